@@ -1,0 +1,144 @@
+//! The resources that a caller grants, and the callbacks that watch their use.
+
+use std::{fmt, sync::Arc, time::Duration};
+
+/// Threads, time and memory for a compilation or a [`Manager`](crate::Manager).
+///
+/// The default is every core, no time limit, and 80% of the memory that the machine or its
+/// control group has available.
+///
+/// ```
+/// use std::time::Duration;
+/// let limits = lambda_dd::Limits::default()
+///     .threads(2)
+///     .timeout(Duration::from_secs(60))
+///     .on_progress(|progress| eprintln!("{}: {} nodes", progress.phase, progress.nodes));
+/// ```
+#[derive(Clone, Default)]
+pub struct Limits {
+    pub(super) threads: usize,
+    pub(super) timeout: Option<Duration>,
+    pub(super) memory: Option<usize>,
+    pub(super) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    pub(super) progress: Option<Arc<ProgressCallback>>,
+    /// See [`Budget::is_squeezed`](super::budget::Budget::is_squeezed).
+    pub(super) squeezed: bool,
+}
+
+type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
+
+impl Limits {
+    /// Works on at most this many threads; 0 means one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Limits { threads, ..self }
+    }
+
+    /// Stops with [`Limit::Time`](crate::Limit::Time) this long after the call starts or the
+    /// manager is made.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Limits { timeout: Some(timeout), ..self }
+    }
+
+    /// Stops with [`Limit::Memory`](crate::Limit::Memory) rather than let nodes, tables and caches
+    /// outgrow this many bytes.
+    #[must_use]
+    pub fn memory(self, bytes: usize) -> Self {
+        Limits { memory: Some(bytes), ..self }
+    }
+
+    /// Stops with [`Limit::Cancelled`](crate::Limit::Cancelled) once `cancel` returns true. Any
+    /// working thread may call it, up to a few thousand times a second.
+    #[must_use]
+    pub fn cancel_when(self, cancel: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Limits { cancel: Some(Arc::new(cancel)), ..self }
+    }
+
+    /// Calls `report` as the work advances, from any working thread. It must not call back into
+    /// the manager that is reporting.
+    #[must_use]
+    pub fn on_progress(self, report: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Limits { progress: Some(Arc::new(report)), ..self }
+    }
+}
+
+#[cfg(test)]
+impl Limits {
+    pub(crate) fn squeezed(self, squeezed: bool) -> Self {
+        Limits { squeezed, ..self }
+    }
+}
+
+impl fmt::Debug for Limits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Limits")
+            .field("threads", &self.threads)
+            .field("timeout", &self.timeout)
+            .field("memory", &self.memory)
+            .finish_non_exhaustive()
+    }
+}
+
+/// How far the work has come.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub phase: Phase,
+    /// The clauses conjoined so far; 0 outside [`Phase::Conjoin`].
+    pub clauses_done: usize,
+    /// The clauses to conjoin; 0 outside [`Phase::Conjoin`].
+    pub clauses: usize,
+    /// The nodes in memory, garbage included.
+    pub nodes: usize,
+    /// The bytes held by nodes, tables and caches.
+    pub memory: usize,
+}
+
+/// A stage of the work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Reading the input.
+    #[default]
+    Read,
+    /// Simplifying the formula.
+    Simplify,
+    /// Choosing the variable order.
+    Order,
+    /// Conjoining clauses bottom-up.
+    Conjoin,
+    /// Searching top-down.
+    Search,
+    /// Multiplying out product nodes.
+    Flatten,
+    /// Combining functions in a manager.
+    Apply,
+    /// Converting to another model.
+    Convert,
+    /// Checking the result.
+    Check,
+    /// Answering a query.
+    Answer,
+    /// Writing the output.
+    Write,
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Phase::Read => "reading",
+            Phase::Simplify => "simplifying",
+            Phase::Order => "ordering",
+            Phase::Conjoin => "conjoining",
+            Phase::Search => "searching",
+            Phase::Flatten => "flattening",
+            Phase::Apply => "applying",
+            Phase::Convert => "converting",
+            Phase::Check => "checking",
+            Phase::Answer => "answering",
+            Phase::Write => "writing",
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Threads with stacks deep enough to recurse once for every level of a diagram.
+
+use std::cell::Cell;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope, ScopedJoinHandle};
+
+use super::error::Limit;
+
+/// The levels of recursion that any thread's stack is taken to hold.
+pub(crate) const SHALLOW_LEVELS: usize = 512;
+
+thread_local! {
+    static LEVELS: Cell<usize> = const { Cell::new(SHALLOW_LEVELS) };
+}
+
+/// The stack for recursing over `levels` levels. Only the pages that get used cost memory.
+pub(crate) fn stack_bytes(levels: usize) -> usize {
+    const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 2048 } else { 512 };
+    (8 << 20) + levels * BYTES_PER_LEVEL
+}
+
+/// Whether this thread may recurse over `levels` levels.
+pub(crate) fn stack_holds(levels: usize) -> bool {
+    LEVELS.get() >= levels
+}
+
+/// Starts `job` on a thread that may recurse over `levels` levels.
+pub(crate) fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    levels: usize,
+    job: impl FnOnce() -> T + Send + 'scope,
+) -> Result<ScopedJoinHandle<'scope, T>, Limit> {
+    let job = move || {
+        LEVELS.set(levels.max(SHALLOW_LEVELS));
+        job()
+    };
+    thread::Builder::new()
+        .stack_size(stack_bytes(levels))
+        .spawn_scoped(scope, job)
+        .map_err(|_| Limit::Memory)
+}
+
+/// Waits for a thread, passing its panic on.
+pub(crate) fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Runs `job`, which recurses over `levels` levels: here if the stack allows it.
+pub(crate) fn with_stack<T: Send, E: Send + From<Limit>>(
+    levels: usize,
+    job: impl FnOnce() -> Result<T, E> + Send,
+) -> Result<T, E> {
+    if stack_holds(levels) {
+        job()
+    } else {
+        thread::scope(|scope| join(spawn(scope, levels, job)?))
+    }
+}
+
+/// Runs `job` on every item, on up to `threads` plain threads, this one included.
+///
+/// Unlike a rayon loop this never runs another caller's task, so it is safe under a lock.
+pub(crate) fn for_each<T>(
+    threads: usize,
+    items: impl Iterator<Item = T> + Send,
+    job: impl Fn(T) + Sync,
+) {
+    let helpers = threads.min(items.size_hint().1.unwrap_or(threads)).saturating_sub(1);
+    let items = Mutex::new(items);
+    let drain = || std::iter::from_fn(|| lock(&items).next()).for_each(&job);
+    thread::scope(|scope| {
+        // A helper that cannot start leaves its share to the others.
+        (0..helpers).for_each(|_| drop(spawn(scope, 0, drain)));
+        drain();
+    });
+}
+
+/// Locks a mutex whose data stays valid when a holder panics; the panic surfaces at its `join`.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

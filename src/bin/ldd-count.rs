@@ -1,0 +1,5 @@
+//! The `ldd-count` command.
+
+fn main() -> std::process::ExitCode {
+    lambda_dd::cli::count()
+}

@@ -1,0 +1,195 @@
+//! `ldd-compile`: DIMACS in, `.ldd` out.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::destination::Destination;
+use super::input::DimacsArgs;
+use super::print::{self, plural};
+use super::session::{self, LimitArgs, Session};
+use crate::base::error::{Error, Result};
+use crate::cnf::Formula;
+use crate::cnf::source::Source;
+use crate::compile::{Check, Compiled, Compiler, Schedule, VariableOrder};
+
+/// Compile a DIMACS CNF formula into a λDD, and save it for counting, enumeration and sampling
+#[derive(clap::Parser)]
+#[command(name = "ldd-compile", version, after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The formula: plain, gzip, xz or bzip2; - for standard input
+    #[arg(value_name = "PROBLEM.CNF")]
+    input: PathBuf,
+    /// Where to save the diagram; - for standard output [default: the input's name with .ldd]
+    #[arg(short, long, value_name = "OUT.LDD")]
+    output: Option<PathBuf>,
+    /// How to order the variables
+    #[arg(long, default_value = "auto", value_parser = choice(ORDERS))]
+    order: VariableOrder,
+    /// Use exactly the order in this file: variable numbers or names, top first
+    #[arg(long, value_name = "FILE", conflicts_with = "order")]
+    order_file: Option<PathBuf>,
+    /// The sequence in which clauses are conjoined
+    #[arg(long, default_value = "auto", value_parser = choice(SCHEDULES))]
+    schedule: Schedule,
+    /// No product nodes: the canonical diagram
+    #[arg(long)]
+    flat: bool,
+    /// Skip simplification
+    #[arg(long)]
+    no_simplify: bool,
+    /// Skip the cross-check by the SAT solver varisat
+    #[arg(long)]
+    no_check: bool,
+    /// Print the run's record on standard output
+    #[arg(long)]
+    json: bool,
+    /// Print no summary and no progress bar
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    dimacs: DimacsArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ldd-compile problem.cnf -o out.ldd && ldd-count out.ldd
+  ldd-compile problem.cnf.xz --timeout 60 --memory 4096 --json
+  ldd-compile problem.cnf --order natural --flat";
+
+/// An option's values: name, help and meaning.
+type Choices<T> = &'static [(&'static str, &'static str, T)];
+
+const ORDERS: Choices<VariableOrder> = &[
+    ("auto", "try several heuristics against each other", VariableOrder::Auto),
+    ("natural", "by number, exactly", VariableOrder::Natural),
+    ("force", "pull each variable towards its clauses", VariableOrder::Force),
+];
+
+const SCHEDULES: Choices<Schedule> = &[
+    ("auto", "chosen from the order", Schedule::Auto),
+    ("input", "one clause after another", Schedule::Input),
+    ("balanced", "a balanced tree over the clauses as given", Schedule::Balanced),
+    ("buckets", "level by level, from the bottom up", Schedule::Buckets),
+    ("clusters", "a balanced tree over the clauses sorted by level", Schedule::Clusters),
+];
+
+fn choice<T: Clone + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(
+        choices.iter().map(|&(name, help, _)| PossibleValue::new(name).help(help)),
+    );
+    names.map(|name| {
+        choices.iter().find(|choice| choice.0 == name).expect("clap checked the name").2.clone()
+    })
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let session = Session::start(&args.limits, args.quiet);
+    let source = Source::open(&args.input)?;
+    let output = args.output.clone().unwrap_or_else(|| default_output(&args.input));
+    let destination =
+        Destination::check(output, [&args.input].into_iter().chain(&args.order_file), &session)?;
+    if args.json && destination.is_stdout() {
+        return Err(Error::Request(
+            "--json and the diagram cannot both go to standard output; name a file with -o".into(),
+        ));
+    }
+    let formula = args.dimacs.formula(source)?;
+    let order = args
+        .order_file
+        .as_ref()
+        .map_or(Ok(args.order), |path| VariableOrder::read(path, &formula))?;
+    let compiled = Compiler::new()
+        .order(order)
+        .schedule(args.schedule)
+        .flat(args.flat)
+        .simplify(!args.no_simplify)
+        .check(!args.no_check)
+        .limits(session.limits())
+        .compile(&formula)?;
+    let bytes = compiled.diagram.to_bytes();
+    destination.write(&bytes, &session)?;
+    let run = Run {
+        formula: &formula,
+        compiled: &compiled,
+        bytes: bytes.len(),
+        output: destination.name(),
+        seconds: session.seconds(),
+    };
+    if !args.quiet {
+        session::say(run.summary());
+    }
+    if args.json { print::line(run.record(&args.input, session.threads())) } else { Ok(()) }
+}
+
+/// `a.cnf.xz` gives `a.ldd`, and standard input `out.ldd`.
+fn default_output(input: &Path) -> PathBuf {
+    if input == Path::new("-") || crate::format::output::Output::is_special(input) {
+        return "out.ldd".into();
+    }
+    let is_packed = input.extension().is_some_and(|extension| {
+        ["gz", "xz", "bz2"].iter().any(|packed| extension.eq_ignore_ascii_case(packed))
+    });
+    if is_packed { input.with_extension("") } else { input.to_owned() }.with_extension("ldd")
+}
+
+struct Run<'a> {
+    formula: &'a Formula,
+    compiled: &'a Compiled,
+    bytes: usize,
+    output: String,
+    seconds: f64,
+}
+
+impl Run<'_> {
+    fn clauses(&self) -> usize {
+        self.formula.clauses().len() + self.formula.xors().len()
+    }
+
+    fn summary(&self) -> String {
+        let Compiled { diagram, report } = self.compiled;
+        let verdict = if diagram.is_satisfiable() { "satisfiable" } else { "unsatisfiable" };
+        let shown = if diagram.is_projected() {
+            format!(" ({} shown)", diagram.order().len())
+        } else {
+            String::new()
+        };
+        let check = match report.check {
+            Check::Passed if report.refuted_by_solver => {
+                "the verdict is the solver's (varisat), and its proof was checked".into()
+            }
+            Check::Inconclusive => {
+                "check inconclusive: varisat was stopped before it had a verdict".into()
+            }
+            check => format!("check {check}"),
+        };
+        format!(
+            "{verdict}: {}{shown}, {}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {})",
+            plural(diagram.variable_count(), "variable"),
+            plural(self.clauses(), "clause"),
+            self.output,
+            print::shape(&diagram.size()),
+            self.bytes,
+            self.seconds,
+            report.strategy,
+            report.order,
+        )
+    }
+
+    fn record(&self, input: &Path, threads: usize) -> serde_json::Value {
+        let Compiled { diagram, report } = self.compiled;
+        let mut record = print::describe(diagram, self.bytes);
+        record["input"] = input.display().to_string().into();
+        record["output"] = self.output.as_str().into();
+        record["clauses"] = self.clauses().into();
+        record["strategy"] = report.strategy.as_str().into();
+        record["order"] = report.order.as_str().into();
+        record["check"] = report.check.to_string().into();
+        record["verdict_from"] = if report.refuted_by_solver { "solver" } else { "diagram" }.into();
+        record["threads"] = threads.into();
+        record["seconds"] = self.seconds.into();
+        record
+    }
+}

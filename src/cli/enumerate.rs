@@ -1,0 +1,105 @@
+//! `ldd-enum`: the models themselves.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::input::DimacsArgs;
+use super::print::{self, Out};
+use super::session::{LimitArgs, Session};
+use crate::base::error::Result;
+use crate::diagram::Diagram;
+use crate::query::enumerate::Assignment;
+
+/// List or sample the models of a compiled diagram, one a line
+#[derive(clap::Parser)]
+#[command(name = "ldd-enum", version, after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A diagram, or a formula to compile in memory; - for standard input
+    #[arg(value_name = "FILE")]
+    input: PathBuf,
+    /// Stop after N lines
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    /// Only the models with these literals: numbers or names, - for "not"
+    #[arg(long, value_name = "LITERALS", allow_hyphen_values = true)]
+    assume: Vec<String>,
+    /// Print names where variables have them
+    #[arg(long)]
+    names: bool,
+    /// Print disjoint partial assignments that cover the models
+    #[arg(long)]
+    cubes: bool,
+    #[command(flatten)]
+    dimacs: DimacsArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ldd-enum out.ldd --limit 10
+  ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let session = Session::start(&args.limits, false);
+    let diagram = args.dimacs.diagram(&args.input, &session)?;
+    session.enter_answering();
+    let assumptions = super::input::literals(diagram.names(), &args.assume)?;
+    let mut lines = Lines::new(&diagram, args.names);
+    let limit = args.limit.unwrap_or(u64::MAX);
+    let mut models = if args.cubes {
+        diagram.cubes(&assumptions)
+    } else {
+        diagram.models_assuming(&assumptions)
+    }?;
+    print::to_stdout(|out| {
+        for _ in 0..limit {
+            let Some(model) = models.advance() else { break };
+            lines.write(out, model)?;
+        }
+        Ok(())
+    })
+}
+
+/// Writes assignments from text that is prepared once.
+struct Lines {
+    /// Every variable's negative literal and a blank, by rank, and then padding.
+    text: Vec<u8>,
+    /// Where each starts, and where the last ends. The positive literal starts one byte later.
+    starts: Vec<usize>,
+    line: Vec<u8>,
+}
+
+/// A literal up to this long is copied with one fixed-size move, which may overshoot.
+const STRIDE: usize = 16;
+
+impl Lines {
+    fn new(diagram: &Diagram, use_names: bool) -> Lines {
+        let (mut text, mut starts) = (Vec::new(), vec![0]);
+        for (var, _) in diagram.signature.order.rising() {
+            let spelling =
+                if use_names { diagram.names().spell(var) } else { var.to_string().into() };
+            text.extend([b"-", spelling.as_bytes(), b" "].into_iter().flatten());
+            starts.push(text.len());
+        }
+        text.extend([0; STRIDE]);
+        Lines { line: text.clone(), text, starts }
+    }
+
+    fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {
+        let mut end = 0;
+        for (bounds, value) in self.starts.windows(2).zip(assignment) {
+            let Some(value) = *value else { continue };
+            let start = bounds[0] + usize::from(value);
+            let length = bounds[1] - start;
+            if length <= STRIDE {
+                self.line[end..end + STRIDE].copy_from_slice(&self.text[start..start + STRIDE]);
+            } else {
+                self.line[end..end + length].copy_from_slice(&self.text[start..start + length]);
+            }
+            end += length;
+        }
+        self.line[end..end + 2].copy_from_slice(b"0\n");
+        out.write_all(&self.line[..end + 2])
+    }
+}

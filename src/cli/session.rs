@@ -1,0 +1,256 @@
+//! The life of one command: limits, signals, the progress bar, messages and the output file.
+//!
+//! The library stops by itself at its limits. But the reader, varisat and big-number arithmetic
+//! cannot be asked to, so a watchdog thread also ends the process when the clock, the resident
+//! memory or a signal says so.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::base::error::{Limit, Result};
+use crate::base::limits::{Limits, Phase, Progress};
+use crate::base::{system, threads::lock};
+use crate::format::output::Output;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitArgs {
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Stop with status 3 after this long [default: never]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Stop with status 3 at this much memory [default: 80% of what is available]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory: Option<u32>,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("give a positive number of seconds")
+}
+
+/// One for the process. Whoever holds its lock may write to standard error or end the process.
+static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
+    Mutex::new(State {
+        started: Instant::now(),
+        progress: Progress::default(),
+        bar: None,
+        temporary: None,
+        is_over: false,
+    })
+});
+
+struct State {
+    started: Instant,
+    progress: Progress,
+    bar: Option<ProgressBar>,
+    /// The unfinished output, to be deleted if the process is cut short.
+    temporary: Option<PathBuf>,
+    /// The outcome is settled, so the watchdog must leave it alone.
+    is_over: bool,
+}
+
+pub(super) struct Session {
+    deadline: Option<Instant>,
+    memory: usize,
+    threads: usize,
+}
+
+impl Session {
+    pub fn start(args: &LimitArgs, is_quiet: bool) -> Session {
+        let started = lock(&STATE).started;
+        let memory = args.memory.map_or_else(system::default_memory_limit, |mebibytes| {
+            (mebibytes as usize).saturating_mul(1 << 20)
+        });
+        let deadline = args.timeout.and_then(|timeout| started.checked_add(timeout));
+        let signal = Arc::new(AtomicUsize::new(0));
+        // Without a handler or a watchdog, the command still works; it only stops less tidily.
+        for number in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
+        }
+        // A file size limit is then a failed write, like a full disk, rather than sudden death.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        let watchdog =
+            Watchdog { deadline, memory, signal, draws: !is_quiet && io::stderr().is_terminal() };
+        let _ = std::thread::Builder::new().spawn(move || watchdog.run());
+        Session { deadline, memory, threads: args.threads.map_or_else(system::cores, usize::from) }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// What is left for the library. It gets less than all the memory, since it counts only its
+    /// large structures, and can often do with smaller caches if told in time.
+    pub fn limits(&self) -> Limits {
+        let limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
+        let limits = limits.on_progress(|progress| lock(&STATE).progress = *progress);
+        match self.deadline {
+            Some(deadline) => limits.timeout(deadline.saturating_duration_since(Instant::now())),
+            None => limits,
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        lock(&STATE).started.elapsed().as_secs_f64()
+    }
+
+    /// Ends the progress bar for good, before answers are printed.
+    pub fn enter_answering(&self) {
+        lock(&STATE).enter(Phase::Answer);
+    }
+
+    /// Reports now if `path` could not be written later.
+    pub fn probe_output(&self, path: &Path) -> Result<()> {
+        let _uninterrupted = lock(&STATE);
+        Output::probe(path)
+    }
+
+    /// Replaces `path` with `bytes`. Once that is done, no limit or signal fails the command.
+    pub fn save(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        // Opening a pipe waits for its reader, and must stay open to interruption.
+        let mut state = (!Output::is_special(path)).then(|| lock(&STATE));
+        let output = Output::stage(path)?;
+        if let Some(mut state) = state.take() {
+            state.temporary = output.temporary_path().map(Path::to_owned);
+            state.enter(Phase::Write);
+        }
+        let output = output.write(bytes)?;
+        let mut state = lock(&STATE);
+        state.finish();
+        output.commit()
+    }
+}
+
+/// Prints a line on standard error. If that is closed, there is nobody to tell.
+pub(super) fn say(message: impl Display) {
+    lock(&STATE).say(message);
+}
+
+pub(super) fn say_stopped(limit: Limit) {
+    lock(&STATE).say_stopped(limit);
+}
+
+impl State {
+    fn enter(&mut self, phase: Phase) {
+        self.progress.phase = phase;
+        self.clear_bar();
+    }
+
+    fn finish(&mut self) {
+        self.is_over = true;
+        self.clear_bar();
+    }
+
+    fn clear_bar(&mut self) {
+        self.bar.take().inspect(ProgressBar::finish_and_clear);
+    }
+
+    fn say(&mut self, message: impl Display) {
+        self.clear_bar();
+        let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    }
+
+    fn say_stopped(&mut self, limit: Limit) {
+        let larger = if limit == Limit::Time { "--timeout" } else { "--memory" };
+        let others = match self.progress.phase {
+            Phase::Order | Phase::Conjoin | Phase::Search => {
+                ", another --order or --strategy, or --part to split the job"
+            }
+            Phase::Flatten | Phase::Convert => {
+                ", or keeping the product nodes (no --flat or --model)"
+            }
+            _ => "",
+        };
+        self.finish();
+        self.say(format_args!("error: {limit} {}\nTry a larger {larger}{others}.", self.how_far()));
+    }
+
+    fn how_far(&self) -> String {
+        format!("after {:.1} s while {}", self.started.elapsed().as_secs_f64(), self.status())
+    }
+
+    fn status(&self) -> String {
+        let Progress { phase, clauses_done, clauses, nodes, memory } = self.progress;
+        let clauses = if clauses > 0 {
+            format!(
+                "{} of {} clauses, ",
+                HumanCount(clauses_done as u64),
+                HumanCount(clauses as u64)
+            )
+        } else {
+            String::new()
+        };
+        let memory = HumanBytes(system::resident_memory().unwrap_or(memory) as u64);
+        format!("{phase}: {clauses}{} nodes, {memory}", HumanCount(nodes as u64))
+    }
+
+    fn draw(&mut self) {
+        let status = self.status();
+        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1));
+        let template = if self.progress.clauses > 0 {
+            "{spinner} {bar:20} {wide_msg}"
+        } else {
+            "{spinner} {wide_msg}"
+        };
+        bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
+        bar.set_length(self.progress.clauses as u64);
+        bar.set_position(self.progress.clauses_done as u64);
+        bar.set_message(format!("{} s, {status}", self.started.elapsed().as_secs()));
+        bar.tick();
+    }
+}
+
+struct Watchdog {
+    deadline: Option<Instant>,
+    memory: usize,
+    signal: Arc<AtomicUsize>,
+    draws: bool,
+}
+
+impl Watchdog {
+    fn run(self) {
+        /// No program fills memory faster than this many bytes a second.
+        const FILL_RATE: f64 = 2e10;
+        let mut next_draw = Instant::now() + Duration::from_millis(300);
+        let mut resident = 0;
+        loop {
+            let headroom = self.memory.saturating_sub(resident) as f64;
+            std::thread::sleep(Duration::from_secs_f64((headroom / FILL_RATE).clamp(0.0005, 0.04)));
+            resident = system::resident_memory().unwrap_or(0);
+            let (mut state, now) = (lock(&STATE), Instant::now());
+            let signal = self.signal.load(Relaxed) as i32;
+            let is_late = self.deadline.is_some_and(|deadline| now >= deadline);
+            if signal != 0 || !state.is_over && (is_late || resident > self.memory) {
+                state.temporary.take().map(std::fs::remove_file);
+                if signal == 0 {
+                    state.say_stopped(if is_late { Limit::Time } else { Limit::Memory });
+                } else {
+                    let how_far = state.how_far();
+                    state.say(format_args!("interrupted {how_far}"));
+                    // Die of the signal, so that a calling shell or script stops too.
+                    let _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+                signal_hook::low_level::exit(super::EXIT_LIMIT.into());
+            }
+            if self.draws
+                && now >= next_draw
+                && !state.is_over
+                && !matches!(state.progress.phase, Phase::Read | Phase::Answer)
+            {
+                next_draw = now + Duration::from_millis(100);
+                state.draw();
+            }
+        }
+    }
+}

@@ -1,0 +1,384 @@
+//! The DIMACS reader. Plain clause lines take a byte-level fast path; all else is read as text.
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+use super::directives::{Directives, split_word};
+use super::source::Source;
+use super::{Formula, Lit, Var, Weights, text};
+use crate::base::error::{Diagnostic, Error, Result};
+
+/// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
+///
+/// [`Formula::read`] and [`str::parse`] use the default settings.
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    lenient: bool,
+}
+
+impl Reader {
+    /// Whether to accept a file with fewer clauses than its header declares.
+    #[must_use]
+    pub fn lenient(self, lenient: bool) -> Self {
+        Reader { lenient }
+    }
+
+    /// Reads a file, or standard input if `path` is `-`.
+    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Formula> {
+        self.read_source(Source::open(path.as_ref())?)
+    }
+
+    /// Reads a stream, which messages call `name`.
+    pub fn read(&self, name: &str, stream: impl Read) -> Result<Formula> {
+        self.read_source(Source::stream(name, stream)?)
+    }
+
+    pub(crate) fn read_source(&self, source: Source<'_>) -> Result<Formula> {
+        Parser::run(source)?.finish(self.lenient)
+    }
+}
+
+impl Formula {
+    /// Reads a DIMACS file, or standard input if `path` is `-`. See [`Reader`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Formula> {
+        Reader::default().read_path(path)
+    }
+}
+
+impl FromStr for Formula {
+    type Err = Error;
+
+    fn from_str(dimacs: &str) -> Result<Formula> {
+        Reader::default().read("<text>", dimacs.as_bytes())
+    }
+}
+
+impl Weights {
+    /// Reads the weight lines of a file, which need not hold a formula, and returns them with any
+    /// warnings.
+    pub fn read(path: impl AsRef<Path>) -> Result<(Weights, Vec<Diagnostic>)> {
+        let Parser { directives, mut formula, file, .. } =
+            Parser::run(Source::open(path.as_ref())?)?;
+        let warnings = directives.finish(&mut formula);
+        let missing = || {
+            Diagnostic::new(
+                &file,
+                1,
+                "the file has no weights; write lines like `c p weight -3 0.25 0`",
+            )
+        };
+        let weights = formula.weights.ok_or_else(missing)?;
+        Ok((
+            weights,
+            warnings
+                .into_iter()
+                .map(|(line, message)| Diagnostic::new(&file, line, message))
+                .collect(),
+        ))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    variables: usize,
+    clauses: u64,
+    line: u64,
+}
+
+#[derive(Default)]
+struct Parser {
+    file: String,
+    line: u64,
+    /// Its `variables` is the highest in any constraint so far.
+    formula: Formula,
+    header: Option<Header>,
+    directives: Directives,
+    /// The first and last line of the latest clause, which may still be open.
+    clause_lines: (u64, u64),
+    /// SATLIB ends its files with `%` and a `0` that is no clause.
+    after_percent: bool,
+}
+
+impl Parser {
+    fn run(source: Source<'_>) -> Result<Parser> {
+        let mut parser = Parser { file: source.name().to_owned(), ..Parser::default() };
+        source.for_each_chunk(|chunk| parser.chunk(chunk))?;
+        Ok(parser)
+    }
+
+    fn chunk(&mut self, mut text: &[u8]) -> Result<()> {
+        while !text.is_empty() {
+            self.line += 1;
+            let plain = if self.after_percent { 0 } else { self.plain_literals(text) };
+            let (rest_of_line, after) = text::split_line(&text[plain..]);
+            if !rest_of_line.is_empty() {
+                let rest_of_line = text::decode(rest_of_line);
+                let continues = text[..plain].iter().any(u8::is_ascii_digit);
+                let outcome = if continues {
+                    self.literals(&rest_of_line)
+                } else {
+                    self.text_line(&rest_of_line)
+                };
+                outcome.map_err(|message| Diagnostic::new(&self.file, self.line, message))?;
+            }
+            text = after;
+        }
+        Ok(())
+    }
+
+    /// Takes literals from the start of a line while they are plainly written, and returns the
+    /// number of bytes used.
+    #[inline]
+    fn plain_literals(&mut self, text: &[u8]) -> usize {
+        let mut at = 0;
+        loop {
+            while matches!(text.get(at), Some(b' ' | b'\t')) {
+                at += 1;
+            }
+            let negative = text.get(at) == Some(&b'-');
+            let digits = at + usize::from(negative);
+            let (mut end, mut number) = (digits, 0u32);
+            while let Some(digit @ b'0'..=b'9') = text.get(end) {
+                number = number.wrapping_mul(10).wrapping_add(u32::from(digit - b'0'));
+                end += 1;
+            }
+            let is_delimited = matches!(text.get(end), None | Some(b' ' | b'\t' | b'\n' | b'\r'));
+            if !(1..=9).contains(&(end - digits))
+                || !is_delimited
+                || number > Var::MAX_NUMBER
+                || (negative && number == 0)
+            {
+                return at;
+            }
+            self.push(Var::try_new(number).map(|var| var.lit(!negative)));
+            at = end;
+        }
+    }
+
+    /// Adds a literal to the open clause; `None` ends it.
+    #[inline]
+    fn push(&mut self, lit: Option<Lit>) {
+        let first_line = if self.formula.clauses.open_row().is_empty() {
+            self.line
+        } else {
+            self.clause_lines.0
+        };
+        self.clause_lines = (first_line, self.line);
+        match lit {
+            Some(lit) => {
+                self.formula.variables = self.formula.variables.max(lit.var().index() + 1);
+                self.formula.clauses.push_item(lit);
+            }
+            None => self.formula.clauses.close_row(),
+        }
+    }
+
+    fn text_line(&mut self, line: &str) -> Result<(), String> {
+        let (word, rest) = split_word(line);
+        match line.bytes().next().map(|byte| byte.to_ascii_lowercase()) {
+            None => Ok(()),
+            Some(b'c') if word.len() == 1 => self.directives.comment(rest, self.line),
+            Some(b'c') => Ok(()),
+            _ if self.after_percent && line == "0" => Ok(()),
+            _ if self.after_percent => Err("text follows the `%` that ends the formula; remove one or the other".into()),
+            Some(b'%') => {
+                self.after_percent = true;
+                Ok(())
+            }
+            Some(b'p') if word.len() == 1 => self.header(rest),
+            Some(b'w') if word.len() == 1 => self.directives.weight(rest, self.line, true),
+            Some(b'v') if word == "vp" => self.directives.show(rest, self.line),
+            Some(b'x') => self.xor(&line[1..]),
+            Some(b'a' | b'e' | b'r') if word.len() == 1 => {
+                Err("this is a quantifier line of QDIMACS; only plain CNF is read (`c p show` lines project)".into())
+            }
+            Some(b'h') if word.len() == 1 => Err(MAXSAT.into()),
+            _ => self.literals(line),
+        }
+    }
+
+    fn literals(&mut self, list: &str) -> Result<(), String> {
+        for token in list.split_whitespace() {
+            if token.eq_ignore_ascii_case("c") && self.formula.clauses.open_row().is_empty() {
+                break;
+            }
+            self.push(parse_literal(token)?);
+        }
+        Ok(())
+    }
+
+    fn xor(&mut self, list: &str) -> Result<(), String> {
+        if !self.formula.clauses.open_row().is_empty() {
+            return Err("the clause before this XOR line does not end in 0".into());
+        }
+        let literals = list.split_whitespace().map(parse_literal).collect::<Result<Vec<_>, _>>()?;
+        match literals.split_last() {
+            Some((None, literals)) if !literals.contains(&None) => {
+                self.formula.add_xor(literals.iter().flatten().copied())
+            }
+            _ => return Err("an XOR line holds one constraint, and must end in 0".into()),
+        }
+        Ok(())
+    }
+
+    fn header(&mut self, fields: &str) -> Result<(), String> {
+        let fields = fields.to_ascii_lowercase();
+        let fields: Vec<&str> = fields.split_whitespace().collect();
+        let malformed = || "the header must read `p cnf VARIABLES CLAUSES`".to_owned();
+        let (variables, clauses) = match fields[..] {
+            ["cnf", variables, clauses] | ["cnf" | "pcnf", variables, clauses, _] => {
+                (variables, clauses)
+            }
+            ["wcnf", ..] => return Err(MAXSAT.into()),
+            [format, ..] if format != "cnf" => {
+                return Err(format!(
+                    "the format is {}, but only `p cnf` is read",
+                    text::excerpt(format)
+                ));
+            }
+            _ => return Err(malformed()),
+        };
+        if !fields[1..].iter().all(|field| field.bytes().all(|byte| byte.is_ascii_digit())) {
+            return Err(malformed());
+        }
+        if let Some(first) = self.header {
+            return Err(format!(
+                "a second header (the first is on line {}); a file holds one formula",
+                first.line
+            ));
+        }
+        let too_many = || {
+            format!(
+                "{} variables are past the limit of {}",
+                text::excerpt(variables),
+                Var::MAX_NUMBER
+            )
+        };
+        let variables = variables
+            .parse()
+            .ok()
+            .filter(|&count| count <= Var::MAX_NUMBER as usize)
+            .ok_or_else(too_many)?;
+        let clauses = clauses
+            .parse()
+            .map_err(|_| format!("{} clauses are past every limit", text::excerpt(clauses)))?;
+        self.header = Some(Header { variables, clauses, line: self.line });
+        Ok(())
+    }
+
+    fn finish(mut self, lenient: bool) -> Result<Formula> {
+        let mut warnings = Vec::new();
+        let outcome = self
+            .settle_clauses(lenient, &mut warnings)
+            .and_then(|()| self.settle_variables(&mut warnings));
+        let locate = |(line, message)| Diagnostic::new(&self.file, line, message);
+        outcome.map_err(locate)?;
+        warnings.extend(self.directives.finish(&mut self.formula));
+        self.formula.warnings = warnings.into_iter().map(locate).collect();
+        Ok(self.formula)
+    }
+
+    /// Closes the last clause, and holds the number of clauses against the header's.
+    fn settle_clauses(
+        &mut self,
+        lenient: bool,
+        warnings: &mut Vec<(u64, String)>,
+    ) -> Result<(), (u64, String)> {
+        let (first_line, last_line) = self.clause_lines;
+        let is_unterminated = !self.formula.clauses.open_row().is_empty();
+        if is_unterminated {
+            self.formula.clauses.close_row();
+        }
+        let found = (self.formula.clauses.len() + self.formula.xors.len()) as u64;
+        // Some writers of XOR lines count them in the header, and some do not.
+        let agrees = self.header.is_some_and(|header| {
+            [found, self.formula.clauses.len() as u64].contains(&header.clauses)
+        });
+        if agrees {
+            return Ok(());
+        }
+        if is_unterminated && first_line != last_line {
+            return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()));
+        }
+        let Some(Header { clauses: declared, line, .. }) = self.header else {
+            if found == 0 {
+                return Err((
+                    1,
+                    "the file is empty: it has no `p cnf` header and no clause".into(),
+                ));
+            }
+            warnings.push((1, format!("there is no `p cnf` header; read {found} clauses, and took the highest variable as the last")));
+            return Ok(());
+        };
+        let mismatch = format!("the header declares {declared} clauses, but the file has {found}");
+        if found < declared && !lenient {
+            return Err((
+                line,
+                format!("{mismatch}; it may be cut short (--lenient reads it anyway)"),
+            ));
+        }
+        if found == declared + 1
+            && self.formula.clauses.iter().next_back().is_some_and(<[Lit]>::is_empty)
+        {
+            return Err((
+                last_line,
+                format!(
+                    "{mismatch}, the last a lone 0 that would make it unsatisfiable; delete that 0, or count it in the header"
+                ),
+            ));
+        }
+        warnings.push((line, format!("{mismatch}; all were read")));
+        Ok(())
+    }
+
+    fn settle_variables(&mut self, warnings: &mut Vec<(u64, String)>) -> Result<(), (u64, String)> {
+        let used = self.formula.variables;
+        let Some(Header { variables: declared, line, .. }) = self.header else {
+            self.formula.variables =
+                used.max(self.directives.highest.map_or(0, |(var, _)| var.index() + 1));
+            return Ok(());
+        };
+        if used > declared {
+            warnings.push((line, format!("the header declares {declared} variables, but the clauses use {used}; counting over {used}")));
+        }
+        self.formula.variables = used.max(declared);
+        match self.directives.highest {
+            Some((var, line)) if var.index() >= self.formula.variables => Err((
+                line,
+                format!(
+                    "variable {var} is beyond the formula's {}; mend this line or the header",
+                    self.formula.variables
+                ),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+const MAXSAT: &str =
+    "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";
+
+/// Reads a literal, or `None` for the `0` that ends a list. The error is a message for the user.
+pub(super) fn parse_literal(token: &str) -> Result<Option<Lit>, String> {
+    let negative = token.strip_prefix(['-', text::UNICODE_MINUS]);
+    let digits = negative.or(token.strip_prefix('+')).unwrap_or(token);
+    let is_zero = digits.bytes().all(|byte| byte == b'0');
+    if digits.is_empty()
+        || !digits.bytes().all(|byte| byte.is_ascii_digit())
+        || (is_zero && negative.is_some())
+    {
+        return Err(format!(
+            "{} is not a literal; write whole numbers with blanks between, and start comments with `c`",
+            text::excerpt(token)
+        ));
+    }
+    match digits.parse().ok().and_then(Var::try_new) {
+        None if !is_zero => Err(format!(
+            "{} is past the limit of {} variables",
+            text::excerpt(token),
+            Var::MAX_NUMBER
+        )),
+        var => Ok(var.map(|var| var.lit(negative.is_none()))),
+    }
+}

@@ -1,0 +1,160 @@
+//! A formula and the counting task that comes with it.
+
+use std::io::{self, Write};
+
+use super::{Lit, Names, Var, Weights};
+use crate::base::{error::Diagnostic, rows::Rows};
+
+/// A conjunction of clauses and XOR constraints, with its names, weights and shown variables.
+///
+/// ```
+/// use lambda_dd::{Formula, Lit};
+/// let mut formula = Formula::new(3);
+/// formula.add_clause([1, -2].map(Lit::new));
+/// assert_eq!(lambda_dd::compile(&formula)?.count(), 6u32.into());
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Formula {
+    /// No constraint or shown variable is numbered higher.
+    pub(crate) variables: usize,
+    pub(crate) clauses: Rows<Lit>,
+    /// An odd number of each row's literals hold.
+    pub(crate) xors: Rows<Lit>,
+    /// Sorted, without repeats.
+    pub(crate) shown: Option<Vec<Var>>,
+    pub(crate) names: Names,
+    pub(crate) weights: Option<Weights>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl Formula {
+    /// The formula that is true, over the variables 1 to `variables`. Constraints on higher
+    /// variables widen it.
+    ///
+    /// # Panics
+    /// If `variables` is above [`Var::MAX_NUMBER`].
+    pub fn new(variables: usize) -> Formula {
+        assert!(variables <= Var::MAX_NUMBER as usize, "more variables than Var::MAX_NUMBER");
+        Formula { variables, ..Formula::default() }
+    }
+
+    /// Requires at least one of the literals to hold.
+    pub fn add_clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        self.clauses
+            .push(literals.into_iter().inspect(|lit| widen(&mut self.variables, lit.var())));
+    }
+
+    /// Requires an odd number of the literals to hold.
+    pub fn add_xor(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        self.xors.push(literals.into_iter().inspect(|lit| widen(&mut self.variables, lit.var())));
+    }
+
+    /// Projects onto these variables: the others are quantified existentially.
+    pub fn show(&mut self, variables: impl IntoIterator<Item = Var>) {
+        let mut shown: Vec<Var> =
+            variables.into_iter().inspect(|&var| widen(&mut self.variables, var)).collect();
+        shown.sort_unstable();
+        shown.dedup();
+        self.shown = Some(shown);
+    }
+
+    /// Drops the projection, so that every variable counts.
+    pub fn show_all(&mut self) {
+        self.shown = None;
+    }
+
+    /// Names a variable.
+    pub fn set_name(&mut self, var: Var, name: impl Into<String>) {
+        widen(&mut self.variables, var);
+        self.names.set(var, name);
+    }
+
+    /// Sets or removes the weights that a compiled diagram will carry.
+    pub fn set_weights(&mut self, weights: Option<Weights>) {
+        weights.iter().flat_map(Weights::iter).for_each(|(var, _)| widen(&mut self.variables, var));
+        self.weights = weights;
+    }
+
+    /// The number of variables, used or not.
+    pub fn variable_count(&self) -> usize {
+        self.variables
+    }
+
+    /// The clauses, as they were given.
+    pub fn clauses(&self) -> impl ExactSizeIterator<Item = &[Lit]> {
+        self.clauses.iter()
+    }
+
+    /// The XOR constraints, as they were given.
+    pub fn xors(&self) -> impl ExactSizeIterator<Item = &[Lit]> {
+        self.xors.iter()
+    }
+
+    /// The variables projected onto, rising; `None` if there is no projection.
+    pub fn shown(&self) -> Option<&[Var]> {
+        self.shown.as_deref()
+    }
+
+    /// The variables' names.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The weights, if the formula has any.
+    pub fn weights(&self) -> Option<&Weights> {
+        self.weights.as_ref()
+    }
+
+    /// What the reader found odd but could read.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space.
+    pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
+        for (var, name) in self.names.iter() {
+            writeln!(out, "c {var} {}", name.replace(['\n', '\r'], " "))?;
+        }
+        writeln!(out, "p cnf {} {}", self.variables, self.clauses.len() + self.xors.len())?;
+        if let Some(shown) = &self.shown {
+            writeln!(
+                out,
+                "c p show {}0",
+                shown.iter().map(|var| format!("{var} ")).collect::<String>()
+            )?;
+        }
+        for (var, [negative, positive]) in self.weights.iter().flat_map(Weights::iter) {
+            writeln!(out, "c p weight {var} {positive} 0\nc p weight -{var} {negative} 0")?;
+        }
+        for (prefix, rows) in [("", &self.clauses), ("x ", &self.xors)] {
+            for row in rows.iter() {
+                out.write_all(prefix.as_bytes())?;
+                row.iter().try_for_each(|lit| write!(out, "{lit} "))?;
+                out.write_all(b"0\n")?;
+            }
+        }
+        out.flush()
+    }
+
+    /// The variables that count, rising: the shown ones, or else all.
+    pub(crate) fn counted(&self) -> impl Iterator<Item = Var> {
+        let all = Var::first(if self.shown.is_some() { 0 } else { self.variables });
+        all.chain(self.shown.iter().flatten().copied())
+    }
+
+    pub(crate) fn is_shown(&self, var: Var) -> bool {
+        self.shown.as_ref().is_none_or(|shown| shown.binary_search(&var).is_ok())
+    }
+
+    /// Whether every constraint holds when variable `v` has the value `values[v.index()]`.
+    pub(crate) fn holds(&self, values: &[bool]) -> bool {
+        let holds = |lit: &&Lit| values[lit.var().index()] == lit.is_positive();
+        self.clauses.iter().all(|clause| clause.iter().any(|lit| holds(&lit)))
+            && self.xors.iter().all(|xor| xor.iter().filter(holds).count() % 2 == 1)
+    }
+}
+
+fn widen(variables: &mut usize, var: Var) {
+    *variables = (*variables).max(var.index() + 1);
+}

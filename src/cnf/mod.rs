@@ -1,0 +1,17 @@
+//! Literals, formulas, and the readers of DIMACS and the other text files.
+
+mod dimacs;
+mod directives;
+mod formula;
+mod literal;
+mod names;
+pub(crate) mod parity;
+pub(crate) mod source;
+pub(crate) mod text;
+mod weights;
+
+pub use dimacs::Reader;
+pub use formula::Formula;
+pub use literal::{Lit, Var};
+pub use names::Names;
+pub use weights::Weights;

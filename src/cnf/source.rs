@@ -1,0 +1,237 @@
+//! Where input comes from: mapped files and streams, decompressed and transcoded by content.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use memmap2::Mmap;
+
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::system;
+
+/// The most text that a stream may deliver: a guard against decompression bombs.
+const MAX_TEXT_BYTES: u64 = 64 << 30;
+const MAX_LINE_BYTES: usize = 1 << 30;
+const CHUNK_BYTES: usize = 1 << 18;
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
+
+type Stream<'a> = Box<dyn Read + 'a>;
+
+/// An open input of any kind.
+pub(crate) struct Source<'a> {
+    name: String,
+    content: Content<'a>,
+}
+
+enum Content<'a> {
+    Mapped(Mmap),
+    /// `head` was read ahead to recognise the content.
+    Streamed {
+        head: Vec<u8>,
+        rest: Stream<'a>,
+    },
+}
+
+impl<'a> Source<'a> {
+    /// Opens a file; `-` is standard input.
+    pub fn open(path: &Path) -> Result<Source<'a>> {
+        if path == Path::new("-") {
+            return Source::stream("<stdin>", io::stdin());
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(Error::io(&name))?;
+        match system::map_file(&file) {
+            Some(map) => Ok(Source { name, content: Content::Mapped(map) }),
+            None => Source::stream(&name, file),
+        }
+    }
+
+    pub fn stream(name: &str, mut stream: impl Read + 'a) -> Result<Source<'a>> {
+        let head = read_head(&mut stream).map_err(Error::io(name))?;
+        Ok(Source {
+            name: name.to_owned(),
+            content: Content::Streamed { head, rest: Box::new(stream) },
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The first bytes: at least six, unless the input or its first line is shorter.
+    pub fn head(&self) -> &[u8] {
+        match &self.content {
+            Content::Mapped(map) => map,
+            Content::Streamed { head, .. } => head,
+        }
+    }
+
+    /// Passes all the bytes, undecoded, to `parse`.
+    pub fn with_bytes<T>(self, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        match self.content {
+            Content::Mapped(map) => parse(&map),
+            Content::Streamed { mut head, mut rest } => {
+                rest.read_to_end(&mut head).map_err(Error::io(&self.name))?;
+                parse(&head)
+            }
+        }
+    }
+
+    /// Passes the text to `visit` in pieces that each end at a line's end.
+    pub fn for_each_chunk(self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let Source { name, content } = self;
+        let fault = |message: &str| Error::from(Diagnostic::new(&name, 1, message));
+        let (mut head, mut rest): (Vec<u8>, Stream) = match content {
+            Content::Mapped(map) if recognise(&map) == Packing::Plain => {
+                return visit(map.strip_prefix(UTF8_BOM).unwrap_or(&map));
+            }
+            Content::Mapped(map) => {
+                let mut rest = Cursor::new(map);
+                (read_head(&mut rest).map_err(Error::io(&name))?, Box::new(rest))
+            }
+            Content::Streamed { head, rest } => (head, rest),
+        };
+        let mut archive = None;
+        // Twice compressed and then transcoded is the most that an honest file needs.
+        for _ in 0..4 {
+            let packing = recognise(&head);
+            let packed = Cursor::new(head).chain(rest);
+            rest = match packing {
+                Packing::Plain => return read_chunks(packed, &name, archive, visit),
+                Packing::Unsupported(advice) => return Err(fault(advice)),
+                Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
+                Packing::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
+                Packing::Xz => {
+                    Box::new(lzma_rust2::XzReader::new(io::BufReader::new(packed), true))
+                }
+                Packing::Utf16(encoding) => {
+                    Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(packed))
+                }
+            };
+            archive = packing.archive_name().or(archive);
+            head = read_head(&mut rest).map_err(|error| read_error(&name, archive, error))?;
+        }
+        Err(fault("the file is compressed over and over; unpack it first"))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Packing {
+    Plain,
+    Gzip,
+    Xz,
+    Bzip2,
+    Utf16(&'static Encoding),
+    Unsupported(&'static str),
+}
+
+impl Packing {
+    fn archive_name(self) -> Option<&'static str> {
+        match self {
+            Packing::Gzip => Some("gzip"),
+            Packing::Xz => Some("xz"),
+            Packing::Bzip2 => Some("bzip2"),
+            _ => None,
+        }
+    }
+}
+
+fn recognise(head: &[u8]) -> Packing {
+    match head {
+        [0x1f, 0x8b, ..] => Packing::Gzip,
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => Packing::Xz,
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Packing::Bzip2,
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+            Packing::Unsupported("this is zstd data; pipe it in through `zstd -dc`")
+        }
+        [0x5d, 0, 0, ..] => {
+            Packing::Unsupported("this is legacy lzma data; pipe it in through `xz -dc`")
+        }
+        [b'P', b'K', 3, 4, ..] => Packing::Unsupported("this is a zip archive; unpack it first"),
+        [0x89, b'L', b'D', b'D', ..] => {
+            Packing::Unsupported("this is a compiled .ldd file, where text is expected")
+        }
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            Packing::Unsupported("this is UTF-32 text; save it as UTF-8")
+        }
+        [0xff, 0xfe, ..] | [1..=127, 0, ..] => Packing::Utf16(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=127, ..] => Packing::Utf16(UTF_16BE),
+        _ => Packing::Plain,
+    }
+}
+
+/// Reads enough to recognise the content, but never waits beyond a line: a program at the other
+/// end of a pipe may want an answer before it writes more.
+fn read_head(stream: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    while head.len() < 6 && !head.contains(&b'\n') && append_some(stream, &mut head, 64)? > 0 {}
+    Ok(head)
+}
+
+/// One successful `read` of up to `most` bytes onto the end of `buffer`.
+fn append_some(stream: &mut impl Read, buffer: &mut Vec<u8>, most: usize) -> io::Result<usize> {
+    let filled = buffer.len();
+    buffer.resize(filled + most, 0);
+    let count = loop {
+        match stream.read(&mut buffer[filled..]) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => break outcome?,
+        }
+    };
+    buffer.truncate(filled + count);
+    Ok(count)
+}
+
+fn read_error(name: &str, archive: Option<&str>, error: io::Error) -> Error {
+    match archive {
+        Some(kind) if error.raw_os_error().is_none() => Diagnostic::new(
+            name,
+            1,
+            format!("the {kind} data is damaged or cut short ({error}); fetch the file again"),
+        )
+        .into(),
+        _ => Error::io(name)(error),
+    }
+}
+
+fn read_chunks(
+    mut stream: impl Read,
+    name: &str,
+    archive: Option<&str>,
+    mut visit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let mut buffer = Vec::new();
+    let (mut total, mut request, mut ended_in_cr) = (0, 1 << 12, false);
+    loop {
+        let mut fresh = buffer.len();
+        let count = append_some(&mut stream, &mut buffer, request)
+            .map_err(|error| read_error(name, archive, error))?;
+        if count == 0 {
+            return visit(&buffer);
+        }
+        request = (2 * count).clamp(1 << 12, CHUNK_BYTES);
+        total += count as u64;
+        if total > MAX_TEXT_BYTES || buffer.len() > MAX_LINE_BYTES {
+            return Err(Diagnostic::new(
+                name,
+                1,
+                "the text is past the limit of 64 GiB, or 1 GiB a line",
+            )
+            .into());
+        }
+        // The LF of a CRLF that was split between two reads ends no further line.
+        if std::mem::take(&mut ended_in_cr) && buffer[0] == b'\n' {
+            buffer.remove(0);
+            fresh = 0;
+        }
+        if let Some(last) = buffer[fresh..].iter().rposition(|&byte| byte == b'\n' || byte == b'\r')
+        {
+            let end = fresh + last + 1;
+            visit(&buffer[..end])?;
+            ended_in_cr = end == buffer.len() && buffer[end - 1] == b'\r';
+            buffer.drain(..end);
+        }
+    }
+}

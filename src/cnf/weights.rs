@@ -1,0 +1,127 @@
+//! Exact literal weights.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::{Lit, Var, text};
+
+/// The most digits that a written weight may have, and the largest size of its exponent.
+pub(crate) const MAX_WEIGHT_DIGITS: usize = 10_000;
+
+/// A weight for every literal: 1 unless set. A model weighs the product of its literals' weights.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Weights {
+    by_variable: BTreeMap<Var, [BigRational; 2]>,
+}
+
+impl Weights {
+    /// Sets one literal's weight, leaving its negation's as it is.
+    pub fn set(&mut self, lit: Lit, weight: BigRational) {
+        let pair = self
+            .by_variable
+            .entry(lit.var())
+            .or_insert_with(|| [BigRational::one(), BigRational::one()]);
+        pair[usize::from(lit.is_positive())] = weight;
+    }
+
+    /// The weight of a literal.
+    pub fn get(&self, lit: Lit) -> BigRational {
+        self.pair(lit.var())
+            .map_or_else(BigRational::one, |pair| pair[usize::from(lit.is_positive())].clone())
+    }
+
+    /// The variables with a weight set, rising, each with its weights when false and when true.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Var, &[BigRational; 2])> {
+        self.by_variable.iter().map(|(&var, pair)| (var, pair))
+    }
+
+    pub(crate) fn pair(&self, var: Var) -> Option<&[BigRational; 2]> {
+        self.by_variable.get(&var)
+    }
+
+    pub(crate) fn set_pair(&mut self, var: Var, pair: [BigRational; 2]) {
+        self.by_variable.insert(var, pair);
+    }
+
+    pub(crate) fn any_negative(&self) -> bool {
+        self.by_variable.values().flatten().any(Signed::is_negative)
+    }
+}
+
+/// Reads `0.25`, `1/4` or `2.5e-1` exactly. The error is a message for the user.
+pub(super) fn parse_weight(token: &str) -> Result<BigRational, String> {
+    let weight = match token.split_once('/') {
+        None => parse_decimal(token),
+        Some((above, below)) => match (parse_decimal(above), parse_decimal(below)) {
+            (Ok(_), Ok(below)) if below.is_zero() => Err("divides by zero".into()),
+            (above, below) => above.and_then(|above| Ok(above / below?)),
+        },
+    };
+    weight.map_err(|problem| format!("the weight {} {problem}", text::excerpt(token)))
+}
+
+fn parse_decimal(token: &str) -> Result<BigRational, String> {
+    let malformed = || "is no number; write it like 0.25, 1/4 or 2.5e-1".to_owned();
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
+    let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let digits = [whole, fraction].concat();
+    if !is_digits(&digits) || !is_digits(exponent.strip_prefix(['-', '+']).unwrap_or(exponent)) {
+        return Err(malformed());
+    }
+    let exponent = exponent
+        .parse::<i32>()
+        .ok()
+        .filter(|exponent| exponent.unsigned_abs() as usize <= MAX_WEIGHT_DIGITS);
+    let Some(exponent) = exponent.filter(|_| digits.len() <= MAX_WEIGHT_DIGITS) else {
+        return Err(format!(
+            "is past the limit of {MAX_WEIGHT_DIGITS} for a weight's digits and exponent"
+        ));
+    };
+    let magnitude: BigInt = digits.parse().map_err(|_| malformed())?;
+    let value = if mantissa.starts_with('-') { -magnitude } else { magnitude };
+    let exponent = exponent - fraction.len() as i32;
+    let scale = BigInt::from(10).pow(exponent.unsigned_abs());
+    Ok(if exponent < 0 {
+        BigRational::new(value, scale)
+    } else {
+        BigRational::from_integer(value * scale)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_notation_is_exact() {
+        for (token, fraction) in [
+            ("0.3", "3/10"),
+            ("-.5", "-1/2"),
+            ("+2.", "2"),
+            ("3E-2", "3/100"),
+            ("1.5e+2", "150"),
+            ("0.5/-4", "-1/8"),
+        ] {
+            assert_eq!(parse_weight(token).unwrap().to_string(), fraction);
+        }
+    }
+
+    #[test]
+    fn bad_weights_name_their_fault() {
+        for (token, fault) in [
+            ("0,5", "no number"),
+            ("nan", "no number"),
+            ("1e", "no number"),
+            (".", "no number"),
+            ("1/0", "zero"),
+            ("1e999999999999", "limit"),
+        ] {
+            assert!(parse_weight(token).unwrap_err().contains(fault), "{token}");
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The cross-check: varisat solves the original clauses while the diagram is being built.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::plan::Plan;
+use super::referee::{Referee, Verdict};
+use super::{Check, Compiled};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Limit, Result};
+use crate::base::limits::Phase;
+use crate::base::{system, threads};
+use crate::cnf::{Formula, Lit};
+use crate::diagram::Diagram;
+
+/// How long the solver may keep a finished diagram waiting, given how long that took to build.
+fn grace(build_time: Duration, budget: &Budget) -> Duration {
+    (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
+}
+
+/// Carries out `plan` with the solver beside it. If the solver refutes the formula first, and its
+/// proof holds, the build is cut short.
+pub(super) fn beside(formula: &Formula, budget: &Budget, plan: &Plan<'_>) -> Result<Compiled> {
+    let started = Instant::now();
+    let (building, solving) = (budget.haltable(), budget.haltable());
+    let (verdicts, verdict) = mpsc::channel();
+    thread::scope(|scope| {
+        let solver = threads::spawn(scope, 0, || {
+            let verdicts = verdicts;
+            system::lower_thread_priority();
+            let outcome = Referee::on(formula, &solving, None).solve();
+            let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
+            let _ = verdicts.send(outcome);
+            // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
+            let is_proved = is_refuted
+                && matches!(
+                    Referee::proving(formula, &solving).solve(),
+                    Ok(Verdict::Unsatisfiable)
+                );
+            if is_proved {
+                building.halt();
+            }
+            is_proved
+        })?;
+        let built = plan.build(&building);
+        let patience = grace(started.elapsed(), budget);
+        let verdict = if built.is_ok() {
+            budget.enter(Phase::Check);
+            verdict.recv_timeout(patience)
+        } else {
+            Err(RecvTimeoutError::Timeout)
+        };
+        solving.halt();
+        let is_proved = threads::join(solver);
+        let mut compiled = match built {
+            Err(Error::Limit(_)) if is_proved => return refuted(plan, budget),
+            built => built?,
+        };
+        compiled.report.check =
+            judge(formula, &compiled.diagram, verdict.ok().and_then(Result::ok), budget, patience)?;
+        Ok(compiled)
+    })
+}
+
+fn refuted(plan: &Plan<'_>, budget: &Budget) -> Result<Compiled> {
+    let mut compiled = plan.unsatisfiable(budget)?;
+    compiled.report.check = Check::Passed;
+    compiled.report.refuted_by_solver = true;
+    Ok(compiled)
+}
+
+/// Holds the diagram against the solver's verdict, and one of its models against the formula.
+fn judge(
+    formula: &Formula,
+    diagram: &Diagram,
+    verdict: Option<Verdict>,
+    budget: &Budget,
+    patience: Duration,
+) -> Result<Check> {
+    let model = diagram.any_model();
+    match (&verdict, &model) {
+        (Some(Verdict::Satisfiable(_)), None) => {
+            return Err(failed("the diagram is false, but varisat found a model"));
+        }
+        (Some(Verdict::Unsatisfiable), Some(_)) => {
+            return Err(failed("the diagram has a model, but varisat refuted the formula"));
+        }
+        _ => {}
+    }
+    let model = match model {
+        // A projected model lacks the hidden variables' values, which the solver must find.
+        Some(shown) if shown.len() < formula.variables => {
+            match Referee::on(formula, budget, Some(patience)).assuming(&shown).solve() {
+                Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
+                Ok(Verdict::Unsatisfiable) => {
+                    return Err(failed("a model of the diagram extends to no model of the formula"));
+                }
+                Err(Limit::Cancelled) => return Err(Limit::Cancelled.into()),
+                Err(_) => return Ok(Check::Inconclusive),
+            }
+        }
+        model => model,
+    };
+    if model.is_some_and(|model| !satisfies(formula, &model)) {
+        return Err(failed("a model of the diagram breaks a clause of the formula"));
+    }
+    Ok(if verdict.is_some() { Check::Passed } else { Check::Inconclusive })
+}
+
+fn satisfies(formula: &Formula, model: &[Lit]) -> bool {
+    let mut values = vec![false; formula.variables];
+    for lit in model.iter().filter(|lit| lit.var().index() < formula.variables) {
+        values[lit.var().index()] = lit.is_positive();
+    }
+    formula.holds(&values)
+}
+
+fn failed(reason: &str) -> Error {
+    Error::CheckFailed(format!(
+        "{reason}; this is a fault in lambda-dd, so please report it with the input"
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limits;
+
+    fn judged(formula: &str, compiled_from: &str, has_verdict: bool) -> Result<Check> {
+        let formula: Formula = formula.parse().unwrap();
+        let diagram = crate::compile(&compiled_from.parse().unwrap()).unwrap();
+        let budget = Budget::start(&Limits::default());
+        let verdict = has_verdict.then(|| Referee::on(&formula, &budget, None).solve().unwrap());
+        judge(&formula, &diagram, verdict, &budget, Duration::from_secs(60))
+    }
+
+    #[test]
+    fn a_wrong_diagram_fails() {
+        for (formula, wrong, reason) in [
+            ("p cnf 1 1\n1 0", "p cnf 1 1\n0", "varisat found a model"),
+            ("p cnf 1 2\n1 0 -1 0", "p cnf 1 0", "varisat refuted"),
+            ("p cnf 2 1\n1 0", "p cnf 2 1\n-1 0", "breaks a clause"),
+            ("p cnf 2 1\nx 1 2 0", "p cnf 2 2\n1 0 2 0", "breaks a clause"),
+            (
+                "p cnf 2 2\nc p show 1 0\n1 2 0 1 -2 0",
+                "p cnf 2 1\nc p show 1 0\n-1 0",
+                "extends to no model",
+            ),
+        ] {
+            let error = judged(formula, wrong, true).unwrap_err();
+            assert!(
+                matches!(&error, Error::CheckFailed(message) if message.contains(reason)),
+                "{error}"
+            );
+        }
+    }
+
+    #[test]
+    fn only_a_verdict_passes() {
+        let formula = "p cnf 2 1\n1 2 0";
+        assert_eq!(judged(formula, formula, true).unwrap(), Check::Passed);
+        assert_eq!(judged(formula, formula, false).unwrap(), Check::Inconclusive);
+    }
+}

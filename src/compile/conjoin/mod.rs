@@ -1,0 +1,111 @@
+//! Bottom-up compilation: build each constraint's diagram, and conjoin them in the apply engine.
+
+mod constraint;
+mod schedule;
+
+use std::sync::Arc;
+
+use super::Schedule;
+use super::problem::Problem;
+use crate::base::budget::Budget;
+use crate::base::limits::Phase;
+use crate::cnf::Var;
+use crate::diagram::Graph;
+use crate::engine::{Engine, Root, Step, Store, Worker, thaw};
+use crate::word::{Edge, Level, Place};
+use constraint::Constraints;
+use schedule::Tree;
+
+/// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
+pub(super) fn conjoin(
+    problem: &Problem,
+    sequence: &[Var],
+    levels: &[Level],
+    schedule: Schedule,
+    budget: &Budget,
+) -> Step<Graph> {
+    budget.enter(Phase::Conjoin);
+    // Hidden variables need levels only until they are quantified. The gaps are closed afterwards.
+    let has_hidden = problem.has_hidden();
+    let mut places = vec![Place::TERMINAL; problem.len()];
+    for (at, var) in sequence.iter().enumerate() {
+        places[var.index()] = if has_hidden { Level(at as u32) } else { levels[at] }.place();
+    }
+    let constraints = Constraints::of(problem, &places);
+    let hidden: Vec<Place> = sequence
+        .iter()
+        .filter(|var| !problem.is_shown[var.index()])
+        .map(|var| places[var.index()])
+        .collect();
+    let tree = Tree::new(&constraints, schedule, &hidden);
+    let graph =
+        run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?.into_graph();
+    if !has_hidden {
+        return Ok(graph);
+    }
+    let mut shown = levels.iter();
+    let closed: Vec<Level> = sequence
+        .iter()
+        .map(|var| {
+            problem.is_shown[var.index()]
+                .then(|| shown.next())
+                .flatten()
+                .copied()
+                .unwrap_or_default()
+        })
+        .collect();
+    let store = Store::new(budget.clone())?;
+    let root = thaw::relevel(&mut Worker::new(&store), &graph, &closed)?;
+    Ok(store.into_graph(root))
+}
+
+/// Subtrees up to this size are one operation, so that small ones pay no handles and locks, and the
+/// two sides of larger ones run side by side.
+const BATCH: usize = 4;
+
+/// Works through the tree depth-first, so that only a path's worth of results is alive.
+fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Step<Root> {
+    let Some(top) = tree.top() else { return Ok(engine.constant(true)) };
+    let mut results: Vec<Root> = Vec::new();
+    let mut pending = vec![(top, false)];
+    let mut done = 0;
+    while let Some((step, is_ready)) = pending.pop() {
+        let result = match tree.parts(step) {
+            Some(_) if is_ready => {
+                let operands = results.split_off(results.len() - 2);
+                engine.run(|worker| {
+                    worker.and_exists(operands[0].edge(), operands[1].edge(), tree.quantified(step))
+                })?
+            }
+            Some([first, second]) if tree.leaves(step) > BATCH => {
+                pending.extend([(step, true), (second, false), (first, false)]);
+                continue;
+            }
+            _ => {
+                done += tree.leaves(step);
+                engine.budget().report(|progress| {
+                    (progress.phase, progress.clauses_done, progress.clauses) =
+                        (Phase::Conjoin, done, constraints.len())
+                });
+                engine.budget().advance(done as f64 / constraints.len() as f64);
+                engine.run(|worker| subtree(worker, constraints, tree, step))?
+            }
+        };
+        if result.as_constant() == Some(false) {
+            return Ok(result);
+        }
+        results.push(result);
+    }
+    Ok(results.pop().expect("the top step leaves one result"))
+}
+
+fn subtree(worker: &mut Worker<'_>, constraints: &Constraints, tree: &Tree, step: usize) -> Step {
+    let (f, g) = match tree.parts(step) {
+        None => (constraints.build(worker, step)?, Edge::TRUE),
+        Some([first, second]) => worker.both(
+            |worker| subtree(worker, constraints, tree, first),
+            |worker| subtree(worker, constraints, tree, second),
+        )?,
+    };
+    worker.and_exists(f, g, tree.quantified(step))
+}

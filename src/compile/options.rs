@@ -1,0 +1,169 @@
+//! The compiler's settings.
+
+use std::path::Path;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::cnf::{Formula, Var, text};
+
+/// Compiles formulas, with settings made by chaining.
+///
+/// ```
+/// use lambda_dd::{Compiler, Formula, VariableOrder};
+/// let formula: Formula = "p cnf 3 2\n1 2 0\n-1 3 0".parse()?;
+/// let compiled = Compiler::new().order(VariableOrder::Natural).flat(true).compile(&formula)?;
+/// assert_eq!(compiled.diagram.size().diamonds, 1);
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Compiler {
+    pub(super) order: VariableOrder,
+    pub(super) schedule: Schedule,
+    pub(super) flat: bool,
+    pub(super) simplify: bool,
+    pub(super) check: bool,
+    pub(super) limits: Limits,
+}
+
+impl Default for Compiler {
+    fn default() -> Compiler {
+        Compiler {
+            order: VariableOrder::Auto,
+            schedule: Schedule::Auto,
+            flat: false,
+            simplify: true,
+            check: true,
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Compiler {
+    /// The defaults: every choice automatic, simplification and cross-check on, products allowed.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Sets how the variables are ordered.
+    pub fn order(self, order: VariableOrder) -> Self {
+        Compiler { order, ..self }
+    }
+
+    /// Sets the sequence in which clauses are conjoined.
+    pub fn schedule(self, schedule: Schedule) -> Self {
+        Compiler { schedule, ..self }
+    }
+
+    /// Whether to rule out product nodes, and so get the paper's canonical diagram.
+    pub fn flat(self, flat: bool) -> Self {
+        Compiler { flat, ..self }
+    }
+
+    /// Whether to simplify the formula first. That never changes the function.
+    pub fn simplify(self, simplify: bool) -> Self {
+        Compiler { simplify, ..self }
+    }
+
+    /// Whether the SAT solver varisat cross-checks the verdict, on a thread of its own.
+    pub fn check(self, check: bool) -> Self {
+        Compiler { check, ..self }
+    }
+
+    /// Sets threads, time, memory and callbacks.
+    pub fn limits(self, limits: Limits) -> Self {
+        Compiler { limits, ..self }
+    }
+}
+
+/// How to order the variables. Nothing matters more to a diagram's size.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VariableOrder {
+    /// Tries several heuristics against each other.
+    #[default]
+    Auto,
+    /// By number, exactly.
+    Natural,
+    /// FORCE: pulls each variable towards its clauses.
+    Force,
+    /// Exactly this order, top first. It may leave out only variables that are projected away.
+    Given(Vec<Var>),
+}
+
+impl VariableOrder {
+    /// Reads an order for `formula` from a file of variable numbers or names, top first. Lines
+    /// that start with `c ` or `#` are comments.
+    pub fn read(path: impl AsRef<Path>, formula: &Formula) -> Result<VariableOrder> {
+        let mut order = Vec::new();
+        let mut listed = Listed::new(formula);
+        let end = text::for_each_line(path.as_ref(), |line, _| {
+            for lit in
+                formula.names.parse_literals(if text::is_comment(line) { "" } else { line })?
+            {
+                if !lit.is_positive() {
+                    return Err(Error::Request(format!(
+                        "an order lists variables; drop the sign of {lit}"
+                    )));
+                }
+                listed.add(lit.var())?;
+                order.push(lit.var());
+            }
+            Ok(())
+        })?;
+        listed.finish().map_err(|error| end.locate(error))?;
+        Ok(VariableOrder::Given(order))
+    }
+}
+
+/// Checks, variable by variable, that a list is an order for a formula.
+pub(super) struct Listed<'a> {
+    formula: &'a Formula,
+    seen: Vec<bool>,
+}
+
+impl<'a> Listed<'a> {
+    pub fn new(formula: &'a Formula) -> Self {
+        Listed { formula, seen: vec![false; formula.variables] }
+    }
+
+    pub fn add(&mut self, var: Var) -> Result<()> {
+        match self.seen.get_mut(var.index()).map(|seen| std::mem::replace(seen, true)) {
+            Some(false) => Ok(()),
+            Some(true) => {
+                Err(Error::Request(format!("the order has variable {var} twice; list each once")))
+            }
+            None => Err(Error::Request(format!(
+                "the order has variable {var}, but the formula has only {}",
+                self.seen.len()
+            ))),
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let mut missing = self.formula.counted().filter(|var| !self.seen[var.index()]);
+        missing.next().map_or(Ok(()), |first| {
+            Err(Error::Request(format!(
+                "the order lacks variable {first} and {} more; list each once",
+                missing.count()
+            )))
+        })
+    }
+}
+
+/// The sequence in which clauses are conjoined. It changes the effort, never the function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Chosen from the variable order.
+    #[default]
+    Auto,
+    /// One clause after another, as given.
+    Input,
+    /// A balanced tree over the clauses as given.
+    Balanced,
+    /// From the bottom of the order up, with the clauses of each level conjoined first.
+    Buckets,
+    /// A balanced tree over the clauses sorted by level.
+    Clusters,
+}

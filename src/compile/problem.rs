@@ -1,0 +1,105 @@
+//! The formula as the compiler works on it: only the variables that occur, numbered densely.
+
+use crate::base::rows::Rows;
+use crate::cnf::{Formula, Lit, Var};
+
+/// No row has a variable twice, and each is sorted.
+#[derive(Clone, Default)]
+pub(super) struct Problem {
+    /// The user's variable behind each of the problem's.
+    pub original: Vec<Var>,
+    /// Hidden variables are to be quantified away.
+    pub is_shown: Vec<bool>,
+    /// The variable that each is known to equal, up to sign; mostly itself. An order keeps them
+    /// together. This is only a hint: the clauses say so too.
+    pub leader: Vec<Var>,
+    pub clauses: Rows<Lit>,
+    /// An odd number of each row's literals hold. No row is empty.
+    pub xors: Rows<Lit>,
+}
+
+impl Problem {
+    pub fn of(formula: &Formula) -> Problem {
+        let mut occurs = vec![false; formula.variables];
+        formula
+            .clauses
+            .items()
+            .iter()
+            .chain(formula.xors.items())
+            .for_each(|lit| occurs[lit.var().index()] = true);
+        let original: Vec<Var> =
+            Var::first(formula.variables).filter(|var| occurs[var.index()]).collect();
+        let mut renamed = vec![0u32; formula.variables];
+        original.iter().zip(0..).for_each(|(var, index)| renamed[var.index()] = index);
+        let rename =
+            |lit: &Lit| Var::from_index(renamed[lit.var().index()] as usize).lit(lit.is_positive());
+        let mut problem = Problem {
+            is_shown: original.iter().map(|&var| formula.is_shown(var)).collect(),
+            leader: Var::first(original.len()).collect(),
+            original,
+            ..Problem::default()
+        };
+        let mut row = Vec::new();
+        for clause in formula.clauses.iter() {
+            row.splice(.., clause.iter().map(rename));
+            problem.add_clause(&mut row);
+        }
+        for xor in formula.xors.iter() {
+            problem.add_xor(xor.iter().map(rename), true);
+        }
+        problem
+    }
+
+    pub fn len(&self) -> usize {
+        self.original.len()
+    }
+
+    pub fn variables(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Var> + ExactSizeIterator + Clone + use<> {
+        Var::first(self.len())
+    }
+
+    pub fn has_hidden(&self) -> bool {
+        self.is_shown.contains(&false)
+    }
+
+    /// Clauses and XOR constraints alike.
+    pub fn rows(&self) -> impl Iterator<Item = &[Lit]> + Clone {
+        self.clauses.iter().chain(self.xors.iter())
+    }
+
+    /// Adds a clause, unless it always holds.
+    pub fn add_clause(&mut self, clause: &mut Vec<Lit>) {
+        if normalize_clause(clause) {
+            self.clauses.push(clause.iter().copied());
+        }
+    }
+
+    /// Requires the number of `literals` that hold to be odd, or else even.
+    pub fn add_xor(&mut self, literals: impl Iterator<Item = Lit>, mut is_odd: bool) {
+        let mut variables: Vec<Var> =
+            literals.inspect(|lit| is_odd ^= !lit.is_positive()).map(Lit::var).collect();
+        variables.sort_unstable();
+        let mut row: Vec<Lit> = variables
+            .chunk_by(Var::eq)
+            .filter(|same| same.len() % 2 == 1)
+            .map(|same| same[0].lit(true))
+            .collect();
+        match row.first_mut() {
+            Some(first) => {
+                *first = first.negated_if(!is_odd);
+                self.xors.push(row);
+            }
+            None if is_odd => self.clauses.push([]),
+            None => {}
+        }
+    }
+}
+
+/// Sorts a clause and drops repeats. Returns false if it always holds.
+pub(super) fn normalize_clause(clause: &mut Vec<Lit>) -> bool {
+    clause.sort_unstable();
+    clause.dedup();
+    clause.windows(2).all(|pair| pair[0].var() != pair[1].var())
+}

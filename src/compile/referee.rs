@@ -1,0 +1,148 @@
+//! varisat, made stoppable. It shares no code with the compiler, which is what makes it a check.
+
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use varisat::{ExtendFormula, ProofFormat, Solver, solver::SolverError};
+
+use crate::base::budget::Budget;
+use crate::base::error::Limit;
+use crate::cnf::{Formula, Lit, Var, parity};
+
+pub(super) enum Verdict {
+    /// With the value of every variable in a clause.
+    Satisfiable(Vec<Lit>),
+    Unsatisfiable,
+}
+
+pub(super) struct Referee<'a> {
+    solver: Solver<'a>,
+    stop: Stop<'a>,
+    /// The solver's variable for each of ours, plus one; 0 until it is used. varisat's memory grows
+    /// with the highest number, so it gets dense ones.
+    theirs: Vec<u32>,
+    ours: Vec<Var>,
+    /// The variables in use, counting those made up for XOR constraints and definitions.
+    variables: usize,
+    clauses: usize,
+    stopped: Result<(), Limit>,
+}
+
+/// varisat has no interrupt, but it stops when its proof cannot be written. So this is a proof
+/// file that discards everything, and fails when it is time.
+#[derive(Clone, Copy)]
+struct Stop<'a> {
+    budget: &'a Budget,
+    deadline: Option<Instant>,
+}
+
+impl Stop<'_> {
+    fn check(self) -> Result<(), Limit> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Limit::Time)
+        } else {
+            self.budget.spend(0)
+        }
+    }
+}
+
+impl Write for Stop<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.check().map(|()| bytes.len()).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl<'a> Referee<'a> {
+    /// A solver with no clauses, which takes fresh variables from `variables` on.
+    pub fn new(variables: usize, budget: &'a Budget, patience: Option<Duration>) -> Self {
+        let stop = Stop {
+            budget,
+            deadline: patience.and_then(|patience| Instant::now().checked_add(patience)),
+        };
+        let mut solver = Solver::new();
+        solver.write_proof(stop, ProofFormat::BinaryDrat);
+        Referee {
+            solver,
+            stop,
+            theirs: Vec::new(),
+            ours: Vec::new(),
+            variables,
+            clauses: 0,
+            stopped: Ok(()),
+        }
+    }
+
+    pub fn on(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
+        Referee::new(formula.variables, budget, patience).with(formula)
+    }
+
+    /// As [`on`](Self::on), with varisat's proof checker following every step.
+    pub fn proving(formula: &Formula, budget: &'a Budget) -> Self {
+        let mut referee = Referee::new(formula.variables, budget, None);
+        // The checker needs the native proof format, which is only chosen with a writer for it.
+        referee.solver = Solver::new();
+        referee.solver.write_proof(referee.stop, ProofFormat::Varisat);
+        referee.solver.enable_self_checking();
+        referee.with(formula)
+    }
+
+    fn with(mut self, formula: &Formula) -> Self {
+        formula.clauses.iter().for_each(|clause| self.add(clause));
+        formula.xors.iter().for_each(|xor| self.add_xor(xor));
+        self
+    }
+
+    pub fn assuming(mut self, literals: &[Lit]) -> Self {
+        literals.iter().for_each(|&lit| self.add(&[lit]));
+        self
+    }
+
+    pub fn add_xor(&mut self, literals: &[Lit]) {
+        let mut variables = self.variables;
+        parity::encode(literals, &mut variables, &mut |clause| self.add(clause));
+        self.variables = variables;
+    }
+
+    pub fn add(&mut self, clause: &[Lit]) {
+        self.clauses += 1;
+        if self.clauses.is_multiple_of(1024) && self.stopped.is_ok() {
+            self.stopped = self.stop.check();
+        }
+        if self.stopped.is_ok() {
+            let clause: Vec<varisat::Lit> = clause.iter().map(|&lit| self.translate(lit)).collect();
+            self.solver.add_clause(&clause);
+        }
+    }
+
+    fn translate(&mut self, lit: Lit) -> varisat::Lit {
+        let index = lit.var().index();
+        self.theirs.resize(self.theirs.len().max(index + 1), 0);
+        if self.theirs[index] == 0 {
+            self.ours.push(lit.var());
+            self.theirs[index] = self.ours.len() as u32;
+        }
+        varisat::Lit::from_index(self.theirs[index] as usize - 1, lit.is_positive())
+    }
+
+    /// A solver that was stopped, or whose proof was rejected, has no verdict.
+    pub fn solve(mut self) -> Result<Verdict, Limit> {
+        self.stopped?;
+        match self.solver.solve() {
+            Ok(true) => {
+                let model = self.solver.model().unwrap_or_default();
+                Ok(Verdict::Satisfiable(
+                    model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect(),
+                ))
+            }
+            Ok(false) => Ok(Verdict::Unsatisfiable),
+            Err(SolverError::ProofIoError { .. }) => {
+                Err(self.stop.check().err().unwrap_or(Limit::Cancelled))
+            }
+            Err(_) => Err(Limit::Cancelled),
+        }
+    }
+}

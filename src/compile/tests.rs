@@ -1,0 +1,112 @@
+//! The compiler against brute force.
+
+use num_bigint::BigUint;
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::*;
+use crate::testing::{self, Random, for_seeds};
+use crate::{Limits, Lit, Var};
+
+const SCHEDULES: [Schedule; 5] =
+    [Schedule::Auto, Schedule::Input, Schedule::Balanced, Schedule::Buckets, Schedule::Clusters];
+
+/// Up to 12 variables that occur, among up to 150, so that words spread over many blocks.
+fn random_formula(random: &mut Random) -> Formula {
+    let used = random.random_range(1..=12);
+    let variables = if random.random() { used } else { random.random_range(used..150) };
+    let mut formula = testing::random_formula(random, used, variables);
+    if random.random_bool(0.3) {
+        testing::project(random, &mut formula);
+    }
+    formula
+}
+
+fn random_limits(random: &mut Random) -> Limits {
+    Limits::default().threads(random.random_range(1..=8)).squeezed(random.random())
+}
+
+/// Any settings that may not change the function.
+fn random_method(random: &mut Random) -> Compiler {
+    Compiler::new()
+        .schedule(*SCHEDULES.choose(random).unwrap())
+        .simplify(random.random())
+        .check(random.random())
+        .limits(random_limits(random))
+}
+
+fn random_order(random: &mut Random, formula: &Formula) -> VariableOrder {
+    let given = VariableOrder::Given(testing::shuffled(random, formula.variable_count()));
+    [VariableOrder::Auto, VariableOrder::Natural, VariableOrder::Force, given]
+        .choose(random)
+        .unwrap()
+        .clone()
+}
+
+fn assert_is_function_of(diagram: &Diagram, formula: &Formula) {
+    let used = testing::used_variables(formula);
+    let expected = testing::models_over(formula, &used);
+    let unused: Vec<Lit> =
+        formula.counted().filter(|var| !used.contains(var)).map(|var| var.lit(true)).collect();
+    assert_eq!(diagram.count(), BigUint::from(expected.len()) << unused.len());
+    let on_used = |model: Vec<Lit>| {
+        model.into_iter().filter(|lit| used.contains(&lit.var())).collect::<Vec<_>>()
+    };
+    let mut models: Vec<Vec<Lit>> =
+        diagram.models_assuming(&unused).unwrap().map(on_used).collect();
+    models.sort();
+    assert_eq!(models, expected);
+    assert_eq!(&Diagram::from_bytes(&diagram.to_bytes()).unwrap(), diagram);
+}
+
+#[test]
+fn every_setting_gives_the_models_that_brute_force_finds() {
+    for_seeds(3000, |random| {
+        let formula = random_formula(random);
+        let compiler =
+            random_method(random).order(random_order(random, &formula)).flat(random.random());
+        assert_is_function_of(&compiler.compile(&formula).unwrap().diagram, &formula);
+    });
+}
+
+#[test]
+fn with_one_order_every_method_gives_the_same_flat_bytes() {
+    for_seeds(400, |random| {
+        let (used, unused) = (random.random_range(10..=30), random.random_range(0..40));
+        let mut formula = testing::random_formula(random, used, used + unused);
+        if random.random_bool(0.3) {
+            testing::project(random, &mut formula);
+        }
+        let order: Vec<Var> = testing::shuffled(random, formula.variable_count());
+        let mut bytes = || {
+            random_method(random)
+                .order(VariableOrder::Given(order.clone()))
+                .flat(true)
+                .compile(&formula)
+                .unwrap()
+                .diagram
+                .to_bytes()
+        };
+        assert_eq!(bytes(), bytes());
+    });
+}
+
+#[test]
+fn the_number_of_threads_never_changes_the_bytes() {
+    for_seeds(200, |random| {
+        let formula = testing::random_formula(random, 45, 50);
+        let compiler =
+            random_method(random).order(random_order(random, &formula)).flat(random.random());
+        let is_squeezed = random.random();
+        let bytes = |threads| {
+            compiler
+                .clone()
+                .limits(Limits::default().threads(threads).squeezed(is_squeezed))
+                .compile(&formula)
+                .unwrap()
+                .diagram
+                .to_bytes()
+        };
+        assert_eq!(bytes(1), bytes(random.random_range(2..=8)));
+    });
+}

@@ -1,0 +1,75 @@
+//! A rooted graph of nodes, children before parents.
+
+use super::{Kind, Node};
+use crate::word::{Edge, Letter, Level, NodeId, Place};
+
+/// `nodes[0]` is the terminal, every edge points to a lower index, and the root reaches every node.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    pub root: Edge,
+}
+
+impl Graph {
+    pub fn constant(value: bool) -> Graph {
+        Graph { nodes: vec![Node::TERMINAL], root: Edge::constant(value) }
+    }
+
+    /// Copies what `root` reaches from a store of `count` nodes, numbering it depth-first, low
+    /// branch first. The numbering thus depends on the shape alone, not on how the store was filled.
+    pub fn extract(root: Edge, count: usize, fetch: impl Fn(NodeId) -> Node) -> Graph {
+        let mut copy_of = vec![0u32; count];
+        let mut nodes = vec![Node::TERMINAL];
+        let mut path = vec![(NodeId(0), Node::link(Place::TERMINAL.block(), root))];
+        loop {
+            let (id, node) = path[path.len() - 1];
+            let is_new = |target: &NodeId| target.0 != 0 && copy_of[target.index()] == 0;
+            if let Some(child) = node.edges().map(Edge::target).into_iter().find(is_new) {
+                path.push((child, fetch(child)));
+                continue;
+            }
+            let copy = node
+                .map_edges(|edge| Edge::new(edge.label(), NodeId(copy_of[edge.target().index()])));
+            path.pop();
+            if path.is_empty() {
+                return Graph { nodes, root: copy.low() };
+            }
+            copy_of[id.index()] = nodes.len() as u32;
+            nodes.push(copy);
+        }
+    }
+
+    #[inline]
+    pub fn target(&self, edge: Edge) -> Node {
+        self.nodes[edge.target().index()]
+    }
+
+    /// The nodes but the terminal, children first, with their indices.
+    pub fn inner(&self) -> impl DoubleEndedIterator<Item = (usize, Node)> + Clone {
+        self.nodes.iter().copied().enumerate().skip(1)
+    }
+
+    /// The letters of `edge` other than `u`, bottom first, as they read behind its sign.
+    pub fn letters_upwards(
+        &self,
+        edge: Edge,
+    ) -> impl Iterator<Item = (Level, Letter)> + Clone + use<> {
+        let block = self.target(edge).place().block();
+        edge.word().letters_upwards().map(move |(slot, letter)| (block.at(slot).level(), letter))
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.inner().all(|(_, node)| node.kind() != Kind::Product)
+    }
+
+    /// For each node, the index of the last node that points to it. A pass from the children up
+    /// can drop a node's value there.
+    pub fn last_uses(&self) -> Vec<u32> {
+        let mut last = vec![u32::MAX; self.nodes.len()];
+        for (index, node) in self.inner() {
+            node.edges().iter().for_each(|edge| last[edge.target().index()] = index as u32);
+        }
+        last[0] = u32::MAX;
+        last
+    }
+}

@@ -1,0 +1,134 @@
+//! The immutable compiled diagram: nodes in topological order, with order, names and weights.
+
+pub(crate) mod circuit;
+pub(crate) mod disjoint;
+mod graph;
+mod node;
+mod order;
+mod size;
+
+use std::{fmt, sync::OnceLock};
+
+pub(crate) use graph::Graph;
+pub(crate) use node::{Kind, Node};
+pub(crate) use order::Order;
+pub use size::Size;
+
+use crate::cnf::{Formula, Names, Var, Weights};
+use crate::word::Model;
+use circuit::Circuit;
+
+/// A compiled Boolean function, ready for queries and for saving.
+///
+/// Make one with [`compile`](crate::compile()), [`Function::freeze`](crate::Function::freeze) or
+/// [`Diagram::load`]. `==` compares representations; see [`Diagram::is_equivalent`] for functions.
+#[derive(Clone)]
+pub struct Diagram {
+    pub(crate) graph: Graph,
+    pub(crate) model: Model,
+    pub(crate) signature: Signature,
+    circuit: OnceLock<Circuit>,
+}
+
+/// What a diagram's levels mean to its user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Signature {
+    /// The variables that count. Unless `is_projected`, these are all of them.
+    pub order: Order,
+    pub variables: usize,
+    pub is_projected: bool,
+    pub names: Names,
+    pub weights: Option<Weights>,
+}
+
+impl Signature {
+    pub fn of(formula: &Formula, order: Order) -> Signature {
+        Signature {
+            order,
+            variables: formula.variables,
+            is_projected: formula.shown.is_some(),
+            names: formula.names.clone(),
+            weights: formula.weights.clone(),
+        }
+    }
+
+    /// No names and no weights. Variables that `order` skips are taken as projected away.
+    pub fn bare(order: Order) -> Signature {
+        let variables = order.rising().next_back().map_or(0, |(var, _)| var.index() + 1);
+        Signature {
+            variables,
+            is_projected: order.len() < variables,
+            order,
+            names: Names::default(),
+            weights: None,
+        }
+    }
+}
+
+impl Diagram {
+    pub(crate) fn new(graph: Graph, model: Model, signature: Signature) -> Diagram {
+        Diagram { graph, model, signature, circuit: OnceLock::new() }
+    }
+
+    /// The number of variables that the formula declared, shown or not.
+    pub fn variable_count(&self) -> usize {
+        self.signature.variables
+    }
+
+    /// The variables that the function ranges over, top first: the shown ones, if projected.
+    pub fn order(&self) -> &[Var] {
+        self.signature.order.top_down()
+    }
+
+    /// Whether the diagram is a projection onto the variables in its [`order`](Self::order).
+    pub fn is_projected(&self) -> bool {
+        self.signature.is_projected
+    }
+
+    /// The alphabet that the diagram is written in.
+    pub fn model(&self) -> Model {
+        self.model
+    }
+
+    /// The variables' names.
+    pub fn names(&self) -> &Names {
+        &self.signature.names
+    }
+
+    /// The weights, if the formula had any.
+    pub fn weights(&self) -> Option<&Weights> {
+        self.signature.weights.as_ref()
+    }
+
+    /// Whether there is no product node. A flat diagram is canonical for its order and model.
+    pub fn is_flat(&self) -> bool {
+        self.graph.is_flat()
+    }
+
+    /// Counts the nodes and letters.
+    pub fn size(&self) -> Size {
+        Size::of(&self.graph, self.signature.order.len())
+    }
+
+    pub(crate) fn circuit(&self) -> &Circuit {
+        self.circuit.get_or_init(|| Circuit::of(&self.graph, &self.signature.order))
+    }
+}
+
+impl PartialEq for Diagram {
+    fn eq(&self, other: &Self) -> bool {
+        (self.model, &self.graph, &self.signature) == (other.model, &other.graph, &other.signature)
+    }
+}
+
+impl Eq for Diagram {}
+
+impl fmt::Debug for Diagram {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Diagram")
+            .field("model", &self.model)
+            .field("variables", &self.variable_count())
+            .field("size", &self.size())
+            .finish_non_exhaustive()
+    }
+}

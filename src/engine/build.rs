@@ -1,0 +1,108 @@
+//! Putting a variable on top of a function, and taking it off again, in canonical form.
+
+use super::worker::{Step, Worker};
+use crate::diagram::Node;
+use crate::word::{Block, Edge, Letter, Model, Place, Reduction, Slots, Word};
+
+impl Worker<'_> {
+    /// The function that is `low` or `high` as the variable at `place`, above both, is false or true.
+    #[inline]
+    pub fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Step {
+        let (letter, rest) = match Model::O_NUCX.reduce(Edge::branches(low, high)) {
+            Reduction::OnLow(Letter::U) => return Ok(low),
+            Reduction::OnLow(letter) => (letter, low),
+            Reduction::OnHigh(letter) => (letter, high),
+            Reduction::Diamond => {
+                let sign = low.is_negated();
+                return Ok(self
+                    .intern(Node::diamond(place, low.unsigned(), high.negated_if(sign)))?
+                    .negated_if(sign));
+            }
+        };
+        Ok(self.lifted(place.block(), rest)?.behind(place.slot(), letter))
+    }
+
+    /// The same function with its target in `block`, ready to take letters there.
+    #[inline]
+    fn lifted(&mut self, block: Block, edge: Edge) -> Step {
+        if self.place(edge).block() == block {
+            return Ok(edge);
+        }
+        Ok(self.intern(Node::link(block, edge.unsigned()))?.negated_if(edge.is_negated()))
+    }
+
+    /// The conjunction of `rest` with literals above it, all in one step: those on `slots` of
+    /// `block`, negative on `negative` and positive elsewhere.
+    #[inline]
+    pub(super) fn forced(
+        &mut self,
+        block: Block,
+        mut slots: Slots,
+        negative: Slots,
+        rest: Edge,
+    ) -> Step {
+        if slots == 0 || rest == Edge::FALSE {
+            return Ok(rest);
+        }
+        let mut edge = self.lifted(block, rest)?;
+        if rest == Edge::TRUE {
+            let last = slots.ilog2();
+            edge = edge.unsigned().behind(last, Letter::X).negated_if(negative >> last & 1 == 1);
+            slots ^= 1 << last;
+        }
+        Ok(edge.with(Word::canalizing_run(slots, negative & slots, edge.is_negated())))
+    }
+
+    /// The conjunction of `rest` with literals above it, given top first as places and values.
+    pub fn cube(&mut self, literals: &[(Place, bool)], mut rest: Edge) -> Step {
+        for run in literals.chunk_by(|a, b| a.0.block() == b.0.block()).rev() {
+            let add = |(slots, negative), &(place, value): &(Place, bool)| {
+                (slots | 1 << place.slot(), negative | Slots::from(!value) << place.slot())
+            };
+            let (slots, negative) = run.iter().fold((0, 0), add);
+            rest = self.forced(run[0].0.block(), slots, negative, rest)?;
+        }
+        Ok(rest)
+    }
+
+    /// A product node for two functions, neither constant, that share no variable. The apply
+    /// operations must never be given one.
+    pub fn product(&mut self, f: Edge, g: Edge) -> Step {
+        let (first, second) = if self.top(f) < self.top(g) { (f, g) } else { (g, f) };
+        self.intern(Node::product(self.top(first), first, second))
+    }
+
+    /// The place of the first variable that `edge` reads.
+    #[inline]
+    pub fn top(&self, edge: Edge) -> Place {
+        edge.top(self.place(edge))
+    }
+
+    /// Drops the letters in `slots` from an edge whose target is at `target`.
+    #[inline(always)]
+    pub(super) fn stripped(&self, edge: Edge, target: Place, slots: Slots) -> Edge {
+        let rest = edge.without(slots);
+        if rest.word().is_empty() && target.is_bottom() {
+            self.target(rest).low().negated_if(rest.is_negated())
+        } else {
+            rest
+        }
+    }
+
+    /// The cofactors for the variable at `at`, which is not below the edge's top.
+    #[inline(always)]
+    pub(super) fn cofactors(&self, edge: Edge, target: Place, at: Place) -> (Edge, Edge) {
+        let sign = edge.is_negated();
+        if target == at {
+            let node = self.target(edge);
+            return (node.low().negated_if(sign), node.high().negated_if(sign));
+        }
+        if target.block() != at.block() || edge.word().occupied() >> at.slot() & 1 == 0 {
+            return (edge, edge);
+        }
+        let rest = self.stripped(edge, target, 1 << at.slot());
+        edge.word()
+            .letter(at.slot())
+            .cofactors(rest, !rest, |constant| Edge::constant(constant != sign))
+    }
+}

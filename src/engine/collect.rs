@@ -1,0 +1,96 @@
+//! Garbage collection: mark what the roots reach, then slide it to the front of the table.
+//!
+//! Compacting keeps allocation a mere increment, and keeps nodes that were made together close
+//! together. It moves nodes, so it runs only between operations.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::store::{FreeIndices, Store, Tables, in_parallel};
+use crate::base::threads::lock;
+use crate::word::{Edge, NodeId};
+
+/// One bit for each node, and the number of bits set before each word.
+struct Survivors {
+    marks: Vec<u64>,
+    before: Vec<u32>,
+    count: u32,
+}
+
+impl Survivors {
+    fn mark(tables: &Tables, roots: &[Edge]) -> Survivors {
+        let mut marks = vec![0u64; tables.used().div_ceil(64)];
+        marks[0] = 1;
+        let mut pending: Vec<NodeId> = Vec::new();
+        let mut visit = |pending: &mut Vec<NodeId>, edge: Edge| {
+            let (word, bit) = (&mut marks[edge.target().index() / 64], 1 << (edge.target().0 % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+                tables.table.prefetch(edge.target().0);
+                pending.push(edge.target());
+            }
+        };
+        roots.iter().for_each(|&root| visit(&mut pending, root));
+        while let Some(id) = pending.pop() {
+            tables.node(id).edges().into_iter().for_each(|edge| visit(&mut pending, edge));
+        }
+        let mut count = 0;
+        let before = marks
+            .iter()
+            .map(|word| {
+                count += word.count_ones();
+                count - word.count_ones()
+            })
+            .collect();
+        Survivors { marks, before, count }
+    }
+
+    #[inline]
+    fn moved(&self, edge: Edge) -> Edge {
+        let (word, bit) = (edge.target().index() / 64, edge.target().0 % 64);
+        Edge::new(
+            edge.label(),
+            NodeId(self.before[word] + (self.marks[word] & ((1 << bit) - 1)).count_ones()),
+        )
+    }
+
+    fn ids(&self) -> impl Iterator<Item = u32> {
+        self.marks
+            .iter()
+            .zip(0u32..)
+            .flat_map(|(&word, at)| crate::base::ones(word).map(move |bit| at * 64 + bit))
+    }
+}
+
+impl Store {
+    /// Keeps what `roots` reach and updates them. No worker may be running. Returns the nodes kept.
+    pub(super) fn collect(&self, roots: &mut [Edge]) -> usize {
+        let tables = &mut *self.write();
+        let survivors = Survivors::mark(tables, roots);
+        let kept = survivors.count as usize;
+        for (new, old) in (0..).zip(survivors.ids()).filter(|(new, old)| new != old) {
+            tables.table.set(new, tables.table.get(old));
+        }
+        in_parallel(&self.budget, 1..kept, |indices, _| {
+            for index in indices.map(|index| index as u32) {
+                tables.table.set(
+                    index,
+                    tables.node(NodeId(index)).map_edges(|edge| survivors.moved(edge)).to_record(),
+                );
+            }
+        });
+        roots.iter_mut().for_each(|root| *root = survivors.moved(*root));
+        tables.table.erase(kept..tables.used());
+        *lock(&tables.free) = FreeIndices { next: survivors.count, returned: Vec::new() };
+        tables.cache.clear();
+        self.last_set.store(0, Relaxed);
+        // A table that stays this full would soon grow anyway, and be reindexed twice.
+        if kept < tables.table.capacity() / 2 || tables.double(&self.budget).is_err() {
+            tables
+                .table
+                .reset_slots(tables.table.slots())
+                .expect("keeping the size allocates nothing");
+        }
+        tables.reindex(&self.budget);
+        kept
+    }
+}

@@ -1,0 +1,105 @@
+//! Zero-filled arrays straight from the kernel: untouched pages cost nothing, and large arrays get
+//! huge pages, which spares the tables most of their TLB misses and page faults.
+
+use std::io;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+pub(super) use std::sync::atomic::{AtomicU32, AtomicU64, fence};
+
+use memmap2::MmapMut;
+
+/// # Safety
+/// All-zero bytes must be a valid value, and the type must need no drop.
+pub(super) unsafe trait Zeroable {}
+// SAFETY: an atomic integer has the representation of the integer.
+unsafe impl Zeroable for AtomicU32 {}
+// SAFETY: as above.
+unsafe impl Zeroable for AtomicU64 {}
+// SAFETY: an array is its elements, without padding.
+unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
+
+pub(super) struct Zeroed<T> {
+    map: MmapMut,
+    len: usize,
+    items: PhantomData<T>,
+}
+
+const HUGE_PAGE: usize = 2 << 20;
+
+impl<T: Zeroable> Zeroed<T> {
+    pub fn new(len: usize) -> io::Result<Self> {
+        let array = Zeroed { map: MmapMut::map_anon(Self::bytes(len))?, len, items: PhantomData };
+        array.ask_for_huge_pages();
+        Ok(array)
+    }
+
+    /// Lengthens the array with zeros. On Linux nothing is copied.
+    pub fn grow(&mut self, len: usize) -> io::Result<()> {
+        assert!(len >= self.len);
+        #[cfg(target_os = "linux")]
+        // SAFETY: the map is anonymous, so every new page is backed; `&mut self` excludes borrows.
+        unsafe {
+            self.map.remap(Self::bytes(len), memmap2::RemapOptions::new().may_move(true))?;
+        }
+        #[cfg(not(target_os = "linux"))]
+        {
+            let mut larger = MmapMut::map_anon(Self::bytes(len))?;
+            larger[..self.map.len()].copy_from_slice(&self.map);
+            self.map = larger;
+        }
+        self.len = len;
+        self.ask_for_huge_pages();
+        Ok(())
+    }
+
+    /// Zeroes the items in `range`.
+    pub fn clear(&mut self, range: std::ops::Range<usize>) {
+        self.map[range.start * size_of::<T>()..range.end * size_of::<T>()].fill(0);
+    }
+
+    /// The kernel aligns a map to huge pages only if its length is a multiple of them.
+    fn bytes(len: usize) -> usize {
+        let bytes = len * size_of::<T>();
+        if bytes < HUGE_PAGE { bytes.max(1) } else { bytes.next_multiple_of(HUGE_PAGE) }
+    }
+
+    fn ask_for_huge_pages(&self) {
+        #[cfg(target_os = "linux")]
+        if self.map.len() >= HUGE_PAGE {
+            // Only advice: a kernel without huge pages refuses it, and all still works.
+            let _ = self.map.advise(memmap2::Advice::HugePage);
+        }
+    }
+}
+
+impl<T: Zeroable> Deref for Zeroed<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the map is writable, page-aligned and at least `len` items long, and its bytes
+        // are zero or were written as `T`. It is viewed as bytes only through `&mut self`.
+        unsafe { std::slice::from_raw_parts(self.map.as_ptr().cast(), self.len) }
+    }
+}
+
+impl<T: Zeroable> DerefMut for Zeroed<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and `&mut self` makes the borrow unique.
+        unsafe { std::slice::from_raw_parts_mut(self.map.as_mut_ptr().cast(), self.len) }
+    }
+}
+
+/// Starts loading the cache line of `item`, if there is one.
+#[inline(always)]
+pub(super) fn prefetch<T>(item: Option<&T>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(item) = item {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch has no effect on the program's state, and every x86-64 has SSE.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}

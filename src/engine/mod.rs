@@ -1,0 +1,26 @@
+//! The tuned, parallel O-NUCX engine, and the [`Manager`] that offers it to users.
+//!
+//! From the bottom: `memory` maps pages; `table` and `cache` are the two lock-free structures;
+//! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
+//! `build` and `apply` implement the diagram's algebra; `runner` turns those into operations on
+//! garbage-collected `roots`.
+
+mod apply;
+mod build;
+mod cache;
+mod collect;
+#[allow(unsafe_code)]
+mod memory;
+mod roots;
+mod runner;
+mod store;
+mod table;
+#[cfg(test)]
+mod tests;
+pub(crate) mod thaw;
+mod worker;
+
+pub(crate) use roots::Root;
+pub(crate) use runner::Engine;
+pub(crate) use store::Store;
+pub(crate) use worker::{Step, Worker};

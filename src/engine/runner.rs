@@ -1,0 +1,194 @@
+//! Runs whole operations: where, on how many threads, and when to collect between them.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::roots::{Root, RootTable};
+use super::store::Store;
+use super::worker::{Step, Worker};
+use crate::base::budget::{Budget, Work};
+use crate::base::error::Limit;
+use crate::base::threads::{self, SHALLOW_LEVELS, lock};
+use crate::diagram::Graph;
+use crate::word::Edge;
+
+/// The steps that an operation gets on the calling thread before the pool is worth waking.
+const STEPS_BEFORE_POOL: u64 = 8192;
+const WORK_PER_OPERATION: Work = 400;
+
+pub(crate) struct Engine {
+    store: Store,
+    levels: usize,
+    /// Held for a whole operation: shared, or exclusively by a lone thread, which then needs no
+    /// atomic read-modify-write. The collector holds it exclusively.
+    turn: RwLock<()>,
+    pub(super) roots: Mutex<RootTable>,
+    /// The nodes that the last collection kept.
+    survivors: AtomicUsize,
+    pool: OnceLock<Option<ThreadPool>>,
+}
+
+impl Engine {
+    pub fn new(levels: usize, budget: Budget) -> Step<Arc<Engine>> {
+        let store = Store::new(budget)?;
+        Ok(Arc::new(Engine {
+            store,
+            levels,
+            turn: RwLock::default(),
+            roots: Mutex::default(),
+            survivors: AtomicUsize::new(0),
+            pool: OnceLock::new(),
+        }))
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.store.budget
+    }
+
+    pub fn constant(self: &Arc<Self>, value: bool) -> Root {
+        Root::new(self, |_| Edge::constant(value))
+    }
+
+    /// Runs an operation that makes one function. See [`run_many`](Self::run_many).
+    pub fn run(self: &Arc<Self>, operation: impl Fn(&mut Worker<'_>) -> Step + Sync) -> Step<Root> {
+        self.run_with(operation, |edge| Root::new(self, |_| edge))
+    }
+
+    /// Runs an operation, which reads its operands with [`Root::edge`]. It may be started more than
+    /// once: in the pool if it turns out long, and after a collection if memory runs out.
+    pub fn run_many(
+        self: &Arc<Self>,
+        operation: impl Fn(&mut Worker<'_>) -> Step<Vec<Edge>> + Sync,
+    ) -> Step<Vec<Root>> {
+        self.run_with(operation, |edges| {
+            edges.into_iter().map(|edge| Root::new(self, |_| edge)).collect()
+        })
+    }
+
+    fn run_with<T: Send, R>(
+        &self,
+        operation: impl Fn(&mut Worker<'_>) -> Step<T> + Sync,
+        protect: impl Fn(T) -> R,
+    ) -> Step<R> {
+        let attempt = || {
+            let threads = self.budget().threads();
+            let _exclusive =
+                (threads == 1).then(|| self.turn.write().unwrap_or_else(PoisonError::into_inner));
+            let _shared =
+                (threads > 1).then(|| self.turn.read().unwrap_or_else(PoisonError::into_inner));
+            self.dispatch(threads, &operation).map(&protect)
+        };
+        self.collect_if(Engine::is_collection_due);
+        attempt().or_else(|limit| match limit {
+            Limit::Memory | Limit::Nodes => {
+                self.collect();
+                attempt()
+            }
+            _ => Err(limit),
+        })
+    }
+
+    /// Tries the calling thread first, since most operations are over before a pool could wake.
+    fn dispatch<T: Send>(
+        &self,
+        threads: usize,
+        operation: &(impl Fn(&mut Worker<'_>) -> Step<T> + Sync),
+    ) -> Step<T> {
+        let patience = match threads {
+            _ if self.budget().is_squeezed() => 2,
+            _ if !threads::stack_holds(self.levels) => SHALLOW_LEVELS as u64,
+            1 => u64::MAX,
+            _ => STEPS_BEFORE_POOL,
+        };
+        let mut worker = Worker::sequential(&self.store, threads == 1, patience);
+        let outcome = operation(&mut worker);
+        let (gave_up, work) = (worker.gave_up(), worker.unreported_work());
+        drop(worker);
+        self.budget().spend(WORK_PER_OPERATION + work)?;
+        if !gave_up {
+            return outcome;
+        }
+        let pool = self.pool().ok_or(Limit::Memory)?;
+        let worker = || {
+            if threads == 1 {
+                Worker::sequential(&self.store, true, u64::MAX)
+            } else {
+                Worker::forking(&self.store)
+            }
+        };
+        let in_pool = || pool.install(|| operation(&mut worker()));
+        if rayon::current_thread_index().is_none() {
+            return in_pool();
+        }
+        // A thread of the caller's own rayon pool would run other tasks while it waits, and one of
+        // them could wait for the turn that we hold. A plain thread does the waiting instead.
+        std::thread::scope(|scope| threads::join(threads::spawn(scope, 0, in_pool)?))
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        // A thread that waits for a stolen task runs others on top of its stack.
+        let stack = 2 * threads::stack_bytes(self.levels);
+        self.pool
+            .get_or_init(|| {
+                ThreadPoolBuilder::new()
+                    .num_threads(self.budget().all_threads())
+                    .stack_size(stack)
+                    .build()
+                    .ok()
+            })
+            .as_ref()
+    }
+
+    /// A collection costs time in proportion to the table, so it waits until the table is well
+    /// filled, and at least a third of that is new.
+    fn is_collection_due(&self) -> bool {
+        let tables = self.store.read();
+        let used = tables.used();
+        let is_filled = used > (tables.table.capacity() / 2).max(1 << 16)
+            && used > self.survivors.load(Relaxed) * 3 / 2;
+        is_filled || self.store.last_set.load(Relaxed) > u32::MAX / 2 || self.budget().is_squeezed()
+    }
+
+    pub fn collect(&self) {
+        self.collect_if(|_| true);
+    }
+
+    fn collect_if(&self, is_due: impl Fn(&Engine) -> bool) {
+        if !is_due(self) {
+            return;
+        }
+        let _exclusive = self.turn.write().unwrap_or_else(PoisonError::into_inner);
+        if is_due(self) {
+            let kept = self.store.collect(&mut lock(&self.roots).edges);
+            self.survivors.store(kept, Relaxed);
+            self.budget().report(|progress| progress.nodes = kept);
+        }
+    }
+
+    /// The nodes in the store, garbage included.
+    pub fn node_count(&self) -> usize {
+        let tables = self.store.read();
+        let unused: usize = lock(&tables.free).returned.iter().map(ExactSizeIterator::len).sum();
+        tables.used() - unused - 1
+    }
+}
+
+impl Root {
+    /// Copies the function out of the engine.
+    pub fn freeze(&self) -> Graph {
+        let _shared = self.engine().turn.read().unwrap_or_else(PoisonError::into_inner);
+        self.engine().store.extract(self.edge())
+    }
+
+    /// As [`freeze`](Self::freeze), in less memory if this is the engine's last handle.
+    pub fn into_graph(self) -> Graph {
+        if Arc::strong_count(self.engine()) > 1 {
+            return self.freeze();
+        }
+        let (engine, edge) = (self.engine().clone(), self.edge());
+        drop(self);
+        Arc::into_inner(engine).expect("this was the last handle").store.into_graph(edge)
+    }
+}

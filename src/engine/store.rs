@@ -1,0 +1,177 @@
+//! The table and the cache together, and how they grow.
+//!
+//! A worker holds a read guard on [`Tables`] for as long as it runs, and lets go every few thousand
+//! steps. To grow, one worker takes the write guard. Growth moves no node, so the edges on every
+//! worker's stack stay valid.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use super::{cache::Cache, table::Table};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::error::Limit;
+use crate::base::threads::{self, lock};
+use crate::diagram::{Graph, Node};
+use crate::word::{Edge, NodeId};
+
+/// The indices that a worker takes at a time, so that threads do not contend to allocate.
+const CHUNK: usize = 1024;
+/// Below this many items, starting a thread costs more than it saves.
+const ITEMS_PER_TASK: usize = 1 << 15;
+
+pub(crate) struct Store {
+    pub(super) budget: Budget,
+    tables: RwLock<Tables>,
+    /// The last number given to an operation with a set of variables, to tell them apart in the cache.
+    pub(super) last_set: AtomicU32,
+}
+
+pub(super) struct Tables {
+    pub table: Table,
+    pub cache: Cache,
+    pub free: Mutex<FreeIndices>,
+    reservation: Reservation,
+}
+
+pub(super) struct FreeIndices {
+    /// No index from here on has been handed out.
+    pub next: u32,
+    /// What finished workers left unused.
+    pub returned: Vec<Range<u32>>,
+}
+
+impl Store {
+    pub fn new(budget: Budget) -> Result<Store, Limit> {
+        let slots = if budget.is_squeezed() { 8 } else { 1 << 12 };
+        let mut reservation = budget.reservation();
+        reservation
+            .resize(Table::bytes_for(slots) + cache_entries_for(slots) * Cache::ENTRY_BYTES)?;
+        let table = Table::new(slots).map_err(|_| Limit::Memory)?;
+        table.set(0, Node::TERMINAL.to_record());
+        let cache = Cache::new(cache_entries_for(slots)).map_err(|_| Limit::Memory)?;
+        let free = Mutex::new(FreeIndices { next: 1, returned: Vec::new() });
+        Ok(Store {
+            budget,
+            tables: RwLock::new(Tables { table, cache, free, reservation }),
+            last_set: AtomicU32::new(0),
+        })
+    }
+
+    pub(super) fn read(&self) -> RwLockReadGuard<'_, Tables> {
+        self.tables.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn write(&self) -> RwLockWriteGuard<'_, Tables> {
+        self.tables.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Doubles the tables, unless another worker already took them beyond `full_slots`.
+    pub(super) fn grow(&self, full_slots: usize) -> Result<(), Limit> {
+        let mut tables = self.write();
+        if tables.table.slots() == full_slots {
+            tables.double(&self.budget)?;
+            tables.reindex(&self.budget);
+        }
+        let nodes = tables.used();
+        drop(tables);
+        self.budget.report(|progress| progress.nodes = nodes);
+        Ok(())
+    }
+
+    pub(super) fn fresh_set_number(&self) -> u32 {
+        self.last_set.fetch_add(1, Relaxed) + 1
+    }
+
+    /// Copies out what `root` reaches.
+    pub fn extract(&self, root: Edge) -> Graph {
+        self.read().extract(root)
+    }
+
+    /// As [`extract`](Self::extract), but first frees the cache to make room for the copy.
+    pub fn into_graph(self, root: Edge) -> Graph {
+        let mut tables = self.tables.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if let Ok(tiny) = Cache::new(1) {
+            tables.cache = tiny;
+        }
+        tables.extract(root)
+    }
+}
+
+fn cache_entries_for(slots: usize) -> usize {
+    static D: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+    (slots / *D.get_or_init(|| std::env::var("CD").map_or(8, |v| v.parse().unwrap())))
+        .max(slots.min(1 << 16))
+}
+
+impl Tables {
+    #[inline]
+    pub fn node(&self, id: NodeId) -> Node {
+        Node::from_record(self.table.get(id.0))
+    }
+
+    /// The indices handed out so far.
+    pub fn used(&self) -> usize {
+        lock(&self.free).next as usize
+    }
+
+    fn extract(&self, root: Edge) -> Graph {
+        Graph::extract(root, self.used(), |id| self.node(id))
+    }
+
+    /// Unused indices for one worker; `None` if the table is full.
+    pub fn take_indices(&self) -> Option<Range<u32>> {
+        let mut free = lock(&self.free);
+        free.returned.pop().or_else(|| {
+            let start = free.next;
+            free.next = (start as usize + CHUNK.min(self.table.slots() / 8))
+                .min(self.table.capacity()) as u32;
+            (start < free.next).then_some(start..free.next)
+        })
+    }
+
+    /// Doubles the table, leaving it to be reindexed, and the cache too if it is due and fits.
+    pub fn double(&mut self, budget: &Budget) -> Result<(), Limit> {
+        let slots = self
+            .table
+            .slots()
+            .checked_mul(2)
+            .filter(|&slots| slots as u64 <= 1 << 32)
+            .ok_or(Limit::Nodes)?;
+        let bytes = |entries: usize| Table::bytes_for(slots) + entries * Cache::ENTRY_BYTES;
+        let old = self.cache.len();
+        // Nodes are a need and the cache only a help, so it yields when memory is short.
+        let mut choices = [cache_entries_for(slots).min(2 * old), old, old.div_ceil(4)].into_iter();
+        let entries = choices
+            .find(|&entries| self.reservation.resize(bytes(entries)).is_ok())
+            .ok_or(Limit::Memory)?;
+        if entries < old {
+            self.cache = Cache::new(entries).map_err(|_| Limit::Memory)?;
+        } else if entries > old && self.cache.double().is_ok() {
+            in_parallel(budget, 0..old, |positions, _| self.cache.spread(positions));
+        }
+        self.table.reset_slots(slots).map_err(|_| Limit::Memory)
+    }
+
+    pub fn reindex(&self, budget: &Budget) {
+        in_parallel(budget, 1..self.used(), |indices, is_alone| {
+            self.table.reindex(indices.start as u32..indices.end as u32, is_alone)
+        });
+    }
+}
+
+/// Runs `job` on pieces of `all`, telling it whether it is the only thread.
+pub(super) fn in_parallel(
+    budget: &Budget,
+    all: Range<usize>,
+    job: impl Fn(Range<usize>, bool) + Sync,
+) {
+    let piece = if budget.is_squeezed() { 64 } else { ITEMS_PER_TASK };
+    let threads = budget.threads();
+    if threads == 1 || all.len() <= piece {
+        return job(all, true);
+    }
+    threads::for_each(threads, all.clone().step_by(piece), |start| {
+        job(start..all.end.min(start + piece), false)
+    });
+}

@@ -1,0 +1,160 @@
+//! The unique table: each distinct record gets one index, whichever thread brings it first.
+//!
+//! Protocol. A thread owns the spare indices it was handed. To insert, it writes the record at a
+//! spare index, then publishes the index with a release compare-and-swap on the first empty slot of
+//! the probe sequence. Slots are read with acquire, so whoever sees an index sees its record. A
+//! slot never changes once filled, so two threads with equal records meet at the same slot, where
+//! the loser erases its copy. Growth and collection take `&mut self`.
+
+use std::io;
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use super::memory::{AtomicU32, Zeroed, prefetch};
+
+/// All zeros marks an index that holds nothing.
+pub(super) type Record = [u32; 5];
+
+pub(super) struct Table {
+    records: Zeroed<[AtomicU32; 5]>,
+    /// Linear probing. 0 is empty; otherwise the low bits are an index and the rest are hash bits,
+    /// which spare nearly every look at a record that does not match.
+    slots: Zeroed<AtomicU32>,
+}
+
+#[inline]
+fn hash(record: Record) -> u64 {
+    let pair = |at: usize| u64::from(record[at + 1]) << 32 | u64::from(record[at]);
+    let first =
+        u128::from(pair(1) ^ 0x9e37_79b9_7f4a_7c15) * u128::from(pair(3) ^ 0xc2b2_ae3d_a7d4_eb4f);
+    (first as u64 ^ (first >> 64) as u64 ^ u64::from(record[0])).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+impl Table {
+    /// `slots` is a power of two, at most 2^32.
+    pub fn new(slots: usize) -> io::Result<Table> {
+        Ok(Table { records: Zeroed::new(Table::capacity_for(slots))?, slots: Zeroed::new(slots)? })
+    }
+
+    pub fn bytes_for(slots: usize) -> usize {
+        slots * size_of::<u32>() + Table::capacity_for(slots) * size_of::<Record>()
+    }
+
+    fn capacity_for(slots: usize) -> usize {
+        slots / 4 * 3
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> Record {
+        self.records[index as usize].each_ref().map(|word| word.load(Relaxed))
+    }
+
+    #[inline]
+    pub fn first_word(&self, index: u32) -> u32 {
+        self.records[index as usize][0].load(Relaxed)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, index: u32) {
+        prefetch(self.records.get(index as usize));
+    }
+
+    /// Writes at an index that no other thread can know of.
+    #[inline]
+    pub fn set(&self, index: u32, record: Record) {
+        self.records[index as usize]
+            .iter()
+            .zip(record)
+            .for_each(|(word, value)| word.store(value, Relaxed));
+    }
+
+    /// The first slot to probe, and the hash bits that a matching slot has.
+    #[inline]
+    fn locate(&self, record: Record) -> (usize, u32) {
+        let (hash, mask) = (hash(record), self.slots.len() - 1);
+        ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32))
+    }
+
+    /// Fills an empty slot, or returns what another thread put there first.
+    #[inline]
+    fn claim(&self, at: usize, entry: u32, is_alone: bool) -> Result<(), u32> {
+        if is_alone {
+            self.slots[at].store(entry, Release);
+            return Ok(());
+        }
+        self.slots[at].compare_exchange(0, entry, Release, Acquire).map(drop)
+    }
+
+    /// The index of `record`: `spare` (not 0) if it was new. `is_alone` promises that no other
+    /// thread is inserting, which saves the compare-and-swap.
+    #[inline]
+    pub fn intern(&self, record: Record, spare: u32, is_alone: bool) -> u32 {
+        let mask = self.slots.len() - 1;
+        let (mut at, check) = self.locate(record);
+        loop {
+            let mut entry = self.slots[at].load(Acquire);
+            if entry == 0 {
+                self.set(spare, record);
+                let Err(winner) = self.claim(at, check | spare, is_alone) else { return spare };
+                self.set(spare, Record::default());
+                entry = winner;
+            }
+            let index = entry ^ check;
+            if index as usize <= mask && self.get(index) == record {
+                return index;
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    /// Forgets the records in `indices`.
+    pub fn erase(&mut self, indices: Range<usize>) {
+        self.records.clear(indices);
+    }
+
+    /// Empties the slots and sets their number, which never falls. Until every record has been
+    /// passed to [`reindex`](Self::reindex), nothing may be interned.
+    pub fn reset_slots(&mut self, slots: usize) -> io::Result<()> {
+        let old = self.slots.len();
+        if slots > old {
+            self.slots = Zeroed::new(slots).and_then(|larger| {
+                self.records.grow(Table::capacity_for(slots)).map(|()| larger)
+            })?;
+        } else {
+            self.slots.clear(0..old);
+        }
+        Ok(())
+    }
+
+    /// Enters the records in `indices`, which are distinct, into the slots.
+    pub fn reindex(&self, indices: Range<u32>, is_alone: bool) {
+        /// Slots are fetched this many records ahead, so that their cache misses overlap.
+        const BATCH: usize = 32;
+        let mask = self.slots.len() - 1;
+        let mut batch = Vec::with_capacity(BATCH);
+        for start in indices.clone().step_by(BATCH) {
+            for index in start..indices.end.min(start + BATCH as u32) {
+                let record = self.get(index);
+                if record != Record::default() {
+                    let (at, check) = self.locate(record);
+                    prefetch(self.slots.get(at));
+                    batch.push((at, check | index));
+                }
+            }
+            for (mut at, entry) in batch.drain(..) {
+                while self.slots[at].load(Relaxed) != 0 || self.claim(at, entry, is_alone).is_err()
+                {
+                    at = (at + 1) & mask;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! One thread's access to the store: allocation, the cache, pauses and forks.
+
+use std::ops::Range;
+use std::sync::RwLockReadGuard;
+
+use super::cache::Key;
+use super::store::{Store, Tables};
+use crate::base::budget::Work;
+use crate::base::error::Limit;
+use crate::base::threads::lock;
+use crate::diagram::Node;
+use crate::word::{Edge, NodeId, Place};
+
+/// The outcome of part of an operation.
+pub(crate) type Step<T = Edge> = Result<T, Limit>;
+
+/// The steps between two pauses, at which a worker lets the tables grow and consults its budget.
+const STEPS_PER_PAUSE: u32 = 2048;
+const WORK_PER_STEP: Work = 60;
+/// How many nested branchings of a task are offered to other threads. A stolen task starts anew,
+/// so that forks happen where threads are idle and nowhere else.
+const FORK_DEPTH: u32 = 8;
+
+pub(crate) struct Worker<'s> {
+    pub(super) store: &'s Store,
+    /// `None` only inside [`Worker::released`].
+    tables: Option<RwLockReadGuard<'s, Tables>>,
+    spare: Range<u32>,
+    /// No other worker runs on this store.
+    is_alone: bool,
+    forks_left: u32,
+    steps_granted: u32,
+    steps_left: u32,
+    /// The steps after those granted at which the worker gives up, for a stronger one to take over.
+    patience: u64,
+    has_paused: bool,
+}
+
+impl<'s> Worker<'s> {
+    /// A sequential worker, beside which others may run.
+    pub fn new(store: &'s Store) -> Worker<'s> {
+        Worker::sequential(store, false, u64::MAX)
+    }
+
+    pub(super) fn sequential(store: &'s Store, is_alone: bool, patience: u64) -> Worker<'s> {
+        let steps = patience.min(STEPS_PER_PAUSE.into()) as u32;
+        let tables = Some(store.read());
+        Worker {
+            store,
+            tables,
+            spare: 0..0,
+            is_alone,
+            forks_left: 0,
+            steps_granted: steps,
+            steps_left: steps,
+            patience,
+            has_paused: false,
+        }
+    }
+
+    /// A worker that shares its work with the rayon pool it runs in.
+    pub(super) fn forking(store: &'s Store) -> Worker<'s> {
+        Worker::new(store).with_forks(FORK_DEPTH)
+    }
+
+    fn with_forks(mut self, forks: u32) -> Self {
+        self.forks_left = forks;
+        self
+    }
+
+    pub(super) fn gave_up(&self) -> bool {
+        self.patience == 0
+    }
+
+    #[inline(always)]
+    fn tables(&self) -> &Tables {
+        self.tables.as_ref().expect("a running worker holds the tables")
+    }
+
+    /// Runs `wait` without holding the tables, so that others can grow them.
+    pub fn released<T>(&mut self, wait: impl FnOnce() -> T) -> T {
+        self.tables = None;
+        let outcome = wait();
+        self.tables = Some(self.store.read());
+        outcome
+    }
+
+    /// Counts one step of a recursion.
+    #[inline(always)]
+    pub(super) fn step(&mut self) -> Step<()> {
+        if self.steps_left == 0 {
+            return self.pause();
+        }
+        self.steps_left -= 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn pause(&mut self) -> Step<()> {
+        self.has_paused = true;
+        self.patience -= u64::from(self.steps_granted);
+        if self.gave_up() {
+            return Err(Limit::Cancelled);
+        }
+        let (budget, work) = (&self.store.budget, self.unreported_work());
+        self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
+        self.steps_left = self.steps_granted;
+        self.released(|| budget.spend(work))
+    }
+
+    /// Whether a batch of jobs should end here, to let the collector run or the pool take over.
+    pub(super) fn has_run_long(&self) -> bool {
+        self.has_paused
+    }
+
+    pub(super) fn unreported_work(&self) -> Work {
+        Work::from(self.steps_granted - self.steps_left) * WORK_PER_STEP
+    }
+
+    #[inline(always)]
+    pub(super) fn target(&self, edge: Edge) -> Node {
+        self.tables().node(edge.target())
+    }
+
+    /// The place of the edge's target.
+    #[inline(always)]
+    pub(super) fn place(&self, edge: Edge) -> Place {
+        Node::place_of_tag(self.tables().table.first_word(edge.target().0))
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_target(&self, edge: Edge) {
+        self.tables().table.prefetch(edge.target().0);
+    }
+
+    /// The bare edge to the one copy of `node`.
+    #[inline]
+    pub(super) fn intern(&mut self, node: Node) -> Step {
+        if self.spare.is_empty() {
+            self.refill()?;
+        }
+        let index = self.tables().table.intern(node.to_record(), self.spare.start, self.is_alone);
+        self.spare.start += u32::from(index == self.spare.start);
+        Ok(Edge::to(NodeId(index)))
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Step<()> {
+        loop {
+            if let Some(indices) = self.tables().take_indices() {
+                self.spare = indices;
+                return Ok(());
+            }
+            let (store, full_slots) = (self.store, self.tables().table.slots());
+            self.released(|| store.grow(full_slots))?;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_cached(&self, operation: u32, f: Edge, g: Edge) {
+        self.tables().cache.prefetch(Key { operation, operands: [f.bits(), g.bits()] });
+    }
+
+    /// The cached result of an operation, or else that of `compute`, which is then cached.
+    #[inline(always)]
+    pub(super) fn cached(
+        &mut self,
+        operation: u32,
+        f: Edge,
+        g: Edge,
+        compute: impl FnOnce(&mut Self) -> Step,
+    ) -> Step {
+        let key = Key { operation, operands: [f.bits(), g.bits()] };
+        if let Some(result) = self.tables().cache.get(key) {
+            return Ok(Edge::from_bits(result));
+        }
+        let result = compute(self)?;
+        self.tables().cache.put(key, result.bits(), self.is_alone);
+        Ok(result)
+    }
+
+    /// Runs two independent parts of a recursion, in parallel if this worker may fork.
+    #[inline(always)]
+    pub fn both<T: Send>(
+        &mut self,
+        first: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
+        second: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
+    ) -> Step<(T, T)> {
+        if self.forks_left == 0 {
+            Ok((first(self)?, second(self)?))
+        } else {
+            self.fork(first, second)
+        }
+    }
+
+    #[inline(never)]
+    fn fork<T: Send>(
+        &mut self,
+        first: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
+        second: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
+    ) -> Step<(T, T)> {
+        let (store, forks) = (self.store, self.forks_left - 1);
+        self.has_paused = true;
+        self.return_spare();
+        let (first, second) = self.released(|| {
+            rayon::join_context(
+                |_| first(&mut Worker::new(store).with_forks(forks)),
+                |task| {
+                    store.budget.spend(0)?;
+                    second(&mut Worker::new(store).with_forks(if task.migrated() {
+                        FORK_DEPTH
+                    } else {
+                        forks
+                    }))
+                },
+            )
+        });
+        Ok((first?, second?))
+    }
+
+    fn return_spare(&mut self) {
+        if let Some(tables) = self.tables.as_ref().filter(|_| !self.spare.is_empty()) {
+            lock(&tables.free).returned.push(std::mem::take(&mut self.spare));
+        }
+    }
+}
+
+impl Drop for Worker<'_> {
+    fn drop(&mut self) {
+        self.return_spare();
+    }
+}

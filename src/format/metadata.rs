@@ -1,0 +1,139 @@
+//! The sections that say what the nodes mean: sizes, order, names and weights.
+
+use bincode::config::{Config, standard};
+use bincode::{BorrowDecode, Encode};
+use num_bigint::{BigInt, Sign};
+use num_rational::BigRational;
+
+use super::bytes::{Bytes, Decoded, ensure, put_number};
+use super::container::{Section, Sections, Writer};
+use crate::base::error::FileProblem::Malformed;
+use crate::cnf::{Names, Var, Weights};
+use crate::diagram::{Order, Signature};
+use crate::word::Model;
+
+#[derive(Encode, BorrowDecode)]
+struct Meta {
+    variables: u32,
+    model: u8,
+    is_projected: bool,
+}
+
+/// Numerator and denominator, each in little-endian two's complement.
+type Fraction<'a> = (&'a [u8], &'a [u8]);
+
+/// Records borrow from the file, so no length in them is ever allocated; the limit is a backstop.
+fn config() -> impl Config {
+    standard().with_little_endian().with_variable_int_encoding().with_limit::<{ 1 << 30 }>()
+}
+
+fn put(out: &mut Vec<u8>, record: impl Encode) {
+    bincode::encode_into_std_write(record, out, config()).expect("a vector accepts every write");
+}
+
+fn take<'a, T: BorrowDecode<'a, ()>>(bytes: &mut &'a [u8]) -> Decoded<T> {
+    let (record, length) = bincode::borrow_decode_from_slice(bytes, config())
+        .map_err(|_| Malformed("a metadata record is unreadable"))?;
+    *bytes = &bytes[length..];
+    Ok(record)
+}
+
+pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
+    let meta = Meta {
+        variables: signature.variables as u32,
+        model: model.to_byte(),
+        is_projected: signature.is_projected,
+    };
+    file.section(Section::Meta, |out| put(out, meta));
+    file.section(Section::Order, |out| {
+        put_number(out, signature.order.len() as u32);
+        let mut previous = 0;
+        for var in signature.order.top_down() {
+            let step = var.number() as i32 - std::mem::replace(&mut previous, var.number() as i32);
+            put_number(out, (step << 1 ^ step >> 31) as u32);
+        }
+    });
+    if signature.names.iter().len() > 0 {
+        file.section(Section::Names, |out| {
+            signature.names.iter().for_each(|(var, name)| put(out, (var.number(), name)))
+        });
+    }
+    if let Some(weights) = &signature.weights {
+        file.section(Section::Weights, |out| {
+            for (var, pair) in weights.iter() {
+                put(
+                    out,
+                    (
+                        var.number(),
+                        pair.each_ref().map(|weight| {
+                            (
+                                weight.numer().to_signed_bytes_le(),
+                                weight.denom().to_signed_bytes_le(),
+                            )
+                        }),
+                    ),
+                );
+            }
+        });
+    }
+}
+
+pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
+    let mut bytes = sections.required(Section::Meta)?;
+    let Meta { variables, model, is_projected } = take(&mut bytes)?;
+    Bytes(bytes).end()?;
+    ensure(variables <= Var::MAX_NUMBER, "the number of variables is past the limit")?;
+    let model = Model::from_byte(model).ok_or(Malformed("the alphabet is no model"))?;
+    let variable = |number| {
+        Var::try_new(number)
+            .filter(|_| number <= variables)
+            .ok_or(Malformed("a variable is out of range"))
+    };
+
+    let order = read_order(Bytes(sections.required(Section::Order)?), variable)?;
+    ensure(is_projected || order.len() == variables as usize, "the order lacks a variable")?;
+
+    let mut names = Names::default();
+    let mut bytes = sections.optional(Section::Names).unwrap_or_default();
+    while !bytes.is_empty() {
+        let (number, name): (u32, &str) = take(&mut bytes)?;
+        names.set(variable(number)?, name);
+    }
+
+    let weights = sections.optional(Section::Weights).map(|mut bytes| {
+        let mut weights = Weights::default();
+        while !bytes.is_empty() {
+            let (number, negative, positive): (u32, Fraction, Fraction) = take(&mut bytes)?;
+            weights.set_pair(variable(number)?, [fraction(negative)?, fraction(positive)?]);
+        }
+        Ok(weights)
+    });
+    Ok((
+        model,
+        Signature {
+            order,
+            variables: variables as usize,
+            is_projected,
+            names,
+            weights: weights.transpose()?,
+        },
+    ))
+}
+
+fn read_order(mut bytes: Bytes<'_>, variable: impl Fn(u32) -> Decoded<Var>) -> Decoded<Order> {
+    let mut number = 0u32;
+    let top_down = (0..bytes.length(1)?).map(|_| {
+        let zigzag = bytes.number()?;
+        number = number.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg());
+        variable(number)
+    });
+    let top_down = top_down.collect::<Decoded<_>>()?;
+    bytes.end()?;
+    Order::new(top_down).map_err(|_| Malformed("the order repeats a variable"))
+}
+
+fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
+    let denominator = BigInt::from_signed_bytes_le(denominator);
+    ensure(denominator.sign() == Sign::Plus, "a weight's denominator is not positive")?;
+    Ok(BigRational::new_raw(BigInt::from_signed_bytes_le(numerator), denominator))
+}

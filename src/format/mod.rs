@@ -1,0 +1,59 @@
+//! The `.ldd` file. `docs/format.md` specifies it byte by byte.
+
+mod body;
+mod bytes;
+mod container;
+mod metadata;
+pub(crate) mod output;
+
+use std::path::Path;
+
+use crate::base::error::{Error, FileProblem, Result};
+use crate::cnf::source::Source;
+use crate::diagram::Diagram;
+pub(crate) use container::looks_like_ldd;
+use container::{Section, Writer};
+use output::Output;
+
+impl Diagram {
+    /// Loads and validates an `.ldd` file, or standard input if `path` is `-`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Diagram> {
+        Diagram::from_source(Source::open(path.as_ref())?).map(|(diagram, _)| diagram)
+    }
+
+    /// Writes an `.ldd` file. Whatever happens, `path` holds its old content or all of the new.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let bytes = self.to_bytes();
+        Output::stage(path.as_ref())?.write(&bytes)?.commit()
+    }
+
+    /// Reads and validates the content of an `.ldd` file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Diagram> {
+        decode(bytes).map_err(|problem| Error::File { file: "<bytes>".into(), problem })
+    }
+
+    /// The content of an `.ldd` file. Equal diagrams give equal bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut file = Writer::new();
+        metadata::write(&mut file, self.model, &self.signature);
+        file.section(Section::Body, |out| {
+            body::write(out, &self.graph, self.signature.order.len())
+        });
+        file.finish()
+    }
+
+    /// The diagram, and the length of its file.
+    pub(crate) fn from_source(source: Source<'_>) -> Result<(Diagram, usize)> {
+        let file = source.name().to_owned();
+        source.with_bytes(|bytes| {
+            Ok((decode(bytes).map_err(|problem| Error::File { file, problem })?, bytes.len()))
+        })
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
+    let sections = container::open(bytes)?;
+    let (model, signature) = metadata::read(&sections)?;
+    let graph = body::read(sections.required(Section::Body)?, model, signature.order.len())?;
+    Ok(Diagram::new(graph, model, signature))
+}

@@ -1,0 +1,32 @@
+//! A SAT and #SAT knowledge compiler: DIMACS CNF in, a λDD out, then exact answers.
+//!
+//! ```
+//! let formula = lambda_dd::Formula::read("instances/queens-8.cnf")?;
+//! let diagram = lambda_dd::compile(&formula)?;
+//! assert_eq!(diagram.count(), 92u32.into());
+//! # Ok::<(), lambda_dd::Error>(())
+//! ```
+
+mod base;
+#[doc(hidden)]
+pub mod cli;
+mod cnf;
+mod compile;
+mod diagram;
+mod engine;
+mod format;
+mod query;
+#[cfg(test)]
+mod testing;
+mod word;
+
+pub use num_bigint::BigUint;
+pub use num_rational::BigRational;
+
+pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
+pub use base::limits::{Limits, Phase, Progress};
+pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
+pub use compile::{Check, Compiled, Compiler, Report, Schedule, VariableOrder, compile};
+pub use diagram::{Diagram, Size};
+pub use query::Models;
+pub use word::{Letter, Model};

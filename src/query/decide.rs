@@ -1,0 +1,133 @@
+//! The questions that one path, or one cheap pass, can answer.
+
+use crate::cnf::{Lit, Var};
+use crate::diagram::{Diagram, Graph, Kind};
+use crate::word::{Edge, Letter, Level};
+
+impl Diagram {
+    /// Whether there is a model.
+    pub fn is_satisfiable(&self) -> bool {
+        Reach::of(&self.graph).can_be(self.graph.root, true)
+    }
+
+    /// Whether every assignment is a model.
+    pub fn is_tautology(&self) -> bool {
+        !Reach::of(&self.graph).can_be(self.graph.root, false)
+    }
+
+    /// Some model, as literals by rising variable, unless there is none.
+    pub fn any_model(&self) -> Option<Vec<Lit>> {
+        let (graph, reach) = (&self.graph, Reach::of(&self.graph));
+        if !reach.can_be(graph.root, true) {
+            return None;
+        }
+        let mut values = vec![false; self.order().len()];
+        // Edges that can be true, and must be made so.
+        let mut pending = vec![graph.root];
+        while let Some(edge) = pending.pop() {
+            match graph.unfold(edge) {
+                Unfolded::Constant => {}
+                Unfolded::Same(inner) => pending.push(inner),
+                Unfolded::All(parts) => pending.extend(parts),
+                Unfolded::Any(parts) => {
+                    pending.extend(parts.into_iter().find(|&part| reach.can_be(part, true)))
+                }
+                Unfolded::Decision(level, branches) => {
+                    values[level.index()] = !reach.can_be(branches[0], true);
+                    pending.push(branches[usize::from(values[level.index()])]);
+                }
+            }
+        }
+        Some(
+            self.signature
+                .order
+                .rising()
+                .map(|(var, level)| var.lit(values[level.index()]))
+                .collect(),
+        )
+    }
+
+    /// The function's value where each variable in the [`order`](Self::order) has `value(variable)`.
+    pub fn evaluate(&self, mut value: impl FnMut(Var) -> bool) -> bool {
+        // For each product entered: its other part, and the result that makes that one irrelevant.
+        let mut waiting: Vec<(Edge, bool)> = Vec::new();
+        let mut edge = self.graph.root;
+        loop {
+            edge = match self.graph.unfold(edge) {
+                Unfolded::Same(inner) => inner,
+                Unfolded::Decision(level, branches) => {
+                    branches[usize::from(value(self.signature.order.var(level)))]
+                }
+                unfolded @ (Unfolded::All([first, second]) | Unfolded::Any([first, second])) => {
+                    waiting.push((second, matches!(unfolded, Unfolded::Any(_))));
+                    first
+                }
+                Unfolded::Constant => match waiting.pop() {
+                    None => return edge == Edge::TRUE,
+                    Some((_, settles)) if edge == Edge::constant(settles) => edge,
+                    Some((other, _)) => other,
+                },
+            };
+        }
+    }
+}
+
+/// An edge's function, one step down.
+#[derive(Clone, Copy)]
+enum Unfolded {
+    Constant,
+    Same(Edge),
+    Decision(Level, [Edge; 2]),
+    All([Edge; 2]),
+    Any([Edge; 2]),
+}
+
+impl Graph {
+    fn unfold(&self, edge: Edge) -> Unfolded {
+        let (node, sign) = (self.target(edge), edge.is_negated());
+        if !edge.word().is_empty() {
+            let slot = edge.word().occupied().trailing_zeros();
+            let rest = edge.without(1 << slot);
+            let (low, high) = edge
+                .word()
+                .letter(slot)
+                .cofactors(rest, !rest, |constant| Edge::constant(constant != sign));
+            return Unfolded::Decision(node.place().block().at(slot).level(), [low, high]);
+        }
+        let edges = node.edges().map(|edge| edge.negated_if(sign));
+        match node.kind() {
+            _ if edge.as_constant().is_some() => Unfolded::Constant,
+            Kind::Link => Unfolded::Same(edges[0]),
+            Kind::Diamond => Unfolded::Decision(node.place().level(), edges),
+            Kind::Product if sign => Unfolded::Any(edges),
+            Kind::Product => Unfolded::All(edges),
+        }
+    }
+}
+
+/// For each node, whether it can be false and whether true. In a model without `u`, a constant
+/// takes nodes too, so the root alone does not tell.
+struct Reach(Vec<[bool; 2]>);
+
+impl Reach {
+    fn of(graph: &Graph) -> Reach {
+        let mut reach = Reach(vec![[true, false]]);
+        for (_, node) in graph.inner() {
+            reach.0.push([false, true].map(|value| match node.kind() {
+                Kind::Link => reach.can_be(node.low(), value),
+                Kind::Product if value => node.edges().iter().all(|&edge| reach.can_be(edge, true)),
+                _ => node.edges().iter().any(|&edge| reach.can_be(edge, value)),
+            }));
+        }
+        reach
+    }
+
+    fn can_be(&self, edge: Edge, value: bool) -> bool {
+        let value = value != edge.is_negated();
+        let offers = |(_, letter): (u32, Letter)| {
+            letter.as_canalizing().is_none_or(|(_, constant)| constant == value)
+        };
+        self.0[edge.target().index()][usize::from(value)]
+            || edge.word().letters_upwards().any(offers)
+    }
+}

@@ -1,0 +1,174 @@
+//! Models one after another, in memory that does not grow with their number.
+
+use crate::base::error::Result;
+use crate::cnf::Lit;
+use crate::diagram::Diagram;
+use crate::diagram::circuit::{Circuit, Gate};
+
+/// A value for each rank; `None` where either will do.
+pub(crate) type Assignment = [Option<bool>];
+
+impl Diagram {
+    /// Every model once, as literals by rising variable.
+    pub fn models(&self) -> Models<'_> {
+        Models::new(self, Some(&[]), true)
+    }
+
+    /// Every model in which the `assumptions` hold.
+    ///
+    /// # Errors
+    /// If an assumption is on a variable that the diagram does not range over.
+    pub fn models_assuming(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
+        Ok(Models::new(self, self.ranked(assumptions)?.as_deref(), true))
+    }
+
+    /// Disjoint partial assignments that together cover the models in which the `assumptions` hold.
+    ///
+    /// # Errors
+    /// As for [`models_assuming`](Self::models_assuming).
+    pub fn cubes(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
+        Ok(Models::new(self, self.ranked(assumptions)?.as_deref(), false))
+    }
+
+    /// The literals of an assignment to the ranks, by rising variable.
+    pub(crate) fn literals(&self, assignment: &Assignment) -> Vec<Lit> {
+        self.signature
+            .order
+            .rising()
+            .zip(assignment)
+            .filter_map(|((var, _), value)| value.map(|value| var.lit(value)))
+            .collect()
+    }
+}
+
+/// An iterator over a [`Diagram`]'s models or cubes.
+///
+/// It walks the circuit depth-first and never enters a dead end, so the delay between two items is
+/// at most linear in the number of variables.
+pub struct Models<'d> {
+    diagram: &'d Diagram,
+    circuit: &'d Circuit,
+    /// For each arm, whether it has a model that fits the assumptions; empty if there are none.
+    is_open: Vec<bool>,
+    values: Vec<Option<bool>>,
+    /// The ranks that the current cube has set, beyond the assumed ones.
+    trail: Vec<usize>,
+    /// Linked lists of the gates that are still to be satisfied. Choices share their tails.
+    agenda: Vec<(Gate, Link)>,
+    /// The arms still to be tried, latest last.
+    choices: Vec<Choice>,
+    /// Whether to count through the ranks that a cube leaves free, and those ranks.
+    is_total: bool,
+    free: Vec<usize>,
+}
+
+/// An index into the agenda.
+type Link = Option<u32>;
+
+struct Choice {
+    arm: usize,
+    rest: Link,
+    trail: usize,
+    agenda: usize,
+}
+
+impl<'d> Models<'d> {
+    fn new(diagram: &'d Diagram, assumptions: Option<&[Lit]>, is_total: bool) -> Models<'d> {
+        let circuit = diagram.circuit();
+        let mut values = vec![None; diagram.order().len()];
+        assumptions
+            .into_iter()
+            .flatten()
+            .for_each(|lit| values[lit.var().index()] = Some(lit.is_positive()));
+        let mut is_open = Vec::new();
+        if assumptions.is_some_and(|assumptions| !assumptions.is_empty()) {
+            for arm in 0..circuit.arm_count() {
+                let fits = circuit
+                    .literals(arm)
+                    .iter()
+                    .all(|lit| values[lit.var().index()] != Some(!lit.is_positive()));
+                is_open.push(
+                    fits && circuit
+                        .children(arm)
+                        .iter()
+                        .all(|&child| circuit.arms(child).any(|arm| is_open[arm])),
+                );
+            }
+        }
+        let root = circuit.root.filter(|_| assumptions.is_some());
+        let arms = root
+            .into_iter()
+            .flat_map(|root| circuit.arms(root))
+            .filter(|&arm| is_open.get(arm) != Some(&false));
+        let choices = arms.map(|arm| Choice { arm, rest: None, trail: 0, agenda: 0 }).collect();
+        Models {
+            diagram,
+            circuit,
+            is_open,
+            values,
+            trail: Vec::new(),
+            agenda: Vec::new(),
+            choices,
+            is_total,
+            free: Vec::new(),
+        }
+    }
+
+    /// The next item, without allocating.
+    pub(crate) fn advance(&mut self) -> Option<&Assignment> {
+        for &rank in self.free.iter().rev() {
+            let was_false = self.values[rank] == Some(false);
+            self.values[rank] = Some(was_false);
+            if was_false {
+                return Some(&self.values);
+            }
+        }
+        self.free.drain(..).for_each(|rank| self.values[rank] = None);
+        self.next_cube()?;
+        if self.is_total {
+            self.free.extend((0..self.values.len()).filter(|&rank| self.values[rank].is_none()));
+            self.free.iter().for_each(|&rank| self.values[rank] = Some(false));
+        }
+        Some(&self.values)
+    }
+
+    fn next_cube(&mut self) -> Option<()> {
+        let Choice { mut arm, mut rest, trail, agenda } = self.choices.pop()?;
+        self.trail.drain(trail..).for_each(|rank| self.values[rank] = None);
+        self.agenda.truncate(agenda);
+        loop {
+            for lit in self.circuit.literals(arm) {
+                if self.values[lit.var().index()].replace(lit.is_positive()).is_none() {
+                    self.trail.push(lit.var().index());
+                }
+            }
+            for &child in self.circuit.children(arm) {
+                self.agenda.push((child, rest));
+                rest = Some(self.agenda.len() as u32 - 1);
+            }
+            let Some(next) = rest else { return Some(()) };
+            let gate;
+            (gate, rest) = self.agenda[next as usize];
+            let mut arms =
+                self.circuit.arms(gate).filter(|&arm| self.is_open.get(arm) != Some(&false));
+            arm = arms.next().expect("an open arm has only open children");
+            self.choices.extend(arms.map(|arm| Choice {
+                arm,
+                rest,
+                trail: self.trail.len(),
+                agenda: self.agenda.len(),
+            }));
+        }
+    }
+}
+
+impl Iterator for Models<'_> {
+    type Item = Vec<Lit>;
+
+    fn next(&mut self) -> Option<Vec<Lit>> {
+        let diagram = self.diagram;
+        self.advance().map(|assignment| diagram.literals(assignment))
+    }
+}
+
+impl std::iter::FusedIterator for Models<'_> {}

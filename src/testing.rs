@@ -1,0 +1,133 @@
+//! Random formulas and brute force, for the property tests. Nothing here uses a diagram.
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+pub(crate) use rand_chacha::ChaCha8Rng as Random;
+
+use crate::cnf::{Formula, Lit, Var};
+
+/// Runs `case` with each seed, and names the seed that fails.
+pub(crate) fn for_seeds(seeds: u64, mut case: impl FnMut(&mut Random)) {
+    struct Blame(u64);
+    impl Drop for Blame {
+        fn drop(&mut self) {
+            if std::thread::panicking() {
+                eprintln!("the failing seed is {}", self.0);
+            }
+        }
+    }
+    for seed in 0..seeds {
+        let _blame = Blame(seed);
+        case(&mut Random::seed_from_u64(seed));
+    }
+}
+
+pub(crate) fn shuffled(random: &mut Random, variables: usize) -> Vec<Var> {
+    let mut all: Vec<Var> = Var::first(variables).collect();
+    all.shuffle(random);
+    all
+}
+
+pub(crate) fn random_literals(random: &mut Random, pool: &[Var], count: usize) -> Vec<Lit> {
+    (0..count).map(|_| pool.choose(random).unwrap().lit(random.random())).collect()
+}
+
+/// Adds constraints of every kind that the compiler treats specially, on variables from `pool`.
+pub(crate) fn constrain(
+    random: &mut Random,
+    formula: &mut Formula,
+    pool: &[Var],
+    constraints: usize,
+) {
+    for _ in 0..constraints {
+        let length = random.random_range(2..=5);
+        let literals = random_literals(random, pool, length);
+        match random.random_range(0..40) {
+            0 => formula.add_clause([literals[0]]),
+            1 | 2 => formula.add_xor(random_literals(random, pool, 2 * length - 3)),
+            3 | 4 => {
+                crate::cnf::parity::encode(&literals[..length.min(4)], &mut 0, &mut |clause| {
+                    formula.add_clause(clause.to_vec())
+                })
+            }
+            5..=7 => (0..length)
+                .flat_map(|i| (0..i).map(move |j| [i, j]))
+                .for_each(|pair| formula.add_clause(pair.map(|at| literals[at]))),
+            8..=11 => {
+                literals[1..].iter().for_each(|&input| formula.add_clause([!literals[0], input]));
+                formula.add_clause(literals[1..].iter().map(|&input| !input).chain([literals[0]]));
+            }
+            _ => formula.add_clause(literals),
+        }
+    }
+}
+
+/// A formula that mentions at most `used` of its `variables`, often in parts that are independent
+/// or nearly so.
+pub(crate) fn random_formula(random: &mut Random, used: usize, variables: usize) -> Formula {
+    let mut formula = Formula::new(variables);
+    let pool = &shuffled(random, variables)[..used];
+    let parts = random.random_range(1..=3);
+    for part in pool.chunks(used.div_ceil(parts)) {
+        let part = if random.random() { [part, &pool[..1]].concat() } else { part.to_vec() };
+        let constraints = random.random_range(0..=part.len() * 3 / 2);
+        constrain(random, &mut formula, &part, constraints);
+    }
+    formula
+}
+
+/// Projects onto a random subset of the variables.
+pub(crate) fn project(random: &mut Random, formula: &mut Formula) {
+    formula.show(
+        Var::first(formula.variable_count())
+            .filter(|_| random.random_bool(0.6))
+            .collect::<Vec<_>>(),
+    );
+}
+
+/// The variables that occur in a constraint, rising.
+pub(crate) fn used_variables(formula: &Formula) -> Vec<Var> {
+    let used: std::collections::BTreeSet<Var> =
+        formula.clauses().chain(formula.xors()).flatten().map(|lit| lit.var()).collect();
+    used.into_iter().collect()
+}
+
+/// The distinct restrictions to shown variables of the assignments to `over` that satisfy the
+/// formula, sorted. `over` is rising, and has every variable that occurs.
+pub(crate) fn models_over(formula: &Formula, over: &[Var]) -> Vec<Vec<Lit>> {
+    let mask = |row: &[Lit], sign: bool| -> Vec<u32> {
+        row.iter()
+            .filter(|lit| lit.is_positive() == sign)
+            .map(|lit| 1 << over.binary_search(&lit.var()).unwrap())
+            .collect()
+    };
+    let holding = |(positive, negative): &(Vec<u32>, Vec<u32>), bits: u32| {
+        positive.iter().filter(|&&bit| bits & bit != 0).count()
+            + negative.iter().filter(|&&bit| bits & bit == 0).count()
+    };
+    let clauses: Vec<_> =
+        formula.clauses().map(|row| (mask(row, true), mask(row, false))).collect();
+    let xors: Vec<_> = formula.xors().map(|row| (mask(row, true), mask(row, false))).collect();
+    let is_shown = |lit: &Lit| formula.shown().is_none_or(|shown| shown.contains(&lit.var()));
+    let mut models: Vec<Vec<Lit>> = (0..1u32 << over.len())
+        .filter(|&bits| {
+            clauses.iter().all(|row| holding(row, bits) > 0)
+                && xors.iter().all(|row| holding(row, bits) % 2 == 1)
+        })
+        .map(|bits| {
+            over.iter()
+                .enumerate()
+                .map(|(at, var)| var.lit(bits >> at & 1 == 1))
+                .filter(is_shown)
+                .collect()
+        })
+        .collect();
+    models.sort();
+    models.dedup();
+    models
+}
+
+/// All models of a formula with few variables, sorted.
+pub(crate) fn models(formula: &Formula) -> Vec<Vec<Lit>> {
+    models_over(formula, &Var::first(formula.variable_count()).collect::<Vec<_>>())
+}

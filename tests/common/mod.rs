@@ -1,0 +1,128 @@
+//! Running the commands as a user would.
+#![allow(dead_code, reason = "each test file uses its own part")]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub fn project(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The rows of a tab-separated file below its header, as maps from column to value.
+pub fn table(path: impl AsRef<Path>) -> Vec<std::collections::HashMap<String, String>> {
+    let text = std::fs::read_to_string(path).unwrap();
+    let mut rows = text.lines().map(|line| line.split('\t').map(str::to_owned));
+    let header = rows.next().unwrap();
+    rows.map(|row| header.clone().zip(row).collect()).collect()
+}
+
+/// The folder of public instances, if `LDD_CORPUS` names one.
+pub fn corpus() -> Option<PathBuf> {
+    let corpus = std::env::var_os("LDD_CORPUS").map(|path| std::path::absolute(path).unwrap());
+    if corpus.is_none() {
+        eprintln!("skipped: LDD_CORPUS is not set");
+    }
+    corpus
+}
+
+/// A scratch folder in which commands run.
+pub struct Desk(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Desk {
+    pub fn new() -> Desk {
+        Desk(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let mut names: Vec<String> = std::fs::read_dir(&self.0)
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// `args[0]` is the command without its `ldd-`.
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = Command::new(
+            Path::new(env!("CARGO_BIN_EXE_ldd-count")).with_file_name(format!("ldd-{}", args[0])),
+        );
+        command
+            .args(&args[1..])
+            .current_dir(&self.0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    pub fn pipe(&self, input: &[u8], args: &[&str]) -> Outcome {
+        let mut child = self.command(args).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        std::thread::scope(|scope| {
+            // The command may rightly stop reading early.
+            scope.spawn(move || stdin.write_all(input));
+            child.wait_with_output().unwrap().into()
+        })
+    }
+
+    pub fn run(&self, args: &[&str]) -> Outcome {
+        self.pipe(b"", args)
+    }
+
+    /// The standard output of a command that must succeed, without its last line end.
+    #[track_caller]
+    pub fn ok(&self, args: &[&str]) -> String {
+        let outcome = self.run(args);
+        assert_eq!(outcome.status, Some(0), "{args:?}: {}", outcome.err);
+        outcome.out.trim_end().to_owned()
+    }
+
+    #[track_caller]
+    pub fn json(&self, args: &[&str]) -> serde_json::Value {
+        serde_json::from_str(&self.ok(args)).unwrap()
+    }
+
+    /// Asserts the exit status, an empty standard output, and a phrase on standard error.
+    #[track_caller]
+    pub fn fails(&self, args: &[&str], status: i32, phrase: &str) {
+        let outcome = self.run(args);
+        assert!(
+            outcome.status == Some(status)
+                && outcome.out.is_empty()
+                && outcome.err.contains(phrase),
+            "{args:?}: {outcome:?}"
+        );
+    }
+}
+
+impl From<std::process::Output> for Outcome {
+    fn from(output: std::process::Output) -> Outcome {
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Outcome {
+            status: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! DIMACS as people really save it.
+
+mod common;
+
+use std::io::Read;
+
+use common::{Desk, project, table};
+use lambda_dd::{Formula, Lit, Reader, Var};
+
+#[test]
+fn every_case_gives_its_answer_from_a_file_and_from_a_pipe() {
+    let desk = Desk::new();
+    for case in table(project("tests/dimacs-cases/expected.tsv"))
+        .iter()
+        .filter(|case| !case["file"].starts_with("weights"))
+    {
+        let path = project(&format!("tests/dimacs-cases/{}", case["file"]));
+        let compiled = desk.run(&["compile", &path, "-q", "-o", "out.ldd"]);
+        let piped = desk.pipe(&std::fs::read(&path).unwrap(), &["count", "-"]);
+        for outcome in [&compiled, &piped] {
+            assert_eq!(
+                outcome.status,
+                Some(i32::from(case["answer"] == "error")),
+                "{case:?}: {outcome:?}"
+            );
+            assert!(outcome.err.contains(&case["stderr_has"]), "{case:?}: {outcome:?}");
+            assert_eq!(
+                outcome.err.is_empty(),
+                case["stderr_has"].is_empty(),
+                "{case:?}: {outcome:?}"
+            );
+        }
+        if case["answer"] != "error" {
+            assert_eq!(
+                [&desk.ok(&["count", "out.ldd"]), piped.out.trim()],
+                [&case["answer"]; 2],
+                "{case:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn lenient_reads_a_short_file_and_no_project_ignores_show_lines() {
+    let (desk, case) = (Desk::new(), |name: &str| project(&format!("tests/dimacs-cases/{name}")));
+    assert_eq!(desk.ok(&["count", &case("fewer-clauses.cnf"), "--lenient"]), "6");
+    assert_eq!(desk.ok(&["count", &case("show.cnf"), "--no-project"]), "6");
+    desk.fails(&["count", &case("no-zeros.cnf"), "--lenient"], 1, "end in 0");
+}
+
+#[test]
+fn other_spellings_give_the_same_clauses() {
+    for text in [
+        "p cnf 2 2\n+1 \u{2212}2 0\n2\u{a0}0\n\u{1a}",
+        "p cnf 2 2\n1 -2 0 c why\n\u{feff}c joined\n0000000002 0",
+        "p cnf 2 2\n1 -2 0 2 0\n%\n0\nc done\n",
+    ] {
+        let formula: Formula = text.parse().unwrap();
+        assert_eq!(
+            formula.clauses().collect::<Vec<_>>(),
+            [&[1, -2].map(Lit::new)[..], &[Lit::new(2)]],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn doubtful_input_is_refused_with_its_line() {
+    for (text, message) in [
+        (
+            "p cnf 2 1\n1 2 0\n0\n",
+            ":3: the header declares 1 clauses, but the file has 2, the last a lone 0",
+        ),
+        ("p cnf 2 1\n1 2 0\n%\n-1 0\n", ":4: text follows"),
+        ("p cnf 2 1\n1 2 0\np cnf 2 1\n", ":3: a second header"),
+        ("p cnf 2 1\n1 -0 2 0\n", ":2: `-0` is not a literal"),
+        ("p cnf 2 1\n1,2,0\n", ":2: `1,2,0` is not a literal"),
+        ("p cnf 2 1\n1 67108865 0\n", ":2: `67108865` is past the limit"),
+        ("p cnf 2\n", ":1: the header must read"),
+        ("p cnf 2 0\nc p show 3 0\n", ":2: variable 3 is beyond"),
+        ("p cnf 2 0\nc p show one 0\n", ":2: `one` is not a literal"),
+        (
+            "p cnf 2 0\nc p weight 1 0.5 0\nc p weight 1 0.6 0\n",
+            ":3: literal 1 already has another weight",
+        ),
+        ("p cnf 2 0\nc p weight 1 1e99999 0\n", ":2: the weight `1e99999` is past the limit"),
+        ("p cnf 2 1\nx 1 2\n", ":2: an XOR line"),
+    ] {
+        let error = text.parse::<Formula>().unwrap_err().to_string();
+        assert!(error.contains(message), "{text}: {error}");
+    }
+}
+
+/// Delivers one byte at a time, as a slow pipe might.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let room = buffer.len().min(1);
+        self.0.read(&mut buffer[..room])
+    }
+}
+
+#[test]
+fn a_stream_may_break_anywhere() {
+    let error = Reader::default()
+        .read("pipe", Trickle(b"p cnf 2 2\r\n1 2 0\r\n\r\n-1 ? 0\r\n"))
+        .unwrap_err();
+    assert!(error.to_string().starts_with("pipe:4: `?`"), "{error}");
+    for name in ["clean.cnf.xz", "clean.cnf.gz", "clean.cnf.bz2", "utf16.cnf", "bom.cnf"] {
+        let bytes = std::fs::read(project(&format!("tests/dimacs-cases/{name}"))).unwrap();
+        assert_eq!(Reader::default().read(name, Trickle(&bytes)).unwrap().clauses().len(), 3);
+    }
+}
+
+#[test]
+fn concatenated_archives_are_read_whole_and_cut_ones_refused() {
+    for (name, kind) in
+        [("clean.cnf.xz", "xz"), ("clean.cnf.gz", "gzip"), ("clean.cnf.bz2", "bzip2")]
+    {
+        let bytes = std::fs::read(project(&format!("tests/dimacs-cases/{name}"))).unwrap();
+        let error = |bytes: &[u8]| Reader::default().read("packed", bytes).unwrap_err().to_string();
+        assert!(error(&bytes.repeat(2)).contains(":5: a second header"), "{name}");
+        (6..bytes.len())
+            .for_each(|cut| assert!(error(&bytes[..cut]).contains(kind), "{name} cut at {cut}"));
+    }
+}
+
+#[test]
+fn names_weights_and_show_sets_are_kept_exactly() {
+    let formula = Reader::default().read("x", &b"c 1 Gr\xf6\xdfe\nc 2$ two words\nc 3 -1 0\nc 9 too high\np cnf 3 1\nx1 -2 0\nc ind 2 1 0\nw 1 0.1\n"[..]).unwrap();
+    let mut written = Vec::new();
+    formula.write_dimacs(&mut written).unwrap();
+    for formula in [Reader::default().read("y", &written[..]).unwrap(), formula] {
+        assert_eq!(
+            formula.names().iter().collect::<Vec<_>>(),
+            [(Var::new(1), "Größe"), (Var::new(2), "two words")]
+        );
+        assert_eq!(formula.shown().unwrap(), [1, 2].map(Var::new));
+        assert_eq!(formula.weights().unwrap().get(Lit::new(-1)).to_string(), "9/10");
+        assert_eq!(formula.xors().collect::<Vec<_>>(), [[1, -2].map(Lit::new)]);
+    }
+}
