@@ -1,0 +1,47 @@
+//! Benchmarks of the commands as whole processes, beside whichever peers are installed.
+//!
+//! `cargo bench --bench compare -- --help`. Linux only. Run nothing else meanwhile.
+
+mod coverage;
+mod engine;
+mod instances;
+mod plot;
+#[allow(unsafe_code)]
+mod process;
+mod table;
+mod tools;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo bench --bench compare --")]
+enum Benchmark {
+    /// How many instances of a folder each tool finishes, and how fast
+    Coverage(coverage::Args),
+    /// The apply engine and the file against OxiDD's, with one order and schedule
+    Engine(engine::Args),
+}
+
+fn main() -> ExitCode {
+    // Cargo adds `--bench`, and a bare `cargo bench` or `cargo test` gives nothing else.
+    let args: Vec<String> = std::env::args().filter(|arg| arg != "--bench").collect();
+    if args.len() == 1 {
+        println!("These benchmarks need arguments: cargo bench --bench compare -- --help");
+        return ExitCode::SUCCESS;
+    }
+    let outcome = match Benchmark::parse_from(args) {
+        Benchmark::Coverage(args) => coverage::run(&args),
+        Benchmark::Engine(args) => engine::run(&args),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,157 @@
+//! How each tool is started, and how its answer is read.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::Result;
+use crate::process::{Bounds, Run};
+
+pub fn command(program: impl AsRef<OsStr>, flags: &str, files: &[&Path]) -> Command {
+    let mut command = Command::new(program);
+    command.args(flags.split_whitespace()).args(files);
+    command
+}
+
+/// One of our commands, by its name without `ldd-`.
+pub fn ldd(name: &str, flags: &str, files: &[&Path]) -> Command {
+    command(
+        Path::new(env!("CARGO_BIN_EXE_ldd-count")).with_file_name(format!("ldd-{name}")),
+        flags,
+        files,
+    )
+}
+
+pub fn ldd_compile(flags: &str, input: &Path, output: &Path) -> Command {
+    ldd("compile", &format!("{flags} -q --json -o"), &[output, input])
+}
+
+pub fn oxidd(flags: &str, files: &[&Path]) -> Command {
+    command("oxidd-cli", &format!("--threads 1 --durations-as-secs {flags}"), files)
+}
+
+pub fn python(peer: &str, files: &[&Path]) -> Command {
+    let mut python = Command::new("python3");
+    python.arg("-c").arg(include_str!("peers.py")).args(peer.split_whitespace()).args(files);
+    python
+}
+
+pub fn works(mut command: Command) -> bool {
+    command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status()
+        .is_ok_and(|status| status.success())
+}
+
+/// The files of the instance at hand.
+pub struct Scratch {
+    pub plain: PathBuf,
+    pub forced: PathBuf,
+    pub ldd: PathBuf,
+    pub folder: tempfile::TempDir,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Scratch> {
+        let folder = tempfile::tempdir()?;
+        let [plain, forced, ldd] =
+            ["plain.cnf", "forced.cnf", "out.ldd"].map(|name| folder.path().join(name));
+        Ok(Scratch { plain, forced, ldd, folder })
+    }
+}
+
+pub enum Tool {
+    /// With a label, and flags for `ldd-compile`.
+    Ldd(String, String),
+    Oxidd,
+    Python(String),
+}
+
+/// What a tool that finished has to show.
+pub struct Finish {
+    pub seconds: f64,
+    pub peak_mib: f64,
+    /// `~` in front marks a count that went through floating point, and `?` is no count.
+    pub count: String,
+    /// The record of `ldd-compile`; null for a peer.
+    pub record: serde_json::Value,
+}
+
+impl Tool {
+    pub fn name(&self) -> &str {
+        match self {
+            Tool::Ldd(name, _) | Tool::Python(name) => name,
+            Tool::Oxidd => "oxidd",
+        }
+    }
+
+    pub fn is_installed(&self) -> bool {
+        match self {
+            Tool::Ldd(..) => true,
+            Tool::Oxidd => works(oxidd("--version", &[])),
+            Tool::Python(peer) => works(python(peer, &[])),
+        }
+    }
+
+    /// Compiles and counts the whole formula, without projection or weights.
+    pub fn run(
+        &self,
+        original: &Path,
+        scratch: &Scratch,
+        bounds: Bounds,
+    ) -> Result<Option<Finish>> {
+        let peer = |run: Run, seconds: Option<f64>, label: &str| {
+            Some(Finish {
+                seconds: seconds?,
+                peak_mib: run.peak_mib,
+                count: run.field(label)?,
+                record: serde_json::Value::Null,
+            })
+        };
+        let finish = match self {
+            Tool::Ldd(_, flags) => {
+                let compile = bounds.run(ldd_compile(
+                    &format!("--no-project --memory {} {flags}", bounds.memory),
+                    original,
+                    &scratch.ldd,
+                ))?;
+                match compile.status {
+                    Some(0) => {}
+                    None | Some(3) => return Ok(None),
+                    Some(_) => return Err(compile.err.into()),
+                }
+                let count = bounds.run(ldd("count", "--unweighted", &[&scratch.ldd]))?;
+                let (seconds, peak_mib) =
+                    (compile.seconds + count.seconds, compile.peak_mib.max(count.peak_mib));
+                let record = serde_json::from_str(&compile.out)?;
+                count.succeeded().then(|| Finish {
+                    seconds,
+                    peak_mib,
+                    count: count.out.trim().into(),
+                    record,
+                })
+            }
+            Tool::Oxidd => {
+                // The default capacities take OxiDD most of a second to set up and tear down.
+                let flags = format!(
+                    "--count-models --no-prune-unreachable --inner-node-capacity {} --apply-cache-capacity {}",
+                    bounds.memory << 15,
+                    1 << 20
+                );
+                let run = bounds.run(oxidd(&flags, &[&scratch.forced]))?;
+                let seconds = Some(run.seconds);
+                peer(run, seconds, "model count:")
+            }
+            Tool::Python(name) => {
+                const START_UP: f64 = 1.0;
+                let input = if name == "cudd" { &scratch.forced } else { &scratch.plain };
+                let run = Bounds { timeout: bounds.timeout + START_UP, ..bounds }
+                    .run(python(name, &[input]))?;
+                let seconds = run.field("peer-seconds");
+                peer(run, seconds, "peer-answer")
+            }
+        };
+        Ok(finish.filter(|finish| finish.seconds <= bounds.timeout))
+    }
+}
