@@ -14,10 +14,13 @@ mod cnf;
 mod compile;
 mod diagram;
 mod engine;
+mod export;
 mod format;
+pub mod models;
 mod query;
 #[cfg(test)]
 mod testing;
+mod transform;
 mod word;
 
 pub use num_bigint::BigUint;
@@ -26,7 +29,12 @@ pub use num_rational::BigRational;
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
 pub use base::limits::{Limits, Phase, Progress};
 pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
-pub use compile::{Check, Compiled, Compiler, Report, Schedule, VariableOrder, compile};
+pub use compile::{
+    Check, Compiled, Compiler, Part, Report, Schedule, Strategy, VariableOrder, compile,
+};
 pub use diagram::{Diagram, Size};
-pub use query::Models;
+pub use engine::{Connective, Function, Manager};
+pub use export::Export;
+pub use query::{Count, Counter, Decimal, Marginal, Models, Samples, Weighting};
+pub use transform::Verification;
 pub use word::{Letter, Model};

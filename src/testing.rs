@@ -1,10 +1,10 @@
-//! Random formulas and brute force, for the property tests. Nothing here uses a diagram.
+//! Random formulas, and the brute force that the property tests hold the product against.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 pub(crate) use rand_chacha::ChaCha8Rng as Random;
 
-use crate::cnf::{Formula, Lit, Var};
+use crate::{Compiler, Diagram, Formula, Limits, Lit, Model, Strategy, Var, VariableOrder};
 
 /// Runs `case` with each seed, and names the seed that fails.
 pub(crate) fn for_seeds(seeds: u64, mut case: impl FnMut(&mut Random)) {
@@ -130,4 +130,49 @@ pub(crate) fn models_over(formula: &Formula, over: &[Var]) -> Vec<Vec<Lit>> {
 /// All models of a formula with few variables, sorted.
 pub(crate) fn models(formula: &Formula) -> Vec<Vec<Lit>> {
     models_over(formula, &Var::first(formula.variable_count()).collect::<Vec<_>>())
+}
+
+/// Every assignment to `variables`, as literals by rising variable, sorted.
+pub(crate) fn assignments(variables: &[Var]) -> Vec<Vec<Lit>> {
+    let mut rising = variables.to_vec();
+    rising.sort();
+    models_over(&Formula::new(0), &rising)
+}
+
+/// A diagram of any kind, and its models as brute force finds them.
+pub(crate) struct Case {
+    pub diagram: Diagram,
+    pub models: Vec<Vec<Lit>>,
+}
+
+impl Case {
+    /// Flat, in another model, or with products; perhaps projected, and perhaps negated.
+    pub fn random(random: &mut Random, most_variables: usize) -> Case {
+        let variables = random.random_range(1..=most_variables);
+        let used = random.random_range(variables.div_ceil(2)..=variables);
+        let mut formula = random_formula(random, used, variables);
+        if random.random_bool(0.2) {
+            project(random, &mut formula);
+        }
+        let limits = Limits::default().threads(1).squeezed(true);
+        let compiler = Compiler::new()
+            .check(false)
+            .limits(limits.clone())
+            .order(VariableOrder::Given(shuffled(random, variables)));
+        let compiler = match random.random_range(0..4) {
+            0 => compiler.model(Model::named().nth(random.random_range(0..11)).unwrap()),
+            1 => compiler.strategy(Strategy::Conjoin),
+            _ => compiler.strategy(Strategy::Search),
+        };
+        let (mut diagram, mut models) =
+            (compiler.compile(&formula).unwrap().diagram, models(&formula));
+        if random.random_bool(0.3) {
+            diagram = diagram.negate(&limits).unwrap();
+            models = assignments(diagram.order())
+                .into_iter()
+                .filter(|assignment| !models.contains(assignment))
+                .collect();
+        }
+        Case { diagram: Diagram::from_bytes(&diagram.to_bytes()).unwrap(), models }
+    }
 }

@@ -10,10 +10,7 @@ use lambda_dd::{Formula, Lit, Reader, Var};
 #[test]
 fn every_case_gives_its_answer_from_a_file_and_from_a_pipe() {
     let desk = Desk::new();
-    for case in table(project("tests/dimacs-cases/expected.tsv"))
-        .iter()
-        .filter(|case| !case["file"].starts_with("weights"))
-    {
+    for case in table(project("tests/dimacs-cases/expected.tsv")) {
         let path = project(&format!("tests/dimacs-cases/{}", case["file"]));
         let compiled = desk.run(&["compile", &path, "-q", "-o", "out.ldd"]);
         let piped = desk.pipe(&std::fs::read(&path).unwrap(), &["count", "-"]);

@@ -25,6 +25,23 @@ pub(crate) trait Pace: Send + Sync {
     fn advance(&self, share: f64);
 }
 
+/// The work that is left, if any.
+struct Allowance(Mutex<Option<Work>>);
+
+impl Pace for Allowance {
+    fn spend(&self, work: Work) -> Result<(), Limit> {
+        let mut left = lock(&self.0);
+        *left = left.and_then(|left| left.checked_sub(work));
+        left.map(drop).ok_or(Limit::Cancelled)
+    }
+
+    fn is_alone(&self) -> bool {
+        false
+    }
+
+    fn advance(&self, _: f64) {}
+}
+
 /// A handle on one job's limits. Clones share the clock and the memory account.
 #[derive(Clone)]
 pub(crate) struct Budget {
@@ -67,6 +84,16 @@ impl Budget {
 
     pub fn paced(&self, pace: Arc<dyn Pace>) -> Budget {
         Budget { pace: Some(pace), ..self.clone() }
+    }
+
+    /// Runs `attempt` on one thread, and gives up on it after `work` or if memory runs out.
+    pub fn within<T>(
+        &self,
+        work: Work,
+        attempt: impl FnOnce(&Budget) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
+        let outcome = attempt(&self.paced(Arc::new(Allowance(Mutex::new(Some(work))))));
+        self.spend(0).map(|()| outcome.ok())
     }
 
     pub fn halt(&self) {
@@ -116,10 +143,6 @@ impl Budget {
 
     pub fn memory(&self) -> usize {
         self.job.memory
-    }
-
-    pub fn memory_left(&self) -> usize {
-        self.job.memory.saturating_sub(self.job.memory_used.load(Relaxed))
     }
 
     /// An empty share of the memory account.

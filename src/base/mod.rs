@@ -4,6 +4,7 @@ pub(crate) mod budget;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod rows;
+pub(crate) mod sets;
 #[allow(unsafe_code)]
 pub(crate) mod system;
 pub(crate) mod threads;

@@ -2,16 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-
 use super::destination::Destination;
 use super::input::DimacsArgs;
 use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
-use crate::base::error::{Error, Result};
+use super::{Choices, choice};
+use crate::base::error::Result;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
-use crate::compile::{Check, Compiled, Compiler, Schedule, VariableOrder};
+use crate::compile::{
+    Check, Compiled, Compiler, Part, Schedule, Strategy, Technique, VariableOrder,
+};
+use crate::format::output::Output;
+use crate::word::Model;
 
 /// Compile a DIMACS CNF formula into a λDD, and save it for counting, enumeration and sampling
 #[derive(clap::Parser)]
@@ -32,9 +35,24 @@ pub(super) struct Args {
     /// The sequence in which clauses are conjoined
     #[arg(long, default_value = "auto", value_parser = choice(SCHEDULES))]
     schedule: Schedule,
+    /// How the diagram is built
+    #[arg(long, default_value = "auto", value_parser = choice(STRATEGIES))]
+    strategy: Strategy,
+    /// Heuristics to switch off. For benchmarks: no part of the promised interface
+    #[arg(long, hide = true, value_delimiter = ',')]
+    without: Vec<Technique>,
     /// No product nodes: the canonical diagram
     #[arg(long)]
     flat: bool,
+    /// The paper's model to store the diagram in; implies --flat [default: o-nucx]
+    ///
+    /// s, s-n, o-u, o-nu, o-c10, o-uc10, o-nuc10c11, o-uc0, o-uc, o-nuc or o-nucx; a usual name: bdd,
+    /// bcdd, zdd, chain or esr; or an alphabet such as n,u,x, where n is negation.
+    #[arg(long, value_name = "M")]
+    model: Option<Model>,
+    /// Compile only part I of N disjoint parts of the models
+    #[arg(long, value_name = "I/N")]
+    part: Option<Part>,
     /// Skip simplification
     #[arg(long)]
     no_simplify: bool,
@@ -59,56 +77,56 @@ Examples:
   ldd-compile problem.cnf.xz --timeout 60 --memory 4096 --json
   ldd-compile problem.cnf --order natural --flat";
 
-/// An option's values: name, help and meaning.
-type Choices<T> = &'static [(&'static str, &'static str, T)];
-
 const ORDERS: Choices<VariableOrder> = &[
     ("auto", "try several heuristics against each other", VariableOrder::Auto),
     ("natural", "by number, exactly", VariableOrder::Natural),
     ("force", "pull each variable towards its clauses", VariableOrder::Force),
+    ("min-fill", "along a tree decomposition", VariableOrder::MinFill),
+    ("bisection", "recursive hypergraph bisection", VariableOrder::Bisection),
+];
+
+const STRATEGIES: Choices<Strategy> = &[
+    ("auto", "try both against each other", Strategy::Auto),
+    ("conjoin", "bottom-up conjunction; the result is flat", Strategy::Conjoin),
+    ("search", "top-down search, with product nodes", Strategy::Search),
 ];
 
 const SCHEDULES: Choices<Schedule> = &[
-    ("auto", "chosen from the order", Schedule::Auto),
+    ("auto", "buckets, but under a projection by hidden variable first", Schedule::Auto),
     ("input", "one clause after another", Schedule::Input),
     ("balanced", "a balanced tree over the clauses as given", Schedule::Balanced),
     ("buckets", "level by level, from the bottom up", Schedule::Buckets),
-    ("clusters", "a balanced tree over the clauses sorted by level", Schedule::Clusters),
 ];
 
-fn choice<T: Clone + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
-    let names = PossibleValuesParser::new(
-        choices.iter().map(|&(name, help, _)| PossibleValue::new(name).help(help)),
-    );
-    names.map(|name| {
-        choices.iter().find(|choice| choice.0 == name).expect("clap checked the name").2.clone()
-    })
-}
-
 pub(super) fn run(args: Args) -> Result<()> {
+    super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.order_file));
+    if args.json && args.output.as_deref() == Some(Path::new("-")) {
+        super::usage_error::<Args>(
+            "--json and the diagram cannot both go to standard output; name a file with -o",
+        );
+    }
     let session = Session::start(&args.limits, args.quiet);
     let source = Source::open(&args.input)?;
-    let output = args.output.clone().unwrap_or_else(|| default_output(&args.input));
+    let output = args.output.clone().unwrap_or_else(|| default_output(&args.input, args.part));
     let destination =
         Destination::check(output, [&args.input].into_iter().chain(&args.order_file), &session)?;
-    if args.json && destination.is_stdout() {
-        return Err(Error::Request(
-            "--json and the diagram cannot both go to standard output; name a file with -o".into(),
-        ));
-    }
     let formula = args.dimacs.formula(source)?;
     let order = args
         .order_file
         .as_ref()
         .map_or(Ok(args.order), |path| VariableOrder::read(path, &formula))?;
-    let compiled = Compiler::new()
+    let mut compiler = Compiler::new()
         .order(order)
         .schedule(args.schedule)
+        .strategy(args.strategy)
+        .without(&args.without)
         .flat(args.flat)
         .simplify(!args.no_simplify)
         .check(!args.no_check)
-        .limits(session.limits())
-        .compile(&formula)?;
+        .limits(session.limits());
+    compiler = args.model.into_iter().fold(compiler, Compiler::model);
+    compiler = args.part.into_iter().fold(compiler, Compiler::part);
+    let compiled = compiler.compile(&formula)?;
     let bytes = compiled.diagram.to_bytes();
     destination.write(&bytes, &session)?;
     let run = Run {
@@ -124,15 +142,16 @@ pub(super) fn run(args: Args) -> Result<()> {
     if args.json { print::line(run.record(&args.input, session.threads())) } else { Ok(()) }
 }
 
-/// `a.cnf.xz` gives `a.ldd`, and standard input `out.ldd`.
-fn default_output(input: &Path) -> PathBuf {
-    if input == Path::new("-") || crate::format::output::Output::is_special(input) {
-        return "out.ldd".into();
-    }
+/// `a.cnf.xz` gives `a.ldd`, or `a.part-1-of-4.ldd` so that parts do not replace each other.
+fn default_output(input: &Path, part: Option<Part>) -> PathBuf {
+    let is_stream = input == Path::new("-") || Output::is_special(input);
+    let input = if is_stream { Path::new("out") } else { input };
     let is_packed = input.extension().is_some_and(|extension| {
         ["gz", "xz", "bz2"].iter().any(|packed| extension.eq_ignore_ascii_case(packed))
     });
-    if is_packed { input.with_extension("") } else { input.to_owned() }.with_extension("ldd")
+    let extension =
+        part.map_or("ldd".into(), |part| format!("part-{part}.ldd").replace('/', "-of-"));
+    if is_packed { input.with_extension("") } else { input.to_owned() }.with_extension(extension)
 }
 
 struct Run<'a> {

@@ -1,36 +1,79 @@
-//! `ldd-count`: how many models there are.
+//! `ldd-count`: how many models there are, or what they weigh.
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use super::input::DimacsArgs;
-use super::print;
+use super::answer::{Answers, Format};
+use super::input::{self, DimacsArgs, WeightArgs};
 use super::session::{LimitArgs, Session};
-use crate::base::error::{Error, Result};
+use super::{print, queries};
+use crate::base::error::Result;
+use crate::query::Weighting;
 
-/// Count the models of a compiled diagram, exactly
+/// Count the models of a compiled diagram: plain, projected or weighted, as its formula asked
 #[derive(clap::Parser)]
-#[command(name = "ldd-count", version, after_help = "Examples:\n  ldd-count out.ldd")]
+#[command(name = "ldd-count", version, after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A diagram, or a formula to compile in memory; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
-    /// Ignore the weights
+    /// Count only the models with these literals: numbers or names, - for "not"
+    #[arg(long, value_name = "LITERALS", allow_hyphen_values = true)]
+    assume: Vec<String>,
+    /// Answer each line of assumptions in this file, as it arrives; - for standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "marginals")]
+    queries: Option<PathBuf>,
+    /// For each variable, the count with it true, and whether it is core or dead
     #[arg(long)]
-    unweighted: bool,
+    marginals: bool,
+    /// Print a weighted count as a fraction
+    #[arg(long)]
+    exact: bool,
+    /// How to print the answer
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    weights: WeightArgs,
     #[command(flatten)]
     dimacs: DimacsArgs,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  ldd-count out.ldd
+  ldd-count out.ldd --assume \"Electric -Towbar\"
+  ldd-count out.ldd --marginals
+  ldd-count problem.cnf --format competition";
+
 pub(super) fn run(args: Args) -> Result<()> {
+    if args.format == Format::Competition && (args.marginals || args.queries.is_some()) {
+        super::usage_error::<Args>(
+            "the competition's format holds one count; use plain or json with --marginals and --queries",
+        );
+    }
+    input::at_most_one_stdin::<Args>(
+        [&args.input].into_iter().chain(&args.queries).chain(&args.weights.weights),
+    );
     let session = Session::start(&args.limits, false);
     let diagram = args.dimacs.diagram(&args.input, &session)?;
     session.enter_answering();
-    if diagram.weights().is_some() && !args.unweighted {
-        return Err(Error::Request(
-            "weighted counting is not available yet; --unweighted gives the plain count".into(),
-        ));
+    let weights = args.weights.for_diagram(&diagram)?;
+    let counter = diagram.counter(match weights.as_deref() {
+        None => Weighting::Unweighted,
+        Some(weights) if args.exact => Weighting::Exact(weights),
+        Some(weights) => Weighting::Decimal(weights),
+    });
+    let assumptions = input::literals(diagram.names(), &args.assume)?;
+    let answers = Answers { diagram: &diagram, counter, format: args.format };
+    if let Some(path) = &args.queries {
+        diagram.ranked(&assumptions)?;
+        queries::serve(path, &answers, &assumptions, session.threads())
+    } else if args.marginals {
+        let lines = answers.marginals(&assumptions)?;
+        print::to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
+    } else {
+        print::line(answers.count(&assumptions)?)
     }
-    print::line(diagram.count())
 }

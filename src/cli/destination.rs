@@ -37,7 +37,7 @@ impl Destination {
         Ok(destination)
     }
 
-    pub fn is_stdout(&self) -> bool {
+    fn is_stdout(&self) -> bool {
         self.0 == Path::new("-")
     }
 

@@ -1,14 +1,15 @@
 //! `ldd-enum`: the models themselves.
 
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::input::DimacsArgs;
+use super::input::{self, DimacsArgs, WeightArgs};
 use super::print::{self, Out};
-use super::session::{LimitArgs, Session};
+use super::session::{self, LimitArgs, Session};
 use crate::base::error::Result;
 use crate::diagram::Diagram;
-use crate::query::enumerate::Assignment;
+use crate::query::{Assignment, Models, Samples};
 
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
@@ -27,8 +28,19 @@ pub(super) struct Args {
     #[arg(long)]
     names: bool,
     /// Print disjoint partial assignments that cover the models
-    #[arg(long)]
+    #[arg(long, group = "task")]
     cubes: bool,
+    /// Print N independent random models: exactly uniform, or in proportion to their weights
+    #[arg(long, value_name = "N", group = "task")]
+    sample: Option<u64>,
+    /// The same seed gives the same samples [default: a random one, shown on standard error]
+    #[arg(long, value_name = "S", requires = "sample")]
+    seed: Option<u64>,
+    /// Print a model of the greatest weight
+    #[arg(long, group = "task")]
+    best: bool,
+    #[command(flatten)]
+    weights: WeightArgs,
     #[command(flatten)]
     dimacs: DimacsArgs,
     #[command(flatten)]
@@ -38,27 +50,37 @@ pub(super) struct Args {
 const EXAMPLES: &str = "\
 Examples:
   ldd-enum out.ldd --limit 10
+  ldd-enum out.ldd --sample 100 --seed 1
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(args: Args) -> Result<()> {
+    input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.weights.weights));
     let session = Session::start(&args.limits, false);
     let diagram = args.dimacs.diagram(&args.input, &session)?;
     session.enter_answering();
-    let assumptions = super::input::literals(diagram.names(), &args.assume)?;
-    let mut lines = Lines::new(&diagram, args.names);
-    let limit = args.limit.unwrap_or(u64::MAX);
-    let mut models = if args.cubes {
-        diagram.cubes(&assumptions)
-    } else {
-        diagram.models_assuming(&assumptions)
-    }?;
-    print::to_stdout(|out| {
-        for _ in 0..limit {
-            let Some(model) = models.advance() else { break };
-            lines.write(out, model)?;
+    let (assumptions, weights) =
+        (input::literals(diagram.names(), &args.assume)?, args.weights.for_diagram(&diagram)?);
+    let (mut lines, limit) = (Lines::new(&diagram, args.names), args.limit.unwrap_or(u64::MAX));
+    if let Some(count) = args.sample {
+        let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
+        let samples = diagram.samples(weights.as_deref(), &assumptions, seed)?;
+        if args.seed.is_none() {
+            session::say(format_args!("--seed {seed} repeats these samples"));
         }
-        Ok(())
-    })
+        lines.stream(samples, Samples::advance, count.min(limit))
+    } else if args.best {
+        let best = diagram.best_model(&weights.unwrap_or_default(), &assumptions)?;
+        let values: Option<Vec<Option<bool>>> =
+            best.map(|model| model.iter().map(|lit| Some(lit.is_positive())).collect());
+        lines.stream(values, |values| values.as_deref(), limit.min(1))
+    } else {
+        let models = if args.cubes {
+            diagram.cubes(&assumptions)
+        } else {
+            diagram.models_assuming(&assumptions)
+        }?;
+        lines.stream(models, Models::advance, limit)
+    }
 }
 
 /// Writes assignments from text that is prepared once.
@@ -84,6 +106,22 @@ impl Lines {
         }
         text.extend([0; STRIDE]);
         Lines { line: text.clone(), text, starts }
+    }
+
+    /// Prints up to `limit` of the assignments that `next` takes from `source`.
+    fn stream<S>(
+        &mut self,
+        mut source: S,
+        next: impl Fn(&mut S) -> Option<&Assignment>,
+        limit: u64,
+    ) -> Result<()> {
+        print::to_stdout(|out| {
+            for _ in 0..limit {
+                let Some(assignment) = next(&mut source) else { break };
+                self.write(out, assignment)?;
+            }
+            Ok(())
+        })
     }
 
     fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {

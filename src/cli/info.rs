@@ -1,14 +1,18 @@
-//! `ldd-info`: what a file holds.
+//! `ldd-info`: what a file holds, in words or in other formats, and whether it is right.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::print;
-use super::session::{LimitArgs, Session};
-use crate::base::error::Result;
+use serde_json::json;
+
+use super::input::DimacsArgs;
+use super::print::{self, plural};
+use super::session::{self, LimitArgs, Session};
+use crate::base::error::{Error, Limit, Result};
 use crate::cnf::source::Source;
-use crate::diagram::Diagram;
-use crate::word::Letter;
+use crate::diagram::{Diagram, Size};
+use crate::export::Export;
+use crate::word::{Letter, Model};
 
 /// Describe, export or verify a compiled diagram
 #[derive(clap::Parser)]
@@ -17,25 +21,51 @@ pub(super) struct Args {
     /// The diagram; - for standard input
     #[arg(value_name = "FILE.LDD")]
     input: PathBuf,
-    /// Print JSON
-    #[arg(long)]
+    /// Print the summary, or --models, as JSON
+    #[arg(long, conflicts_with_all = ["order", "export", "verify"])]
     json: bool,
     /// Print the variable order, as ldd-compile --order-file reads it
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, group = "task")]
     order: bool,
+    /// Compare the function's size in all the paper's models
+    #[arg(long, group = "task")]
+    models: bool,
+    /// Write the diagram in another format
+    #[arg(long, group = "task", value_name = "FORMAT", value_parser = super::choice(EXPORTS))]
+    export: Option<Export>,
+    /// Prove that the diagram equals this formula
+    #[arg(long, group = "task", value_name = "PROBLEM.CNF")]
+    verify: Option<PathBuf>,
+    #[command(flatten)]
+    dimacs: DimacsArgs,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
+const EXPORTS: super::Choices<Export> = &[
+    ("dot", "Graphviz", Export::Dot),
+    ("dddmp", "a BDD, for CUDD and OxiDD", Export::Dddmp),
+    ("nnf", "a smooth d-DNNF in c2d's format", Export::Nnf),
+];
+
 const EXAMPLES: &str = "\
 Examples:
   ldd-info out.ldd
-  ldd-info out.ldd --order > order.txt";
+  ldd-info out.ldd --export dot | dot -Tsvg > out.svg
+  ldd-info out.ldd --verify problem.cnf --timeout 60";
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let _session = Session::start(&args.limits, false);
+    super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
+    let session = Session::start(&args.limits, true);
     let (diagram, bytes) = Diagram::from_source(Source::open(&args.input)?)?;
-    if args.order {
+    session.enter_answering();
+    if let Some(path) = &args.verify {
+        verify(&diagram, path, &args.dimacs, &session)
+    } else if let Some(format) = args.export {
+        diagram.export(format, print::stdout(), &session.limits())
+    } else if args.models {
+        models(&diagram, args.json, &session)
+    } else if args.order {
         print::to_stdout(|out| diagram.order().iter().try_for_each(|var| writeln!(out, "{var}")))
     } else if args.json {
         print::line(print::describe(&diagram, bytes))
@@ -46,9 +76,11 @@ pub(super) fn run(args: Args) -> Result<()> {
 
 fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     let size = diagram.size();
-    let letters = Letter::ALL.into_iter().filter(|&letter| diagram.model().has(letter));
-    let letters: Vec<String> =
-        letters.map(|letter| format!("{letter} {}", size.letters(letter))).collect();
+    let letters: Vec<String> = diagram
+        .model()
+        .letters()
+        .map(|letter| format!("{letter} {}", size.letters(letter)))
+        .collect();
     let usual_name = diagram.model().usual_name().map(|name| format!(" ({name})"));
     let shown =
         diagram.is_projected().then(|| format!(", projected onto {}", diagram.order().len()));
@@ -58,7 +90,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
         (
             "weights",
             diagram.weights().map_or("none".into(), |weights| {
-                format!("on {}", print::plural(weights.iter().len(), "variable"))
+                format!("on {}", plural(weights.iter().len(), "variable"))
             }),
         ),
         ("satisfiable", if diagram.is_satisfiable() { "yes" } else { "no" }.into()),
@@ -78,4 +110,66 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     print::to_stdout(|out| {
         rows.iter().try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))
     })
+}
+
+fn models(diagram: &Diagram, is_json: bool, session: &Session) -> Result<()> {
+    let flat = diagram.to_model(Model::O_NUCX, &session.limits())?;
+    let measure = |model| {
+        flat.to_model(model, &session.limits())
+            .map(|converted| (model, converted.size(), converted.to_bytes().len()))
+    };
+    let rows = Model::named().map(measure).collect::<Result<Vec<(Model, Size, usize)>>>()?;
+    if is_json {
+        let row = |(model, size, bytes): &(Model, Size, usize)| json!({ "model": model.to_string(), "usual_name": model.usual_name(), "diamonds": size.diamonds, "letters": print::letters(size), "bytes": bytes });
+        return print::line(rows.iter().map(row).collect::<serde_json::Value>());
+    }
+    print::to_stdout(|out| {
+        writeln!(
+            out,
+            "{:<10} {:>12} {:>12} {:>12}  usual name",
+            "model", "diamonds", "letters", "bytes"
+        )?;
+        rows.iter().try_for_each(|(model, size, bytes)| {
+            let letters: u64 = Letter::ALL.iter().map(|&letter| size.letters(letter)).sum();
+            writeln!(
+                out,
+                "{model:<10} {:>12} {letters:>12} {bytes:>12}  {}",
+                size.diamonds,
+                model.usual_name().unwrap_or("-")
+            )
+        })
+    })
+}
+
+fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session) -> Result<()> {
+    let formula = dimacs.formula(Source::open(path)?)?;
+    if formula.shown().is_some() && !diagram.is_projected() {
+        session::say(
+            "warning: the diagram is not projected, so the formula's show lines are ignored",
+        );
+    }
+    let proved = diagram.verify(&formula, &session.limits())?;
+    let constraints = formula.clauses().len() + formula.xors().len();
+    let implied = format!(
+        "the diagram implies {} of the formula's {}",
+        proved.implied_constraints,
+        plural(constraints, "clause")
+    );
+    let converse = if diagram.is_projected() {
+        "every model of the formula projects to a model of the diagram"
+    } else {
+        "the formula implies the diagram"
+    };
+    let (verdict, rest) = match (proved.stopped, proved.diagram_implies_formula) {
+        (Some(limit), _) => ("inconclusive", format!("not proved, since {limit}: {converse}")),
+        (None, true) => ("verified: the diagram equals the formula", format!("proved: {converse}")),
+        (None, false) => (
+            "partly verified",
+            format!(
+                "proved: {converse}\nnot proved: every model of the diagram extends to the hidden variables, so the count is an upper bound"
+            ),
+        ),
+    };
+    print::line(format_args!("{verdict}\nproved: {implied}\n{rest}"))?;
+    proved.stopped.map_or(Ok(()), |limit: Limit| Err(Error::Limit(limit)))
 }

@@ -1,11 +1,12 @@
 //! Inputs that may be either a compiled diagram or a formula.
 
-use std::path::Path;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 
 use super::session::{self, Session};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Lit, Names, Reader};
+use crate::cnf::{Formula, Lit, Names, Reader, Weights};
 use crate::compile::Compiler;
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
@@ -22,8 +23,7 @@ pub(super) struct DimacsArgs {
 }
 
 pub(super) enum Input {
-    /// With the length of its file.
-    Diagram(Diagram, usize),
+    Diagram(Diagram),
     Formula(Formula),
 }
 
@@ -46,24 +46,18 @@ impl DimacsArgs {
         {
             return self.formula(source).map(Input::Formula);
         }
-        let (diagram, bytes) = Diagram::from_source(source)?;
+        let (diagram, _) = Diagram::from_source(source)?;
         if self.no_project && diagram.is_projected() {
             let advice = "is already projected; give --no-project to ldd-compile instead";
             return Err(Error::Request(format!("{} {advice}", path.display())));
         }
-        Ok(Input::Diagram(diagram, bytes))
+        Ok(Input::Diagram(diagram))
     }
 
     /// Loads a diagram, or compiles a formula in memory.
     pub fn diagram(&self, path: &Path, session: &Session) -> Result<Diagram> {
-        self.open(path)?.into_diagram(session)
-    }
-}
-
-impl Input {
-    pub fn into_diagram(self, session: &Session) -> Result<Diagram> {
-        match self {
-            Input::Diagram(diagram, _) => Ok(diagram),
+        match self.open(path)? {
+            Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(formula) => {
                 Ok(Compiler::new().limits(session.limits()).compile(&formula)?.diagram)
             }
@@ -71,7 +65,36 @@ impl Input {
     }
 }
 
-pub(super) fn warn(warnings: &[Diagnostic]) {
+#[derive(clap::Args)]
+#[command(next_help_heading = "Weights")]
+pub(super) struct WeightArgs {
+    /// Ignore the diagram's weights
+    #[arg(long, conflicts_with = "weights")]
+    unweighted: bool,
+    /// Use the weight lines of this file in place of the diagram's
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+}
+
+impl WeightArgs {
+    pub fn for_diagram<'d>(&self, diagram: &'d Diagram) -> Result<Option<Cow<'d, Weights>>> {
+        let Some(path) = &self.weights else {
+            return Ok(diagram.weights().filter(|_| !self.unweighted).map(Cow::Borrowed));
+        };
+        let (weights, warnings) = Weights::read(path, diagram.variable_count())?;
+        warn(&warnings);
+        Ok(Some(Cow::Owned(weights)))
+    }
+}
+
+/// Standard input can be read only once.
+pub(super) fn at_most_one_stdin<'a, Args: clap::Parser>(paths: impl Iterator<Item = &'a PathBuf>) {
+    if paths.filter(|&path| path == Path::new("-")).count() > 1 {
+        super::usage_error::<Args>("only one input can be standard input (-)");
+    }
+}
+
+fn warn(warnings: &[Diagnostic]) {
     for Diagnostic { file, line, message } in warnings {
         session::say(format_args!("{file}:{line}: warning: {message}"));
     }

@@ -1,5 +1,7 @@
 //! The commands. This module is public only so that the binaries can call it; it is no library API.
 
+mod answer;
+mod apply;
 mod compile;
 mod count;
 mod destination;
@@ -7,29 +9,67 @@ mod enumerate;
 mod info;
 mod input;
 mod print;
+mod queries;
 mod session;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, Command};
+use clap_complete::Shell;
 
 use crate::base::error::{Error, Result};
 
 macro_rules! entry_points {
     ($($command:ident),*) => {$(
         pub fn $command() -> ExitCode {
-            exit_status($command::run(parse()))
+            exit_status(start($command::run))
         }
     )*};
 }
-entry_points!(compile, count, enumerate, info);
+entry_points!(apply, compile, count, enumerate, info);
 
 const EXIT_INPUT: u8 = 1;
 const EXIT_LIMIT: u8 = 3;
 const EXIT_CHECK: u8 = 4;
 
-/// Parses the command line, or ends the process with help, the version or a usage error.
-fn parse<Args: clap::Parser>() -> Args {
-    Args::parse()
+const EXIT_STATUSES: &str = "\
+Exit status: 0 done, 1 bad input or I/O, 2 usage, 3 a time or memory limit, 4 a check failed.";
+
+/// The command's own arguments, and those that every command has.
+fn command<Args: clap::Parser>() -> Command {
+    let completions = Arg::new("completions")
+        .value_name("SHELL")
+        .value_parser(clap::value_parser!(Shell))
+        .help("Print a completion script");
+    let man = Arg::new("man").action(ArgAction::SetTrue).help("Print the manual page");
+    let command = Args::command().args(
+        [completions.long("completions"), man.long("man")]
+            .map(|arg| arg.exclusive(true).help_heading("Installing")),
+    );
+    let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    command.after_help(format!("{examples}\n\n{EXIT_STATUSES}"))
+}
+
+/// Parses the command line and runs it. clap ends the process on `--help` or a usage error.
+fn start<Args: clap::Parser>(run: fn(Args) -> Result<()>) -> Result<()> {
+    let matches = command::<Args>().get_matches();
+    if let Some(&shell) = matches.get_one::<Shell>("completions") {
+        let (mut command, mut script) = (command::<Args>(), Vec::new());
+        let name = command.get_name().to_owned();
+        clap_complete::generate(shell, &mut command, name, &mut script);
+        return print::to_stdout(|out| out.write_all(&script));
+    }
+    if matches.get_flag("man") {
+        return print::to_stdout(|out| clap_mangen::Man::new(command::<Args>()).render(out));
+    }
+    run(Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+}
+
+/// Ends the process as clap does for the mistakes that it can see itself.
+fn usage_error<Args: clap::Parser>(message: impl std::fmt::Display) -> ! {
+    command::<Args>().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }
 
 fn exit_status(outcome: Result<()>) -> ExitCode {
@@ -49,4 +89,16 @@ fn exit_status(outcome: Result<()>) -> ExitCode {
         Ok(()) => {}
     }
     ExitCode::from(status)
+}
+
+/// An option's values: name, help and meaning.
+type Choices<T> = &'static [(&'static str, &'static str, T)];
+
+fn choice<T: Clone + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(
+        choices.iter().map(|&(name, help, _)| PossibleValue::new(name).help(help)),
+    );
+    names.map(|name| {
+        choices.iter().find(|choice| choice.0 == name).expect("clap checked the name").2.clone()
+    })
 }

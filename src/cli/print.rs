@@ -10,9 +10,13 @@ use crate::word::Letter;
 
 pub(super) type Out = BufWriter<StdoutLock<'static>>;
 
+pub(super) fn stdout() -> Out {
+    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+}
+
 /// Runs `write` on buffered standard output, and flushes it.
 pub(super) fn to_stdout(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let mut out = stdout();
     write(&mut out).and_then(|()| out.flush()).map_err(Error::io("standard output"))
 }
 

@@ -80,8 +80,13 @@ impl Session {
         // A file size limit is then a failed write, like a full disk, rather than sudden death.
         #[cfg(unix)]
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-        let watchdog =
-            Watchdog { deadline, memory, signal, draws: !is_quiet && io::stderr().is_terminal() };
+        // The library gets a moment to stop by itself, since it may have something to report.
+        let watchdog = Watchdog {
+            deadline: deadline.map(|deadline| deadline + Duration::from_millis(100)),
+            memory,
+            signal,
+            draws: !is_quiet && io::stderr().is_terminal(),
+        };
         let _ = std::thread::Builder::new().spawn(move || watchdog.run());
         Session { deadline, memory, threads: args.threads.map_or_else(system::cores, usize::from) }
     }

@@ -55,11 +55,14 @@ impl FromStr for Formula {
 }
 
 impl Weights {
-    /// Reads the weight lines of a file, which need not hold a formula, and returns them with any
-    /// warnings.
-    pub fn read(path: impl AsRef<Path>) -> Result<(Weights, Vec<Diagnostic>)> {
+    /// Reads the weight lines of a file, which need not hold a formula, for the variables 1 to
+    /// `variables`. Returns them with any warnings.
+    pub fn read(path: impl AsRef<Path>, variables: usize) -> Result<(Weights, Vec<Diagnostic>)> {
         let Parser { directives, mut formula, file, .. } =
             Parser::run(Source::open(path.as_ref())?)?;
+        directives
+            .fit(variables)
+            .map_err(|(line, message)| Diagnostic::new(&file, line, message))?;
         let warnings = directives.finish(&mut formula);
         let missing = || {
             Diagnostic::new(
@@ -343,16 +346,7 @@ impl Parser {
             warnings.push((line, format!("the header declares {declared} variables, but the clauses use {used}; counting over {used}")));
         }
         self.formula.variables = used.max(declared);
-        match self.directives.highest {
-            Some((var, line)) if var.index() >= self.formula.variables => Err((
-                line,
-                format!(
-                    "variable {var} is beyond the formula's {}; mend this line or the header",
-                    self.formula.variables
-                ),
-            )),
-            _ => Ok(()),
-        }
+        self.directives.fit(self.formula.variables)
     }
 }
 

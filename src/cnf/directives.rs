@@ -122,6 +122,12 @@ impl Directives {
         }
     }
 
+    /// Refuses a shown or weighted variable beyond the last, with its line.
+    pub fn fit(&self, variables: usize) -> Result<(), (u64, String)> {
+        let beyond = self.highest.filter(|(var, _)| var.index() >= variables);
+        beyond.map_or(Ok(()), |(var, line)| Err((line, format!("variable {var} is beyond the formula's {variables}; mend this line or the header"))))
+    }
+
     /// Moves the task into `formula`, whose variables are final. Returns warnings with their lines.
     pub fn finish(mut self, formula: &mut Formula) -> Vec<(u64, String)> {
         let mut warnings = Vec::new();

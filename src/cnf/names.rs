@@ -103,6 +103,10 @@ impl Names {
         }
     }
 
+    pub(super) fn knows(&self, name: &str) -> bool {
+        self.spellings().contains_key(name)
+    }
+
     /// Forgets the names of variables numbered above `variables`.
     pub(crate) fn truncate(&mut self, variables: usize) {
         self.by_spelling.take();

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
+use super::Names;
 use super::source::Source;
 use crate::base::error::{Diagnostic, Error, Result};
 
@@ -40,9 +42,12 @@ pub(crate) fn excerpt(token: &str) -> String {
 }
 
 /// A line of a file.
+#[derive(Clone)]
 pub(crate) struct Position {
-    file: String,
+    file: Arc<str>,
     line: u64,
+    /// Whether a further line can be had without waiting.
+    pub has_more: bool,
 }
 
 impl Position {
@@ -55,27 +60,30 @@ impl Position {
     }
 }
 
-/// Passes each line of a file to `visit` as soon as it has arrived, and says whether it is the
-/// last one that can be had without waiting. Errors get their line. Returns the last line's position.
+/// Passes each line of a file to `visit` as soon as it has arrived. Errors get their line. Returns
+/// the last line's position.
 pub(crate) fn for_each_line(
     path: &Path,
-    mut visit: impl FnMut(&str, bool) -> Result<()>,
+    mut visit: impl FnMut(&str, &Position) -> Result<()>,
 ) -> Result<Position> {
     let source = Source::open(path)?;
-    let mut position = Position { file: source.name().to_owned(), line: 0 };
+    let mut position = Position { file: source.name().into(), line: 0, has_more: false };
     source.for_each_chunk(|mut chunk| {
         while !chunk.is_empty() {
             let line;
             (line, chunk) = split_line(chunk);
-            position.line += 1;
-            visit(&decode(line), chunk.is_empty()).map_err(|error| position.locate(error))?;
+            (position.line, position.has_more) = (position.line + 1, !chunk.is_empty());
+            visit(&decode(line), &position).map_err(|error| position.locate(error))?;
         }
         Ok(())
     })?;
     Ok(position)
 }
 
-/// Whether a line of an order or query file is a comment.
-pub(crate) fn is_comment(line: &str) -> bool {
-    line.starts_with('#') || line == "c" || line.starts_with("c ")
+/// Whether a line of an order or query file is a comment: it starts with `#` or the word `c`, and
+/// not with a variable's name.
+pub(crate) fn is_comment(line: &str, names: &Names) -> bool {
+    line.split_whitespace()
+        .next()
+        .is_some_and(|word| (word == "c" || word.starts_with('#')) && !names.knows(word))
 }

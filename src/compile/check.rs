@@ -94,7 +94,9 @@ fn judge(
             match Referee::on(formula, budget, Some(patience)).assuming(&shown).solve() {
                 Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
                 Ok(Verdict::Unsatisfiable) => {
-                    return Err(failed("a model of the diagram extends to no model of the formula"));
+                    return Err(failed(
+                        "a model of the diagram extends to no model of the formula",
+                    ));
                 }
                 Err(Limit::Cancelled) => return Err(Limit::Cancelled.into()),
                 Err(_) => return Ok(Check::Inconclusive),

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use super::Part;
+use super::technique::{Technique, Techniques};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::cnf::{Formula, Var, text};
+use crate::word::Model;
 
 /// Compiles formulas, with settings made by chaining.
 ///
@@ -20,7 +23,11 @@ use crate::cnf::{Formula, Var, text};
 pub struct Compiler {
     pub(super) order: VariableOrder,
     pub(super) schedule: Schedule,
-    pub(super) flat: bool,
+    pub(super) strategy: Strategy,
+    pub(super) techniques: Techniques,
+    flat: bool,
+    pub(super) model: Option<Model>,
+    pub(super) part: Option<Part>,
     pub(super) simplify: bool,
     pub(super) check: bool,
     pub(super) limits: Limits,
@@ -31,7 +38,11 @@ impl Default for Compiler {
         Compiler {
             order: VariableOrder::Auto,
             schedule: Schedule::Auto,
+            strategy: Strategy::Auto,
+            techniques: Techniques::default(),
             flat: false,
+            model: None,
+            part: None,
             simplify: true,
             check: true,
             limits: Limits::default(),
@@ -50,14 +61,45 @@ impl Compiler {
         Compiler { order, ..self }
     }
 
-    /// Sets the sequence in which clauses are conjoined.
+    /// Sets the sequence in which clauses are conjoined. Unless a strategy is set too, any schedule
+    /// but the automatic one selects conjunction.
     pub fn schedule(self, schedule: Schedule) -> Self {
         Compiler { schedule, ..self }
+    }
+
+    /// Sets how the diagram is built.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Compiler { strategy, ..self }
+    }
+
+    pub(crate) fn without(self, techniques: &[Technique]) -> Self {
+        Compiler { techniques: self.techniques.without(techniques), ..self }
+    }
+
+    /// The techniques in force. Recognising groups and parts counts as simplification.
+    pub(super) fn techniques(&self) -> Techniques {
+        let structural = [Technique::XorGroups, Technique::AtMostOneGroups, Technique::Parts];
+        self.techniques.without(if self.simplify { &[] } else { &structural })
     }
 
     /// Whether to rule out product nodes, and so get the paper's canonical diagram.
     pub fn flat(self, flat: bool) -> Self {
         Compiler { flat, ..self }
+    }
+
+    /// Sets the model to write the diagram in. That rules out product nodes.
+    pub fn model(self, model: Model) -> Self {
+        Compiler { model: Some(model), ..self }
+    }
+
+    /// Compiles just one part of the models. All parts of a formula get the same order, on any
+    /// machine, as long as the other settings agree.
+    pub fn part(self, part: Part) -> Self {
+        Compiler { part: Some(part), ..self }
+    }
+
+    pub(super) fn is_flat(&self) -> bool {
+        self.flat || self.model.is_some()
     }
 
     /// Whether to simplify the formula first. That never changes the function.
@@ -87,6 +129,10 @@ pub enum VariableOrder {
     Natural,
     /// FORCE: pulls each variable towards its clauses.
     Force,
+    /// Along a tree decomposition found by min-fill elimination.
+    MinFill,
+    /// By recursive hypergraph bisection: MINCE for a flat diagram, nested dissection otherwise.
+    Bisection,
     /// Exactly this order, top first. It may leave out only variables that are projected away.
     Given(Vec<Var>),
 }
@@ -98,9 +144,11 @@ impl VariableOrder {
         let mut order = Vec::new();
         let mut listed = Listed::new(formula);
         let end = text::for_each_line(path.as_ref(), |line, _| {
-            for lit in
-                formula.names.parse_literals(if text::is_comment(line) { "" } else { line })?
-            {
+            for lit in formula.names.parse_literals(if text::is_comment(line, &formula.names) {
+                ""
+            } else {
+                line
+            })? {
                 if !lit.is_positive() {
                     return Err(Error::Request(format!(
                         "an order lists variables; drop the sign of {lit}"
@@ -155,7 +203,7 @@ impl<'a> Listed<'a> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Schedule {
-    /// Chosen from the variable order.
+    /// Buckets; under a projection, first those that let a hidden variable be quantified.
     #[default]
     Auto,
     /// One clause after another, as given.
@@ -164,6 +212,17 @@ pub enum Schedule {
     Balanced,
     /// From the bottom of the order up, with the clauses of each level conjoined first.
     Buckets,
-    /// A balanced tree over the clauses sorted by level.
-    Clusters,
+}
+
+/// How the diagram is built. It changes the effort, never the function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Tries both against each other, on each independent part of the formula.
+    #[default]
+    Auto,
+    /// Bottom-up: conjoins the clauses in the apply engine. The result is flat.
+    Conjoin,
+    /// Top-down: decides the variables in order, and compiles each distinct residual part once.
+    Search,
 }

@@ -9,13 +9,13 @@ use crate::base::budget::Budget;
 use crate::base::error::Limit;
 use crate::cnf::{Formula, Lit, Var, parity};
 
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     /// With the value of every variable in a clause.
     Satisfiable(Vec<Lit>),
     Unsatisfiable,
 }
 
-pub(super) struct Referee<'a> {
+pub(crate) struct Referee<'a> {
     solver: Solver<'a>,
     stop: Stop<'a>,
     /// The solver's variable for each of ours, plus one; 0 until it is used. varisat's memory grows
@@ -58,7 +58,7 @@ impl Write for Stop<'_> {
 
 impl<'a> Referee<'a> {
     /// A solver with no clauses, which takes fresh variables from `variables` on.
-    pub fn new(variables: usize, budget: &'a Budget, patience: Option<Duration>) -> Self {
+    fn new(variables: usize, budget: &'a Budget, patience: Option<Duration>) -> Self {
         let stop = Stop {
             budget,
             deadline: patience.and_then(|patience| Instant::now().checked_add(patience)),
@@ -101,7 +101,12 @@ impl<'a> Referee<'a> {
         self
     }
 
-    pub fn add_xor(&mut self, literals: &[Lit]) {
+    pub fn fresh_variable(&mut self) -> Var {
+        self.variables += 1;
+        Var::from_index(self.variables - 1)
+    }
+
+    fn add_xor(&mut self, literals: &[Lit]) {
         let mut variables = self.variables;
         parity::encode(literals, &mut variables, &mut |clause| self.add(clause));
         self.variables = variables;

@@ -8,8 +8,8 @@ use super::*;
 use crate::testing::{self, Random, for_seeds};
 use crate::{Limits, Lit, Var};
 
-const SCHEDULES: [Schedule; 5] =
-    [Schedule::Auto, Schedule::Input, Schedule::Balanced, Schedule::Buckets, Schedule::Clusters];
+const SCHEDULES: [Schedule; 4] =
+    [Schedule::Auto, Schedule::Input, Schedule::Balanced, Schedule::Buckets];
 
 /// Up to 12 variables that occur, among up to 150, so that words spread over many blocks.
 fn random_formula(random: &mut Random) -> Formula {
@@ -29,7 +29,8 @@ fn random_limits(random: &mut Random) -> Limits {
 /// Any settings that may not change the function.
 fn random_method(random: &mut Random) -> Compiler {
     Compiler::new()
-        .schedule(*SCHEDULES.choose(random).unwrap())
+        .strategy(*[Strategy::Auto, Strategy::Conjoin, Strategy::Search].choose(random).unwrap())
+        .schedule(if random.random() { Schedule::Auto } else { *SCHEDULES.choose(random).unwrap() })
         .simplify(random.random())
         .check(random.random())
         .limits(random_limits(random))
@@ -37,10 +38,17 @@ fn random_method(random: &mut Random) -> Compiler {
 
 fn random_order(random: &mut Random, formula: &Formula) -> VariableOrder {
     let given = VariableOrder::Given(testing::shuffled(random, formula.variable_count()));
-    [VariableOrder::Auto, VariableOrder::Natural, VariableOrder::Force, given]
-        .choose(random)
-        .unwrap()
-        .clone()
+    [
+        VariableOrder::Auto,
+        VariableOrder::Natural,
+        VariableOrder::Force,
+        VariableOrder::MinFill,
+        VariableOrder::Bisection,
+        given,
+    ]
+    .choose(random)
+    .unwrap()
+    .clone()
 }
 
 fn assert_is_function_of(diagram: &Diagram, formula: &Formula) {
@@ -88,6 +96,67 @@ fn with_one_order_every_method_gives_the_same_flat_bytes() {
                 .to_bytes()
         };
         assert_eq!(bytes(), bytes());
+    });
+}
+
+#[test]
+fn parts_are_disjoint_and_complete_and_share_an_order() {
+    for_seeds(300, |random| {
+        let mut formula = testing::random_formula(random, 9, 10);
+        if random.random_bool(0.3) {
+            testing::project(random, &mut formula);
+        }
+        let (compiler, parts) = (
+            random_method(random).order(random_order(random, &formula)),
+            random.random_range(1..12),
+        );
+        let compile = |number| {
+            compiler
+                .clone()
+                .part(Part::new(number, parts).unwrap())
+                .compile(&formula)
+                .unwrap()
+                .diagram
+        };
+        let diagrams: Vec<Diagram> = (1..=parts).map(compile).collect();
+        let mut models: Vec<Vec<Lit>> = diagrams.iter().flat_map(Diagram::models).collect();
+        models.sort();
+        assert_eq!(models, testing::models(&formula));
+        assert!(diagrams.iter().all(|diagram| diagram.order() == diagrams[0].order()));
+    });
+}
+
+/// Too large for brute force, but hard enough for the search to learn, refute and unwind: random
+/// parts near the threshold, some unsatisfiable, that hang together by a few variables.
+#[test]
+fn search_agrees_with_conjunction_where_siblings_are_unsatisfiable() {
+    for_seeds(150, |random| {
+        let (mut formula, pool) = (Formula::new(51), testing::shuffled(random, 51));
+        let (hubs, rest) = pool.split_at(3);
+        for part in rest.chunks(16) {
+            for _ in 0..random.random_range(50..95) {
+                let guard = usize::from(random.random_bool(0.6));
+                formula.add_clause(
+                    [
+                        testing::random_literals(random, part, 3),
+                        testing::random_literals(random, hubs, guard),
+                    ]
+                    .concat(),
+                );
+            }
+        }
+        if random.random_bool(0.3) {
+            testing::project(random, &mut formula);
+        }
+        let compiler = Compiler::new()
+            .order(VariableOrder::Given(pool))
+            .simplify(false)
+            .check(false)
+            .flat(true);
+        let [search, conjoin] = [Strategy::Search, Strategy::Conjoin].map(|strategy| {
+            compiler.clone().strategy(strategy).limits(random_limits(random)).compile(&formula)
+        });
+        assert_eq!(search.unwrap().diagram, conjoin.unwrap().diagram);
     });
 }
 

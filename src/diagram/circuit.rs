@@ -21,7 +21,7 @@ pub(crate) type Gate = u32;
 /// A *gate* is the disjunction of one or two *arms* with no common model. An arm is the conjunction
 /// of literals and earlier gates, all on disjoint variables. Every arm is satisfiable. Literals
 /// are on ranks (see [`Order`]), not on the user's variables.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Circuit {
     /// Gate `g` has the arms `first_arm[g]..first_arm[g + 1]`.
     first_arm: Vec<u32>,
@@ -55,6 +55,47 @@ impl Circuit {
         &self.children[arm]
     }
 
+    /// For each gate, the last gate that has it as a child.
+    pub fn last_uses(&self) -> Vec<Gate> {
+        let mut last = vec![Gate::MAX; self.gates().len()];
+        self.wires().for_each(|(child, gate)| last[child as usize] = gate);
+        last
+    }
+
+    /// Each child with its parent, by rising parent.
+    pub fn wires(&self) -> impl Iterator<Item = (Gate, Gate)> + Clone {
+        self.gates().flat_map(move |gate| self.children_of(gate).map(move |child| (child, gate)))
+    }
+
+    /// The children of all the gate's arms.
+    pub fn children_of(&self, gate: Gate) -> impl Iterator<Item = Gate> + Clone {
+        self.arms(gate).flat_map(|arm| self.children(arm)).copied()
+    }
+
+    pub(super) fn empty() -> Circuit {
+        Circuit {
+            first_arm: vec![0],
+            literals: Rows::default(),
+            children: Rows::default(),
+            root: None,
+        }
+    }
+
+    /// Adds an arm to the gate that the next [`close_gate`](Self::close_gate) completes.
+    pub(super) fn push_arm(
+        &mut self,
+        literals: impl IntoIterator<Item = Lit>,
+        children: impl IntoIterator<Item = Gate>,
+    ) {
+        self.literals.push(literals);
+        self.children.push(children);
+    }
+
+    pub(super) fn close_gate(&mut self) -> Gate {
+        self.first_arm.push(self.literals.len() as u32);
+        self.gates().end - 1
+    }
+
     pub(super) fn of(graph: &Graph, order: &Order) -> Circuit {
         let mut ranks = vec![Var::from_index(0); order.len()];
         order
@@ -63,8 +104,8 @@ impl Circuit {
             .for_each(|(rank, (_, level))| ranks[level.index()] = Var::from_index(rank));
         let mut builder = Builder {
             graph,
-            ranks,
-            circuit: Circuit { first_arm: vec![0], ..Circuit::default() },
+            ranks: order.ranks_top_down(),
+            circuit: Circuit::empty(),
             of_node: vec![[Value::False, Value::True]; graph.nodes.len()],
             of_word: FxHashMap::default(),
             parts: Vec::new(),
@@ -171,21 +212,21 @@ impl Builder<'_> {
 
     /// Pops the arms that begin at `starts` into a new gate.
     fn emit(&mut self, starts: &[usize]) -> Gate {
-        let circuit = &mut self.circuit;
         for (arm, &start) in starts.iter().enumerate() {
-            for part in &self.parts[start..starts.get(arm + 1).copied().unwrap_or(self.parts.len())]
-            {
-                match *part {
-                    Part::Literal(lit) => circuit.literals.push_item(lit),
-                    Part::Child(gate) => circuit.children.push_item(gate),
-                }
-            }
-            circuit.literals.close_row();
-            circuit.children.close_row();
+            let parts =
+                self.parts[start..starts.get(arm + 1).copied().unwrap_or(self.parts.len())].iter();
+            let literals = parts
+                .clone()
+                .filter_map(|part| if let Part::Literal(lit) = *part { Some(lit) } else { None });
+            self.circuit.push_arm(
+                literals,
+                parts.filter_map(
+                    |part| if let Part::Child(gate) = *part { Some(gate) } else { None },
+                ),
+            );
         }
         self.parts.truncate(starts[0]);
-        circuit.first_arm.push(circuit.literals.len() as u32);
-        circuit.gates().end - 1
+        self.circuit.close_gate()
     }
 
     /// Adds the function of `edge` to the innermost arm. Returns whether it is satisfiable.

@@ -58,6 +58,26 @@ impl Graph {
         edge.word().letters_upwards().map(move |(slot, letter)| (block.at(slot).level(), letter))
     }
 
+    /// Rebuilds `edge` elsewhere: puts its word and sign in front of `function`, the image of its
+    /// target, with `decide` making a decision from a level and two cofactors.
+    pub fn spell<E>(
+        &self,
+        edge: Edge,
+        function: Edge,
+        mut decide: impl FnMut(Level, Edge, Edge) -> Result<Edge, E>,
+    ) -> Result<Edge, E> {
+        let spelled = self.letters_upwards(edge).try_fold(function, |rest, (level, letter)| {
+            let (low, high) = letter.cofactors(rest, !rest, Edge::constant);
+            decide(level, low, high)
+        });
+        Ok(spelled?.negated_if(edge.is_negated()))
+    }
+
+    /// At least the number of variables that the function reads, of `levels`.
+    pub fn depth_bound(&self, levels: usize) -> usize {
+        levels.min(self.nodes.len() * crate::word::BLOCK as usize)
+    }
+
     pub fn is_flat(&self) -> bool {
         self.inner().all(|(_, node)| node.kind() != Kind::Product)
     }

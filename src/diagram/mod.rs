@@ -6,6 +6,7 @@ mod graph;
 mod node;
 mod order;
 mod size;
+mod smooth;
 
 use std::{fmt, sync::OnceLock};
 

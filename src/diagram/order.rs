@@ -1,8 +1,8 @@
 //! The variable order, in both directions.
 
 use crate::base::error::{Error, Result};
-use crate::cnf::Var;
-use crate::word::Level;
+use crate::cnf::{Lit, Var};
+use crate::word::{Level, Place};
 
 /// Distinct variables, each with a level. They need not be consecutive, so a variable's position
 /// among them in rising order, its *rank*, is what indexes per-variable arrays.
@@ -26,6 +26,13 @@ impl Order {
         }
     }
 
+    /// This order, and below it the variables that only `other` has.
+    pub fn followed_by(&self, other: &Order) -> Order {
+        let further = other.top_down.iter().filter(|&&var| self.rank(var).is_none());
+        Order::new(self.top_down.iter().chain(further).copied().collect())
+            .expect("no variable was added twice")
+    }
+
     pub fn len(&self) -> usize {
         self.top_down.len()
     }
@@ -44,11 +51,55 @@ impl Order {
         self.by_rank.iter().map(|&level| (self.var(level), level))
     }
 
+    /// The rank of each level, as the variable that circuits use for it.
+    pub fn ranks_top_down(&self) -> Vec<Var> {
+        let mut ranks = self.top_down.clone();
+        self.by_rank
+            .iter()
+            .enumerate()
+            .for_each(|(rank, level)| ranks[level.index()] = Var::from_index(rank));
+        ranks
+    }
+
+    pub fn level_of_rank(&self, rank: Var) -> Level {
+        self.by_rank[rank.index()]
+    }
+
     pub fn rank(&self, var: Var) -> Option<usize> {
         if self.by_rank.get(var.index()).is_some_and(|&level| self.var(level) == var) {
             return Some(var.index());
         }
         self.by_rank.binary_search_by_key(&var, |&level| self.var(level)).ok()
+    }
+
+    pub fn levels(&self, variables: impl IntoIterator<Item = Var>) -> Result<Vec<Level>> {
+        variables.into_iter().map(|var| self.required_level(var)).collect()
+    }
+
+    /// The variables as the engine takes them: sorted from the top.
+    pub fn places(&self, variables: impl IntoIterator<Item = Var>) -> Result<Vec<Place>> {
+        let mut places: Vec<Place> =
+            self.levels(variables)?.into_iter().map(Level::place).collect();
+        places.sort_unstable();
+        Ok(places)
+    }
+
+    /// The literals as the engine takes them; `None` if they contradict each other.
+    pub fn values(
+        &self,
+        literals: impl IntoIterator<Item = Lit>,
+    ) -> Result<Option<Vec<(Place, bool)>>> {
+        let values = literals
+            .into_iter()
+            .map(|lit| Ok((self.required_level(lit.var())?.place(), lit.is_positive())));
+        let mut values = values.collect::<Result<Vec<_>>>()?;
+        values.sort_unstable();
+        values.dedup();
+        Ok(values.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(values))
+    }
+
+    fn required_level(&self, var: Var) -> Result<Level> {
+        self.level(var).ok_or_else(|| Error::Request(format!("variable {var} is not in the order")))
     }
 
     pub fn level(&self, var: Var) -> Option<Level> {

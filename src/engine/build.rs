@@ -72,6 +72,32 @@ impl Worker<'_> {
         self.intern(Node::product(self.top(first), first, second))
     }
 
+    /// The conjunction of literals and of factors that are not constant, all on disjoint variables
+    /// and both sorted from the top. Each literal becomes a letter in front of what lies below it.
+    pub fn interleave(&mut self, mut literals: &[(Place, bool)], factors: &[Edge]) -> Step {
+        /// A longer chain of products would make counting multiply ever longer numbers.
+        const LONGEST_CHAIN: usize = 32;
+        let above = |worker: &Self, literals: &[(Place, bool)], factor| {
+            literals.partition_point(|&(place, _)| place < worker.top(factor))
+        };
+        if factors.len() > LONGEST_CHAIN {
+            let (upper, lower) = factors.split_at(factors.len() / 2);
+            let (upper_literals, lower_literals) =
+                literals.split_at(above(self, literals, lower[0]));
+            let (upper, lower) =
+                (self.interleave(upper_literals, upper)?, self.interleave(lower_literals, lower)?);
+            return self.product(upper, lower);
+        }
+        let mut below = Edge::TRUE;
+        for &factor in factors.iter().rev() {
+            let under;
+            (literals, under) = literals.split_at(above(self, literals, factor));
+            below = self.cube(under, below)?;
+            below = if below == Edge::TRUE { factor } else { self.product(factor, below)? };
+        }
+        self.cube(literals, below)
+    }
+
     /// The place of the first variable that `edge` reads.
     #[inline]
     pub fn top(&self, edge: Edge) -> Place {

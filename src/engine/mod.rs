@@ -3,23 +3,32 @@
 //! From the bottom: `memory` maps pages; `table` and `cache` are the two lock-free structures;
 //! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
 //! `build` and `apply` implement the diagram's algebra; `runner` turns those into operations on
-//! garbage-collected `roots`.
+//! garbage-collected `roots`, which `manager` and `function` wrap for users. `thaw` brings compiled
+//! diagrams back in, and `factored` combines them with their products kept.
 
 mod apply;
 mod build;
 mod cache;
 mod collect;
+mod factored;
+mod function;
+mod manager;
 #[allow(unsafe_code)]
 mod memory;
 mod roots;
 mod runner;
 mod store;
+mod support;
 mod table;
 #[cfg(test)]
 mod tests;
 pub(crate) mod thaw;
 mod worker;
 
+pub use factored::Connective;
+pub(crate) use factored::Factored;
+pub use function::Function;
+pub use manager::Manager;
 pub(crate) use roots::Root;
 pub(crate) use runner::Engine;
 pub(crate) use store::Store;

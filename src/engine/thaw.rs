@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Engine, Root, Step, Worker};
+use super::{Engine, Factored, Root, Step, Worker};
+use crate::base::{budget::Budget, limits::Phase, threads};
 use crate::diagram::{Graph, Kind};
 use crate::word::{Edge, Level};
 
@@ -57,19 +58,14 @@ pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Ste
     })
 }
 
-/// Puts the word and sign of `edge` in front of `function`, the image of its target.
 fn spell(
     worker: &mut Worker<'_>,
     graph: &Graph,
     levels: &[Level],
     edge: Edge,
-    mut function: Edge,
+    function: Edge,
 ) -> Step {
-    for (level, letter) in graph.letters_upwards(edge) {
-        let (low, high) = letter.cofactors(function, !function, Edge::constant);
-        function = decide(worker, levels[level.index()], low, high)?;
-    }
-    Ok(function.negated_if(edge.is_negated()))
+    graph.spell(edge, function, |level, low, high| decide(worker, levels[level.index()], low, high))
 }
 
 /// A decision on a variable that need not lie above the branches.
@@ -81,21 +77,36 @@ fn decide(worker: &mut Worker<'_>, level: Level, low: Edge, high: Edge) -> Step 
     worker.ite(variable, high, low)
 }
 
-/// The same graph, products included, on new levels that keep the sequence of those it uses.
-pub(crate) fn relevel(worker: &mut Worker<'_>, graph: &Graph, levels: &[Level]) -> Step {
-    let mut images = vec![Edge::FALSE];
-    for (_, node) in graph.inner() {
-        worker.step()?;
-        let [low, high] = node
-            .edges()
-            .map(|edge| spell(worker, graph, levels, edge, images[edge.target().index()]));
-        images.push(match node.kind() {
-            Kind::Link => low?,
-            Kind::Diamond => {
-                worker.decision(levels[node.place().level().index()].place(), low?, high?)?
-            }
-            Kind::Product => worker.product(low?, high?)?,
-        });
+/// Multiplies the products out, which gives the canonical diagram.
+pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Step<Graph> {
+    if graph.is_flat() {
+        return Ok(graph);
     }
-    spell(worker, graph, levels, graph.root, images[graph.root.target().index()])
+    budget.enter(Phase::Flatten);
+    let depth = graph.depth_bound(levels);
+    threads::with_stack(depth, || {
+        let root = thaw(&Engine::new(depth, budget.clone())?, &graph, &same_levels(levels))?;
+        Ok(root.into_graph())
+    })
+}
+
+pub(crate) fn same_levels(levels: usize) -> Vec<Level> {
+    (0..levels as u32).map(Level).collect()
+}
+
+/// The same graph, products included, on new levels that keep the sequence of those it uses.
+pub(crate) fn relevel(graph: &Graph, levels: &[Level], budget: &Budget) -> Step<Graph> {
+    Factored::run(0, budget, |factored| factored.import(graph, levels))
+}
+
+/// Flattens if that takes little more work than the graph's own size, and adds little size.
+pub(crate) fn flatten_if_cheap(graph: Graph, levels: usize, budget: &Budget) -> Step<Graph> {
+    const LARGEST_TRIED: usize = 20_000;
+    let nodes = graph.nodes.len();
+    if nodes > LARGEST_TRIED || budget.is_squeezed() {
+        return Ok(graph);
+    }
+    let flat = budget
+        .within(2_000_000 + 1000 * nodes as u64, |budget| flatten(graph.clone(), levels, budget))?;
+    Ok(flat.filter(|flat| flat.nodes.len() <= 2 * nodes + 1000).unwrap_or(graph))
 }

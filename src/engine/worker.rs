@@ -16,7 +16,7 @@ pub(crate) type Step<T = Edge> = Result<T, Limit>;
 
 /// The steps between two pauses, at which a worker lets the tables grow and consults its budget.
 const STEPS_PER_PAUSE: u32 = 2048;
-const WORK_PER_STEP: Work = 60;
+const WORK_PER_STEP: Work = 130;
 /// How many nested branchings of a task are offered to other threads. A stolen task starts anew,
 /// so that forks happen where threads are idle and nowhere else.
 const FORK_DEPTH: u32 = 8;
@@ -98,7 +98,7 @@ impl<'s> Worker<'s> {
     #[cold]
     fn pause(&mut self) -> Step<()> {
         self.has_paused = true;
-        self.patience -= u64::from(self.steps_granted);
+        self.patience = self.patience.saturating_sub(self.steps_granted.into());
         if self.gave_up() {
             return Err(Limit::Cancelled);
         }

@@ -1,12 +1,10 @@
 //! Models one after another, in memory that does not grow with their number.
 
+use super::Assignment;
 use crate::base::error::Result;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
-
-/// A value for each rank; `None` where either will do.
-pub(crate) type Assignment = [Option<bool>];
 
 impl Diagram {
     /// Every model once, as literals by rising variable.
@@ -28,16 +26,6 @@ impl Diagram {
     /// As for [`models_assuming`](Self::models_assuming).
     pub fn cubes(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
         Ok(Models::new(self, self.ranked(assumptions)?.as_deref(), false))
-    }
-
-    /// The literals of an assignment to the ranks, by rising variable.
-    pub(crate) fn literals(&self, assignment: &Assignment) -> Vec<Lit> {
-        self.signature
-            .order
-            .rising()
-            .zip(assignment)
-            .filter_map(|((var, _), value)| value.map(|value| var.lit(value)))
-            .collect()
     }
 }
 
@@ -75,11 +63,7 @@ struct Choice {
 impl<'d> Models<'d> {
     fn new(diagram: &'d Diagram, assumptions: Option<&[Lit]>, is_total: bool) -> Models<'d> {
         let circuit = diagram.circuit();
-        let mut values = vec![None; diagram.order().len()];
-        assumptions
-            .into_iter()
-            .flatten()
-            .for_each(|lit| values[lit.var().index()] = Some(lit.is_positive()));
+        let values = diagram.assignment(assumptions.unwrap_or_default());
         let mut is_open = Vec::new();
         if assumptions.is_some_and(|assumptions| !assumptions.is_empty()) {
             for arm in 0..circuit.arm_count() {

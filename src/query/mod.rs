@@ -1,15 +1,36 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
+//!
+//! The plain count and the yes-or-no questions read the diagram itself. The others read its
+//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact or floating.
 
+mod arithmetic;
+mod best;
 mod count;
+mod counter;
 mod decide;
+mod decimal;
 mod density;
-pub(crate) mod enumerate;
+mod enumerate;
+mod evaluate;
+mod exact;
+mod float;
+mod marginals;
+mod sample;
+#[cfg(test)]
+mod tests;
 
+pub use counter::{Count, Counter, Weighting};
+pub use decimal::Decimal;
 pub use enumerate::Models;
+pub use marginals::Marginal;
+pub use sample::Samples;
 
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
+
+/// A value for each rank (see [`Order`](crate::diagram::Order)); `None` where either will do.
+pub(crate) type Assignment = [Option<bool>];
 
 impl Diagram {
     /// The literals on ranks, as the circuit has them, sorted and without repeats; `None` if they
@@ -35,5 +56,18 @@ impl Diagram {
                 ),
             })
         })
+    }
+
+    /// The assignment that has just these literals on ranks.
+    fn assignment(&self, ranked: &[Lit]) -> Vec<Option<bool>> {
+        let mut values = vec![None; self.order().len()];
+        ranked.iter().for_each(|lit| values[lit.var().index()] = Some(lit.is_positive()));
+        values
+    }
+
+    /// The literals of an assignment, by rising variable.
+    fn literals(&self, assignment: &Assignment) -> Vec<Lit> {
+        let values = self.signature.order.rising().zip(assignment);
+        values.filter_map(|((var, _), value)| value.map(|value| var.lit(value))).collect()
     }
 }

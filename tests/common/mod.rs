@@ -126,3 +126,27 @@ impl From<std::process::Output> for Outcome {
         }
     }
 }
+
+/// A random 3-CNF with astronomically many models and no structure: nothing compiles it.
+pub fn endless() -> String {
+    use rand::{Rng, SeedableRng};
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+    let mut literal = || random.random_range(1..=400) * if random.random() { 1 } else { -1 };
+    (0..600).fold("p cnf 400 600\n".to_owned(), |text, _| {
+        text + &format!("{} {} {} 0\n", literal(), literal(), literal())
+    })
+}
+
+/// One pigeon too many, numbered hole by hole: hopeless for a SAT solver, and easy for conjunction.
+pub fn pigeonhole(holes: usize) -> String {
+    let sits = |pigeon, hole| hole * (holes + 1) + pigeon + 1;
+    let somewhere = (0..=holes).map(|pigeon| {
+        (0..holes).map(|hole| format!("{} ", sits(pigeon, hole))).collect::<String>()
+    });
+    let pairs = (0..=holes).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let alone = pairs.flat_map(|(a, b)| {
+        (0..holes).map(move |hole| format!("-{} -{} ", sits(a, hole), sits(b, hole)))
+    });
+    let clauses: Vec<String> = somewhere.chain(alone).collect();
+    format!("p cnf {} {}\n{}0\n", holes * (holes + 1), clauses.len(), clauses.join("0\n"))
+}

@@ -1,19 +1,10 @@
-//! The constraints whose diagrams can be written down directly, in time linear in their length.
+//! Each constraint's diagram, written down directly in time linear in its length.
 
+use super::groups::{Groups, Shape};
 use crate::base::rows::Rows;
-use crate::cnf::Lit;
-use crate::compile::problem::Problem;
 use crate::engine::{Step, Worker};
 use crate::word::{Edge, Place};
 
-/// How many of a constraint's literals must hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
-    AtLeastOne,
-    Odd,
-}
-
-#[derive(Default)]
 pub(super) struct Constraints {
     shapes: Vec<Shape>,
     /// Each literal as its variable's place and the value that makes it hold, top first.
@@ -21,18 +12,14 @@ pub(super) struct Constraints {
 }
 
 impl Constraints {
-    pub fn of(problem: &Problem, places: &[Place]) -> Constraints {
-        let mut all = Constraints::default();
-        let mut add = |shape: Shape, row: &[Lit]| {
-            let mut row: Vec<(Place, bool)> =
-                row.iter().map(|lit| (places[lit.var().index()], lit.is_positive())).collect();
+    pub fn of(groups: &Groups, places: &[Place]) -> Constraints {
+        let (mut literals, mut row) = (Rows::default(), Vec::new());
+        for group in groups.literals.iter() {
+            row.extend(group.iter().map(|lit| (places[lit.var().index()], lit.is_positive())));
             row.sort_unstable();
-            all.shapes.push(shape);
-            all.literals.push(row);
-        };
-        problem.clauses.iter().for_each(|clause| add(Shape::AtLeastOne, clause));
-        problem.xors.iter().for_each(|xor| add(Shape::Odd, xor));
-        all
+            literals.push(row.drain(..));
+        }
+        Constraints { shapes: groups.shapes.clone(), literals }
     }
 
     pub fn len(&self) -> usize {
@@ -45,17 +32,24 @@ impl Constraints {
     }
 
     pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Step {
-        let mut function = Edge::FALSE;
+        let shape = self.shapes[index];
+        // The constraint on the literals below, and that none of those holds.
+        let (mut function, mut none) = (Edge::constant(shape == Shape::AtMostOne), Edge::TRUE);
         for &(place, value) in self.literals[index].iter().rev() {
-            let if_it_holds = match self.shapes[index] {
-                Shape::AtLeastOne => Edge::TRUE,
-                Shape::Odd => !function,
+            let mut decide = |if_it_holds, otherwise| {
+                if value {
+                    worker.decision(place, otherwise, if_it_holds)
+                } else {
+                    worker.decision(place, if_it_holds, otherwise)
+                }
             };
-            function = if value {
-                worker.decision(place, function, if_it_holds)
-            } else {
-                worker.decision(place, if_it_holds, function)
-            }?;
+            match shape {
+                Shape::AtLeastOne => function = decide(Edge::TRUE, function)?,
+                Shape::Odd => function = decide(!function, function)?,
+                Shape::AtMostOne => {
+                    (function, none) = (decide(none, function)?, decide(Edge::FALSE, none)?)
+                }
+            }
         }
         Ok(function)
     }

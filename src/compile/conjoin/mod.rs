@@ -1,19 +1,23 @@
 //! Bottom-up compilation: build each constraint's diagram, and conjoin them in the apply engine.
 
 mod constraint;
+mod eliminate;
+mod groups;
 mod schedule;
 
 use std::sync::Arc;
 
-use super::Schedule;
+use super::Compiler;
 use super::problem::Problem;
-use crate::base::budget::Budget;
+use super::technique::Technique;
+use crate::base::budget::{Budget, Meter};
 use crate::base::limits::Phase;
 use crate::cnf::Var;
 use crate::diagram::Graph;
-use crate::engine::{Engine, Root, Step, Store, Worker, thaw};
+use crate::engine::{Engine, Root, Step, Worker, thaw};
 use crate::word::{Edge, Level, Place};
 use constraint::Constraints;
+use groups::Groups;
 use schedule::Tree;
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
@@ -21,7 +25,7 @@ pub(super) fn conjoin(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
-    schedule: Schedule,
+    settings: &Compiler,
     budget: &Budget,
 ) -> Step<Graph> {
     budget.enter(Phase::Conjoin);
@@ -31,13 +35,21 @@ pub(super) fn conjoin(
     for (at, var) in sequence.iter().enumerate() {
         places[var.index()] = if has_hidden { Level(at as u32) } else { levels[at] }.place();
     }
-    let constraints = Constraints::of(problem, &places);
+    let mut meter = Meter::new(budget);
+    let constraints =
+        Constraints::of(&Groups::of(problem, settings.techniques(), &mut meter)?, &places);
     let hidden: Vec<Place> = sequence
         .iter()
         .filter(|var| !problem.is_shown[var.index()])
         .map(|var| places[var.index()])
         .collect();
-    let tree = Tree::new(&constraints, schedule, &hidden);
+    let tree = Tree::new(
+        &constraints,
+        settings.schedule,
+        &hidden,
+        settings.techniques.has(Technique::BucketElimination),
+        &mut meter,
+    )?;
     let graph =
         run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?.into_graph();
     if !has_hidden {
@@ -54,9 +66,7 @@ pub(super) fn conjoin(
                 .unwrap_or_default()
         })
         .collect();
-    let store = Store::new(budget.clone())?;
-    let root = thaw::relevel(&mut Worker::new(&store), &graph, &closed)?;
-    Ok(store.into_graph(root))
+    thaw::relevel(&graph, &closed, budget)
 }
 
 /// Subtrees up to this size are one operation, so that small ones pay no handles and locks, and the

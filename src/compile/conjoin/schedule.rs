@@ -4,8 +4,11 @@
 use std::cmp::Reverse;
 
 use super::constraint::Constraints;
+use super::eliminate::eliminate;
+use crate::base::budget::Meter;
 use crate::base::rows::Rows;
 use crate::compile::Schedule;
+use crate::engine::Step;
 use crate::word::Place;
 
 /// Step `i` is constraint `i` while there are constraints; later steps conjoin two earlier ones,
@@ -19,7 +22,13 @@ pub(super) struct Tree {
 
 impl Tree {
     /// `hidden` is sorted.
-    pub fn new(constraints: &Constraints, schedule: Schedule, hidden: &[Place]) -> Tree {
+    pub fn new(
+        constraints: &Constraints,
+        schedule: Schedule,
+        hidden: &[Place],
+        eliminates: bool,
+        meter: &mut Meter<'_>,
+    ) -> Step<Tree> {
         let count = constraints.len();
         let mut tree = Tree {
             constraints: count,
@@ -27,24 +36,25 @@ impl Tree {
             leaves: vec![1; count],
             quantified: Rows::default(),
         };
-        let mut steps: Vec<usize> = (0..count).collect();
-        let top = |step: usize| constraints.places(step).next().unwrap_or(Place::TERMINAL);
-        if !matches!(schedule, Schedule::Input | Schedule::Balanced) {
-            steps.sort_by_key(|&step| Reverse((top(step), constraints.places(step).next_back())));
-        }
+        let steps: Vec<usize> = (0..count).collect();
         match schedule {
-            Schedule::Input => tree.chain(steps),
-            Schedule::Balanced | Schedule::Clusters => tree.balanced(&steps),
-            Schedule::Buckets | Schedule::Auto => {
-                let buckets = steps
-                    .chunk_by(|&a, &b| top(a) == top(b))
-                    .filter_map(|bucket| tree.balanced(bucket))
-                    .collect();
-                tree.chain(buckets)
+            _ if count == 0 => {}
+            Schedule::Input => _ = tree.chain(&steps),
+            Schedule::Balanced => _ = tree.balanced(&steps),
+            Schedule::Auto if eliminates && !hidden.is_empty() => {
+                let left = eliminate(&mut tree, constraints, hidden, meter)?;
+                tree.bottom_up(
+                    left.into_iter()
+                        .map(|(step, places)| (span(places.into_iter()), step))
+                        .collect(),
+                );
             }
-        };
+            Schedule::Auto | Schedule::Buckets => tree.bottom_up(
+                steps.into_iter().map(|step| (span(constraints.places(step)), step)).collect(),
+            ),
+        }
         tree.quantified = tree.place_quantifiers(constraints, hidden);
-        tree
+        Ok(tree)
     }
 
     pub fn top(&self) -> Option<usize> {
@@ -71,17 +81,33 @@ impl Tree {
         self.leaves.len() - 1
     }
 
-    fn chain(&mut self, steps: Vec<usize>) -> Option<usize> {
-        steps.into_iter().reduce(|sofar, next| self.merge(sofar, next))
+    /// From the lowest top level up, with the steps of each level conjoined first. Each conjunction
+    /// then rebuilds only the top of the result so far, down to where its own constraints end.
+    fn bottom_up(&mut self, mut steps: Vec<([Place; 2], usize)>) {
+        steps.sort_by_key(|&(span, _)| Reverse(span));
+        let buckets = steps
+            .chunk_by(|a, b| a.0[0] == b.0[0])
+            .map(|bucket| bucket.iter().map(|&(_, step)| step).collect::<Vec<_>>());
+        let buckets: Vec<usize> = buckets.map(|bucket| self.balanced(&bucket)).collect();
+        self.chain(&buckets);
     }
 
-    fn balanced(&mut self, steps: &[usize]) -> Option<usize> {
-        if steps.len() < 2 {
-            return steps.first().copied();
+    /// One after another, unless they are so many that this would be quadratic.
+    pub fn gather(&mut self, steps: &[usize]) -> usize {
+        if steps.len() <= 32 { self.chain(steps) } else { self.balanced(steps) }
+    }
+
+    fn chain(&mut self, steps: &[usize]) -> usize {
+        steps[1..].iter().fold(steps[0], |sofar, &next| self.merge(sofar, next))
+    }
+
+    fn balanced(&mut self, steps: &[usize]) -> usize {
+        if let [only] = *steps {
+            return only;
         }
         let (first, second) = steps.split_at(steps.len().div_ceil(2));
-        let (first, second) = (self.balanced(first)?, self.balanced(second)?);
-        Some(self.merge(first, second))
+        let (first, second) = (self.balanced(first), self.balanced(second));
+        self.merge(first, second)
     }
 
     /// Steps come after their parts, so the first step that unites a variable's leftmost and
@@ -116,4 +142,10 @@ impl Tree {
         });
         Rows::grouped(steps, homes.collect::<Vec<_>>().into_iter())
     }
+}
+
+/// The first and the last of some sorted places.
+fn span(mut places: impl DoubleEndedIterator<Item = Place>) -> [Place; 2] {
+    let first = places.next().unwrap_or(Place::TERMINAL);
+    [first, places.next_back().unwrap_or(first)]
 }

@@ -1,34 +1,157 @@
-//! Variable orders.
+//! Variable orders: narrow ones for flat diagrams, and ones that split the formula for search.
+//!
+//! Every heuristic is deterministic, bounded, and charged to a meter.
+
+mod bisection;
+mod force;
+mod hypergraph;
+mod min_fill;
+mod nest;
+mod partition;
+mod width;
+
+use std::cmp::Reverse;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng as Random;
 
 use super::problem::Problem;
-use crate::base::budget::Budget;
+use crate::base::budget::Meter;
 use crate::base::error::Limit;
+use crate::base::rows::Rows;
 use crate::cnf::Var;
+use hypergraph::{Hypergraph, Vertex};
 
-/// FORCE: moves each variable to the mean of its clauses' centres, until the spans stop shrinking.
-pub(super) fn force(problem: &Problem, budget: &Budget) -> Result<Vec<Var>, Limit> {
-    let mut sequence: Vec<Var> = problem.variables().collect();
-    let mut best = (usize::MAX, sequence.clone());
-    for _ in 0..100 {
-        budget.spend(0)?;
-        let mut position = vec![0; problem.len()];
-        sequence.iter().enumerate().for_each(|(at, var)| position[var.index()] = at);
-        let mut pull = vec![(0.0, 0.0); problem.len()];
-        let mut span = 0;
-        for row in problem.rows().filter(|row| row.len() > 1) {
-            let positions = row.iter().map(|lit| position[lit.var().index()]);
-            span += positions.clone().max().unwrap_or(0) - positions.clone().min().unwrap_or(0);
-            let centre = positions.sum::<usize>() as f64 / row.len() as f64;
-            for lit in row {
-                let (sum, count) = &mut pull[lit.var().index()];
-                (*sum, *count) = (*sum + centre, *count + 1.0);
-            }
-        }
-        if span < best.0 {
-            best = (span, sequence.clone());
-        }
-        let key = |var: &Var| pull[var.index()].0 / f64::max(pull[var.index()].1, 1.0);
-        sequence.sort_by(|a, b| key(a).total_cmp(&key(b)));
+type Ordered<T = Vec<Vertex>> = Result<T, Limit>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Heuristic {
+    Natural,
+    Force,
+    MinFill,
+    Mince,
+    Dissection,
+}
+
+/// How to make an order.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Recipe {
+    pub heuristic: Heuristic,
+    /// Whether local search narrows it afterwards.
+    pub narrows: bool,
+}
+
+impl std::fmt::Display for Recipe {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let name = ["natural", "force", "min-fill", "mince", "dissection"][self.heuristic as usize];
+        write!(f, "{name}{}", if self.narrows { " with local search" } else { "" })
     }
-    Ok(best.1)
+}
+
+/// The problem's shape, on the leaders that share a constraint with another.
+pub(super) struct Skeleton<'p> {
+    problem: &'p Problem,
+    /// By vertex, rising.
+    variables: Vec<Var>,
+    graph: Hypergraph,
+    neighbours: Rows<Vertex>,
+    occurrences: Vec<usize>,
+}
+
+impl<'p> Skeleton<'p> {
+    pub fn of(problem: &'p Problem) -> Self {
+        let leaders = problem
+            .rows()
+            .map(|row| row.iter().map(|lit| problem.leader[lit.var().index()].index() as Vertex));
+        let all = Hypergraph::new(problem.len(), leaders);
+        let variables: Vec<Var> =
+            problem.variables().filter(|var| !all.incident[var.index()].is_empty()).collect();
+        let mut vertex_of = vec![0; problem.len()];
+        variables.iter().zip(0..).for_each(|(var, vertex)| vertex_of[var.index()] = vertex);
+        let mut seen = rustc_hash::FxHashSet::default();
+        let edges = all
+            .edges
+            .iter()
+            .filter(|&edge| seen.insert(edge))
+            .map(|edge| edge.iter().map(|&index| vertex_of[index as usize]));
+        let graph = Hypergraph::new(variables.len(), edges);
+        let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
+        Skeleton { problem, variables, neighbours: graph.neighbours(), graph, occurrences }
+    }
+
+    /// All the problem's variables, top first. The search never decides a hidden variable, so with
+    /// `for_search` min-fill keeps those below the shown ones.
+    pub fn order(
+        &self,
+        recipe: Recipe,
+        for_search: bool,
+        meter: &mut Meter<'_>,
+    ) -> Ordered<Vec<Var>> {
+        let (graph, random) = (&self.graph, &mut Random::seed_from_u64(0));
+        meter.spend(20 * graph.pins())?;
+        let mut sequence: Vec<Vertex> = match recipe.heuristic {
+            Heuristic::Natural => graph.vertices().collect(),
+            Heuristic::Force => {
+                width::better_way_up(&self.neighbours, force::force(graph, random, meter)?)
+            }
+            Heuristic::Mince => {
+                width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
+            }
+            Heuristic::MinFill => {
+                let is_late: Vec<bool> = self
+                    .variables
+                    .iter()
+                    .map(|var| !for_search || self.problem.is_shown[var.index()])
+                    .collect();
+                nest::nest(
+                    graph,
+                    &min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?,
+                )
+            }
+            Heuristic::Dissection => {
+                let (depths, mut sequence) = (
+                    bisection::dissect(graph, random, meter)?,
+                    graph.vertices().collect::<Vec<_>>(),
+                );
+                sequence.sort_by_key(|&vertex| {
+                    (depths[vertex as usize], Reverse(self.occurrences[vertex as usize]))
+                });
+                nest::nest(graph, &sequence)
+            }
+        };
+        if recipe.narrows {
+            sequence =
+                width::narrow(&self.neighbours, sequence, 5_000_000 + 2000 * graph.pins(), meter)?;
+        }
+        Ok(self.flesh_out(&sequence))
+    }
+
+    /// The most variables above any cut of `sequence` that the formula below it reads.
+    pub fn widest_cut(&self, sequence: &[Var]) -> usize {
+        let vertices: Vec<Vertex> = sequence
+            .iter()
+            .filter_map(|var| self.variables.binary_search(var).ok())
+            .map(|vertex| vertex as Vertex)
+            .collect();
+        width::widths(&self.neighbours, &vertices).into_iter().max().unwrap_or(0) as usize
+    }
+
+    /// The loose variables, then `sequence`; each leader with its followers right after it.
+    fn flesh_out(&self, sequence: &[Vertex]) -> Vec<Var> {
+        let problem = self.problem;
+        let followers = problem
+            .variables()
+            .map(|var| (problem.leader[var.index()].index(), var))
+            .filter(|&(leader, var)| leader != var.index());
+        let followers = Rows::grouped(problem.len(), followers);
+        let loose = problem.variables().filter(|var| {
+            problem.leader[var.index()] == *var && self.variables.binary_search(var).is_err()
+        });
+        let leaders = loose.chain(sequence.iter().map(|&vertex| self.variables[vertex as usize]));
+        leaders
+            .flat_map(|leader| {
+                [leader].into_iter().chain(followers[leader.index()].iter().copied())
+            })
+            .collect()
+    }
 }

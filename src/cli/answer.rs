@@ -1,0 +1,88 @@
+//! Counts in each output format.
+
+use serde_json::json;
+
+use crate::base::error::Result;
+use crate::cnf::Lit;
+use crate::diagram::Diagram;
+use crate::query::{Count, Counter, Marginal};
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    /// the number alone
+    #[default]
+    Plain,
+    /// the Model Counting Competition's lines
+    Competition,
+    /// one object a line, with counts as strings
+    Json,
+}
+
+pub(super) struct Answers<'d> {
+    pub diagram: &'d Diagram,
+    pub counter: Counter<'d>,
+    pub format: Format,
+}
+
+impl Answers<'_> {
+    pub fn count(&self, assumptions: &[Lit]) -> Result<String> {
+        let count = self.counter.count(assumptions)?;
+        if self.format == Format::Plain {
+            return Ok(count.to_string());
+        }
+        let (rounded, is_weighted) = (count.to_decimal(), !matches!(count, Count::Integer(_)));
+        let task = format!(
+            "{}{}mc",
+            if self.diagram.is_projected() { "p" } else { "" },
+            if is_weighted { "w" } else { "" }
+        );
+        // Models can weigh zero.
+        let is_satisfiable = rounded.log10().is_finite()
+            || is_weighted && self.diagram.cubes(assumptions)?.next().is_some();
+        if self.format == Format::Json {
+            let is_exact = !matches!(count, Count::Decimal(_));
+            return Ok(json!({ "count": count.to_string(), "type": task, "exact": is_exact, "satisfiable": is_satisfiable, "log10": rounded.log10() }).to_string());
+        }
+        let value = match count {
+            Count::Integer(integer) => format!("arb int {integer}"),
+            Count::Fraction(fraction) => {
+                format!("arb frac {}/{}", fraction.numer(), fraction.denom())
+            }
+            Count::Decimal(decimal) => format!("arb prec-sci {decimal:e}"),
+        };
+        let verdict = if is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
+        let sign = if rounded.is_negative() { "neg" } else { "" };
+        Ok(format!(
+            "s {verdict}\nc s type {task}\nc s {sign}log10-estimate {}\nc s exact {value}",
+            rounded.log10()
+        ))
+    }
+
+    pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<String>> {
+        let line = |Marginal { variable, count, is_core, is_dead }| {
+            let name = self.diagram.names().get(variable);
+            if self.format == Format::Json {
+                return json!({ "variable": variable.number(), "count": count.to_string(), "name": name, "core": is_core, "dead": is_dead }).to_string();
+            }
+            let name = name.map(|name| format!("\t{}", name.replace(char::is_control, " ")));
+            let status = if is_core {
+                "\tcore"
+            } else if is_dead {
+                "\tdead"
+            } else {
+                ""
+            };
+            format!("{variable}\t{count}{}{status}", name.unwrap_or_default())
+        };
+        Ok(self.counter.marginals(assumptions)?.into_iter().map(line).collect())
+    }
+
+    /// What stands in place of the answer to a faulty query.
+    pub fn refusal(&self, reason: &str) -> String {
+        if self.format == Format::Json {
+            json!({ "error": reason }).to_string()
+        } else {
+            format!("error: {reason}")
+        }
+    }
+}

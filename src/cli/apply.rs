@@ -1,0 +1,184 @@
+//! `ldd-apply`: new diagrams from old.
+
+use std::path::{Path, PathBuf};
+
+use super::destination::Destination;
+use super::input::{self, DimacsArgs, Input};
+use super::print;
+use super::session::{self, LimitArgs, Session};
+use crate::base::error::{Error, Result};
+use crate::cnf::{Lit, Var};
+use crate::compile::{Compiler, VariableOrder};
+use crate::diagram::Diagram;
+use crate::engine::Connective;
+
+/// Combine, negate, quantify, condition or compare compiled diagrams
+#[derive(clap::Parser)]
+#[command(name = "ldd-apply", version, after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// What to do
+    #[arg(value_name = "OP")]
+    operation: Operation,
+    /// Diagrams or formulas; the result has the first one's order and model
+    #[arg(value_name = "FILE", required = true)]
+    operands: Vec<PathBuf>,
+    /// Where to save the result; - for standard output [default: out.ldd]
+    #[arg(short, long, value_name = "OUT.LDD")]
+    output: Option<PathBuf>,
+    /// For exists: the variables, as numbers or names
+    #[arg(
+        long,
+        value_name = "VARIABLES",
+        allow_hyphen_values = true,
+        required_if_eq("operation", "exists")
+    )]
+    vars: Vec<String>,
+    /// For condition: the literals, as numbers or names, - for "not"
+    #[arg(
+        long,
+        value_name = "LITERALS",
+        allow_hyphen_values = true,
+        required_if_eq("operation", "condition")
+    )]
+    assume: Vec<String>,
+    /// Multiply out any product nodes in the result
+    #[arg(long)]
+    flat: bool,
+    /// Print no summary and no progress bar
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    dimacs: DimacsArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Operation {
+    /// the models that all operands have
+    And,
+    /// the models that any operand has
+    Or,
+    /// the models that an odd number of operands have
+    Xor,
+    /// the other assignments
+    Not,
+    /// project --vars away
+    Exists,
+    /// the models with the --assume literals, less those variables
+    Condition,
+    /// print "equivalent", or "different" and an assignment that shows it
+    Equiv,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ldd-apply and model.ldd more-clauses.cnf -o narrower.ldd
+  ldd-apply or part-*.ldd -o whole.ldd
+  ldd-apply exists model.ldd --vars \"1 2\" -o projected.ldd
+  ldd-apply equiv old.ldd new.ldd";
+
+impl Args {
+    fn mistake(&self) -> Option<&'static str> {
+        let (operation, operands) = (self.operation, self.operands.len());
+        match operation {
+            Operation::Not | Operation::Exists | Operation::Condition if operands != 1 => {
+                Some("this operation takes one file")
+            }
+            Operation::Equiv if operands != 2 => Some("equiv takes two files"),
+            Operation::Equiv if self.output.is_some() => Some("equiv writes no file; drop -o"),
+            _ if operation != Operation::Exists && !self.vars.is_empty() => {
+                Some("--vars goes with exists")
+            }
+            _ if operation != Operation::Condition && !self.assume.is_empty() => {
+                Some("--assume goes with condition")
+            }
+            _ => None,
+        }
+    }
+
+    /// A further operand. A formula is compiled in the order of `first`, so that they combine cheaply.
+    fn operand(&self, path: &Path, first: &Diagram, session: &Session) -> Result<Diagram> {
+        match self.dimacs.open(path)? {
+            Input::Diagram(diagram) => Ok(diagram),
+            Input::Formula(formula) => {
+                let known = first
+                    .order()
+                    .iter()
+                    .copied()
+                    .filter(|var| var.index() < formula.variable_count());
+                let further =
+                    Var::first(formula.variable_count()).filter(|&var| first.rank(var).is_err());
+                let order = VariableOrder::Given(known.chain(further).collect());
+                Ok(Compiler::new().order(order).limits(session.limits()).compile(&formula)?.diagram)
+            }
+        }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    args.mistake().map(super::usage_error::<Args>);
+    input::at_most_one_stdin::<Args>(args.operands.iter());
+    let session = Session::start(&args.limits, args.quiet);
+    if args.operation == Operation::Equiv {
+        return compare(&args, &session);
+    }
+    let destination = Destination::check(
+        args.output.clone().unwrap_or("out.ldd".into()),
+        args.operands.iter(),
+        &session,
+    )?;
+    let first = args.dimacs.diagram(&args.operands[0], &session)?;
+    let fold = |first: Diagram, connective| {
+        args.operands[1..].iter().try_fold(first, |sofar, path| {
+            sofar.combine(connective, &args.operand(path, &sofar, &session)?, &session.limits())
+        })
+    };
+    let mut result = match args.operation {
+        Operation::And => fold(first, Connective::And),
+        Operation::Or => fold(first, Connective::Or),
+        Operation::Xor | Operation::Equiv => fold(first, Connective::Xor),
+        Operation::Not => first.negate(&session.limits()),
+        Operation::Exists => first
+            .exists(&variables(input::literals(first.names(), &args.vars)?)?, &session.limits()),
+        Operation::Condition => {
+            first.condition(&input::literals(first.names(), &args.assume)?, &session.limits())
+        }
+    }?;
+    if args.flat {
+        result = result.to_model(result.model(), &session.limits())?;
+    }
+    let bytes = result.to_bytes();
+    destination.write(&bytes, &session)?;
+    if !args.quiet {
+        session::say(format_args!(
+            "{}: {}, {} bytes, in {:.2} s",
+            destination.name(),
+            print::shape(&result.size()),
+            bytes.len(),
+            session.seconds()
+        ));
+    }
+    Ok(())
+}
+
+fn variables(literals: Vec<Lit>) -> Result<Vec<Var>> {
+    match literals.iter().find(|lit| !lit.is_positive()) {
+        Some(lit) => Err(Error::Request(format!("--vars lists variables; drop the sign of {lit}"))),
+        None => Ok(literals.into_iter().map(Lit::var).collect()),
+    }
+}
+
+fn compare(args: &Args, session: &Session) -> Result<()> {
+    let first = args.dimacs.diagram(&args.operands[0], session)?;
+    let difference =
+        first.difference(&args.operand(&args.operands[1], &first, session)?, &session.limits())?;
+    session.enter_answering();
+    match difference {
+        None => print::line("equivalent"),
+        Some(assignment) => print::line(format_args!(
+            "different\n{}0",
+            assignment.iter().map(|lit| format!("{lit} ")).collect::<String>()
+        )),
+    }
+}

@@ -1,0 +1,99 @@
+//! Orders from recursive bisection. They see the whole formula at once, so the numbering of the
+//! input does not matter to them.
+
+use super::hypergraph::{Hypergraph, Vertex, positions};
+use super::partition::Bisector;
+use super::{Ordered, Random};
+use crate::base::budget::Meter;
+
+/// MINCE (Aloul, Markov and Sakallah): halve the variables so that few constraints cross, and
+/// again within each half. What lies above and below a half pulls on it as two pinned vertices.
+pub(super) fn mince(graph: &Hypergraph, random: &mut Random, meter: &mut Meter<'_>) -> Ordered {
+    /// A long edge reaches both ways from nearly everywhere, and would cost its length each time.
+    const LARGEST_EDGE: usize = 500;
+    let mut sequence: Vec<Vertex> = graph.vertices().collect();
+    let mut places = positions(&sequence);
+    let mut pending = vec![(0, graph.len())];
+    while let Some((start, end)) = pending.pop() {
+        if end - start < 3 {
+            continue;
+        }
+        let local = |&vertex: &Vertex| match places[vertex as usize] as usize {
+            place if place < start => 0,
+            place if place >= end => 1,
+            place => (place - start + 2) as Vertex,
+        };
+        let mut edges: Vec<u32> = sequence[start..end]
+            .iter()
+            .flat_map(|&vertex| &graph.incident[vertex as usize])
+            .copied()
+            .collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let edges = edges
+            .iter()
+            .map(|&edge| &graph.edges[edge as usize])
+            .filter(|edge| edge.len() <= LARGEST_EDGE);
+        let part = Hypergraph::new(end - start + 2, edges.map(|edge| edge.iter().map(local)));
+        let sides = Bisector { pinned: 2, random, meter }.bisect(&part)?;
+        sequence[start..end].sort_by_key(|vertex| sides[local(vertex) as usize]);
+        let middle =
+            (start + sides[2..].iter().filter(|&&side| !side).count()).clamp(start + 1, end - 1);
+        (start..end).for_each(|place| places[sequence[place] as usize] = place as u32);
+        pending.extend([(middle, end), (start, middle)]);
+    }
+    Ok(sequence)
+}
+
+/// Nested dissection: halve the constraints so that they share few variables, put those first, and
+/// go on within each half. Returns how deep in that recursion each variable is placed.
+pub(super) fn dissect(
+    graph: &Hypergraph,
+    random: &mut Random,
+    meter: &mut Meter<'_>,
+) -> Ordered<Vec<u32>> {
+    let mut depths = vec![u32::MAX; graph.len()];
+    let mut local = vec![0; graph.len()];
+    let mut pending: Vec<(Vec<usize>, u32)> = vec![((0..graph.edges.len()).collect(), 0)];
+    while let Some((mut edges, depth)) = pending.pop() {
+        let open = |edge: usize| {
+            graph.edges[edge]
+                .iter()
+                .map(|&vertex| vertex as usize)
+                .filter(|&vertex| depths[vertex] == u32::MAX)
+        };
+        edges.retain(|&edge| open(edge).nth(1).is_some());
+        if edges.len() < 3 {
+            continue;
+        }
+        let mut vertices: Vec<usize> = edges.iter().flat_map(|&edge| open(edge)).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices.iter().zip(0..).for_each(|(&vertex, index)| local[vertex] = index);
+        let part = Hypergraph::new(
+            vertices.len(),
+            edges.iter().map(|&edge| open(edge).map(|vertex| local[vertex])),
+        );
+        let sides = Bisector { pinned: 0, random, meter }.bisect(&part.dual())?;
+        for (&vertex, incident) in vertices.iter().zip(part.incident.iter()) {
+            if incident.iter().any(|&edge| sides[edge as usize] != sides[incident[0] as usize]) {
+                depths[vertex] = depth;
+            }
+        }
+        let halves = [false, true].map(|side| {
+            edges
+                .iter()
+                .zip(&sides)
+                .filter(|&(_, &on)| on == side)
+                .map(|(&edge, _)| edge)
+                .collect::<Vec<_>>()
+        });
+        pending.extend(
+            halves
+                .into_iter()
+                .filter(|half| half.len() < edges.len())
+                .map(|half| (half, depth + 1)),
+        );
+    }
+    Ok(depths)
+}

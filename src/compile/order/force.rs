@@ -1,0 +1,58 @@
+//! FORCE (Aloul, Markov and Sakallah): move each variable to the mean of its constraints' centres,
+//! and repeat. It is fast but only local, so it is restarted from breadth-first sweeps, which
+//! untangle a shuffled numbering.
+
+use rand::Rng;
+
+use super::hypergraph::{Hypergraph, Vertex, positions};
+use super::{Ordered, Random};
+use crate::base::budget::Meter;
+
+const RESTARTS: usize = 3;
+const MOST_ROUNDS: usize = 60;
+/// Rounds without a shorter total span, after which a start is given up.
+const PATIENCE: usize = 4;
+
+pub(super) fn force(graph: &Hypergraph, random: &mut Random, meter: &mut Meter<'_>) -> Ordered {
+    let mut best = settle(graph, graph.vertices().collect(), meter)?;
+    for _ in 0..RESTARTS.min(graph.len()) {
+        // The far end of a sweep is near an end of the graph.
+        let sweep = graph.breadth_first([random.random_range(graph.vertices())].into_iter());
+        best = best.min(settle(graph, graph.breadth_first(sweep.into_iter().rev()), meter)?);
+    }
+    Ok(best.1)
+}
+
+/// The best sequence on the way from `sequence`, with its total span.
+fn settle(
+    graph: &Hypergraph,
+    mut sequence: Vec<Vertex>,
+    meter: &mut Meter<'_>,
+) -> Ordered<(u64, Vec<Vertex>)> {
+    let (mut best, mut stale) = ((u64::MAX, Vec::new()), 0);
+    for _ in 0..MOST_ROUNDS {
+        meter.spend(6 * graph.pins() + 40 * graph.len() as u64)?;
+        let positions = positions(&sequence);
+        let (mut pulls, mut span) = (vec![0.0; graph.len()], 0);
+        for edge in graph.edges.iter() {
+            let places = edge.iter().map(|&vertex| u64::from(positions[vertex as usize]));
+            let (first, last, sum) = places.fold((u64::MAX, 0, 0), |(first, last, sum), place| {
+                (first.min(place), last.max(place), sum + place)
+            });
+            span += last - first;
+            edge.iter()
+                .for_each(|&vertex| pulls[vertex as usize] += sum as f64 / edge.len() as f64);
+        }
+        (best, stale) =
+            if span < best.0 { ((span, sequence.clone()), 0) } else { (best, stale + 1) };
+        if stale == PATIENCE {
+            break;
+        }
+        pulls
+            .iter_mut()
+            .zip(graph.incident.iter())
+            .for_each(|(pull, edges)| *pull /= edges.len().max(1) as f64);
+        sequence.sort_by(|&a, &b| pulls[a as usize].total_cmp(&pulls[b as usize]));
+    }
+    Ok(best)
+}

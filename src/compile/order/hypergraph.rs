@@ -1,0 +1,129 @@
+//! The structure that order heuristics see: variables as vertices, constraints as edges.
+
+use crate::base::rows::Rows;
+
+pub(super) type Vertex = u32;
+
+/// Every edge is sorted and has two or more vertices.
+pub(super) struct Hypergraph {
+    pub edges: Rows<Vertex>,
+    /// By vertex: the edges that it is in.
+    pub incident: Rows<u32>,
+}
+
+/// In the graph of neighbours, an edge beyond this size is a path rather than a clique. It is one
+/// bit of state in a diagram, and its clique would be quadratic.
+const LARGEST_CLIQUE: usize = 128;
+
+impl Hypergraph {
+    /// Keeps every edge that has two distinct vertices, even if another has the same.
+    pub fn new<E: IntoIterator<Item = Vertex>>(
+        vertices: usize,
+        edges: impl Iterator<Item = E>,
+    ) -> Hypergraph {
+        let (mut rows, mut row) = (Rows::default(), Vec::new());
+        for edge in edges {
+            row.clear();
+            row.extend(edge);
+            row.sort_unstable();
+            row.dedup();
+            if row.len() > 1 {
+                rows.push(row.iter().copied());
+            }
+        }
+        let incident = Rows::grouped(
+            vertices,
+            rows.iter()
+                .zip(0..)
+                .flat_map(|(edge, index)| edge.iter().map(move |&vertex| (vertex as usize, index))),
+        );
+        Hypergraph { edges: rows, incident }
+    }
+
+    /// Edges as vertices and vertices as edges, dropping those that are in fewer than two.
+    pub fn dual(&self) -> Hypergraph {
+        Hypergraph::new(self.edges.len(), self.incident.iter().map(|edges| edges.iter().copied()))
+    }
+
+    pub fn len(&self) -> usize {
+        self.incident.len()
+    }
+
+    /// The size of the whole, for work accounts.
+    pub fn pins(&self) -> u64 {
+        (self.len() + self.edges.items().len()) as u64
+    }
+
+    pub fn vertices(&self) -> std::ops::Range<Vertex> {
+        0..self.len() as Vertex
+    }
+
+    pub fn edges_of(&self, vertex: Vertex) -> impl Iterator<Item = &[Vertex]> {
+        self.incident[vertex as usize].iter().map(|&edge| &self.edges[edge as usize])
+    }
+
+    /// By vertex: the others that share an edge with it.
+    pub fn neighbours(&self) -> Rows<Vertex> {
+        // Many long edges together would be as bad as one huge one.
+        let clique_size = |limit: usize| {
+            self.edges
+                .iter()
+                .map(|edge| if edge.len() <= limit { edge.len().pow(2) } else { 0 })
+                .sum::<usize>()
+        };
+        let limit = [LARGEST_CLIQUE, 32, 8]
+            .into_iter()
+            .find(|&limit| clique_size(limit) < 20_000_000 + 8 * self.pins() as usize)
+            .unwrap_or(2);
+        let mut listed_for = vec![Vertex::MAX; self.len()];
+        let mut neighbours = Rows::default();
+        for vertex in self.vertices() {
+            listed_for[vertex as usize] = vertex;
+            for mut edge in self.edges_of(vertex) {
+                if edge.len() > limit {
+                    let at = edge.partition_point(|&other| other < vertex);
+                    edge = &edge[at.saturating_sub(1)..edge.len().min(at + 2)];
+                }
+                for &other in edge.iter().filter(|&&other| {
+                    std::mem::replace(&mut listed_for[other as usize], vertex) != vertex
+                }) {
+                    neighbours.push_item(other);
+                }
+            }
+            neighbours.close_row();
+        }
+        neighbours
+    }
+
+    /// All vertices, breadth-first from each of `starts` that is not yet reached.
+    pub fn breadth_first(&self, starts: impl Iterator<Item = Vertex>) -> Vec<Vertex> {
+        let (mut is_reached, mut is_crossed) =
+            (vec![false; self.len()], vec![false; self.edges.len()]);
+        let mut sequence = Vec::with_capacity(self.len());
+        for start in starts.chain(self.vertices()) {
+            let mut next = sequence.len();
+            sequence.extend(
+                (!std::mem::replace(&mut is_reached[start as usize], true)).then_some(start),
+            );
+            while let Some(&vertex) = sequence.get(next) {
+                next += 1;
+                for &edge in self.incident[vertex as usize]
+                    .iter()
+                    .filter(|&&edge| !std::mem::replace(&mut is_crossed[edge as usize], true))
+                {
+                    sequence.extend(self.edges[edge as usize].iter().filter(|&&other| {
+                        !std::mem::replace(&mut is_reached[other as usize], true)
+                    }));
+                }
+            }
+        }
+        sequence
+    }
+}
+
+/// By vertex: where it stands in `sequence`.
+pub(super) fn positions(sequence: &[Vertex]) -> Vec<u32> {
+    let mut positions = vec![0; sequence.len()];
+    sequence.iter().zip(0..).for_each(|(&vertex, position)| positions[vertex as usize] = position);
+    positions
+}

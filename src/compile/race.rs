@@ -1,0 +1,333 @@
+//! Runs competing attempts against each other, timed in work rather than seconds.
+//!
+//! No estimate tells reliably which order and strategy will finish, so several are tried at once.
+//! Each attempt has a clock that its own, single-threaded work advances. The winner is the attempt
+//! with the lowest clock at its finish, whatever the machine and however many run at a time; so the
+//! result is reproducible. Cores go to the attempts whose clocks are lowest. If nobody has finished
+//! at the horizon, the most advanced attempt goes on alone, with every thread.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::base::budget::{Budget, Pace, Work};
+use crate::base::error::Limit;
+use crate::base::threads::{self, lock};
+
+/// About half a minute for an attempt that runs at full speed.
+const HORIZON: Work = 30_000_000_000;
+/// An attempt keeps its core until it leads by this much, or by an eighth of its clock.
+const LEAST_LEAD: Work = 2_000_000;
+
+pub(super) struct Entrant<'a, T> {
+    /// Its clock at the start. An easy problem is over before the late entrants cost anything.
+    pub start: Work,
+    /// How many times faster than its work its clock runs. The higher, the smaller its share.
+    pub handicap: Work,
+    pub attempt: Box<dyn Fn(&Budget) -> Result<T, Limit> + Sync + 'a>,
+}
+
+/// `levels` is how deep an attempt may recurse.
+pub(super) fn run<T: Send>(
+    mut entrants: Vec<Entrant<'_, T>>,
+    levels: usize,
+    budget: &Budget,
+) -> Result<T, Limit> {
+    loop {
+        if let [only] = &entrants[..] {
+            return threads::with_stack(levels, || (only.attempt)(budget));
+        }
+        match heat(&entrants, levels, budget)? {
+            Ok(result) => return Ok(result),
+            // All ran out of memory, but only the last one had it all to itself.
+            Err(last) => drop(entrants.remove(last)),
+        }
+    }
+}
+
+/// The winner's result, or else the entrant that ran out of memory last.
+fn heat<T: Send>(
+    entrants: &[Entrant<'_, T>],
+    levels: usize,
+    budget: &Budget,
+) -> Result<Result<T, usize>, Limit> {
+    let scale = if budget.is_squeezed() { 10_000_000 } else { 1 };
+    let lanes = entrants.iter().map(|entrant| Lane {
+        clock: entrant.start / scale,
+        handicap: entrant.handicap,
+        status: Status::Unstarted,
+        advance: 0.0,
+    });
+    let state = State {
+        lanes: lanes.collect(),
+        cores: budget.threads(),
+        horizon: HORIZON / scale,
+        leader: None,
+        survivor: None,
+        last_out: 0,
+        stopped: None,
+    };
+    let track = Arc::new(Track { state: Mutex::new(state), changed: Condvar::new() });
+    let mut results: Vec<Option<T>> = std::thread::scope(|scope| {
+        let mut runners: Vec<_> = entrants.iter().map(|_| None).collect();
+        let mut state = lock(&track.state);
+        state.assign_cores();
+        while state.lanes.iter().any(|lane| lane.status != Status::Out) {
+            let Some(lane) = (0..entrants.len()).find(|&lane| {
+                state.lanes[lane].status == Status::Running && runners[lane].is_none()
+            }) else {
+                state = track.wait(state);
+                continue;
+            };
+            let runner = Arc::new(Runner { track: track.clone(), lane });
+            match threads::spawn(scope, levels, move || runner.run(&entrants[lane].attempt, budget))
+            {
+                Ok(thread) => runners[lane] = Some(thread),
+                Err(limit) => state.retire(lane, Err(limit)),
+            }
+            track.changed.notify_all();
+        }
+        drop(state);
+        runners.into_iter().map(|runner| runner.and_then(threads::join)).collect()
+    });
+    let state = lock(&track.state);
+    match state.stopped {
+        Some(limit) => Err(limit),
+        None => Ok(state.leader.and_then(|(_, lane)| results[lane].take()).ok_or(state.last_out)),
+    }
+}
+
+struct Track {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+impl Track {
+    fn wait<'a>(&self, state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
+        self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct State {
+    lanes: Vec<Lane>,
+    cores: usize,
+    horizon: Work,
+    /// The best finish so far: its clock and lane.
+    leader: Option<(Work, usize)>,
+    /// The lane that was chosen at the horizon.
+    survivor: Option<usize>,
+    last_out: usize,
+    /// A limit that ends the whole race.
+    stopped: Option<Limit>,
+}
+
+struct Lane {
+    clock: Work,
+    handicap: Work,
+    status: Status,
+    advance: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Unstarted,
+    Waiting,
+    Running,
+    Out,
+}
+
+impl State {
+    fn has_lost(&self, lane: usize) -> bool {
+        let is_overtaken =
+            self.leader.is_some_and(|leader| (self.lanes[lane].clock, lane) > leader);
+        self.stopped.is_some()
+            || is_overtaken
+            || self.survivor.is_some_and(|survivor| survivor != lane)
+    }
+
+    fn having(&self, statuses: &[Status]) -> impl Iterator<Item = usize> {
+        (0..self.lanes.len()).filter(|&lane| statuses.contains(&self.lanes[lane].status))
+    }
+
+    /// The idle lane that is furthest behind, short of the horizon.
+    fn next_in_line(&self) -> Option<usize> {
+        let idle = self.having(&[Status::Unstarted, Status::Waiting]);
+        idle.filter(|&lane| self.lanes[lane].clock <= self.horizon)
+            .min_by_key(|&lane| self.lanes[lane].clock)
+    }
+
+    /// Returns whether any lane's status changed.
+    fn assign_cores(&mut self) -> bool {
+        let mut has_changed = false;
+        loop {
+            let clocks = || self.having(&[Status::Running]).map(|lane| self.lanes[lane].clock);
+            let is_due = |lane: &usize| {
+                clocks().max().is_none_or(|front| {
+                    self.lanes[*lane].status == Status::Waiting || front >= self.lanes[*lane].clock
+                })
+            };
+            // A loser that has started needs to run once more, to wind up.
+            let loser = self
+                .having(&[Status::Unstarted, Status::Waiting])
+                .find(|&lane| self.has_lost(lane));
+            let (lane, status) = match loser.or_else(|| {
+                self.next_in_line().filter(is_due).filter(|_| clocks().count() < self.cores)
+            }) {
+                Some(lane) if loser.is_some() && self.lanes[lane].status == Status::Unstarted => {
+                    (lane, Status::Out)
+                }
+                Some(lane) => (lane, Status::Running),
+                None if clocks().count() > 0 => return has_changed,
+                None => {
+                    let by_advance = |&a: &usize, &b: &usize| {
+                        self.lanes[b].advance.total_cmp(&self.lanes[a].advance)
+                    };
+                    let Some(survivor) =
+                        self.having(&[Status::Unstarted, Status::Waiting]).min_by(by_advance)
+                    else {
+                        return has_changed;
+                    };
+                    self.survivor = Some(survivor);
+                    (survivor, Status::Running)
+                }
+            };
+            self.lanes[lane].status = status;
+            has_changed = true;
+        }
+    }
+
+    fn retire(&mut self, lane: usize, outcome: Result<(), Limit>) {
+        match outcome {
+            _ if self.has_lost(lane) => {}
+            Ok(()) => self.leader = Some((self.lanes[lane].clock, lane)),
+            Err(Limit::Memory | Limit::Nodes) => self.last_out = lane,
+            Err(limit) => self.stopped = Some(limit),
+        }
+        self.lanes[lane].status = Status::Out;
+        self.assign_cores();
+    }
+}
+
+/// One attempt's end of the track.
+struct Runner {
+    track: Arc<Track>,
+    lane: usize,
+}
+
+impl Runner {
+    fn run<T>(
+        self: Arc<Self>,
+        attempt: impl Fn(&Budget) -> Result<T, Limit>,
+        budget: &Budget,
+    ) -> Option<T> {
+        let budget = budget.paced(self.clone());
+        // Even a panic must leave the track, or the others would wait for it for ever.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| attempt(&budget)));
+        let verdict = outcome.as_ref().map_or(Err(Limit::Cancelled), |result| {
+            result.as_ref().map(drop).map_err(|&limit| limit)
+        });
+        lock(&self.track.state).retire(self.lane, verdict);
+        self.track.changed.notify_all();
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).ok()
+    }
+}
+
+impl Pace for Runner {
+    fn spend(&self, work: Work) -> Result<(), Limit> {
+        let mut state = lock(&self.track.state);
+        if state.survivor != Some(self.lane) {
+            let lane = &mut state.lanes[self.lane];
+            lane.clock += work * lane.handicap;
+            let clock = lane.clock;
+            let leads = state
+                .next_in_line()
+                .is_some_and(|next| state.lanes[next].clock + LEAST_LEAD.max(clock / 8) < clock);
+            if leads || clock > state.horizon {
+                state.lanes[self.lane].status = Status::Waiting;
+            }
+            if state.assign_cores() || state.lanes[self.lane].status == Status::Waiting {
+                self.track.changed.notify_all();
+            }
+            while state.lanes[self.lane].status == Status::Waiting {
+                state = self.track.wait(state);
+            }
+        }
+        if state.has_lost(self.lane) { Err(Limit::Cancelled) } else { Ok(()) }
+    }
+
+    fn is_alone(&self) -> bool {
+        lock(&self.track.state).survivor == Some(self.lane)
+    }
+
+    fn advance(&self, share: f64) {
+        lock(&self.track.state).lanes[self.lane].advance = share;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limits;
+
+    /// An entrant that needs `steps` million units of work, and then has `outcome`.
+    fn entrant<'a>(
+        start: Work,
+        handicap: Work,
+        steps: u64,
+        outcome: Result<char, Limit>,
+    ) -> Entrant<'a, char> {
+        let attempt = move |budget: &Budget| {
+            budget.advance(1.0 / steps as f64);
+            (0..steps).try_for_each(|_| budget.spend(1_000_000)).and(outcome)
+        };
+        Entrant { start, handicap, attempt: Box::new(attempt) }
+    }
+
+    fn winner<'a>(field: impl Fn() -> Vec<Entrant<'a, char>>) -> Result<char, Limit> {
+        let outcomes = [1, 2, 8]
+            .map(|threads| run(field(), 0, &Budget::start(&Limits::default().threads(threads))));
+        assert_eq!([outcomes[0]; 3], outcomes);
+        outcomes[0]
+    }
+
+    #[test]
+    fn the_lowest_clock_wins_on_any_number_of_cores() {
+        assert_eq!(
+            winner(|| vec![
+                entrant(0, 1, 100, Ok('a')),
+                entrant(0, 3, 34, Ok('b')),
+                entrant(90_000_000, 1, 9, Ok('c'))
+            ]),
+            Ok('c')
+        );
+        assert_eq!(
+            winner(|| vec![entrant(0, 2, 50, Ok('a')), entrant(0, 1, 100, Ok('b'))]),
+            Ok('a')
+        );
+    }
+
+    #[test]
+    fn the_most_advanced_attempt_survives_the_horizon() {
+        assert_eq!(
+            winner(|| vec![entrant(0, 1, 50_000, Ok('a')), entrant(0, 100, 40_000, Ok('b'))]),
+            Ok('b')
+        );
+    }
+
+    #[test]
+    fn memory_ends_one_attempt_and_time_ends_all() {
+        assert_eq!(
+            winner(|| vec![entrant(0, 1, 1, Err(Limit::Memory)), entrant(0, 1, 100, Ok('b'))]),
+            Ok('b')
+        );
+        assert_eq!(
+            winner(|| vec![
+                entrant(0, 1, 1, Err(Limit::Memory)),
+                entrant(0, 1, 9, Err(Limit::Memory))
+            ]),
+            Err(Limit::Memory)
+        );
+        assert_eq!(
+            winner(|| vec![entrant(0, 1, 1, Err(Limit::Time)), entrant(0, 1, 100, Ok('b'))]),
+            Err(Limit::Time)
+        );
+    }
+}

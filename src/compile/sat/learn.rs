@@ -1,0 +1,127 @@
+//! Conflict analysis: the first-UIP clause, with the literals that the others imply removed.
+
+use super::activity::Activity;
+use super::propagator::{Conflict, Propagator, Reason};
+use crate::cnf::{Lit, Var};
+
+/// How deep to look for a literal's redundancy.
+const MINIMISE_DEPTH: u32 = 60;
+/// In a learnt clause's note, beside its glue: it took part in a conflict since the last clean-up.
+pub(super) const USED: u32 = 1 << 31;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    None,
+    /// In the clause, or implied by it.
+    Covered,
+    Needed,
+}
+
+pub(super) struct Learner {
+    marks: Vec<Mark>,
+    marked: Vec<Var>,
+    antecedents: Vec<Lit>,
+    depths: Vec<usize>,
+    /// The asserted literal, then the deepest of the others, then the rest.
+    pub clause: Vec<Lit>,
+}
+
+impl Learner {
+    pub fn new(variables: usize) -> Learner {
+        Learner {
+            marks: vec![Mark::None; variables],
+            marked: Vec::new(),
+            antecedents: Vec::new(),
+            depths: Vec::new(),
+            clause: Vec::new(),
+        }
+    }
+
+    /// Fills `clause`. Returns its glue (the number of depths in it) and the literals examined.
+    pub fn analyse(
+        &mut self,
+        propagator: &mut Propagator,
+        activity: &mut Activity,
+        (lit, mut reason): Conflict,
+    ) -> (u32, usize) {
+        self.clause.splice(.., [lit]);
+        self.antecedents.splice(.., [lit]);
+        let (mut open, mut at) = (0, propagator.trail().len());
+        loop {
+            if let Reason::Long(id) = reason {
+                let note = propagator.note(id);
+                *note |= if *note == 0 { 0 } else { USED };
+            }
+            self.antecedents.extend(propagator.antecedents(reason));
+            while let Some(lit) = self.antecedents.pop() {
+                let depth = propagator.origin(lit.var()).0;
+                if depth > 0 && self.marks[lit.var().index()] == Mark::None {
+                    self.mark(lit.var(), Mark::Covered);
+                    activity.bump(lit.var());
+                    if depth == propagator.depth() { open += 1 } else { self.clause.push(lit) }
+                }
+            }
+            at = propagator.trail()[..at]
+                .iter()
+                .rposition(|lit| self.marks[lit.var().index()] == Mark::Covered)
+                .expect("a conflict involves the last decision");
+            open -= 1;
+            if open == 0 {
+                break;
+            }
+            reason = propagator.origin(propagator.trail()[at].var()).1;
+        }
+        self.clause[0] = !propagator.trail()[at];
+        let glue = self.minimise(propagator);
+        let examined = self.marked.len();
+        self.marked.drain(..).for_each(|var| self.marks[var.index()] = Mark::None);
+        (glue, examined)
+    }
+
+    fn mark(&mut self, var: Var, mark: Mark) {
+        self.marks[var.index()] = mark;
+        self.marked.push(var);
+    }
+
+    fn minimise(&mut self, propagator: &Propagator) -> u32 {
+        let depth = |lit: &Lit| propagator.origin(lit.var()).0;
+        let mut clause = std::mem::take(&mut self.clause);
+        let asserted = clause[0];
+        let depth_bits = clause[1..].iter().fold(0, |bits, lit| bits | 1 << (depth(lit) % 64));
+        clause.retain(|&lit| {
+            lit == asserted || !self.is_implied(propagator, lit.var(), depth_bits, 0)
+        });
+        if let Some(deepest) = (1..clause.len()).max_by_key(|&at| depth(&clause[at])) {
+            clause.swap(1, deepest);
+        }
+        self.depths.splice(.., clause.iter().map(depth));
+        self.depths.sort_unstable();
+        self.depths.dedup();
+        self.clause = clause;
+        self.depths.len() as u32
+    }
+
+    /// Whether the clause's other literals imply the assignment of `var`.
+    fn is_implied(
+        &mut self,
+        propagator: &Propagator,
+        var: Var,
+        depth_bits: u64,
+        nesting: u32,
+    ) -> bool {
+        let (depth, reason) = propagator.origin(var);
+        if reason == Reason::Decision
+            || depth_bits >> (depth % 64) & 1 == 0
+            || nesting > MINIMISE_DEPTH
+        {
+            return false;
+        }
+        propagator.antecedents(reason).all(|lit| {
+            if self.marks[lit.var().index()] == Mark::None && propagator.origin(lit.var()).0 > 0 {
+                let is_implied = self.is_implied(propagator, lit.var(), depth_bits, nesting + 1);
+                self.mark(lit.var(), if is_implied { Mark::Covered } else { Mark::Needed });
+            }
+            self.marks[lit.var().index()] != Mark::Needed
+        })
+    }
+}

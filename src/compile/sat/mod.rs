@@ -1,0 +1,12 @@
+//! Unit propagation and a small CDCL solver, for simplification and for pruning the search.
+//!
+//! varisat cannot serve here: it has no work limit and cannot confine itself to one component, and
+//! the cross-check must not share a solver with what it checks.
+
+mod activity;
+mod learn;
+mod propagator;
+mod solver;
+
+pub(super) use propagator::Propagator;
+pub(super) use solver::{Answer, Solver};

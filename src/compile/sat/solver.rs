@@ -1,0 +1,234 @@
+//! The CDCL loop, made for many small calls: assumptions keep the trail they share with the last
+//! call, and a call that meets no conflict never touches the activity heap.
+
+use super::activity::Activity;
+use super::learn::{Learner, USED};
+use super::propagator::{Conflict, Propagator, Reason};
+use crate::base::budget::{Meter, Work};
+use crate::base::error::Limit;
+use crate::cnf::{Lit, Var};
+
+const FIRST_CLEAN_UP: u64 = 2000;
+const CLEAN_UP_GROWTH: u64 = 300;
+/// Learnt clauses up to this glue are kept for good.
+const PRECIOUS_GLUE: u32 = 2;
+const LEAST_RUN: u64 = 30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::compile) enum Answer {
+    /// The scope's values can be read until the next call.
+    Satisfiable,
+    Unsatisfiable,
+    Unknown,
+}
+
+pub(in crate::compile) struct Solver {
+    pub propagator: Propagator,
+    /// The value that each variable is tried with first.
+    pub phases: Vec<bool>,
+    activity: Activity,
+    learner: Learner,
+    /// The assumptions that the first decisions on the trail stand for.
+    assumed: Vec<Lit>,
+    pub conflicts: u64,
+    clean_ups: u64,
+    next_clean_up: u64,
+    /// Moving averages of the glue: a restart is due when the fast one is clearly the worse.
+    fast_glue: f64,
+    slow_glue: f64,
+}
+
+impl Solver {
+    pub fn new(propagator: Propagator) -> Solver {
+        let variables = propagator.variables();
+        Solver {
+            propagator,
+            phases: vec![false; variables],
+            activity: Activity::new(variables),
+            learner: Learner::new(variables),
+            assumed: Vec::new(),
+            conflicts: 0,
+            clean_ups: 0,
+            next_clean_up: FIRST_CLEAN_UP,
+            fast_glue: 0.0,
+            slow_glue: 0.0,
+        }
+    }
+
+    /// Looks for values of the variables in `scope` that, with the assumptions, propagate to no
+    /// conflict. It gives up once the meter has run up to `until`.
+    pub fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        scope: &[Var],
+        meter: &mut Meter<'_>,
+        until: Work,
+    ) -> Result<Answer, Limit> {
+        let shared =
+            self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        self.propagator.backtrack(shared);
+        self.assumed.splice(shared.., assumptions[shared..].iter().copied());
+        let before = self.conflicts;
+        let answer = self.search(scope, meter, until);
+        if self.conflicts > before {
+            self.activity.leave(scope);
+        }
+        self.assumed.truncate(self.propagator.depth());
+        meter.spend(self.propagator.take_work() + 3 * scope.len() as Work)?;
+        answer
+    }
+
+    /// Takes back all decisions.
+    pub fn reset(&mut self) {
+        self.propagator.backtrack(0);
+        self.assumed.clear();
+    }
+
+    fn search(
+        &mut self,
+        scope: &[Var],
+        meter: &mut Meter<'_>,
+        until: Work,
+    ) -> Result<Answer, Limit> {
+        let (before, mut last_restart) = (self.conflicts, self.conflicts);
+        let mut sweep = scope.iter().copied();
+        while !self.propagator.is_refuted {
+            if let Some(conflict) = self.propagator.propagate() {
+                if self.conflicts == before {
+                    self.activity.enter(scope);
+                }
+                let work = self.learn(conflict);
+                meter.spend(work + self.propagator.take_work())?;
+                continue;
+            }
+            if self.conflicts > before && meter.total() > until {
+                return Ok(Answer::Unknown);
+            }
+            if self.conflicts >= self.next_clean_up {
+                self.clean_up();
+                sweep = scope.iter().copied();
+            } else if self.conflicts >= last_restart + LEAST_RUN
+                && self.fast_glue > 1.15 * self.slow_glue
+            {
+                last_restart = self.conflicts;
+                self.backtrack(self.assumed.len());
+            }
+            let decision = match self.assumed.get(self.propagator.depth()) {
+                Some(&assumption) if self.propagator.is_false(assumption) => {
+                    return Ok(Answer::Unsatisfiable);
+                }
+                Some(&assumption) => assumption,
+                None => {
+                    let mut candidates = std::iter::from_fn(|| {
+                        if self.conflicts == before {
+                            sweep.next()
+                        } else {
+                            self.activity.take_best()
+                        }
+                    });
+                    let Some(var) =
+                        candidates.find(|var| self.propagator.value(var.lit(true)).is_none())
+                    else {
+                        return Ok(Answer::Satisfiable);
+                    };
+                    var.lit(self.phases[var.index()])
+                }
+            };
+            self.propagator.decide(decision);
+        }
+        Ok(Answer::Unsatisfiable)
+    }
+
+    fn learn(&mut self, conflict: Conflict) -> Work {
+        self.conflicts += 1;
+        if self.propagator.depth() == 0 {
+            self.propagator.is_refuted = true;
+            return 0;
+        }
+        let (glue, examined) =
+            self.learner.analyse(&mut self.propagator, &mut self.activity, conflict);
+        self.activity.decay();
+        self.fast_glue += (f64::from(glue) - self.fast_glue) / self.conflicts.min(32) as f64;
+        self.slow_glue += (f64::from(glue) - self.slow_glue) / self.conflicts.min(4096) as f64;
+        let trail = self.propagator.trail().len();
+        self.backtrack(
+            self.learner.clause.get(1).map_or(0, |lit| self.propagator.origin(lit.var()).0),
+        );
+        let clause = &self.learner.clause;
+        let reason = if clause.len() == 1 {
+            Reason::Decision
+        } else {
+            self.propagator.attach(clause, glue | USED)
+        };
+        let undone = trail - self.propagator.trail().len();
+        self.propagator.assign(clause[0], reason);
+        (300 + 50 * examined + 25 * undone) as Work
+    }
+
+    fn backtrack(&mut self, depth: usize) {
+        for lit in self.propagator.trail_from(depth + 1) {
+            self.phases[lit.var().index()] = lit.is_positive();
+            self.activity.put_back(lit.var());
+        }
+        self.propagator.backtrack(depth);
+    }
+
+    /// Forgets the worse half of the learnt clauses: those not used lately, and of high glue.
+    fn clean_up(&mut self) {
+        self.backtrack(0);
+        self.clean_ups += 1;
+        self.next_clean_up = self.conflicts + FIRST_CLEAN_UP + CLEAN_UP_GROWTH * self.clean_ups;
+        let badness = |note: u32| (note & !USED) + if note & USED == 0 { 6 } else { 0 };
+        let learnt =
+            self.propagator.long_clauses().filter(|&(_, note)| note & !USED > PRECIOUS_GLUE);
+        let mut ranked: Vec<_> =
+            learnt.map(|(id, note)| (badness(note), std::cmp::Reverse(id))).collect();
+        ranked.sort_unstable();
+        let median = ranked.get(ranked.len() / 2).copied();
+        self.propagator.compact(|id, note| {
+            let is_kept = note & !USED <= PRECIOUS_GLUE
+                || Some((badness(note), std::cmp::Reverse(id))) < median;
+            is_kept.then_some(note & !USED)
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::base::budget::Budget;
+    use crate::compile::problem::Problem;
+    use crate::testing::{self, for_seeds};
+    use crate::{Formula, Limits};
+
+    #[test]
+    fn answers_under_assumptions_match_brute_force_across_clean_ups() {
+        for_seeds(150, |random| {
+            let (mut formula, all) = (Formula::new(14), Var::first(14).collect::<Vec<_>>());
+            (0..random.random_range(60..150))
+                .for_each(|_| formula.add_clause(testing::random_literals(random, &all, 4)));
+            let (problem, models) = (Problem::of(&formula), testing::models(&formula));
+            assert_eq!(problem.original, all);
+            let mut solver = Solver::new(Propagator::new(14, problem.clauses.iter()));
+            let budget = Budget::start(&Limits::default());
+            let mut assumptions = Vec::new();
+            for _ in 0..30 {
+                assumptions.truncate(random.random_range(0..4));
+                assumptions.extend(testing::random_literals(random, &all, 1));
+                solver.next_clean_up = solver.conflicts + random.random_range(0..4);
+                let answer =
+                    solver.solve(&assumptions, &all, &mut Meter::new(&budget), Work::MAX).unwrap();
+                let mut fitting =
+                    models.iter().filter(|model| assumptions.iter().all(|lit| model.contains(lit)));
+                match answer {
+                    Answer::Satisfiable => assert!(fitting.any(|model| {
+                        model.iter().all(|&lit| solver.propagator.value(lit) == Some(true))
+                    })),
+                    _ => assert_eq!((answer, fitting.next()), (Answer::Unsatisfiable, None)),
+                }
+            }
+        });
+    }
+}

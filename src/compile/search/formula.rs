@@ -1,0 +1,99 @@
+//! The formula as the search reads it: variables numbered in the order of decision, and who meets
+//! whom as sparse bit sets, so that one machine word examines up to 64 variables or clauses.
+
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var, parity};
+use crate::compile::problem::Problem;
+use crate::word::{Level, Place};
+
+/// One non-empty word of a bit set.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(super) struct Bits {
+    pub word: u32,
+    pub mask: u64,
+}
+
+pub(super) struct Ranked {
+    /// The shown variables come first, and only they have places.
+    pub places: Vec<Place>,
+    pub variables: usize,
+    pub clauses: Rows<Lit>,
+    /// By variable: those that share a binary clause with it.
+    pub partners: Rows<Bits>,
+    /// By long clause: its variables.
+    pub members: Rows<Bits>,
+    /// By variable, and by literal: the long clauses that it is in.
+    pub with_variable: Rows<Bits>,
+    pub with_literal: Rows<Bits>,
+}
+
+impl Ranked {
+    pub fn new(problem: &Problem, sequence: &[Var], levels: &[Level]) -> Ranked {
+        let mut by_rank = sequence.to_vec();
+        by_rank.sort_by_key(|var| !problem.is_shown[var.index()]);
+        let mut ranks = by_rank.clone();
+        by_rank
+            .iter()
+            .enumerate()
+            .for_each(|(rank, var)| ranks[var.index()] = Var::from_index(rank));
+        let ranked = |row: &[Lit]| {
+            let mut row: Vec<Lit> =
+                row.iter().map(|lit| ranks[lit.var().index()].lit(lit.is_positive())).collect();
+            row.sort_unstable();
+            row
+        };
+        let mut clauses: Rows<Lit> = problem.clauses.iter().map(ranked).collect();
+        // The links of an XOR's chain are hidden variables that propagation alone settles.
+        let mut variables = problem.len();
+        problem.xors.iter().for_each(|xor| {
+            parity::encode(&ranked(xor), &mut variables, &mut |clause| {
+                clauses.push(clause.iter().copied())
+            })
+        });
+
+        let mut long: Vec<&[Lit]> = clauses.iter().filter(|clause| clause.len() > 2).collect();
+        long.sort_by_key(|clause| clause.iter().max());
+        let occurrences = long
+            .iter()
+            .enumerate()
+            .flat_map(|(index, clause)| clause.iter().map(move |&lit| (lit, index)));
+        let binary = clauses
+            .iter()
+            .filter_map(|clause| <[Lit; 2]>::try_from(clause).ok())
+            .map(|pair| pair.map(|lit| lit.var().index()));
+        Ranked {
+            places: levels.iter().map(|level| level.place()).collect(),
+            variables,
+            partners: bit_rows(variables, binary.flat_map(|[a, b]| [(a, b), (b, a)])),
+            members: bit_rows(
+                long.len(),
+                occurrences.clone().map(|(lit, index)| (index, lit.var().index())),
+            ),
+            with_variable: bit_rows(
+                variables,
+                occurrences.clone().map(|(lit, index)| (lit.var().index(), index)),
+            ),
+            with_literal: bit_rows(
+                2 * variables,
+                occurrences.map(|(lit, index)| (lit.index(), index)),
+            ),
+            clauses,
+        }
+    }
+}
+
+/// The rows of the bit matrix that has `(row, column)` set for each of `pairs`.
+fn bit_rows(rows: usize, pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Rows<Bits> {
+    let (mut matrix, mut columns) = (Rows::default(), Vec::new());
+    for row in Rows::grouped(rows, pairs).iter() {
+        columns.splice(.., row.iter().copied());
+        columns.sort_unstable();
+        let pack = |run: &[usize]| Bits {
+            word: (run[0] / 64) as u32,
+            mask: run.iter().fold(0, |mask, column| mask | 1 << (column % 64)),
+        };
+        matrix.push(columns.chunk_by(|a, b| a / 64 == b / 64).map(pack));
+    }
+    matrix
+}

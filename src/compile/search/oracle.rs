@@ -1,0 +1,89 @@
+//! A CDCL solver beside the search, which cuts off unsatisfiable branches with learnt clauses and
+//! free decisions.
+//!
+//! The solver answers for the whole formula, so its "unsatisfiable" might be the fault of a sibling
+//! component. Blame is safe only at the first decision of the path that makes the formula
+//! unsatisfiable: before it there was a model, so every other component has one. The oracle
+//! therefore proves the path from the top, and keeps the model that it has got so far.
+
+use super::formula::Ranked;
+use super::residual::{Component, Residual};
+use crate::base::budget::{Meter, Work};
+use crate::base::error::Limit;
+use crate::cnf::{Lit, Var};
+use crate::compile::sat::{Answer, Propagator, Solver};
+
+pub(super) struct Oracle<'f> {
+    formula: &'f Ranked,
+    /// Made on first use: many formulas never lead the search into a dead end.
+    solver: Option<Solver>,
+    /// The decisions on the path.
+    decisions: Vec<Lit>,
+    /// The whole formula, then the component in which each decision was made.
+    scopes: Vec<Component>,
+    /// `model` satisfies the formula and the first `proved - 1` decisions; 0 if there is none yet.
+    proved: usize,
+    model: Vec<bool>,
+    variables: Vec<Var>,
+}
+
+impl<'f> Oracle<'f> {
+    pub fn new(formula: &'f Ranked, whole: Component) -> Self {
+        Oracle {
+            formula,
+            solver: None,
+            decisions: Vec::new(),
+            scopes: vec![whole],
+            proved: 0,
+            model: vec![false; formula.variables],
+            variables: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, decision: Lit, scope: Component) {
+        self.decisions.push(decision);
+        self.scopes.push(scope);
+    }
+
+    pub fn pop(&mut self) {
+        self.decisions.pop();
+        self.scopes.pop();
+        self.proved = self.proved.min(self.scopes.len());
+    }
+
+    /// The value that takes no call to the solver.
+    pub fn known_value(&self, var: Var) -> bool {
+        self.model[var.index()]
+    }
+
+    /// The least number of the path's decisions that leave no model; `None` if all of them leave one.
+    pub fn refute(
+        &mut self,
+        residual: &Residual<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<usize>, Limit> {
+        let formula = self.formula;
+        let solver = self.solver.get_or_insert_with(|| {
+            Solver::new(Propagator::new(formula.variables, formula.clauses.iter()))
+        });
+        while let Some(scope) = self.scopes.get(self.proved) {
+            let decisions = &self.decisions[..self.proved];
+            if decisions.last().is_none_or(|lit| self.model[lit.var().index()] != lit.is_positive())
+            {
+                // Only the decision's component needs new values; the rest of the model stands.
+                self.variables.splice(.., residual.variables(scope));
+                if solver.solve(decisions, &self.variables, meter, Work::MAX)?
+                    == Answer::Unsatisfiable
+                {
+                    return Ok(Some(self.proved));
+                }
+                for var in &self.variables {
+                    self.model[var.index()] = solver.propagator.value(var.lit(true)) == Some(true);
+                    solver.phases[var.index()] = self.model[var.index()];
+                }
+            }
+            self.proved += 1;
+        }
+        Ok(None)
+    }
+}

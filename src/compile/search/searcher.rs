@@ -1,0 +1,237 @@
+//! One thread's recursion.
+
+use super::Shared;
+use super::cache::Hash;
+use super::oracle::Oracle;
+use super::residual::{Component, Residual};
+use crate::base::budget::{Meter, Work};
+use crate::base::error::Limit;
+use crate::cnf::Lit;
+use crate::compile::sat::Propagator;
+use crate::engine::Worker;
+use crate::word::{Edge, Place};
+
+/// After a dead end, this many branches are put to the oracle before they are entered. Where
+/// propagation alone avoids dead ends, the oracle thus costs nothing.
+const SUSPICION: u32 = 24;
+const WORK_PER_BRANCH: Work = 150;
+const WORK_PER_COMPONENT: Work = 120;
+/// The work between two looks at progress and helpers.
+const WORK_PER_REVIEW: Work = 5_000_000;
+
+enum Unwind {
+    Limit(Limit),
+    /// The branch at this depth, and so everything being done under it, is false.
+    Refuted(usize),
+}
+
+impl From<Limit> for Unwind {
+    fn from(limit: Limit) -> Unwind {
+        Unwind::Limit(limit)
+    }
+}
+
+struct Part {
+    component: Component,
+    hash: Hash,
+    diagram: Option<Edge>,
+}
+
+pub(super) struct Searcher<'s> {
+    shared: &'s Shared,
+    thread: usize,
+    recruit: &'s dyn Fn(),
+    propagator: Propagator,
+    residual: Residual<'s>,
+    whole: Component,
+    oracle: Oracle<'s>,
+    worker: Worker<'s>,
+    meter: Meter<'s>,
+    /// The components of every open branch, innermost last.
+    parts: Vec<Part>,
+    suspicion: u32,
+    next_review: Work,
+    /// Bit 63 - `d` is set while the second branch at depth `d` is open: a rough share of the job.
+    position: u64,
+    literals: Vec<(Place, bool)>,
+    factors: Vec<Edge>,
+}
+
+impl<'s> Searcher<'s> {
+    pub fn new(shared: &'s Shared, thread: usize, recruit: &'s dyn Fn()) -> Self {
+        let formula = &shared.formula;
+        let (residual, whole) = Residual::new(formula);
+        Searcher {
+            shared,
+            thread,
+            recruit,
+            propagator: Propagator::new(formula.variables, formula.clauses.iter()),
+            residual,
+            oracle: Oracle::new(formula, whole.clone()),
+            whole,
+            worker: Worker::new(&shared.store),
+            meter: Meter::new(&shared.budget),
+            parts: Vec::new(),
+            suspicion: 0,
+            next_review: if shared.budget.is_squeezed() { 0 } else { WORK_PER_REVIEW },
+            position: 0,
+            literals: Vec::new(),
+            factors: Vec::new(),
+        }
+    }
+
+    pub fn run(mut self) -> Result<Edge, Limit> {
+        if self.propagator.is_refuted {
+            return Ok(Edge::FALSE);
+        }
+        self.conjunction(&self.whole.clone()).map_err(|unwind| match unwind {
+            Unwind::Limit(limit) => limit,
+            Unwind::Refuted(_) => unreachable!("depth 0 catches its own refutation"),
+        })
+    }
+
+    /// The diagram of a component that is not in the cache.
+    fn decision(&mut self, component: &Component) -> Result<Edge, Unwind> {
+        let var = self.residual.first_variable(component);
+        let Some(&place) = self.shared.formula.places.get(var.index()) else {
+            // Only hidden variables are left, and the oracle has vouched for them.
+            return Ok(Edge::TRUE);
+        };
+        let depth = self.propagator.depth();
+        // Each thread takes its own turns, so that they spread over the tree.
+        let turns = self.shared.budget.all_threads().next_power_of_two().ilog2().max(1) as usize;
+        let first = self.oracle.known_value(var) != (self.thread >> (depth % turns) & 1 == 1);
+        let bit = (1u64 << 63).checked_shr(depth as u32).unwrap_or(0);
+        self.position &= !bit;
+        let one = self.branch(component, var.lit(first))?;
+        self.position |= bit;
+        let other = self.branch(component, var.lit(!first))?;
+        let (low, high) = if first { (other, one) } else { (one, other) };
+        if (low, high) == (Edge::FALSE, Edge::FALSE) && self.shared.prunes {
+            self.suspicion = SUSPICION;
+        }
+        Ok(self.worker.decision(place, low, high)?)
+    }
+
+    fn branch(&mut self, component: &Component, decision: Lit) -> Result<Edge, Unwind> {
+        self.meter.spend(
+            WORK_PER_BRANCH + self.propagator.take_work() + std::mem::take(&mut self.residual.work),
+        )?;
+        if self.meter.total() >= self.next_review {
+            self.review();
+        }
+        let depth = self.propagator.depth();
+        let mut outcome = Ok(Edge::FALSE);
+        if self.propagator.assume(decision) {
+            self.oracle.push(decision, component.clone());
+            outcome = self.conjunction(component);
+            self.oracle.pop();
+        }
+        self.propagator.backtrack(depth);
+        outcome
+    }
+
+    #[cold]
+    fn review(&mut self) {
+        self.next_review = self.meter.total() + WORK_PER_REVIEW;
+        // Searches rank above conjunctions, which stall when they seem all but done.
+        self.shared.budget.advance(1.0 + self.position as f64 / u64::MAX as f64);
+        self.worker.released(self.recruit);
+    }
+
+    /// What propagation has just made of `parent`: the literals forced, and the components left.
+    fn conjunction(&mut self, parent: &Component) -> Result<Edge, Unwind> {
+        let (depth, first_part, keys) =
+            (self.propagator.depth(), self.parts.len(), self.residual.keys.len());
+        let mark = self.residual.assign(self.propagator.trail_from(depth));
+        self.residual.split(parent, |component| {
+            self.parts.push(Part { component, hash: Hash::default(), diagram: None })
+        });
+        let outcome = match self.compile_parts(first_part) {
+            Ok(true) => self.join(first_part).map_err(Unwind::Limit),
+            Ok(false) => Ok(Edge::FALSE),
+            Err(Unwind::Refuted(refuted)) if refuted == depth => Ok(Edge::FALSE),
+            Err(unwind) => Err(unwind),
+        };
+        self.parts.truncate(first_part);
+        self.residual.keys.truncate(keys);
+        self.residual.unassign(self.propagator.trail_from(depth), mark);
+        outcome
+    }
+
+    /// Gives every part from `first` on its diagram. Returns false as soon as one is false.
+    fn compile_parts(&mut self, first: usize) -> Result<bool, Unwind> {
+        let (mut has_new, mut has_hidden) = (false, false);
+        for part in &mut self.parts[first..] {
+            let key = &self.residual.keys[part.component.clone()];
+            self.residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
+            part.hash = Hash::of(key);
+            part.diagram = self.shared.cache.get(part.hash, key);
+            match part.diagram {
+                Some(Edge::FALSE) => return Ok(false),
+                Some(_) => {}
+                None => {
+                    has_new = true;
+                    has_hidden |= self.residual.first_variable(&part.component).index()
+                        >= self.shared.formula.places.len();
+                }
+            }
+        }
+        if has_hidden || has_new && self.suspicion > 0 {
+            self.consult_oracle()?;
+        }
+        for at in first..self.parts.len() {
+            if self.parts[at].diagram.is_none() {
+                let component = self.parts[at].component.clone();
+                let diagram = self.decision(&component)?;
+                self.shared.cache.insert(
+                    self.parts[at].hash,
+                    &self.residual.keys[component],
+                    diagram,
+                );
+                self.residual.work += WORK_PER_COMPONENT;
+                if diagram == Edge::FALSE {
+                    return Ok(false);
+                }
+                self.parts[at].diagram = Some(diagram);
+            }
+        }
+        Ok(true)
+    }
+
+    fn consult_oracle(&mut self) -> Result<(), Unwind> {
+        let refuted =
+            self.worker.released(|| self.oracle.refute(&self.residual, &mut self.meter))?;
+        self.suspicion = if refuted.is_some() && self.shared.prunes {
+            SUSPICION
+        } else {
+            self.suspicion.saturating_sub(1)
+        };
+        refuted.map_or(Ok(()), |depth| Err(Unwind::Refuted(depth)))
+    }
+
+    /// The conjunction of the parts from `first` on with the literals just forced. Each literal
+    /// becomes a letter on the edge to the next part below it.
+    fn join(&mut self, first: usize) -> Result<Edge, Limit> {
+        let depth = self.propagator.depth();
+        let forced = &self.propagator.trail_from(depth)[usize::from(depth > 0)..];
+        let (places, worker) = (&self.shared.formula.places, &mut self.worker);
+        self.literals.splice(
+            ..,
+            forced
+                .iter()
+                .filter_map(|lit| Some((*places.get(lit.var().index())?, lit.is_positive()))),
+        );
+        self.literals.sort_unstable();
+        self.factors.splice(
+            ..,
+            self.parts[first..]
+                .iter()
+                .filter_map(|part| part.diagram)
+                .filter(|&diagram| diagram != Edge::TRUE),
+        );
+        self.factors.sort_unstable_by_key(|&factor| worker.top(factor));
+        self.residual.work += (25 * self.literals.len() + 60 * self.factors.len()) as Work;
+        worker.interleave(&self.literals, &self.factors)
+    }
+}

@@ -1,0 +1,40 @@
+//! The backbone: literals that hold in every model. Each costs the diagram one letter if it is
+//! known, but can cost conjunction everything if it only shows once the last clause is in. An
+//! unsatisfiable formula is often settled here.
+
+use super::{Core, Outcome};
+use crate::cnf::Lit;
+use crate::compile::sat::{Answer, Solver};
+
+pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Outcome {
+    let mut scope = core.variables();
+    scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
+    let until = core.allowance(20_000_000, 2_000);
+    if solver.solve(&[], &scope, &mut core.meter, until)? == Answer::Satisfiable {
+        let mut candidates: Vec<Lit> = scope
+            .iter()
+            .map(|&var| var.lit(solver.propagator.value(var.lit(true)) == Some(true)))
+            .collect();
+        // Each model costs a pass over the formula, so an easy one gets few. A hard one, which
+        // has a backbone more often, earns work with its conflicts.
+        let (least, most) = (core.allowance(1_000_000, 300), core.allowance(150_000_000, 2_000));
+        while let Some(candidate) = candidates.pop() {
+            let until = most.min(least + 20_000 * solver.conflicts);
+            if core.meter.total() > until {
+                break;
+            }
+            // Aim at a model that rules out as many other candidates as possible.
+            candidates.iter().for_each(|lit| solver.phases[lit.var().index()] = !lit.is_positive());
+            match solver.solve(&[!candidate], &scope, &mut core.meter, most)? {
+                Answer::Satisfiable => candidates.retain(|&lit| !solver.propagator.is_false(lit)),
+                Answer::Unsatisfiable => {
+                    solver.reset();
+                    candidates.retain(|&lit| solver.propagator.value(lit).is_none());
+                }
+                Answer::Unknown => break,
+            }
+        }
+    }
+    solver.reset();
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! Equivalent literals: the cycles of the binary implication graph, and what probing found. One
+//! leader stands for each class, so the order heuristics see one variable, and the others follow it
+//! as letters.
+
+use super::{Core, Fate, Outcome};
+use crate::base::rows::Rows;
+use crate::cnf::Lit;
+
+pub(super) fn substitute(core: &mut Core<'_>, equal: &[[Lit; 2]]) -> Outcome {
+    let is_free = |lit: &Lit| core.fates[lit.var().index()] == Fate::Free;
+    let probed =
+        equal.iter().filter(|pair| pair.iter().all(is_free)).flat_map(|&[a, b]| [[a, !b], [!a, b]]);
+    let binary =
+        core.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok()).chain(probed);
+    let implications = Rows::grouped(
+        2 * core.problem.len(),
+        binary.flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]),
+    );
+    core.meter.spend(20 * (implications.len() + implications.items().len()) as u64)?;
+    let classes = cycles(&implications);
+    for class in classes.iter() {
+        let leader = *class
+            .iter()
+            .min_by_key(|lit| (!core.problem.is_shown[lit.var().index()], lit.var()))
+            .expect("a class has members");
+        if class.contains(&!leader) {
+            core.refute();
+            return Ok(());
+        }
+        for lit in class.iter().filter(|&&lit| lit != leader) {
+            core.fates[lit.var().index()] = Fate::Equals(leader.negated_if(!lit.is_positive()));
+        }
+    }
+    if classes.is_empty() { Ok(()) } else { core.apply_fates() }
+}
+
+/// The strongly connected components with more than one literal, by Tarjan's algorithm.
+fn cycles(implications: &Rows<Lit>) -> Rows<Lit> {
+    const DONE: usize = usize::MAX;
+    // By literal: 0 if unvisited, else the lowest position (from 1) on `open` that it reaches.
+    let mut reach = vec![0; implications.len()];
+    let (mut open, mut classes) = (Vec::new(), Rows::default());
+    // Each literal on the path, its own position on `open`, and how many successors it has tried.
+    let mut path: Vec<(Lit, usize, usize)> = Vec::new();
+    for start in (0..implications.len()).map(Lit::from_index) {
+        let mut entering = (reach[start.index()] == 0).then_some(start);
+        loop {
+            if let Some(lit) = entering.take() {
+                open.push(lit);
+                reach[lit.index()] = open.len();
+                path.push((lit, open.len(), 0));
+            }
+            let Some((lit, position, tried)) = path.last_mut() else { break };
+            match implications[lit.index()].get(*tried) {
+                Some(&next) if reach[next.index()] == 0 => entering = Some(next),
+                Some(&next) => {
+                    reach[lit.index()] = reach[lit.index()].min(reach[next.index()]);
+                    *tried += 1;
+                }
+                None => {
+                    if reach[lit.index()] == *position {
+                        let class = open.split_off(*position - 1);
+                        class.iter().for_each(|lit| reach[lit.index()] = DONE);
+                        if class.len() > 1 {
+                            classes.push(class);
+                        }
+                    }
+                    path.pop();
+                }
+            }
+        }
+    }
+    classes
+}

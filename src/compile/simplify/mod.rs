@@ -1,0 +1,179 @@
+//! Simplification that keeps the function (or its projection). One file a technique, each bounded
+//! in work by the size of the formula.
+
+mod backbone;
+mod eliminate;
+mod equivalences;
+mod probe;
+mod subsume;
+mod vivify;
+
+use super::problem::{Problem, normalize_clause};
+use super::sat::{Propagator, Solver};
+use super::technique::{Technique, Techniques};
+use crate::base::budget::{Budget, Meter, Work};
+use crate::base::error::Limit;
+use crate::base::limits::Phase;
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var, parity};
+
+type Outcome<T = ()> = Result<T, Limit>;
+
+const MOST_ROUNDS: usize = 4;
+
+pub(super) fn simplify(
+    problem: Problem,
+    techniques: Techniques,
+    budget: &Budget,
+) -> Outcome<Problem> {
+    budget.enter(Phase::Simplify);
+    let mut core = Core::new(problem, budget);
+    let mut has_backbone = !techniques.has(Technique::Backbone);
+    for _ in 0..MOST_ROUNDS {
+        let size = core.clauses.items().len();
+        let mut solver = Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()));
+        let mut equal = Vec::new();
+        if techniques.has(Technique::Probing) {
+            equal = probe::probe(&mut core, &mut solver.propagator)?;
+        }
+        if !std::mem::replace(&mut has_backbone, true) {
+            backbone::fix_backbone(&mut core, &mut solver)?;
+        }
+        core.absorb_units(&mut solver.propagator)?;
+        if techniques.has(Technique::Equivalences) {
+            equivalences::substitute(&mut core, &equal)?;
+        }
+        if techniques.has(Technique::Subsumption) {
+            subsume::subsume(&mut core)?;
+        }
+        if techniques.has(Technique::Vivification) {
+            vivify::vivify(&mut core)?;
+        }
+        if techniques.has(Technique::Elimination) && core.problem.has_hidden() {
+            eliminate::eliminate_hidden(&mut core)?;
+        }
+        if core.clauses.items().len() * 50 >= size * 49 {
+            break;
+        }
+    }
+    core.absorb_units(&mut Propagator::new(core.problem.len(), core.clauses.iter()))?;
+    Ok(core.into_problem())
+}
+
+/// The formula is `clauses`, the problem's XORs, and what `fates` says of each variable.
+struct Core<'a> {
+    /// Its clauses are empty meanwhile, and its XORs are long ones that no technique reads.
+    problem: Problem,
+    /// Sorted, and on free variables only.
+    clauses: Rows<Lit>,
+    fates: Vec<Fate>,
+    meter: Meter<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Free,
+    Fixed(bool),
+    /// The literal is of a shown variable, unless this variable is hidden too.
+    Equals(Lit),
+}
+
+impl<'a> Core<'a> {
+    fn new(mut problem: Problem, budget: &'a Budget) -> Self {
+        for xor in std::mem::take(&mut problem.xors).iter() {
+            if xor.len() > parity::DIRECT {
+                problem.xors.push(xor.iter().copied());
+            } else {
+                parity::encode(xor, &mut 0, &mut |clause| {
+                    problem.clauses.push(clause.iter().copied())
+                });
+            }
+        }
+        Core {
+            clauses: std::mem::take(&mut problem.clauses),
+            fates: vec![Fate::Free; problem.len()],
+            problem,
+            meter: Meter::new(budget),
+        }
+    }
+
+    /// The reading of the meter at which a technique should stop: `base`, and `per_literal` for each
+    /// literal of the formula.
+    fn allowance(&self, base: Work, per_literal: Work) -> Work {
+        self.meter.total() + base + per_literal * self.clauses.items().len() as Work
+    }
+
+    /// The variables that occur in the clauses.
+    fn variables(&self) -> Vec<Var> {
+        let mut occurs = vec![false; self.problem.len()];
+        self.clauses.items().iter().for_each(|lit| occurs[lit.var().index()] = true);
+        self.problem.variables().filter(|var| occurs[var.index()]).collect()
+    }
+
+    /// What `lit` comes to: a constant, or a literal of a free variable.
+    fn resolve(&self, mut lit: Lit) -> Result<Lit, bool> {
+        loop {
+            match self.fates[lit.var().index()] {
+                Fate::Free => return Ok(lit),
+                Fate::Fixed(value) => return Err(value == lit.is_positive()),
+                Fate::Equals(other) => lit = other.negated_if(!lit.is_positive()),
+            }
+        }
+    }
+
+    fn refute(&mut self) {
+        self.clauses = [[]].into_iter().collect();
+    }
+
+    /// Fixes what the propagator knows without any decision.
+    fn absorb_units(&mut self, propagator: &mut Propagator) -> Outcome {
+        if propagator.is_refuted {
+            self.refute();
+        } else if !propagator.trail().is_empty() {
+            propagator
+                .trail()
+                .iter()
+                .for_each(|lit| self.fates[lit.var().index()] = Fate::Fixed(lit.is_positive()));
+            self.apply_fates()?;
+        }
+        self.meter.spend(propagator.take_work())
+    }
+
+    fn apply_fates(&mut self) -> Outcome {
+        let mut row = Vec::new();
+        for clause in std::mem::take(&mut self.clauses).iter() {
+            self.meter.spend(10 * clause.len() as Work)?;
+            row.splice(.., clause.iter().filter_map(|&lit| self.resolve(lit).ok()));
+            if clause.iter().all(|&lit| self.resolve(lit) != Err(true))
+                && normalize_clause(&mut row)
+            {
+                self.clauses.push(row.iter().copied());
+            }
+        }
+        Ok(())
+    }
+
+    fn into_problem(mut self) -> Problem {
+        let mut problem = Problem {
+            clauses: std::mem::take(&mut self.clauses),
+            xors: Rows::default(),
+            ..self.problem.clone()
+        };
+        for xor in self.problem.xors.iter() {
+            let holding = xor.iter().filter(|&&lit| self.resolve(lit) == Err(true)).count();
+            problem.add_xor(xor.iter().filter_map(|&lit| self.resolve(lit).ok()), holding % 2 == 0);
+        }
+        for var in problem.variables().filter(|var| self.problem.is_shown[var.index()]) {
+            match self.resolve(var.lit(true)) {
+                Err(value) => problem.clauses.push([var.lit(value)]),
+                Ok(leader) if leader.var() != var => {
+                    problem.leader[var.index()] = leader.var();
+                    problem.add_clause(&mut vec![var.lit(false), leader]);
+                    problem.add_clause(&mut vec![var.lit(true), !leader]);
+                }
+                Ok(_) => {}
+            }
+        }
+        problem
+    }
+}

@@ -1,0 +1,61 @@
+//! Subsumption: a clause that contains another is dropped, and one that does so but for one
+//! opposite literal loses that literal. Fewer and shorter clauses mean narrower cuts.
+
+use super::{Core, Outcome};
+use crate::base::rows::Rows;
+use crate::cnf::Lit;
+
+pub(super) fn subsume(core: &mut Core<'_>) -> Outcome {
+    let until = core.allowance(2_000_000, 500);
+    let mut clauses: Vec<Option<Vec<Lit>>> =
+        core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
+    let mut by_length: Vec<usize> = (0..clauses.len()).collect();
+    by_length.sort_by_key(|&index| core.clauses[index].len());
+    // Each clause seen so far is listed under one of its variables, the one with the fewest others.
+    let mut listed: Vec<Vec<(u64, usize)>> = vec![Vec::new(); core.problem.len()];
+    let mut is_in = vec![false; 2 * core.problem.len()];
+    let signature =
+        |clause: &[Lit]| clause.iter().fold(0u64, |bits, lit| bits | 1 << (lit.var().index() % 64));
+    for index in by_length {
+        if core.meter.total() > until {
+            break;
+        }
+        let original = &core.clauses[index];
+        original.iter().for_each(|lit| is_in[lit.index()] = true);
+        let (bits, mut is_subsumed, mut work) = (signature(original), false, 80);
+        for &(other_bits, other) in original.iter().flat_map(|lit| &listed[lit.var().index()]) {
+            work += 2;
+            if other_bits & !bits != 0 {
+                continue;
+            }
+            let other = clauses[other].as_ref().expect("only kept clauses are listed");
+            work += 10 + other.len() as u64;
+            let mut missing = other.iter().filter(|lit| !is_in[lit.index()]);
+            match (missing.next(), missing.next()) {
+                (None, _) => {
+                    is_subsumed = true;
+                    break;
+                }
+                (Some(&lit), None) => is_in[(!lit).index()] = false,
+                _ => {}
+            }
+        }
+        let kept: Vec<Lit> = original
+            .iter()
+            .copied()
+            .filter(|lit| std::mem::take(&mut is_in[lit.index()]))
+            .collect();
+        if let Some(rarest) = kept
+            .iter()
+            .map(|lit| lit.var().index())
+            .min_by_key(|&var| listed[var].len())
+            .filter(|_| !is_subsumed)
+        {
+            listed[rarest].push((signature(&kept), index));
+        }
+        clauses[index] = (!is_subsumed).then_some(kept);
+        core.meter.spend(work)?;
+    }
+    core.clauses = clauses.into_iter().flatten().collect::<Rows<Lit>>();
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! Vivification: take a clause out, falsify its literals one by one, and let the rest of the
+//! formula propagate. If that conflicts, the clause was redundant; a literal that turns false by
+//! itself was. Each one removed is a dependency less for the order to respect.
+
+use super::{Core, Outcome};
+use crate::cnf::Lit;
+use crate::compile::sat::Propagator;
+
+pub(super) fn vivify(core: &mut Core<'_>) -> Outcome {
+    let until = core.allowance(5_000_000, 1_000);
+    // Units are left to the next round: with none, every clause can be attached as it is.
+    let mut propagator = Propagator::new(core.problem.len(), std::iter::empty());
+    let mut clauses: Vec<Option<Vec<Lit>>> =
+        core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
+    let mut handles: Vec<_> = core
+        .clauses
+        .iter()
+        .enumerate()
+        .filter(|(_, clause)| clause.len() > 1)
+        .map(|(index, clause)| (index, propagator.attach(clause, 0)))
+        .collect();
+    handles.sort_by_key(|&(index, _)| std::cmp::Reverse(core.clauses[index].len()));
+    for (index, handle) in handles {
+        let clause = &core.clauses[index];
+        if core.meter.total() > until {
+            break;
+        }
+        propagator.detach(clause[0], handle);
+        let mut kept = Vec::with_capacity(clause.len());
+        let is_redundant = clause.iter().any(|&lit| match propagator.value(lit) {
+            Some(holds) => holds,
+            None => {
+                kept.push(lit);
+                !propagator.assume(!lit)
+            }
+        });
+        propagator.backtrack(0);
+        if !is_redundant && kept.len() > 1 {
+            propagator.attach(&kept, 0);
+        }
+        clauses[index] = (!is_redundant).then_some(kept);
+        core.meter.spend(100 + propagator.take_work())?;
+    }
+    core.clauses = clauses.into_iter().flatten().collect();
+    Ok(())
+}

@@ -1,0 +1,93 @@
+//! One of N disjoint slices of the models, so that N machines can share a formula.
+//!
+//! Each machine works out the same order and the same tree of cubes from the whole formula, and then
+//! takes its own leaf. The cubes decide variables from the top of the order, so the slices' diagrams
+//! merge at little cost.
+
+use std::{fmt, str::FromStr};
+
+use super::problem::Problem;
+use super::sat::Propagator;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Limit, Result};
+use crate::cnf::{Formula, Var};
+
+/// Part I of N, written `I/N`. The parts' models are disjoint, and together they are all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    number: u32,
+    parts: u32,
+}
+
+impl Part {
+    /// Part `number`, counted from 1, of `parts`.
+    ///
+    /// # Errors
+    /// Unless `1 <= number <= parts`.
+    pub fn new(number: u32, parts: u32) -> Result<Part> {
+        (1..=parts).contains(&number).then_some(Part { number, parts }).ok_or_else(malformed)
+    }
+
+    /// `formula` with this part's cube added. `sequence` is the order of `problem`, which is the
+    /// formula simplified.
+    pub(super) fn of(
+        self,
+        formula: &Formula,
+        problem: &Problem,
+        sequence: &[Var],
+        budget: &Budget,
+    ) -> Result<Formula, Limit> {
+        let (mut slice, mut meter) = (formula.clone(), Meter::new(budget));
+        let mut propagator = Propagator::new(problem.len(), problem.clauses.iter());
+        let mut candidates = sequence.iter().filter(|var| problem.is_shown[var.index()]);
+        // The parts that share the cube so far.
+        let (mut first, mut last) = (1, self.parts);
+        while first < last {
+            let Some(var) = candidates.next().filter(|_| !propagator.is_refuted) else {
+                // Nothing is left to split on, so the first of them takes it all.
+                if self.number > first {
+                    slice.add_clause([]);
+                }
+                break;
+            };
+            let possible = [false, true].map(|value| {
+                let is_possible =
+                    !propagator.is_false(var.lit(value)) && propagator.assume(var.lit(value));
+                propagator.backtrack(0);
+                is_possible
+            });
+            meter.spend(propagator.take_work())?;
+            if possible == [true; 2] {
+                let middle = first.midpoint(last);
+                let value = self.number > middle;
+                (first, last) = if value { (middle + 1, last) } else { (first, middle) };
+                slice.add_clause([problem.original[var.index()].lit(value)]);
+                propagator.fix(var.lit(value));
+            } else {
+                propagator.fix(var.lit(possible[1]));
+            }
+        }
+        Ok(slice)
+    }
+}
+
+fn malformed() -> Error {
+    Error::Request("a part is written I/N, with I from 1 to N".into())
+}
+
+impl FromStr for Part {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Part> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(number, parts)| number.parse().ok().zip(parts.parse().ok()));
+        numbers.map_or_else(|| Err(malformed()), |(number, parts)| Part::new(number, parts))
+    }
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.parts)
+    }
+}

@@ -1,0 +1,320 @@
+//! The connectives on diagrams with products, without multiplying the products out.
+//!
+//! Each operand is taken apart into its factors. Those that the other operand does not touch, or
+//! shares, are set aside, and only the rest is split on its first variable. So adding a clause to a
+//! large product line rebuilds just the parts that the clause reads. The results are not canonical,
+//! but a constant function is always the constant edge.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::support::Support;
+use super::{Step, Store, Worker};
+use crate::base::budget::{Budget, Reservation};
+use crate::base::sets::DisjointSets;
+use crate::base::threads;
+use crate::diagram::{Graph, Kind};
+use crate::word::{Edge, Level, NodeId, Place};
+
+/// A way to combine two diagrams.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Connective {
+    /// Both hold.
+    And,
+    /// At least one holds.
+    Or,
+    /// Exactly one holds.
+    Xor,
+}
+
+/// What a memoised result costs, with the slack of its table.
+const BYTES_PER_RESULT: usize = 96;
+/// How much more stack a level takes here than in the plain operations.
+const FRAMES_PER_LEVEL: usize = 8;
+
+pub(crate) struct Factored<'s> {
+    worker: Worker<'s>,
+    supports: FxHashMap<NodeId, Rc<Support>>,
+    results: FxHashMap<(Connective, Edge, Edge), Edge>,
+    reservation: Reservation,
+    bytes: usize,
+}
+
+impl Factored<'_> {
+    /// The graph that `build` makes in a store of its own, recursing over up to `levels` levels.
+    pub fn run(
+        levels: usize,
+        budget: &Budget,
+        build: impl FnOnce(&mut Factored<'_>) -> Step + Send,
+    ) -> Step<Graph> {
+        threads::with_stack(FRAMES_PER_LEVEL * levels, || {
+            let (store, (supports, results)) = (Store::new(budget.clone())?, Default::default());
+            let root = build(&mut Factored {
+                worker: Worker::new(&store),
+                supports,
+                results,
+                reservation: budget.reservation(),
+                bytes: 0,
+            })?;
+            Ok(store.into_graph(root))
+        })
+    }
+
+    /// The function of `graph`, whose level `l` becomes `levels[l]`, in any order.
+    pub fn import(&mut self, graph: &Graph, levels: &[Level]) -> Step {
+        let mut images = vec![Edge::FALSE];
+        for (_, node) in graph.inner() {
+            self.worker.step()?;
+            let (low, high) = (
+                self.spell(graph, levels, &images, node.low())?,
+                self.spell(graph, levels, &images, node.high())?,
+            );
+            images.push(match node.kind() {
+                Kind::Link => low,
+                Kind::Diamond => {
+                    self.decide(levels[node.place().level().index()].place(), low, high)?
+                }
+                Kind::Product if low.as_constant().or(high.as_constant()).is_none() => {
+                    self.worker.product(low, high)?
+                }
+                Kind::Product => self.connect(Connective::And, low, high)?,
+            });
+        }
+        self.spell(graph, levels, &images, graph.root)
+    }
+
+    fn spell(&mut self, graph: &Graph, levels: &[Level], images: &[Edge], edge: Edge) -> Step {
+        graph.spell(edge, images[edge.target().index()], |level, low, high| {
+            self.decide(levels[level.index()].place(), low, high)
+        })
+    }
+
+    fn decide(&mut self, place: Place, low: Edge, high: Edge) -> Step {
+        if place < self.worker.top(low).min(self.worker.top(high)) {
+            return self.worker.decision(place, low, high);
+        }
+        let variable = self.cube(&[(place, true)])?;
+        let (low, high) = (
+            self.connect(Connective::And, !variable, low)?,
+            self.connect(Connective::And, variable, high)?,
+        );
+        self.connect(Connective::Or, low, high)
+    }
+
+    pub fn cube(&mut self, literals: &[(Place, bool)]) -> Step {
+        self.worker.cube(literals, Edge::TRUE)
+    }
+
+    pub fn connect(&mut self, connective: Connective, f: Edge, g: Edge) -> Step {
+        let (f, g) = (f.min(g), f.max(g));
+        match (connective, f.as_constant()) {
+            (Connective::Xor, Some(value)) => return Ok(g.negated_if(value)),
+            (_, Some(value)) => {
+                return Ok(if value == (connective == Connective::And) { g } else { f });
+            }
+            _ if f == g => return Ok(if connective == Connective::Xor { Edge::FALSE } else { f }),
+            _ if f == !g => return Ok(Edge::constant(connective != Connective::And)),
+            _ => {}
+        }
+        if let Some(&known) = self.results.get(&(connective, f, g)) {
+            return Ok(known);
+        }
+        self.charge(BYTES_PER_RESULT)?;
+        let (mut ours, mut theirs) = (self.factors(f)?, self.factors(g)?);
+        let mut aside: Vec<Edge> = ours.extract_if(.., |factor| theirs.contains(factor)).collect();
+        theirs.retain(|factor| !aside.contains(factor));
+        let groups = if connective == Connective::And {
+            self.entangled(ours, theirs, &mut aside)?
+        } else {
+            vec![[ours, theirs]]
+        };
+        let is_whole = aside.is_empty() && groups.len() == 1;
+        for [ours, theirs] in groups {
+            let part = if is_whole {
+                self.split(
+                    f,
+                    g,
+                    |this, f, g| this.connect(connective, f, g),
+                    |this, at, low, high| this.worker.decision(at, low, high),
+                )?
+            } else {
+                let (ours, theirs) = (self.conjunction(ours)?, self.conjunction(theirs)?);
+                self.connect(connective, ours, theirs)?
+            };
+            aside.push(part);
+        }
+        let result = self.conjunction(aside)?;
+        self.results.insert((connective, f, g), result);
+        Ok(result)
+    }
+
+    /// `∃ hidden. f`. `hidden` is sorted.
+    pub fn exists(&mut self, f: Edge, hidden: &[Place]) -> Step {
+        self.quantify(f, hidden, &Support::of(hidden), &mut FxHashMap::default())
+    }
+
+    fn quantify(
+        &mut self,
+        f: Edge,
+        hidden: &[Place],
+        set: &Support,
+        results: &mut FxHashMap<Edge, Edge>,
+    ) -> Step {
+        if let Some(&known) = results.get(&f) {
+            return Ok(known);
+        }
+        if !self.support(f)?.meets(set) {
+            return Ok(f);
+        }
+        self.charge(BYTES_PER_RESULT)?;
+        let factors = self.factors(f)?;
+        let result = if factors.len() > 1 {
+            let parts = factors
+                .into_iter()
+                .map(|factor| self.quantify(factor, hidden, set, results))
+                .collect::<Step<_>>()?;
+            self.conjunction(parts)?
+        } else {
+            let join = |this: &mut Self, at, low, high| match hidden.binary_search(&at) {
+                Ok(_) => this.connect(Connective::Or, low, high),
+                Err(_) => this.worker.decision(at, low, high),
+            };
+            self.split(f, Edge::TRUE, |this, f, _| this.quantify(f, hidden, set, results), join)?
+        };
+        results.insert(f, result);
+        Ok(result)
+    }
+
+    /// Shannon's expansion of two functions on the first variable that either reads.
+    fn split(
+        &mut self,
+        f: Edge,
+        g: Edge,
+        mut branch: impl FnMut(&mut Self, Edge, Edge) -> Step,
+        join: impl FnOnce(&mut Self, Place, Edge, Edge) -> Step,
+    ) -> Step {
+        let at = self.worker.top(f).min(self.worker.top(g));
+        let ((f0, f1), (g0, g1)) = (self.cofactors(f, at)?, self.cofactors(g, at)?);
+        let (low, high) = (branch(self, f0, g0)?, branch(self, f1, g1)?);
+        join(self, at, low, high)
+    }
+
+    fn cofactors(&mut self, edge: Edge, at: Place) -> Step<(Edge, Edge)> {
+        let node = self.worker.target(edge);
+        if node.kind() != Kind::Product || node.place() != at {
+            return Ok(self.worker.cofactors(edge, node.place(), at));
+        }
+        let (low, high) = self.cofactors(node.low(), at)?;
+        let [low, high] = [low, high].map(|first| self.conjunction(vec![first, node.high()]));
+        Ok((low?.negated_if(edge.is_negated()), high?.negated_if(edge.is_negated())))
+    }
+
+    /// Passes on the literals that a function forces, and its other factors. It is not false.
+    fn take_apart(
+        &mut self,
+        edge: Edge,
+        literals: &mut Vec<(Place, bool)>,
+        others: &mut Vec<Edge>,
+    ) -> Step<()> {
+        let mut pending = vec![edge];
+        while let Some(edge) = pending.pop() {
+            self.worker.step()?;
+            let (node, at) = (self.worker.target(edge), self.worker.top(edge));
+            match edge {
+                Edge::TRUE => {}
+                _ if node.kind() == Kind::Product && node.place() == at && edge.is_negated() => {
+                    others.push(edge)
+                }
+                _ if node.kind() == Kind::Product && node.place() == at => {
+                    pending.extend(node.edges())
+                }
+                _ => match self.worker.cofactors(edge, node.place(), at) {
+                    branches @ ((Edge::FALSE, rest) | (rest, Edge::FALSE)) => {
+                        literals.push((at, branches.0 == Edge::FALSE));
+                        pending.push(rest);
+                    }
+                    _ => others.push(edge),
+                },
+            }
+        }
+        Ok(())
+    }
+
+    fn factors(&mut self, edge: Edge) -> Step<Vec<Edge>> {
+        let (mut literals, mut factors) = (Vec::new(), Vec::new());
+        self.take_apart(edge, &mut literals, &mut factors)?;
+        literals
+            .into_iter()
+            .try_for_each(|literal| self.cube(&[literal]).map(|edge| factors.push(edge)))?;
+        Ok(factors)
+    }
+
+    /// The conjunction of functions on disjoint variables.
+    pub fn conjunction(&mut self, parts: Vec<Edge>) -> Step {
+        if parts.contains(&Edge::FALSE) {
+            return Ok(Edge::FALSE);
+        }
+        let (mut literals, mut factors) = (Vec::new(), Vec::new());
+        parts
+            .into_iter()
+            .try_for_each(|part| self.take_apart(part, &mut literals, &mut factors))?;
+        literals.sort_unstable();
+        factors.sort_unstable_by_key(|&factor| self.worker.top(factor));
+        self.worker.interleave(&literals, &factors)
+    }
+
+    /// Groups the factors of two functions that share variables, directly or not. The rest go `aside`.
+    fn entangled(
+        &mut self,
+        ours: Vec<Edge>,
+        theirs: Vec<Edge>,
+        aside: &mut Vec<Edge>,
+    ) -> Step<Vec<[Vec<Edge>; 2]>> {
+        let (split, all) = (ours.len(), [ours, theirs].concat());
+        let supports = all.iter().map(|&factor| self.support(factor)).collect::<Step<Vec<_>>>()?;
+        let mut sets = DisjointSets::new(all.len());
+        for a in 0..split {
+            self.worker.step()?;
+            (split..all.len())
+                .filter(|&b| supports[a].meets(&supports[b]))
+                .for_each(|b| _ = sets.unite(a, b));
+        }
+        let mut groups = std::collections::BTreeMap::<usize, [Vec<Edge>; 2]>::new();
+        for (at, factor) in all.into_iter().enumerate() {
+            if sets.size(at) == 1 {
+                aside.push(factor)
+            } else {
+                groups.entry(sets.find(at)).or_default()[usize::from(at >= split)].push(factor)
+            }
+        }
+        Ok(groups.into_values().collect())
+    }
+
+    fn support(&mut self, edge: Edge) -> Step<Rc<Support>> {
+        let node = self.worker.target(edge);
+        let below = match self.supports.get(&edge.target()) {
+            Some(known) => known.clone(),
+            None if edge.as_constant().is_some() => Rc::default(),
+            None => {
+                let own =
+                    Support::of((node.kind() == Kind::Diamond).then_some(node.place()).as_slice());
+                let support = Rc::new(
+                    own.union(&*self.support(node.low())?).union(&*self.support(node.high())?),
+                );
+                self.charge(BYTES_PER_RESULT + support.bytes())?;
+                self.supports.insert(edge.target(), support.clone());
+                support
+            }
+        };
+        let letters: Vec<Place> =
+            edge.word().letters_upwards().map(|(slot, _)| node.place().block().at(slot)).collect();
+        Ok(if letters.is_empty() { below } else { Rc::new(below.union(&Support::of(&letters))) })
+    }
+
+    fn charge(&mut self, bytes: usize) -> Step<()> {
+        self.bytes += bytes;
+        self.reservation.resize(self.bytes)
+    }
+}

@@ -1,0 +1,122 @@
+//! The engine as users see it: a variable order, and owned handles on functions.
+
+use std::{fmt, sync::Arc};
+
+use super::{Engine, Function, Step, Worker, thaw};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, Phase};
+use crate::cnf::{Lit, Var};
+use crate::diagram::{Diagram, Order};
+use crate::word::Edge;
+
+/// Builds Boolean functions over a fixed order of variables, as canonical O-NUCX diagrams.
+///
+/// Clones share one store, and any thread may use it. Its tables grow as needed, and the nodes that
+/// no [`Function`] reaches any more are collected. One operation uses several threads.
+///
+/// ```
+/// use lambda_dd::{Manager, Var};
+/// let manager = Manager::new(3)?;
+/// let [a, b, c] = [1, 2, 3].map(|number| manager.var(Var::new(number)));
+/// let (a, b, c) = (a?, b?, c?);
+/// let carry = (&a & &b | (&c & (&a ^ &b)?)?)?;
+/// assert_eq!(carry, a.ite(&(&b | &c)?, &(&b & &c)?)?);
+/// assert_eq!(carry.freeze().count(), 4u32.into());
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Manager {
+    pub(super) engine: Arc<Engine>,
+    pub(super) order: Arc<Order>,
+}
+
+impl Manager {
+    /// A manager for the variables 1 to `variables`, in that order, with the default [`Limits`].
+    pub fn new(variables: usize) -> Result<Manager> {
+        if variables > Var::MAX_NUMBER as usize {
+            return Err(Error::Request(format!(
+                "{variables} variables are past the limit of {}",
+                Var::MAX_NUMBER
+            )));
+        }
+        Manager::with_order(Var::first(variables), &Limits::default())
+    }
+
+    /// A manager for these variables, top first. A timeout in `limits` runs from now.
+    ///
+    /// # Errors
+    /// If a variable is listed twice, or the memory limit is too small even to start.
+    pub fn with_order(order: impl IntoIterator<Item = Var>, limits: &Limits) -> Result<Manager> {
+        Manager::within(Order::new(order.into_iter().collect())?, Budget::start(limits))
+    }
+
+    pub(crate) fn within(order: Order, budget: Budget) -> Result<Manager> {
+        budget.enter(Phase::Apply);
+        Ok(Manager { engine: Engine::new(order.len(), budget)?, order: Arc::new(order) })
+    }
+
+    /// The variables, top first.
+    pub fn order(&self) -> &[Var] {
+        self.order.top_down()
+    }
+
+    /// The function that is always `value`.
+    pub fn constant(&self, value: bool) -> Function {
+        Function { root: self.engine.constant(value), order: self.order.clone() }
+    }
+
+    /// The function that is true when `var` is.
+    ///
+    /// # Errors
+    /// Like everything that makes a function: if a variable is not in the order, or at a limit.
+    pub fn var(&self, var: Var) -> Result<Function> {
+        self.cube([var.lit(true)])
+    }
+
+    /// The conjunction of some literals.
+    pub fn cube(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
+        match self.order.values(literals)? {
+            Some(values) => self.run(|worker| worker.cube(&values, Edge::TRUE)),
+            None => Ok(self.constant(false)),
+        }
+    }
+
+    /// The disjunction of some literals.
+    pub fn clause(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
+        Ok(!self.cube(literals.into_iter().map(|lit| !lit))?)
+    }
+
+    /// The function of a diagram of any model, in this manager's order, with its products
+    /// multiplied out. Names and weights stay behind.
+    pub fn thaw(&self, diagram: &Diagram) -> Result<Function> {
+        let levels = self.order.levels(diagram.order().iter().copied())?;
+        Ok(Function {
+            root: thaw::thaw(&self.engine, &diagram.graph, &levels)?,
+            order: self.order.clone(),
+        })
+    }
+
+    /// The nodes in memory, including any garbage.
+    pub fn node_count(&self) -> usize {
+        self.engine.node_count()
+    }
+
+    /// Collects garbage now. The manager also does so by itself.
+    pub fn collect_garbage(&self) {
+        self.engine.collect();
+    }
+
+    pub(super) fn run(
+        &self,
+        operation: impl Fn(&mut Worker<'_>) -> Step + Sync,
+    ) -> Result<Function> {
+        Ok(Function { root: self.engine.run(operation)?, order: self.order.clone() })
+    }
+}
+
+impl fmt::Debug for Manager {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Manager").field("variables", &self.order.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,39 @@
+//! Diagrams in other tools' formats.
+
+mod dddmp;
+mod dot;
+mod nnf;
+
+use std::io::Write;
+
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::diagram::Diagram;
+use crate::word::Model;
+
+/// A format that other tools read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Export {
+    /// Graphviz, drawn as the paper does.
+    Dot,
+    /// DDDMP text, for CUDD and OxiDD: a BDD with complement edges. Products are multiplied out.
+    Dddmp,
+    /// A smooth d-DNNF in c2d's format, for ddnnife and other d-DNNF tools.
+    Nnf,
+}
+
+impl Diagram {
+    /// Writes the diagram in another format. `out` should be buffered.
+    ///
+    /// In DDDMP and NNF, a projected diagram's variables are renumbered from 1 in rising order, so
+    /// that the reader counts over just those. Weights are not written.
+    pub fn export(&self, format: Export, mut out: impl Write, limits: &Limits) -> Result<()> {
+        let written = match format {
+            Export::Dot => dot::write(self, &mut out),
+            Export::Dddmp => dddmp::write(&self.to_model(Model::O_NU, limits)?, &mut out),
+            Export::Nnf => nnf::write(self, &mut out),
+        };
+        written.and_then(|()| out.flush()).map_err(Error::io("cannot write the export"))
+    }
+}

@@ -1,0 +1,161 @@
+//! Floating point that neither overflows nor underflows: 128 bits of mantissa, 64 of exponent.
+//!
+//! A pass over the circuit adds and multiplies only non-negative numbers, so each operation costs
+//! at most 2^-125 of relative error and none cancels. Even after 2^40 of them, 25 digits are right.
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+
+use super::arithmetic::Arithmetic;
+use super::{Count, Decimal};
+use crate::cnf::{Lit, Weights};
+use crate::diagram::Order;
+
+/// `mantissa · 2^exponent`, with the mantissa's top bit set unless it is zero. The derived order is
+/// the numbers' own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Float {
+    pub exponent: i64,
+    pub mantissa: u128,
+}
+
+impl Default for Float {
+    fn default() -> Float {
+        Float::ZERO
+    }
+}
+
+impl Float {
+    pub const ZERO: Float = Float { exponent: i64::MIN / 2, mantissa: 0 };
+    pub const ONE: Float = Float { exponent: -127, mantissa: 1 << 127 };
+
+    #[inline]
+    pub fn new(mantissa: u128, exponent: i64) -> Float {
+        let shift = mantissa.leading_zeros();
+        mantissa.checked_shl(shift).map_or(Float::ZERO, |mantissa| Float {
+            mantissa,
+            exponent: exponent - i64::from(shift),
+        })
+    }
+
+    pub fn of_integer(integer: &BigUint) -> Float {
+        let excess = integer.bits().saturating_sub(128);
+        Float::new(u128::try_from(integer >> excess).expect("128 bits are left"), excess as i64)
+    }
+
+    /// The absolute value of `ratio`.
+    pub fn of_ratio(ratio: &BigRational) -> Float {
+        Float::of_integer(ratio.numer().magnitude())
+            .over(Float::of_integer(ratio.denom().magnitude()))
+    }
+
+    /// The mantissa for a greater or equal exponent.
+    #[inline]
+    pub fn at(self, exponent: i64) -> u128 {
+        u32::try_from(exponent - self.exponent)
+            .ok()
+            .and_then(|shift| self.mantissa.checked_shr(shift))
+            .unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn plus(self, other: Float) -> Float {
+        let exponent = self.exponent.max(other.exponent) + 1;
+        Float::new(self.at(exponent) + other.at(exponent), exponent)
+    }
+
+    /// Zero if `other` is the greater.
+    pub fn minus(self, other: Float) -> Float {
+        if other >= self {
+            Float::ZERO
+        } else {
+            Float::new(self.mantissa - other.at(self.exponent), self.exponent)
+        }
+    }
+
+    #[inline]
+    pub fn times(self, other: Float) -> Float {
+        if self.mantissa == 0 || other.mantissa == 0 {
+            return Float::ZERO;
+        }
+        let halves = |mantissa: u128| (mantissa >> 64, u128::from(mantissa as u64));
+        let ((a, b), (c, d)) = (halves(self.mantissa), halves(other.mantissa));
+        Float::new(a * c + ((a * d) >> 64) + ((b * c) >> 64), self.exponent + other.exponent + 128)
+    }
+
+    /// Zero if either is zero.
+    pub fn over(self, other: Float) -> Float {
+        if self.mantissa == 0 || other.mantissa == 0 {
+            return Float::ZERO;
+        }
+        let quotient =
+            Float::of_integer(&((BigUint::from(self.mantissa) << 128u32) / other.mantissa));
+        Float { exponent: quotient.exponent + self.exponent - other.exponent - 128, ..quotient }
+    }
+
+    pub fn power(self, exponent: u64) -> Float {
+        let bits = (0..u64::BITS - exponent.leading_zeros()).rev();
+        bits.fold(Float::ONE, |power, bit| {
+            power.times(power).times(if exponent >> bit & 1 == 1 { self } else { Float::ONE })
+        })
+    }
+}
+
+/// Weighted arithmetic for weights that are not negative.
+pub(super) struct Floating {
+    /// By literal on a rank.
+    pub shares: Vec<Float>,
+    pub total: Float,
+}
+
+impl Floating {
+    pub fn new(order: &Order, weights: &Weights) -> Floating {
+        let mut floating = Floating { shares: Vec::new(), total: Float::ONE };
+        for (var, _) in order.rising() {
+            let pair = weights.pair(var).map(|pair| pair.each_ref().map(Float::of_ratio));
+            let sum = pair.map_or(Float::new(2, 0), |[negative, positive]| negative.plus(positive));
+            floating.shares.extend(
+                pair.map_or([Float::new(1, -1); 2], |pair| pair.map(|weight| weight.over(sum))),
+            );
+            floating.total = floating.total.times(sum);
+        }
+        floating
+    }
+}
+
+impl Arithmetic for Floating {
+    type Share = Float;
+
+    fn one(&self) -> Float {
+        Float::ONE
+    }
+
+    fn is_zero(&self, share: &Float) -> bool {
+        share.mantissa == 0
+    }
+
+    fn plus(&self, a: &Float, b: &Float) -> Float {
+        a.plus(*b)
+    }
+
+    fn minus(&self, a: &Float, b: &Float) -> Float {
+        a.minus(*b)
+    }
+
+    fn times(&self, a: &Float, b: &Float) -> Float {
+        a.times(*b)
+    }
+
+    fn weigh(&self, share: Float, literals: impl Iterator<Item = Lit>) -> Float {
+        literals.fold(share, |share, lit| share.times(self.shares[lit.index()]))
+    }
+
+    fn count(&self, share: &Float) -> Count {
+        Count::Decimal(Decimal::new(false, share.times(self.total)))
+    }
+
+    /// The subtraction's error is relative to the whole, so it would swamp a tiny marginal.
+    fn trusts(&self, lit: Lit, marginal: &Float, whole: &Float) -> bool {
+        *marginal >= whole.times(self.shares[lit.index()]).times(Float::new(1, -24))
+    }
+}

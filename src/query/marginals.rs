@@ -1,0 +1,148 @@
+//! The count with each variable true, for all variables at once: one pass up, and one down.
+
+use super::Count;
+use super::arithmetic::{Arithmetic, Whole};
+use super::counter::Tally;
+use super::evaluate::Pass;
+use crate::cnf::{Lit, Var};
+
+/// What the models say of one variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Marginal {
+    /// The variable.
+    pub variable: Var,
+    /// The count of the models in which it is true.
+    pub count: Count,
+    /// There are models, and it is true in all of them, whatever they weigh.
+    pub is_core: bool,
+    /// It is true in no model.
+    pub is_dead: bool,
+}
+
+/// How the whole share divides by what the models' paths through the circuit say of each variable.
+struct Masses<S> {
+    whole: S,
+    /// By literal: the paths that have it.
+    mentioning: Vec<S>,
+}
+
+impl<S: Clone + Default> Masses<S> {
+    fn of<A: Arithmetic<Share = S>>(pass: &Pass<'_, A>, is_consistent: bool) -> Masses<S> {
+        let (circuit, arithmetic) = (pass.circuit, pass.arithmetic);
+        let mut masses =
+            Masses { whole: S::default(), mentioning: vec![S::default(); 2 * pass.assumed.len()] };
+        let Some(root) = circuit.root.filter(|_| is_consistent) else { return masses };
+        let below = pass.all();
+        // By gate: the share of everything on the paths through it but the gate's own part.
+        let mut around = vec![S::default(); below.len()];
+        around[root as usize] = arithmetic.one();
+        let add = |sum: &mut S, share: &S| {
+            *sum = if arithmetic.is_zero(sum) { share.clone() } else { arithmetic.plus(sum, share) }
+        };
+        for gate in circuit.gates().rev() {
+            let context = std::mem::take(&mut around[gate as usize]);
+            for arm in
+                circuit.arms(gate).filter(|&arm| !arithmetic.is_zero(&context) && pass.fits(arm))
+            {
+                let (context, children) = (
+                    arithmetic.weigh(context.clone(), pass.open_literals(arm)),
+                    circuit.children(arm),
+                );
+                let times_all_but = |skipped: usize| {
+                    let others = children
+                        .iter()
+                        .enumerate()
+                        .filter(|&(at, _)| at != skipped)
+                        .map(|(_, &child)| &below[child as usize]);
+                    others.fold(None, |product: Option<S>, share| {
+                        Some(arithmetic.times(product.as_ref().unwrap_or(&context), share))
+                    })
+                };
+                for (at, &child) in children.iter().enumerate() {
+                    add(
+                        &mut around[child as usize],
+                        times_all_but(at).as_ref().unwrap_or(&context),
+                    );
+                }
+                if pass.open_literals(arm).next().is_some() {
+                    let through = times_all_but(usize::MAX);
+                    pass.open_literals(arm).for_each(|lit| {
+                        add(
+                            &mut masses.mentioning[lit.index()],
+                            through.as_ref().unwrap_or(&context),
+                        )
+                    });
+                }
+            }
+        }
+        masses.whole = below[root as usize].clone();
+        masses
+    }
+
+    /// The paths that leave `var` free.
+    fn silent<A: Arithmetic<Share = S>>(&self, arithmetic: &A, var: Var) -> S {
+        let [negative, positive] =
+            [false, true].map(|value| &self.mentioning[var.lit(value).index()]);
+        arithmetic.minus(&self.whole, &arithmetic.plus(negative, positive))
+    }
+}
+
+pub(super) fn marginals<A: Arithmetic>(
+    tally: &Tally<'_, A>,
+    assumptions: Option<&[Lit]>,
+    is_weighted: bool,
+) -> Vec<Marginal> {
+    let (diagram, arithmetic) = (tally.diagram, &tally.arithmetic);
+    let (circuit, is_consistent, assumptions) =
+        (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
+    let assumed = &diagram.assignment(assumptions);
+    let masses = Masses::of(&Pass { circuit, arithmetic, assumed }, is_consistent);
+    // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
+    let plain = Whole { variables: assumed.len() as u32 };
+    let plain_masses = is_weighted
+        .then(|| Masses::of(&Pass { circuit, arithmetic: &plain, assumed }, is_consistent));
+
+    let marginal = |(rank, (variable, _))| {
+        let (rank, value) = (Var::from_index(rank), assumed[rank]);
+        let [is_ever_false, is_ever_true, is_ever_free] = match &plain_masses {
+            Some(plain_masses) => existing(&plain, plain_masses, rank),
+            None => existing(arithmetic, &masses, rank),
+        };
+        let [can_be_false, can_be_true] = [(false, is_ever_false), (true, is_ever_true)]
+            .map(|(wanted, is_ever)| (is_ever || is_ever_free) && value != Some(!wanted));
+        let lit = rank.lit(true);
+        let under_assumptions =
+            |share: A::Share| arithmetic.weigh(share, assumptions.iter().copied());
+        let share = match value {
+            _ if !can_be_true => A::Share::default(),
+            Some(_) => under_assumptions(masses.whole.clone()),
+            None if !is_ever_free => under_assumptions(masses.mentioning[lit.index()].clone()),
+            None => {
+                let share = arithmetic.plus(
+                    &masses.mentioning[lit.index()],
+                    &arithmetic.weigh(masses.silent(arithmetic, rank), [lit].into_iter()),
+                );
+                if arithmetic.trusts(lit, &share, &masses.whole) {
+                    under_assumptions(share)
+                } else {
+                    tally.share(&[assumptions, &[lit]].concat())
+                }
+            }
+        };
+        Marginal {
+            variable,
+            count: arithmetic.count(&share),
+            is_core: can_be_true && !can_be_false,
+            is_dead: !can_be_true,
+        }
+    };
+    diagram.signature.order.rising().enumerate().map(marginal).collect()
+}
+
+/// Whether some path makes `var` false, makes it true, and leaves it free.
+fn existing<A: Arithmetic>(arithmetic: &A, masses: &Masses<A::Share>, var: Var) -> [bool; 3] {
+    let [negative, positive] =
+        [false, true].map(|value| &masses.mentioning[var.lit(value).index()]);
+    [negative, positive, &masses.silent(arithmetic, var)].map(|share| !arithmetic.is_zero(share))
+}

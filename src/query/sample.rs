@@ -1,0 +1,190 @@
+//! Exactly uniform or exactly weighted sampling, at the speed of floating point.
+//!
+//! Each choice compares a uniform real number with a probability. The number's first 64 bits and the
+//! probability's first 64 decide nearly always. When they are too close to call, about once in 2^61
+//! choices, the probability is computed exactly and more bits are drawn; so rounding biases nothing.
+
+use num_bigint::BigInt;
+use rand::{RngCore, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::Assignment;
+use super::arithmetic::Arithmetic;
+use super::evaluate::Pass;
+use super::exact::Exact;
+use super::float::{Float, Floating};
+use crate::base::error::{Error, Result};
+use crate::cnf::{Lit, Var, Weights};
+use crate::diagram::Diagram;
+use crate::diagram::circuit::{Circuit, Gate};
+
+/// An endless iterator over independent random models, or an empty one if there is no model.
+pub struct Samples<'d> {
+    diagram: &'d Diagram,
+    circuit: &'d Circuit,
+    root: Option<Gate>,
+    weights: Weights,
+    assumed: Vec<Option<bool>>,
+    /// By gate: 2^64 times the probability of its first arm. By rank: of the value false, or `None`
+    /// if that is one half.
+    gate_odds: Vec<u64>,
+    rank_odds: Vec<Option<u64>>,
+    /// How far the odds may be off. Tests widen it.
+    pub(super) margin: u64,
+    random: ChaCha8Rng,
+    values: Vec<Option<bool>>,
+    pending: Vec<Gate>,
+}
+
+enum Choice {
+    Arm(Gate),
+    Value(Var),
+}
+
+impl Diagram {
+    /// Random models in which the `assumptions` hold, each with a probability exactly proportional to
+    /// its weight, or uniform without weights. One diagram and seed give one sequence.
+    ///
+    /// # Errors
+    /// If a weight is negative, all those models weigh zero, or an assumption is on a variable that
+    /// the diagram does not range over.
+    pub fn samples(
+        &self,
+        weights: Option<&Weights>,
+        assumptions: &[Lit],
+        seed: u64,
+    ) -> Result<Samples<'_>> {
+        let weights = weights.cloned().unwrap_or_default();
+        if weights.any_negative() {
+            return Err(Error::Request(
+                "a negative weight is no probability; sample with --unweighted or other --weights"
+                    .into(),
+            ));
+        }
+        let (circuit, arithmetic) =
+            (self.circuit(), &Floating::new(&self.signature.order, &weights));
+        let ranked = self.ranked(assumptions)?;
+        let assumed = self.assignment(ranked.as_deref().unwrap_or_default());
+        let pass = Pass { circuit, arithmetic, assumed: &assumed };
+        let shares = pass.all();
+        let weighs_something = |root: &Gate| {
+            let share = ranked
+                .as_ref()
+                .map(|ranked| arithmetic.weigh(shares[*root as usize], ranked.iter().copied()));
+            share.is_some_and(|share| share.times(arithmetic.total) != Float::ZERO)
+        };
+        let root = circuit.root.filter(weighs_something);
+        if root.is_none() && self.cubes(assumptions)?.next().is_some() {
+            return Err(Error::Request(
+                "every model weighs zero, so none can be drawn; try --unweighted".into(),
+            ));
+        }
+        let first_arm =
+            |gate: Gate| pass.arm(circuit.arms(gate).start, &|child| &shares[child as usize]);
+        let gate_odds =
+            circuit.gates().map(|gate| odds(first_arm(gate), shares[gate as usize])).collect();
+        let is_biased =
+            |var| weights.pair(var).is_some_and(|[negative, positive]| negative != positive);
+        let rank_odds = self
+            .signature
+            .order
+            .rising()
+            .zip(arithmetic.shares.chunks(2))
+            .map(|((var, _), pair)| is_biased(var).then(|| odds(pair[0], Float::ONE)))
+            .collect();
+        let (random, values) = (ChaCha8Rng::seed_from_u64(seed), assumed.clone());
+        Ok(Samples {
+            diagram: self,
+            circuit,
+            root,
+            weights,
+            assumed,
+            gate_odds,
+            rank_odds,
+            margin: 4,
+            random,
+            values,
+            pending: Vec::new(),
+        })
+    }
+}
+
+/// 2^64 · `part` / `whole`, to within 3.
+fn odds(part: Float, whole: Float) -> u64 {
+    part.at(whole.exponent)
+        .checked_div(whole.mantissa >> 64)
+        .map_or(0, |odds| u64::try_from(odds).unwrap_or(u64::MAX))
+}
+
+impl Samples<'_> {
+    /// The next sample, without allocating.
+    pub(crate) fn advance(&mut self) -> Option<&Assignment> {
+        self.pending.push(self.root?);
+        self.values.copy_from_slice(&self.assumed);
+        while let Some(gate) = self.pending.pop() {
+            let arms = self.circuit.arms(gate);
+            let arm = arms.start
+                + usize::from(
+                    arms.len() > 1
+                        && self.takes_second(self.gate_odds[gate as usize], Choice::Arm(gate)),
+                );
+            self.circuit
+                .literals(arm)
+                .iter()
+                .for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+            self.pending.extend(self.circuit.children(arm));
+        }
+        let mut fair_bits = 0;
+        for rank in 0..self.values.len() {
+            fair_bits = if rank % 64 == 0 { self.random.next_u64() } else { fair_bits >> 1 };
+            self.values[rank] = Some(match (self.rank_odds[rank], self.values[rank]) {
+                (Some(odds), None) => self.takes_second(odds, Choice::Value(Var::from_index(rank))),
+                (_, value) => value.unwrap_or(fair_bits & 1 == 1),
+            });
+        }
+        Some(&self.values)
+    }
+
+    #[inline]
+    fn takes_second(&mut self, odds: u64, choice: Choice) -> bool {
+        let drawn = self.random.next_u64();
+        if drawn.abs_diff(odds) > self.margin {
+            drawn > odds
+        } else {
+            self.takes_second_exactly(drawn, choice)
+        }
+    }
+
+    #[cold]
+    fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
+        let arithmetic = &Exact::new(&self.diagram.signature.order, &self.weights, false);
+        let shares = match choice {
+            Choice::Arm(gate) => {
+                Pass { circuit: self.circuit, arithmetic, assumed: &self.assumed }.arms_of(gate)
+            }
+            Choice::Value(rank) => [false, true]
+                .map(|value| arithmetic.weigh(arithmetic.one(), [rank.lit(value)].into_iter()))
+                .to_vec(),
+        };
+        let (mut first, second, _) = arithmetic.align(&shares[0], &shares[1]);
+        let whole = &first + second;
+        // Compare the two numbers digit by digit, in base 2^64.
+        loop {
+            first <<= 64;
+            let digit = &first / &whole;
+            if digit != BigInt::from(drawn) {
+                return digit < BigInt::from(drawn);
+            }
+            (first, drawn) = (first % &whole, self.random.next_u64());
+        }
+    }
+}
+
+impl Iterator for Samples<'_> {
+    type Item = Vec<Lit>;
+
+    fn next(&mut self) -> Option<Vec<Lit>> {
+        let diagram = self.diagram;
+        self.advance().map(|assignment| diagram.literals(assignment))
+    }
+}

@@ -1,0 +1,235 @@
+//! Every query against brute force, on diagrams of every kind.
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive, Zero};
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use crate::testing::{self, Case, Random, for_seeds};
+use crate::{Count, Decimal, Formula, Lit, Var, Weighting, Weights};
+
+/// Often with zeros, with weights that cancel, and with scales that no `f64` spans.
+fn random_weights(random: &mut Random, variables: usize, allows_negative: bool) -> Weights {
+    let tiny = format!("7/1{}", "0".repeat(400));
+    let pool = ["0", "1", "1/2", "3/10", "7/10", "5/3", "1000", &tiny, "-1", "-1/2", "-3/7"];
+    let mut weights = Weights::default();
+    for lit in Var::first(variables).flat_map(|var| [var.lit(false), var.lit(true)]) {
+        if random.random_bool(0.7) {
+            weights.set(
+                lit,
+                pool[..if allows_negative { 11 } else { 8 }]
+                    .choose(random)
+                    .unwrap()
+                    .parse()
+                    .unwrap(),
+            );
+        }
+    }
+    weights
+}
+
+fn weight(weights: &Weights, model: &[Lit]) -> BigRational {
+    model.iter().map(|&lit| weights.get(lit)).product()
+}
+
+impl Case {
+    fn random_assumptions(&self, random: &mut Random) -> Vec<Lit> {
+        let count = random.random_range(0..=self.diagram.order().len().min(3));
+        testing::random_literals(random, self.diagram.order(), count)
+    }
+
+    fn fitting(&self, assumptions: &[Lit]) -> Vec<Vec<Lit>> {
+        self.models
+            .iter()
+            .filter(|model| assumptions.iter().all(|lit| model.contains(lit)))
+            .cloned()
+            .collect()
+    }
+}
+
+#[test]
+fn verdicts_models_and_cubes() {
+    for_seeds(1000, |random| {
+        let case = Case::random(random, 10);
+        let (diagram, all) = (&case.diagram, 1 << case.diagram.order().len());
+        assert_eq!(diagram.count(), case.models.len().into());
+        assert_eq!(
+            (diagram.is_satisfiable(), diagram.is_tautology()),
+            (!case.models.is_empty(), case.models.len() == all)
+        );
+        assert!(
+            diagram
+                .any_model()
+                .map_or(case.models.is_empty(), |model| case.models.contains(&model))
+        );
+        for assignment in testing::assignments(diagram.order()) {
+            assert_eq!(
+                diagram.evaluate(|var| assignment.contains(&var.lit(true))),
+                case.models.binary_search(&assignment).is_ok()
+            );
+        }
+        let assumptions = case.random_assumptions(random);
+        let mut models: Vec<Vec<Lit>> = diagram.models_assuming(&assumptions).unwrap().collect();
+        models.sort();
+        assert_eq!(models, case.fitting(&assumptions));
+        let mut covered = Vec::new();
+        for cube in diagram.cubes(&assumptions).unwrap() {
+            assert_eq!(case.fitting(&cube).len(), all >> cube.len());
+            covered.extend(case.fitting(&cube));
+        }
+        covered.sort();
+        assert_eq!(covered, models);
+    });
+}
+
+/// Two roundings of one number may differ by one in the twentieth digit.
+fn assert_is(count: &Count, expected: &BigRational) {
+    match count {
+        Count::Integer(count) => assert_eq!(count.to_string(), expected.to_string()),
+        Count::Fraction(count) => assert_eq!(count, expected),
+        Count::Decimal(count) => {
+            let nudge = expected / BigRational::from_integer(10u128.pow(24).into());
+            assert!(
+                [expected - &nudge, expected + nudge]
+                    .iter()
+                    .any(|near| Decimal::from(near) == *count),
+                "{count} is not {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn counts_and_marginals_under_weights_and_assumptions() {
+    for_seeds(600, |random| {
+        let case = Case::random(random, 8);
+        let allows_negative = random.random();
+        let (weights, ones) = (random_weights(random, 8, allows_negative), Weights::default());
+        for (weighting, weights) in [
+            (Weighting::Unweighted, &ones),
+            (Weighting::Decimal(&weights), &weights),
+            (Weighting::Exact(&weights), &weights),
+        ] {
+            let weighed: BTreeMap<&Vec<Lit>, BigRational> =
+                case.models.iter().map(|model| (model, weight(weights, model))).collect();
+            let total = |models: &[Vec<Lit>]| {
+                models.iter().map(|model| &weighed[model]).sum::<BigRational>()
+            };
+            let counter = case.diagram.counter(weighting);
+            for _ in 0..3 {
+                let assumptions = case.random_assumptions(random);
+                assert_is(
+                    &counter.count(&assumptions).unwrap(),
+                    &total(&case.fitting(&assumptions)),
+                );
+            }
+            let assumptions = case.random_assumptions(random);
+            let marginals = counter.marginals(&assumptions).unwrap();
+            assert_eq!(marginals.len(), case.diagram.order().len());
+            for marginal in marginals {
+                let with =
+                    case.fitting(&[&assumptions[..], &[marginal.variable.lit(true)]].concat());
+                assert_is(&marginal.count, &total(&with));
+                assert_eq!(
+                    (marginal.is_dead, marginal.is_core),
+                    (with.is_empty(), !with.is_empty() && with == case.fitting(&assumptions))
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn the_best_model_has_the_greatest_weight() {
+    for_seeds(600, |random| {
+        let case = Case::random(random, 7);
+        let (weights, assumptions) =
+            (random_weights(random, 7, true), case.random_assumptions(random));
+        let (best, fitting) =
+            (case.diagram.best_model(&weights, &assumptions).unwrap(), case.fitting(&assumptions));
+        assert!(best.iter().all(|best| fitting.contains(best)));
+        assert_eq!(
+            best.map(|best| weight(&weights, &best)),
+            fitting.iter().map(|model| weight(&weights, model)).max()
+        );
+    });
+}
+
+/// Pearson's test at about five standard deviations, with the rare models in one bin.
+fn passes_chi_square(
+    expected: &[(Vec<Lit>, f64)],
+    samples: impl Iterator<Item = Vec<Lit>>,
+    count: usize,
+) -> bool {
+    let mut seen = BTreeMap::<Vec<Lit>, f64>::new();
+    samples.take(count).for_each(|sample| *seen.entry(sample).or_default() += 1.0);
+    let mut bins = vec![(5.0, 5.0)];
+    for (model, probability) in expected.iter().filter(|(_, probability)| *probability > 0.0) {
+        let (seen, due) = (seen.remove(model).unwrap_or(0.0), probability * count as f64);
+        if due < 5.0 {
+            bins[0] = (bins[0].0 + seen, bins[0].1 + due)
+        } else {
+            bins.push((seen, due))
+        }
+    }
+    let statistic: f64 = bins.iter().map(|(seen, due)| (seen - due).powi(2) / due).sum();
+    seen.is_empty() && statistic < bins.len() as f64 + 5.0 * (2.0 * bins.len() as f64).sqrt() + 10.0
+}
+
+#[test]
+fn samples_follow_the_weights_with_and_without_the_exact_fallback() {
+    for_seeds(300, |random| {
+        let case = Case::random(random, 7);
+        let weights =
+            if random.random() { random_weights(random, 7, false) } else { Weights::default() };
+        let assumptions = case.random_assumptions(random);
+        let fitting = case.fitting(&assumptions);
+        let total: BigRational = fitting.iter().map(|model| weight(&weights, model)).sum();
+        let samples = || case.diagram.samples(Some(&weights), &assumptions, 7);
+        if !total.is_positive() {
+            assert!(
+                total.is_zero()
+                    && samples().map_or(!fitting.is_empty(), |mut samples| fitting.is_empty()
+                        && samples.next().is_none())
+            );
+            return;
+        }
+        let expected: Vec<_> = fitting
+            .into_iter()
+            .map(|model| ((weight(&weights, &model) / &total).to_f64().unwrap(), model))
+            .map(|(share, model)| (model, share))
+            .collect();
+        assert!(passes_chi_square(&expected, samples().unwrap(), 5000));
+        let mut exact = samples().unwrap();
+        exact.margin = u64::MAX;
+        assert!(exact.take(20).eq(samples().unwrap().take(20)));
+    });
+}
+
+#[test]
+fn a_sampler_that_tosses_a_coin_at_each_branch_fails_the_test() {
+    let formula: Formula = "p cnf 4 2\n1 2 3 0\n-1 4 0".parse().unwrap();
+    let (diagram, models) = (crate::compile(&formula).unwrap(), testing::models(&formula));
+    let expected: Vec<_> =
+        models.iter().map(|model| (model.clone(), 1.0 / models.len() as f64)).collect();
+    for_seeds(5, |random| {
+        assert!(passes_chi_square(
+            &expected,
+            diagram.samples(None, &[], random.random()).unwrap(),
+            5000
+        ));
+        let biased = std::iter::repeat_with(|| {
+            Var::first(4).fold(Vec::new(), |prefix, var| {
+                let longer = [false, true].map(|value| [&prefix[..], &[var.lit(value)]].concat());
+                let possible: Vec<_> = longer
+                    .into_iter()
+                    .filter(|longer| models.iter().any(|model| model.starts_with(longer)))
+                    .collect();
+                possible.choose(random).unwrap().clone()
+            })
+        });
+        assert!(!passes_chi_square(&expected, biased, 5000));
+    });
+}

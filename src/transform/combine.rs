@@ -1,0 +1,151 @@
+//! Connectives, quantification and comparison of whole diagrams, whatever their orders and models.
+
+use std::collections::BTreeSet;
+
+use super::operation::Operation;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::cnf::{Lit, Var};
+use crate::diagram::{Diagram, Graph, Order, Signature};
+use crate::engine::{Connective, thaw};
+use crate::word::Model;
+
+impl Diagram {
+    /// Combines two diagrams into one over the variables of both.
+    ///
+    /// The result has this diagram's model and order, with the other's further variables at the
+    /// bottom, and the names and weights of both. It is flat if both are; otherwise the products
+    /// that the operation does not touch are kept.
+    ///
+    /// # Errors
+    /// At a limit, or if the two give one variable different names or weights.
+    pub fn combine(
+        &self,
+        connective: Connective,
+        other: &Diagram,
+        limits: &Limits,
+    ) -> Result<Diagram> {
+        self.derive(
+            Operation::Connect(connective, other),
+            self.signature.merged(&other.signature)?,
+            limits,
+        )
+    }
+
+    /// The negation. In a model with `•` only the top edge changes, and products stay.
+    pub fn negate(&self, limits: &Limits) -> Result<Diagram> {
+        let mut graph = Graph { root: !self.graph.root, ..self.graph.clone() };
+        if !self.model.has_negation() {
+            let (budget, levels) = (Budget::start(limits), self.order().len());
+            graph = thaw::flatten(graph, levels, &budget)?.in_model(self.model, levels, &budget)?;
+        }
+        Ok(Diagram::new(graph, self.model, self.signature.clone()))
+    }
+
+    /// Quantifies `variables` existentially. The result is a projection onto the others, so the
+    /// quantified variables no longer count.
+    pub fn exists(&self, variables: &[Var], limits: &Limits) -> Result<Diagram> {
+        self.derive(
+            Operation::Project { fixed: &[], hidden: variables },
+            self.without(variables)?,
+            limits,
+        )
+    }
+
+    /// Fixes the `literals`. The result's models are this diagram's models in which the literals
+    /// hold, less their variables.
+    pub fn condition(&self, literals: &[Lit], limits: &Limits) -> Result<Diagram> {
+        let hidden: Vec<Var> = literals.iter().map(|lit| lit.var()).collect();
+        self.derive(
+            Operation::Project { fixed: literals, hidden: &hidden },
+            self.without(&hidden)?,
+            limits,
+        )
+    }
+
+    /// An assignment to the variables of both on which the two differ, unless they are equivalent.
+    /// Names and weights play no part.
+    pub fn difference(&self, other: &Diagram, limits: &Limits) -> Result<Option<Vec<Lit>>> {
+        let order = self.signature.order.followed_by(&other.signature.order);
+        let graph =
+            Operation::Connect(Connective::Xor, other).on(self, &order, &Budget::start(limits))?;
+        Ok(Diagram::new(graph, Model::O_NUCX, Signature::bare(order)).any_model())
+    }
+
+    /// Whether the two are the same function. See [`difference`](Self::difference).
+    pub fn is_equivalent(&self, other: &Diagram, limits: &Limits) -> Result<bool> {
+        Ok(self.difference(other, limits)?.is_none())
+    }
+
+    fn without(&self, variables: &[Var]) -> Result<Signature> {
+        let gone = variables
+            .iter()
+            .map(|&var| self.rank(var).map(|_| var))
+            .collect::<Result<BTreeSet<Var>>>()?;
+        let order =
+            Order::new(self.order().iter().copied().filter(|var| !gone.contains(var)).collect())?;
+        Ok(Signature {
+            order,
+            is_projected: self.is_projected() || !gone.is_empty(),
+            ..self.signature.clone()
+        })
+    }
+
+    /// The result of `operation`, which must not read the variables that `signature` lacks.
+    fn derive(
+        &self,
+        operation: Operation<'_>,
+        signature: Signature,
+        limits: &Limits,
+    ) -> Result<Diagram> {
+        let (budget, levels) = (Budget::start(limits), signature.order.len());
+        let order = self.signature.order.followed_by(&signature.order);
+        let mut graph = operation.on(self, &order, &budget)?;
+        if order != signature.order {
+            let closed: Vec<_> = order
+                .top_down()
+                .iter()
+                .map(|&var| signature.order.level(var).unwrap_or_default())
+                .collect();
+            graph = thaw::relevel(&graph, &closed, &budget)?;
+        }
+        let graph = match self.model {
+            Model::O_NUCX => thaw::flatten_if_cheap(graph, levels, &budget)?,
+            model => thaw::flatten(graph, levels, &budget)?.in_model(model, levels, &budget)?,
+        };
+        Ok(Diagram::new(graph, self.model, signature))
+    }
+}
+
+impl Signature {
+    fn merged(&self, other: &Signature) -> Result<Signature> {
+        let clash = |var: Var, what: String| {
+            Err(Error::Request(format!(
+                "the operands disagree on variable {var}: {what}; they must number their variables alike"
+            )))
+        };
+        let (order, variables) =
+            (self.order.followed_by(&other.order), self.variables.max(other.variables));
+        let is_projected = order.len() < variables || self.is_projected && other.is_projected;
+        let mut merged = Signature { order, variables, is_projected, ..self.clone() };
+        for (var, name) in other.names.iter() {
+            match self.names.get(var) {
+                Some(own) if own != name => {
+                    return clash(var, format!("it is named {own:?} and {name:?}"));
+                }
+                _ => merged.names.set(var, name),
+            }
+        }
+        if let Some(theirs) = &other.weights {
+            let weights = merged.weights.get_or_insert_default();
+            for (var, pair) in theirs.iter() {
+                match weights.pair(var) {
+                    Some(own) if own != pair => return clash(var, "its weights differ".into()),
+                    _ => weights.set_pair(var, pair.clone()),
+                }
+            }
+        }
+        Ok(merged)
+    }
+}

@@ -1,0 +1,74 @@
+//! Carries out one operation on compiled diagrams: in the parallel engine if they are flat, and
+//! factor by factor if they have products.
+
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::limits::Phase;
+use crate::cnf::{Lit, Var};
+use crate::diagram::{Diagram, Graph, Order};
+use crate::engine::{Connective, Factored, Manager};
+use crate::word::Edge;
+
+#[derive(Clone, Copy)]
+pub(super) enum Operation<'a> {
+    Connect(Connective, &'a Diagram),
+    /// Conjoins the `fixed` literals, then quantifies the `hidden` variables.
+    Project {
+        fixed: &'a [Lit],
+        hidden: &'a [Var],
+    },
+}
+
+impl Operation<'_> {
+    /// The result in O-NUCX and in `order`, which has every variable involved.
+    pub fn on(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
+        let is_flat =
+            first.is_flat() && !matches!(self, Operation::Connect(_, second) if !second.is_flat());
+        if is_flat { self.flat(first, order, budget) } else { self.factored(first, order, budget) }
+    }
+
+    fn flat(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
+        let manager = Manager::within(order.clone(), budget.clone())?;
+        let first = manager.thaw(first)?;
+        let result = match self {
+            Operation::Connect(Connective::And, second) => first & manager.thaw(second),
+            Operation::Connect(Connective::Or, second) => first | manager.thaw(second),
+            Operation::Connect(Connective::Xor, second) => first ^ manager.thaw(second),
+            Operation::Project { fixed, hidden } => {
+                first.and_exists(&manager.cube(fixed.iter().copied())?, hidden.iter().copied())
+            }
+        };
+        Ok(result?.freeze().graph)
+    }
+
+    fn factored(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
+        budget.enter(Phase::Apply);
+        let levels = |diagram: &Diagram| order.levels(diagram.order().iter().copied());
+        let first_levels = levels(first)?;
+        let graph = match self {
+            Operation::Connect(connective, second) => {
+                let second_levels = levels(second)?;
+                Factored::run(order.len(), budget, |factored| {
+                    let (f, g) = (
+                        factored.import(&first.graph, &first_levels)?,
+                        factored.import(&second.graph, &second_levels)?,
+                    );
+                    factored.connect(connective, f, g)
+                })
+            }
+            Operation::Project { fixed, hidden } => {
+                let (fixed, hidden) =
+                    (order.values(fixed.iter().copied())?, order.places(hidden.iter().copied())?);
+                Factored::run(order.len(), budget, |factored| {
+                    let (f, cube) = (
+                        factored.import(&first.graph, &first_levels)?,
+                        fixed.map_or(Ok(Edge::FALSE), |fixed| factored.cube(&fixed))?,
+                    );
+                    let both = factored.connect(Connective::And, f, cube)?;
+                    factored.exists(both, &hidden)
+                })
+            }
+        };
+        Ok(graph?)
+    }
+}

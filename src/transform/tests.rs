@@ -1,0 +1,148 @@
+//! Operations on whole diagrams, and their verification, against brute force.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use crate::testing::{self, Case, Random, for_seeds};
+use crate::{Compiler, Connective, Diagram, Error, Formula, Limit, Limits, Lit, Model, Strategy};
+
+fn limits(random: &mut Random) -> Limits {
+    Limits::default().threads(random.random_range(1..=3)).squeezed(random.random_bool(0.7))
+}
+
+fn sorted_models(diagram: &Diagram) -> Vec<Vec<Lit>> {
+    let mut models: Vec<Vec<Lit>> =
+        Diagram::from_bytes(&diagram.to_bytes()).unwrap().models().collect();
+    models.sort();
+    models
+}
+
+impl Case {
+    fn holds(&self, assignment: &[Lit]) -> bool {
+        let own: Vec<Lit> = assignment
+            .iter()
+            .copied()
+            .filter(|lit| self.diagram.order().contains(&lit.var()))
+            .collect();
+        self.models.binary_search(&own).is_ok()
+    }
+}
+
+#[test]
+fn connectives_and_differences_across_orders_and_models() {
+    for_seeds(1500, |random| {
+        let (a, b, limits) = (Case::random(random, 10), Case::random(random, 10), limits(random));
+        let connective =
+            *[Connective::And, Connective::Or, Connective::Xor].choose(random).unwrap();
+        let result = a.diagram.combine(connective, &b.diagram, &limits).unwrap();
+        let all = testing::assignments(result.order());
+        let expected = all.iter().filter(|assignment| {
+            match (connective, a.holds(assignment), b.holds(assignment)) {
+                (Connective::And, a, b) => a & b,
+                (Connective::Or, a, b) => a | b,
+                (_, a, b) => a ^ b,
+            }
+        });
+        assert_eq!(sorted_models(&result), expected.cloned().collect::<Vec<_>>());
+        assert_eq!(result.model(), a.diagram.model());
+        match a.diagram.difference(&b.diagram, &limits).unwrap() {
+            Some(assignment) => assert_ne!(a.holds(&assignment), b.holds(&assignment)),
+            None => {
+                assert!(all.iter().all(|assignment| a.holds(assignment) == b.holds(assignment)))
+            }
+        }
+        assert!(
+            b.diagram
+                .combine(connective, &a.diagram, &limits)
+                .unwrap()
+                .is_equivalent(&result, &limits)
+                .unwrap()
+        );
+    });
+}
+
+#[test]
+fn quantifying_and_conditioning_drop_their_variables() {
+    for_seeds(1500, |random| {
+        let (case, limits) = (Case::random(random, 11), limits(random));
+        let count = random.random_range(0..=case.diagram.order().len().min(4));
+        let literals = testing::random_literals(random, case.diagram.order(), count);
+        let variables: Vec<_> = literals.iter().map(|lit| lit.var()).collect();
+        let projected = |fixed: &[Lit]| {
+            let fitting =
+                case.models.iter().filter(|model| fixed.iter().all(|lit| model.contains(lit)));
+            let rests = fitting.map(|model| {
+                model.iter().copied().filter(|lit| !variables.contains(&lit.var())).collect()
+            });
+            rests.collect::<std::collections::BTreeSet<Vec<Lit>>>().into_iter().collect::<Vec<_>>()
+        };
+        assert_eq!(
+            sorted_models(&case.diagram.exists(&variables, &limits).unwrap()),
+            projected(&[])
+        );
+        assert_eq!(
+            sorted_models(&case.diagram.condition(&literals, &limits).unwrap()),
+            projected(&literals)
+        );
+    });
+}
+
+#[test]
+fn conversion_gives_one_diagram_by_every_route() {
+    for_seeds(500, |random| {
+        let (case, limits) = (Case::random(random, 12), limits(random));
+        let models: Vec<Model> = (0..=u8::MAX).filter_map(Model::from_byte).collect();
+        let [via, to] = [(); 2].map(|()| *models.choose(random).unwrap());
+        let direct = case.diagram.to_model(to, &limits).unwrap();
+        assert_eq!(sorted_models(&direct), case.models);
+        assert_eq!(
+            case.diagram.to_model(via, &limits).unwrap().to_model(to, &limits).unwrap(),
+            direct
+        );
+    });
+}
+
+#[test]
+fn verification_accepts_exactly_the_formulas_with_the_same_models() {
+    for_seeds(600, |random| {
+        let (formula, limits) = (testing::random_formula(random, 9, 10), limits(random));
+        let mut longer = formula.clone();
+        let pool = testing::shuffled(random, 10);
+        testing::constrain(random, &mut longer, &pool, 1);
+        let are_equal = testing::models(&formula) == testing::models(&longer);
+        let compiler = Compiler::new().strategy(Strategy::Search).limits(limits.clone());
+        for (compiled, other) in [(&formula, &longer), (&longer, &formula)] {
+            let diagram = compiler.compile(compiled).unwrap().diagram;
+            let proved = diagram.verify(compiled, &limits).unwrap();
+            assert!(proved.diagram_implies_formula && proved.formula_implies_diagram);
+            match diagram.verify(other, &limits) {
+                Ok(proved) => assert!(
+                    are_equal && proved.diagram_implies_formula && proved.formula_implies_diagram
+                ),
+                Err(error) => assert!(!are_equal && matches!(error, Error::CheckFailed(_))),
+            }
+        }
+    });
+}
+
+#[test]
+fn verification_claims_no_more_than_it_proved() {
+    let formula: Formula = "p cnf 3 3\nc p show 1 2 0\n1 2 0\n-1 3 0\n-2 -3 0".parse().unwrap();
+    let diagram = crate::compile(&formula).unwrap();
+    let proved = diagram.verify(&formula, &Limits::default()).unwrap();
+    assert_eq!(
+        (
+            proved.implied_constraints,
+            proved.diagram_implies_formula,
+            proved.formula_implies_diagram
+        ),
+        (1, false, true)
+    );
+
+    let hard = Formula::read("instances/pigeonhole-8.cnf").unwrap();
+    let proved = crate::compile(&hard)
+        .unwrap()
+        .verify(&hard, &Limits::default().cancel_when(|| true))
+        .unwrap();
+    assert_eq!((proved.formula_implies_diagram, proved.stopped), (false, Some(Limit::Cancelled)));
+}

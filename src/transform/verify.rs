@@ -1,0 +1,199 @@
+//! Proves that a diagram equals its formula, without trusting the compiler.
+
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::{Error, Limit, Result};
+use crate::base::limits::{Limits, Phase};
+use crate::cnf::{Formula, Lit, Var};
+use crate::compile::referee::{Referee, Verdict};
+use crate::diagram::Diagram;
+use crate::diagram::circuit::Circuit;
+
+/// What [`Diagram::verify`] proved. With both implications, diagram and formula are equal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// How many constraints were shown to hold in every model of the diagram. Under a projection,
+    /// those with a hidden variable cannot be.
+    pub implied_constraints: usize,
+    /// Every model of the diagram is a model of the formula, or extends to one.
+    pub diagram_implies_formula: bool,
+    /// Every model of the formula is, or projects to, a model of the diagram.
+    pub formula_implies_diagram: bool,
+    /// The limit that ended the proof early, if any.
+    pub stopped: Option<Limit>,
+}
+
+impl Diagram {
+    /// Checks that the diagram implies each clause of `formula`, and has varisat refute the formula
+    /// together with the diagram's negation. An unprojected diagram is held against the whole
+    /// formula, even if that has a show set.
+    ///
+    /// # Errors
+    /// [`Error::CheckFailed`] if they differ, also in their variables, show set or weights. A limit
+    /// is no error: the result says what was proved until then.
+    pub fn verify(&self, formula: &Formula, limits: &Limits) -> Result<Verification> {
+        self.compare_signature(formula)?;
+        let (budget, mut proved) = (Budget::start(limits), Verification::default());
+        budget.enter(Phase::Check);
+        match self
+            .check_constraints(formula, &budget, &mut proved)
+            .and_then(|()| self.check_converse(formula, &budget))
+        {
+            Ok(()) => proved.formula_implies_diagram = true,
+            Err(Error::Limit(limit)) => proved.stopped = Some(limit),
+            Err(error) => return Err(error),
+        }
+        Ok(proved)
+    }
+
+    fn compare_signature(&self, formula: &Formula) -> Result<()> {
+        let variables = self.signature.order.rising().map(|(var, _)| var);
+        let difference = if self.variable_count() != formula.variables {
+            format!(
+                "the diagram has {} variables, and the formula {}",
+                self.variable_count(),
+                formula.variables
+            )
+        } else if self.is_projected() && !variables.eq(formula.counted()) {
+            "the diagram is projected onto other variables than the formula shows".into()
+        } else if self.weights() != formula.weights() {
+            "the diagram's weights are not the formula's".into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::CheckFailed(difference))
+    }
+
+    fn check_constraints(
+        &self,
+        formula: &Formula,
+        budget: &Budget,
+        proved: &mut Verification,
+    ) -> Result<()> {
+        let mut meter = Meter::new(budget);
+        let smooth = (!formula.xors.is_empty()).then(|| self.smooth_circuit());
+        for (rows, is_xor, circuit) in [
+            (&formula.clauses, false, self.circuit()),
+            (&formula.xors, true, smooth.as_ref().unwrap_or(self.circuit())),
+        ] {
+            let ranked = |row: &[Lit]| {
+                row.iter()
+                    .map(|lit| {
+                        Some(
+                            Var::from_index(self.signature.order.rank(lit.var())?)
+                                .lit(lit.is_positive()),
+                        )
+                    })
+                    .collect()
+            };
+            let checkable: Vec<(usize, Vec<Lit>)> = rows
+                .iter()
+                .enumerate()
+                .filter_map(|(at, row)| Option::map(ranked(row), |row| (at, row)))
+                .collect();
+            let mut pass =
+                Pass { circuit, is_xor, masks: vec![0; 2 * self.order().len()], gates: Vec::new() };
+            for batch in checkable.chunks(u128::BITS as usize) {
+                if let Some(broken) = pass.first_broken(batch, &mut meter)? {
+                    let literals: Vec<String> =
+                        rows[broken].iter().take(20).map(Lit::to_string).collect();
+                    let kind = if is_xor { "XOR constraint" } else { "clause" };
+                    return Err(Error::CheckFailed(format!(
+                        "the diagram has a model that breaks {kind} {} ({})",
+                        broken + 1,
+                        literals.join(" ")
+                    )));
+                }
+                proved.implied_constraints += batch.len();
+            }
+        }
+        proved.diagram_implies_formula = proved.implied_constraints
+            == formula.clauses.len() + formula.xors.len()
+            || !self.is_satisfiable();
+        Ok(())
+    }
+
+    /// Each gate gets a variable that every one of its arms makes true; the root's is denied.
+    fn check_converse(&self, formula: &Formula, budget: &Budget) -> Result<()> {
+        let (circuit, mut referee) = (self.circuit(), Referee::on(formula, budget, None));
+        let variables: Vec<Var> = self.signature.order.rising().map(|(var, _)| var).collect();
+        let gates: Vec<Lit> = circuit.gates().map(|_| referee.fresh_variable().lit(true)).collect();
+        for (gate, arm) in
+            circuit.gates().flat_map(|gate| circuit.arms(gate).map(move |arm| (gate, arm)))
+        {
+            let literals = circuit
+                .literals(arm)
+                .iter()
+                .map(|lit| variables[lit.var().index()].lit(!lit.is_positive()));
+            let children = circuit.children(arm).iter().map(|&child| !gates[child as usize]);
+            referee
+                .add(&literals.chain(children).chain([gates[gate as usize]]).collect::<Vec<_>>());
+        }
+        circuit.root.into_iter().for_each(|root| referee.add(&[!gates[root as usize]]));
+        match referee.solve()? {
+            Verdict::Unsatisfiable => Ok(()),
+            Verdict::Satisfiable(_) => {
+                Err(Error::CheckFailed("the formula has a model that the diagram lacks".into()))
+            }
+        }
+    }
+}
+
+/// Looks for a model that breaks one of 128 constraints, with one bit for each.
+struct Pass<'c> {
+    /// Smooth if `is_xor`: a variable left free could make any parity.
+    circuit: &'c Circuit,
+    is_xor: bool,
+    /// By literal: the constraints that have it.
+    masks: Vec<u128>,
+    /// By gate: the constraints for which it has a model with an even and with an odd number of
+    /// their literals. For clauses only the first is used, and it means "with none".
+    gates: Vec<[u128; 2]>,
+}
+
+impl Pass<'_> {
+    fn first_broken(
+        &mut self,
+        batch: &[(usize, Vec<Lit>)],
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<usize>, Limit> {
+        let mut relevant = 0;
+        for (bit, (_, row)) in batch.iter().enumerate() {
+            for lit in row {
+                self.masks[lit.index()] = if self.is_xor {
+                    self.masks[lit.index()] ^ 1 << bit
+                } else {
+                    self.masks[lit.index()] | 1 << bit
+                };
+            }
+            let always_holds =
+                !self.is_xor && row.iter().any(|&lit| self.masks[(!lit).index()] >> bit & 1 == 1);
+            relevant |= u128::from(!always_holds) << bit;
+        }
+        self.gates.clear();
+        for gate in self.circuit.gates() {
+            meter.spend(20)?;
+            self.gates.push(
+                self.circuit
+                    .arms(gate)
+                    .map(|arm| self.arm(arm))
+                    .fold([0; 2], |a, b| [a[0] | b[0], a[1] | b[1]]),
+            );
+        }
+        batch.iter().flat_map(|(_, row)| row).for_each(|lit| self.masks[lit.index()] = 0);
+        let broken = self.circuit.root.map_or(0, |root| self.gates[root as usize][0] & relevant);
+        Ok(batch.get(broken.trailing_zeros() as usize).map(|&(at, _)| at))
+    }
+
+    fn arm(&self, arm: usize) -> [u128; 2] {
+        let literals = self
+            .circuit
+            .literals(arm)
+            .iter()
+            .map(|lit| self.masks[lit.index()])
+            .map(|mask| [!mask, if self.is_xor { mask } else { 0 }]);
+        let parts = literals
+            .chain(self.circuit.children(arm).iter().map(|&child| self.gates[child as usize]));
+        parts.fold([!0, 0], |a, b| [a[0] & b[0] | a[1] & b[1], a[0] & b[1] | a[1] & b[0]])
+    }
+}

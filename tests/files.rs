@@ -1,0 +1,180 @@
+//! `.ldd` files: those that must always load, and those that never may.
+
+mod common;
+
+use common::{Desk, project, table};
+use lambda_dd::{Diagram, Error, FileProblem, Weighting};
+use rand::{Rng, SeedableRng};
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(project(&format!("tests/fixtures/{name}.ldd"))).unwrap()
+}
+
+fn problem(bytes: &[u8]) -> FileProblem {
+    match Diagram::from_bytes(bytes) {
+        Err(Error::File { problem, .. }) => problem,
+        other => panic!("{other:?}"),
+    }
+}
+
+/// These files were written by format version 1. Never regenerate them; add new ones beside them.
+#[test]
+fn the_fixtures_always_load_whole() {
+    let desk = Desk::new();
+    for row in table(project("tests/fixtures/expected.tsv")) {
+        let (file, source) =
+            (project(&format!("tests/fixtures/{}.ldd", row["name"])), project(&row["formula"]));
+        assert_eq!(desk.ok(&["count", &file, "--exact"]), row["count"]);
+        let info = desk.json(&["info", &file, "--json"]);
+        assert_eq!(info["model"], row["model"]);
+        for field in ["diamonds", "products", "names", "projected", "weighted"] {
+            assert_eq!(info[field].to_string(), row[field], "{field} of {file}");
+        }
+        assert_eq!(
+            desk.ok(&["count", &file, "--marginals"]),
+            desk.ok(&["count", &source, "--marginals"])
+        );
+        assert_eq!(desk.ok(&["apply", "equiv", &file, &source]), "equivalent");
+    }
+}
+
+#[test]
+fn every_cut_and_every_flipped_bit_is_named() {
+    for whole in ["product", "weighted", "named"].map(fixture) {
+        (0..whole.len())
+            .for_each(|length| assert_eq!(problem(&whole[..length]), FileProblem::Truncated));
+        for bit in 0..8 * whole.len() {
+            let mut bytes = whole.clone();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            assert_eq!(problem(&bytes), FileProblem::Damaged);
+        }
+        assert_eq!(problem(&[&whole[..], b"\n"].concat()), FileProblem::Damaged);
+    }
+    assert_eq!(problem(b"GIF89a"), FileProblem::Foreign);
+
+    let desk = Desk::new();
+    for (content, message) in [
+        (&fixture("flat")[..40], "cut short"),
+        (b"", "cut short"),
+        (b"p cnf 1 0", "not an .ldd file"),
+    ] {
+        desk.write("bad.ldd", content);
+        ["count", "enum", "info"]
+            .into_iter()
+            .for_each(|command| desk.fails(&[command, "bad.ldd"], 1, message));
+    }
+}
+
+/// Wraps sections as docs/format.md describes, with no help from the library.
+fn seal(version: u32, content: &[u8]) -> Vec<u8> {
+    let header = [
+        &b"\x89LDD\r\n\x1a\n"[..],
+        &version.to_le_bytes(),
+        &(content.len() as u64 + 28).to_le_bytes(),
+    ]
+    .concat();
+    [
+        &header[..],
+        &crc32fast::hash(&header).to_le_bytes(),
+        content,
+        &crc32fast::hash(content).to_le_bytes(),
+    ]
+    .concat()
+}
+
+fn section(tag: &[u8; 4], content: &[u8]) -> Vec<u8> {
+    [tag, &(content.len() as u64).to_le_bytes()[..], content].concat()
+}
+
+/// Three variables in natural order, in O-NUCX.
+fn content(body: &[u8]) -> Vec<u8> {
+    [section(b"META", &[3, 0x7f, 0]), section(b"ORDR", &[3, 2, 2, 2]), section(b"BODY", body)]
+        .concat()
+}
+
+/// The labels `x` in slot 1 and in slot 2; a link to false; a diamond on variable 1; the root's label.
+const EXAMPLE: [u8; 20] = [2, 0, 8, 0, 0, 0, 0x10, 0, 0, 2, 0x80, 0, 0x2e, 1, 0, 0, 0, 0, 0, 0];
+
+#[test]
+fn the_documented_example_is_what_the_compiler_writes() {
+    let desk = Desk::new();
+    desk.write("in.cnf", "p cnf 3 2\n1 2 0\n-1 3 0\n");
+    desk.ok(&["compile", "in.cnf", "--order", "natural"]);
+    assert_eq!(desk.read("in.ldd"), seal(1, &content(&EXAMPLE)));
+}
+
+#[test]
+fn newer_files_are_told_apart_and_optional_sections_skipped() {
+    assert!(
+        matches!(problem(&seal(2, b"anything")), FileProblem::Newer(what) if what.contains("version 2"))
+    );
+    let with = |tag| seal(1, &[content(&EXAMPLE), section(tag, b"new")].concat());
+    assert!(matches!(problem(&with(b"GATE")), FileProblem::Newer(what) if what.contains("GATE")));
+    assert_eq!(Diagram::from_bytes(&with(b"note")).unwrap().count(), 4u32.into());
+}
+
+#[test]
+fn a_right_checksum_does_not_excuse_a_wrong_structure() {
+    let changed = |changes: &[(usize, u8)]| {
+        let mut body = EXAMPLE;
+        changes.iter().for_each(|&(at, byte)| body[at] = byte);
+        content(&body)
+    };
+    let huge = [0xff, 0xff, 0xff, 0xff, 0x0f];
+    for (content, rule) in [
+        (changed(&[(14, 9)]), "out of range"),
+        (changed(&[(13, 2)]), "out of range"),
+        // A node that takes itself from the stack, which is as near to a cycle as the format comes.
+        (changed(&[(10, 0x81)]), "out of range"),
+        (changed(&[(11, 1)]), "above the first level"),
+        (changed(&[(2, 4)]), "above the first level"),
+        (changed(&[(6, 0x20)]), "not above its edge's target"),
+        (changed(&[(4, 1)]), "no letter"),
+        (changed(&[(12, 0xee), (13, 0)]), "share a variable"),
+        (content(&[0, 2, 0, 0, 0, 0, 0, 0]), "not reachable"),
+        (content(&huge), "longer than its section"),
+        (content(&[&[0][..], &huge].concat()), "longer than its section"),
+        (
+            [section(b"META", &[3, 0x7f, 0]), section(b"ORDR", &huge)].concat(),
+            "longer than its section",
+        ),
+        (
+            [section(b"META", &[3, 0x7f, 0]), section(b"ORDR", &[3, 2, 2, 1])].concat(),
+            "repeats a variable",
+        ),
+        (
+            [content(&EXAMPLE), section(b"NAME", &[1, 253, 0, 0, 0, 0, 0, 1, 0, 0])].concat(),
+            "unreadable",
+        ),
+        (
+            [content(&EXAMPLE), section(b"WGHT", &[1, 1, 1, 1, 0, 1, 1, 1, 1])].concat(),
+            "denominator",
+        ),
+        ([&b"META"[..], &[0xff; 8]].concat(), "longer than the file"),
+    ] {
+        assert!(
+            matches!(problem(&seal(1, &content)), FileProblem::Malformed(broken) if broken.contains(rule)),
+            "{rule}: {:?}",
+            problem(&seal(1, &content))
+        );
+    }
+}
+
+#[test]
+fn whatever_loads_after_a_mutation_answers_consistently() {
+    let (mut random, mut loaded) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
+    for whole in ["product", "zdd", "weighted"].map(fixture) {
+        for _ in 0..10_000 {
+            let mut content = whole[24..whole.len() - 4].to_vec();
+            let at = random.random_range(0..content.len());
+            content[at] ^= 1 << random.random_range(0..8);
+            let Ok(diagram) = Diagram::from_bytes(&seal(1, &content)) else { continue };
+            let by_circuit =
+                diagram.counter(Weighting::Exact(&Default::default())).count(&[]).unwrap();
+            assert_eq!(diagram.count().to_string(), by_circuit.to_string());
+            assert_eq!(diagram.is_satisfiable(), diagram.models().next().is_some());
+            loaded += 1;
+        }
+    }
+    assert!(loaded > 500);
+}

@@ -1,0 +1,183 @@
+//! How a run stops, and what it leaves behind. How promptly is a benchmark's business.
+
+mod common;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use common::{Desk, endless, project};
+use lambda_dd::{Compiler, Error, Formula, Limit, Limits, Manager, Phase, Strategy, Var};
+
+/// A desk with an endless job, and an older output that must survive it.
+fn busy_desk() -> Desk {
+    let desk = Desk::new();
+    desk.write("in.cnf", endless());
+    desk.write("in.ldd", "older");
+    desk
+}
+
+fn assert_untouched(desk: &Desk) {
+    assert_eq!(
+        (desk.files(), desk.read("in.ldd")),
+        (vec!["in.cnf".into(), "in.ldd".into()], b"older".into())
+    );
+}
+
+#[test]
+fn limits_end_with_status_3_and_say_how_far_it_got() {
+    let desk = busy_desk();
+    for strategy in ["auto", "conjoin", "search"] {
+        desk.fails(
+            &["compile", "in.cnf", "--strategy", strategy, "--timeout", "0.3"],
+            3,
+            "Try a larger --timeout",
+        );
+    }
+    desk.fails(
+        &["compile", "in.cnf", "--schedule", "input", "--order", "natural", "--memory", "30"],
+        3,
+        " clauses, ",
+    );
+    desk.fails(&["count", "in.cnf", "--timeout", "0.2"], 3, "the time limit was reached after");
+    assert_untouched(&desk);
+}
+
+#[test]
+fn limits_hold_while_reading() {
+    let desk = Desk::new();
+    let mut child = desk.command(&["compile", "-", "--timeout", "0.2"]).spawn().unwrap();
+    let _never_closed = child.stdin.take();
+    let outcome = common::Outcome::from(child.wait_with_output().unwrap());
+    assert!(outcome.status == Some(3) && outcome.err.contains("while reading"), "{outcome:?}");
+    if cfg!(target_os = "linux") {
+        let outcome = desk
+            .pipe("1 2 3 0\n".repeat(10_000_000).as_bytes(), &["compile", "-", "--memory", "20"]);
+        assert!(
+            outcome.status == Some(3)
+                && outcome.err.contains("memory limit")
+                && outcome.err.contains("while reading"),
+            "{outcome:?}"
+        );
+    }
+    assert!(desk.files().is_empty());
+}
+
+#[test]
+#[cfg(unix)]
+fn signals_end_the_run_as_signals() {
+    use std::io::{BufRead, BufReader};
+    use std::os::unix::process::ExitStatusExt;
+    let desk = busy_desk();
+    // The reader's warning tells that the command is under way.
+    desk.write("in.cnf", endless() + "1 2 0\n");
+    for (name, number) in [("-INT", 2), ("-TERM", 15)] {
+        let mut child = desk.command(&["compile", "in.cnf"]).spawn().unwrap();
+        let mut messages = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(messages.next().unwrap().unwrap().contains("warning"));
+        assert!(
+            std::process::Command::new("sh")
+                .arg("-c")
+                .arg(format!("kill {name} {}", child.id()))
+                .status()
+                .unwrap()
+                .success()
+        );
+        assert!(messages.next().unwrap().unwrap().starts_with("interrupted after"));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+    }
+    assert_untouched(&desk);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_write_that_fails_halfway_keeps_the_older_output() {
+    let desk = busy_desk();
+    desk.write("in.cnf", "p cnf 100000 0\n");
+    let compile = env!("CARGO_BIN_EXE_ldd-compile");
+    let output = std::process::Command::new("sh")
+        .args(["-c", "ulimit -f 8 && exec \"$0\" \"$1\"", compile])
+        .arg(desk.path("in.cnf"))
+        .output();
+    let outcome = common::Outcome::from(output.unwrap());
+    assert!(outcome.status == Some(1) && outcome.err.contains("cannot write"), "{outcome:?}");
+    assert_untouched(&desk);
+    if cfg!(target_os = "linux") {
+        desk.fails(&["compile", "in.cnf", "-o", "/dev/full"], 1, "No space left");
+    }
+}
+
+#[test]
+fn a_bad_output_is_refused_before_the_compile() {
+    let desk = busy_desk();
+    for output in ["no/such/folder.ldd", ".", "new/"] {
+        desk.fails(&["compile", "in.cnf", "-o", output], 1, "cannot write");
+    }
+    desk.fails(&["compile", "in.cnf", "-o", "./in.cnf"], 1, "would replace an input");
+    desk.fails(&["compile", "in.ldd"], 1, "would replace an input");
+    assert_untouched(&desk);
+}
+
+#[test]
+#[cfg(unix)]
+fn links_neither_hide_the_input_nor_get_replaced() {
+    let desk = busy_desk();
+    std::os::unix::fs::symlink("in.cnf", desk.path("to-input")).unwrap();
+    desk.fails(&["compile", "in.cnf", "-o", "to-input"], 1, "would replace an input");
+    std::os::unix::fs::symlink("in.ldd", desk.path("latest")).unwrap();
+    desk.ok(&["compile", &project("instances/queens-8.cnf"), "-o", "latest"]);
+    assert!(desk.path("latest").is_symlink() && desk.ok(&["count", "in.ldd"]) == "92");
+}
+
+#[test]
+fn the_library_stops_at_each_limit_and_reports_progress() {
+    let formula: Formula = endless().parse().unwrap();
+    let stop = |compiler: Compiler, limits| match compiler.limits(limits).compile(&formula) {
+        Err(Error::Limit(limit)) => limit,
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(
+        stop(Compiler::new(), Limits::default().timeout(Duration::from_millis(100))),
+        Limit::Time
+    );
+    assert_eq!(
+        stop(Compiler::new().strategy(Strategy::Conjoin), Limits::default().memory(8 << 20)),
+        Limit::Memory
+    );
+    let conjoined = Arc::new(AtomicUsize::new(0));
+    let (writer, reader) = (conjoined.clone(), conjoined);
+    let limits = Limits::default()
+        .on_progress(move |progress| {
+            _ = writer.fetch_max(
+                if progress.phase == Phase::Conjoin { progress.clauses_done } else { 0 },
+                Relaxed,
+            )
+        })
+        .cancel_when(move || reader.load(Relaxed) > 20);
+    assert_eq!(stop(Compiler::new().strategy(Strategy::Conjoin), limits), Limit::Cancelled);
+}
+
+#[test]
+fn one_long_apply_can_be_cancelled_and_the_manager_lives_on() {
+    let polls_left = Arc::new(AtomicUsize::new(usize::MAX));
+    let countdown = polls_left.clone();
+    let is_due =
+        move || countdown.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
+    let manager = Manager::with_order(
+        (1..=56).map(Var::new),
+        &Limits::default().threads(3).cancel_when(is_due),
+    )
+    .unwrap();
+    let equal = |bits: std::ops::RangeInclusive<u32>| {
+        let var = |number| manager.var(Var::new(number)).unwrap();
+        bits.fold(manager.constant(true), |all, bit| {
+            (all & !(var(bit) ^ var(bit + 28)).unwrap()).unwrap()
+        })
+    };
+    // Their conjunction has 2^28 nodes.
+    let (upper, lower) = (equal(1..=14), equal(15..=28));
+    polls_left.store(200, Relaxed);
+    assert!(matches!(&upper & &lower, Err(Error::Limit(Limit::Cancelled))));
+    polls_left.store(usize::MAX, Relaxed);
+    assert_eq!(upper, equal(1..=14));
+}

@@ -1,0 +1,58 @@
+"""Has real readers count our exports: readers.py FOLDER_OF_BINARIES FILE...
+
+Needs the PyPI packages dd and ddnnife. Also uses oxidd-cli if it is installed. A FILE is a formula
+or a diagram.
+"""
+import math
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+
+import dd.cudd
+import ddnnife
+
+
+def run(*command):
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def cudd_count(path):
+    """CUDD counts in floating point."""
+    with open(path, encoding="utf-8") as file:
+        names = next(line for line in file if line.startswith(".orderedvarnames")).split()[1:]
+    bdd = dd.cudd.BDD()
+    bdd.configure(reordering=False)
+    bdd.declare(*names)
+    (root,) = bdd.load(path)
+    return int(bdd.count(root, len(root.support))) << (len(names) - len(root.support))
+
+
+def check(binaries, source, folder):
+    ldd, nnf, dddmp = (os.path.join(folder, "out." + kind) for kind in ("ldd", "nnf", "dddmp"))
+    if source.endswith(".ldd"):
+        shutil.copy(source, ldd)
+    else:
+        run(f"{binaries}/ldd-compile", source, "-o", ldd)
+    ours = int(run(f"{binaries}/ldd-count", ldd, "--unweighted"))
+    for kind, path in (("nnf", nnf), ("dddmp", dddmp)):
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(run(f"{binaries}/ldd-info", ldd, "--export", kind))
+    agree = {
+        "ddnnife": int(ddnnife.Ddnnf.from_file(nnf, None).rc()) == ours,
+        "cudd": math.isclose(cudd_count(dddmp), ours, rel_tol=1e-12),
+    }
+    if shutil.which("oxidd-cli"):
+        capacities = ["--inner-node-capacity", "4000000", "--apply-cache-capacity", "1024"]
+        report = run("oxidd-cli", *capacities, "--count-models", "-i", dddmp)
+        agree["oxidd"] = int(re.search(r"model count: (\d+)", report)[1]) == ours
+    print(source, agree)
+    return all(agree.values())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        results = [check(sys.argv[1], source, scratch) for source in sys.argv[2:]]
+    sys.exit(0 if results and all(results) else 1)
