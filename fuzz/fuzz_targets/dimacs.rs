@@ -1,0 +1,17 @@
+//! Any bytes give a formula or an error, and a formula survives being written and read again.
+#![no_main]
+
+use lambda_dd::Reader;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(formula) = Reader::default().lenient(bytes.len() % 2 == 0).read("fuzz", bytes) else { return };
+    let mut written = Vec::new();
+    formula.write_dimacs(&mut written).unwrap();
+    let again = match Reader::default().read("again", &written[..]) {
+        // A weight just within the limit can be past it when written as a fraction.
+        Err(error) if error.to_string().contains("a weight's digits") => return,
+        again => again.unwrap(),
+    };
+    assert!(again.clauses().eq(formula.clauses()) && again.xors().eq(formula.xors()));
+    assert_eq!((again.variable_count(), again.shown(), again.weights()), (formula.variable_count(), formula.shown(), formula.weights()));
+});
