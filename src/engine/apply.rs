@@ -84,11 +84,9 @@ impl Worker<'_> {
                     }
                     (Some(low), Some(high)) => break self.decision(at, low, high)?,
                     (low, high) => {
-                        self.prefetch_target(f1);
-                        self.prefetch_target(g1);
-                        self.prefetch_target(f0);
-                        self.prefetch_target(g0);
                         let branch = |worker: &mut Self| {
+                            worker.prefetch(AND, f0.min(g0), f0.max(g0));
+                            worker.prefetch(AND, f1.min(g1), f1.max(g1));
                             let (low, high) = match (low, high) {
                                 (Some(low), _) => (low, worker.and_in_block(f1, g1, block)?),
                                 (_, Some(high)) => (worker.and_in_block(f0, g0, block)?, high),

@@ -49,7 +49,7 @@ impl Cache {
         prefetch(self.entries.get(self.position(key)));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: Key) -> Option<u64> {
         let [guard, f, g, result] = &self.entries[self.position(key)];
         let before = guard.load(Acquire);
@@ -65,7 +65,7 @@ impl Cache {
     }
 
     /// `is_alone` promises that no other thread is using the cache.
-    #[inline]
+    #[inline(always)]
     pub fn put(&self, key: Key, value: u64, is_alone: bool) {
         let [guard, f, g, result] = &self.entries[self.position(key)];
         let mut version = 0;

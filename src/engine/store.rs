@@ -5,7 +5,7 @@
 //! worker's stack stay valid.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::{cache::Cache, table::Table};
@@ -20,6 +20,10 @@ const CHUNK: usize = 1024;
 /// Below this many items, starting a thread costs more than it saves.
 const ITEMS_PER_TASK: usize = 1 << 15;
 
+/// Between two collections, a cache entry should have to serve no more steps than this.
+const MOST_STEPS_PER_ENTRY: usize = 20;
+const MOST_ENTRIES_PER_SLOT: usize = 4;
+
 pub(crate) struct Store {
     pub(super) budget: Budget,
     tables: RwLock<Tables>,
@@ -31,6 +35,8 @@ pub(super) struct Tables {
     pub table: Table,
     pub cache: Cache,
     pub free: Mutex<FreeIndices>,
+    /// The steps taken since the tables last grew or were collected.
+    pub steps: AtomicUsize,
     reservation: Reservation,
 }
 
@@ -53,7 +59,7 @@ impl Store {
         let free = Mutex::new(FreeIndices { next: 1, returned: Vec::new() });
         Ok(Store {
             budget,
-            tables: RwLock::new(Tables { table, cache, free, reservation }),
+            tables: RwLock::new(Tables { table, cache, free, steps: AtomicUsize::new(0), reservation }),
             last_set: AtomicU32::new(0),
         })
     }
@@ -79,6 +85,15 @@ impl Store {
         Ok(())
     }
 
+    pub(super) fn grow_cache(&self) {
+        let mut tables = self.write();
+        if tables.note_steps(0) {
+            let slots = tables.table.slots();
+            // Without the memory for it, the work goes on as it is.
+            let _ = tables.resize_cache(slots, 2, &self.budget);
+        }
+    }
+
     pub(super) fn fresh_set_number(&self) -> u32 {
         self.last_set.fetch_add(1, Relaxed) + 1
     }
@@ -98,10 +113,9 @@ impl Store {
     }
 }
 
+/// A small cache stays in the processor's, and most results are needed again soon or never.
 fn cache_entries_for(slots: usize) -> usize {
-    static D: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    (slots / *D.get_or_init(|| std::env::var("CD").map_or(8, |v| v.parse().unwrap())))
-        .max(slots.min(1 << 16))
+    (slots / 32).max(slots.min(1 << 15))
 }
 
 impl Tables {
@@ -130,27 +144,34 @@ impl Tables {
         })
     }
 
-    /// Doubles the table, leaving it to be reindexed, and the cache too if it is due and fits.
+    /// Counts steps, and tells whether the cache has been overwritten so often, with the table
+    /// standing still, that results are probably being computed again and again.
+    pub fn note_steps(&self, steps: u32) -> bool {
+        let steps = self.steps.fetch_add(steps as usize, Relaxed);
+        steps > MOST_STEPS_PER_ENTRY * self.cache.len() && self.cache.len() < MOST_ENTRIES_PER_SLOT * self.table.slots().max(1 << 18)
+    }
+
+    /// Doubles the table, leaving it to be reindexed, and the cache too if that is due.
     pub fn double(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let slots = self
-            .table
-            .slots()
-            .checked_mul(2)
-            .filter(|&slots| slots as u64 <= 1 << 32)
-            .ok_or(Limit::Nodes)?;
-        let bytes = |entries: usize| Table::bytes_for(slots) + entries * Cache::ENTRY_BYTES;
+        let slots = self.table.slots().checked_mul(2).filter(|&slots| slots as u64 <= 1 << 32).ok_or(Limit::Nodes)?;
+        self.resize_cache(slots, if cache_entries_for(slots) > self.cache.len() { 2 } else { 1 }, budget)?;
+        self.table.reset_slots(slots).map_err(|_| Limit::Memory)
+    }
+
+    /// Reserves memory for a table of `slots`, and for the cache times `factor`, 1 or 2, if it fits.
+    /// Nodes are a need and the cache only a help, so it shrinks if it must.
+    fn resize_cache(&mut self, slots: usize, factor: usize, budget: &Budget) -> Result<(), Limit> {
+        self.steps.store(0, Relaxed);
         let old = self.cache.len();
-        // Nodes are a need and the cache only a help, so it yields when memory is short.
-        let mut choices = [cache_entries_for(slots).min(2 * old), old, old.div_ceil(4)].into_iter();
-        let entries = choices
-            .find(|&entries| self.reservation.resize(bytes(entries)).is_ok())
-            .ok_or(Limit::Memory)?;
+        let mut choices = [factor * old, old, old.div_ceil(4), old.div_ceil(64)].into_iter();
+        let fits = |entries: &usize| self.reservation.resize(Table::bytes_for(slots) + entries * Cache::ENTRY_BYTES).is_ok();
+        let entries = choices.find(fits).ok_or(Limit::Memory)?;
         if entries < old {
             self.cache = Cache::new(entries).map_err(|_| Limit::Memory)?;
         } else if entries > old && self.cache.double().is_ok() {
             in_parallel(budget, 0..old, |positions, _| self.cache.spread(positions));
         }
-        self.table.reset_slots(slots).map_err(|_| Limit::Memory)
+        Ok(())
     }
 
     pub fn reindex(&self, budget: &Budget) {

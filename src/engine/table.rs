@@ -52,9 +52,10 @@ impl Table {
         self.slots.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u32) -> Record {
-        self.records[index as usize].each_ref().map(|word| word.load(Relaxed))
+        let [a, b, c, d, e] = &self.records[index as usize];
+        [a.load(Relaxed), b.load(Relaxed), c.load(Relaxed), d.load(Relaxed), e.load(Relaxed)]
     }
 
     #[inline]

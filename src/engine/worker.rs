@@ -105,7 +105,13 @@ impl<'s> Worker<'s> {
         let (budget, work) = (&self.store.budget, self.unreported_work());
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
         self.steps_left = self.steps_granted;
-        self.released(|| budget.spend(work))
+        let (store, is_thrashing) = (self.store, self.tables().note_steps(STEPS_PER_PAUSE));
+        self.released(|| {
+            if is_thrashing {
+                store.grow_cache();
+            }
+            budget.spend(work)
+        })
     }
 
     /// Whether a batch of jobs should end here, to let the collector run or the pool take over.
@@ -126,11 +132,6 @@ impl<'s> Worker<'s> {
     #[inline(always)]
     pub(super) fn place(&self, edge: Edge) -> Place {
         Node::place_of_tag(self.tables().table.first_word(edge.target().0))
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_target(&self, edge: Edge) {
-        self.tables().table.prefetch(edge.target().0);
     }
 
     /// The bare edge to the one copy of `node`.
@@ -156,9 +157,14 @@ impl<'s> Worker<'s> {
         }
     }
 
+    /// Starts fetching what a step on `f` and `g` will most likely read, so that its three cache
+    /// misses overlap with each other and with its sibling's.
     #[inline(always)]
-    pub(super) fn prefetch_cached(&self, operation: u32, f: Edge, g: Edge) {
-        self.tables().cache.prefetch(Key { operation, operands: [f.bits(), g.bits()] });
+    pub(super) fn prefetch(&self, operation: u32, f: Edge, g: Edge) {
+        let tables = self.tables();
+        tables.table.prefetch(f.target().0);
+        tables.table.prefetch(g.target().0);
+        tables.cache.prefetch(Key { operation, operands: [f.bits(), g.bits()] });
     }
 
     /// The cached result of an operation, or else that of `compute`, which is then cached.
