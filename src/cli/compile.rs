@@ -50,6 +50,9 @@ pub(super) struct Args {
     /// bcdd, zdd, chain or esr; or an alphabet such as n,u,x, where n is negation.
     #[arg(long, value_name = "M")]
     model: Option<Model>,
+    /// Then shrink the diagram by sifting its order, for up to about a minute; implies --flat
+    #[arg(long, conflicts_with_all = ["order_file", "part"])]
+    sift: bool,
     /// Compile only part I of N disjoint parts of the models
     #[arg(long, value_name = "I/N")]
     part: Option<Part>,
@@ -120,13 +123,17 @@ pub(super) fn run(args: Args) -> Result<()> {
         .schedule(args.schedule)
         .strategy(args.strategy)
         .without(&args.without)
-        .flat(args.flat)
+        .flat(args.flat || args.sift)
         .simplify(!args.no_simplify)
         .check(!args.no_check)
         .limits(session.limits());
     compiler = args.model.into_iter().fold(compiler, Compiler::model);
     compiler = args.part.into_iter().fold(compiler, Compiler::part);
-    let compiled = compiler.compile(&formula)?;
+    let mut compiled = compiler.compile(&formula)?;
+    if args.sift {
+        compiled.diagram = compiled.diagram.sifted(&session.limits())?;
+        compiled.report.order += ", sifted";
+    }
     let bytes = compiled.diagram.to_bytes();
     destination.write(&bytes, &session)?;
     let run = Run {

@@ -4,7 +4,7 @@
 //! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
 //! `build` and `apply` implement the diagram's algebra; `runner` turns those into operations on
 //! garbage-collected `roots`, which `manager` and `function` wrap for users. `thaw` brings compiled
-//! diagrams back in, and `factored` combines them with their products kept.
+//! diagrams back in, and `factored` combines them with their products kept; `sift` reorders them.
 
 mod apply;
 mod build;
@@ -17,6 +17,7 @@ mod manager;
 mod memory;
 mod roots;
 mod runner;
+pub(crate) mod sift;
 mod store;
 mod support;
 mod table;

@@ -59,7 +59,13 @@ impl Store {
         let free = Mutex::new(FreeIndices { next: 1, returned: Vec::new() });
         Ok(Store {
             budget,
-            tables: RwLock::new(Tables { table, cache, free, steps: AtomicUsize::new(0), reservation }),
+            tables: RwLock::new(Tables {
+                table,
+                cache,
+                free,
+                steps: AtomicUsize::new(0),
+                reservation,
+            }),
             last_set: AtomicU32::new(0),
         })
     }
@@ -148,13 +154,23 @@ impl Tables {
     /// standing still, that results are probably being computed again and again.
     pub fn note_steps(&self, steps: u32) -> bool {
         let steps = self.steps.fetch_add(steps as usize, Relaxed);
-        steps > MOST_STEPS_PER_ENTRY * self.cache.len() && self.cache.len() < MOST_ENTRIES_PER_SLOT * self.table.slots().max(1 << 18)
+        steps > MOST_STEPS_PER_ENTRY * self.cache.len()
+            && self.cache.len() < MOST_ENTRIES_PER_SLOT * self.table.slots().max(1 << 18)
     }
 
     /// Doubles the table, leaving it to be reindexed, and the cache too if that is due.
     pub fn double(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let slots = self.table.slots().checked_mul(2).filter(|&slots| slots as u64 <= 1 << 32).ok_or(Limit::Nodes)?;
-        self.resize_cache(slots, if cache_entries_for(slots) > self.cache.len() { 2 } else { 1 }, budget)?;
+        let slots = self
+            .table
+            .slots()
+            .checked_mul(2)
+            .filter(|&slots| slots as u64 <= 1 << 32)
+            .ok_or(Limit::Nodes)?;
+        self.resize_cache(
+            slots,
+            if cache_entries_for(slots) > self.cache.len() { 2 } else { 1 },
+            budget,
+        )?;
         self.table.reset_slots(slots).map_err(|_| Limit::Memory)
     }
 
@@ -164,7 +180,9 @@ impl Tables {
         self.steps.store(0, Relaxed);
         let old = self.cache.len();
         let mut choices = [factor * old, old, old.div_ceil(4), old.div_ceil(64)].into_iter();
-        let fits = |entries: &usize| self.reservation.resize(Table::bytes_for(slots) + entries * Cache::ENTRY_BYTES).is_ok();
+        let fits = |entries: &usize| {
+            self.reservation.resize(Table::bytes_for(slots) + entries * Cache::ENTRY_BYTES).is_ok()
+        };
         let entries = choices.find(fits).ok_or(Limit::Memory)?;
         if entries < old {
             self.cache = Cache::new(entries).map_err(|_| Limit::Memory)?;

@@ -83,9 +83,14 @@ pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Step<Grap
         return Ok(graph);
     }
     budget.enter(Phase::Flatten);
+    canonical(&graph, levels, budget)
+}
+
+/// The canonical O-NUCX graph of any graph's function, in the same order.
+pub(super) fn canonical(graph: &Graph, levels: usize, budget: &Budget) -> Step<Graph> {
     let depth = graph.depth_bound(levels);
     threads::with_stack(depth, || {
-        let root = thaw(&Engine::new(depth, budget.clone())?, &graph, &same_levels(levels))?;
+        let root = thaw(&Engine::new(depth, budget.clone())?, graph, &same_levels(levels))?;
         Ok(root.into_graph())
     })
 }

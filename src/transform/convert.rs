@@ -1,10 +1,10 @@
-//! The same function in another model.
+//! The same function in another model or a better order.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use crate::diagram::Diagram;
-use crate::engine::thaw;
+use crate::diagram::{Diagram, Order, Signature};
+use crate::engine::{sift, thaw};
 use crate::word::Model;
 
 impl Diagram {
@@ -17,5 +17,25 @@ impl Diagram {
             graph = graph.in_model(model, levels, &budget)?;
         }
         Ok(Diagram::new(graph, model, self.signature.clone()))
+    }
+
+    /// The same function, flat and in the same model, in an order that sifting found for it. That
+    /// can take about a minute.
+    pub fn sifted(&self, limits: &Limits) -> Result<Diagram> {
+        const WORK: u64 = 15_000_000_000;
+        let (budget, levels) = (Budget::start(limits), self.order().len());
+        let (mut graph, sequence) = sift::sift(
+            &thaw::flatten(self.graph.clone(), levels, &budget)?,
+            levels,
+            WORK,
+            &budget,
+        )?;
+        if self.model != Model::O_NUCX {
+            graph = graph.in_model(self.model, levels, &budget)?;
+        }
+        let order = Order::new(
+            sequence.into_iter().map(|level| self.signature.order.var(level)).collect(),
+        )?;
+        Ok(Diagram::new(graph, self.model, Signature { order, ..self.signature.clone() }))
     }
 }

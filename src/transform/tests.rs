@@ -103,6 +103,31 @@ fn conversion_gives_one_diagram_by_every_route() {
 }
 
 #[test]
+fn sifting_keeps_the_function_and_untangles_a_bad_order() {
+    for_seeds(500, |random| {
+        let (case, limits) = (Case::random(random, 12), limits(random));
+        let sifted = case.diagram.sifted(&limits).unwrap();
+        assert_eq!(sorted_models(&sifted), case.models);
+        assert_eq!(
+            sifted.to_model(Model::S, &limits).unwrap().to_model(sifted.model(), &limits).unwrap(),
+            sifted
+        );
+    });
+    let mut pairs = Formula::new(20);
+    (1..=10).for_each(|var| pairs.add_clause([var, var + 10].map(Lit::new)));
+    let tangled = Compiler::new()
+        .order(crate::VariableOrder::Natural)
+        .flat(true)
+        .compile(&pairs)
+        .unwrap()
+        .diagram;
+    assert!(
+        tangled.size().diamonds > 1000
+            && tangled.sifted(&Limits::default()).unwrap().size().diamonds < 10
+    );
+}
+
+#[test]
 fn verification_accepts_exactly_the_formulas_with_the_same_models() {
     for_seeds(600, |random| {
         let (formula, limits) = (testing::random_formula(random, 9, 10), limits(random));

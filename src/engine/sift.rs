@@ -1,0 +1,213 @@
+//! Rudell's sifting: move each variable through the order, and leave it where the diagram is smallest.
+//!
+//! Swapping two levels would shift letters in every packed word that crosses them. So the function
+//! is spelled out as a plain BDD with a table for each variable, in which a swap is local, and is
+//! weighed by what it will cost once it is packed again.
+
+use rustc_hash::FxHashMap;
+
+use super::Step;
+use super::thaw::{canonical, same_levels};
+use crate::base::budget::{Budget, Meter, Reservation, Work};
+use crate::base::limits::Phase;
+use crate::diagram::{Graph, Kind, Node};
+use crate::word::{Edge, Level, Model, NodeId, Reduction};
+
+/// A diamond takes about this many times the room of a letter.
+const DIAMOND_COST: usize = 6;
+const BYTES_PER_NODE: usize = 80;
+const WORK_PER_NODE: Work = 12;
+
+/// A flat graph over `levels` levels in a better order, and which of the old levels each new one is.
+/// It stops when a pass gains little, or `work` is spent.
+pub(crate) fn sift(
+    graph: &Graph,
+    levels: usize,
+    work: Work,
+    budget: &Budget,
+) -> Step<(Graph, Vec<Level>)> {
+    budget.enter(Phase::Order);
+    let terminal = Decision { variable: usize::MAX, branches: [Edge::FALSE; 2], references: 0 };
+    let mut bdd = Bdd {
+        nodes: vec![terminal],
+        vacant: Vec::new(),
+        tables: vec![FxHashMap::default(); levels],
+        cost: 0,
+        meter: Meter::new(budget),
+        reservation: budget.reservation(),
+    };
+    let root = bdd.import(graph)?;
+    let (mut sequence, unread): (Vec<usize>, Vec<usize>) =
+        (0..levels).partition(|&variable| !bdd.tables[variable].is_empty());
+    loop {
+        let (before, mut fullest_first) = (bdd.cost, sequence.clone());
+        fullest_first.sort_by_key(|&variable| std::cmp::Reverse(bdd.tables[variable].len()));
+        for variable in fullest_first {
+            if bdd.meter.total() < work {
+                bdd.sift(&mut sequence, variable)?;
+            }
+        }
+        if bdd.cost * 50 >= before * 49 {
+            break;
+        }
+    }
+    sequence.extend(unread);
+    let mut places = same_levels(levels);
+    sequence.iter().zip(0..).for_each(|(&variable, level)| places[variable] = Level(level));
+    let plain = Graph::extract(root, bdd.nodes.len(), |id| {
+        let Decision { variable, branches: [low, high], .. } = bdd.nodes[id.index()];
+        Node::diamond(places[variable].place(), low, high)
+    });
+    drop(bdd);
+    Ok((
+        canonical(&plain, levels, budget)?,
+        sequence.into_iter().map(|variable| Level(variable as u32)).collect(),
+    ))
+}
+
+/// Its edges have no words, and its low one no sign. A variable is known by its level at the start.
+#[derive(Clone, Copy)]
+struct Decision {
+    variable: usize,
+    branches: [Edge; 2],
+    references: u32,
+}
+
+struct Bdd<'b> {
+    nodes: Vec<Decision>,
+    vacant: Vec<NodeId>,
+    tables: Vec<FxHashMap<[Edge; 2], NodeId>>,
+    cost: usize,
+    meter: Meter<'b>,
+    reservation: Reservation,
+}
+
+fn cost([low, high]: [Edge; 2]) -> usize {
+    if Model::O_NUCX.reduce(Edge::branches(low, high)) == Reduction::Diamond {
+        DIAMOND_COST
+    } else {
+        1
+    }
+}
+
+impl Bdd<'_> {
+    fn import(&mut self, graph: &Graph) -> Step {
+        let mut images = vec![Edge::FALSE];
+        let spell = |bdd: &mut Self, images: &[Edge], edge: Edge| {
+            bdd.account(10)?;
+            graph.spell(edge, images[edge.target().index()], |level, low, high| {
+                Ok(bdd.decision(level.index(), low, high))
+            })
+        };
+        for (_, node) in graph.inner() {
+            let (low, high) =
+                (spell(self, &images, node.low())?, spell(self, &images, node.high())?);
+            images.push(if node.kind() == Kind::Link {
+                low
+            } else {
+                self.decision(node.place().level().index(), low, high)
+            });
+        }
+        let root = spell(self, &images, graph.root)?;
+        Ok(self.hold(root))
+    }
+
+    fn account(&mut self, nodes: usize) -> Step<()> {
+        self.reservation.resize(self.nodes.len() * BYTES_PER_NODE)?;
+        self.meter.spend(50 + WORK_PER_NODE * nodes as Work)
+    }
+
+    fn decision(&mut self, variable: usize, low: Edge, high: Edge) -> Edge {
+        if low == high {
+            return low;
+        }
+        let branches = [low.unsigned(), high.negated_if(low.is_negated())];
+        let id = self.tables[variable].get(&branches).copied().unwrap_or_else(|| {
+            let id = self.vacant.pop().unwrap_or_else(|| {
+                self.nodes.push(self.nodes[0]);
+                NodeId(self.nodes.len() as u32 - 1)
+            });
+            self.nodes[id.index()].references = 0;
+            self.enter(id, variable, branches);
+            id
+        });
+        Edge::to(id).negated_if(low.is_negated())
+    }
+
+    fn enter(&mut self, id: NodeId, variable: usize, branches: [Edge; 2]) {
+        self.nodes[id.index()] = Decision {
+            variable,
+            branches: branches.map(|edge| self.hold(edge)),
+            ..self.nodes[id.index()]
+        };
+        self.tables[variable].insert(branches, id);
+        self.cost += cost(branches);
+    }
+
+    fn hold(&mut self, edge: Edge) -> Edge {
+        self.nodes[edge.target().index()].references += u32::from(edge.as_constant().is_none());
+        edge
+    }
+
+    /// After a swap, what a freed node pointed to is always still in use, so this never cascades far.
+    fn release(&mut self, edge: Edge) {
+        let node = &mut self.nodes[edge.target().index()];
+        node.references = node.references.saturating_sub(1);
+        if node.references == 0 && edge.as_constant().is_none() {
+            let Decision { variable, branches, .. } = *node;
+            self.tables[variable].remove(&branches);
+            self.cost -= cost(branches);
+            self.vacant.push(edge.target());
+            branches.into_iter().for_each(|edge| self.release(edge));
+        }
+    }
+
+    /// Swaps the variables at `at` and `at + 1`. Nodes are rewritten in place, so edges to them hold.
+    fn swap(&mut self, sequence: &mut [usize], at: usize) -> Step<()> {
+        let (upper, lower) = (sequence[at], sequence[at + 1]);
+        sequence.swap(at, at + 1);
+        let reads_lower = |branches: &[Edge; 2]| {
+            branches.iter().any(|edge| self.nodes[edge.target().index()].variable == lower)
+        };
+        let tangled: Vec<([Edge; 2], NodeId)> =
+            self.tables[upper].extract_if(|branches, _| reads_lower(branches)).collect();
+        for &(branches, id) in &tangled {
+            let [low, high] = branches.map(|edge| match self.nodes[edge.target().index()] {
+                node if node.variable == lower => {
+                    node.branches.map(|branch| branch.negated_if(edge.is_negated()))
+                }
+                _ => [edge; 2],
+            });
+            let swapped = [0, 1].map(|value| self.decision(upper, low[value], high[value]));
+            self.enter(id, lower, swapped);
+            self.cost -= cost(branches);
+            branches.into_iter().for_each(|edge| self.release(edge));
+        }
+        let table = &mut self.tables[lower];
+        table.shrink_to(2 * table.len());
+        self.account(self.tables[upper].len() + 15 * tangled.len())
+    }
+
+    /// Tries a variable both ways, each until the diagram has grown by a fifth.
+    fn sift(&mut self, sequence: &mut [usize], variable: usize) -> Step<()> {
+        let start = sequence
+            .iter()
+            .position(|&other| other == variable)
+            .expect("every variable has a place");
+        let (mut at, mut best) = (start, (self.cost, start));
+        for end in [Some(0), Some(sequence.len() - 1), None] {
+            let goal = end.unwrap_or(best.1);
+            while at != goal
+                && (end.is_none()
+                    || at.abs_diff(goal) >= start.abs_diff(goal)
+                    || self.cost * 5 <= best.0 * 6)
+            {
+                let next = if goal > at { at + 1 } else { at - 1 };
+                self.swap(sequence, at.min(next))?;
+                at = next;
+                best = if self.cost < best.0 { (self.cost, at) } else { best };
+            }
+        }
+        Ok(())
+    }
+}
