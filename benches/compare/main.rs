@@ -5,9 +5,12 @@
 mod coverage;
 mod engine;
 mod instances;
+mod limits;
+mod models;
 mod plot;
 #[allow(unsafe_code)]
 mod process;
+mod queries;
 mod table;
 mod tools;
 
@@ -24,6 +27,12 @@ enum Benchmark {
     Coverage(coverage::Args),
     /// The apply engine and the file against OxiDD's, with one order and schedule
     Engine(engine::Args),
+    /// Marginals, enumeration, assumptions and sampling, against ddnnife
+    Queries(queries::Args),
+    /// Diamonds and bytes in each of the paper's models
+    Models(models::Args),
+    /// Growth on deep input, and how promptly limits and signals stop a run
+    Limits(limits::Args),
 }
 
 fn main() -> ExitCode {
@@ -36,6 +45,9 @@ fn main() -> ExitCode {
     let outcome = match Benchmark::parse_from(args) {
         Benchmark::Coverage(args) => coverage::run(&args),
         Benchmark::Engine(args) => engine::run(&args),
+        Benchmark::Queries(args) => queries::run(&args),
+        Benchmark::Models(args) => models::run(&args),
+        Benchmark::Limits(args) => limits::run(&args),
     };
     outcome.map_or_else(
         |error| {

@@ -43,13 +43,43 @@ def cudd(module, path):
         return "?"
 
 
-PEERS = {"d4": ("py_d4", d4), "tididi": ("tididi_cnf", tididi), "cudd": ("dd.cudd", cudd)}
+def d4_nnf(py_d4, path, nnf):
+    with open(nnf, "w") as file:
+        file.write(py_d4.Solver(path).compile().getNNFString())
+
+
+def timed(job):
+    started = time.perf_counter()
+    result = job()
+    return time.perf_counter() - started, result
+
+
+def ddnnife(module, variables, samples, nnf, queries):
+    """Both times include loading. What the Python binding costs is taken out."""
+    with open(queries) as file:
+        lists = [[int(word) for word in line.split()] for line in file]
+    loading, ddnnf = timed(lambda: module.Ddnnf.from_file(nnf, int(variables)).as_mut())
+    counting, answers = timed(lambda: [ddnnf.count(literals) for literals in lists])
+    binding, _ = timed(lambda: [ddnnf.count([]) for _ in lists])
+    module._UniffiConverterSequenceSequenceInt32.lift = lambda buffer: None
+    sampling, _ = timed(lambda: ddnnf.random([], int(samples), 1))
+    print(f"queries-seconds {loading + max(counting - binding, 0)}\nsamples-seconds {loading + sampling}")
+    return ",".join(map(str, answers))
+
+
+PEERS = {
+    "d4": ("py_d4", d4),
+    "d4-nnf": ("py_d4", d4_nnf),
+    "tididi": ("tididi_cnf", tididi),
+    "cudd": ("dd.cudd", cudd),
+    "ddnnife": ("ddnnife.ddnnife", ddnnife),
+}
 
 if __name__ == "__main__":
-    getattr(sys, "set_int_max_str_digits", print)(0)
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)
     package, run = PEERS[sys.argv[1]]
     module = importlib.import_module(package)
     if sys.argv[2:]:
-        started = time.perf_counter()
-        answer = run(module, *sys.argv[2:])
-        print(f"\npeer-seconds {time.perf_counter() - started}\npeer-answer {answer}", flush=True)
+        seconds, answer = timed(lambda: run(module, *sys.argv[2:]))
+        print(f"\npeer-seconds {seconds}\npeer-answer {answer}", flush=True)

@@ -47,6 +47,12 @@ impl Bounds {
         let (mut out, mut err) = (tempfile::tempfile()?, tempfile::tempfile()?);
         command.stdin(Stdio::null()).stdout(out.try_clone()?).stderr(err.try_clone()?);
         pin(&mut command, self.cores);
+        // A child's peak starts at what its parent holds when it forks.
+        // SAFETY: `malloc_trim` takes no pointers, and only returns free memory.
+        #[cfg(target_env = "gnu")]
+        unsafe {
+            libc::malloc_trim(0);
+        }
         let started = Instant::now();
         let pid = command.spawn()?.id() as libc::pid_t;
         let (finished, wait) = mpsc::channel::<()>();

@@ -1,5 +1,6 @@
 //! Counts in each output format.
 
+use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::base::error::Result;
@@ -59,10 +60,13 @@ impl Answers<'_> {
     }
 
     pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<String>> {
+        // Long numbers are slow to print, and in a product line most counts recur.
+        let mut printed = FxHashMap::default();
         let line = |Marginal { variable, count, is_core, is_dead }| {
+            let count = printed.entry(count).or_insert_with_key(Count::to_string);
             let name = self.diagram.names().get(variable);
             if self.format == Format::Json {
-                return json!({ "variable": variable.number(), "count": count.to_string(), "name": name, "core": is_core, "dead": is_dead }).to_string();
+                return json!({ "variable": variable.number(), "count": count, "name": name, "core": is_core, "dead": is_dead }).to_string();
             }
             let name = name.map(|name| format!("\t{}", name.replace(char::is_control, " ")));
             let status = if is_core {

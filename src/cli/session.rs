@@ -82,7 +82,7 @@ impl Session {
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
         // The library gets a moment to stop by itself, since it may have something to report.
         let watchdog = Watchdog {
-            deadline: deadline.map(|deadline| deadline + Duration::from_millis(100)),
+            deadline: deadline.map(|deadline| deadline + Duration::from_millis(250)),
             memory,
             signal,
             draws: !is_quiet && io::stderr().is_terminal(),

@@ -119,7 +119,7 @@ impl Circuit {
         if builder.conjoin(graph.root) {
             builder.circuit.root = Some(builder.emit(&[0]));
         }
-        builder.circuit
+        builder.circuit.cut_into_series()
     }
 }
 

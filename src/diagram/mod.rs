@@ -5,6 +5,7 @@ pub(crate) mod disjoint;
 mod graph;
 mod node;
 mod order;
+mod series;
 mod size;
 mod smooth;
 

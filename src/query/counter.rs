@@ -11,7 +11,7 @@ use super::arithmetic::{Arithmetic, Whole};
 use super::evaluate::{Baseline, Pass, Scratch};
 use super::exact::Exact;
 use super::float::{Float, Floating};
-use super::{Decimal, Marginal};
+use super::{Decimal, Marginal, marginals};
 use crate::base::error::Result;
 use crate::base::threads::lock;
 use crate::cnf::{Lit, Weights};
@@ -31,7 +31,7 @@ pub enum Weighting<'w> {
 }
 
 /// A number of models, or their total weight. It prints as `6`, `-51/250` or `-0.204`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Count {
     /// An exact number of models.
@@ -160,21 +160,20 @@ impl<'d, A: Arithmetic> Tally<'d, A> {
     pub fn share(&self, assumptions: &[Lit]) -> A::Share {
         let (circuit, arithmetic) = (self.diagram.circuit(), &self.arithmetic);
         let Some(root) = circuit.root else { return A::Share::default() };
-        let share = if self.was_asked.swap(true, Relaxed) {
-            let baseline = self
-                .baseline
-                .get_or_init(|| Baseline::new(circuit, arithmetic, self.diagram.order().len()));
-            let mut scratch = lock(&self.scratches).pop().unwrap_or_else(|| baseline.scratch());
-            let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch);
-            lock(&self.scratches).push(scratch);
-            share
-        } else {
+        if !self.was_asked.swap(true, Relaxed) {
             // The root has just one arm.
-            Pass { circuit, arithmetic, assumed: &self.diagram.assignment(assumptions) }
+            let share = Pass::new(circuit, arithmetic, &self.diagram.assignment(assumptions))
                 .arms_of(root)
-                .swap_remove(0)
-        };
-        arithmetic.weigh(share, assumptions.iter().copied())
+                .swap_remove(0);
+            return arithmetic.weigh(share, assumptions.iter().copied());
+        }
+        let baseline = self.baseline.get_or_init(|| {
+            Baseline::new(circuit, arithmetic, marginals::always_decided(self.diagram))
+        });
+        let mut scratch = lock(&self.scratches).pop().unwrap_or_else(|| baseline.scratch());
+        let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch);
+        lock(&self.scratches).push(scratch);
+        share
     }
 }
 
@@ -185,6 +184,6 @@ impl<A: Arithmetic> Answers for Tally<'_, A> {
     }
 
     fn marginals(&self, assumptions: Option<&[Lit]>, is_weighted: bool) -> Vec<Marginal> {
-        super::marginals::marginals(self, assumptions, is_weighted)
+        marginals::marginals(self, assumptions, is_weighted)
     }
 }

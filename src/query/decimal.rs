@@ -12,7 +12,7 @@ const DIGITS: u32 = 20;
 /// A number rounded to 20 significant digits, with an exponent of any size.
 ///
 /// It prints like `0.204` or `1.3184e-334`, without trailing zeros; `{:e}` always has an exponent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Decimal {
     is_negative: bool,
     /// No trailing zeros. The value is `digits · 10^exponent`.

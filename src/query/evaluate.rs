@@ -12,9 +12,15 @@ pub(super) struct Pass<'a, A> {
     pub circuit: &'a Circuit,
     pub arithmetic: &'a A,
     pub assumed: &'a Assignment,
+    /// By rank, or empty: the variables that keep their share although they are assumed.
+    kept: &'a [bool],
 }
 
-impl<A: Arithmetic> Pass<'_, A> {
+impl<'a, A: Arithmetic> Pass<'a, A> {
+    pub fn new(circuit: &'a Circuit, arithmetic: &'a A, assumed: &'a Assignment) -> Self {
+        Pass { circuit, arithmetic, assumed, kept: &[] }
+    }
+
     pub fn fits(&self, arm: usize) -> bool {
         self.circuit
             .literals(arm)
@@ -22,13 +28,12 @@ impl<A: Arithmetic> Pass<'_, A> {
             .all(|lit| self.assumed[lit.var().index()] != Some(!lit.is_positive()))
     }
 
-    /// The arm's literals that are not assumed.
+    /// The arm's literals whose shares count.
     pub fn open_literals(&self, arm: usize) -> impl Iterator<Item = Lit> {
-        self.circuit
-            .literals(arm)
-            .iter()
-            .copied()
-            .filter(|lit| self.assumed[lit.var().index()].is_none())
+        self.circuit.literals(arm).iter().copied().filter(|lit| {
+            self.assumed[lit.var().index()].is_none()
+                || self.kept.get(lit.var().index()) == Some(&true)
+        })
     }
 
     #[inline]
@@ -89,8 +94,11 @@ impl<A: Arithmetic> Pass<'_, A> {
 /// Every gate's share without assumptions, and the way from a variable to the gates above it.
 pub(super) struct Baseline<A: Arithmetic> {
     shares: Vec<A::Share>,
-    /// By rank: the gates with a literal of it.
+    /// By literal: the gates that have it.
     mentions: Rows<Gate>,
+    /// By rank: every path decides it. Assuming it then only closes the arms with the other value,
+    /// and all else stands; for a core variable, that is nothing at all.
+    is_decided: Vec<bool>,
     parents: Rows<Gate>,
 }
 
@@ -104,16 +112,18 @@ pub(super) struct Scratch<A: Arithmetic> {
 }
 
 impl<A: Arithmetic> Baseline<A> {
-    pub fn new(circuit: &Circuit, arithmetic: &A, ranks: usize) -> Self {
+    pub fn new(circuit: &Circuit, arithmetic: &A, is_decided: Vec<bool>) -> Self {
+        let ranks = is_decided.len();
         let mentions = |gate: Gate| {
             circuit
                 .arms(gate)
                 .flat_map(|arm| circuit.literals(arm))
-                .map(move |lit| (lit.var().index(), gate))
+                .map(move |lit| (lit.index(), gate))
         };
         Baseline {
-            shares: Pass { circuit, arithmetic, assumed: &vec![None; ranks] }.all(),
-            mentions: Rows::grouped(ranks, circuit.gates().flat_map(mentions)),
+            shares: Pass::new(circuit, arithmetic, &vec![None; ranks]).all(),
+            is_decided,
+            mentions: Rows::grouped(2 * ranks, circuit.gates().flat_map(mentions)),
             parents: Rows::grouped(
                 circuit.gates().len(),
                 circuit.wires().map(|(child, gate)| (child as usize, gate)),
@@ -124,14 +134,14 @@ impl<A: Arithmetic> Baseline<A> {
     pub fn scratch(&self) -> Scratch<A> {
         let gates = self.shares.len();
         Scratch {
-            assumed: vec![None; self.mentions.len()],
+            assumed: vec![None; self.is_decided.len()],
             is_stale: vec![0; gates.div_ceil(64)],
             slots: vec![0; gates],
             fresh: Vec::new(),
         }
     }
 
-    /// The share of the last gate, recomputing only those above an assumed variable.
+    /// The share of the models in which the assumptions hold, recomputing only the gates above them.
     pub fn root(
         &self,
         circuit: &Circuit,
@@ -145,9 +155,12 @@ impl<A: Arithmetic> Baseline<A> {
         };
         for lit in assumptions {
             assumed[lit.var().index()] = Some(lit.is_positive());
-            mark(is_stale, &self.mentions[lit.var().index()]);
+            mark(is_stale, &self.mentions[(!*lit).index()]);
+            if !self.is_decided[lit.var().index()] {
+                mark(is_stale, &self.mentions[lit.index()]);
+            }
         }
-        let pass = Pass { circuit, arithmetic, assumed };
+        let pass = Pass { circuit, arithmetic, assumed, kept: &self.is_decided };
         for word in 0..is_stale.len() {
             while let Some(bit) = ones(is_stale[word]).next() {
                 is_stale[word] ^= 1 << bit;
@@ -170,6 +183,9 @@ impl<A: Arithmetic> Baseline<A> {
             .clone();
         fresh.drain(..).for_each(|(gate, _)| slots[gate as usize] = 0);
         assumptions.iter().for_each(|lit| assumed[lit.var().index()] = None);
-        share
+        arithmetic.weigh(
+            share,
+            assumptions.iter().copied().filter(|lit| !self.is_decided[lit.var().index()]),
+        )
     }
 }

@@ -5,6 +5,7 @@ use super::arithmetic::{Arithmetic, Whole};
 use super::counter::Tally;
 use super::evaluate::Pass;
 use crate::cnf::{Lit, Var};
+use crate::diagram::Diagram;
 
 /// What the models say of one variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,11 +98,11 @@ pub(super) fn marginals<A: Arithmetic>(
     let (circuit, is_consistent, assumptions) =
         (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
     let assumed = &diagram.assignment(assumptions);
-    let masses = Masses::of(&Pass { circuit, arithmetic, assumed }, is_consistent);
+    let masses = Masses::of(&Pass::new(circuit, arithmetic, assumed), is_consistent);
     // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
     let plain = Whole { variables: assumed.len() as u32 };
-    let plain_masses = is_weighted
-        .then(|| Masses::of(&Pass { circuit, arithmetic: &plain, assumed }, is_consistent));
+    let plain_masses =
+        is_weighted.then(|| Masses::of(&Pass::new(circuit, &plain, assumed), is_consistent));
 
     let marginal = |(rank, (variable, _))| {
         let (rank, value) = (Var::from_index(rank), assumed[rank]);
@@ -145,4 +146,12 @@ fn existing<A: Arithmetic>(arithmetic: &A, masses: &Masses<A::Share>, var: Var) 
     let [negative, positive] =
         [false, true].map(|value| &masses.mentioning[var.lit(value).index()]);
     [negative, positive, &masses.silent(arithmetic, var)].map(|share| !arithmetic.is_zero(share))
+}
+
+/// By rank: whether no path leaves it free.
+pub(super) fn always_decided(diagram: &Diagram) -> Vec<bool> {
+    let (assumed, plain) =
+        (diagram.assignment(&[]), Whole { variables: diagram.order().len() as u32 });
+    let masses = Masses::of(&Pass::new(diagram.circuit(), &plain, &assumed), true);
+    Var::first(assumed.len()).map(|rank| masses.silent(&plain, rank).is_zero()).collect()
 }

@@ -65,7 +65,7 @@ impl Diagram {
             (self.circuit(), &Floating::new(&self.signature.order, &weights));
         let ranked = self.ranked(assumptions)?;
         let assumed = self.assignment(ranked.as_deref().unwrap_or_default());
-        let pass = Pass { circuit, arithmetic, assumed: &assumed };
+        let pass = Pass::new(circuit, arithmetic, &assumed);
         let shares = pass.all();
         let weighs_something = |root: &Gate| {
             let share = ranked
@@ -159,9 +159,7 @@ impl Samples<'_> {
     fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
         let arithmetic = &Exact::new(&self.diagram.signature.order, &self.weights, false);
         let shares = match choice {
-            Choice::Arm(gate) => {
-                Pass { circuit: self.circuit, arithmetic, assumed: &self.assumed }.arms_of(gate)
-            }
+            Choice::Arm(gate) => Pass::new(self.circuit, arithmetic, &self.assumed).arms_of(gate),
             Choice::Value(rank) => [false, true]
                 .map(|value| arithmetic.weigh(arithmetic.one(), [rank.lit(value)].into_iter()))
                 .to_vec(),
