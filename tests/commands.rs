@@ -311,7 +311,7 @@ fn info_counts_letters_as_the_paper_does() {
         (&info["diamonds"], &info["model"], &info["bytes"]),
         (&0.into(), &"o-nucx".into(), &desk.read("in.ldd").len().into())
     );
-    assert!(desk.ok(&["info", "in.ldd", "--export", "dot"]).contains("label=\" c00.u¹⁰.x².u \""));
+    assert!(desk.ok(&["info", "in.ldd", "--export", "dot"]).contains("label=\" c00.u¹⁰.x.x.u \""));
     let table = desk.ok(&["info", "in.ldd", "--models"]);
     assert!(
         table.lines().count() == 12

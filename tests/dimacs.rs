@@ -138,3 +138,10 @@ fn names_weights_and_show_sets_are_kept_exactly() {
         assert_eq!(formula.xors().collect::<Vec<_>>(), [[1, -2].map(Lit::new)]);
     }
 }
+
+#[test]
+fn a_weighted_task_without_weight_lines_stays_weighted_when_written() {
+    let mut written = Vec::new();
+    "c t pwmc\np cnf 1 0\n".parse::<Formula>().unwrap().write_dimacs(&mut written).unwrap();
+    assert!(Reader::default().read("again", &written[..]).unwrap().weights().is_some());
+}

@@ -20,6 +20,10 @@ pub struct Args {
     /// The peers to run if they are installed
     #[arg(long, value_delimiter = ',', default_value = "d4,tididi,oxidd,cudd", value_parser = ["d4", "tididi", "oxidd", "cudd", "none"])]
     peers: Vec<String>,
+    /// Run only the instances with a known projected count (`task` pmc, `task_answer`), project, and
+    /// leave out the peers
+    #[arg(long)]
+    project: bool,
     /// Where to write results.csv, summary.md and cactus.svg
     #[arg(long, default_value = "target/coverage")]
     out: PathBuf,
@@ -29,12 +33,15 @@ pub fn run(args: &Args) -> Result<()> {
     let ours = args.ldd.iter().map(|configuration| {
         let (label, flags) =
             configuration.split_once('=').unwrap_or((configuration, configuration));
-        Tool::Ldd(label.into(), flags.into())
+        Tool::Ldd(
+            label.into(),
+            format!("{flags} {}", if args.project { "" } else { "--no-project" }),
+        )
     });
     let peers = args
         .peers
         .iter()
-        .filter(|&peer| peer != "none")
+        .filter(|&peer| peer != "none" && !args.project)
         .map(|peer| if peer == "oxidd" { Tool::Oxidd } else { Tool::Python(peer.clone()) });
     let (tools, skipped): (Vec<Tool>, Vec<Tool>) = ours.chain(peers).partition(Tool::is_installed);
     let skipped: String = skipped
@@ -44,7 +51,11 @@ pub fn run(args: &Args) -> Result<()> {
     eprint!("{skipped}");
     std::fs::create_dir_all(&args.out)?;
 
-    let instances = args.selection.instances()?;
+    let mut instances = args.selection.instances()?;
+    if args.project {
+        instances.iter_mut().for_each(|instance| instance.count = instance.projected_count.take());
+        instances.retain(|instance| instance.count.is_some());
+    }
     let mut results = Results { tools: &tools, rows: Vec::new(), timeout: args.bounds.timeout };
     for instance in &instances {
         let scratch = Scratch::new()?;

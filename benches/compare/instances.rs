@@ -22,11 +22,14 @@ pub struct Instance {
     pub name: String,
     pub path: PathBuf,
     pub count: Option<String>,
+    /// The count that the file asks for, if it is projected and known.
+    pub projected_count: Option<String>,
 }
 
 impl Selection {
     pub fn instances(&self) -> Result<Vec<Instance>> {
-        let known = known_counts(&self.folder.join("expected.tsv")).unwrap_or_default();
+        let column = |title| known(&self.folder.join("expected.tsv"), title).unwrap_or_default();
+        let [counts, tasks, answers] = ["plain_count", "task", "task_answer"].map(column);
         let (mut found, mut pending) = (Vec::new(), vec![self.folder.clone()]);
         while let Some(folder) = pending.pop() {
             for entry in std::fs::read_dir(&folder)
@@ -44,7 +47,16 @@ impl Selection {
                 } else if is_dimacs
                     && (self.only.is_empty() || self.only.iter().any(|part| name.contains(part)))
                 {
-                    found.push(Instance { count: known.get(&name).cloned(), name, path });
+                    let projected_count = answers
+                        .get(&name)
+                        .filter(|_| tasks.get(&name).is_some_and(|task| task == "pmc"))
+                        .cloned();
+                    found.push(Instance {
+                        count: counts.get(&name).cloned(),
+                        projected_count,
+                        name,
+                        path,
+                    });
                 }
             }
         }
@@ -53,12 +65,13 @@ impl Selection {
     }
 }
 
-fn known_counts(file: &Path) -> Option<HashMap<String, String>> {
+/// One column of the table of answers, by file.
+fn known(file: &Path, title: &str) -> Option<HashMap<String, String>> {
     let text = std::fs::read_to_string(file).ok()?;
     let mut rows = text.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let header = rows.next()?;
     let [name, count] =
-        ["file", "plain_count"].map(|wanted| header.iter().position(|&column| column == wanted));
+        ["file", title].map(|wanted| header.iter().position(|&column| column == wanted));
     Some(
         rows.filter_map(|row| Some((row.get(name?)?.to_string(), row.get(count?)?.to_string())))
             .filter(|(_, count)| count != "?")

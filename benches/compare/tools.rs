@@ -94,7 +94,7 @@ impl Tool {
         }
     }
 
-    /// Compiles and counts the whole formula, without projection or weights.
+    /// Compiles and counts without weights. The peers always take the whole formula.
     pub fn run(
         &self,
         original: &Path,
@@ -112,7 +112,7 @@ impl Tool {
         let finish = match self {
             Tool::Ldd(_, flags) => {
                 let compile = bounds.run(ldd_compile(
-                    &format!("--no-project --memory {} {flags}", bounds.memory),
+                    &format!("--memory {} {flags}", bounds.memory),
                     original,
                     &scratch.ldd,
                 ))?;

@@ -15,7 +15,7 @@ thread_local! {
 
 /// The stack for recursing over `levels` levels. Only the pages that get used cost memory.
 pub(crate) fn stack_bytes(levels: usize) -> usize {
-    const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 2048 } else { 512 };
+    const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 4096 } else { 1536 };
     (8 << 20) + levels * BYTES_PER_LEVEL
 }
 

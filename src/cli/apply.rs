@@ -117,7 +117,9 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    args.mistake().map(super::usage_error::<Args>);
+    if let Some(mistake) = args.mistake() {
+        super::usage_error::<Args>(mistake);
+    }
     input::at_most_one_stdin::<Args>(args.operands.iter());
     let session = Session::start(&args.limits, args.quiet);
     if args.operation == Operation::Equiv {

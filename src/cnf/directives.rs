@@ -173,9 +173,8 @@ fn complete(given: BTreeMap<Var, Given>, warnings: &mut Vec<(u64, String)>) -> W
             if is_probability {
                 other = one - lone;
             }
-            if !(implies_other && is_probability)
-                && !std::mem::replace(&mut warned[usize::from(is_probability)], true)
-            {
+            let is_expected = implies_other && is_probability;
+            if !is_expected && !std::mem::replace(&mut warned[usize::from(is_probability)], true) {
                 let rule = if is_probability {
                     "in [0, 1] leaves 1 - w"
                 } else {

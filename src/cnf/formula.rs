@@ -111,8 +111,12 @@ impl Formula {
         &self.warnings
     }
 
-    /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space.
+    /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space, and a
+    /// name that looks like a clause is lost.
     pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
+        if self.weights.is_some() {
+            writeln!(out, "c t {}wmc", if self.shown.is_some() { "p" } else { "" })?;
+        }
         for (var, name) in self.names.iter() {
             writeln!(out, "c {var} {}", name.replace(['\n', '\r'], " "))?;
         }

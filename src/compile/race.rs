@@ -17,12 +17,14 @@ const HORIZON: Work = 30_000_000_000;
 /// An attempt keeps its core until it leads by this much, or by an eighth of its clock.
 const LEAST_LEAD: Work = 2_000_000;
 
+type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Result<T, Limit> + Sync + 'a>;
+
 pub(super) struct Entrant<'a, T> {
     /// Its clock at the start. An easy problem is over before the late entrants cost anything.
     pub start: Work,
     /// How many times faster than its work its clock runs. The higher, the smaller its share.
     pub handicap: Work,
-    pub attempt: Box<dyn Fn(&Budget) -> Result<T, Limit> + Sync + 'a>,
+    pub attempt: Attempt<'a, T>,
 }
 
 /// `levels` is how deep an attempt may recurse.

@@ -32,7 +32,7 @@ pub enum Connective {
 /// What a memoised result costs, with the slack of its table.
 const BYTES_PER_RESULT: usize = 96;
 /// How much more stack a level takes here than in the plain operations.
-const FRAMES_PER_LEVEL: usize = 8;
+const FRAMES_PER_LEVEL: usize = 3;
 
 pub(crate) struct Factored<'s> {
     worker: Worker<'s>,

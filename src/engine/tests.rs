@@ -42,7 +42,7 @@ fn exercise(random: &mut Random, engine: &Arc<Engine>, places: &[Place], operati
     for _ in 0..operations {
         let [(f, a), (g, b), (h, c)] = [(); 3].map(|()| pool.choose(random).unwrap());
         let chosen: Vec<(usize, bool)> = (0..VARIABLES)
-            .filter_map(|var| random.random_bool(0.25).then(|| (var, random.random())))
+            .filter_map(|var| random.random_bool(0.25).then_some((var, random.random())))
             .collect();
         let values: Vec<(Place, bool)> =
             chosen.iter().map(|&(var, value)| (places[var], value)).collect();

@@ -6,7 +6,9 @@ use std::io::{self, Write};
 use crate::diagram::{Diagram, Graph, Kind};
 use crate::word::{Edge, Letter, Level};
 
-/// A word with more runs than this loses its middle.
+/// A longer run of one letter is written as a power.
+const LONGEST_RUN: usize = 3;
+/// A word that is still longer than this loses its middle.
 const LONGEST_WORD: usize = 12;
 
 pub(super) fn write(diagram: &Diagram, out: &mut impl Write) -> io::Result<()> {
@@ -105,10 +107,7 @@ impl<W: Write> Drawing<'_, W> {
         if is_flat {
             add("u".into(), graph.target(end).place().level().index().min(levels) - next);
         }
-        let mut parts: Vec<String> = runs
-            .into_iter()
-            .map(|(text, count)| if count == 1 { text } else { text + &superscript(count) })
-            .collect();
+        let mut parts: Vec<String> = runs.into_iter().flat_map(shortened).collect();
         if parts.len() > LONGEST_WORD {
             parts.splice(LONGEST_WORD / 2..=parts.len() - LONGEST_WORD / 2, ["…".into()]);
         }
@@ -134,9 +133,11 @@ fn whole_word(graph: &Graph, mut edge: Edge) -> (Vec<(Level, Letter)>, Edge) {
     }
 }
 
-fn superscript(count: usize) -> String {
+fn shortened((letter, count): (String, usize)) -> Vec<String> {
     const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    count.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
+    let power: String =
+        count.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect();
+    if count <= LONGEST_RUN { vec![letter; count] } else { vec![letter + &power] }
 }
 
 /// Inside a quoted label, Graphviz reads backslash escapes and HTML entities.

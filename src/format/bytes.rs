@@ -24,10 +24,8 @@ pub(super) struct Bytes<'a>(pub &'a [u8]);
 impl Bytes<'_> {
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Decoded<[u8; N]> {
-        let (array, rest) = self
-            .0
-            .split_first_chunk()
-            .ok_or_else(|| FileProblem::Malformed("a section ends too early"))?;
+        let (array, rest) =
+            self.0.split_first_chunk().ok_or(FileProblem::Malformed("a section ends too early"))?;
         self.0 = rest;
         Ok(*array)
     }
