@@ -4,7 +4,9 @@
 use lambda_dd::Reader;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(formula) = Reader::default().lenient(bytes.len() % 2 == 0).read("fuzz", bytes) else { return };
+    let Ok(formula) = Reader::default().lenient(bytes.len() % 2 == 0).read("fuzz", bytes) else {
+        return;
+    };
     let mut written = Vec::new();
     formula.write_dimacs(&mut written).unwrap();
     let again = match Reader::default().read("again", &written[..]) {
@@ -13,5 +15,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         again => again.unwrap(),
     };
     assert!(again.clauses().eq(formula.clauses()) && again.xors().eq(formula.xors()));
-    assert_eq!((again.variable_count(), again.shown(), again.weights()), (formula.variable_count(), formula.shown(), formula.weights()));
+    assert_eq!(
+        (again.variable_count(), again.shown(), again.weights()),
+        (formula.variable_count(), formula.shown(), formula.weights())
+    );
 });

@@ -50,22 +50,25 @@ impl Part {
                 }
                 break;
             };
-            let possible = [false, true].map(|value| {
+            // A value that forces many others leaves less to do, and so gets fewer of the parts.
+            let shares = [false, true].map(|value| {
                 let is_possible =
                     !propagator.is_false(var.lit(value)) && propagator.assume(var.lit(value));
+                let share =
+                    is_possible.then(|| 1.0 / (propagator.trail_from(1).len() as f64).sqrt());
                 propagator.backtrack(0);
-                is_possible
+                share
             });
             meter.spend(propagator.take_work())?;
-            if possible == [true; 2] {
-                let middle = first.midpoint(last);
-                let value = self.number > middle;
-                (first, last) = if value { (middle + 1, last) } else { (first, middle) };
-                slice.add_clause([problem.original[var.index()].lit(value)]);
-                propagator.fix(var.lit(value));
-            } else {
-                propagator.fix(var.lit(possible[1]));
-            }
+            let [Some(if_false), Some(if_true)] = shares else {
+                propagator.fix(var.lit(shares[1].is_some()));
+                continue;
+            };
+            let middle = first + (f64::from(last - first) * if_false / (if_false + if_true)) as u32;
+            let value = self.number > middle;
+            (first, last) = if value { (middle + 1, last) } else { (first, middle) };
+            slice.add_clause([problem.original[var.index()].lit(value)]);
+            propagator.fix(var.lit(value));
         }
         Ok(slice)
     }
