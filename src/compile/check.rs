@@ -33,11 +33,7 @@ pub(super) fn beside(formula: &Formula, budget: &Budget, plan: &Plan<'_>) -> Res
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
-            let is_proved = is_refuted
-                && matches!(
-                    Referee::proving(formula, &solving).solve(),
-                    Ok(Verdict::Unsatisfiable)
-                );
+            let is_proved = is_refuted && Referee::proves_unsatisfiable(formula, &solving);
             if is_proved {
                 building.halt();
             }

@@ -1,6 +1,7 @@
 //! varisat, made stoppable. It shares no code with the compiler, which is what makes it a check.
 
 use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
 use varisat::{ExtendFormula, ProofFormat, Solver, solver::SolverError};
@@ -80,14 +81,15 @@ impl<'a> Referee<'a> {
         Referee::new(formula.variables, budget, patience).with(formula)
     }
 
-    /// As [`on`](Self::on), with varisat's proof checker following every step.
-    pub fn proving(formula: &Formula, budget: &'a Budget) -> Self {
-        let mut referee = Referee::new(formula.variables, budget, None);
-        // The checker needs the native proof format, which is only chosen with a writer for it.
-        referee.solver = Solver::new();
-        referee.solver.write_proof(referee.stop, ProofFormat::Varisat);
-        referee.solver.enable_self_checking();
-        referee.with(formula)
+    /// Whether varisat refutes `formula` with its proof checker following every step.
+    pub fn proves_unsatisfiable(formula: &Formula, budget: &'a Budget) -> bool {
+        // The checker panics at a step that it rejects.
+        panic::catch_unwind(AssertUnwindSafe(|| {
+            let mut referee = Referee::new(formula.variables, budget, None);
+            referee.solver.enable_self_checking();
+            matches!(referee.with(formula).solve(), Ok(Verdict::Unsatisfiable))
+        }))
+        .unwrap_or(false)
     }
 
     fn with(mut self, formula: &Formula) -> Self {
@@ -133,7 +135,7 @@ impl<'a> Referee<'a> {
         varisat::Lit::from_index(self.theirs[index] as usize - 1, lit.is_positive())
     }
 
-    /// A solver that was stopped, or whose proof was rejected, has no verdict.
+    /// A solver that was stopped has no verdict.
     pub fn solve(mut self) -> Result<Verdict, Limit> {
         self.stopped?;
         match self.solver.solve() {
@@ -149,5 +151,32 @@ impl<'a> Referee<'a> {
             }
             Err(_) => Err(Limit::Cancelled),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limits;
+    use crate::testing::{self, for_seeds};
+
+    #[test]
+    fn exactly_the_unsatisfiable_formulas_are_proved_so() {
+        let (budget, mut refuted) = (Budget::start(&Limits::default()), 0);
+        for_seeds(400, |random| {
+            let (mut formula, pool) = (Formula::new(9), testing::shuffled(random, 9));
+            testing::constrain(random, &mut formula, &pool, 28);
+            let is_proved = Referee::proves_unsatisfiable(&formula, &budget);
+            assert_eq!(is_proved, testing::models(&formula).is_empty());
+            refuted += usize::from(is_proved);
+        });
+        assert!((40..360).contains(&refuted), "{refuted}");
+    }
+
+    #[test]
+    fn a_proof_can_be_stopped() {
+        let formula = Formula::read("instances/pigeonhole-8.cnf").unwrap();
+        let budget = Budget::start(&Limits::default().cancel_when(|| true));
+        assert!(!Referee::proves_unsatisfiable(&formula, &budget));
     }
 }
