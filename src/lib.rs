@@ -23,7 +23,7 @@ mod testing;
 mod transform;
 mod word;
 
-pub use num_bigint::BigUint;
+pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};

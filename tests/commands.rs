@@ -344,3 +344,39 @@ fn awkward_names_stay_text_in_every_output() {
             .contains(".orderedvarnames say%20\"hi\\n\"%20&amp;%20<b> %2E車%2050%25 x4 x4%%4\n")
     );
 }
+
+#[test]
+fn what_is_projected_away_plays_no_part() {
+    let desk = Desk::new();
+    let hiding = |weight: &str| {
+        format!("p cnf 3 1\nc p show 1 2 0\nc p weight 3 {weight} 0\nc p weight -3 1 0\n1 2 0\n")
+    };
+    desk.write("negative.cnf", hiding("-2"));
+    desk.write("five.cnf", hiding("5"));
+    assert_eq!(desk.ok(&["enum", "negative.cnf", "--sample", "4"]).lines().count(), 4);
+    let combined = |first: &str, second: &str| {
+        let warnings = desk.run(&["apply", "and", first, second, "-q"]).err;
+        (desk.ok(&["count", "out.ldd"]), warnings.contains("warning: one operand"))
+    };
+    assert_eq!(combined("negative.cnf", "five.cnf"), ("3".into(), false));
+    desk.write("shown-only.cnf", "p cnf 3 1\n-1 0\n");
+    assert_eq!(combined("five.cnf", "shown-only.cnf"), ("1".into(), false));
+    // Variable 3 counts again, and without the weight that it had while hidden.
+    desk.write("hidden-too.cnf", "p cnf 3 1\n-1 3 0\n");
+    assert_eq!(combined("five.cnf", "hidden-too.cnf"), ("4".into(), true));
+    assert_eq!(combined("hidden-too.cnf", "five.cnf"), ("4".into(), true));
+}
+
+#[test]
+fn sifting_never_overrides_an_exact_order() {
+    with_car().fails(&["compile", "car.cnf", "--order", "natural", "--sift"], 2, "obeyed exactly");
+}
+
+#[test]
+fn a_compressed_diagram_is_named_as_such() {
+    let desk = with_car();
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(&desk.read("car.ldd")).unwrap();
+    desk.write("car.ldd.gz", packed.finish().unwrap());
+    desk.fails(&["count", "car.ldd.gz"], 1, "decompress it first");
+}

@@ -66,7 +66,7 @@ fn doubtful_input_is_refused_with_its_line() {
     for (text, message) in [
         (
             "p cnf 2 1\n1 2 0\n0\n",
-            ":3: the header declares 1 clauses, but the file has 2, the last a lone 0",
+            ":3: the header declares 1 clause, but the file has 2, the last a lone 0",
         ),
         ("p cnf 2 1\n1 2 0\n%\n-1 0\n", ":4: text follows"),
         ("p cnf 2 1\n1 2 0\np cnf 2 1\n", ":3: a second header"),

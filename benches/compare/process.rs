@@ -3,7 +3,6 @@
 use std::io::{Read, Seek};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -56,15 +55,12 @@ impl Bounds {
         let started = Instant::now();
         let pid = command.spawn()?.id() as libc::pid_t;
         let (finished, wait) = mpsc::channel::<()>();
-        let seen_kib = AtomicU64::new(0);
         let (status, peak_kib, seconds) = std::thread::scope(|scope| {
-            let seen_kib = &seen_kib;
             scope.spawn(move || {
                 while wait.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout)
                 {
-                    seen_kib.fetch_max(resident_kib(pid).unwrap_or(0), Relaxed);
                     if started.elapsed().as_secs_f64() > self.timeout
-                        || seen_kib.load(Relaxed) > self.memory << 10
+                        || resident_kib(pid).unwrap_or(0) > self.memory << 10
                     {
                         // SAFETY: `kill` takes no pointers, and the process is our own child.
                         unsafe { libc::kill(pid, libc::SIGKILL) };

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use super::destination::Destination;
 use super::input::{self, DimacsArgs, Input};
 use super::print;
 use super::session::{self, LimitArgs, Session};
 use crate::base::error::{Error, Result};
-use crate::cnf::{Lit, Var};
+use crate::cnf::{Formula, Lit, Var};
 use crate::compile::{Compiler, VariableOrder};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
@@ -101,7 +103,8 @@ impl Args {
     fn operand(&self, path: &Path, first: &Diagram, session: &Session) -> Result<Diagram> {
         match self.dimacs.open(path)? {
             Input::Diagram(diagram) => Ok(diagram),
-            Input::Formula(formula) => {
+            Input::Formula(mut formula) => {
+                keep_hidden(&mut formula, first);
                 let known = first
                     .order()
                     .iter()
@@ -113,6 +116,30 @@ impl Args {
                 Ok(Compiler::new().order(order).limits(session.limits()).compile(&formula)?.diagram)
             }
         }
+    }
+}
+
+/// A header declares every variable. That must not bring back those that `first` has projected away
+/// and that the formula says nothing about.
+fn keep_hidden(formula: &mut Formula, first: &Diagram) {
+    if first.is_projected() && formula.shown().is_none() {
+        let used: FxHashSet<Var> =
+            formula.clauses().chain(formula.xors()).flatten().map(|lit| lit.var()).collect();
+        let shown = formula.counted().filter(|&var| used.contains(&var) || !first.hides(var));
+        formula.show(shown.collect::<Vec<_>>());
+    }
+}
+
+fn warn_if_unhidden(a: &Diagram, b: &Diagram, path: &Path) {
+    let mut unhidden = [(a, b), (b, a)]
+        .into_iter()
+        .flat_map(|(one, other)| one.order().iter().filter(|&&var| other.hides(var)));
+    if let Some(var) = unhidden.next() {
+        session::say(format_args!(
+            "{}: warning: one operand has projected away {} that another has, such as {var}; the result counts them again, and the projected operand does not constrain them",
+            path.display(),
+            print::plural(unhidden.count() + 1, "variable"),
+        ));
     }
 }
 
@@ -133,7 +160,9 @@ pub(super) fn run(args: Args) -> Result<()> {
     let first = args.dimacs.diagram(&args.operands[0], &session)?;
     let fold = |first: Diagram, connective| {
         args.operands[1..].iter().try_fold(first, |sofar, path| {
-            sofar.combine(connective, &args.operand(path, &sofar, &session)?, &session.limits())
+            let next = args.operand(path, &sofar, &session)?;
+            warn_if_unhidden(&sofar, &next, path);
+            sofar.combine(connective, &next, &session.limits())
         })
     };
     let mut result = match args.operation {
@@ -173,8 +202,8 @@ fn variables(literals: Vec<Lit>) -> Result<Vec<Var>> {
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
     let first = args.dimacs.diagram(&args.operands[0], session)?;
-    let difference =
-        first.difference(&args.operand(&args.operands[1], &first, session)?, &session.limits())?;
+    let difference = first
+        .counterexample(&args.operand(&args.operands[1], &first, session)?, &session.limits())?;
     session.enter_answering();
     match difference {
         None => print::line("equivalent"),

@@ -44,10 +44,10 @@ pub(super) struct Args {
     /// No product nodes: the canonical diagram
     #[arg(long)]
     flat: bool,
-    /// The paper's model to store the diagram in; implies --flat [default: o-nucx]
+    /// The paper's model to store the diagram in; implies --flat. Without it, o-nucx
     ///
     /// s, s-n, o-u, o-nu, o-c10, o-uc10, o-nuc10c11, o-uc0, o-uc, o-nuc or o-nucx; a usual name: bdd,
-    /// bcdd, zdd, chain or esr; or an alphabet such as n,u,x, where n is negation.
+    /// bcdd, qbdd, zdd, chain or esr; or an alphabet such as n,u,x, where n is negation.
     #[arg(long, value_name = "M")]
     model: Option<Model>,
     /// Then shrink the diagram by sifting its order, for up to about a minute; implies --flat
@@ -108,6 +108,9 @@ pub(super) fn run(args: Args) -> Result<()> {
             "--json and the diagram cannot both go to standard output; name a file with -o",
         );
     }
+    if args.sift && args.order == VariableOrder::Natural {
+        super::usage_error::<Args>("--order natural is obeyed exactly, and --sift would change it");
+    }
     let session = Session::start(&args.limits, args.quiet);
     let source = Source::open(&args.input)?;
     let output = args.output.clone().unwrap_or_else(|| default_output(&args.input, args.part));
@@ -157,7 +160,7 @@ fn default_output(input: &Path, part: Option<Part>) -> PathBuf {
         ["gz", "xz", "bz2"].iter().any(|packed| extension.eq_ignore_ascii_case(packed))
     });
     let extension =
-        part.map_or("ldd".into(), |part| format!("part-{part}.ldd").replace('/', "-of-"));
+        part.map_or("ldd".into(), |part| format!("part-{}-of-{}.ldd", part.number(), part.parts()));
     if is_packed { input.with_extension("") } else { input.to_owned() }.with_extension(extension)
 }
 

@@ -29,13 +29,18 @@ pub(super) struct LimitArgs {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
     /// Stop with status 3 at this much memory [default: 80% of what is available]
-    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "MIB", value_parser = parse_mebibytes)]
     memory: Option<u32>,
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.filter(|seconds| !seconds.is_zero()).ok_or("give a positive number of seconds")
+}
+
+fn parse_mebibytes(text: &str) -> Result<u32, &'static str> {
+    let mebibytes = text.parse().ok().filter(|&mebibytes| mebibytes > 0);
+    mebibytes.ok_or("give a positive whole number of MiB, such as 4096 for 4 GiB")
 }
 
 /// One for the process. Whoever holds its lock may write to standard error or end the process.

@@ -314,7 +314,10 @@ impl Parser {
             warnings.push((1, format!("there is no `p cnf` header; read {found} clauses, and took the highest variable as the last")));
             return Ok(());
         };
-        let mismatch = format!("the header declares {declared} clauses, but the file has {found}");
+        let mismatch = format!(
+            "the header declares {declared} {}, but the file has {found}",
+            if declared == 1 { "clause" } else { "clauses" }
+        );
         if found < declared && !lenient {
             return Err((
                 line,

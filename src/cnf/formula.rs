@@ -50,7 +50,8 @@ impl Formula {
         self.xors.push(literals.into_iter().inspect(|lit| widen(&mut self.variables, lit.var())));
     }
 
-    /// Projects onto these variables: the others are quantified existentially.
+    /// Projects onto these variables, in place of any shown before. The others are quantified
+    /// existentially.
     pub fn show(&mut self, variables: impl IntoIterator<Item = Var>) {
         let mut shown: Vec<Var> =
             variables.into_iter().inspect(|&var| widen(&mut self.variables, var)).collect();

@@ -106,6 +106,13 @@ impl Lit {
     }
 }
 
+/// The positive literal.
+impl From<Var> for Lit {
+    fn from(var: Var) -> Lit {
+        var.lit(true)
+    }
+}
+
 impl Not for Lit {
     type Output = Lit;
 

@@ -100,6 +100,12 @@ impl<'a> Source<'a> {
             let packed = Cursor::new(head).chain(rest);
             rest = match packing {
                 Packing::Plain => return read_chunks(packed, &name, archive, visit),
+                Packing::Ldd if archive.is_some() => {
+                    return Err(fault("this is a compressed .ldd file; decompress it first"));
+                }
+                Packing::Ldd => {
+                    return Err(fault("this is a compiled .ldd file, where text is expected"));
+                }
                 Packing::Unsupported(advice) => return Err(fault(advice)),
                 Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
                 Packing::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
@@ -124,6 +130,7 @@ enum Packing {
     Xz,
     Bzip2,
     Utf16(&'static Encoding),
+    Ldd,
     Unsupported(&'static str),
 }
 
@@ -150,9 +157,7 @@ fn recognise(head: &[u8]) -> Packing {
             Packing::Unsupported("this is legacy lzma data; pipe it in through `xz -dc`")
         }
         [b'P', b'K', 3, 4, ..] => Packing::Unsupported("this is a zip archive; unpack it first"),
-        [0x89, b'L', b'D', b'D', ..] => {
-            Packing::Unsupported("this is a compiled .ldd file, where text is expected")
-        }
+        [0x89, b'L', b'D', b'D', ..] => Packing::Ldd,
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             Packing::Unsupported("this is UTF-32 text; save it as UTF-8")
         }

@@ -46,8 +46,8 @@ impl Weights {
         self.by_variable.insert(var, pair);
     }
 
-    pub(crate) fn any_negative(&self) -> bool {
-        self.by_variable.values().flatten().any(Signed::is_negative)
+    pub(crate) fn any_negative_among(&self, variables: &[Var]) -> bool {
+        variables.iter().filter_map(|&var| self.pair(var)).flatten().any(Signed::is_negative)
     }
 }
 

@@ -191,10 +191,11 @@ impl<'a> Listed<'a> {
     pub fn finish(self) -> Result<()> {
         let mut missing = self.formula.counted().filter(|var| !self.seen[var.index()]);
         missing.next().map_or(Ok(()), |first| {
-            Err(Error::Request(format!(
-                "the order lacks variable {first} and {} more; list each once",
-                missing.count()
-            )))
+            let others = match missing.count() {
+                0 => String::new(),
+                count => format!(" and {count} more"),
+            };
+            Err(Error::Request(format!("the order lacks variable {first}{others}; list each once")))
         })
     }
 }

@@ -28,6 +28,16 @@ impl Part {
         (1..=parts).contains(&number).then_some(Part { number, parts }).ok_or_else(malformed)
     }
 
+    /// The I of `I/N`.
+    pub fn number(self) -> u32 {
+        self.number
+    }
+
+    /// The N of `I/N`.
+    pub fn parts(self) -> u32 {
+        self.parts
+    }
+
     /// `formula` with this part's cube added. `sequence` is the order of `problem`, which is the
     /// formula simplified.
     pub(super) fn of(

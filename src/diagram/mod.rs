@@ -16,6 +16,7 @@ pub(crate) use node::{Kind, Node};
 pub(crate) use order::Order;
 pub use size::Size;
 
+use crate::base::error::{Error, Result};
 use crate::cnf::{Formula, Names, Var, Weights};
 use crate::word::Model;
 use circuit::Circuit;
@@ -100,6 +101,40 @@ impl Diagram {
     /// The weights, if the formula had any.
     pub fn weights(&self) -> Option<&Weights> {
         self.signature.weights.as_ref()
+    }
+
+    /// Names a variable, replacing any name it had.
+    ///
+    /// # Errors
+    /// If `var` is beyond the [`variable_count`](Self::variable_count).
+    pub fn set_name(&mut self, var: Var, name: impl Into<String>) -> Result<()> {
+        self.check_declared(var)?;
+        self.signature.names.set(var, name);
+        Ok(())
+    }
+
+    /// Sets or removes the weights that are saved with the diagram.
+    ///
+    /// # Errors
+    /// If one is on a variable beyond the [`variable_count`](Self::variable_count).
+    pub fn set_weights(&mut self, weights: Option<Weights>) -> Result<()> {
+        weights.iter().flat_map(Weights::iter).try_for_each(|(var, _)| self.check_declared(var))?;
+        self.signature.weights = weights;
+        Ok(())
+    }
+
+    pub(crate) fn check_declared(&self, var: Var) -> Result<()> {
+        match self.variable_count() {
+            count if var.index() < count => Ok(()),
+            count => {
+                Err(Error::Request(format!("there is no variable {var}: the diagram has {count}")))
+            }
+        }
+    }
+
+    /// Whether `var` was declared and then projected away.
+    pub(crate) fn hides(&self, var: Var) -> bool {
+        var.index() < self.variable_count() && self.signature.order.rank(var).is_none()
     }
 
     /// Whether there is no product node. A flat diagram is canonical for its order and model.

@@ -11,6 +11,7 @@ use crate::word::Model;
 /// combinators the same pattern is another kind of variable; see [`Combinator::matching`].
 /// Counting is not tractable on Davio graphs in general, so they cannot be saved as diagrams.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Combinator {
     /// `(¬x ∧ f) ∨ (x ∧ g)`.
     #[default]

@@ -27,6 +27,10 @@ pub enum Shape {
 ///
 /// Every method but [`write`](Self::write) returns reduced graphs when given reduced ones, and two
 /// reduced graphs are the same [`Term`] exactly if they are the same function.
+///
+/// # Panics
+/// A method that joins two graphs panics if they differ in arity, and any method may panic on a
+/// [`Term`] of another algebra.
 #[derive(Clone, Debug)]
 pub struct Algebra {
     pub(super) model: Model,

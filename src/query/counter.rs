@@ -43,6 +43,11 @@ pub enum Count {
 }
 
 impl Count {
+    /// The number of models, unless this is a weight.
+    pub fn as_integer(&self) -> Option<&BigUint> {
+        if let Count::Integer(integer) = self { Some(integer) } else { None }
+    }
+
     /// The count, rounded.
     pub fn to_decimal(&self) -> Decimal {
         match self {
@@ -89,7 +94,7 @@ impl Diagram {
             Weighting::Unweighted => {
                 Box::new(Tally::new(self, Whole { variables: order.len() as u32 }))
             }
-            Weighting::Decimal(weights) if !weights.any_negative() => {
+            Weighting::Decimal(weights) if !weights.any_negative_among(self.order()) => {
                 Box::new(Tally::new(self, Floating::new(order, weights)))
             }
             Weighting::Decimal(weights) => {

@@ -9,7 +9,7 @@ use super::float::Float;
 
 const DIGITS: u32 = 20;
 
-/// A number rounded to 20 significant digits, with an exponent of any size.
+/// A number rounded to 20 significant digits (a tie may go either way), with an exponent of any size.
 ///
 /// It prints like `0.204` or `1.3184e-334`, without trailing zeros; `{:e}` always has an exponent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

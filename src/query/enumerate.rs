@@ -1,5 +1,7 @@
 //! Models one after another, in memory that does not grow with their number.
 
+use std::fmt;
+
 use super::Assignment;
 use crate::base::error::Result;
 use crate::cnf::Lit;
@@ -33,6 +35,7 @@ impl Diagram {
 ///
 /// It walks the circuit depth-first and never enters a dead end, so the delay between two items is
 /// at most linear in the number of variables.
+#[derive(Clone)]
 pub struct Models<'d> {
     diagram: &'d Diagram,
     circuit: &'d Circuit,
@@ -53,6 +56,7 @@ pub struct Models<'d> {
 /// An index into the agenda.
 type Link = Option<u32>;
 
+#[derive(Clone)]
 struct Choice {
     arm: usize,
     rest: Link,
@@ -156,3 +160,9 @@ impl Iterator for Models<'_> {
 }
 
 impl std::iter::FusedIterator for Models<'_> {}
+
+impl fmt::Debug for Models<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Models").field("is_total", &self.is_total).finish_non_exhaustive()
+    }
+}

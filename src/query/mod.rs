@@ -46,15 +46,12 @@ impl Diagram {
     }
 
     pub(crate) fn rank(&self, var: Var) -> Result<usize> {
+        self.check_declared(var)?;
         self.signature.order.rank(var).ok_or_else(|| {
-            Error::Request(match self.variable_count() {
-                count if var.index() >= count => {
-                    format!("there is no variable {var}: the diagram has {count}")
-                }
-                _ => format!(
-                    "variable {var} was projected away; show it, or compile with --no-project"
-                ),
-            })
+            let name = self.names().get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
+            Error::Request(format!(
+                "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
+            ))
         })
     }
 

@@ -4,6 +4,8 @@
 //! probability's first 64 decide nearly always. When they are too close to call, about once in 2^61
 //! choices, the probability is computed exactly and more bits are drawn; so rounding biases nothing.
 
+use std::fmt;
+
 use num_bigint::BigInt;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -55,7 +57,7 @@ impl Diagram {
         seed: u64,
     ) -> Result<Samples<'_>> {
         let weights = weights.cloned().unwrap_or_default();
-        if weights.any_negative() {
+        if weights.any_negative_among(self.order()) {
             return Err(Error::Request(
                 "a negative weight is no probability; sample with --unweighted or other --weights"
                     .into(),
@@ -184,5 +186,11 @@ impl Iterator for Samples<'_> {
     fn next(&mut self) -> Option<Vec<Lit>> {
         let diagram = self.diagram;
         self.advance().map(|assignment| diagram.literals(assignment))
+    }
+}
+
+impl fmt::Debug for Samples<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Samples").finish_non_exhaustive()
     }
 }

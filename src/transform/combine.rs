@@ -6,7 +6,7 @@ use super::operation::Operation;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::{Lit, Var};
+use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::{Connective, thaw};
 use crate::word::Model;
@@ -17,6 +17,9 @@ impl Diagram {
     /// The result has this diagram's model and order, with the other's further variables at the
     /// bottom, and the names and weights of both. It is flat if both are; otherwise the products
     /// that the operation does not touch are kept.
+    ///
+    /// A projection is combined as the function that it is now. It does not depend on a variable
+    /// that it hides, and that variable counts again if the other diagram ranges over it.
     ///
     /// # Errors
     /// At a limit, or if the two give one variable different names or weights.
@@ -65,17 +68,17 @@ impl Diagram {
     }
 
     /// An assignment to the variables of both on which the two differ, unless they are equivalent.
-    /// Names and weights play no part.
-    pub fn difference(&self, other: &Diagram, limits: &Limits) -> Result<Option<Vec<Lit>>> {
+    /// Names and weights play no part, and neither depends on a variable that it lacks.
+    pub fn counterexample(&self, other: &Diagram, limits: &Limits) -> Result<Option<Vec<Lit>>> {
         let order = self.signature.order.followed_by(&other.signature.order);
         let graph =
             Operation::Connect(Connective::Xor, other).on(self, &order, &Budget::start(limits))?;
         Ok(Diagram::new(graph, Model::O_NUCX, Signature::bare(order)).any_model())
     }
 
-    /// Whether the two are the same function. See [`difference`](Self::difference).
+    /// Whether the two are the same function. See [`counterexample`](Self::counterexample).
     pub fn is_equivalent(&self, other: &Diagram, limits: &Limits) -> Result<bool> {
-        Ok(self.difference(other, limits)?.is_none())
+        Ok(self.counterexample(other, limits)?.is_none())
     }
 
     fn without(&self, variables: &[Var]) -> Result<Signature> {
@@ -137,12 +140,20 @@ impl Signature {
                 _ => merged.names.set(var, name),
             }
         }
-        if let Some(theirs) = &other.weights {
-            let weights = merged.weights.get_or_insert_default();
-            for (var, pair) in theirs.iter() {
+        merged.weights = (self.weights.is_some() || other.weights.is_some()).then(Weights::default);
+        for operand in [self, other] {
+            for (var, pair) in operand.weights.iter().flat_map(Weights::iter) {
+                // A weight on a hidden variable is kept only while it goes on playing no part.
+                let counts = operand.order.rank(var).is_some();
+                let weights = merged.weights.get_or_insert_default();
                 match weights.pair(var) {
-                    Some(own) if own != pair => return clash(var, "its weights differ".into()),
-                    _ => weights.set_pair(var, pair.clone()),
+                    Some(own) if counts && own != pair => {
+                        return clash(var, "its weights differ".into());
+                    }
+                    None if counts || merged.order.rank(var).is_none() => {
+                        weights.set_pair(var, pair.clone())
+                    }
+                    _ => {}
                 }
             }
         }

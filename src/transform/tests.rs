@@ -45,7 +45,7 @@ fn connectives_and_differences_across_orders_and_models() {
         });
         assert_eq!(sorted_models(&result), expected.cloned().collect::<Vec<_>>());
         assert_eq!(result.model(), a.diagram.model());
-        match a.diagram.difference(&b.diagram, &limits).unwrap() {
+        match a.diagram.counterexample(&b.diagram, &limits).unwrap() {
             Some(assignment) => assert_ne!(a.holds(&assignment), b.holds(&assignment)),
             None => {
                 assert!(all.iter().all(|assignment| a.holds(assignment) == b.holds(assignment)))
@@ -139,11 +139,9 @@ fn verification_accepts_exactly_the_formulas_with_the_same_models() {
         for (compiled, other) in [(&formula, &longer), (&longer, &formula)] {
             let diagram = compiler.compile(compiled).unwrap().diagram;
             let proved = diagram.verify(compiled, &limits).unwrap();
-            assert!(proved.diagram_implies_formula && proved.formula_implies_diagram);
+            assert!(proved.is_proved());
             match diagram.verify(other, &limits) {
-                Ok(proved) => assert!(
-                    are_equal && proved.diagram_implies_formula && proved.formula_implies_diagram
-                ),
+                Ok(proved) => assert!(are_equal && proved.is_proved()),
                 Err(error) => assert!(!are_equal && matches!(error, Error::CheckFailed(_))),
             }
         }
@@ -163,6 +161,7 @@ fn verification_claims_no_more_than_it_proved() {
         ),
         (1, false, true)
     );
+    assert!(!proved.is_proved());
 
     let hard = Formula::read("instances/pigeonhole-8.cnf").unwrap();
     let proved = crate::compile(&hard)
@@ -170,4 +169,22 @@ fn verification_claims_no_more_than_it_proved() {
         .verify(&hard, &Limits::default().cancel_when(|| true))
         .unwrap();
     assert_eq!((proved.formula_implies_diagram, proved.stopped), (false, Some(Limit::Cancelled)));
+}
+
+#[test]
+fn a_frozen_function_is_saved_with_the_names_and_weights_it_is_given() {
+    let manager = crate::Manager::new(2).unwrap();
+    let mut diagram = manager.clause([1, 2].map(Lit::new)).unwrap().freeze();
+    let mut weights = crate::Weights::default();
+    weights.set(Lit::new(2), "1/4".parse().unwrap());
+    diagram.set_name(Lit::new(1).var(), "first").unwrap();
+    diagram.set_weights(Some(weights.clone())).unwrap();
+    let loaded = Diagram::from_bytes(&diagram.to_bytes()).unwrap();
+    assert_eq!(loaded.names().get(Lit::new(1).var()), Some("first"));
+    assert_eq!(loaded.weights(), Some(&weights));
+
+    weights.set(Lit::new(3), "1/4".parse().unwrap());
+    assert!(diagram.set_weights(Some(weights)).is_err());
+    assert!(diagram.set_name(Lit::new(3).var(), "third").is_err());
+    assert_eq!(diagram, loaded);
 }

@@ -11,6 +11,7 @@ use crate::diagram::circuit::Circuit;
 /// What [`Diagram::verify`] proved. With both implications, diagram and formula are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[must_use = "the proof may be partial; see `is_proved`"]
 pub struct Verification {
     /// How many constraints were shown to hold in every model of the diagram. Under a projection,
     /// those with a hidden variable cannot be.
@@ -21,6 +22,13 @@ pub struct Verification {
     pub formula_implies_diagram: bool,
     /// The limit that ended the proof early, if any.
     pub stopped: Option<Limit>,
+}
+
+impl Verification {
+    /// Whether both implications were proved.
+    pub fn is_proved(&self) -> bool {
+        self.diagram_implies_formula && self.formula_implies_diagram
+    }
 }
 
 impl Diagram {

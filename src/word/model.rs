@@ -237,7 +237,7 @@ impl FromStr for Model {
         let known = NAMED.map(|entry| entry.1).join(" ");
         let unknown = || {
             Error::Request(format!(
-                "unknown model; use one of {known}, bdd, bcdd, zdd, chain or esr, or letters such as n,u,x"
+                "unknown model; use one of {known}, bdd, bcdd, qbdd, zdd, chain or esr, or letters such as n,u,x"
             ))
         };
         Model::new(&letters.ok_or_else(unknown)?, !negations.is_empty())
