@@ -26,7 +26,8 @@ pub(super) fn split(problem: &Problem, is_wanted: bool, is_squeezed: bool) -> Ve
     let mut part_of = vec![0; problem.len()];
     large.iter().enumerate().for_each(|(part, &component)| part_of[component] = part);
 
-    let mut parts = vec![Problem::default(); large.len().max(1)];
+    let empty = Problem { resists_resolution: problem.resists_resolution, ..Problem::default() };
+    let mut parts = vec![empty; large.len().max(1)];
     // By variable: its part, and what it is called there.
     let mut homes = vec![(0, Var::from_index(0)); problem.len()];
     for var in (0..problem.len()).filter(|&var| occurs[var]) {

@@ -107,10 +107,26 @@ impl Contest<'_> {
         }
     }
 
+    /// How many times their usual share the conjunctions get.
+    fn favour_for_conjunction(&self) -> Work {
+        let (problem, techniques) = (self.problem, self.settings.techniques());
+        let has_xors = || techniques.has(Technique::XorGroups) && conjoin::is_mostly_xors(problem);
+        // Search reasons by resolution, which is weak on counting and on parity.
+        if self.strategy() == Strategy::Auto && (problem.resists_resolution || has_xors()) {
+            10
+        } else if problem.has_hidden() {
+            // Only conjunction can quantify a variable that the shown ones still hang on.
+            4
+        } else {
+            1
+        }
+    }
+
     /// The methods that the settings allow, never none, each with its handicap.
     fn methods(&self) -> Vec<(Method, Work)> {
         let (strategy, techniques) = (self.strategy(), self.settings.techniques);
         let column = usize::from(self.settings.is_flat() || strategy == Strategy::Conjoin);
+        let favour = self.favour_for_conjunction();
         let handicap = |method: &Method| {
             let (order, technique) = match method.recipe.heuristic {
                 Natural => (VariableOrder::Natural, Technique::Natural),
@@ -129,12 +145,7 @@ impl Contest<'_> {
                 }
                 _ => (*asked == order).then_some(if method.is_search { 1 } else { 2 })?,
             };
-            // Only conjunction can quantify a variable that the shown ones still hang on.
-            Some(if self.problem.has_hidden() && !method.is_search {
-                handicap.div_ceil(4)
-            } else {
-                handicap
-            })
+            Some(if method.is_search { handicap } else { handicap.div_ceil(favour) })
         };
         let allowed = METHODS.into_iter().filter(|method| {
             strategy != if method.is_search { Strategy::Conjoin } else { Strategy::Search }

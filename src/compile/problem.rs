@@ -16,6 +16,8 @@ pub(super) struct Problem {
     pub clauses: Rows<Lit>,
     /// An odd number of each row's literals hold. No row is empty.
     pub xors: Rows<Lit>,
+    /// A short run of the SAT solver did not decide the formula. This too is only a hint.
+    pub resists_resolution: bool,
 }
 
 impl Problem {

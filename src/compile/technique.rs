@@ -2,7 +2,6 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Technique {
-    Probing,
     Backbone,
     Equivalences,
     Subsumption,

@@ -33,24 +33,19 @@ impl Constraints {
 
     pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Step {
         let shape = self.shapes[index];
-        // The constraint on the literals below, and that none of those holds.
-        let (mut function, mut none) = (Edge::constant(shape == Shape::AtMostOne), Edge::TRUE);
-        for &(place, value) in self.literals[index].iter().rev() {
-            let mut decide = |if_it_holds, otherwise| {
-                if value {
-                    worker.decision(place, otherwise, if_it_holds)
-                } else {
-                    worker.decision(place, if_it_holds, otherwise)
-                }
+        let mut below = Edge::constant(shape == Shape::Fan);
+        for (at, &(place, value)) in self.literals[index].iter().enumerate().rev() {
+            let (if_it_holds, otherwise) = match shape {
+                Shape::Odd => (!below, below),
+                Shape::Fan if at > 0 => (below, Edge::FALSE),
+                Shape::Fan | Shape::AtLeastOne => (Edge::TRUE, below),
             };
-            match shape {
-                Shape::AtLeastOne => function = decide(Edge::TRUE, function)?,
-                Shape::Odd => function = decide(!function, function)?,
-                Shape::AtMostOne => {
-                    (function, none) = (decide(none, function)?, decide(Edge::FALSE, none)?)
-                }
-            }
+            below = if value {
+                worker.decision(place, otherwise, if_it_holds)?
+            } else {
+                worker.decision(place, if_it_holds, otherwise)?
+            };
         }
-        Ok(function)
+        Ok(below)
     }
 }

@@ -2,6 +2,10 @@
 //!
 //! A group's diagram is linear and can be written down directly, where its clauses would take a
 //! quadratic or exponential number of conjunctions.
+//!
+//! An at-most-one constraint is taken as one *fan* for each of its levels: "this literal excludes
+//! all those below it". Taken whole, it would be conjoined only at its top level, too late to prune
+//! what is built below.
 
 use rustc_hash::FxHashSet;
 
@@ -11,12 +15,14 @@ use crate::base::rows::Rows;
 use crate::cnf::Lit;
 use crate::compile::problem::Problem;
 use crate::compile::technique::{Technique, Techniques};
+use crate::word::Place;
 
-/// How many of a group's literals must hold.
+/// Which of a group's literals must hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Shape {
     AtLeastOne,
-    AtMostOne,
+    /// The top one, or else all the others.
+    Fan,
     Odd,
 }
 
@@ -40,6 +46,7 @@ enum Role {
 impl Groups {
     pub fn of(
         problem: &Problem,
+        places: &[Place],
         techniques: Techniques,
         meter: &mut Meter<'_>,
     ) -> Result<Groups, Limit> {
@@ -49,7 +56,7 @@ impl Groups {
             find_xors(&problem.clauses, &mut roles);
         }
         if techniques.has(Technique::AtMostOneGroups) {
-            find_cliques(problem, &mut roles, meter)?;
+            find_fans(&problem.clauses, places, &mut roles);
         }
         let mut groups = Groups::default();
         let mut add = |shape, row: &[Lit]| {
@@ -91,69 +98,32 @@ fn find_xors(clauses: &Rows<Lit>, roles: &mut [Role]) {
     }
 }
 
-/// Grows each binary clause that is not yet covered into a clique of mutually exclusive literals.
-fn find_cliques(problem: &Problem, roles: &mut [Role], meter: &mut Meter<'_>) -> Result<(), Limit> {
-    let binary = problem
-        .clauses
-        .iter()
-        .enumerate()
-        .filter_map(|(index, clause)| Some((index, <[Lit; 2]>::try_from(clause).ok()?)));
-    // By literal: each literal that it excludes, and the clause that says so.
-    let excludes = Rows::grouped(
-        2 * problem.len(),
-        binary
-            .clone()
-            .flat_map(|(index, [a, b])| [((!a).index(), (!b, index)), ((!b).index(), (!a, index))]),
-    );
-    let until = meter.total() + 1_000_000 + 400 * excludes.items().len() as u64;
-    // By literal: how many members of the growing clique exclude it, counting from the first up
-    // to one that does not. So a repeated clause counts once.
-    let mut agreeing = vec![0; excludes.len()];
-    for (index, [a, b]) in binary {
-        if !matches!(roles[index], Role::Itself) || meter.total() > until {
-            continue;
-        }
-        let (a, b) = if excludes[(!a).index()].len() <= excludes[(!b).index()].len() {
-            (!a, !b)
-        } else {
-            (!b, !a)
-        };
-        let candidates = &excludes[a.index()];
-        if candidates.len() < 2 {
-            continue;
-        }
-        let mut clique: Vec<Lit> = Vec::new();
-        let by_need = |is_new: bool| {
-            candidates
-                .iter()
-                .filter(|&&(_, clause)| matches!(roles[clause], Role::Itself) == is_new)
-                .map(|&(lit, _)| lit)
-                .collect::<Vec<_>>()
-        };
-        for lit in [a, b].into_iter().chain(by_need(true)).chain(by_need(false)) {
-            if agreeing[lit.index()] == clique.len()
-                && clique.iter().all(|member| member.var() != lit.var())
-            {
-                for (other, _) in &excludes[lit.index()] {
-                    agreeing[other.index()] += usize::from(agreeing[other.index()] == clique.len());
-                }
-                clique.push(lit);
-            }
-        }
-        clique.sort_unstable();
-        for &(other, clause) in clique.iter().flat_map(|member| &excludes[member.index()]) {
-            agreeing[other.index()] = 0;
-            meter.spend(8)?;
-            if clique.len() > 2
-                && matches!(roles[clause], Role::Itself)
-                && clique.binary_search(&other).is_ok()
-            {
-                roles[clause] = Role::Absorbed;
-            }
-        }
-        if clique.len() > 2 {
-            roles[index] = Role::Leads(Shape::AtMostOne, clique);
-        }
+/// Joins the binary clauses that have the same top literal.
+fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [Role]) {
+    let place = |lit: Lit| places[lit.var().index()];
+    let mut binary: Vec<([Lit; 2], usize)> = (0..clauses.len())
+        .filter_map(|index| {
+            let [a, b] = clauses[index].try_into().ok()?;
+            Some((if place(a) < place(b) { [a, b] } else { [b, a] }, index))
+        })
+        .collect();
+    binary.sort_unstable();
+    // A fan has no variable twice; a second clause on the same pair stays by itself.
+    binary.dedup_by_key(|&mut ([top, other], _)| (top, other.var()));
+    for fan in binary.chunk_by(|a, b| a.0[0] == b.0[0]).filter(|fan| fan.len() > 1) {
+        fan.iter().for_each(|&(_, index)| roles[index] = Role::Absorbed);
+        let first = fan.iter().map(|&(_, index)| index).min().expect("a fan has clauses");
+        let others = fan.iter().map(|&([_, other], _)| other);
+        roles[first] = Role::Leads(Shape::Fan, others.chain([fan[0].0[0]]).collect());
     }
-    Ok(())
+}
+
+/// Whether XOR constraints, written as such or as clauses, are over half of the problem's literals.
+pub(in crate::compile) fn is_mostly_xors(problem: &Problem) -> bool {
+    let mut roles = vec![Role::Itself; problem.clauses.len()];
+    find_xors(&problem.clauses, &mut roles);
+    let others =
+        problem.clauses.iter().zip(&roles).filter(|(_, role)| matches!(role, Role::Itself));
+    let others: usize = others.map(|(clause, _)| clause.len()).sum();
+    2 * others < problem.clauses.items().len() + problem.xors.items().len()
 }

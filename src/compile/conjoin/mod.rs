@@ -18,6 +18,7 @@ use crate::engine::{Engine, Root, Step, Worker, thaw};
 use crate::word::{Edge, Level, Place};
 use constraint::Constraints;
 use groups::Groups;
+pub(super) use groups::is_mostly_xors;
 use schedule::Tree;
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
@@ -37,7 +38,7 @@ pub(super) fn conjoin(
     }
     let mut meter = Meter::new(budget);
     let constraints =
-        Constraints::of(&Groups::of(problem, settings.techniques(), &mut meter)?, &places);
+        Constraints::of(&Groups::of(problem, &places, settings.techniques(), &mut meter)?, &places);
     let hidden: Vec<Place> = sequence
         .iter()
         .filter(|var| !problem.is_shown[var.index()])

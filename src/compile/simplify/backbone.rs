@@ -1,6 +1,6 @@
-//! The backbone: literals that hold in every model. Each costs the diagram one letter if it is
-//! known, but can cost conjunction everything if it only shows once the last clause is in. An
-//! unsatisfiable formula is often settled here.
+//! The backbone: literals that hold in every model, which include the negations of all failed
+//! literals. Each costs the diagram one letter if it is known, but can cost conjunction everything
+//! if it only shows once the last clause is in. An unsatisfiable formula is often settled here.
 
 use super::{Core, Outcome};
 use crate::cnf::Lit;
@@ -10,7 +10,9 @@ pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Outcome 
     let mut scope = core.variables();
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
     let until = core.allowance(20_000_000, 2_000);
-    if solver.solve(&[], &scope, &mut core.meter, until)? == Answer::Satisfiable {
+    let answer = solver.solve(&[], &scope, &mut core.meter, until)?;
+    core.problem.resists_resolution = answer == Answer::Unknown;
+    if answer == Answer::Satisfiable {
         let mut candidates: Vec<Lit> = scope
             .iter()
             .map(|&var| var.lit(solver.propagator.value(var.lit(true)) == Some(true)))

@@ -1,17 +1,12 @@
-//! Equivalent literals: the cycles of the binary implication graph, and what probing found. One
-//! leader stands for each class, so the order heuristics see one variable, and the others follow it
-//! as letters.
+//! Equivalent literals: the cycles of the binary implication graph. One leader stands for each class,
+//! so the order heuristics see one variable, and the others follow it as letters.
 
 use super::{Core, Fate, Outcome};
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn substitute(core: &mut Core<'_>, equal: &[[Lit; 2]]) -> Outcome {
-    let is_free = |lit: &Lit| core.fates[lit.var().index()] == Fate::Free;
-    let probed =
-        equal.iter().filter(|pair| pair.iter().all(is_free)).flat_map(|&[a, b]| [[a, !b], [!a, b]]);
-    let binary =
-        core.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok()).chain(probed);
+pub(super) fn substitute(core: &mut Core<'_>) -> Outcome {
+    let binary = core.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
     let implications = Rows::grouped(
         2 * core.problem.len(),
         binary.flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]),

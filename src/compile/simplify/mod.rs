@@ -4,7 +4,6 @@
 mod backbone;
 mod eliminate;
 mod equivalences;
-mod probe;
 mod subsume;
 mod vivify;
 
@@ -32,16 +31,12 @@ pub(super) fn simplify(
     for _ in 0..MOST_ROUNDS {
         let size = core.clauses.items().len();
         let mut solver = Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()));
-        let mut equal = Vec::new();
-        if techniques.has(Technique::Probing) {
-            equal = probe::probe(&mut core, &mut solver.propagator)?;
-        }
         if !std::mem::replace(&mut has_backbone, true) {
             backbone::fix_backbone(&mut core, &mut solver)?;
         }
         core.absorb_units(&mut solver.propagator)?;
         if techniques.has(Technique::Equivalences) {
-            equivalences::substitute(&mut core, &equal)?;
+            equivalences::substitute(&mut core)?;
         }
         if techniques.has(Technique::Subsumption) {
             subsume::subsume(&mut core)?;
