@@ -17,6 +17,16 @@ pub(super) struct Key {
     pub operands: [u64; 2],
 }
 
+impl Key {
+    #[inline(always)]
+    pub fn hash(self) -> u64 {
+        let [f, g] = self.operands;
+        let mixed = u128::from(f ^ 0x9e37_79b9_ff4a_7c15)
+            * u128::from(g.wrapping_add(self.operation.into()) ^ 0xc2b2_ae3d_a7d4_eb4f);
+        (mixed as u64 ^ (mixed >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+    }
+}
+
 type Entry = [AtomicU64; 4];
 
 pub(super) struct Cache {
@@ -37,11 +47,7 @@ impl Cache {
 
     #[inline]
     fn position(&self, key: Key) -> usize {
-        let [f, g] = key.operands;
-        let mixed = u128::from(f ^ 0x9e37_79b9_ff4a_7c15)
-            * u128::from(g.wrapping_add(key.operation.into()) ^ 0xc2b2_ae3d_a7d4_eb4f);
-        let hash = (mixed as u64 ^ (mixed >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        (hash >> 32) as usize & (self.entries.len() - 1)
+        (key.hash() >> 32) as usize & (self.entries.len() - 1)
     }
 
     #[inline]

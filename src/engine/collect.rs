@@ -82,7 +82,7 @@ impl Store {
         tables.table.erase(kept..tables.used());
         *lock(&tables.free) = FreeIndices { next: survivors.count, returned: Vec::new() };
         tables.cache.clear();
-        tables.steps.store(0, Relaxed);
+        tables.repeats.clear();
         self.last_set.store(0, Relaxed);
         // A table that stays this full would soon grow anyway, and be reindexed twice.
         if kept < tables.table.capacity() / 2 || tables.double(&self.budget).is_err() {

@@ -15,6 +15,7 @@ mod function;
 mod manager;
 #[allow(unsafe_code)]
 mod memory;
+mod repeats;
 mod roots;
 mod runner;
 pub(crate) mod sift;

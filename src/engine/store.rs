@@ -5,10 +5,10 @@
 //! worker's stack stay valid.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use super::{cache::Cache, table::Table};
+use super::{cache::Cache, repeats::Repeats, table::Table};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limit;
 use crate::base::threads::{self, lock};
@@ -20,8 +20,6 @@ const CHUNK: usize = 1024;
 /// Below this many items, starting a thread costs more than it saves.
 const ITEMS_PER_TASK: usize = 1 << 15;
 
-/// Between two collections, a cache entry should have to serve no more steps than this.
-const MOST_STEPS_PER_ENTRY: usize = 20;
 const MOST_ENTRIES_PER_SLOT: usize = 4;
 
 pub(crate) struct Store {
@@ -34,9 +32,8 @@ pub(crate) struct Store {
 pub(super) struct Tables {
     pub table: Table,
     pub cache: Cache,
+    pub repeats: Repeats,
     pub free: Mutex<FreeIndices>,
-    /// The steps taken since the tables last grew or were collected.
-    pub steps: AtomicUsize,
     reservation: Reservation,
 }
 
@@ -56,16 +53,11 @@ impl Store {
         let table = Table::new(slots).map_err(|_| Limit::Memory)?;
         table.set(0, Node::TERMINAL.to_record());
         let cache = Cache::new(cache_entries_for(slots)).map_err(|_| Limit::Memory)?;
+        let repeats = Repeats::new(cache.len()).map_err(|_| Limit::Memory)?;
         let free = Mutex::new(FreeIndices { next: 1, returned: Vec::new() });
         Ok(Store {
             budget,
-            tables: RwLock::new(Tables {
-                table,
-                cache,
-                free,
-                steps: AtomicUsize::new(0),
-                reservation,
-            }),
+            tables: RwLock::new(Tables { table, cache, free, repeats, reservation }),
             last_set: AtomicU32::new(0),
         })
     }
@@ -93,7 +85,7 @@ impl Store {
 
     pub(super) fn grow_cache(&self) {
         let mut tables = self.write();
-        if tables.note_steps(0) {
+        if tables.needs_more_cache() {
             let slots = tables.table.slots();
             // Without the memory for it, the work goes on as it is.
             let _ = tables.resize_cache(slots, 2, &self.budget);
@@ -150,11 +142,8 @@ impl Tables {
         })
     }
 
-    /// Counts steps, and tells whether the cache has been overwritten so often, with the table
-    /// standing still, that results are probably being computed again and again.
-    pub fn note_steps(&self, steps: u32) -> bool {
-        let steps = self.steps.fetch_add(steps as usize, Relaxed);
-        steps > MOST_STEPS_PER_ENTRY * self.cache.len()
+    pub fn needs_more_cache(&self) -> bool {
+        self.repeats.are_many()
             && self.cache.len() < MOST_ENTRIES_PER_SLOT * self.table.slots().max(1 << 18)
     }
 
@@ -177,7 +166,7 @@ impl Tables {
     /// Reserves memory for a table of `slots`, and for the cache times `factor`, 1 or 2, if it fits.
     /// Nodes are a need and the cache only a help, so it shrinks if it must.
     fn resize_cache(&mut self, slots: usize, factor: usize, budget: &Budget) -> Result<(), Limit> {
-        self.steps.store(0, Relaxed);
+        self.repeats.clear();
         let old = self.cache.len();
         let mut choices = [factor * old, old, old.div_ceil(4), old.div_ceil(64)].into_iter();
         let fits = |entries: &usize| {
@@ -188,6 +177,9 @@ impl Tables {
             self.cache = Cache::new(entries).map_err(|_| Limit::Memory)?;
         } else if entries > old && self.cache.double().is_ok() {
             in_parallel(budget, 0..old, |positions, _| self.cache.spread(positions));
+        }
+        if let Ok(repeats) = Repeats::new(self.cache.len()) {
+            self.repeats = repeats;
         }
         Ok(())
     }

@@ -105,7 +105,7 @@ impl<'s> Worker<'s> {
         let (budget, work) = (&self.store.budget, self.unreported_work());
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
         self.steps_left = self.steps_granted;
-        let (store, is_thrashing) = (self.store, self.tables().note_steps(STEPS_PER_PAUSE));
+        let (store, is_thrashing) = (self.store, self.tables().needs_more_cache());
         self.released(|| {
             if is_thrashing {
                 store.grow_cache();
@@ -181,7 +181,9 @@ impl<'s> Worker<'s> {
             return Ok(Edge::from_bits(result));
         }
         let result = compute(self)?;
-        self.tables().cache.put(key, result.bits(), self.is_alone);
+        let Tables { cache, repeats, .. } = self.tables();
+        repeats.note(key, cache);
+        cache.put(key, result.bits(), self.is_alone);
         Ok(result)
     }
 

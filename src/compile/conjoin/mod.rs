@@ -51,8 +51,9 @@ pub(super) fn conjoin(
         settings.techniques.has(Technique::BucketElimination),
         &mut meter,
     )?;
-    let graph =
-        run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?.into_graph();
+    // A statement of its own, so that the result is the engine's last handle.
+    let result = run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?;
+    let graph = result.into_graph();
     if !has_hidden {
         return Ok(graph);
     }
