@@ -10,7 +10,7 @@ mod cache;
 mod table;
 
 mod memory {
-    pub use loom::sync::atomic::{AtomicU32, AtomicU64, fence};
+    pub use loom::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, fence};
 
     pub struct Zeroed<T>(Vec<T>);
 

@@ -8,7 +8,7 @@
 use std::io;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::memory::{AtomicU64, Zeroed, fence, prefetch};
+use super::memory::{AtomicU8, AtomicU64, Zeroed, fence, prefetch};
 
 /// `operation` is never 0, which marks an empty entry.
 #[derive(Clone, Copy)]
@@ -25,20 +25,28 @@ impl Key {
             * u128::from(g.wrapping_add(self.operation.into()) ^ 0xc2b2_ae3d_a7d4_eb4f);
         (mixed as u64 ^ (mixed >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
     }
+
+    #[inline(always)]
+    fn tag(self) -> u8 {
+        (self.hash() >> 16) as u8
+    }
 }
 
 type Entry = [AtomicU64; 4];
 
 pub(super) struct Cache {
     entries: Zeroed<Entry>,
+    /// One byte of each entry's hash. These stay in the processor's cache when the entries do not,
+    /// so a miss seldom waits for memory. They are only hints, and outside the protocol.
+    tags: Zeroed<AtomicU8>,
 }
 
 impl Cache {
-    pub const ENTRY_BYTES: usize = 32;
+    pub const ENTRY_BYTES: usize = 33;
 
     /// `entries` is a power of two.
     pub fn new(entries: usize) -> io::Result<Cache> {
-        Ok(Cache { entries: Zeroed::new(entries)? })
+        Ok(Cache { entries: Zeroed::new(entries)?, tags: Zeroed::new(entries)? })
     }
 
     pub fn len(&self) -> usize {
@@ -52,12 +60,18 @@ impl Cache {
 
     #[inline]
     pub fn prefetch(&self, key: Key) {
-        prefetch(self.entries.get(self.position(key)));
+        prefetch(self.tags.get(self.position(key)));
     }
 
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<u64> {
-        let [guard, f, g, result] = &self.entries[self.position(key)];
+        let at = self.position(key);
+        if self.tags[at].load(Relaxed) != key.tag() {
+            // The result will be put there.
+            prefetch(self.entries.get(at));
+            return None;
+        }
+        let [guard, f, g, result] = &self.entries[at];
         let before = guard.load(Acquire);
         if [f.load(Relaxed), g.load(Relaxed)] != key.operands
             || before >> 32 != u64::from(key.operation)
@@ -73,7 +87,8 @@ impl Cache {
     /// `is_alone` promises that no other thread is using the cache.
     #[inline(always)]
     pub fn put(&self, key: Key, value: u64, is_alone: bool) {
-        let [guard, f, g, result] = &self.entries[self.position(key)];
+        let at = self.position(key);
+        let [guard, f, g, result] = &self.entries[at];
         let mut version = 0;
         if !is_alone {
             let before = guard.load(Relaxed);
@@ -85,6 +100,7 @@ impl Cache {
             fence(Release);
             version = (before as u32).wrapping_add(2);
         }
+        self.tags[at].store(key.tag(), Relaxed);
         f.store(key.operands[0], Relaxed);
         g.store(key.operands[1], Relaxed);
         result.store(value, Relaxed);
@@ -92,12 +108,14 @@ impl Cache {
     }
 
     pub fn clear(&mut self) {
+        self.tags.clear(0..self.tags.len());
         self.entries.clear(0..self.entries.len());
     }
 
     /// Doubles the cache in place. Until [`spread`](Self::spread) has seen the lower half, the
     /// entries that belong in the upper half are merely not found.
     pub fn double(&mut self) -> io::Result<()> {
+        self.tags.grow(2 * self.entries.len())?;
         self.entries.grow(2 * self.entries.len())
     }
 

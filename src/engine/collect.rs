@@ -17,21 +17,30 @@ struct Survivors {
 }
 
 impl Survivors {
+    /// Sweeps down the table, so that memory is read in order. A child is older than its parent and
+    /// mostly lies below it; one that another thread put above the sweep is followed at once.
     fn mark(tables: &Tables, roots: &[Edge]) -> Survivors {
         let mut marks = vec![0u64; tables.used().div_ceil(64)];
-        marks[0] = 1;
-        let mut pending: Vec<NodeId> = Vec::new();
-        let mut visit = |pending: &mut Vec<NodeId>, edge: Edge| {
-            let (word, bit) = (&mut marks[edge.target().index() / 64], 1 << (edge.target().0 % 64));
-            if *word & bit == 0 {
-                *word |= bit;
-                tables.table.prefetch(edge.target().0);
-                pending.push(edge.target());
-            }
+        let newly_marks = |marks: &mut [u64], id: NodeId| {
+            let (word, bit) = (&mut marks[id.index() / 64], 1 << (id.0 % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
         };
-        roots.iter().for_each(|&root| visit(&mut pending, root));
-        while let Some(id) = pending.pop() {
-            tables.node(id).edges().into_iter().for_each(|edge| visit(&mut pending, edge));
+        marks[0] = 1;
+        roots.iter().for_each(|root| _ = newly_marks(&mut marks, root.target()));
+        let mut pending: Vec<NodeId> = Vec::new();
+        for word in (0..marks.len()).rev() {
+            let mut swept = 0;
+            while let Some(bit) = (marks[word] & !swept).checked_ilog2() {
+                swept |= 1 << bit;
+                pending.push(NodeId(word as u32 * 64 + bit));
+                while let Some(id) = pending.pop() {
+                    for child in tables.node(id).edges().map(Edge::target) {
+                        if newly_marks(&mut marks, child) && child.index() / 64 > word {
+                            pending.push(child);
+                        }
+                    }
+                }
+            }
         }
         let mut count = 0;
         let before = marks

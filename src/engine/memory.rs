@@ -4,7 +4,7 @@
 use std::io;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
-pub(super) use std::sync::atomic::{AtomicU32, AtomicU64, fence};
+pub(super) use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, fence};
 
 use memmap2::MmapMut;
 
@@ -13,6 +13,8 @@ use memmap2::MmapMut;
 pub(super) unsafe trait Zeroable {}
 // SAFETY: an atomic integer has the representation of the integer.
 unsafe impl Zeroable for AtomicU32 {}
+// SAFETY: as above.
+unsafe impl Zeroable for AtomicU8 {}
 // SAFETY: as above.
 unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: an array is its elements, without padding.

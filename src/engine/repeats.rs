@@ -9,7 +9,7 @@
 use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::cache::{Cache, Key};
+use super::cache::Key;
 use super::memory::{AtomicU32, AtomicU64, Zeroed};
 
 /// One key in 256 has these bits of its hash clear, and is sampled.
@@ -17,43 +17,50 @@ const SAMPLE_MASK: u64 = 0xff << 24;
 /// With that sampling, hashes last 16 times as long as cache entries.
 const ENTRIES_PER_HASH: usize = 16;
 /// The score gains this for a repeat and loses 1 for a new result, so it climbs only while over one
-/// result in 21 is a repeat.
-const REPEAT_SCORE: u32 = 20;
-const ALARM_SCORE: u32 = 16 * REPEAT_SCORE;
+/// result in six is a repeat.
+const REPEAT_SCORE: u32 = 5;
+const ALARM_SCORE: u32 = 64 * REPEAT_SCORE;
 
+/// A result that comes again within so few samples was not evicted: a nested step has the same key,
+/// or two threads computed it side by side.
+const LEAST_AGE: i32 = 8;
+
+/// On cache lines of its own, since every worker writes here and reads what lies beside it.
+#[repr(align(128))]
 pub(super) struct Repeats {
+    /// The upper half of a hash, above the clock when it was last seen.
     hashes: Zeroed<AtomicU64>,
     score: AtomicU32,
+    /// The number of samples so far.
+    clock: AtomicU32,
 }
 
 impl Repeats {
     /// For a cache of `entries`, a power of two.
     pub fn new(entries: usize) -> io::Result<Repeats> {
         let hashes = Zeroed::new(entries.div_ceil(ENTRIES_PER_HASH))?;
-        Ok(Repeats { hashes, score: AtomicU32::new(0) })
+        Ok(Repeats { hashes, score: AtomicU32::new(0), clock: AtomicU32::new(0) })
     }
 
-    /// Notes that the result for `key` was computed, and is about to enter `cache`.
+    /// Notes that the result for `key` was computed.
     #[inline(always)]
-    pub fn note(&self, key: Key, cache: &Cache) {
+    pub fn note(&self, key: Key) {
         if key.hash() & SAMPLE_MASK == 0 {
-            self.sample(key, cache);
+            self.sample(key.hash());
         }
     }
 
     #[cold]
-    fn sample(&self, key: Key, cache: &Cache) {
-        // A nested step or another thread has just put it there, so nothing was evicted.
-        if cache.get(key).is_some() {
-            return;
-        }
-        let hash = key.hash();
+    fn sample(&self, hash: u64) {
+        let now = self.clock.load(Relaxed).wrapping_add(1);
+        self.clock.store(now, Relaxed);
         let kept = &self.hashes[(hash >> 32) as usize & (self.hashes.len() - 1)];
+        let before = kept.swap(hash & !u64::from(u32::MAX) | u64::from(now), Relaxed);
         let score = self.score.load(Relaxed);
-        let score = if kept.swap(hash, Relaxed) == hash {
-            score.saturating_add(REPEAT_SCORE)
-        } else {
-            score.saturating_sub(1)
+        let score = match now.wrapping_sub(before as u32) as i32 {
+            _ if before >> 32 != hash >> 32 => score.saturating_sub(1),
+            ..LEAST_AGE => return,
+            _ => score.saturating_add(REPEAT_SCORE),
         };
         self.score.store(score, Relaxed);
     }
@@ -73,15 +80,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_cycle_of_keys_raises_the_alarm_and_a_stream_does_not() {
+    fn a_cycle_of_keys_raises_the_alarm_and_a_shared_stream_does_not() {
         for (distinct, is_alarming) in [(u64::MAX, false), (100_000, true)] {
-            let (repeats, cache) = (Repeats::new(1 << 15).unwrap(), Cache::new(1 << 15).unwrap());
+            let repeats = Repeats::new(1 << 15).unwrap();
             for step in 0..1_000_000 {
                 let key = Key { operation: 1, operands: [step % distinct, 7] };
-                for _nested in 0..2 {
-                    repeats.note(key, &cache);
-                    cache.put(key, 0, true);
-                }
+                repeats.note(key);
+                // A second thread computes the same results, a little behind.
+                repeats.note(Key { operands: [step.saturating_sub(50) % distinct, 7], ..key });
             }
             assert_eq!(repeats.are_many(), is_alarming);
         }

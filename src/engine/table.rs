@@ -12,13 +12,13 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::memory::{AtomicU32, Zeroed, prefetch};
 
-/// All zeros marks an index that holds nothing.
+/// Words 2 and 4 are the indices of other records. All zeros marks an index that holds nothing.
 pub(super) type Record = [u32; 5];
 
 pub(super) struct Table {
     records: Zeroed<[AtomicU32; 5]>,
-    /// Linear probing. 0 is empty; otherwise the low bits are an index and the rest are hash bits,
-    /// which spare nearly every look at a record that does not match.
+    /// 0 is empty; otherwise the low bits are an index and the rest are hash bits, which spare
+    /// nearly every look at a record that does not match.
     slots: Zeroed<AtomicU32>,
 }
 
@@ -28,6 +28,48 @@ fn hash(record: Record) -> u64 {
     let first =
         u128::from(pair(1) ^ 0x9e37_79b9_7f4a_7c15) * u128::from(pair(3) ^ 0xc2b2_ae3d_a7d4_eb4f);
     (first as u64 ^ (first >> 64) as u64 ^ u64::from(record[0])).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+/// The slots that a record may be in, in the order tried.
+///
+/// The first few are *near*: they follow from the index of its youngest child. That child was mostly
+/// just made or read, so these slots are in the processor's cache, and most records fit there. The
+/// others go to a *far* run that follows from the hash, and from there in strides through all slots,
+/// since linear probing would crawl through a stretch that near records have filled.
+#[derive(Clone, Copy)]
+struct Probe {
+    at: usize,
+    tried: usize,
+    far: usize,
+    mask: usize,
+    /// The hash bits that a matching slot has.
+    check: u32,
+}
+
+const NEAR_SLOTS: usize = 4;
+const FAR_SLOTS: usize = 12;
+/// A child at most this far below a spare index is too new to have filled its near slots.
+const RECENT: u32 = 64;
+
+#[inline]
+fn youngest_child(record: Record) -> u32 {
+    record[2].max(record[4])
+}
+
+impl Probe {
+    #[inline]
+    fn new(record: Record, slots: usize) -> Probe {
+        let (hash, mask, child) = (hash(record), slots - 1, youngest_child(record) as usize);
+        let (far, check) = ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32));
+        Probe { at: (child + child / 4) & mask, tried: 0, far, mask, check }
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.tried += 1;
+        let stride = if self.tried < NEAR_SLOTS + FAR_SLOTS { 1 } else { self.far | 1 };
+        self.at = if self.tried == NEAR_SLOTS { self.far } else { (self.at + stride) & self.mask };
+    }
 }
 
 impl Table {
@@ -77,13 +119,6 @@ impl Table {
             .for_each(|(word, value)| word.store(value, Relaxed));
     }
 
-    /// The first slot to probe, and the hash bits that a matching slot has.
-    #[inline]
-    fn locate(&self, record: Record) -> (usize, u32) {
-        let (hash, mask) = (hash(record), self.slots.len() - 1);
-        ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32))
-    }
-
     /// Fills an empty slot, or returns what another thread put there first.
     #[inline]
     fn claim(&self, at: usize, entry: u32, is_alone: bool) -> Result<(), u32> {
@@ -98,9 +133,12 @@ impl Table {
     /// thread is inserting, which saves the compare-and-swap.
     #[inline]
     pub fn intern(&self, record: Record, spare: u32, is_alone: bool) -> u32 {
-        let mask = self.slots.len() - 1;
-        let (mut at, check) = self.locate(record);
+        let mut probe = Probe::new(record, self.slots.len());
+        if spare.abs_diff(youngest_child(record)) > RECENT {
+            prefetch(self.slots.get(probe.far));
+        }
         loop {
+            let Probe { at, check, mask, .. } = probe;
             let mut entry = self.slots[at].load(Acquire);
             if entry == 0 {
                 self.set(spare, record);
@@ -112,7 +150,7 @@ impl Table {
             if index as usize <= mask && self.get(index) == record {
                 return index;
             }
-            at = (at + 1) & mask;
+            probe.advance();
         }
     }
 
@@ -137,24 +175,31 @@ impl Table {
 
     /// Enters the records in `indices`, which are distinct, into the slots.
     pub fn reindex(&self, indices: Range<u32>, is_alone: bool) {
-        /// Slots are fetched this many records ahead, so that their cache misses overlap.
+        /// Far slots are fetched up to this many records ahead, so that their cache misses overlap.
         const BATCH: usize = 32;
-        let mask = self.slots.len() - 1;
+        let enter = |probe: &mut Probe, index: u32, most_tried: usize| {
+            while probe.tried < most_tried {
+                if self.slots[probe.at].load(Relaxed) == 0
+                    && self.claim(probe.at, probe.check | index, is_alone).is_ok()
+                {
+                    return true;
+                }
+                probe.advance();
+            }
+            false
+        };
         let mut batch = Vec::with_capacity(BATCH);
         for start in indices.clone().step_by(BATCH) {
             for index in start..indices.end.min(start + BATCH as u32) {
                 let record = self.get(index);
-                if record != Record::default() {
-                    let (at, check) = self.locate(record);
-                    prefetch(self.slots.get(at));
-                    batch.push((at, check | index));
+                let mut probe = Probe::new(record, self.slots.len());
+                if record != Record::default() && !enter(&mut probe, index, NEAR_SLOTS) {
+                    prefetch(self.slots.get(probe.far));
+                    batch.push((probe, index));
                 }
             }
-            for (mut at, entry) in batch.drain(..) {
-                while self.slots[at].load(Relaxed) != 0 || self.claim(at, entry, is_alone).is_err()
-                {
-                    at = (at + 1) & mask;
-                }
+            for (mut probe, index) in batch.drain(..) {
+                enter(&mut probe, index, usize::MAX);
             }
         }
     }

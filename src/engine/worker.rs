@@ -29,6 +29,9 @@ pub(crate) struct Worker<'s> {
     /// No other worker runs on this store.
     is_alone: bool,
     forks_left: u32,
+    /// Takes the second branch first. Tasks overlap, and two threads that meet in a shared part
+    /// would otherwise do all of it in step; this way each does half, and finds the rest cached.
+    is_mirrored: bool,
     steps_granted: u32,
     steps_left: u32,
     /// The steps after those granted at which the worker gives up, for a stronger one to take over.
@@ -51,6 +54,7 @@ impl<'s> Worker<'s> {
             spare: 0..0,
             is_alone,
             forks_left: 0,
+            is_mirrored: false,
             steps_granted: steps,
             steps_left: steps,
             patience,
@@ -65,6 +69,7 @@ impl<'s> Worker<'s> {
 
     fn with_forks(mut self, forks: u32) -> Self {
         self.forks_left = forks;
+        self.is_mirrored = rayon::current_thread_index().is_some_and(|thread| thread % 2 == 1);
         self
     }
 
@@ -182,7 +187,7 @@ impl<'s> Worker<'s> {
         }
         let result = compute(self)?;
         let Tables { cache, repeats, .. } = self.tables();
-        repeats.note(key, cache);
+        repeats.note(key);
         cache.put(key, result.bits(), self.is_alone);
         Ok(result)
     }
@@ -194,10 +199,13 @@ impl<'s> Worker<'s> {
         first: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
         second: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
     ) -> Step<(T, T)> {
-        if self.forks_left == 0 {
-            Ok((first(self)?, second(self)?))
-        } else {
+        if self.forks_left > 0 {
             self.fork(first, second)
+        } else if self.is_mirrored {
+            let second = second(self)?;
+            Ok((first(self)?, second))
+        } else {
+            Ok((first(self)?, second(self)?))
         }
     }
 
