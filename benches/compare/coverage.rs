@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::answer::Answer;
 use crate::instances::{Instance, Selection};
+use crate::journal::Journal;
 use crate::process::Bounds;
 use crate::table::{Table, figure, geometric_mean};
-use crate::tools::{Finish, Scratch, Tool};
+use crate::tools::{Finish, Scratch, Tool, own_build};
 use crate::{Result, plot};
 
 #[derive(clap::Args)]
@@ -17,31 +19,47 @@ pub struct Args {
     /// A configuration of ldd-compile to run, as LABEL=FLAGS; may be repeated
     #[arg(long, default_value = "lambda-dd=", allow_hyphen_values = true)]
     ldd: Vec<String>,
-    /// The peers to run if they are installed
-    #[arg(long, value_delimiter = ',', default_value = "d4,tididi,oxidd,cudd", value_parser = ["d4", "tididi", "oxidd", "cudd", "none"])]
-    peers: Vec<String>,
-    /// Run only the instances with a known projected count (`task` pmc, `task_answer`), project, and
-    /// leave out the peers
+    /// Another build to run with its defaults, as LABEL=FOLDER of its commands; may be repeated
     #[arg(long)]
-    project: bool,
-    /// Where to write results.csv, summary.md and cactus.svg
+    build: Vec<String>,
+    /// The peers to run if they are installed
+    #[arg(long, value_delimiter = ',', default_value = "ganak,tididi,tididi-compile,d4", value_parser = PEERS)]
+    peers: Vec<String>,
+    /// Answer each file's own task, with its show set and weights, rather than the plain count
+    #[arg(long)]
+    task: bool,
+    /// Take the outcomes of the tools with these names from earlier runs with the same --out, where
+    /// there are any
+    #[arg(long, value_delimiter = ',')]
+    reuse: Vec<String>,
+    /// Where to write results.csv, summary.md, cactus.svg and journal.jsonl
     #[arg(long, default_value = "target/coverage")]
     out: PathBuf,
 }
 
+const PEERS: [&str; 7] = ["ganak", "tididi", "tididi-compile", "d4", "oxidd", "cudd", "none"];
+
 pub fn run(args: &Args) -> Result<()> {
-    let ours = args.ldd.iter().map(|configuration| {
-        let (label, flags) =
-            configuration.split_once('=').unwrap_or((configuration, configuration));
-        Tool::Ldd(
-            label.into(),
-            format!("{flags} {}", if args.project { "" } else { "--no-project" }),
-        )
+    let halves = |pair: &String| {
+        let (label, value) = pair.split_once('=').unwrap_or((pair, pair));
+        (label.to_owned(), value.to_owned())
+    };
+    let configured = args.ldd.iter().map(halves).map(|(label, flags)| Tool::Ldd {
+        label,
+        build: own_build(),
+        flags,
     });
+    let built = args.build.iter().map(halves).map(|(label, folder)| Tool::Ldd {
+        label,
+        build: folder.into(),
+        flags: String::new(),
+    });
+    let ours = configured.chain(built);
+    // The BDD packages know no tasks.
     let peers = args
         .peers
         .iter()
-        .filter(|&peer| peer != "none" && !args.project)
+        .filter(|&peer| peer != "none" && !(args.task && (peer == "oxidd" || peer == "cudd")))
         .map(|peer| if peer == "oxidd" { Tool::Oxidd } else { Tool::Python(peer.clone()) });
     let (tools, skipped): (Vec<Tool>, Vec<Tool>) = ours.chain(peers).partition(Tool::is_installed);
     let skipped: String = skipped
@@ -51,25 +69,13 @@ pub fn run(args: &Args) -> Result<()> {
     eprint!("{skipped}");
     std::fs::create_dir_all(&args.out)?;
 
-    let mut instances = args.selection.instances()?;
-    if args.project {
-        instances.iter_mut().for_each(|instance| instance.count = instance.projected_count.take());
-        instances.retain(|instance| instance.count.is_some());
-    }
+    let instances = args.selection.instances()?;
+    let mut journal = Journal::open(&args.out.join("journal.jsonl"))?;
     let mut results = Results { tools: &tools, rows: Vec::new(), timeout: args.bounds.timeout };
     for instance in &instances {
-        let scratch = Scratch::new()?;
-        if tools.len() > args.ldd.len() {
-            instance
-                .rewrite(&scratch.plain, &scratch.forced)
-                .unwrap_or_else(|error| eprintln!("{}: {error}", instance.name));
-        }
-        let attempt = |tool: &Tool| {
-            tool.run(&instance.path, &scratch, args.bounds)
-                .inspect_err(|error| eprintln!("{}: {error}", tool.name()))
-                .ok()?
-        };
-        let row = Row { instance, finishes: tools.iter().map(attempt).collect() };
+        let known = if args.task { &instance.task } else { &instance.plain };
+        let row =
+            Row { instance, known, finishes: finishes(instance, &tools, args, &mut journal)? };
         let times: String = row
             .finishes
             .iter()
@@ -102,8 +108,43 @@ pub fn run(args: &Args) -> Result<()> {
     }
 }
 
+/// What each tool makes of one instance.
+fn finishes(
+    instance: &Instance,
+    tools: &[Tool],
+    args: &Args,
+    journal: &mut Journal,
+) -> Result<Vec<Option<Finish>>> {
+    let (scratch, mut is_rewritten) = (Scratch::new()?, false);
+    let Bounds { timeout, memory, cores } = args.bounds;
+    let attempt = |tool: &Tool| {
+        let key =
+            format!("{} {} {} {timeout} {memory} {cores}", instance.name, tool.name(), args.task);
+        if let Some(earlier) =
+            journal.get(&key).filter(|_| args.reuse.iter().any(|name| name == tool.name()))
+        {
+            return Ok(earlier);
+        }
+        if !matches!(tool, Tool::Ldd { .. }) && !std::mem::replace(&mut is_rewritten, true) {
+            instance
+                .rewrite(&scratch.plain, &scratch.forced)
+                .and_then(|()| if args.task { instance.add_task(&scratch.plain) } else { Ok(()) })
+                .unwrap_or_else(|error| eprintln!("{}: {error}", instance.name));
+        }
+        let finish =
+            tool.run(&instance.path, &scratch, args.task, args.bounds).unwrap_or_else(|error| {
+                eprintln!("{}: {error}", tool.name());
+                None
+            });
+        journal.add(&key, finish.as_ref())?;
+        Ok(finish)
+    };
+    tools.iter().map(attempt).collect()
+}
+
 struct Row<'a> {
     instance: &'a Instance,
+    known: &'a Option<Answer>,
     /// By tool.
     finishes: Vec<Option<Finish>>,
 }
@@ -112,28 +153,18 @@ impl Row<'_> {
     /// Holds a count against the known one, or else against the other tools'.
     fn verdict(&self, tool: usize) -> &'static str {
         let Some(Finish { count, .. }) = &self.finishes[tool] else { return "unfinished" };
+        let Some(answer) = Answer::read(count) else { return "unchecked" };
         let others = self.finishes.iter().enumerate().filter(|&(other, _)| other != tool);
-        let others: Vec<&String> = others
-            .filter_map(|(_, finish)| Some(&finish.as_ref()?.count))
-            .filter(|count| !count.starts_with(['~', '?']))
-            .collect();
-        match &self.instance.count {
-            _ if count == "?" => "unchecked",
-            Some(known) if agrees(count, known) => "right",
+        let others: Vec<Answer> =
+            others.filter_map(|(_, finish)| Answer::read(&finish.as_ref()?.count)).collect();
+        match self.known {
+            Some(known) if answer.agrees(known) => "right",
             Some(_) => "wrong",
             None if others.is_empty() => "unchecked",
-            None if others.iter().all(|other| agrees(count, other)) => "agreed",
+            None if others.iter().all(|other| answer.agrees(other)) => "agreed",
             None => "disputed",
         }
     }
-}
-
-fn agrees(count: &str, exact: &str) -> bool {
-    let Some(rounded) = count.strip_prefix('~') else { return count == exact };
-    let logarithm = |digits: &str| {
-        format!("0.{digits}").parse::<f64>().unwrap_or(f64::NAN).log10() + digits.len() as f64
-    };
-    rounded == exact || (logarithm(rounded) - logarithm(exact)).abs() < 1e-9
 }
 
 struct Results<'a> {
@@ -183,7 +214,7 @@ impl Results<'_> {
     fn summary(&self) -> Table {
         let first = self.tools[0].name();
         let mut table = Table::new(&format!(
-            "tool|finished|wrong|PAR-2 (s)|time (s)|time ÷ {first}'s|peak (MiB)|diamonds|file bytes"
+            "tool|finished|of the held-out half|wrong|PAR-2 (s)|time (s)|time ÷ {first}'s|peak (MiB)|diamonds|file bytes"
         ));
         for (at, tool) in self.tools.iter().enumerate() {
             let mean = |value: &dyn Fn(&Finish) -> Option<f64>| {
@@ -206,6 +237,11 @@ impl Results<'_> {
             let counts = [
                 tool.name().into(),
                 self.finishes(at).count().to_string(),
+                self.rows
+                    .iter()
+                    .filter(|row| row.instance.is_held_out && row.finishes[at].is_some())
+                    .count()
+                    .to_string(),
                 self.wrong(at).to_string(),
             ];
             table.push(counts.into_iter().chain(figures.map(figure)));

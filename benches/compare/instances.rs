@@ -1,16 +1,18 @@
 //! Finding instances, and rewriting them for peers with stricter readers.
 
 use std::collections::HashMap;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use lambda_dd::{Formula, Lit, Reader};
+use lambda_dd::{Decimal, Formula, Lit, Reader};
 
 use crate::Result;
+use crate::answer::Answer;
 
 #[derive(clap::Args)]
 pub struct Selection {
     /// A folder of DIMACS files, plain or compressed, searched recursively. An expected.tsv in it
-    /// with the columns `file` and `plain_count` gives known answers
+    /// with the columns `file`, and `plain_count`, `task_answer` or `log10`, gives known answers
     folder: PathBuf,
     /// Only the instances whose path contains one of these
     #[arg(long, value_delimiter = ',')]
@@ -21,15 +23,19 @@ pub struct Instance {
     /// The path within the folder.
     pub name: String,
     pub path: PathBuf,
-    pub count: Option<String>,
-    /// The count that the file asks for, if it is projected and known.
-    pub projected_count: Option<String>,
+    /// Over all variables, without weights.
+    pub plain: Option<Answer>,
+    /// To the file's own task.
+    pub task: Option<Answer>,
+    /// Every second instance of the folder, by name, is kept out of tuning.
+    pub is_held_out: bool,
 }
 
 impl Selection {
     pub fn instances(&self) -> Result<Vec<Instance>> {
         let column = |title| known(&self.folder.join("expected.tsv"), title).unwrap_or_default();
-        let [counts, tasks, answers] = ["plain_count", "task", "task_answer"].map(column);
+        let [counts, tasks, answers, logarithms] =
+            ["plain_count", "task", "task_answer", "log10"].map(column);
         let (mut found, mut pending) = (Vec::new(), vec![self.folder.clone()]);
         while let Some(folder) = pending.pop() {
             for entry in std::fs::read_dir(&folder)
@@ -44,23 +50,29 @@ impl Selection {
                     .any(|extension| ["cnf", "dimacs"].contains(&extension));
                 if path.is_dir() {
                     pending.push(path);
-                } else if is_dimacs
-                    && (self.only.is_empty() || self.only.iter().any(|part| name.contains(part)))
-                {
-                    let projected_count = answers
+                } else if is_dimacs {
+                    let plain = counts.get(&name).and_then(|count| Answer::read(count));
+                    let is_plain = tasks.get(&name).is_none_or(|task| task == "mc");
+                    let published = logarithms
                         .get(&name)
-                        .filter(|_| tasks.get(&name).is_some_and(|task| task == "pmc"))
-                        .cloned();
-                    found.push(Instance {
-                        count: counts.get(&name).cloned(),
-                        projected_count,
-                        name,
-                        path,
-                    });
+                        .and_then(|log| log.parse().ok())
+                        .map(Answer::published);
+                    let task = if is_plain {
+                        plain.clone()
+                    } else {
+                        answers.get(&name).and_then(|answer| Answer::read(answer))
+                    };
+                    let task = task.or(published);
+                    let plain = if is_plain { task.clone() } else { plain };
+                    found.push(Instance { plain, task, is_held_out: false, name, path });
                 }
             }
         }
         found.sort_by(|a, b| a.name.cmp(&b.name));
+        found.iter_mut().skip(1).step_by(2).for_each(|instance| instance.is_held_out = true);
+        found.retain(|instance| {
+            self.only.is_empty() || self.only.iter().any(|part| instance.name.contains(part))
+        });
         if found.is_empty() { Err("no .cnf or .dimacs file was found".into()) } else { Ok(found) }
     }
 }
@@ -96,6 +108,21 @@ impl Instance {
         clauses.iter_mut().for_each(|clause| clause.sort());
         clauses.sort_by_key(|clause| (clause.first().map(index), clause.last().map(index)));
         write(forced, formula.variable_count(), &clauses)
+    }
+
+    /// Adds the instance's show set and weights to the bare clauses in `plain`.
+    pub fn add_task(&self, plain: &Path) -> Result<()> {
+        let formula = Reader::default().read_path(&self.path)?;
+        let mut lines = Vec::new();
+        if let Some(shown) = formula.shown() {
+            let list: String = shown.iter().map(|var| format!("{var} ")).collect();
+            writeln!(lines, "c p show {list}0")?;
+        }
+        for (var, pair) in formula.weights().iter().flat_map(|weights| weights.iter()) {
+            let [negative, positive] = pair.each_ref().map(Decimal::from);
+            writeln!(lines, "c p weight {var} {positive} 0\nc p weight -{var} {negative} 0")?;
+        }
+        Ok(std::fs::OpenOptions::new().append(true).open(plain)?.write_all(&lines)?)
     }
 }
 

@@ -2,9 +2,11 @@
 //!
 //! `cargo bench --bench compare -- --help`. Linux only. Run nothing else meanwhile.
 
+mod answer;
 mod coverage;
 mod engine;
 mod instances;
+mod journal;
 mod limits;
 mod models;
 mod plot;

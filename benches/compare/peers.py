@@ -1,31 +1,85 @@
 """Runs one peer that ships as a Python package: peers.py NAME [ARGUMENTS].
 
-With only a name it checks that the peer is installed. The clock starts after the imports, so
-Python's start-up is left out.
+With only a name it checks that the peer is installed. The clock leaves out Python's start-up, the
+imports, and any reading that is done in Python. A formula has one clause a line, and then its
+`c p show` and `c p weight` lines.
 """
+
 import importlib
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+Job = Callable[[], object]
 
 
-def d4(py_d4, path):
-    return py_d4.Solver(path).compile().count([])
+@dataclass
+class Formula:
+    variables: int = 0
+    clauses: list[list[int]] = field(default_factory=list)
+    shown: list[int] | None = None
+    weights: dict[int, float] = field(default_factory=dict)
 
 
-def tididi(tididi_cnf, path):
-    return tididi_cnf.count_file(path, mode="mc").count
-
-
-def cudd(module, path):
-    """Conjoins in a balanced tree, with sifting. CUDD counts in floating point."""
+def read(path: str) -> Formula:
+    formula = Formula()
     with open(path) as file:
-        variables = int(file.readline().split()[2])
-        clauses = [[int(word) for word in line.split()[:-1]] for line in file]
-    bdd = module.BDD()
-    bdd.configure(reordering=True)
-    bdd.declare(*(f"x{number}" for number in range(1, variables + 1)))
+        for words in map(str.split, file):
+            if words[0] == "p":
+                formula.variables = int(words[2])
+            elif words[0] != "c":
+                formula.clauses.append([int(word) for word in words[:-1]])
+            elif words[2] == "show":
+                formula.shown = [int(word) for word in words[3:-1]]
+            else:
+                formula.weights[int(words[3])] = float(words[4])
+    return formula
 
-    def conjoin(part):
+
+def marked(count: object) -> str:
+    """`~` tells that a count went through floating point."""
+    return f"~{count}" if isinstance(count, float) else str(count)
+
+
+def d4(py_d4: Any, path: str) -> Job:
+    mark = "~" if read(path).weights else ""
+    return lambda: f"{mark}{py_d4.Solver(path).count().getResult()}"
+
+
+def ganak(pyganak: Any, path: str) -> Job:
+    formula = read(path)
+    counted = range(1, formula.variables + 1) if formula.shown is None else formula.shown
+
+    def count() -> str:
+        counter = pyganak.WeightedCounter() if formula.weights else pyganak.Counter()
+        counter.new_vars(formula.variables)
+        counter.add_clauses(formula.clauses)
+        counter.set_sampling_set(list(counted))
+        for literal, weight in formula.weights.items():
+            counter.set_lit_weight(literal, weight)
+        return marked(counter.count())
+
+    return count
+
+
+def tididi(tididi_cnf: Any, path: str) -> Job:
+    formula = read(path)
+    mode = "p" * (formula.shown is not None) + "w" * bool(formula.weights) + "mc"
+    return lambda: marked(tididi_cnf.count_file(path, mode=mode).count)
+
+
+def tididi_compile(tididi_cnf: Any, path: str) -> Job:
+    return lambda: marked(tididi_cnf.count_file(path, mode="compile").count)
+
+
+def cudd(module: Any, path: str) -> Job:
+    """Conjoins in a balanced tree, with sifting. CUDD counts in floating point."""
+    formula, bdd = read(path), module.BDD()
+
+    def conjoin(part: list[list[int]]) -> Any:
         if len(part) > 1:
             half = (len(part) + 1) // 2
             return conjoin(part[:half]) & conjoin(part[half:])
@@ -35,26 +89,35 @@ def cudd(module, path):
             result |= variable if literal > 0 else ~variable
         return result
 
-    result = conjoin(clauses)
-    used = len(result.support)
-    try:
-        return f"~{int(bdd.count(result, used)) << (variables - used)}"
-    except (OverflowError, RuntimeError):
-        return "?"
+    def count() -> str:
+        bdd.configure(reordering=True)
+        bdd.declare(*(f"x{number}" for number in range(1, formula.variables + 1)))
+        result = conjoin(formula.clauses)
+        used = len(result.support)
+        try:
+            count = int(bdd.count(result, used)) << (formula.variables - used)
+        except (OverflowError, RuntimeError):
+            return "?"
+        return f"~{count}" if count else "0"
+
+    return count
 
 
-def d4_nnf(py_d4, path, nnf):
-    with open(nnf, "w") as file:
-        file.write(py_d4.Solver(path).compile().getNNFString())
+def d4_nnf(py_d4: Any, path: str, nnf: str) -> Job:
+    def write() -> None:
+        with open(nnf, "w") as file:
+            file.write(py_d4.Solver(path).compile().getNNFString())
+
+    return write
 
 
-def timed(job):
+def timed(job: Callable[[], T]) -> tuple[float, T]:
     started = time.perf_counter()
     result = job()
     return time.perf_counter() - started, result
 
 
-def ddnnife(module, variables, samples, nnf, queries):
+def ddnnife(module: Any, variables: str, samples: str, nnf: str, queries: str) -> Job:
     """Both times include loading. What the Python binding costs is taken out."""
     with open(queries) as file:
         lists = [[int(word) for word in line.split()] for line in file]
@@ -63,23 +126,25 @@ def ddnnife(module, variables, samples, nnf, queries):
     binding, _ = timed(lambda: [ddnnf.count([]) for _ in lists])
     module._UniffiConverterSequenceSequenceInt32.lift = lambda buffer: None
     sampling, _ = timed(lambda: ddnnf.random([], int(samples), 1))
-    print(f"queries-seconds {loading + max(counting - binding, 0)}\nsamples-seconds {loading + sampling}")
-    return ",".join(map(str, answers))
+    print(f"queries-seconds {loading + max(counting - binding, 0)}")
+    print(f"samples-seconds {loading + sampling}")
+    return lambda: ",".join(map(str, answers))
 
 
-PEERS = {
+PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "d4": ("py_d4", d4),
     "d4-nnf": ("py_d4", d4_nnf),
+    "ganak": ("pyganak", ganak),
     "tididi": ("tididi_cnf", tididi),
+    "tididi-compile": ("tididi_cnf", tididi_compile),
     "cudd": ("dd.cudd", cudd),
     "ddnnife": ("ddnnife.ddnnife", ddnnife),
 }
 
 if __name__ == "__main__":
-    if hasattr(sys, "set_int_max_str_digits"):
-        sys.set_int_max_str_digits(0)
-    package, run = PEERS[sys.argv[1]]
+    sys.set_int_max_str_digits(0)
+    package, prepare = PEERS[sys.argv[1]]
     module = importlib.import_module(package)
     if sys.argv[2:]:
-        seconds, answer = timed(lambda: run(module, *sys.argv[2:]))
+        seconds, answer = timed(prepare(module, *sys.argv[2:]))
         print(f"\npeer-seconds {seconds}\npeer-answer {answer}", flush=True)

@@ -13,13 +13,14 @@ pub fn command(program: impl AsRef<OsStr>, flags: &str, files: &[&Path]) -> Comm
     command
 }
 
+/// The folder of the commands that were built with this benchmark.
+pub fn own_build() -> PathBuf {
+    Path::new(env!("CARGO_BIN_EXE_ldd-count")).with_file_name("")
+}
+
 /// One of our commands, by its name without `ldd-`.
 pub fn ldd(name: &str, flags: &str, files: &[&Path]) -> Command {
-    command(
-        Path::new(env!("CARGO_BIN_EXE_ldd-count")).with_file_name(format!("ldd-{name}")),
-        flags,
-        files,
-    )
+    command(own_build().join(format!("ldd-{name}")), flags, files)
 }
 
 pub fn ldd_compile(flags: &str, input: &Path, output: &Path) -> Command {
@@ -62,13 +63,18 @@ impl Scratch {
 }
 
 pub enum Tool {
-    /// With a label, and flags for `ldd-compile`.
-    Ldd(String, String),
+    /// `ldd-compile` with these flags and then `ldd-count`, both from the folder `build`.
+    Ldd {
+        label: String,
+        build: PathBuf,
+        flags: String,
+    },
     Oxidd,
     Python(String),
 }
 
 /// What a tool that finished has to show.
+#[derive(Clone)]
 pub struct Finish {
     pub seconds: f64,
     pub peak_mib: f64,
@@ -81,24 +87,25 @@ pub struct Finish {
 impl Tool {
     pub fn name(&self) -> &str {
         match self {
-            Tool::Ldd(name, _) | Tool::Python(name) => name,
+            Tool::Ldd { label: name, .. } | Tool::Python(name) => name,
             Tool::Oxidd => "oxidd",
         }
     }
 
     pub fn is_installed(&self) -> bool {
         match self {
-            Tool::Ldd(..) => true,
+            Tool::Ldd { build, .. } => build.join("ldd-compile").exists(),
             Tool::Oxidd => works(oxidd("--version", &[])),
             Tool::Python(peer) => works(python(peer, &[])),
         }
     }
 
-    /// Compiles and counts without weights. The peers always take the whole formula.
+    /// Answers the file's own task if `has_task`, and else counts over all variables without weights.
     pub fn run(
         &self,
         original: &Path,
         scratch: &Scratch,
+        has_task: bool,
         bounds: Bounds,
     ) -> Result<Option<Finish>> {
         let peer = |run: Run, seconds: Option<f64>, label: &str| {
@@ -110,18 +117,22 @@ impl Tool {
             })
         };
         let finish = match self {
-            Tool::Ldd(_, flags) => {
-                let compile = bounds.run(ldd_compile(
-                    &format!("--memory {} {flags}", bounds.memory),
-                    original,
-                    &scratch.ldd,
+            Tool::Ldd { build, flags, .. } => {
+                let [whole, unweighted] =
+                    if has_task { [""; 2] } else { ["--no-project", "--unweighted"] };
+                let flags = format!("--memory {} {flags} {whole} -q --json -o", bounds.memory);
+                let compile = bounds.run(command(
+                    build.join("ldd-compile"),
+                    &flags,
+                    &[&scratch.ldd, original],
                 ))?;
                 match compile.status {
                     Some(0) => {}
                     None | Some(3) => return Ok(None),
                     Some(_) => return Err(compile.err.into()),
                 }
-                let count = bounds.run(ldd("count", "--unweighted", &[&scratch.ldd]))?;
+                let count =
+                    bounds.run(command(build.join("ldd-count"), unweighted, &[&scratch.ldd]))?;
                 let (seconds, peak_mib) =
                     (compile.seconds + count.seconds, compile.peak_mib.max(count.peak_mib));
                 let record = serde_json::from_str(&compile.out)?;
