@@ -118,6 +118,12 @@ fn concatenated_archives_are_read_whole_and_cut_ones_refused() {
         let bytes = std::fs::read(project(&format!("tests/dimacs-cases/{name}"))).unwrap();
         let error = |bytes: &[u8]| Reader::default().read("packed", bytes).unwrap_err().to_string();
         assert!(error(&bytes.repeat(2)).contains(":5: a second header"), "{name}");
+        for padding in [&b"\n"[..], b"\r\n", &[0; 3], &[0; 70_000], &[0x1a; 9]] {
+            let padded = [&bytes, padding].concat();
+            assert_eq!(Reader::default().read(name, Trickle(&padded)).unwrap().clauses().len(), 3);
+            assert!(error(&padded.repeat(2)).contains(":5: a second header"), "{name}");
+            assert!(error(&[&padded[..], b"1 0\n"].concat()).contains("other data follows"));
+        }
         (6..bytes.len())
             .for_each(|cut| assert!(error(&bytes[..cut]).contains(kind), "{name} cut at {cut}"));
     }

@@ -1,5 +1,6 @@
 //! Literals, formulas, and the readers of DIMACS and the other text files.
 
+mod archive;
 mod dimacs;
 mod directives;
 mod formula;

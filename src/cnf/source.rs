@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use memmap2::Mmap;
 
+use super::archive::Format;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::system;
 
@@ -107,16 +108,15 @@ impl<'a> Source<'a> {
                     return Err(fault("this is a compiled .ldd file, where text is expected"));
                 }
                 Packing::Unsupported(advice) => return Err(fault(advice)),
-                Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
-                Packing::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
-                Packing::Xz => {
-                    Box::new(lzma_rust2::XzReader::new(io::BufReader::new(packed), true))
+                Packing::Archive(format) => {
+                    archive = Some(format.name());
+                    Box::new(format.unpack(packed))
                 }
                 Packing::Utf16(encoding) => {
                     Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(packed))
                 }
             };
-            archive = packing.archive_name().or(archive);
+
             head = read_head(&mut rest).map_err(|error| read_error(&name, archive, error))?;
         }
         Err(fault("the file is compressed over and over; unpack it first"))
@@ -126,30 +126,17 @@ impl<'a> Source<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Packing {
     Plain,
-    Gzip,
-    Xz,
-    Bzip2,
+    Archive(Format),
     Utf16(&'static Encoding),
     Ldd,
     Unsupported(&'static str),
 }
 
-impl Packing {
-    fn archive_name(self) -> Option<&'static str> {
-        match self {
-            Packing::Gzip => Some("gzip"),
-            Packing::Xz => Some("xz"),
-            Packing::Bzip2 => Some("bzip2"),
-            _ => None,
-        }
-    }
-}
-
 fn recognise(head: &[u8]) -> Packing {
     match head {
-        [0x1f, 0x8b, ..] => Packing::Gzip,
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => Packing::Xz,
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Packing::Bzip2,
+        [0x1f, 0x8b, ..] => Packing::Archive(Format::Gzip),
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => Packing::Archive(Format::Xz),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Packing::Archive(Format::Bzip2),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => {
             Packing::Unsupported("this is zstd data; pipe it in through `zstd -dc`")
         }
