@@ -143,6 +143,19 @@ fn warn_if_unhidden(a: &Diagram, b: &Diagram, path: &Path) {
     }
 }
 
+/// Operands are matched by number, which is hardly meant if their names disagree.
+fn warn_if_names_conflict(a: &Diagram, b: &Diagram, path: &Path) {
+    let (a, b) = (a.names(), b.names());
+    let renumbered = a.renumbered(b).map(|(name, [a, b])| format!("{name:?} is {a} and {b}"));
+    let renamed = || a.renamed(b).map(|(var, [a, b])| format!("variable {var} is {a:?} and {b:?}"));
+    if let Some(conflict) = renumbered.or_else(renamed) {
+        session::say(format_args!(
+            "{}: warning: the operands' names conflict ({conflict}); variables are compared by number, not by name",
+            path.display()
+        ));
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<()> {
     if let Some(mistake) = args.mistake() {
         super::usage_error::<Args>(mistake);
@@ -162,7 +175,9 @@ pub(super) fn run(args: Args) -> Result<()> {
         args.operands[1..].iter().try_fold(first, |sofar, path| {
             let next = args.operand(path, &sofar, &session)?;
             warn_if_unhidden(&sofar, &next, path);
-            sofar.combine(connective, &next, &session.limits())
+            let combined = sofar.combine(connective, &next, &session.limits())?;
+            warn_if_names_conflict(&sofar, &next, path);
+            Ok(combined)
         })
     };
     let mut result = match args.operation {
@@ -202,8 +217,9 @@ fn variables(literals: Vec<Lit>) -> Result<Vec<Var>> {
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
     let first = args.dimacs.diagram(&args.operands[0], session)?;
-    let difference = first
-        .counterexample(&args.operand(&args.operands[1], &first, session)?, &session.limits())?;
+    let second = args.operand(&args.operands[1], &first, session)?;
+    warn_if_names_conflict(&first, &second, &args.operands[1]);
+    let difference = first.counterexample(&second, &session.limits())?;
     session.enter_answering();
     match difference {
         None => print::line("equivalent"),

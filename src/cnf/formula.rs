@@ -118,8 +118,11 @@ impl Formula {
         if self.weights.is_some() {
             writeln!(out, "c t {}wmc", if self.shown.is_some() { "p" } else { "" })?;
         }
-        for (var, name) in self.names.iter() {
-            writeln!(out, "c {var} {}", name.replace(['\n', '\r'], " "))?;
+        // Of several names, the last is the main one.
+        for (lit, name) in
+            self.names.aliases().chain(self.names.iter().map(|(var, name)| (var.into(), name)))
+        {
+            writeln!(out, "c {lit} {}", name.replace(['\n', '\r'], " "))?;
         }
         writeln!(out, "p cnf {} {}", self.variables, self.clauses.len() + self.xors.len())?;
         if let Some(shown) = &self.shown {

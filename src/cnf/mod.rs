@@ -2,7 +2,6 @@
 
 mod archive;
 mod dimacs;
-mod directives;
 mod formula;
 mod literal;
 mod names;

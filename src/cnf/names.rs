@@ -1,7 +1,7 @@
 //! Variable names, and lists of literals written with numbers or names.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
@@ -9,24 +9,91 @@ use rustc_hash::FxHashMap;
 use super::{Lit, Var, text};
 use crate::base::error::{Error, Result};
 
-/// The names of variables, as `c 12 NAME` lines give them. Not every variable needs one.
+/// The names of variables, as `c 12 NAME` lines give them. Not every variable needs one. A variable
+/// has one main name, which output uses, and may have *aliases* for itself or its negation.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     by_variable: BTreeMap<Var, String>,
-    /// Whole names, and first words that are no whole name. Built on the first look-up.
-    by_spelling: OnceLock<FxHashMap<String, Vec<Var>>>,
+    aliases: BTreeSet<(Lit, String)>,
+    /// Main names, else aliases, else first words of main names. Built on the first look-up.
+    by_spelling: OnceLock<Spellings>,
 }
 
+type Spellings = FxHashMap<String, Vec<Lit>>;
+
 impl Names {
-    /// The name of `var`, if it has one.
+    /// The main name of `var`, if it has one.
     pub fn get(&self, var: Var) -> Option<&str> {
         self.by_variable.get(&var).map(String::as_str)
     }
 
-    /// Names a variable, replacing any name it had.
+    /// Names a variable, replacing any main name it had.
     pub fn set(&mut self, var: Var, name: impl Into<String>) {
         self.by_spelling.take();
-        self.by_variable.insert(var, name.into());
+        let alias = (var.lit(true), name.into());
+        self.aliases.remove(&alias);
+        self.by_variable.insert(var, alias.1);
+    }
+
+    /// The further names of variables, and the names of negative literals, by rising literal.
+    pub fn aliases(&self) -> impl ExactSizeIterator<Item = (Lit, &str)> {
+        self.aliases.iter().map(|(lit, name)| (*lit, name.as_str()))
+    }
+
+    /// Gives a literal one more name. For a positive one it becomes the main name.
+    pub(crate) fn add(&mut self, lit: Lit, name: &str) {
+        if !lit.is_positive() {
+            return self.add_alias(lit, name);
+        }
+        let earlier = self.by_variable.remove(&lit.var());
+        self.set(lit.var(), name);
+        earlier.inspect(|earlier| self.add_alias(lit, earlier));
+    }
+
+    pub(crate) fn add_alias(&mut self, lit: Lit, name: &str) {
+        if !self.has(lit, name) {
+            self.by_spelling.take();
+            self.aliases.insert((lit, name.to_owned()));
+        }
+    }
+
+    fn has(&self, lit: Lit, name: &str) -> bool {
+        lit.is_positive() && self.get(lit.var()) == Some(name)
+            || self.aliases.contains(&(lit, name.to_owned()))
+    }
+
+    /// Main names and aliases alike.
+    fn all(&self) -> impl Iterator<Item = (Lit, &str)> {
+        self.iter().map(|(var, name)| (var.lit(true), name)).chain(self.aliases())
+    }
+
+    /// Adds the names of `other`, whose main names become aliases where there is one already.
+    pub(crate) fn merge(&mut self, other: &Names) {
+        for (lit, name) in other.all() {
+            if lit.is_positive() && self.get(lit.var()).is_none() {
+                self.set(lit.var(), name);
+            } else {
+                self.add_alias(lit, name);
+            }
+        }
+    }
+
+    /// A variable that the two call differently, with both names.
+    pub(crate) fn renamed<'a>(&'a self, other: &'a Names) -> Option<(Var, [&'a str; 2])> {
+        let pairs = self.iter().filter_map(|(var, ours)| Some((var, [ours, other.get(var)?])));
+        pairs.into_iter().find(|&(var, [ours, theirs])| {
+            !other.has(var.lit(true), ours) && !self.has(var.lit(true), theirs)
+        })
+    }
+
+    /// A name that the two give to different literals, with both literals.
+    pub(crate) fn renumbered(&self, other: &Names) -> Option<(&str, [Lit; 2])> {
+        self.all().find_map(|(ours, name)| {
+            let theirs = *other.spellings().get(name)?.first()?;
+            let has_moved =
+                other.has(theirs, name) && !other.has(ours, name) && !self.has(theirs, name);
+            has_moved.then_some((name, [ours, theirs]))
+        })
     }
 
     /// The named variables, rising.
@@ -38,10 +105,23 @@ impl Names {
     /// exports write a type after the name.
     ///
     /// # Errors
-    /// If the name is ambiguous or unknown; the message then lists the nearest names.
+    /// If the name is ambiguous, that of a negative literal, or unknown; the message then lists the
+    /// nearest names.
     pub fn find(&self, name: &str) -> Result<Var> {
+        let lit = self.find_literal(name)?;
+        let negative = || {
+            Error::Request(format!(
+                "the name {} stands for the literal {lit}, not for a variable",
+                text::excerpt(name)
+            ))
+        };
+        lit.is_positive().then(|| lit.var()).ok_or_else(negative)
+    }
+
+    /// The literal with this name. See [`find`](Self::find).
+    pub fn find_literal(&self, name: &str) -> Result<Lit> {
         match self.spellings().get(name).map(Vec::as_slice) {
-            Some(&[var]) => Ok(var),
+            Some(&[lit]) => Ok(lit),
             Some(several) => Err(Error::Request(format!(
                 "the name {} fits {} variables, such as {} and {}; use a number",
                 text::excerpt(name),
@@ -64,24 +144,23 @@ impl Names {
         let (negated, whole) = strip_sign(list);
         if whole.contains([' ', ',']) && !is_numbers(whole) && self.spellings().contains_key(whole)
         {
-            return Ok(vec![self.find(whole)?.lit(!negated)]);
+            return Ok(vec![self.find_literal(whole)?.negated_if(negated)]);
         }
         let mut literals = Vec::new();
         let mut rest = list.trim_start_matches(is_separator);
         while !rest.is_empty() {
             let (negated, unsigned) = strip_sign(rest);
-            let (var, after) = if let Some(quoted) = unsigned.strip_prefix('"') {
+            let (lit, after) = if let Some(quoted) = unsigned.strip_prefix('"') {
                 let (name, after) = unquote(quoted)?;
-                (self.find(&name)?, after)
+                (self.find_literal(&name)?, after)
             } else {
-                let (token, after) =
-                    unsigned.split_at(unsigned.find(is_separator).unwrap_or(unsigned.len()));
+                let (token, after) = unsigned.split_at(self.token_length(unsigned));
                 if token == "0" && !negated && after.chars().all(is_separator) {
                     break;
                 }
                 (self.number_or_name(token)?, after)
             };
-            literals.push(var.lit(!negated));
+            literals.push(lit.negated_if(negated));
             rest = after.trim_start_matches(is_separator);
         }
         Ok(literals)
@@ -90,8 +169,12 @@ impl Names {
     /// How to write `var` so that [`parse_literals`](Self::parse_literals) reads it back: its
     /// name, quoted if need be, or its number where it has no name of its own.
     pub(crate) fn spell(&self, var: Var) -> Cow<'_, str> {
-        let Some(name) = self.get(var).filter(|&name| self.spellings()[name].len() == 1) else {
-            return var.to_string().into();
+        self.spell_as(var.lit(true), self.get(var))
+    }
+
+    fn spell_as<'a>(&self, lit: Lit, name: Option<&'a str>) -> Cow<'a, str> {
+        let Some(name) = name.filter(|&name| self.spellings()[name] == [lit]) else {
+            return lit.to_string().into();
         };
         let is_plain = !name.contains(|c| is_separator(c) || c == '"')
             && strip_sign(name).1 == name
@@ -111,13 +194,28 @@ impl Names {
     pub(crate) fn truncate(&mut self, variables: usize) {
         self.by_spelling.take();
         self.by_variable.split_off(&Var::from_index(variables));
+        self.aliases.retain(|(lit, _)| lit.var().index() < variables);
     }
 
-    fn number_or_name(&self, token: &str) -> Result<Var> {
-        if !is_numbers(token) {
-            return self.find(token);
+    /// A token ends at a blank or a comma, unless the comma is inside a name such as `edge(1,2)`.
+    fn token_length(&self, list: &str) -> usize {
+        const MOST_COMMAS: usize = 64;
+        let mut ends = list.match_indices(is_separator).map(|(at, _)| at).chain([list.len()]);
+        let first = ends.next().expect("the list's end is one");
+        let is_whole = |&end: &usize| is_numbers(&list[..end]) || self.knows(&list[..end]);
+        if is_whole(&first) {
+            return first;
         }
-        token.parse().ok().and_then(Var::try_new).ok_or_else(|| {
+        let longer =
+            ends.take(MOST_COMMAS).take_while(|&end| !list[..end].contains(char::is_whitespace));
+        longer.into_iter().find(is_whole).unwrap_or(first)
+    }
+
+    fn number_or_name(&self, token: &str) -> Result<Lit> {
+        if !is_numbers(token) {
+            return self.find_literal(token);
+        }
+        token.parse().ok().and_then(Var::try_new).map(Lit::from).ok_or_else(|| {
             Error::Request(format!(
                 "{} is no variable: give a number from 1, or a name",
                 text::excerpt(token)
@@ -125,23 +223,26 @@ impl Names {
         })
     }
 
-    fn spellings(&self) -> &FxHashMap<String, Vec<Var>> {
+    fn spellings(&self) -> &Spellings {
+        fn index<'a>(names: impl Iterator<Item = (Lit, &'a str)>) -> Spellings {
+            let mut spellings = Spellings::default();
+            names.for_each(|(lit, name)| spellings.entry(name.to_owned()).or_default().push(lit));
+            spellings
+        }
         self.by_spelling.get_or_init(|| {
-            let mut spellings = FxHashMap::<String, Vec<Var>>::default();
-            let mut first_words = spellings.clone();
-            for (var, name) in self.iter() {
-                spellings.entry(name.to_owned()).or_default().push(var);
-                if let Some((word, _)) = name.split_once(char::is_whitespace) {
-                    first_words.entry(word.to_owned()).or_default().push(var);
-                }
-            }
-            first_words.extend(spellings);
-            first_words
+            let main = || self.iter().map(|(var, name)| (var.lit(true), name));
+            let mut spellings =
+                index(main().filter_map(|(lit, name)| {
+                    Some((lit, name.split_once(char::is_whitespace)?.0))
+                }));
+            spellings.extend(index(self.aliases()));
+            spellings.extend(index(main()));
+            spellings
         })
     }
 
     fn suggest(&self, unknown: &str) -> String {
-        if self.by_variable.is_empty() {
+        if self.all().next().is_none() {
             return "; there are no names here (`c NUMBER NAME` lines give them), so use numbers"
                 .into();
         }
@@ -150,17 +251,18 @@ impl Names {
         let closeness = |name: String| {
             strsim::jaro_winkler(&unknown, &name) + if name.contains(&unknown) { 0.5 } else { 0.0 }
         };
-        let mut ranked: Vec<(f64, Var)> =
-            self.iter().map(|(var, name)| (closeness(shorten(name)), var)).collect();
+        let mut ranked: Vec<(f64, Lit, &str)> =
+            self.all().map(|(lit, name)| (closeness(shorten(name)), lit, name)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let nearest: Vec<_> = ranked.iter().take(3).map(|&(_, var)| self.spell(var)).collect();
+        let nearest: Vec<_> =
+            ranked.iter().take(3).map(|&(_, lit, name)| self.spell_as(lit, Some(name))).collect();
         format!("; the nearest names are {}", nearest.join(", "))
     }
 }
 
 impl PartialEq for Names {
     fn eq(&self, other: &Self) -> bool {
-        self.by_variable == other.by_variable
+        (&self.by_variable, &self.aliases) == (&other.by_variable, &other.aliases)
     }
 }
 

@@ -18,10 +18,11 @@ pub(super) enum Section {
     Names,
     Weights,
     Body,
+    Aliases,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 5] = [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY"];
+const TAGS: [&[u8; 4]; 6] = [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia"];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.
 pub(crate) fn looks_like_ldd(head: &[u8]) -> bool {

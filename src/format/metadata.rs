@@ -58,6 +58,13 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
             signature.names.iter().for_each(|(var, name)| put(out, (var.number(), name)))
         });
     }
+    if signature.names.aliases().len() > 0 {
+        file.section(Section::Aliases, |out| {
+            for (lit, name) in signature.names.aliases() {
+                put(out, (lit.var().number(), lit.is_positive(), name));
+            }
+        });
+    }
     if let Some(weights) = &signature.weights {
         file.section(Section::Weights, |out| {
             for (var, pair) in weights.iter() {
@@ -100,6 +107,11 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
         names.set(variable(number)?, name);
     }
 
+    let mut bytes = sections.optional(Section::Aliases).unwrap_or_default();
+    while !bytes.is_empty() {
+        let (number, value, name): (u32, bool, &str) = take(&mut bytes)?;
+        names.add_alias(variable(number)?.lit(value), name);
+    }
     let weights = sections.optional(Section::Weights).map(|mut bytes| {
         let mut weights = Weights::default();
         while !bytes.is_empty() {

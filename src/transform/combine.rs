@@ -132,14 +132,10 @@ impl Signature {
             (self.order.followed_by(&other.order), self.variables.max(other.variables));
         let is_projected = order.len() < variables || self.is_projected && other.is_projected;
         let mut merged = Signature { order, variables, is_projected, ..self.clone() };
-        for (var, name) in other.names.iter() {
-            match self.names.get(var) {
-                Some(own) if own != name => {
-                    return clash(var, format!("it is named {own:?} and {name:?}"));
-                }
-                _ => merged.names.set(var, name),
-            }
+        if let Some((var, [ours, theirs])) = self.names.renamed(&other.names) {
+            return clash(var, format!("it is named {ours:?} and {theirs:?}"));
         }
+        merged.names.merge(&other.names);
         merged.weights = (self.weights.is_some() || other.weights.is_some()).then(Weights::default);
         for operand in [self, other] {
             for (var, pair) in operand.weights.iter().flat_map(Weights::iter) {

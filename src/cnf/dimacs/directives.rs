@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use super::dimacs::parse_literal;
-use super::weights::parse_weight;
-use super::{Formula, Lit, Names, Var, Weights, text};
+use super::name_lines;
+use super::tokens::{is_integers, parse_literal, split_word};
+use crate::cnf::weights::parse_weight;
+use crate::cnf::{Formula, Lit, Names, Var, Weights, text};
 
 /// What the directives have said so far.
 #[derive(Default)]
@@ -48,12 +49,8 @@ impl Directives {
             && ["mc", "wmc", "pmc", "pwmc"].iter().any(|task| is(second, task))
         {
             self.task = Some((second.to_ascii_lowercase(), line));
-        } else if let Some(var) = first.trim_end_matches('$').parse().ok().and_then(Var::try_new) {
-            // FeatureIDE marks auxiliary variables with `$`. `c 1 -2 0` is a clause commented out.
-            let is_clause = is_integers(rest) && rest.split_whitespace().next_back() == Some("0");
-            if !rest.is_empty() && !is_clause {
-                self.names.set(var, rest);
-            }
+        } else if let Some((lit, name)) = name_lines::named(comment) {
+            self.names.add(lit, name);
         }
         Ok(())
     }
@@ -186,17 +183,4 @@ fn complete(given: BTreeMap<Var, Given>, warnings: &mut Vec<(u64, String)>) -> W
         weights.set_pair(var, pair.map(|weight| weight.unwrap_or_else(|| other.clone())));
     }
     weights
-}
-
-pub(super) fn split_word(text: &str) -> (&str, &str) {
-    let text = text.trim_start();
-    text.split_once(char::is_whitespace)
-        .map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
-}
-
-fn is_integers(list: &str) -> bool {
-    !list.is_empty()
-        && list
-            .split_whitespace()
-            .all(|token| token.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()))
 }

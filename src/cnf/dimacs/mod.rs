@@ -1,13 +1,18 @@
 //! The DIMACS reader. Plain clause lines take a byte-level fast path; all else is read as text.
 
+mod directives;
+mod name_lines;
+mod tokens;
+
 use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::directives::{Directives, split_word};
 use super::source::Source;
 use super::{Formula, Lit, Var, Weights, text};
 use crate::base::error::{Diagnostic, Error, Result};
+use directives::Directives;
+use tokens::{parse_literal, split_word};
 
 /// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
 ///
@@ -355,27 +360,3 @@ impl Parser {
 
 const MAXSAT: &str =
     "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";
-
-/// Reads a literal, or `None` for the `0` that ends a list. The error is a message for the user.
-pub(super) fn parse_literal(token: &str) -> Result<Option<Lit>, String> {
-    let negative = token.strip_prefix(['-', text::UNICODE_MINUS]);
-    let digits = negative.or(token.strip_prefix('+')).unwrap_or(token);
-    let is_zero = digits.bytes().all(|byte| byte == b'0');
-    if digits.is_empty()
-        || !digits.bytes().all(|byte| byte.is_ascii_digit())
-        || (is_zero && negative.is_some())
-    {
-        return Err(format!(
-            "{} is not a literal; write whole numbers with blanks between, and start comments with `c`",
-            text::excerpt(token)
-        ));
-    }
-    match digits.parse().ok().and_then(Var::try_new) {
-        None if !is_zero => Err(format!(
-            "{} is past the limit of {} variables",
-            text::excerpt(token),
-            Var::MAX_NUMBER
-        )),
-        var => Ok(var.map(|var| var.lit(negative.is_none()))),
-    }
-}

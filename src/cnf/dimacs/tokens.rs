@@ -1,0 +1,40 @@
+//! The words and numbers of a DIMACS line.
+
+use crate::cnf::{Lit, Var, text};
+
+/// Reads a literal, or `None` for the `0` that ends a list. The error is a message for the user.
+pub(super) fn parse_literal(token: &str) -> Result<Option<Lit>, String> {
+    let negative = token.strip_prefix(['-', text::UNICODE_MINUS]);
+    let digits = negative.or(token.strip_prefix('+')).unwrap_or(token);
+    let is_zero = digits.bytes().all(|byte| byte == b'0');
+    if digits.is_empty()
+        || !digits.bytes().all(|byte| byte.is_ascii_digit())
+        || (is_zero && negative.is_some())
+    {
+        return Err(format!(
+            "{} is not a literal; write whole numbers with blanks between, and start comments with `c`",
+            text::excerpt(token)
+        ));
+    }
+    match digits.parse().ok().and_then(Var::try_new) {
+        None if !is_zero => Err(format!(
+            "{} is past the limit of {} variables",
+            text::excerpt(token),
+            Var::MAX_NUMBER
+        )),
+        var => Ok(var.map(|var| var.lit(negative.is_none()))),
+    }
+}
+
+pub(super) fn split_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    text.split_once(char::is_whitespace)
+        .map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+pub(super) fn is_integers(list: &str) -> bool {
+    !list.is_empty()
+        && list
+            .split_whitespace()
+            .all(|token| token.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()))
+}
