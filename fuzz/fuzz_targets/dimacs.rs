@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     formula.write_dimacs(&mut written).unwrap();
     let again = match Reader::default().read("again", &written[..]) {
         // A weight just within the limit can be past it when written as a fraction.
-        Err(error) if error.to_string().contains("a weight's digits") => return,
+        Err(error) if error.to_string().contains("for its digits") => return,
         again => again.unwrap(),
     };
     assert!(again.clauses().eq(formula.clauses()) && again.xors().eq(formula.xors()));

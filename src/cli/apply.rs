@@ -191,6 +191,12 @@ pub(super) fn run(args: Args) -> Result<()> {
             first.condition(&input::literals(first.names(), &args.assume)?, &session.limits())
         }
     }?;
+    if args.operation != Operation::And {
+        print::warn_of_factor(
+            &result,
+            "the operation cannot reach the variables behind that factor, so it stays as it is",
+        );
+    }
     if args.flat {
         result = result.to_model(result.model(), &session.limits())?;
     }
@@ -219,6 +225,11 @@ fn compare(args: &Args, session: &Session) -> Result<()> {
     let first = args.dimacs.diagram(&args.operands[0], session)?;
     let second = args.operand(&args.operands[1], &first, session)?;
     warn_if_names_conflict(&first, &second, &args.operands[1]);
+    if print::factor(&first) != print::factor(&second) {
+        session::say(
+            "warning: the operands have different factors (`c MUST MULTIPLY BY`); only their functions are compared",
+        );
+    }
     let difference = first.counterexample(&second, &session.limits())?;
     session.enter_answering();
     match difference {

@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use num_traits::One;
+
 use super::input::{self, DimacsArgs, WeightArgs};
 use super::print::{self, Out};
 use super::session::{self, LimitArgs, Session};
@@ -60,6 +62,9 @@ pub(super) fn run(args: Args) -> Result<()> {
     session.enter_answering();
     let (assumptions, weights) =
         (input::literals(diagram.names(), &args.assume)?, args.weights.for_diagram(&diagram)?);
+    if !diagram.multiplier().is_one() {
+        print::warn_of_factor(&diagram, "the variables behind that factor are in no model");
+    }
     let (mut lines, limit) = (Lines::new(&diagram, args.names), args.limit.unwrap_or(u64::MAX));
     if let Some(count) = args.sample {
         let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));

@@ -62,6 +62,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.verify {
         verify(&diagram, path, &args.dimacs, &session)
     } else if let Some(format) = args.export {
+        print::warn_of_factor(&diagram, "the export has no place for that factor");
         diagram.export(format, print::stdout(), &session.limits())
     } else if args.models {
         models(&diagram, args.json, &session)
@@ -107,8 +108,11 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
         ("letters", if letters.is_empty() { "none".into() } else { letters.join(", ") }),
         ("bytes", bytes.to_string()),
     ];
+    let factor = print::factor(diagram).map(|factor| ("factor", factor));
     print::to_stdout(|out| {
-        rows.iter().try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))
+        rows.iter()
+            .chain(&factor)
+            .try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))
     })
 }
 

@@ -2,9 +2,12 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+use num_traits::One;
 use serde_json::{Value, json};
 
+use super::session;
 use crate::base::error::{Error, Result};
+use crate::cnf::{spell_factor, total_factor};
 use crate::diagram::{Diagram, Size};
 use crate::word::Letter;
 
@@ -32,6 +35,7 @@ pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "shown": diagram.order().len(),
         "projected": diagram.is_projected(),
         "weighted": diagram.weights().is_some(),
+        "factor": factor(diagram).unwrap_or_else(|| "1".into()),
         "names": diagram.names().iter().len(),
         "satisfiable": diagram.is_satisfiable(),
         "model": diagram.model().to_string(),
@@ -42,6 +46,21 @@ pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "letters": letters(&size),
         "bytes": bytes,
     })
+}
+
+/// What the diagram's counts are multiplied by, unless that is 1.
+pub(super) fn factor(diagram: &Diagram) -> Option<String> {
+    let factor = total_factor(diagram.multiplier(), diagram.weights());
+    (!factor.is_one()).then(|| spell_factor(&factor))
+}
+
+/// Warns that the diagram's factor, if it has one, is not in `what`.
+pub(super) fn warn_of_factor(diagram: &Diagram, what: &str) {
+    if let Some(factor) = factor(diagram) {
+        session::say(format_args!(
+            "warning: counts of this diagram are multiplied by {factor} (`c MUST MULTIPLY BY`), but {what}"
+        ));
+    }
 }
 
 pub(super) fn letters(size: &Size) -> Value {

@@ -2,6 +2,10 @@
 
 use std::io::{self, Write};
 
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use num_traits::One;
+
 use super::{Lit, Names, Var, Weights};
 use crate::base::{error::Diagnostic, rows::Rows};
 
@@ -14,7 +18,7 @@ use crate::base::{error::Diagnostic, rows::Rows};
 /// assert_eq!(lambda_dd::compile(&formula)?.count(), 6u32.into());
 /// # Ok::<(), lambda_dd::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Formula {
     /// No constraint or shown variable is numbered higher.
     pub(crate) variables: usize,
@@ -25,7 +29,14 @@ pub struct Formula {
     pub(crate) shown: Option<Vec<Var>>,
     pub(crate) names: Names,
     pub(crate) weights: Option<Weights>,
+    pub(crate) multiplier: BigUint,
     pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl Default for Formula {
+    fn default() -> Formula {
+        Formula::new(0)
+    }
 }
 
 impl Formula {
@@ -36,7 +47,16 @@ impl Formula {
     /// If `variables` is above [`Var::MAX_NUMBER`].
     pub fn new(variables: usize) -> Formula {
         assert!(variables <= Var::MAX_NUMBER as usize, "more variables than Var::MAX_NUMBER");
-        Formula { variables, ..Formula::default() }
+        Formula {
+            variables,
+            clauses: Rows::default(),
+            xors: Rows::default(),
+            shown: None,
+            names: Names::default(),
+            weights: None,
+            multiplier: BigUint::one(),
+            warnings: Vec::new(),
+        }
     }
 
     /// Requires at least one of the literals to hold.
@@ -77,6 +97,17 @@ impl Formula {
         self.weights = weights;
     }
 
+    /// Sets the [`multiplier`](Self::multiplier).
+    pub fn set_multiplier(&mut self, multiplier: BigUint) {
+        self.multiplier = multiplier;
+    }
+
+    /// How many times each model counts: 1, unless a preprocessor has removed variables and said so
+    /// with `c MUST MULTIPLY BY`. In a weighted file that line is the [`Weights::factor`] instead.
+    pub fn multiplier(&self) -> &BigUint {
+        &self.multiplier
+    }
+
     /// The number of variables, used or not.
     pub fn variable_count(&self) -> usize {
         self.variables
@@ -113,7 +144,7 @@ impl Formula {
     }
 
     /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space, and a
-    /// name that looks like a clause is lost.
+    /// name that looks like a clause is lost. With weights, the multiplier joins their factor.
     pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
         if self.weights.is_some() {
             writeln!(out, "c t {}wmc", if self.shown.is_some() { "p" } else { "" })?;
@@ -134,6 +165,10 @@ impl Formula {
         }
         for (var, [negative, positive]) in self.weights.iter().flat_map(Weights::iter) {
             writeln!(out, "c p weight {var} {positive} 0\nc p weight -{var} {negative} 0")?;
+        }
+        let factor = total_factor(&self.multiplier, self.weights());
+        if !factor.is_one() {
+            writeln!(out, "c MUST MULTIPLY BY {} 0", spell_factor(&factor))?;
         }
         for (prefix, rows) in [("", &self.clauses), ("x ", &self.xors)] {
             for row in rows.iter() {
@@ -160,6 +195,21 @@ impl Formula {
         let holds = |lit: &&Lit| values[lit.var().index()] == lit.is_positive();
         self.clauses.iter().all(|clause| clause.iter().any(|lit| holds(&lit)))
             && self.xors.iter().all(|xor| xor.iter().filter(holds).count() % 2 == 1)
+    }
+}
+
+/// What a count is multiplied by, in lowest terms where either part is 1.
+pub(crate) fn total_factor(multiplier: &BigUint, weights: Option<&Weights>) -> BigRational {
+    let factor = weights.map_or_else(BigRational::one, |weights| weights.factor().clone());
+    let (above, below) = factor.into_raw();
+    BigRational::new_raw(above * BigInt::from(multiplier.clone()), below)
+}
+
+/// As the reader takes it. A large power of two would be slow to print in decimal.
+pub(crate) fn spell_factor(factor: &BigRational) -> String {
+    match factor.numer().trailing_zeros().filter(|&twos| twos > 1 << 16 && factor.is_integer()) {
+        Some(twos) => format!("{}*2**{twos}", factor.numer() >> twos),
+        None => factor.to_string(),
     }
 }
 

@@ -12,6 +12,7 @@ mod weights;
 
 pub use dimacs::Reader;
 pub use formula::Formula;
+pub(crate) use formula::{spell_factor, total_factor};
 pub use literal::{Lit, Var};
 pub use names::Names;
 pub use weights::Weights;

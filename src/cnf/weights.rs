@@ -11,13 +11,32 @@ use super::{Lit, Var, text};
 /// The most digits that a written weight may have, and the largest size of its exponent.
 pub(crate) const MAX_WEIGHT_DIGITS: usize = 10_000;
 
-/// A weight for every literal: 1 unless set. A model weighs the product of its literals' weights.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// A weight for every literal: 1 unless set. A model weighs the product of its literals' weights
+/// and the [`factor`](Self::factor).
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Weights {
     by_variable: BTreeMap<Var, [BigRational; 2]>,
+    factor: BigRational,
+}
+
+impl Default for Weights {
+    fn default() -> Weights {
+        Weights { by_variable: BTreeMap::new(), factor: BigRational::one() }
+    }
 }
 
 impl Weights {
+    /// What every model's weight is multiplied by: 1 unless set. A preprocessor leaves the weight of
+    /// the variables that it removed here.
+    pub fn factor(&self) -> &BigRational {
+        &self.factor
+    }
+
+    /// Sets the [`factor`](Self::factor).
+    pub fn set_factor(&mut self, factor: BigRational) {
+        self.factor = factor;
+    }
+
     /// Sets one literal's weight, leaving its negation's as it is.
     pub fn set(&mut self, lit: Lit, weight: BigRational) {
         let pair = self
@@ -46,24 +65,32 @@ impl Weights {
         self.by_variable.insert(var, pair);
     }
 
+    /// Whether the factor or a weight of one of the variables is negative.
     pub(crate) fn any_negative_among(&self, variables: &[Var]) -> bool {
-        variables.iter().filter_map(|&var| self.pair(var)).flatten().any(Signed::is_negative)
+        self.factor.is_negative()
+            || variables.iter().filter_map(|&var| self.pair(var)).flatten().any(Signed::is_negative)
     }
 }
 
 /// Reads `0.25`, `1/4` or `2.5e-1` exactly. The error is a message for the user.
 pub(super) fn parse_weight(token: &str) -> Result<BigRational, String> {
-    let weight = match token.split_once('/') {
+    parse_number(token, MAX_WEIGHT_DIGITS)
+        .map_err(|problem| format!("the weight {} {problem}", text::excerpt(token)))
+}
+
+/// The error is what is wrong with the number, as a predicate.
+pub(super) fn parse_number(token: &str, most_digits: usize) -> Result<BigRational, String> {
+    let parse_decimal = |token| parse_decimal(token, most_digits);
+    match token.split_once('/') {
         None => parse_decimal(token),
         Some((above, below)) => match (parse_decimal(above), parse_decimal(below)) {
             (Ok(_), Ok(below)) if below.is_zero() => Err("divides by zero".into()),
             (above, below) => above.and_then(|above| Ok(above / below?)),
         },
-    };
-    weight.map_err(|problem| format!("the weight {} {problem}", text::excerpt(token)))
+    }
 }
 
-fn parse_decimal(token: &str) -> Result<BigRational, String> {
+fn parse_decimal(token: &str, most_digits: usize) -> Result<BigRational, String> {
     let malformed = || "is no number; write it like 0.25, 1/4 or 2.5e-1".to_owned();
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
@@ -76,11 +103,9 @@ fn parse_decimal(token: &str) -> Result<BigRational, String> {
     let exponent = exponent
         .parse::<i32>()
         .ok()
-        .filter(|exponent| exponent.unsigned_abs() as usize <= MAX_WEIGHT_DIGITS);
-    let Some(exponent) = exponent.filter(|_| digits.len() <= MAX_WEIGHT_DIGITS) else {
-        return Err(format!(
-            "is past the limit of {MAX_WEIGHT_DIGITS} for a weight's digits and exponent"
-        ));
+        .filter(|exponent| exponent.unsigned_abs() as usize <= most_digits);
+    let Some(exponent) = exponent.filter(|_| digits.len() <= most_digits) else {
+        return Err(format!("is past the limit of {most_digits} for its digits and exponent"));
     };
     let magnitude: BigInt = digits.parse().map_err(|_| malformed())?;
     let value = if mantissa.starts_with('-') { -magnitude } else { magnitude };

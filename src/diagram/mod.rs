@@ -11,6 +11,8 @@ mod smooth;
 
 use std::{fmt, sync::OnceLock};
 
+use num_bigint::BigUint;
+
 pub(crate) use graph::Graph;
 pub(crate) use node::{Kind, Node};
 pub(crate) use order::Order;
@@ -42,6 +44,7 @@ pub(crate) struct Signature {
     pub is_projected: bool,
     pub names: Names,
     pub weights: Option<Weights>,
+    pub multiplier: BigUint,
 }
 
 impl Signature {
@@ -52,6 +55,7 @@ impl Signature {
             is_projected: formula.shown.is_some(),
             names: formula.names.clone(),
             weights: formula.weights.clone(),
+            multiplier: formula.multiplier.clone(),
         }
     }
 
@@ -64,6 +68,7 @@ impl Signature {
             order,
             names: Names::default(),
             weights: None,
+            multiplier: 1u32.into(),
         }
     }
 }
@@ -101,6 +106,11 @@ impl Diagram {
     /// The weights, if the formula had any.
     pub fn weights(&self) -> Option<&Weights> {
         self.signature.weights.as_ref()
+    }
+
+    /// How many times each model counts. See [`Formula::multiplier`].
+    pub fn multiplier(&self) -> &BigUint {
+        &self.signature.multiplier
     }
 
     /// Names a variable, replacing any name it had.

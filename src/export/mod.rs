@@ -27,7 +27,8 @@ impl Diagram {
     /// Writes the diagram in another format. `out` should be buffered.
     ///
     /// In DDDMP and NNF, a projected diagram's variables are renumbered from 1 in rising order, so
-    /// that the reader counts over just those. Weights are not written.
+    /// that the reader counts over just those. Weights and the
+    /// [`multiplier`](Self::multiplier) are not written.
     pub fn export(&self, format: Export, mut out: impl Write, limits: &Limits) -> Result<()> {
         let written = match format {
             Export::Dot => dot::write(self, &mut out),

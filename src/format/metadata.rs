@@ -1,14 +1,15 @@
-//! The sections that say what the nodes mean: sizes, order, names and weights.
+//! The sections that say what the nodes mean: sizes, order, names, weights and factors.
 
 use bincode::config::{Config, standard};
 use bincode::{BorrowDecode, Encode};
-use num_bigint::{BigInt, Sign};
+use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
+use num_traits::One;
 
 use super::bytes::{Bytes, Decoded, ensure, put_number};
 use super::container::{Section, Sections, Writer};
 use crate::base::error::FileProblem::Malformed;
-use crate::cnf::{Names, Var, Weights};
+use crate::cnf::{Names, Var, Weights, total_factor};
 use crate::diagram::{Order, Signature};
 use crate::word::Model;
 
@@ -68,21 +69,20 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
     if let Some(weights) = &signature.weights {
         file.section(Section::Weights, |out| {
             for (var, pair) in weights.iter() {
-                put(
-                    out,
-                    (
-                        var.number(),
-                        pair.each_ref().map(|weight| {
-                            (
-                                weight.numer().to_signed_bytes_le(),
-                                weight.denom().to_signed_bytes_le(),
-                            )
-                        }),
-                    ),
-                );
+                put(out, (var.number(), pair.each_ref().map(fraction_bytes)));
             }
         });
     }
+    let factor = total_factor(&BigUint::one(), signature.weights.as_ref());
+    if !factor.is_one() || !signature.multiplier.is_one() {
+        file.section(Section::Factors, |out| {
+            put(out, (signature.multiplier.to_bytes_le(), fraction_bytes(&factor)))
+        });
+    }
+}
+
+fn fraction_bytes(fraction: &BigRational) -> (Vec<u8>, Vec<u8>) {
+    (fraction.numer().to_signed_bytes_le(), fraction.denom().to_signed_bytes_le())
 }
 
 pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
@@ -120,16 +120,20 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
         }
         Ok(weights)
     });
-    Ok((
-        model,
-        Signature {
-            order,
-            variables: variables as usize,
-            is_projected,
-            names,
-            weights: weights.transpose()?,
-        },
-    ))
+    let (mut weights, mut multiplier) = (weights.transpose()?, BigUint::one());
+    if let Some(mut bytes) = sections.optional(Section::Factors) {
+        let (whole, factor): (&[u8], Fraction) = take(&mut bytes)?;
+        Bytes(bytes).end()?;
+        multiplier = BigUint::from_bytes_le(whole);
+        match (&mut weights, fraction(factor)?) {
+            (Some(weights), factor) => weights.set_factor(factor),
+            (None, factor) => {
+                ensure(factor.is_one(), "there is a factor for weights, but no weights")?
+            }
+        }
+    }
+    let variables = variables as usize;
+    Ok((model, Signature { order, variables, is_projected, names, weights, multiplier }))
 }
 
 fn read_order(mut bytes: Bytes<'_>, variable: impl Fn(u32) -> Decoded<Var>) -> Decoded<Order> {

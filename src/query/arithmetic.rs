@@ -4,9 +4,13 @@
 //! two weights. The shares of a variable add up to 1, so a variable that an arm does not mention
 //! needs no factor, and the circuit need not be smooth.
 
+use num_bigint::BigUint;
+use num_traits::One;
+
 use super::Count;
 use super::density::Dyadic;
 use crate::cnf::Lit;
+use crate::diagram::Diagram;
 
 pub(super) trait Arithmetic: Send + Sync {
     /// Its default is zero.
@@ -32,7 +36,16 @@ pub(super) trait Arithmetic: Send + Sync {
 
 /// Every literal weighs 1.
 pub(super) struct Whole {
-    pub variables: u32,
+    variables: u32,
+    /// `None` for 1.
+    multiplier: Option<BigUint>,
+}
+
+impl Whole {
+    pub fn of(diagram: &Diagram) -> Whole {
+        let multiplier = Some(diagram.multiplier()).filter(|multiplier| !multiplier.is_one());
+        Whole { variables: diagram.order().len() as u32, multiplier: multiplier.cloned() }
+    }
 }
 
 impl Arithmetic for Whole {
@@ -63,6 +76,8 @@ impl Arithmetic for Whole {
     }
 
     fn count(&self, share: &Dyadic) -> Count {
-        Count::Integer(share.scaled(self.variables))
+        Count::Integer(
+            self.multiplier.iter().fold(share.scaled(self.variables), |count, by| count * by),
+        )
     }
 }

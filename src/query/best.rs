@@ -68,10 +68,11 @@ impl Table<'_> {
         Some(prefixes)
     }
 
-    /// The literals of a model with the greatest weight.
-    fn trace(&self) -> Option<Vec<Lit>> {
+    /// The literals of a model with the greatest weight, or else the least.
+    fn trace(&self, is_greatest: bool) -> Option<Vec<Lit>> {
         let root = self.circuit.root?;
-        let (mut model, mut pending) = (Vec::new(), vec![(root, self.gates[root as usize]?[1])]);
+        let (mut model, mut pending) =
+            (Vec::new(), vec![(root, self.gates[root as usize]?[usize::from(is_greatest)])]);
         while let Some((gate, mut wanted)) = pending.pop() {
             let mut arms =
                 self.circuit.arms(gate).filter_map(|arm| Some((arm, self.prefixes(arm)?)));
@@ -105,6 +106,7 @@ impl Diagram {
             .order
             .rising()
             .flat_map(|(var, _)| [false, true].map(|value| weights.get(var.lit(value))));
+        let is_factor_negative = weights.factor().is_negative();
         let weights = literals
             .map(|weight| {
                 Some(Signed {
@@ -121,6 +123,6 @@ impl Diagram {
                 circuit.arms(gate).filter_map(|arm| table.prefixes(arm)?.pop()).collect();
             table.gates.push(extremes(arms.iter().flatten().copied()));
         }
-        Ok(table.trace().map(|model| self.literals(&self.assignment(&model))))
+        Ok(table.trace(!is_factor_negative).map(|model| self.literals(&self.assignment(&model))))
     }
 }

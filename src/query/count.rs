@@ -7,14 +7,17 @@ use crate::diagram::{Diagram, Graph, Kind};
 use crate::word::Edge;
 
 impl Diagram {
-    /// The exact number of models over the variables in the [`order`](Self::order), ignoring any
-    /// weights. See [`counter`](Self::counter) for weights and assumptions.
+    /// The exact number of models over the variables in the [`order`](Self::order), times the
+    /// [`multiplier`](Self::multiplier) and ignoring any weights. See [`counter`](Self::counter) for
+    /// weights and assumptions.
     pub fn count(&self) -> BigUint {
         let levels = self.signature.order.len() as u32;
-        if levels < u128::BITS - 1 && self.graph.is_flat() {
-            return count_in_registers(&self.graph, levels).into();
-        }
-        density(&self.graph).share().scaled(levels)
+        let models = if levels < u128::BITS - 1 && self.graph.is_flat() {
+            count_in_registers(&self.graph, levels).into()
+        } else {
+            density(&self.graph).share().scaled(levels)
+        };
+        models * self.multiplier()
     }
 }
 

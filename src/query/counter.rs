@@ -89,19 +89,17 @@ pub struct Counter<'d> {
 impl Diagram {
     /// Prepares to count under assumptions or weights.
     pub fn counter(&self, weighting: Weighting<'_>) -> Counter<'_> {
-        let order = &self.signature.order;
+        let signature = &self.signature;
         let tally: Box<dyn Answers> = match weighting {
-            Weighting::Unweighted => {
-                Box::new(Tally::new(self, Whole { variables: order.len() as u32 }))
-            }
+            Weighting::Unweighted => Box::new(Tally::new(self, Whole::of(self))),
             Weighting::Decimal(weights) if !weights.any_negative_among(self.order()) => {
-                Box::new(Tally::new(self, Floating::new(order, weights)))
+                Box::new(Tally::new(self, Floating::new(signature, weights)))
             }
             Weighting::Decimal(weights) => {
-                Box::new(Tally::new(self, Exact::new(order, weights, true)))
+                Box::new(Tally::new(self, Exact::new(signature, weights, true)))
             }
             Weighting::Exact(weights) => {
-                Box::new(Tally::new(self, Exact::new(order, weights, false)))
+                Box::new(Tally::new(self, Exact::new(signature, weights, false)))
             }
         };
         Counter { diagram: self, tally, is_weighted: !matches!(weighting, Weighting::Unweighted) }

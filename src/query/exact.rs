@@ -13,8 +13,8 @@ use num_traits::{One, Zero};
 
 use super::arithmetic::Arithmetic;
 use super::{Count, Decimal};
-use crate::cnf::{Lit, Weights};
-use crate::diagram::Order;
+use crate::cnf::{Lit, Weights, total_factor};
+use crate::diagram::Signature;
 
 /// Indices into the list of sums, rising, each with its power.
 type Powers = Vec<(u32, u32)>;
@@ -32,21 +32,25 @@ pub(super) struct Exact {
     /// The product of all variables' sums, and of all their scales.
     total: Powers,
     scale: BigInt,
+    /// The numerator of what every count is multiplied by. Its denominator is in `scale`.
+    factor: BigInt,
     /// Whether to round the result to a decimal.
     rounds: bool,
 }
 
 impl Exact {
-    pub fn new(order: &Order, weights: &Weights, rounds: bool) -> Exact {
+    pub fn new(signature: &Signature, weights: &Weights, rounds: bool) -> Exact {
+        let (factor, scale) = total_factor(&signature.multiplier, Some(weights)).into_raw();
         let (mut indices, mut scales) = (BTreeMap::new(), BTreeMap::<BigInt, u32>::new());
         let mut exact = Exact {
             variables: Vec::new(),
             sums: Vec::new(),
             total: Powers::new(),
-            scale: BigInt::one(),
+            scale,
+            factor,
             rounds,
         };
-        for (var, _) in order.rising() {
+        for (var, _) in signature.order.rising() {
             let pair = [false, true].map(|value| weights.get(var.lit(value)));
             let scale = pair[0].denom().lcm(pair[1].denom());
             let scaled = pair.map(|weight| weight.numer() * (&scale / weight.denom()));
@@ -59,7 +63,8 @@ impl Exact {
             exact.variables.push((scaled, index as u32));
             *scales.entry(scale).or_default() += 1;
         }
-        exact.scale = scales.into_iter().map(|(scale, times)| scale.pow(times)).product();
+        exact.scale *=
+            scales.into_iter().map(|(scale, times)| scale.pow(times)).product::<BigInt>();
         exact
     }
 
@@ -135,7 +140,8 @@ impl Arithmetic for Exact {
         // A marginal may have its variable's sum in the denominator once more than the total has.
         let common = merge(&self.total, &share.denominator, u32::max);
         let numerator = self.over(share, &common)
-            / self.over(&Scaled { denominator: self.total.clone(), ..self.one() }, &common);
+            / self.over(&Scaled { denominator: self.total.clone(), ..self.one() }, &common)
+            * &self.factor;
         if self.rounds {
             Count::Decimal(Decimal::from(&BigRational::new_raw(numerator, self.scale.clone())))
         } else {

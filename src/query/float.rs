@@ -8,8 +8,8 @@ use num_rational::BigRational;
 
 use super::arithmetic::Arithmetic;
 use super::{Count, Decimal};
-use crate::cnf::{Lit, Weights};
-use crate::diagram::Order;
+use crate::cnf::{Lit, Weights, total_factor};
+use crate::diagram::Signature;
 
 /// `mantissa · 2^exponent`, with the mantissa's top bit set unless it is zero. The derived order is
 /// the numbers' own.
@@ -109,9 +109,10 @@ pub(super) struct Floating {
 }
 
 impl Floating {
-    pub fn new(order: &Order, weights: &Weights) -> Floating {
-        let mut floating = Floating { shares: Vec::new(), total: Float::ONE };
-        for (var, _) in order.rising() {
+    pub fn new(signature: &Signature, weights: &Weights) -> Floating {
+        let total = Float::of_ratio(&total_factor(&signature.multiplier, Some(weights)));
+        let mut floating = Floating { shares: Vec::new(), total };
+        for (var, _) in signature.order.rising() {
             let pair = weights.pair(var).map(|pair| pair.each_ref().map(Float::of_ratio));
             let sum = pair.map_or(Float::new(2, 0), |[negative, positive]| negative.plus(positive));
             floating.shares.extend(

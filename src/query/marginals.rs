@@ -100,7 +100,7 @@ pub(super) fn marginals<A: Arithmetic>(
     let assumed = &diagram.assignment(assumptions);
     let masses = Masses::of(&Pass::new(circuit, arithmetic, assumed), is_consistent);
     // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
-    let plain = Whole { variables: assumed.len() as u32 };
+    let plain = Whole::of(diagram);
     let plain_masses =
         is_weighted.then(|| Masses::of(&Pass::new(circuit, &plain, assumed), is_consistent));
 
@@ -150,8 +150,7 @@ fn existing<A: Arithmetic>(arithmetic: &A, masses: &Masses<A::Share>, var: Var) 
 
 /// By rank: whether no path leaves it free.
 pub(super) fn always_decided(diagram: &Diagram) -> Vec<bool> {
-    let (assumed, plain) =
-        (diagram.assignment(&[]), Whole { variables: diagram.order().len() as u32 });
+    let (assumed, plain) = (diagram.assignment(&[]), Whole::of(diagram));
     let masses = Masses::of(&Pass::new(diagram.circuit(), &plain, &assumed), true);
     Var::first(assumed.len()).map(|rank| masses.silent(&plain, rank).is_zero()).collect()
 }

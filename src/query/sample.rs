@@ -63,8 +63,7 @@ impl Diagram {
                     .into(),
             ));
         }
-        let (circuit, arithmetic) =
-            (self.circuit(), &Floating::new(&self.signature.order, &weights));
+        let (circuit, arithmetic) = (self.circuit(), &Floating::new(&self.signature, &weights));
         let ranked = self.ranked(assumptions)?;
         let assumed = self.assignment(ranked.as_deref().unwrap_or_default());
         let pass = Pass::new(circuit, arithmetic, &assumed);
@@ -159,7 +158,7 @@ impl Samples<'_> {
 
     #[cold]
     fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
-        let arithmetic = &Exact::new(&self.diagram.signature.order, &self.weights, false);
+        let arithmetic = &Exact::new(&self.diagram.signature, &self.weights, false);
         let shares = match choice {
             Choice::Arm(gate) => Pass::new(self.circuit, arithmetic, &self.assumed).arms_of(gate),
             Choice::Value(rank) => [false, true]

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use num_bigint::BigUint;
+use num_traits::One;
+
 use super::operation::Operation;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::{Lit, Var, Weights};
+use crate::cnf::{Lit, Var, Weights, total_factor};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::{Connective, thaw};
 use crate::word::Model;
@@ -22,7 +25,8 @@ impl Diagram {
     /// that it hides, and that variable counts again if the other diagram ranges over it.
     ///
     /// # Errors
-    /// At a limit, or if the two give one variable different names or weights.
+    /// At a limit, or if the two give one variable different names or weights, or each has a
+    /// multiplier or factor and these differ.
     pub fn combine(
         &self,
         connective: Connective,
@@ -153,6 +157,21 @@ impl Signature {
                 }
             }
         }
+        let factors =
+            [self, other].map(|operand| total_factor(&BigUint::one(), operand.weights.as_ref()));
+        if let Some(weights) = &mut merged.weights {
+            weights.set_factor(common_factor(factors)?);
+        }
+        merged.multiplier = common_factor([self, other].map(|operand| operand.multiplier.clone()))?;
         Ok(merged)
     }
+}
+
+/// Like a weight, a factor that only one operand has applies to the result.
+fn common_factor<T: One + PartialEq>([ours, theirs]: [T; 2]) -> Result<T> {
+    if theirs.is_one() || ours == theirs {
+        return Ok(ours);
+    }
+    let clash = "the operands have different factors (`c MUST MULTIPLY BY`), and the result can keep only one; combine the formulas before they are preprocessed";
+    ours.is_one().then_some(theirs).ok_or_else(|| Error::Request(clash.into()))
 }

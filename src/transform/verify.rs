@@ -66,6 +66,8 @@ impl Diagram {
             "the diagram is projected onto other variables than the formula shows".into()
         } else if self.weights() != formula.weights() {
             "the diagram's weights are not the formula's".into()
+        } else if self.multiplier() != formula.multiplier() {
+            "the diagram's multiplier is not the formula's".into()
         } else {
             return Ok(());
         };
