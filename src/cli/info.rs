@@ -57,7 +57,7 @@ Examples:
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
     let session = Session::start(&args.limits, true);
-    let (diagram, bytes) = Diagram::from_source(Source::open(&args.input)?)?;
+    let (diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
     session.enter_answering();
     if let Some(path) = &args.verify {
         verify(&diagram, path, &args.dimacs, &session)

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+use num_traits::One;
+
 use super::session::{self, Session};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
@@ -12,7 +14,7 @@ use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Reading DIMACS")]
+#[command(next_help_heading = "Reading the input")]
 pub(super) struct DimacsArgs {
     /// Ignore show lines: every variable counts
     #[arg(long)]
@@ -20,6 +22,9 @@ pub(super) struct DimacsArgs {
     /// Read a file that has fewer clauses than its header declares
     #[arg(long)]
     lenient: bool,
+    /// Ignore the weights, of a formula or of a diagram
+    #[arg(long)]
+    unweighted: bool,
 }
 
 pub(super) enum Input {
@@ -29,7 +34,10 @@ pub(super) enum Input {
 
 impl DimacsArgs {
     pub fn formula(&self, source: Source<'_>) -> Result<Formula> {
-        let mut formula = Reader::default().lenient(self.lenient).read_source(source)?;
+        let mut formula = Reader::default()
+            .lenient(self.lenient)
+            .unweighted(self.unweighted)
+            .read_source(source)?;
         warn(formula.warnings());
         if self.no_project {
             formula.show_all();
@@ -46,12 +54,22 @@ impl DimacsArgs {
         {
             return self.formula(source).map(Input::Formula);
         }
-        let (diagram, _) = Diagram::from_source(source)?;
+        let (diagram, _) = self.load(source)?;
         if self.no_project && diagram.is_projected() {
             let advice = "is already projected; give --no-project to ldd-compile instead";
             return Err(Error::Request(format!("{} {advice}", path.display())));
         }
         Ok(Input::Diagram(diagram))
+    }
+
+    /// The diagram, and the length of its file.
+    pub fn load(&self, source: Source<'_>) -> Result<(Diagram, usize)> {
+        let (mut diagram, bytes) = Diagram::from_source(source)?;
+        if self.unweighted {
+            warn_if_factor_is_lost(&diagram);
+            diagram.set_weights(None)?;
+        }
+        Ok((diagram, bytes))
     }
 
     /// Loads a diagram, or compiles a formula in memory.
@@ -68,22 +86,28 @@ impl DimacsArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Weights")]
 pub(super) struct WeightArgs {
-    /// Ignore the diagram's weights
-    #[arg(long, conflicts_with = "weights")]
-    unweighted: bool,
     /// Use the weight lines of this file in place of the diagram's
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "unweighted")]
     pub weights: Option<PathBuf>,
 }
 
 impl WeightArgs {
     pub fn for_diagram<'d>(&self, diagram: &'d Diagram) -> Result<Option<Cow<'d, Weights>>> {
         let Some(path) = &self.weights else {
-            return Ok(diagram.weights().filter(|_| !self.unweighted).map(Cow::Borrowed));
+            return Ok(diagram.weights().map(Cow::Borrowed));
         };
         let (weights, warnings) = Weights::read(path, diagram.variable_count())?;
         warn(&warnings);
+        warn_if_factor_is_lost(diagram);
         Ok(Some(Cow::Owned(weights)))
+    }
+}
+
+fn warn_if_factor_is_lost(diagram: &Diagram) {
+    if diagram.weights().is_some_and(|weights| !weights.factor().is_one()) {
+        session::say(
+            "warning: the diagram's factor (`c MUST MULTIPLY BY`) belongs to its weights, and is ignored with them",
+        );
     }
 }
 

@@ -1,186 +1,257 @@
-//! The DIMACS lines that describe the task: names, show sets and weights.
+//! The DIMACS lines that describe the task: names, show sets, weights and factors.
 //!
 //! Errors are messages for the user, to which the caller adds file and line.
 
 use std::collections::BTreeMap;
 
 use num_rational::BigRational;
-use num_traits::{One, Signed};
 
-use super::name_lines;
-use super::tokens::{is_integers, parse_literal, split_word};
-use crate::cnf::weights::parse_weight;
-use crate::cnf::{Formula, Lit, Names, Var, Weights, text};
+use super::header::{Header, MAXSAT};
+use super::tokens::{Note, is_integers, is_numbers, parse_literal, split_word};
+use super::weight_lines::{Dialect, WeightLines, is_complex};
+use super::{Reader, factor, name_lines};
+use crate::cnf::{Formula, Names, Var, text};
 
 /// What the directives have said so far.
 #[derive(Default)]
 pub(super) struct Directives {
+    pub header: Option<Header>,
     names: Names,
     shown: Option<Vec<Var>>,
-    weights: BTreeMap<Var, Given>,
+    /// The highest variable that is shown, and its line.
+    highest_shown: Option<(Var, u64)>,
+    weights: WeightLines,
+    /// The length of miniC2D's list of weights, and its line.
+    listed: Option<(usize, u64)>,
+    factor: Option<(BigRational, u64)>,
     /// The task on a `c t` line, and that line.
     task: Option<(String, u64)>,
-    /// The highest variable that is shown or weighted, and its line.
-    pub highest: Option<(Var, u64)>,
-}
-
-/// The weights written for one variable, when false and when true.
-struct Given {
-    pair: [Option<BigRational>; 2],
-    line: u64,
-    /// Cachet's `w` lines imply the other literal's weight, so a lone one needs no warning.
-    implies_other: bool,
+    /// Each warning once, with its first line.
+    warnings: BTreeMap<String, u64>,
 }
 
 impl Directives {
     /// Takes what follows the `c` of a comment. Whatever only resembles a directive is prose.
     pub fn comment(&mut self, comment: &str, line: u64) -> Result<(), String> {
         let (first, rest) = split_word(comment);
-        let (second, arguments) = split_word(rest);
-        let is = |word: &str, keyword| word.eq_ignore_ascii_case(keyword);
-        if is(first, "p") && is(second, "show") {
-            self.show(arguments, line)?;
-        } else if is(first, "p") && is(second, "weight") {
-            self.weight(arguments, line, false)?;
-        } else if is(first, "ind") && is_integers(rest) {
+        let is = |keyword| first.eq_ignore_ascii_case(keyword);
+        if is("p") {
+            self.problem_line(rest, line)?;
+        } else if is("t") {
+            self.task_line(&rest.to_ascii_lowercase(), line);
+        } else if is("ind") && is_integers(rest) {
             self.show(rest, line)?;
-        } else if is(first, "t")
-            && arguments.is_empty()
-            && ["mc", "wmc", "pmc", "pwmc"].iter().any(|task| is(second, task))
-        {
-            self.task = Some((second.to_ascii_lowercase(), line));
+        } else if is("weights") && is_numbers(rest) {
+            self.listed = Some((rest.split_whitespace().count(), line));
+            self.weights.list(rest, line)?;
+        } else if is("red") && is_integers(rest) {
+            self.warn(
+                line,
+                "`c red` lines are ignored; a redundant clause changes no count".into(),
+            );
+        } else if is("max") && is_integers(rest) && rest.ends_with(" 0") {
+            self.warn(line, "`c max` lines are ignored; this is a plain count, not Max#SAT".into());
+        } else if let Some(value) = factor::announced(comment) {
+            self.factor(&value, line)?;
         } else if let Some((lit, name)) = name_lines::named(comment) {
             self.names.add(lit, name);
         }
         Ok(())
     }
 
+    /// Takes what follows `c p`.
+    fn problem_line(&mut self, rest: &str, line: u64) -> Result<(), String> {
+        let (keyword, arguments) = split_word(rest);
+        match keyword.to_ascii_lowercase().as_str() {
+            "show" => self.show(arguments, line)?,
+            "weight" => self.weights.literal(arguments, line, Dialect::Literals)?,
+            _ if !is_numbers(arguments) => {}
+            "ind" => self.show(arguments, line)?,
+            "gweight" => self.factor(arguments, line)?,
+            "complex" => _ = self.weights.complex.get_or_insert(line),
+            // A header that was commented out.
+            format if format.ends_with("cnf") => {}
+            hint @ ("optshow" | "no-touch" | "protected") => {
+                self.warn(
+                    line,
+                    format!("`c p {hint}` lines are ignored; they are hints that change no count"),
+                );
+            }
+            _ => self.warn(
+                line,
+                format!(
+                    "{} lines are unknown, and ignored",
+                    text::excerpt(&format!("c p {keyword}"))
+                ),
+            ),
+        }
+        Ok(())
+    }
+
+    fn task_line(&mut self, task: &str, line: u64) {
+        if task.contains(char::is_whitespace) {
+            return;
+        }
+        if ["mc", "wmc", "pmc", "pwmc", "wpmc"].contains(&task) {
+            self.task = Some((task.replace("wp", "pw"), line));
+        } else if task.ends_with("complex") {
+            self.weights.complex.get_or_insert(line);
+        } else if task.contains("mc") {
+            self.warn(line, format!("the task {} is unknown, and ignored", text::excerpt(task)));
+        }
+    }
+
     pub fn show(&mut self, list: &str, line: u64) -> Result<(), String> {
-        self.shown.get_or_insert_default();
+        let shown = self.shown.get_or_insert_default();
         for token in list.split_whitespace() {
-            match parse_literal(token)? {
-                Some(lit) if !lit.is_positive() => {
-                    return Err(format!("a show line lists variables; drop the sign of {lit}"));
-                }
-                Some(lit) => {
-                    self.mention(lit.var(), line);
-                    self.shown.get_or_insert_default().push(lit.var());
-                }
-                None => {}
+            let Some(lit) = parse_literal(token)? else { continue };
+            if !lit.is_positive() {
+                return Err(format!("a show line lists variables; drop the sign of {lit}"));
+            }
+            shown.push(lit.var());
+            if self.highest_shown.is_none_or(|(highest, _)| lit.var() > highest) {
+                self.highest_shown = Some((lit.var(), line));
             }
         }
         Ok(())
     }
 
-    /// Takes `LITERAL WEIGHT [0]`, from a `w` line if `is_w_line` and else from `c p weight`.
-    pub fn weight(&mut self, arguments: &str, line: u64, is_w_line: bool) -> Result<(), String> {
-        let arguments = arguments.replace(text::UNICODE_MINUS, "-");
-        let tokens: Vec<&str> = arguments.split_whitespace().collect();
-        let malformed = || "a weight line reads `c p weight LITERAL WEIGHT 0`".to_owned();
-        let ([literal, weight] | [literal, weight, "0"]) = tokens[..] else {
-            return Err(malformed());
+    /// Takes what follows the `w` of a weight line.
+    pub fn w_line(&mut self, arguments: &str, line: u64) -> Result<(), String> {
+        let format = self.header.map(|header| (header.is_weighted, header.is_projected));
+        let dialect = match format {
+            None | Some((false, false)) => Dialect::Cachet,
+            Some((true, false)) => Dialect::Competition2020,
+            Some((_, true)) => Dialect::Literals,
         };
-        let lit = parse_literal(literal)?.ok_or_else(malformed)?;
-        let weight = parse_weight(weight)?;
-        self.mention(lit.var(), line);
-        let is_cachet = is_w_line && tokens.len() == 2 && lit.is_positive();
-        if is_cachet && weight == -BigRational::one() {
-            self.give(!lit, BigRational::one(), line, true)?;
-            return self.give(lit, BigRational::one(), line, true);
-        }
-        self.give(lit, weight, line, is_cachet)
+        self.weights.literal(arguments, line, dialect)
     }
 
-    fn give(
-        &mut self,
-        lit: Lit,
-        weight: BigRational,
-        line: u64,
-        implies_other: bool,
-    ) -> Result<(), String> {
-        let given = self.weights.entry(lit.var()).or_insert(Given {
-            pair: [None, None],
-            line,
-            implies_other,
-        });
-        let slot = &mut given.pair[usize::from(lit.is_positive())];
-        if slot.as_ref().is_some_and(|earlier| *earlier != weight) {
-            return Err(format!(
-                "literal {lit} already has another weight; keep one of the two lines"
-            ));
+    /// As in Arjun and GPMC, a later factor replaces an earlier one.
+    fn factor(&mut self, value: &str, line: u64) -> Result<(), String> {
+        if is_complex(value) {
+            self.weights.complex.get_or_insert(line);
+        } else if let Some((_, earlier)) = self.factor.replace((factor::parse(value)?, line)) {
+            self.warn(line, format!("this factor replaces the one on line {earlier}"));
         }
-        *slot = Some(weight);
         Ok(())
     }
 
-    fn mention(&mut self, var: Var, line: u64) {
-        if self.highest.is_none_or(|(highest, _)| var > highest) {
-            self.highest = Some((var, line));
+    fn warn(&mut self, line: u64, message: String) {
+        const MOST_WARNINGS: usize = 20;
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.entry(message).or_insert(line);
         }
     }
 
-    /// Refuses a shown or weighted variable beyond the last, with its line.
-    pub fn fit(&self, variables: usize) -> Result<(), (u64, String)> {
-        let beyond = self.highest.filter(|(var, _)| var.index() >= variables);
-        beyond.map_or(Ok(()), |(var, line)| Err((line, format!("variable {var} is beyond the formula's {variables}; mend this line or the header"))))
+    /// The header's line, if it is MaxSAT's as far as the file has been read.
+    pub fn maxsat(&self) -> Option<Note> {
+        let is_for_counting =
+            !self.weights.is_empty() || self.task.is_some() || self.shown.is_some();
+        let header = self.header.filter(|header| header.may_be_maxsat && !is_for_counting)?;
+        Some((header.line, format!("{MAXSAT} (a `p wcnf` file for counting has `w` lines)")))
+    }
+
+    /// The highest variable that is shown or weighted, and its line.
+    pub fn highest(&self) -> Option<(Var, u64)> {
+        self.highest_shown.max(self.weights.highest())
     }
 
     /// Moves the task into `formula`, whose variables are final. Returns warnings with their lines.
-    pub fn finish(mut self, formula: &mut Formula) -> Vec<(u64, String)> {
-        let mut warnings = Vec::new();
-        if let Some((task, line)) = self.task.take() {
-            if task.starts_with('p') != self.shown.is_some() {
-                let remedy = if self.shown.is_some() {
-                    "show lines, which apply"
-                } else {
-                    "no show line, so all variables count"
-                };
-                warnings.push((line, format!("the task is `{task}`, but the file has {remedy}")));
-            }
-            if task.contains('w') {
-                formula.weights = Some(Weights::default());
-            } else if !self.weights.is_empty() {
-                warnings.push((
-                    line,
-                    format!("the task is `{task}`, but the file has weight lines, which apply"),
-                ));
-            }
+    pub fn finish(mut self, formula: &mut Formula, reader: &Reader) -> Result<Vec<Note>, Note> {
+        let variables = formula.variables;
+        if let Some((length, line)) =
+            self.listed.filter(|&(length, _)| length != 2 * variables && !reader.unweighted)
+        {
+            return Err((
+                line,
+                format!(
+                    "`c weights` lists {length} weights, but {variables} variables need {}; mend the line, or ignore it with --unweighted",
+                    2 * variables
+                ),
+            ));
         }
-        if !self.weights.is_empty() {
-            formula.weights = Some(complete(self.weights, &mut warnings));
+        let highest = if reader.unweighted { self.highest_shown } else { self.highest() };
+        if let Some((var, line)) = highest.filter(|(var, _)| var.index() >= variables) {
+            return Err((
+                line,
+                format!(
+                    "variable {var} is beyond the formula's {variables}; mend this line or the header"
+                ),
+            ));
         }
-        if let Some(shown) = self.shown {
+        if let Some(line) = self.weights.complex.filter(|_| !reader.unweighted) {
+            return Err((line, "the weights are complex numbers, but only real ones are read; --unweighted counts without them".into()));
+        }
+        let mut warnings: Vec<Note> = std::mem::take(&mut self.warnings)
+            .into_iter()
+            .map(|(message, line)| (line, message))
+            .collect();
+        warnings.sort();
+        if let Some(shown) = self.shown.take() {
             formula.show(shown);
         }
-        self.names.truncate(formula.variables);
+        self.check_show_set(formula, reader, &mut warnings)?;
+        let is_weighted = self.check_task(formula, &mut warnings);
+        self.names.truncate(variables);
         formula.names = self.names;
-        warnings
-    }
-}
 
-/// Supplies the weights that were left out, with one warning for each way of doing so.
-fn complete(given: BTreeMap<Var, Given>, warnings: &mut Vec<(u64, String)>) -> Weights {
-    let mut weights = Weights::default();
-    let mut warned = [false; 2];
-    for (var, Given { pair, line, implies_other }) in given {
-        let one = BigRational::one();
-        let mut other = one.clone();
-        if let [Some(lone), None] | [None, Some(lone)] = &pair {
-            let is_probability = !lone.is_negative() && *lone <= one;
-            if is_probability {
-                other = one - lone;
-            }
-            let is_expected = implies_other && is_probability;
-            if !is_expected && !std::mem::replace(&mut warned[usize::from(is_probability)], true) {
-                let rule = if is_probability {
-                    "in [0, 1] leaves 1 - w"
-                } else {
-                    "outside [0, 1] leaves 1"
-                };
-                warnings.push((line, format!("only one literal of variable {var} has a weight; a lone weight w {rule} to the other")));
+        if is_weighted && !reader.unweighted {
+            formula.weights = Some(self.weights.complete(variables, &mut warnings)?);
+        }
+        if let Some((factor, line)) = self.factor {
+            match factor.numer().to_biguint().filter(|_| factor.is_integer() && !is_weighted) {
+                Some(whole) => formula.multiplier = whole,
+                None if reader.unweighted => warnings.push((
+                    line,
+                    "this factor belongs to the weights, and is ignored with them".into(),
+                )),
+                None => formula.weights.get_or_insert_default().set_factor(factor),
             }
         }
-        weights.set_pair(var, pair.map(|weight| weight.unwrap_or_else(|| other.clone())));
+        Ok(warnings)
     }
-    weights
+
+    /// Holds the show set against what the header declares.
+    fn check_show_set(
+        &self,
+        formula: &Formula,
+        reader: &Reader,
+        warnings: &mut Vec<Note>,
+    ) -> Result<(), Note> {
+        let Some(Header { is_projected, shown: declared, line, .. }) = self.header else {
+            return Ok(());
+        };
+        match (formula.shown().map(|shown| shown.len() as u64), declared) {
+            (Some(found), Some(declared)) if found != declared => {
+                warnings.push((line, format!("the header declares {declared} shown variables, but the file shows {found}, which apply")));
+            }
+            (None, _) if is_projected && declared != Some(0) && !reader.lenient => {
+                return Err((line, "the header declares shown variables, but the file has no `vp` line; it may be cut short (--lenient counts over all variables)".into()));
+            }
+            (None, _) if is_projected || declared.is_some_and(|declared| declared > 0) => {
+                warnings.push((line, "the header speaks of shown variables, but the file has no `vp` or show line, so all variables count".into()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Holds the `c t` line against the rest. Returns whether the file asks for a weighted count.
+    fn check_task(&self, formula: &Formula, warnings: &mut Vec<Note>) -> bool {
+        let has_weights =
+            !self.weights.is_empty() || self.header.is_some_and(|header| header.is_weighted);
+        let Some((task, line)) = &self.task else { return has_weights };
+        let mut warn =
+            |what| warnings.push((*line, format!("the task is `{task}`, but the file has {what}")));
+        match (task.starts_with('p'), formula.shown.is_some()) {
+            (false, true) => warn("show lines, which apply"),
+            (true, false) => warn("no show line, so all variables count"),
+            _ => {}
+        }
+        if !task.contains('w') && !self.weights.is_empty() {
+            warn("weight lines, which apply");
+        }
+        has_weights || task.contains('w')
+    }
 }

@@ -1,8 +1,11 @@
 //! The DIMACS reader. Plain clause lines take a byte-level fast path; all else is read as text.
 
 mod directives;
+mod factor;
+mod header;
 mod name_lines;
 mod tokens;
+mod weight_lines;
 
 use std::io::Read;
 use std::path::Path;
@@ -12,7 +15,8 @@ use super::source::Source;
 use super::{Formula, Lit, Var, Weights, text};
 use crate::base::error::{Diagnostic, Error, Result};
 use directives::Directives;
-use tokens::{parse_literal, split_word};
+use header::{Header, MAXSAT};
+use tokens::{Note, is_integers, parse_literal, split_word};
 
 /// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
 ///
@@ -20,13 +24,22 @@ use tokens::{parse_literal, split_word};
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     lenient: bool,
+    unweighted: bool,
 }
 
 impl Reader {
-    /// Whether to accept a file with fewer clauses than its header declares.
+    /// Whether to accept a file with fewer clauses than its header declares, or without the shown
+    /// variables that it declares.
     #[must_use]
     pub fn lenient(self, lenient: bool) -> Self {
-        Reader { lenient }
+        Reader { lenient, ..self }
+    }
+
+    /// Whether to leave out the weights, and the factor that belongs to them. Complex weights are
+    /// then no error.
+    #[must_use]
+    pub fn unweighted(self, unweighted: bool) -> Self {
+        Reader { unweighted, ..self }
     }
 
     /// Reads a file, or standard input if `path` is `-`.
@@ -40,7 +53,7 @@ impl Reader {
     }
 
     pub(crate) fn read_source(&self, source: Source<'_>) -> Result<Formula> {
-        Parser::run(source)?.finish(self.lenient)
+        Parser::run(source)?.finish(self)
     }
 }
 
@@ -65,33 +78,15 @@ impl Weights {
     pub fn read(path: impl AsRef<Path>, variables: usize) -> Result<(Weights, Vec<Diagnostic>)> {
         let Parser { directives, mut formula, file, .. } =
             Parser::run(Source::open(path.as_ref())?)?;
-        directives
-            .fit(variables)
-            .map_err(|(line, message)| Diagnostic::new(&file, line, message))?;
-        let warnings = directives.finish(&mut formula);
+        formula.variables = variables;
+        let locate = |(line, message)| Diagnostic::new(&file, line, message);
+        let warnings =
+            directives.finish(&mut formula, &Reader::default().lenient(true)).map_err(locate)?;
         let missing = || {
-            Diagnostic::new(
-                &file,
-                1,
-                "the file has no weights; write lines like `c p weight -3 0.25 0`",
-            )
+            locate((1, "the file has no weights; write lines like `c p weight -3 0.25 0`".into()))
         };
-        let weights = formula.weights.ok_or_else(missing)?;
-        Ok((
-            weights,
-            warnings
-                .into_iter()
-                .map(|(line, message)| Diagnostic::new(&file, line, message))
-                .collect(),
-        ))
+        Ok((formula.weights.ok_or_else(missing)?, warnings.into_iter().map(locate).collect()))
     }
-}
-
-#[derive(Clone, Copy)]
-struct Header {
-    variables: usize,
-    clauses: u64,
-    line: u64,
 }
 
 #[derive(Default)]
@@ -100,7 +95,6 @@ struct Parser {
     line: u64,
     /// Its `variables` is the highest in any constraint so far.
     formula: Formula,
-    header: Option<Header>,
     directives: Directives,
     /// The first and last line of the latest clause, which may still be open.
     clause_lines: (u64, u64),
@@ -128,7 +122,14 @@ impl Parser {
                 } else {
                     self.text_line(&rest_of_line)
                 };
-                outcome.map_err(|message| Diagnostic::new(&self.file, self.line, message))?;
+                // A MaxSAT clause starts with a weight, which need not look like a literal.
+                let is_clause =
+                    || continues || rest_of_line.starts_with(|c: char| c.is_ascii_digit());
+                outcome.map_err(|message| {
+                    let maxsat = self.directives.maxsat().filter(|_| is_clause());
+                    let (line, message) = maxsat.unwrap_or((self.line, message));
+                    Diagnostic::new(&self.file, line, message)
+                })?;
             }
             text = after;
         }
@@ -187,21 +188,27 @@ impl Parser {
         match line.bytes().next().map(|byte| byte.to_ascii_lowercase()) {
             None => Ok(()),
             Some(b'c') if word.len() == 1 => self.directives.comment(rest, self.line),
+            // GPMC's show line.
+            Some(b'c') if word == "cr" && is_integers(rest) => {
+                self.directives.show(rest, self.line)
+            }
             Some(b'c') => Ok(()),
             _ if self.after_percent && line == "0" => Ok(()),
-            _ if self.after_percent => Err("text follows the `%` that ends the formula; remove one or the other".into()),
+            _ if self.after_percent => {
+                Err("text follows the `%` that ends the formula; remove one or the other".into())
+            }
             Some(b'%') => {
                 self.after_percent = true;
                 Ok(())
             }
             Some(b'p') if word.len() == 1 => self.header(rest),
-            Some(b'w') if word.len() == 1 => self.directives.weight(rest, self.line, true),
+            Some(b'w') if word.len() == 1 => self.directives.w_line(rest, self.line),
             Some(b'v') if word == "vp" => self.directives.show(rest, self.line),
             Some(b'x') => self.xor(&line[1..]),
-            Some(b'a' | b'e' | b'r') if word.len() == 1 => {
-                Err("this is a quantifier line of QDIMACS; only plain CNF is read (`c p show` lines project)".into())
-            }
-            Some(b'h') if word.len() == 1 => Err(MAXSAT.into()),
+            Some(b'a'..=b'z') => Err(self.foreign_line(word).map_or_else(
+                || parse_literal(word).expect_err("it starts with a letter"),
+                str::to_owned,
+            )),
             _ => self.literals(line),
         }
     }
@@ -230,69 +237,47 @@ impl Parser {
         Ok(())
     }
 
-    fn header(&mut self, fields: &str) -> Result<(), String> {
-        let fields = fields.to_ascii_lowercase();
-        let fields: Vec<&str> = fields.split_whitespace().collect();
-        let malformed = || "the header must read `p cnf VARIABLES CLAUSES`".to_owned();
-        let (variables, clauses) = match fields[..] {
-            ["cnf", variables, clauses] | ["cnf" | "pcnf", variables, clauses, _] => {
-                (variables, clauses)
+    /// What a line that starts with `word` is in another format.
+    fn foreign_line(&self, word: &str) -> Option<&'static str> {
+        Some(match (word.to_ascii_lowercase().as_str(), self.directives.header) {
+            ("nnf", _) | ("o" | "a" | "t" | "f", None) => {
+                "this is a compiled d-DNNF file; only CNF is read, so give the formula that it was compiled from"
             }
-            ["wcnf", ..] => return Err(MAXSAT.into()),
-            [format, ..] if format != "cnf" => {
-                return Err(format!(
-                    "the format is {}, but only `p cnf` is read",
-                    text::excerpt(format)
-                ));
+            ("a" | "e" | "r", _) => {
+                "this is a quantifier line of QDIMACS; only plain CNF is read (`c p show` lines project)"
             }
-            _ => return Err(malformed()),
-        };
-        if !fields[1..].iter().all(|field| field.bytes().all(|byte| byte.is_ascii_digit())) {
-            return Err(malformed());
-        }
-        if let Some(first) = self.header {
-            return Err(format!(
-                "a second header (the first is on line {}); a file holds one formula",
-                first.line
-            ));
-        }
-        let too_many = || {
-            format!(
-                "{} variables are past the limit of {}",
-                text::excerpt(variables),
-                Var::MAX_NUMBER
-            )
-        };
-        let variables = variables
-            .parse()
-            .ok()
-            .filter(|&count| count <= Var::MAX_NUMBER as usize)
-            .ok_or_else(too_many)?;
-        let clauses = clauses
-            .parse()
-            .map_err(|_| format!("{} clauses are past every limit", text::excerpt(clauses)))?;
-        self.header = Some(Header { variables, clauses, line: self.line });
-        Ok(())
+            ("h", _) => MAXSAT,
+            ("b" | "k", _) => {
+                "this is a cardinality constraint; only clauses and XOR lines are read, so encode it as clauses"
+            }
+            ("vm", _) => "this line lists variables to maximise over; only counting tasks are read",
+            _ => return None,
+        })
     }
 
-    fn finish(mut self, lenient: bool) -> Result<Formula> {
-        let mut warnings = Vec::new();
-        let outcome = self
-            .settle_clauses(lenient, &mut warnings)
-            .and_then(|()| self.settle_variables(&mut warnings));
-        let locate = |(line, message)| Diagnostic::new(&self.file, line, message);
-        outcome.map_err(locate)?;
-        warnings.extend(self.directives.finish(&mut self.formula));
+    fn header(&mut self, fields: &str) -> Result<(), String> {
+        match self.directives.header.replace(Header::parse(fields, self.line)?) {
+            Some(first) => Err(format!(
+                "a second header (the first is on line {}); a file holds one formula",
+                first.line
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn finish(mut self, reader: &Reader) -> Result<Formula> {
+        let (file, mut warnings) = (std::mem::take(&mut self.file), Vec::new());
+        let locate = |(line, message)| Diagnostic::new(&file, line, message);
+        self.directives.maxsat().map_or(Ok(()), Err).map_err(locate)?;
+        self.settle_clauses(reader.lenient, &mut warnings).map_err(locate)?;
+        self.settle_variables(&mut warnings);
+        warnings.extend(self.directives.finish(&mut self.formula, reader).map_err(locate)?);
         self.formula.warnings = warnings.into_iter().map(locate).collect();
         Ok(self.formula)
     }
 
     /// Closes the last clause, and holds the number of clauses against the header's.
-    fn settle_clauses(
-        &mut self,
-        lenient: bool,
-        warnings: &mut Vec<(u64, String)>,
-    ) -> Result<(), (u64, String)> {
+    fn settle_clauses(&mut self, lenient: bool, warnings: &mut Vec<Note>) -> Result<(), Note> {
         let (first_line, last_line) = self.clause_lines;
         let is_unterminated = !self.formula.clauses.open_row().is_empty();
         if is_unterminated {
@@ -300,7 +285,7 @@ impl Parser {
         }
         let found = (self.formula.clauses.len() + self.formula.xors.len()) as u64;
         // Some writers of XOR lines count them in the header, and some do not.
-        let agrees = self.header.is_some_and(|header| {
+        let agrees = self.directives.header.is_some_and(|header| {
             [found, self.formula.clauses.len() as u64].contains(&header.clauses)
         });
         if agrees {
@@ -309,7 +294,7 @@ impl Parser {
         if is_unterminated && first_line != last_line {
             return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()));
         }
-        let Some(Header { clauses: declared, line, .. }) = self.header else {
+        let Some(Header { clauses: declared, line, .. }) = self.directives.header else {
             if found == 0 {
                 return Err((
                     1,
@@ -343,20 +328,16 @@ impl Parser {
         Ok(())
     }
 
-    fn settle_variables(&mut self, warnings: &mut Vec<(u64, String)>) -> Result<(), (u64, String)> {
+    fn settle_variables(&mut self, warnings: &mut Vec<Note>) {
         let used = self.formula.variables;
-        let Some(Header { variables: declared, line, .. }) = self.header else {
+        let Some(Header { variables: declared, line, .. }) = self.directives.header else {
             self.formula.variables =
-                used.max(self.directives.highest.map_or(0, |(var, _)| var.index() + 1));
-            return Ok(());
+                used.max(self.directives.highest().map_or(0, |(var, _)| var.index() + 1));
+            return;
         };
         if used > declared {
             warnings.push((line, format!("the header declares {declared} variables, but the clauses use {used}; counting over {used}")));
         }
         self.formula.variables = used.max(declared);
-        self.directives.fit(self.formula.variables)
     }
 }
-
-const MAXSAT: &str =
-    "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";

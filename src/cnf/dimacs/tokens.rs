@@ -2,6 +2,9 @@
 
 use crate::cnf::{Lit, Var, text};
 
+/// A line, and a warning or an error about it.
+pub(super) type Note = (u64, String);
+
 /// Reads a literal, or `None` for the `0` that ends a list. The error is a message for the user.
 pub(super) fn parse_literal(token: &str) -> Result<Option<Lit>, String> {
     let negative = token.strip_prefix(['-', text::UNICODE_MINUS]);
@@ -37,4 +40,14 @@ pub(super) fn is_integers(list: &str) -> bool {
         && list
             .split_whitespace()
             .all(|token| token.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Whether every token starts as a number does.
+pub(super) fn is_numbers(list: &str) -> bool {
+    let is_number = |token: &str| {
+        token
+            .trim_start_matches(['-', '+', '.', text::UNICODE_MINUS])
+            .starts_with(|c: char| c.is_ascii_digit())
+    };
+    !list.is_empty() && list.split_whitespace().all(is_number)
 }

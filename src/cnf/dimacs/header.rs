@@ -1,0 +1,66 @@
+//! The `p` line, and what its format says of the task.
+
+use crate::cnf::{Var, text};
+
+pub(super) const MAXSAT: &str =
+    "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";
+
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub variables: usize,
+    pub clauses: u64,
+    pub is_weighted: bool,
+    pub is_projected: bool,
+    /// MaxSAT has the same header, so only a weight line shows that the file is for counting.
+    pub may_be_maxsat: bool,
+    /// The third number: how many variables are shown.
+    pub shown: Option<u64>,
+    pub line: u64,
+}
+
+impl Header {
+    /// Reads what follows the `p`. The error is a message for the user.
+    pub fn parse(fields: &str, line: u64) -> Result<Header, String> {
+        let fields = fields.to_ascii_lowercase();
+        let fields: Vec<&str> = fields.split_whitespace().collect();
+        let malformed = || "the header must read `p cnf VARIABLES CLAUSES`".to_owned();
+        let (&format, numbers) = fields.split_first().ok_or_else(malformed)?;
+        if !["cnf", "pcnf", "wcnf", "wpcnf", "pwcnf"].contains(&format) {
+            return Err(format!(
+                "the format is {}, but only `p cnf` and its weighted and projected forms are read",
+                text::excerpt(format)
+            ));
+        }
+        let (variables, clauses, shown) = match (format, numbers) {
+            ("wcnf", [_, _, _, ..]) | ("pwcnf", [_, _, _, _, ..]) => return Err(MAXSAT.into()),
+            (_, &[variables, clauses]) => (variables, clauses, None),
+            (_, &[variables, clauses, shown]) => (variables, clauses, Some(shown)),
+            _ => return Err(malformed()),
+        };
+        if !numbers.iter().all(|field| field.bytes().all(|byte| byte.is_ascii_digit())) {
+            return Err(malformed());
+        }
+        let too_many = || {
+            format!(
+                "{} variables are past the limit of {}",
+                text::excerpt(variables),
+                Var::MAX_NUMBER
+            )
+        };
+        Ok(Header {
+            variables: variables
+                .parse()
+                .ok()
+                .filter(|&count| count <= Var::MAX_NUMBER as usize)
+                .ok_or_else(too_many)?,
+            clauses: clauses
+                .parse()
+                .map_err(|_| format!("{} clauses are past every limit", text::excerpt(clauses)))?,
+            is_weighted: format.contains('w'),
+            is_projected: format.contains('p'),
+            may_be_maxsat: format.ends_with("wcnf"),
+            shown: shown.map(|shown| shown.parse().unwrap_or(u64::MAX)),
+            line,
+        })
+    }
+}

@@ -1,0 +1,180 @@
+//! Weight lines in each dialect, and the weights that a dialect leaves unsaid.
+//!
+//! Errors are messages for the user, to which the caller adds file and line.
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+use num_traits::{One, Signed};
+
+use super::tokens::{Note, parse_literal};
+use crate::cnf::weights::parse_weight;
+use crate::cnf::{Lit, Var, Weights, text};
+
+/// Each costs memory, and a header can declare millions in a few bytes.
+const MOST_UNLISTED: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    /// `c p weight LITERAL WEIGHT 0`, and `w` lines of no other dialect.
+    Literals,
+    /// `w VARIABLE WEIGHT` under `p cnf`. It implies the other literal's weight.
+    Cachet,
+    /// `w` lines under `p wcnf`, where a literal without a line weighs 1.
+    Competition2020,
+}
+
+#[derive(Default)]
+pub(super) struct WeightLines {
+    given: BTreeMap<Var, Given>,
+    /// The first line with a complex weight.
+    pub complex: Option<u64>,
+}
+
+/// The weights written for one variable, when false and when true.
+struct Given {
+    pair: [Option<BigRational>; 2],
+    line: u64,
+    /// Cachet's only if all its lines are.
+    dialect: Dialect,
+}
+
+impl WeightLines {
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty() && self.complex.is_none()
+    }
+
+    /// The highest variable with a weight, and its line.
+    pub fn highest(&self) -> Option<(Var, u64)> {
+        self.given.last_key_value().map(|(&var, given)| (var, given.line))
+    }
+
+    /// Takes `LITERAL WEIGHT [0]`. A line that is not in Cachet's form is not in its dialect.
+    pub fn literal(
+        &mut self,
+        arguments: &str,
+        line: u64,
+        mut dialect: Dialect,
+    ) -> Result<(), String> {
+        let arguments = arguments.replace(text::UNICODE_MINUS, "-");
+        let tokens: Vec<&str> = arguments.split_whitespace().collect();
+        let malformed = || "a weight line reads `c p weight LITERAL WEIGHT 0`".to_owned();
+        let (literal, value) = tokens.split_first().ok_or_else(malformed)?;
+        let lit = parse_literal(literal)?.ok_or_else(malformed)?;
+        // d4 writes the real and the imaginary part as two numbers.
+        if is_complex(&value.join(" "))
+            || matches!(value, [re, im, "0"] if [re, im].iter().all(|part| parse_weight(part).is_ok()))
+        {
+            self.complex.get_or_insert(line);
+            return Ok(());
+        }
+        let ([weight] | [weight, "0"]) = value else { return Err(malformed()) };
+        let weight = parse_weight(weight)?;
+        if dialect == Dialect::Cachet && (value.len() > 1 || !lit.is_positive()) {
+            dialect = Dialect::Literals;
+        }
+        if dialect == Dialect::Cachet && weight == -BigRational::one() {
+            return [lit, !lit]
+                .into_iter()
+                .try_for_each(|lit| self.give(lit, BigRational::one(), line, dialect));
+        }
+        self.give(lit, weight, line, dialect)
+    }
+
+    /// Takes miniC2D's list: for each variable from 1 on, its weight when true and when false.
+    pub fn list(&mut self, list: &str, line: u64) -> Result<(), String> {
+        let list = list.replace(text::UNICODE_MINUS, "-");
+        for (at, token) in list.split_whitespace().enumerate() {
+            let var = u32::try_from(at / 2 + 1)
+                .ok()
+                .and_then(Var::try_new)
+                .ok_or("the weights are past the limit of variables")?;
+            self.give(var.lit(at % 2 == 0), parse_weight(token)?, line, Dialect::Literals)?;
+        }
+        Ok(())
+    }
+
+    fn give(
+        &mut self,
+        lit: Lit,
+        weight: BigRational,
+        line: u64,
+        dialect: Dialect,
+    ) -> Result<(), String> {
+        let given =
+            self.given.entry(lit.var()).or_insert(Given { pair: [None, None], line, dialect });
+        if given.dialect != dialect {
+            given.dialect = Dialect::Literals;
+        }
+        let slot = &mut given.pair[usize::from(lit.is_positive())];
+        if slot.as_ref().is_some_and(|earlier| *earlier != weight) {
+            return Err(format!(
+                "literal {lit} already has another weight; keep one of the two lines"
+            ));
+        }
+        *slot = Some(weight);
+        Ok(())
+    }
+
+    /// Supplies the weights that were left out, with one warning for each way of doing so.
+    pub fn complete(self, variables: usize, warnings: &mut Vec<Note>) -> Result<Weights, Note> {
+        let mut weights = self.unlisted(variables, warnings)?;
+        let mut warned = [false; 2];
+        for (var, Given { pair, line, dialect }) in self.given {
+            let one = BigRational::one();
+            let mut other = one.clone();
+            if let [Some(lone), None] | [None, Some(lone)] = &pair
+                && dialect != Dialect::Competition2020
+            {
+                let is_probability = !lone.is_negative() && *lone <= one;
+                if is_probability {
+                    other = one - lone;
+                }
+                let is_expected = dialect == Dialect::Cachet && is_probability;
+                if !is_expected
+                    && !std::mem::replace(&mut warned[usize::from(is_probability)], true)
+                {
+                    let rule = if is_probability {
+                        "in [0, 1] leaves 1 - w"
+                    } else {
+                        "outside [0, 1] leaves 1"
+                    };
+                    warnings.push((line, format!("only one literal of variable {var} has a weight; a lone weight w {rule} to the other")));
+                }
+            }
+            weights.set_pair(var, pair.map(|weight| weight.unwrap_or_else(|| other.clone())));
+        }
+        Ok(weights)
+    }
+
+    /// The weights of the variables without a line: 1/2 each way if every line is Cachet's.
+    fn unlisted(&self, variables: usize, warnings: &mut Vec<Note>) -> Result<Weights, Note> {
+        let (mut weights, count) = (Weights::default(), variables - self.given.len());
+        let is_cachet = self.given.values().all(|given| given.dialect == Dialect::Cachet);
+        let first_line = self.given.values().map(|given| given.line).min();
+        let Some(line) = first_line.filter(|_| is_cachet && count > 0) else { return Ok(weights) };
+        if count > MOST_UNLISTED {
+            return Err((
+                line,
+                format!(
+                    "{count} variables have no `w` line, which is past the limit of {MOST_UNLISTED}; use `c p weight` lines"
+                ),
+            ));
+        }
+        warnings.push((line, format!("{count} of the {variables} variables have no `w` line; as in Cachet, each weighs 1/2 each way (`w VARIABLE -1` is unweighted)")));
+        let half = BigRational::new(1.into(), 2.into());
+        for var in Var::first(variables).filter(|var| !self.given.contains_key(var)) {
+            weights.set_pair(var, [half.clone(), half.clone()]);
+        }
+        Ok(weights)
+    }
+}
+
+/// Whether a value is written like `1/2+3i` or `0.5 - 2 i`, with or without a final 0.
+pub(super) fn is_complex(value: &str) -> bool {
+    let number = value.strip_suffix(" 0").unwrap_or(value).strip_suffix(['i', 'j']);
+    number.is_some_and(|number| {
+        number.contains(|c: char| c.is_ascii_digit())
+            && number.chars().all(|c| c.is_ascii_digit() || "+-*/.eE ".contains(c))
+    })
+}

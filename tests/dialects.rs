@@ -1,0 +1,124 @@
+//! The lines by which other tools change a count. Each expected value is worked out by hand.
+
+mod common;
+
+use common::{Desk, project};
+
+/// Four models: 1 is true in two, and 2 and 3 in three each.
+const CLAUSES: &str = "1 2 0\n-1 3 0\n";
+
+#[test]
+fn each_line_is_applied_warned_of_or_refused() {
+    let desk = Desk::new();
+    for (lines, answer, message) in [
+        ("p cnf 3 2\nc MUST MULTIPLY BY 3", "12", ""),
+        ("p cnf 3 2\nc must multiply by 2^3 0", "32", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 3 * 2 ** 0", "12", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 3/4*2**1 0", "6", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 8/1 0", "32", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 0", "0", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 1/3 0", "4/3", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY -2.5e-1 0", "-1", ""),
+        ("c MUST SHIFT BY 4 0\np cnf 3 2", "64", ""),
+        ("p cnf 3 2\nc p gweight 0.5 0\nc p weight 1 2 0\nc p weight -1 3 0", "5", ""),
+        (
+            "p cnf 3 2\nc MUST MULTIPLY BY 3\nc MUST MULTIPLY BY 5",
+            "20",
+            "replaces the one on line 2",
+        ),
+        ("p cnf 3 2\nc must multiply by two later\nc weights are 1 2\nc p is prose", "4", ""),
+        ("p cnf 3 2\nc MUST MULTIPLY BY many", "", "the factor `many`"),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 3 4 0", "", "the factor `3 4`"),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 2**99999999", "", "limit"),
+        ("p cnf 3 2\nc MUST MULTIPLY BY 1 + 2i 0", "", "complex"),
+        ("p cnf 3 2\nc weights 1 2 3 4", "", "need 6"),
+        ("p cnf 3 2\nw 1 0.25", "1/2", "1/2 each way"),
+        ("p cnf 3 2\nw 1 0.25\nw -1 0.25", "1", ""),
+        ("p cnf 2000000 2\nw 1 0.25", "", "limit"),
+        ("p wcnf 3 2\nw 1 -1", "0", ""),
+        ("p wcnf 3 2", "", "MaxSAT"),
+        ("p wcnf 3 3\n9999999999 1 0", "", "MaxSAT"),
+        ("p pwcnf 3 2 1\nvp 1 0\nw 1 2 0\nw -1 3 0", "5", ""),
+        ("c t wpmc\np cnf 3 2\nc p show 1 0\nc p weight 1 2 0\nc p weight -1 3 0", "5", ""),
+        ("p pcnf 3 2", "", "`vp`"),
+        ("p pcnf 3 2 2\nvp 1 0", "2", "declares 2 shown"),
+        ("p cnf 3 2 2", "4", "all variables count"),
+        ("p cnf 3 2\ncr 1 0\nc p ind 2 0", "3", ""),
+        ("p cnf 3 2\nc p show 1 0\nc p optshow 1 2 0", "2", "optshow"),
+        ("p cnf 3 2\nc p forced 1 0", "4", "unknown"),
+        ("p cnf 3 2\nc red 2 3 0", "4", "`c red`"),
+        ("p cnf 3 2\nc max 1 0", "4", "Max#SAT"),
+        ("c t amc\np cnf 3 2", "4", "unknown"),
+        ("c t amc-complex\np cnf 3 2", "", "complex"),
+        ("p cnf 3 2\nc p weight 1 0.5 - 2i 0", "", "complex"),
+        ("p cnf 3 2\nc p weight 1 0.5 2 0", "", "complex"),
+        ("p cnf 3 2\nc p complex 1 0.5 2 0", "", "complex"),
+        ("p cnf 3 2\nb 1 2 0 1", "", "cardinality"),
+        ("p cnf 3 2\nvm 1 0", "", "maximise"),
+        ("o 1 0\nt 2 0", "", "d-DNNF"),
+    ] {
+        desk.write("in.cnf", format!("{lines}\n{CLAUSES}"));
+        let outcome = desk.run(&["count", "in.cnf", "--exact"]);
+        assert_eq!(
+            (outcome.out.trim(), outcome.status),
+            (answer, Some(i32::from(answer.is_empty()))),
+            "{lines}: {outcome:?}"
+        );
+        assert!(
+            outcome.err.contains(message) && outcome.err.is_empty() == message.is_empty(),
+            "{lines}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn complex_weights_can_be_left_out() {
+    let (desk, file) = (Desk::new(), project("tests/dimacs-cases/weights-complex.cnf"));
+    desk.ok(&["compile", &file, "--unweighted", "-o", "out.ldd"]);
+    assert_eq!(
+        [desk.ok(&["count", &file, "--unweighted"]), desk.ok(&["count", "out.ldd"])],
+        ["4"; 2]
+    );
+}
+
+#[test]
+fn every_answer_carries_the_factor_or_says_that_it_cannot() {
+    let desk = Desk::new();
+    let says = |args: &[&str], phrase: &str| {
+        let outcome = desk.run(args);
+        assert!(outcome.status == Some(0) && outcome.err.contains(phrase), "{args:?}: {outcome:?}");
+        outcome.out.trim().to_owned()
+    };
+    desk.write("whole.cnf", format!("p cnf 3 2\n{CLAUSES}c MUST MULTIPLY BY 10 0\n"));
+    desk.write(
+        "third.cnf",
+        format!("p cnf 3 2\n{CLAUSES}c MUST MULTIPLY BY -1/3 0\nw 2 2 0\nw -2 1 0\n"),
+    );
+    desk.write("unit.cnf", "p cnf 3 1\n2 0\n");
+    desk.write("weights", "w 1 2 0\nw -1 1 0\n");
+    for name in ["whole.cnf", "third.cnf"] {
+        desk.ok(&["compile", name]);
+    }
+    assert_eq!(desk.ok(&["count", "whole.ldd", "--marginals"]), "1\t20\n2\t30\n3\t30");
+    assert_eq!(desk.ok(&["count", "whole.ldd", "--assume", "-2"]), "10");
+    assert_eq!(desk.ok(&["count", "whole.ldd", "--weights", "weights"]), "60");
+    assert!(
+        desk.ok(&["count", "whole.ldd", "--format", "competition"]).ends_with("exact arb int 40")
+    );
+    assert_eq!(desk.json(&["info", "whole.ldd", "--json"])["factor"], "10");
+    assert_eq!(desk.ok(&["count", "third.ldd", "--marginals", "--exact"]), "1\t-1\n2\t-2\n3\t-5/3");
+    assert_eq!(desk.ok(&["enum", "third.ldd", "--best"]), "1 -2 3 0");
+    for input in ["third.ldd", "third.cnf"] {
+        assert_eq!(says(&["count", input, "--unweighted"], "factor"), "4");
+    }
+    says(&["info", "whole.ldd", "--export", "nnf"], "multiplied by 10");
+    assert_eq!(says(&["enum", "whole.ldd"], "multiplied by 10").lines().count(), 4);
+
+    desk.ok(&["apply", "and", "unit.cnf", "whole.ldd"]);
+    assert_eq!(desk.ok(&["count", "out.ldd"]), "30");
+    says(&["apply", "not", "whole.ldd"], "multiplied by 10");
+    desk.write("other.cnf", format!("p cnf 3 2\n{CLAUSES}c MUST MULTIPLY BY 3 0\n"));
+    desk.fails(&["apply", "or", "whole.ldd", "other.cnf"], 1, "different factors");
+    says(&["apply", "equiv", "whole.ldd", "other.cnf"], "different factors");
+    desk.fails(&["info", "whole.ldd", "--verify", "other.cnf"], 4, "multiplier");
+}
