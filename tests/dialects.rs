@@ -122,3 +122,39 @@ fn every_answer_carries_the_factor_or_says_that_it_cannot() {
     says(&["apply", "equiv", "whole.ldd", "other.cnf"], "different factors");
     desk.fails(&["info", "whole.ldd", "--verify", "other.cnf"], 4, "multiplier");
 }
+
+#[test]
+fn the_competition_s_lines_say_what_was_rounded_and_keep_their_digits_near_one() {
+    let desk = Desk::new();
+    // The logarithms are from Python's `decimal` module.
+    for (weight, value, log10) in [
+        ("0.999999999", "arb prec-sci 9.99999999e-1", -4.342_944_821_203_991e-10),
+        (
+            "0.999999999999876543210987654",
+            "quadruple prec-sci 9.9999999999987654321e-1",
+            -5.361_660_222_155_903e-14,
+        ),
+        ("1/3", "quadruple prec-sci 3.3333333333333333333e-1", -0.477_121_254_719_662_4),
+        ("1", "arb prec-sci 1e0", 0.0),
+    ] {
+        desk.write(
+            "in.cnf",
+            format!("p cnf 2 1\n1 0\nw 1 {weight} 0\nw -1 7 0\nw 2 1 0\nw -2 0 0\n"),
+        );
+        for flags in [&[][..], &["--exact"]] {
+            let lines = desk.ok(&[&["count", "in.cnf", "--format", "competition"], flags].concat());
+            let estimate = lines.split_once("log10-estimate ").unwrap().1.lines().next().unwrap();
+            assert!(
+                (estimate.parse::<f64>().unwrap() - log10).abs() <= 1e-15 * f64::abs(log10),
+                "{lines}"
+            );
+            assert!(
+                lines.contains(&format!(
+                    "c s exact {}",
+                    if flags.is_empty() { value } else { "arb frac" }
+                )),
+                "{lines}"
+            );
+        }
+    }
+}

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use crate::base::error::Result;
-use crate::cnf::Lit;
+use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, Counter, Marginal};
 
@@ -23,6 +23,7 @@ pub(super) struct Answers<'d> {
     pub diagram: &'d Diagram,
     pub counter: Counter<'d>,
     pub format: Format,
+    pub weights: Option<&'d Weights>,
 }
 
 impl Answers<'_> {
@@ -49,7 +50,13 @@ impl Answers<'_> {
             Count::Fraction(fraction) => {
                 format!("arb frac {}/{}", fraction.numer(), fraction.denom())
             }
-            Count::Decimal(decimal) => format!("arb prec-sci {decimal:e}"),
+            // The rules keep `arb` for arbitrary precision; ours is a little above IEEE's quadruple.
+            Count::Decimal(decimal) => {
+                let places =
+                    self.weights.and_then(|weights| weights.decimal_places(self.diagram.order()));
+                let is_whole = places.is_some_and(|places| decimal.is_exact_to(places));
+                format!("{} prec-sci {decimal:e}", if is_whole { "arb" } else { "quadruple" })
+            }
         };
         let verdict = if is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
         let sign = if rounded.is_negative() { "neg" } else { "" };

@@ -66,7 +66,8 @@ pub(super) fn run(args: Args) -> Result<()> {
         Some(weights) => Weighting::Decimal(weights),
     });
     let assumptions = input::literals(diagram.names(), &args.assume)?;
-    let answers = Answers { diagram: &diagram, counter, format: args.format };
+    let answers =
+        Answers { diagram: &diagram, counter, format: args.format, weights: weights.as_deref() };
     if let Some(path) = &args.queries {
         diagram.ranked(&assumptions)?;
         queries::serve(path, &answers, &assumptions, session.threads())

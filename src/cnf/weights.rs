@@ -65,6 +65,19 @@ impl Weights {
         self.by_variable.insert(var, pair);
     }
 
+    /// The most decimal places that a count over these variables can have; `None` if there are
+    /// many, or no end of them.
+    pub(crate) fn decimal_places(&self, variables: &[Var]) -> Option<u64> {
+        let places = |weight: &BigRational| {
+            let below = u128::try_from(weight.denom()).ok()?;
+            (0..=u128::MAX.ilog10())
+                .find(|&places| 10u128.pow(places).is_multiple_of(below))
+                .map(u64::from)
+        };
+        let pairs = variables.iter().filter_map(|&var| self.pair(var));
+        pairs.map(|[a, b]| Some(places(a)?.max(places(b)?))).chain([places(&self.factor)]).sum()
+    }
+
     /// Whether the factor or a weight of one of the variables is negative.
     pub(crate) fn any_negative_among(&self, variables: &[Var]) -> bool {
         self.factor.is_negative()

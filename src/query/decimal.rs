@@ -1,9 +1,10 @@
 //! Weighted counts rounded for people.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive};
 
 use super::float::Float;
 
@@ -12,18 +13,35 @@ const DIGITS: u32 = 20;
 /// A number rounded to 20 significant digits (a tie may go either way), with an exponent of any size.
 ///
 /// It prints like `0.204` or `1.3184e-334`, without trailing zeros; `{:e}` always has an exponent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Decimal {
     is_negative: bool,
     /// No trailing zeros. The value is `digits · 10^exponent`.
     digits: u128,
     exponent: i64,
+    /// The absolute value less 1, before rounding, if the value is from 1/2 to 2. There the digits
+    /// would be too few for the logarithm.
+    above_one: Option<f64>,
+}
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Decimal) -> bool {
+        self.rounded() == other.rounded()
+    }
+}
+
+impl Eq for Decimal {}
+
+impl Hash for Decimal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.rounded().hash(state);
+    }
 }
 
 impl Decimal {
     pub(super) fn new(is_negative: bool, magnitude: Float) -> Decimal {
         if magnitude == Float::ZERO {
-            return Decimal { is_negative: false, digits: 0, exponent: 0 };
+            return Decimal { is_negative: false, digits: 0, exponent: 0, above_one: None };
         }
         let rounded_at = |exponent: i64| {
             let power = Float::new(10, 0).power(exponent.unsigned_abs());
@@ -43,7 +61,22 @@ impl Decimal {
         while digits % 10 == 0 {
             (digits, exponent) = (digits / 10, exponent + 1);
         }
-        Decimal { is_negative, digits, exponent }
+        // The last bits are a pass's rounding errors, and must not make 1 differ from 1.
+        const TRUSTED_BITS: i32 = 105;
+        let above_one = (-128..=-127).contains(&magnitude.exponent).then(|| {
+            let units = magnitude.at(-1 - i64::from(TRUSTED_BITS)).div_ceil(2) as i128;
+            (units - (1 << TRUSTED_BITS)) as f64 / 2f64.powi(TRUSTED_BITS)
+        });
+        Decimal { is_negative, digits, exponent, above_one }
+    }
+
+    fn rounded(&self) -> (bool, u128, i64) {
+        (self.is_negative, self.digits, self.exponent)
+    }
+
+    /// Whether rounding lost nothing, given that the true value has at most this many decimal places.
+    pub(crate) fn is_exact_to(&self, places: u64) -> bool {
+        self.digits == 0 || self.scientific().1 + (places as i64) < i64::from(DIGITS)
     }
 
     /// Whether it is below zero.
@@ -53,6 +86,9 @@ impl Decimal {
 
     /// The decimal logarithm of the absolute value, which is finite for all but zero.
     pub fn log10(&self) -> f64 {
+        if let Some(above_one) = self.above_one {
+            return above_one.ln_1p() / std::f64::consts::LN_10;
+        }
         let (digits, leading) = self.scientific();
         format!("{}.{}", &digits[..1], &digits[1..])
             .parse::<f64>()
@@ -80,7 +116,12 @@ impl Decimal {
 
 impl From<&BigRational> for Decimal {
     fn from(ratio: &BigRational) -> Decimal {
-        Decimal::new(ratio.is_negative(), Float::of_ratio(ratio))
+        let rounded = Decimal::new(ratio.is_negative(), Float::of_ratio(ratio));
+        let exactly = |_| {
+            BigRational::new_raw(ratio.numer().abs() - ratio.denom().abs(), ratio.denom().abs())
+                .to_f64()
+        };
+        Decimal { above_one: rounded.above_one.and_then(exactly), ..rounded }
     }
 }
 
