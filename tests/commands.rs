@@ -339,10 +339,9 @@ fn awkward_names_stay_text_in_every_output() {
         desk.ok(&["info", "in.ldd", "--export", "dot"])
             .contains(r#"label="say \"hi\\n\" &amp;amp; <b>"]"#)
     );
-    assert!(
-        desk.ok(&["info", "in.ldd", "--export", "dddmp"])
-            .contains(".orderedvarnames say%20\"hi\\n\"%20&amp;%20<b> %2E車%2050%25 x4 x4%%4\n")
-    );
+    assert!(desk.ok(&["info", "in.ldd", "--export", "dddmp"]).contains(
+        ".orderedvarnames say@20@22hi@5Cn@22@20@26amp@3B@20@3Cb@3E _.@E8@BB@8A@2050@25 x4 x4@@4\n"
+    ));
 }
 
 #[test]

@@ -3,6 +3,8 @@
 Needs the PyPI packages dd and ddnnife. Also uses oxidd-cli if it is installed. A FILE is a formula
 or a diagram.
 """
+
+import json
 import math
 import os
 import re
@@ -10,8 +12,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from fractions import Fraction
 
 import dd.cudd
+import dd.dddmp
 import ddnnife
 
 
@@ -19,15 +23,26 @@ def run(*command):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
-def cudd_count(path):
-    """CUDD counts in floating point."""
+def dddmp_names(path):
     with open(path, encoding="utf-8") as file:
         names = next(line for line in file if line.startswith(".orderedvarnames")).split()[1:]
-    bdd = dd.cudd.BDD()
+    assert len(set(names)) == len(names), "a name is repeated"
+    return names
+
+
+def cudd_count(path):
+    """CUDD counts in floating point."""
+    names, bdd = dddmp_names(path), dd.cudd.BDD()
     bdd.configure(reordering=False)
     bdd.declare(*names)
     (root,) = bdd.load(path)
     return int(bdd.count(root, len(root.support))) << (len(names) - len(root.support))
+
+
+def pure_python_count(path):
+    bdd = dd.dddmp.load(path)
+    (root,) = bdd.roots
+    return bdd.count(root, len(dddmp_names(path)))
 
 
 def check(binaries, source, folder):
@@ -36,13 +51,15 @@ def check(binaries, source, folder):
         shutil.copy(source, ldd)
     else:
         run(f"{binaries}/ldd-compile", source, "-o", ldd)
-    ours = int(run(f"{binaries}/ldd-count", ldd, "--unweighted"))
+    info = json.loads(run(f"{binaries}/ldd-info", ldd, "--unweighted", "--json"))
+    ours = int(run(f"{binaries}/ldd-count", ldd, "--unweighted")) / Fraction(info["factor"])
     for kind, path in (("nnf", nnf), ("dddmp", dddmp)):
         with open(path, "w", encoding="utf-8") as file:
             file.write(run(f"{binaries}/ldd-info", ldd, "--export", kind))
     agree = {
         "ddnnife": int(ddnnife.Ddnnf.from_file(nnf, None).rc()) == ours,
         "cudd": math.isclose(cudd_count(dddmp), ours, rel_tol=1e-12),
+        "dd.dddmp": pure_python_count(dddmp) == ours,
     }
     if shutil.which("oxidd-cli"):
         capacities = ["--inner-node-capacity", "4000000", "--apply-cache-capacity", "1024"]

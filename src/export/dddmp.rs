@@ -67,23 +67,38 @@ pub(super) fn write(diagram: &Diagram, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, ".end")
 }
 
-/// A distinct word for each rank. Blanks would end a name and a leading dot start a keyword, so
-/// those are percent-encoded; an unnamed variable is `x` and its number.
+/// A distinct word for each rank; an unnamed variable is `x` and its number. A name that is taken
+/// or was cut ends in `@@` and the variable's number, which no encoded name has.
 fn names(diagram: &Diagram) -> Vec<String> {
-    let encode = |(at, c): (usize, char)| {
-        let is_plain = !c.is_whitespace() && !c.is_control() && c != '%' && (at, c) != (0, '.');
-        if is_plain {
-            c.to_string()
-        } else {
-            c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect()
-        }
-    };
+    /// CUDD reads a name into a buffer of 500 bytes, unchecked.
+    const LONGEST: usize = 499;
     let mut taken = FxHashSet::default();
     let name = |(var, _)| {
         let given = diagram.names().get(var).filter(|name| !name.is_empty());
-        let name: String = given
-            .map_or_else(|| format!("x{var}"), |name| name.char_indices().map(encode).collect());
-        if taken.insert(name.clone()) { name } else { format!("{name}%%{var}") }
+        let mut name = given.map_or_else(|| format!("x{var}"), encode);
+        if name.len() > LONGEST || !taken.insert(name.clone()) {
+            let suffix = format!("@@{var}");
+            name.truncate(LONGEST - suffix.len());
+            name += &suffix;
+        }
+        name
     };
     diagram.signature.order.rising().map(name).collect()
+}
+
+/// The strictest reader, Python's `dd.dddmp`, takes `[A-Za-z_][A-Za-z0-9_@'.]*`, and sees the
+/// keywords `.nodes` and `.end` anywhere in a line. So any other byte is `@` and its hex code.
+fn encode(name: &str) -> String {
+    let starts_well = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+    let mut encoded = String::from(if starts_well { "" } else { "_" });
+    for (at, byte) in name.bytes().enumerate() {
+        let is_keyword =
+            || [".nodes", ".end"].iter().any(|keyword| name[at..].starts_with(keyword));
+        if byte.is_ascii_alphanumeric() || b"_'".contains(&byte) || byte == b'.' && !is_keyword() {
+            encoded.push(byte.into());
+        } else {
+            encoded += &format!("@{byte:02X}");
+        }
+    }
+    encoded
 }
