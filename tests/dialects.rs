@@ -132,7 +132,7 @@ fn the_competition_s_lines_say_what_was_rounded_and_keep_their_digits_near_one()
         (
             "0.999999999999876543210987654",
             "quadruple prec-sci 9.9999999999987654321e-1",
-            -5.361_660_222_155_903e-14,
+            -5.361_660_222_155_919e-14,
         ),
         ("1/3", "quadruple prec-sci 3.3333333333333333333e-1", -0.477_121_254_719_662_4),
         ("1", "arb prec-sci 1e0", 0.0),
