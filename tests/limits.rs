@@ -64,15 +64,17 @@ fn limits_hold_while_reading() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn signals_end_the_run_as_signals() {
     use std::io::{BufRead, BufReader};
     use std::os::unix::process::ExitStatusExt;
     let desk = busy_desk();
     // The reader's warning tells that the command is under way.
     desk.write("in.cnf", endless() + "1 2 0\n");
-    for (name, number) in [("-INT", 2), ("-TERM", 15)] {
-        let mut child = desk.command(&["compile", "in.cnf"]).spawn().unwrap();
+    for (name, number) in [("-INT", 2), ("-TERM", 15), ("-HUP", 1), ("-XCPU", libc::SIGXCPU)] {
+        // `env` undoes any signal that the test's own caller ignores, as a background job does.
+        let mut child =
+            desk.shell("ulimit -c 0; exec env --default-signal $COMPILE in.cnf").spawn().unwrap();
         let mut messages = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(messages.next().unwrap().unwrap().contains("warning"));
         assert!(
@@ -94,11 +96,7 @@ fn signals_end_the_run_as_signals() {
 fn a_write_that_fails_halfway_keeps_the_older_output() {
     let desk = busy_desk();
     desk.write("in.cnf", "p cnf 100000 0\n");
-    let compile = env!("CARGO_BIN_EXE_ldd-compile");
-    let output = std::process::Command::new("sh")
-        .args(["-c", "ulimit -f 8 && exec \"$0\" \"$1\"", compile])
-        .arg(desk.path("in.cnf"))
-        .output();
+    let output = desk.shell("ulimit -f 8 && exec $COMPILE in.cnf").output();
     let outcome = common::Outcome::from(output.unwrap());
     assert!(outcome.status == Some(1) && outcome.err.contains("cannot write"), "{outcome:?}");
     assert_untouched(&desk);

@@ -5,7 +5,6 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod rows;
 pub(crate) mod sets;
-#[allow(unsafe_code)]
 pub(crate) mod system;
 pub(crate) mod threads;
 

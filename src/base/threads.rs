@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::error::Limit;
+use super::system::Ulimit;
 
 /// The levels of recursion that any thread's stack is taken to hold.
 pub(crate) const SHALLOW_LEVELS: usize = 512;
@@ -16,7 +17,23 @@ thread_local! {
 /// The stack for recursing over `levels` levels. Only the pages that get used cost memory.
 pub(crate) fn stack_bytes(levels: usize) -> usize {
     const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 4096 } else { 1536 };
-    (8 << 20) + levels * BYTES_PER_LEVEL
+    // But a `ulimit` counts them all.
+    let spare = if Ulimit::tightest().is_some() {
+        (1 << 19) + SHALLOW_LEVELS * BYTES_PER_LEVEL
+    } else {
+        8 << 20
+    };
+    spare + levels * BYTES_PER_LEVEL
+}
+
+/// Fails unless stacks of this many bytes fit, with room to spare: a new thread maps a little more
+/// by itself, and aborts the process if it cannot.
+pub(crate) fn ensure_room(stacks: usize) -> Result<(), Limit> {
+    if Ulimit::room().is_some_and(|room| room < stacks + (4 << 20)) {
+        Err(Limit::Memory)
+    } else {
+        Ok(())
+    }
 }
 
 /// Whether this thread may recurse over `levels` levels.
@@ -34,6 +51,7 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
         LEVELS.set(levels.max(SHALLOW_LEVELS));
         job()
     };
+    ensure_room(stack_bytes(levels))?;
     thread::Builder::new()
         .stack_size(stack_bytes(levels))
         .spawn_scoped(scope, job)

@@ -11,6 +11,7 @@ mod input;
 mod print;
 mod queries;
 mod session;
+mod stop;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -20,6 +21,11 @@ use clap::{Arg, ArgAction, Command};
 use clap_complete::Shell;
 
 use crate::base::error::{Error, Result};
+
+pub use crate::base::system::Allocator;
+
+/// With this, a command that the system refuses memory ends as at any other limit.
+pub const ALLOCATOR: Allocator = Allocator(stop::out_of_memory);
 
 macro_rules! entry_points {
     ($($command:ident),*) => {$(

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::answer::Answers;
 use super::{print, session};
 use crate::base::error::{Error, Result};
+use crate::base::threads::{ensure_room, stack_bytes};
 use crate::cnf::Lit;
 use crate::cnf::text::{self, Position};
 
@@ -23,8 +24,9 @@ pub(super) fn serve(
     common: &[Lit],
     threads: usize,
 ) -> Result<()> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok().filter(|_| threads > 1);
+    let has_room = threads > 1 && ensure_room(threads * stack_bytes(0)).is_ok();
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack_bytes(0));
+    let pool = has_room.then(|| builder.build().ok()).flatten();
     let answer = |(line, _): &(String, Position)| {
         answers.count(&[common, &answers.diagram.names().parse_literals(line)?].concat())
     };

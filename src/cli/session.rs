@@ -6,17 +6,18 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::stop;
 use crate::base::error::{Limit, Result};
 use crate::base::limits::{Limits, Phase, Progress};
-use crate::base::{system, threads::lock};
+use crate::base::system::{self, Ulimit};
+use crate::base::threads::lock;
 use crate::format::output::Output;
 
 #[derive(clap::Args)]
@@ -49,7 +50,7 @@ static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
         started: Instant::now(),
         progress: Progress::default(),
         bar: None,
-        temporary: None,
+
         is_over: false,
     })
 });
@@ -58,8 +59,6 @@ struct State {
     started: Instant,
     progress: Progress,
     bar: Option<ProgressBar>,
-    /// The unfinished output, to be deleted if the process is cut short.
-    temporary: Option<PathBuf>,
     /// The outcome is settled, so the watchdog must leave it alone.
     is_over: bool,
 }
@@ -73,26 +72,26 @@ pub(super) struct Session {
 impl Session {
     pub fn start(args: &LimitArgs, is_quiet: bool) -> Session {
         let started = lock(&STATE).started;
-        let memory = args.memory.map_or_else(system::default_memory_limit, |mebibytes| {
+        let mut memory = args.memory.map_or_else(system::default_memory_limit, |mebibytes| {
             (mebibytes as usize).saturating_mul(1 << 20)
         });
-        let deadline = args.timeout.and_then(|timeout| started.checked_add(timeout));
-        let signal = Arc::new(AtomicUsize::new(0));
-        // Without a handler or a watchdog, the command still works; it only stops less tidily.
-        for number in [SIGINT, SIGTERM] {
-            let _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
+        if let Some((ulimit, room)) = Ulimit::tightest().zip(Ulimit::room()) {
+            system::share_one_heap();
+            // The default is 80% of the room at a slightly different moment.
+            if memory > room / 4 * 3 {
+                memory = memory.min(room / 5 * 4);
+                stop::blame(ulimit);
+            }
         }
-        // A file size limit is then a failed write, like a full disk, rather than sudden death.
-        #[cfg(unix)]
-        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        let deadline = args.timeout.and_then(|timeout| started.checked_add(timeout));
         // The library gets a moment to stop by itself, since it may have something to report.
         let watchdog = Watchdog {
             deadline: deadline.map(|deadline| deadline + Duration::from_millis(250)),
             memory,
-            signal,
+            signal: stop::catch_signals(),
             draws: !is_quiet && io::stderr().is_terminal(),
         };
-        let _ = std::thread::Builder::new().spawn(move || watchdog.run());
+        let _ = std::thread::Builder::new().stack_size(1 << 18).spawn(move || watchdog.run());
         Session { deadline, memory, threads: args.threads.map_or_else(system::cores, usize::from) }
     }
 
@@ -132,7 +131,7 @@ impl Session {
         let mut state = (!Output::is_special(path)).then(|| lock(&STATE));
         let output = Output::stage(path)?;
         if let Some(mut state) = state.take() {
-            state.temporary = output.temporary_path().map(Path::to_owned);
+            stop::set_temporary(output.temporary_path());
             state.enter(Phase::Write);
         }
         let output = output.write(bytes)?;
@@ -172,7 +171,7 @@ impl State {
     }
 
     fn say_stopped(&mut self, limit: Limit) {
-        let larger = if limit == Limit::Time { "--timeout" } else { "--memory" };
+        let larger = if limit == Limit::Time { "--timeout" } else { stop::memory_setting() };
         let others = match self.progress.phase {
             Phase::Order | Phase::Conjoin | Phase::Search => {
                 ", another --order or --strategy, or --part to split the job"
@@ -242,7 +241,7 @@ impl Watchdog {
             let signal = self.signal.load(Relaxed) as i32;
             let is_late = self.deadline.is_some_and(|deadline| now >= deadline);
             if signal != 0 || !state.is_over && (is_late || resident > self.memory) {
-                state.temporary.take().map(std::fs::remove_file);
+                stop::remove_temporary();
                 if signal == 0 {
                     state.say_stopped(if is_late { Limit::Time } else { Limit::Memory });
                 } else {

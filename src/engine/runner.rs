@@ -132,6 +132,7 @@ impl Engine {
         let stack = 2 * threads::stack_bytes(self.levels);
         self.pool
             .get_or_init(|| {
+                threads::ensure_room(stack * self.budget().all_threads()).ok()?;
                 ThreadPoolBuilder::new()
                     .num_threads(self.budget().all_threads())
                     .stack_size(stack)

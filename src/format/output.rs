@@ -19,7 +19,7 @@ enum Sink {
         temporary: NamedTempFile,
         destination: PathBuf,
     },
-    /// A device or pipe, which must be written to rather than replaced.
+    /// A device, pipe or open descriptor, which must be written to rather than replaced.
     Direct(File),
 }
 
@@ -34,12 +34,14 @@ impl Output {
 
     /// Fails as [`stage`](Self::stage) would, without waiting for the reader of a pipe.
     pub fn probe(path: &Path) -> Result<()> {
-        if Output::is_special(path) { Ok(()) } else { Output::stage(path).map(drop) }
+        let would_wait = Output::is_special(path) && own_descriptor(path).is_none();
+        if would_wait { Ok(()) } else { Output::stage(path).map(drop) }
     }
 
-    /// Whether `path` is a device or a pipe.
+    /// Whether `path` is a device, a pipe, or a descriptor of this process such as `/dev/stdout`.
     pub fn is_special(path: &Path) -> bool {
-        fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+        own_descriptor(path).is_some()
+            || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
     }
 
     /// The file to delete if the process must end before this is committed or dropped.
@@ -74,6 +76,10 @@ impl Output {
 
 impl Sink {
     fn open(path: &Path) -> io::Result<Sink> {
+        #[cfg(unix)]
+        if let Some(descriptor) = own_descriptor(path) {
+            return crate::base::system::duplicate_for_writing(descriptor).map(Sink::Direct);
+        }
         let older = match fs::metadata(path) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
             older => older.ok(),
@@ -84,28 +90,61 @@ impl Sink {
             if !older.is_file() {
                 return Ok(Sink::Direct(file));
             }
-        } else if path
-            .as_os_str()
-            .as_encoded_bytes()
-            .last()
-            .is_none_or(|&last| std::path::is_separator(last.into()))
-        {
+        }
+        // Replace what a symbolic link points to, even if that is yet to be made, and not the link.
+        let destination = links_from(path).last().expect("the path itself comes first");
+        let last_byte = destination.as_os_str().as_encoded_bytes().last();
+        if last_byte.is_none_or(|&last| std::path::is_separator(last.into())) {
             return Err(io::Error::new(
                 io::ErrorKind::InvalidInput,
                 "the path does not name a file",
             ));
         }
-        // Replace what a symbolic link points to, not the link.
-        let destination =
-            if older.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
+        let destination = std::path::absolute(destination)?;
         let folder = destination.parent().ok_or(io::ErrorKind::InvalidInput)?;
         // Made by hand so that it gets the usual permissions, and errors do not name it.
         let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
         let temporary =
             tempfile::Builder::new().prefix(".ldd-").suffix(".tmp").make_in(folder, create)?;
         if let Some(older) = older {
+            #[cfg(unix)]
+            check_sticky(&fs::metadata(folder)?, &older, &temporary.as_file().metadata()?)?;
             temporary.as_file().set_permissions(older.permissions())?;
         }
         Ok(Sink::Staged { temporary, destination })
     }
+}
+
+/// `path`, and then what each symbolic link on the way points to.
+fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
+    /// Linux's own limit, past which opening the path fails anyway.
+    const MOST_LINKS: usize = 40;
+    let target = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), target).take(MOST_LINKS + 1)
+}
+
+/// The descriptor of this process that `path` leads to, if it does.
+fn own_descriptor(path: &Path) -> Option<i32> {
+    links_from(path).find_map(|step| {
+        let number = step.file_name()?.to_str()?.parse().ok()?;
+        let folder = std::path::absolute(&step).ok()?.parent()?.canonicalize().ok()?;
+        let is_ours = |name| fs::canonicalize(name).is_ok_and(|ours| ours == folder);
+        ["/dev/fd", "/proc/self/fd"].into_iter().any(is_ours).then_some(number)
+    })
+}
+
+/// In a sticky folder such as `/tmp`, only root and the owners of file or folder may replace a file.
+#[cfg(unix)]
+fn check_sticky(
+    folder: &fs::Metadata,
+    older: &fs::Metadata,
+    ours: &fs::Metadata,
+) -> io::Result<()> {
+    use std::os::unix::fs::MetadataExt;
+    const STICKY: u32 = 0o1000;
+    if folder.mode() & STICKY == 0 || [0, folder.uid(), older.uid()].contains(&ours.uid()) {
+        return Ok(());
+    }
+    let reason = "it belongs to another user, in a folder that lets only the owner replace it; choose another name";
+    Err(io::Error::new(io::ErrorKind::PermissionDenied, reason))
 }

@@ -76,6 +76,18 @@ impl Desk {
         command
     }
 
+    /// A shell script, in which `$COMPILE` is `ldd-compile`.
+    pub fn shell(&self, script: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            &script.replace("$COMPILE", "\"$0\""),
+            env!("CARGO_BIN_EXE_ldd-compile"),
+        ]);
+        shell.current_dir(&self.0).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
+    }
+
     pub fn pipe(&self, input: &[u8], args: &[&str]) -> Outcome {
         let mut child = self.command(args).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();

@@ -1,0 +1,112 @@
+//! The system calls that the standard library does not offer.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::fs::File;
+use std::io;
+
+use memmap2::Mmap;
+
+/// Maps a regular, non-empty file. Anything else (a pipe, a file in `/proc`) must be streamed.
+pub(crate) fn map_file(file: &File) -> Option<Mmap> {
+    file.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() > 0)?;
+    // SAFETY: the map is read-only, and is dropped as soon as it is parsed. It is sound unless
+    // another program rewrites the file in place meanwhile, which the docs rule out; our own
+    // writer replaces files by renaming, which leaves a map intact.
+    unsafe { Mmap::map(file) }.ok()
+}
+
+/// Makes the calling thread yield about three quarters of a core that it has to share.
+pub(crate) fn lower_thread_priority() {
+    // SAFETY: `nice` takes no pointers. On Linux it affects the calling thread alone.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::nice(5);
+    }
+}
+
+/// The soft limits on the address space and on writable memory, in bytes, where they are set.
+pub(super) fn memory_rlimits() -> [Option<usize>; 2] {
+    #[cfg(unix)]
+    return [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the pointer is to a live local.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        usize::try_from(limit.rlim_cur).ok().filter(|_| limit.rlim_cur != libc::RLIM_INFINITY)
+    });
+    #[cfg(not(unix))]
+    [None; 2]
+}
+
+/// Makes all threads allocate from one heap. glibc otherwise reserves 128 MiB of address space for
+/// each thread's own.
+pub(crate) fn share_one_heap() {
+    // SAFETY: `mallopt` takes no pointers.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
+/// Whether the process was started with this signal ignored, as under `nohup`.
+#[cfg(unix)]
+pub(crate) fn is_ignored(signal: i32) -> bool {
+    // SAFETY: `sigaction` is plain data, and with no new action the call only fills in the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// A second handle on one of this process's descriptors, which shares its position and its mode.
+#[cfg(unix)]
+pub(crate) fn duplicate_for_writing(descriptor: i32) -> io::Result<File> {
+    use std::os::fd::FromRawFd;
+    // SAFETY: neither `fcntl` takes a pointer, and the new descriptor has no other owner.
+    unsafe {
+        if libc::fcntl(descriptor, libc::F_GETFL) & libc::O_ACCMODE == libc::O_RDONLY {
+            return Err(io::Error::from_raw_os_error(libc::EBADF));
+        }
+        match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 3) {
+            -1 => Err(io::Error::last_os_error()),
+            copy => Ok(File::from_raw_fd(copy)),
+        }
+    }
+}
+
+/// The system's allocator, but where that fails it calls a function instead of aborting.
+pub struct Allocator(pub(crate) fn() -> !);
+
+impl Allocator {
+    #[inline]
+    fn checked(&self, memory: *mut u8) -> *mut u8 {
+        if memory.is_null() { (self.0)() } else { memory }
+    }
+}
+
+// SAFETY: every call goes to `System` unchanged, and the handler ends the process without unwinding.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are those that `System` needs.
+        self.checked(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        self.checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as above.
+        self.checked(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
