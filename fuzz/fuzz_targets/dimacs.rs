@@ -4,9 +4,15 @@
 use lambda_dd::Reader;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(formula) = Reader::default().lenient(bytes.len() % 2 == 0).read("fuzz", bytes) else {
+    let reader = Reader::default().lenient(bytes.len() % 2 == 0).unweighted(bytes.len() % 5 == 0);
+    let Ok(formula) = reader.read("fuzz", bytes) else {
         return;
     };
+    // A few bytes can stand for a million weights or bits, and writing those out is only slow.
+    let weights = formula.weights().cloned().unwrap_or_default();
+    if weights.iter().len() > 10_000 || weights.factor().numer().bits() > 100_000 {
+        return;
+    }
     let mut written = Vec::new();
     formula.write_dimacs(&mut written).unwrap();
     let again = match Reader::default().read("again", &written[..]) {
@@ -15,6 +21,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         again => again.unwrap(),
     };
     assert!(again.clauses().eq(formula.clauses()) && again.xors().eq(formula.xors()));
+    assert_eq!(again.multiplier(), formula.multiplier());
     assert_eq!(
         (again.variable_count(), again.shown(), again.weights()),
         (formula.variable_count(), formula.shown(), formula.weights())
