@@ -1,4 +1,5 @@
-//! Criterion benchmarks of the reader, one apply, loading and counting: `cargo bench --bench micro`.
+//! Criterion benchmarks of the reader, one apply, loading and counting:
+//! `cargo bench --bench micro --features criterion`.
 
 use std::hint::black_box;
 

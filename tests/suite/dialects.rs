@@ -1,8 +1,6 @@
 //! The lines by which other tools change a count. Each expected value is worked out by hand.
 
-mod common;
-
-use common::{Desk, project};
+use crate::common::{Desk, project};
 
 /// Four models: 1 is true in two, and 2 and 3 in three each.
 const CLAUSES: &str = "1 2 0\n-1 3 0\n";

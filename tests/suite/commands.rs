@@ -1,10 +1,8 @@
 //! The commands' options, outputs and exit statuses.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Read, Write};
 
-use common::{Desk, project};
+use crate::common::{Desk, project};
 
 /// `car.cnf` and `car.ldd`: the product line, with its 60 products.
 fn with_car() -> Desk {
@@ -62,13 +60,13 @@ fn the_record_says_whose_verdict_it_is() {
             desk.read("in.ldd"),
         )
     };
-    desk.write("in.cnf", common::pigeonhole(12));
+    desk.write("in.cnf", crate::common::pigeonhole(12));
     assert_eq!(record(&["--order", "natural", "--strategy", "conjoin"]).0, "inconclusive");
 
     // A contradiction that propagation sees, behind clauses whose conjunction never ends.
     desk.write(
         "in.cnf",
-        common::endless().replace("p cnf 400 600", "p cnf 400 602") + "1 0\n-1 0\n",
+        crate::common::endless().replace("p cnf 400 600", "p cnf 400 602") + "1 0\n-1 0\n",
     );
     let (check, verdict_from, by_solver) = record(&["--schedule", "input", "--no-simplify"]);
     assert_eq!((&check[..], &verdict_from[..]), ("passed", "solver"));
@@ -290,7 +288,7 @@ fn verify_rejects_one_clause_more_and_one_fewer() {
             .starts_with("partly verified")
     );
 
-    desk.write("holes.cnf", common::pigeonhole(12));
+    desk.write("holes.cnf", crate::common::pigeonhole(12));
     desk.ok(&["compile", "holes.cnf", "--no-check"]);
     let outcome = desk.run(&["info", "holes.ldd", "--verify", "holes.cnf", "--timeout", "0.5"]);
     assert!(outcome.status == Some(3) && !outcome.out.contains("verified"), "{outcome:?}");

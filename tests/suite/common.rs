@@ -1,5 +1,4 @@
 //! Running the commands as a user would.
-#![allow(dead_code, reason = "each test file uses its own part")]
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,13 +16,9 @@ pub fn table(path: impl AsRef<Path>) -> Vec<std::collections::HashMap<String, St
     rows.map(|row| header.clone().zip(row).collect()).collect()
 }
 
-/// The folder of public instances, if `LDD_CORPUS` names one.
-pub fn corpus() -> Option<PathBuf> {
-    let corpus = std::env::var_os("LDD_CORPUS").map(|path| std::path::absolute(path).unwrap());
-    if corpus.is_none() {
-        eprintln!("skipped: LDD_CORPUS is not set");
-    }
-    corpus
+/// The folder of public instances. The tests that need it are ignored unless `LDD_CORPUS` names one.
+pub fn corpus() -> PathBuf {
+    std::path::absolute(std::env::var_os("LDD_CORPUS").expect("LDD_CORPUS is not set")).unwrap()
 }
 
 /// A scratch folder in which commands run.

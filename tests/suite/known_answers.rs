@@ -1,8 +1,6 @@
 //! Counts and sizes that were established without this project.
 
-mod common;
-
-use common::{Desk, corpus, project, table};
+use crate::common::{Desk, corpus, project, table};
 
 #[test]
 fn the_bundled_instances_have_their_known_counts() {
@@ -21,8 +19,9 @@ fn the_bundled_instances_have_their_known_counts() {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "LDD_CORPUS is not set")]
 fn every_model_has_the_diamonds_of_the_truth_tables() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let (desk, paper) = (Desk::new(), corpus.join("../paper"));
     for row in table(paper.join("diamonds.tsv")) {
         for model in lambda_dd::Model::named().map(|model| model.to_string()) {
@@ -59,8 +58,9 @@ fn log10(number: &str) -> f64 {
 }
 
 #[test]
+#[cfg_attr(not(has_corpus), ignore = "LDD_CORPUS is not set")]
 fn the_corpus_has_its_plain_projected_and_weighted_counts() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let desk = Desk::new();
     // Whatever a peer could count is in reach.
     for row in table(corpus.join("expected.tsv")).iter().filter(|row| row["plain_count"] != "?") {

@@ -1,8 +1,6 @@
 //! Names as other tools write them, from the formula and from its saved diagram.
 
-mod common;
-
-use common::{Desk, project};
+use crate::common::{Desk, project};
 use lambda_dd::Formula;
 
 #[test]

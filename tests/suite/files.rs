@@ -1,8 +1,6 @@
 //! `.ldd` files: those that must always load, and those that never may.
 
-mod common;
-
-use common::{Desk, project, table};
+use crate::common::{Desk, project, table};
 use lambda_dd::{Diagram, Error, FileProblem, Weighting};
 use rand::{Rng, SeedableRng};
 

@@ -1,12 +1,10 @@
 //! How a run stops, and what it leaves behind. How promptly is a benchmark's business.
 
-mod common;
-
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use common::{Desk, endless, project};
+use crate::common::{Desk, endless, project};
 use lambda_dd::{Compiler, Error, Formula, Limit, Limits, Manager, Phase, Strategy, Var};
 
 /// A desk with an endless job, and an older output that must survive it.
@@ -48,7 +46,7 @@ fn limits_hold_while_reading() {
     let desk = Desk::new();
     let mut child = desk.command(&["compile", "-", "--timeout", "0.2"]).spawn().unwrap();
     let _never_closed = child.stdin.take();
-    let outcome = common::Outcome::from(child.wait_with_output().unwrap());
+    let outcome = crate::common::Outcome::from(child.wait_with_output().unwrap());
     assert!(outcome.status == Some(3) && outcome.err.contains("while reading"), "{outcome:?}");
     if cfg!(target_os = "linux") {
         let outcome = desk
@@ -97,7 +95,7 @@ fn a_write_that_fails_halfway_keeps_the_older_output() {
     let desk = busy_desk();
     desk.write("in.cnf", "p cnf 100000 0\n");
     let output = desk.shell("ulimit -f 8 && exec $COMPILE in.cnf").output();
-    let outcome = common::Outcome::from(output.unwrap());
+    let outcome = crate::common::Outcome::from(output.unwrap());
     assert!(outcome.status == Some(1) && outcome.err.contains("cannot write"), "{outcome:?}");
     assert_untouched(&desk);
     if cfg!(target_os = "linux") {

@@ -1,13 +1,11 @@
 //! The operating system's limits, ignored signals, descriptors and permissions.
 #![cfg(target_os = "linux")]
 
-mod common;
-
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::os::unix::process::CommandExt;
 
-use common::{Desk, Outcome, endless, project};
+use crate::common::{Desk, Outcome, endless, project};
 
 fn run(desk: &Desk, script: &str) -> Outcome {
     desk.shell(script).output().unwrap().into()

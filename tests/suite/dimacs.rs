@@ -1,10 +1,8 @@
 //! DIMACS as people really save it.
 
-mod common;
-
 use std::io::Read;
 
-use common::{Desk, project, table};
+use crate::common::{Desk, project, table};
 use lambda_dd::{Formula, Lit, Reader, Var};
 
 #[test]

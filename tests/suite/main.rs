@@ -1,0 +1,13 @@
+//! The commands and the public library, as a user meets them. One binary, since each costs a link.
+
+mod commands;
+mod common;
+mod deep;
+mod dialects;
+mod dimacs;
+mod exports;
+mod files;
+mod known_answers;
+mod limits;
+mod names;
+mod system;
