@@ -8,16 +8,22 @@
 //! ```
 
 mod base;
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod cnf;
 mod compile;
+mod conjoin;
 mod diagram;
 mod engine;
 mod export;
 mod format;
 pub mod models;
+mod order;
 mod query;
+mod sat;
+mod search;
+mod simplify;
 #[cfg(test)]
 mod testing;
 mod transform;
@@ -28,13 +34,12 @@ pub use num_rational::BigRational;
 
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
 pub use base::limits::{Limits, Phase, Progress};
+pub use check::{Check, Verification};
 pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
-pub use compile::{
-    Check, Compiled, Compiler, Part, Report, Schedule, Strategy, VariableOrder, compile,
-};
+pub use compile::{Compiled, Compiler, Part, Report, Strategy, VariableOrder, compile};
+pub use conjoin::Schedule;
 pub use diagram::{Diagram, Size};
 pub use engine::{Connective, Function, Manager};
 pub use export::Export;
 pub use query::{Count, Counter, Decimal, Marginal, Models, Samples, Weighting};
-pub use transform::Verification;
 pub use word::{Letter, Model};

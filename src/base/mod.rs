@@ -6,6 +6,7 @@ pub(crate) mod limits;
 pub(crate) mod rows;
 pub(crate) mod sets;
 pub(crate) mod system;
+pub(crate) mod technique;
 pub(crate) mod threads;
 
 /// The positions of the bits that are set, rising.

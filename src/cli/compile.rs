@@ -8,11 +8,12 @@ use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
 use super::{Choices, choice};
 use crate::base::error::Result;
+use crate::base::technique::Technique;
+use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
-use crate::compile::{
-    Check, Compiled, Compiler, Part, Schedule, Strategy, Technique, VariableOrder,
-};
+use crate::compile::{Compiled, Compiler, Part, Strategy, VariableOrder};
+use crate::conjoin::Schedule;
 use crate::format::output::Output;
 use crate::word::Model;
 

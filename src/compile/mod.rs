@@ -1,31 +1,22 @@
 //! From formula to diagram: simplify, order, conjoin or search, and cross-check.
 
-mod check;
-mod conjoin;
 mod options;
-mod order;
 mod parts;
 mod plan;
 mod portfolio;
-mod problem;
 mod race;
-pub(crate) mod referee;
 mod report;
-mod sat;
-mod search;
-mod simplify;
 mod slice;
-mod technique;
 #[cfg(test)]
 mod tests;
 
-pub use options::{Compiler, Schedule, Strategy, VariableOrder};
-pub use report::{Check, Compiled, Report};
+pub use options::{Compiler, Strategy, VariableOrder};
+pub use report::{Compiled, Report};
 pub use slice::Part;
-pub(crate) use technique::Technique;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::check::{self, Check};
 use crate::cnf::Formula;
 use crate::diagram::Diagram;
 
@@ -51,6 +42,20 @@ impl Compiler {
 
     fn compile_whole(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
         let plan = plan::Plan::new(self, formula)?;
-        if self.check { check::beside(formula, budget, &plan) } else { plan.build(budget) }
+        if !self.check {
+            return plan.build(budget);
+        }
+        let checked = check::beside(
+            formula,
+            budget,
+            |budget| plan.build(budget),
+            |compiled| &compiled.diagram,
+        )?;
+        let refuted_by_solver = checked.is_none();
+        let (Compiled { diagram, report }, check) = match checked {
+            Some(checked) => checked,
+            None => (plan.unsatisfiable(budget)?, Check::Passed),
+        };
+        Ok(Compiled { diagram, report: Report { check, refuted_by_solver, ..report } })
     }
 }

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Part;
-use super::technique::{Technique, Techniques};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
+use crate::base::technique::{Technique, Techniques};
 use crate::cnf::{Formula, Var, text};
+use crate::conjoin::Schedule;
 use crate::word::Model;
 
 /// Compiles formulas, with settings made by chaining.
@@ -198,21 +199,6 @@ impl<'a> Listed<'a> {
             Err(Error::Request(format!("the order lacks variable {first}{others}; list each once")))
         })
     }
-}
-
-/// The sequence in which clauses are conjoined. It changes the effort, never the function.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Schedule {
-    /// Buckets; under a projection, first those that let a hidden variable be quantified.
-    #[default]
-    Auto,
-    /// One clause after another, as given.
-    Input,
-    /// A balanced tree over the clauses as given.
-    Balanced,
-    /// From the bottom of the order up, with the clauses of each level conjoined first.
-    Buckets,
 }
 
 /// How the diagram is built. It changes the effort, never the function.

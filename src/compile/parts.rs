@@ -1,8 +1,8 @@
 //! Splits a problem into parts on disjoint variables, so that each gets its own order and strategy.
 
-use super::problem::Problem;
 use crate::base::sets::DisjointSets;
 use crate::cnf::{Lit, Var};
+use crate::simplify::Problem;
 
 /// Smaller components are easy for any method, and not worth a race of their own.
 const LEAST_VARIABLES: usize = 48;

@@ -2,15 +2,16 @@
 
 use super::options::Listed;
 use super::portfolio::{Contest, Solution};
-use super::problem::Problem;
-use super::technique::Technique;
-use super::{Compiled, Compiler, Part, Report, VariableOrder, parts, simplify};
+use super::{Compiled, Compiler, Part, Report, VariableOrder, parts};
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Result};
+use crate::base::technique::Technique;
 use crate::cnf::{Formula, Var};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
+use crate::simplify;
+use crate::simplify::Problem;
 use crate::word::{Level, Model};
 
 pub(super) struct Plan<'a> {

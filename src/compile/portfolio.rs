@@ -1,17 +1,19 @@
 //! Which attempts compete for one part of the formula, and with what share of the work.
 
-use super::order::Heuristic::{self, Dissection, Force, MinFill, Mince, Natural};
-use super::order::{Recipe, Skeleton};
-use super::problem::Problem;
 use super::race::{self, Entrant};
-use super::technique::Technique;
-use super::{Compiler, Schedule, Strategy, VariableOrder, conjoin, search};
+use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::{Budget, Meter, Work};
 use crate::base::error::Limit;
 use crate::base::limits::Phase;
+use crate::base::technique::Technique;
 use crate::cnf::Var;
+use crate::conjoin::{self, Schedule};
 use crate::diagram::Graph;
 use crate::engine::thaw;
+use crate::order::Heuristic::{self, Dissection, Force, MinFill, Mince, Natural};
+use crate::order::{Recipe, Skeleton};
+use crate::search;
+use crate::simplify::Problem;
 use crate::word::Level;
 
 /// A way to build, and its handicap (see [`Entrant`]) when products are allowed and when the result
@@ -190,7 +192,17 @@ impl Contest<'_> {
             if method.is_search && !self.is_narrow(skeleton, &sequence, budget) {
                 ("search", search::search(problem, &sequence, levels, settings.techniques, budget)?)
             } else {
-                ("conjoin", conjoin::conjoin(problem, &sequence, levels, settings, budget)?)
+                (
+                    "conjoin",
+                    conjoin::conjoin(
+                        problem,
+                        &sequence,
+                        levels,
+                        settings.schedule,
+                        settings.techniques(),
+                        budget,
+                    )?,
+                )
             };
         if settings.is_flat() {
             graph =

@@ -1,7 +1,6 @@
 //! What a compilation returns.
 
-use std::fmt;
-
+use crate::check::Check;
 use crate::diagram::Diagram;
 
 /// A diagram, and how it came about.
@@ -26,28 +25,4 @@ pub struct Report {
     pub strategy: String,
     /// The heuristics that gave the order, for people to read.
     pub order: String,
-}
-
-/// The outcome of a check that did not fail.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Check {
-    /// It was turned off.
-    #[default]
-    Skipped,
-    /// The solver's verdict is the diagram's, and any model taken from the diagram satisfies the
-    /// formula; or the verdict is the solver's own, and its proof holds.
-    Passed,
-    /// The solver was stopped before it had a verdict.
-    Inconclusive,
-}
-
-impl fmt::Display for Check {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Check::Skipped => "skipped",
-            Check::Passed => "passed",
-            Check::Inconclusive => "inconclusive",
-        })
-    }
 }

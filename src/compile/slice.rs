@@ -6,11 +6,11 @@
 
 use std::{fmt, str::FromStr};
 
-use super::problem::Problem;
-use super::sat::Propagator;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Limit, Result};
 use crate::cnf::{Formula, Var};
+use crate::sat::Propagator;
+use crate::simplify::Problem;
 
 /// Part I of N, written `I/N`. The parts' models are disjoint, and together they are all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

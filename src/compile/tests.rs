@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 
 use super::*;
 use crate::testing::{self, Random, for_seeds};
-use crate::{Limits, Lit, Var};
+use crate::{Limits, Lit, Schedule, Var};
 
 const SCHEDULES: [Schedule; 4] =
     [Schedule::Auto, Schedule::Input, Schedule::Balanced, Schedule::Buckets];

@@ -4,15 +4,10 @@ use std::ops::Not;
 use std::sync::Arc;
 
 use super::runner::Engine;
+use super::worker::{Step, Worker};
 use crate::base::threads::lock;
+use crate::diagram::Graph;
 use crate::word::Edge;
-
-/// One edge for each live [`Root`]. A vacant slot holds the constant false.
-#[derive(Default)]
-pub(super) struct RootTable {
-    pub edges: Vec<Edge>,
-    vacant: Vec<usize>,
-}
 
 pub(crate) struct Root {
     engine: Arc<Engine>,
@@ -73,5 +68,45 @@ impl Drop for Root {
         let mut table = lock(&self.engine.roots);
         table.edges[self.slot] = Edge::FALSE;
         table.vacant.push(self.slot);
+    }
+}
+
+impl Engine {
+    pub fn constant(self: &Arc<Self>, value: bool) -> Root {
+        Root::new(self, |_| Edge::constant(value))
+    }
+
+    /// Runs an operation that makes one function. See [`run_many`](Self::run_many).
+    pub fn run(self: &Arc<Self>, operation: impl Fn(&mut Worker<'_>) -> Step + Sync) -> Step<Root> {
+        self.run_with(operation, |edge| Root::new(self, |_| edge))
+    }
+
+    /// Runs an operation, which reads its operands with [`Root::edge`]. It may be started more than
+    /// once: in the pool if it turns out long, and after a collection if memory runs out.
+    pub fn run_many(
+        self: &Arc<Self>,
+        operation: impl Fn(&mut Worker<'_>) -> Step<Vec<Edge>> + Sync,
+    ) -> Step<Vec<Root>> {
+        self.run_with(operation, |edges| {
+            edges.into_iter().map(|edge| Root::new(self, |_| edge)).collect()
+        })
+    }
+}
+
+impl Root {
+    /// Copies the function out of the engine.
+    pub fn freeze(&self) -> Graph {
+        let _shared = self.engine().hold_still();
+        self.engine().store.extract(self.edge())
+    }
+
+    /// As [`freeze`](Self::freeze), in less memory if this is the engine's last handle.
+    pub fn into_graph(self) -> Graph {
+        if Arc::strong_count(self.engine()) > 1 {
+            return self.freeze();
+        }
+        let (engine, edge) = (self.engine().clone(), self.edge());
+        drop(self);
+        Arc::into_inner(engine).expect("this was the last handle").store.into_graph(edge)
     }
 }

@@ -1,25 +1,30 @@
 //! Runs whole operations: where, on how many threads, and when to collect between them.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::roots::{Root, RootTable};
 use super::store::Store;
 use super::worker::{Step, Worker};
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limit;
 use crate::base::threads::{self, SHALLOW_LEVELS, lock};
-use crate::diagram::Graph;
 use crate::word::Edge;
 
 /// The steps that an operation gets on the calling thread before the pool is worth waking.
 const STEPS_BEFORE_POOL: u64 = 8192;
 const WORK_PER_OPERATION: Work = 400;
 
+/// One edge for each live handle. A vacant slot holds the constant false.
+#[derive(Default)]
+pub(super) struct RootTable {
+    pub edges: Vec<Edge>,
+    pub vacant: Vec<usize>,
+}
+
 pub(crate) struct Engine {
-    store: Store,
+    pub(super) store: Store,
     levels: usize,
     /// Held for a whole operation: shared, or exclusively by a lone thread, which then needs no
     /// atomic read-modify-write. The collector holds it exclusively.
@@ -47,27 +52,13 @@ impl Engine {
         &self.store.budget
     }
 
-    pub fn constant(self: &Arc<Self>, value: bool) -> Root {
-        Root::new(self, |_| Edge::constant(value))
+    /// While this is held, no collection moves a node.
+    pub(super) fn hold_still(&self) -> RwLockReadGuard<'_, ()> {
+        self.turn.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs an operation that makes one function. See [`run_many`](Self::run_many).
-    pub fn run(self: &Arc<Self>, operation: impl Fn(&mut Worker<'_>) -> Step + Sync) -> Step<Root> {
-        self.run_with(operation, |edge| Root::new(self, |_| edge))
-    }
-
-    /// Runs an operation, which reads its operands with [`Root::edge`]. It may be started more than
-    /// once: in the pool if it turns out long, and after a collection if memory runs out.
-    pub fn run_many(
-        self: &Arc<Self>,
-        operation: impl Fn(&mut Worker<'_>) -> Step<Vec<Edge>> + Sync,
-    ) -> Step<Vec<Root>> {
-        self.run_with(operation, |edges| {
-            edges.into_iter().map(|edge| Root::new(self, |_| edge)).collect()
-        })
-    }
-
-    fn run_with<T: Send, R>(
+    /// Runs `operation`, and has `protect` put its result out of the collector's reach.
+    pub(super) fn run_with<T: Send, R>(
         &self,
         operation: impl Fn(&mut Worker<'_>) -> Step<T> + Sync,
         protect: impl Fn(T) -> R,
@@ -76,8 +67,7 @@ impl Engine {
             let threads = self.budget().threads();
             let _exclusive =
                 (threads == 1).then(|| self.turn.write().unwrap_or_else(PoisonError::into_inner));
-            let _shared =
-                (threads > 1).then(|| self.turn.read().unwrap_or_else(PoisonError::into_inner));
+            let _shared = (threads > 1).then(|| self.hold_still());
             self.dispatch(threads, &operation).map(&protect)
         };
         self.collect_if(Engine::is_collection_due);
@@ -173,23 +163,5 @@ impl Engine {
         let tables = self.store.read();
         let unused: usize = lock(&tables.free).returned.iter().map(ExactSizeIterator::len).sum();
         tables.used() - unused - 1
-    }
-}
-
-impl Root {
-    /// Copies the function out of the engine.
-    pub fn freeze(&self) -> Graph {
-        let _shared = self.engine().turn.read().unwrap_or_else(PoisonError::into_inner);
-        self.engine().store.extract(self.edge())
-    }
-
-    /// As [`freeze`](Self::freeze), in less memory if this is the engine's last handle.
-    pub fn into_graph(self) -> Graph {
-        if Arc::strong_count(self.engine()) > 1 {
-            return self.freeze();
-        }
-        let (engine, edge) = (self.engine().clone(), self.edge());
-        drop(self);
-        Arc::into_inner(engine).expect("this was the last handle").store.into_graph(edge)
     }
 }

@@ -1,19 +1,13 @@
 //! Counts under weights and assumptions.
 
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
-
-use num_bigint::BigUint;
-use num_rational::BigRational;
 
 use super::arithmetic::{Arithmetic, Whole};
-use super::evaluate::{Baseline, Pass, Scratch};
 use super::exact::Exact;
-use super::float::{Float, Floating};
-use super::{Decimal, Marginal, marginals};
+use super::floating::Floating;
+use super::tally::Tally;
+use super::{Count, Marginal, marginals};
 use crate::base::error::Result;
-use crate::base::threads::lock;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 
@@ -28,44 +22,6 @@ pub enum Weighting<'w> {
     Decimal(&'w Weights),
     /// The same, which gives a [`Count::Fraction`].
     Exact(&'w Weights),
-}
-
-/// A number of models, or their total weight. It prints as `6`, `-51/250` or `-0.204`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Count {
-    /// An exact number of models.
-    Integer(BigUint),
-    /// An exact weight, in lowest terms.
-    Fraction(BigRational),
-    /// A rounded weight.
-    Decimal(Decimal),
-}
-
-impl Count {
-    /// The number of models, unless this is a weight.
-    pub fn as_integer(&self) -> Option<&BigUint> {
-        if let Count::Integer(integer) = self { Some(integer) } else { None }
-    }
-
-    /// The count, rounded.
-    pub fn to_decimal(&self) -> Decimal {
-        match self {
-            Count::Integer(integer) => Decimal::new(false, Float::of_integer(integer)),
-            Count::Fraction(fraction) => fraction.into(),
-            Count::Decimal(decimal) => *decimal,
-        }
-    }
-}
-
-impl fmt::Display for Count {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Count::Integer(integer) => integer.fmt(f),
-            Count::Fraction(fraction) => fraction.fmt(f),
-            Count::Decimal(decimal) => decimal.fmt(f),
-        }
-    }
 }
 
 /// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
@@ -138,46 +94,6 @@ impl fmt::Debug for Counter<'_> {
 trait Answers: Send + Sync {
     fn count(&self, assumptions: Option<&[Lit]>) -> Count;
     fn marginals(&self, assumptions: Option<&[Lit]>, is_weighted: bool) -> Vec<Marginal>;
-}
-
-pub(super) struct Tally<'d, A: Arithmetic> {
-    pub diagram: &'d Diagram,
-    pub arithmetic: A,
-    was_asked: AtomicBool,
-    baseline: OnceLock<Baseline<A>>,
-    scratches: Mutex<Vec<Scratch<A>>>,
-}
-
-impl<'d, A: Arithmetic> Tally<'d, A> {
-    fn new(diagram: &'d Diagram, arithmetic: A) -> Self {
-        Tally {
-            diagram,
-            arithmetic,
-            was_asked: AtomicBool::new(false),
-            baseline: OnceLock::new(),
-            scratches: Mutex::default(),
-        }
-    }
-
-    /// The share of the models in which the assumptions hold.
-    pub fn share(&self, assumptions: &[Lit]) -> A::Share {
-        let (circuit, arithmetic) = (self.diagram.circuit(), &self.arithmetic);
-        let Some(root) = circuit.root else { return A::Share::default() };
-        if !self.was_asked.swap(true, Relaxed) {
-            // The root has just one arm.
-            let share = Pass::new(circuit, arithmetic, &self.diagram.assignment(assumptions))
-                .arms_of(root)
-                .swap_remove(0);
-            return arithmetic.weigh(share, assumptions.iter().copied());
-        }
-        let baseline = self.baseline.get_or_init(|| {
-            Baseline::new(circuit, arithmetic, marginals::always_decided(self.diagram))
-        });
-        let mut scratch = lock(&self.scratches).pop().unwrap_or_else(|| baseline.scratch());
-        let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch);
-        lock(&self.scratches).push(scratch);
-        share
-    }
 }
 
 impl<A: Arithmetic> Answers for Tally<'_, A> {

@@ -6,11 +6,6 @@
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::arithmetic::Arithmetic;
-use super::{Count, Decimal};
-use crate::cnf::{Lit, Weights, total_factor};
-use crate::diagram::Signature;
-
 /// `mantissa · 2^exponent`, with the mantissa's top bit set unless it is zero. The derived order is
 /// the numbers' own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,65 +93,5 @@ impl Float {
         bits.fold(Float::ONE, |power, bit| {
             power.times(power).times(if exponent >> bit & 1 == 1 { self } else { Float::ONE })
         })
-    }
-}
-
-/// Weighted arithmetic for weights that are not negative.
-pub(super) struct Floating {
-    /// By literal on a rank.
-    pub shares: Vec<Float>,
-    pub total: Float,
-}
-
-impl Floating {
-    pub fn new(signature: &Signature, weights: &Weights) -> Floating {
-        let total = Float::of_ratio(&total_factor(&signature.multiplier, Some(weights)));
-        let mut floating = Floating { shares: Vec::new(), total };
-        for (var, _) in signature.order.rising() {
-            let pair = weights.pair(var).map(|pair| pair.each_ref().map(Float::of_ratio));
-            let sum = pair.map_or(Float::new(2, 0), |[negative, positive]| negative.plus(positive));
-            floating.shares.extend(
-                pair.map_or([Float::new(1, -1); 2], |pair| pair.map(|weight| weight.over(sum))),
-            );
-            floating.total = floating.total.times(sum);
-        }
-        floating
-    }
-}
-
-impl Arithmetic for Floating {
-    type Share = Float;
-
-    fn one(&self) -> Float {
-        Float::ONE
-    }
-
-    fn is_zero(&self, share: &Float) -> bool {
-        share.mantissa == 0
-    }
-
-    fn plus(&self, a: &Float, b: &Float) -> Float {
-        a.plus(*b)
-    }
-
-    fn minus(&self, a: &Float, b: &Float) -> Float {
-        a.minus(*b)
-    }
-
-    fn times(&self, a: &Float, b: &Float) -> Float {
-        a.times(*b)
-    }
-
-    fn weigh(&self, share: Float, literals: impl Iterator<Item = Lit>) -> Float {
-        literals.fold(share, |share, lit| share.times(self.shares[lit.index()]))
-    }
-
-    fn count(&self, share: &Float) -> Count {
-        Count::Decimal(Decimal::new(false, share.times(self.total)))
-    }
-
-    /// The subtraction's error is relative to the whole, so it would swamp a tiny marginal.
-    fn trusts(&self, lit: Lit, marginal: &Float, whole: &Float) -> bool {
-        *marginal >= whole.times(self.shares[lit.index()]).times(Float::new(1, -24))
     }
 }

@@ -2,10 +2,10 @@
 
 use super::Count;
 use super::arithmetic::{Arithmetic, Whole};
-use super::counter::Tally;
 use super::evaluate::Pass;
+use super::masses::Masses;
+use super::tally::Tally;
 use crate::cnf::{Lit, Var};
-use crate::diagram::Diagram;
 
 /// What the models say of one variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,74 +19,6 @@ pub struct Marginal {
     pub is_core: bool,
     /// It is true in no model.
     pub is_dead: bool,
-}
-
-/// How the whole share divides by what the models' paths through the circuit say of each variable.
-struct Masses<S> {
-    whole: S,
-    /// By literal: the paths that have it.
-    mentioning: Vec<S>,
-}
-
-impl<S: Clone + Default> Masses<S> {
-    fn of<A: Arithmetic<Share = S>>(pass: &Pass<'_, A>, is_consistent: bool) -> Masses<S> {
-        let (circuit, arithmetic) = (pass.circuit, pass.arithmetic);
-        let mut masses =
-            Masses { whole: S::default(), mentioning: vec![S::default(); 2 * pass.assumed.len()] };
-        let Some(root) = circuit.root.filter(|_| is_consistent) else { return masses };
-        let below = pass.all();
-        // By gate: the share of everything on the paths through it but the gate's own part.
-        let mut around = vec![S::default(); below.len()];
-        around[root as usize] = arithmetic.one();
-        let add = |sum: &mut S, share: &S| {
-            *sum = if arithmetic.is_zero(sum) { share.clone() } else { arithmetic.plus(sum, share) }
-        };
-        for gate in circuit.gates().rev() {
-            let context = std::mem::take(&mut around[gate as usize]);
-            for arm in
-                circuit.arms(gate).filter(|&arm| !arithmetic.is_zero(&context) && pass.fits(arm))
-            {
-                let (context, children) = (
-                    arithmetic.weigh(context.clone(), pass.open_literals(arm)),
-                    circuit.children(arm),
-                );
-                let times_all_but = |skipped: usize| {
-                    let others = children
-                        .iter()
-                        .enumerate()
-                        .filter(|&(at, _)| at != skipped)
-                        .map(|(_, &child)| &below[child as usize]);
-                    others.fold(None, |product: Option<S>, share| {
-                        Some(arithmetic.times(product.as_ref().unwrap_or(&context), share))
-                    })
-                };
-                for (at, &child) in children.iter().enumerate() {
-                    add(
-                        &mut around[child as usize],
-                        times_all_but(at).as_ref().unwrap_or(&context),
-                    );
-                }
-                if pass.open_literals(arm).next().is_some() {
-                    let through = times_all_but(usize::MAX);
-                    pass.open_literals(arm).for_each(|lit| {
-                        add(
-                            &mut masses.mentioning[lit.index()],
-                            through.as_ref().unwrap_or(&context),
-                        )
-                    });
-                }
-            }
-        }
-        masses.whole = below[root as usize].clone();
-        masses
-    }
-
-    /// The paths that leave `var` free.
-    fn silent<A: Arithmetic<Share = S>>(&self, arithmetic: &A, var: Var) -> S {
-        let [negative, positive] =
-            [false, true].map(|value| &self.mentioning[var.lit(value).index()]);
-        arithmetic.minus(&self.whole, &arithmetic.plus(negative, positive))
-    }
 }
 
 pub(super) fn marginals<A: Arithmetic>(
@@ -146,11 +78,4 @@ fn existing<A: Arithmetic>(arithmetic: &A, masses: &Masses<A::Share>, var: Var) 
     let [negative, positive] =
         [false, true].map(|value| &masses.mentioning[var.lit(value).index()]);
     [negative, positive, &masses.silent(arithmetic, var)].map(|share| !arithmetic.is_zero(share))
-}
-
-/// By rank: whether no path leaves it free.
-pub(super) fn always_decided(diagram: &Diagram) -> Vec<bool> {
-    let (assumed, plain) = (diagram.assignment(&[]), Whole::of(diagram));
-    let masses = Masses::of(&Pass::new(diagram.circuit(), &plain, &assumed), true);
-    Var::first(assumed.len()).map(|rank| masses.silent(&plain, rank).is_zero()).collect()
 }

@@ -14,15 +14,20 @@ mod enumerate;
 mod evaluate;
 mod exact;
 mod float;
+mod floating;
 mod marginals;
+mod masses;
+mod number;
 mod sample;
+mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use counter::{Count, Counter, Weighting};
+pub use counter::{Counter, Weighting};
 pub use decimal::Decimal;
 pub use enumerate::Models;
 pub use marginals::Marginal;
+pub use number::Count;
 pub use sample::Samples;
 
 use crate::base::error::{Error, Result};

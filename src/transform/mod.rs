@@ -1,10 +1,7 @@
-//! New diagrams from compiled ones, and the questions that need the engine to answer.
+//! New diagrams from compiled ones.
 
 mod combine;
 mod convert;
 mod operation;
 #[cfg(test)]
 mod tests;
-mod verify;
-
-pub use verify::Verification;

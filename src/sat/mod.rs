@@ -8,5 +8,5 @@ mod learn;
 mod propagator;
 mod solver;
 
-pub(super) use propagator::Propagator;
-pub(super) use solver::{Answer, Solver};
+pub(crate) use propagator::Propagator;
+pub(crate) use solver::{Answer, Solver};

@@ -3,7 +3,7 @@
 
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var, parity};
-use crate::compile::problem::Problem;
+use crate::simplify::Problem;
 use crate::word::{Level, Place};
 
 /// One non-empty word of a bit set.

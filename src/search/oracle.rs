@@ -11,7 +11,7 @@ use super::residual::{Component, Residual};
 use crate::base::budget::{Meter, Work};
 use crate::base::error::Limit;
 use crate::cnf::{Lit, Var};
-use crate::compile::sat::{Answer, Propagator, Solver};
+use crate::sat::{Answer, Propagator, Solver};
 
 pub(super) struct Oracle<'f> {
     formula: &'f Ranked,

@@ -15,17 +15,17 @@ use std::cmp::Reverse;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng as Random;
 
-use super::problem::Problem;
 use crate::base::budget::Meter;
 use crate::base::error::Limit;
 use crate::base::rows::Rows;
 use crate::cnf::Var;
+use crate::simplify::Problem;
 use hypergraph::{Hypergraph, Vertex};
 
 type Ordered<T = Vec<Vertex>> = Result<T, Limit>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Heuristic {
+pub(crate) enum Heuristic {
     Natural,
     Force,
     MinFill,
@@ -35,7 +35,7 @@ pub(super) enum Heuristic {
 
 /// How to make an order.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     pub heuristic: Heuristic,
     /// Whether local search narrows it afterwards.
     pub narrows: bool,
@@ -49,7 +49,7 @@ impl std::fmt::Display for Recipe {
 }
 
 /// The problem's shape, on the leaders that share a constraint with another.
-pub(super) struct Skeleton<'p> {
+pub(crate) struct Skeleton<'p> {
     problem: &'p Problem,
     /// By vertex, rising.
     variables: Vec<Var>,

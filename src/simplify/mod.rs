@@ -4,23 +4,26 @@
 mod backbone;
 mod eliminate;
 mod equivalences;
+mod problem;
 mod subsume;
 mod vivify;
 
-use super::problem::{Problem, normalize_clause};
-use super::sat::{Propagator, Solver};
-use super::technique::{Technique, Techniques};
 use crate::base::budget::{Budget, Meter, Work};
 use crate::base::error::Limit;
 use crate::base::limits::Phase;
 use crate::base::rows::Rows;
+use crate::base::technique::{Technique, Techniques};
 use crate::cnf::{Lit, Var, parity};
+use crate::sat::{Propagator, Solver};
+
+pub(crate) use problem::Problem;
+use problem::normalize_clause;
 
 type Outcome<T = ()> = Result<T, Limit>;
 
 const MOST_ROUNDS: usize = 4;
 
-pub(super) fn simplify(
+pub(crate) fn simplify(
     problem: Problem,
     techniques: Techniques,
     budget: &Budget,

@@ -4,29 +4,31 @@ mod constraint;
 mod eliminate;
 mod groups;
 mod schedule;
+mod tree;
 
 use std::sync::Arc;
 
-use super::Compiler;
-use super::problem::Problem;
-use super::technique::Technique;
 use crate::base::budget::{Budget, Meter};
 use crate::base::limits::Phase;
+use crate::base::technique::{Technique, Techniques};
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Step, Worker, thaw};
+use crate::simplify::Problem;
 use crate::word::{Edge, Level, Place};
 use constraint::Constraints;
 use groups::Groups;
-pub(super) use groups::is_mostly_xors;
-use schedule::Tree;
+pub(crate) use groups::is_mostly_xors;
+pub use schedule::Schedule;
+use tree::Tree;
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
-pub(super) fn conjoin(
+pub(crate) fn conjoin(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
-    settings: &Compiler,
+    schedule: Schedule,
+    techniques: Techniques,
     budget: &Budget,
 ) -> Step<Graph> {
     budget.enter(Phase::Conjoin);
@@ -38,17 +40,16 @@ pub(super) fn conjoin(
     }
     let mut meter = Meter::new(budget);
     let constraints =
-        Constraints::of(&Groups::of(problem, &places, settings.techniques(), &mut meter)?, &places);
+        Constraints::of(&Groups::of(problem, &places, techniques, &mut meter)?, &places);
     let hidden: Vec<Place> = sequence
         .iter()
         .filter(|var| !problem.is_shown[var.index()])
         .map(|var| places[var.index()])
         .collect();
-    let tree = Tree::new(
+    let tree = schedule.tree(
         &constraints,
-        settings.schedule,
         &hidden,
-        settings.techniques.has(Technique::BucketElimination),
+        techniques.has(Technique::BucketElimination),
         &mut meter,
     )?;
     // A statement of its own, so that the result is the engine's last handle.

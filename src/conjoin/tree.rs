@@ -1,14 +1,10 @@
-//! Schedules: binary trees over the constraints, with each hidden variable quantified at the lowest
-//! step that has all its occurrences.
+//! A binary tree of conjunctions over the constraints, with each hidden variable quantified at the
+//! lowest step that has all its occurrences.
 
 use std::cmp::Reverse;
 
 use super::constraint::Constraints;
-use super::eliminate::eliminate;
-use crate::base::budget::Meter;
 use crate::base::rows::Rows;
-use crate::compile::Schedule;
-use crate::engine::Step;
 use crate::word::Place;
 
 /// Step `i` is constraint `i` while there are constraints; later steps conjoin two earlier ones,
@@ -21,40 +17,14 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// `hidden` is sorted.
-    pub fn new(
-        constraints: &Constraints,
-        schedule: Schedule,
-        hidden: &[Place],
-        eliminates: bool,
-        meter: &mut Meter<'_>,
-    ) -> Step<Tree> {
-        let count = constraints.len();
-        let mut tree = Tree {
-            constraints: count,
+    /// The leaves alone.
+    pub fn new(constraints: usize) -> Tree {
+        Tree {
+            constraints,
             merges: Vec::new(),
-            leaves: vec![1; count],
+            leaves: vec![1; constraints],
             quantified: Rows::default(),
-        };
-        let steps: Vec<usize> = (0..count).collect();
-        match schedule {
-            _ if count == 0 => {}
-            Schedule::Input => _ = tree.chain(&steps),
-            Schedule::Balanced => _ = tree.balanced(&steps),
-            Schedule::Auto if eliminates && !hidden.is_empty() => {
-                let left = eliminate(&mut tree, constraints, hidden, meter)?;
-                tree.bottom_up(
-                    left.into_iter()
-                        .map(|(step, places)| (span(places.into_iter()), step))
-                        .collect(),
-                );
-            }
-            Schedule::Auto | Schedule::Buckets => tree.bottom_up(
-                steps.into_iter().map(|step| (span(constraints.places(step)), step)).collect(),
-            ),
         }
-        tree.quantified = tree.place_quantifiers(constraints, hidden);
-        Ok(tree)
     }
 
     pub fn top(&self) -> Option<usize> {
@@ -83,7 +53,7 @@ impl Tree {
 
     /// From the lowest top level up, with the steps of each level conjoined first. Each conjunction
     /// then rebuilds only the top of the result so far, down to where its own constraints end.
-    fn bottom_up(&mut self, mut steps: Vec<([Place; 2], usize)>) {
+    pub fn bottom_up(&mut self, mut steps: Vec<([Place; 2], usize)>) {
         steps.sort_by_key(|&(span, _)| Reverse(span));
         let buckets = steps
             .chunk_by(|a, b| a.0[0] == b.0[0])
@@ -97,11 +67,11 @@ impl Tree {
         if steps.len() <= 32 { self.chain(steps) } else { self.balanced(steps) }
     }
 
-    fn chain(&mut self, steps: &[usize]) -> usize {
+    pub fn chain(&mut self, steps: &[usize]) -> usize {
         steps[1..].iter().fold(steps[0], |sofar, &next| self.merge(sofar, next))
     }
 
-    fn balanced(&mut self, steps: &[usize]) -> usize {
+    pub fn balanced(&mut self, steps: &[usize]) -> usize {
         if let [only] = *steps {
             return only;
         }
@@ -111,8 +81,8 @@ impl Tree {
     }
 
     /// Steps come after their parts, so the first step that unites a variable's leftmost and
-    /// rightmost leaf is the one that has all its occurrences.
-    fn place_quantifiers(&self, constraints: &Constraints, hidden: &[Place]) -> Rows<Place> {
+    /// rightmost leaf is the one that has all its occurrences. `hidden` is sorted.
+    pub fn place_quantifiers(&mut self, constraints: &Constraints, hidden: &[Place]) {
         let steps = self.leaves.len();
         // The leaves under each step are `start[step]..start[step] + leaves[step]`, left to right.
         let (mut start, mut parent) = (vec![0; steps], vec![0; steps]);
@@ -140,12 +110,6 @@ impl Tree {
             }
             Some((step, place))
         });
-        Rows::grouped(steps, homes.collect::<Vec<_>>().into_iter())
+        self.quantified = Rows::grouped(steps, homes.collect::<Vec<_>>().into_iter());
     }
-}
-
-/// The first and the last of some sorted places.
-fn span(mut places: impl DoubleEndedIterator<Item = Place>) -> [Place; 2] {
-    let first = places.next().unwrap_or(Place::TERMINAL);
-    [first, places.next_back().unwrap_or(first)]
 }

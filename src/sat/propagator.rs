@@ -5,11 +5,11 @@ use crate::cnf::{Lit, Var};
 
 /// Where a clause of three or more literals starts in the arena.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::compile) struct ClauseId(u32);
+pub(crate) struct ClauseId(u32);
 
 /// Why a literal holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::compile) enum Reason {
+pub(crate) enum Reason {
     Decision,
     /// The other literal of a binary clause, which is false.
     Binary(Lit),
@@ -18,7 +18,7 @@ pub(in crate::compile) enum Reason {
 }
 
 /// A false literal, and the clause that demands it.
-pub(in crate::compile) type Conflict = (Lit, Reason);
+pub(crate) type Conflict = (Lit, Reason);
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -38,7 +38,7 @@ const HEADER: usize = 3;
 const WORK_PER_LITERAL: Work = 14;
 const WORK_PER_WATCH: Work = 7;
 
-pub(in crate::compile) struct Propagator {
+pub(crate) struct Propagator {
     /// By literal: 1 if it holds, -1 if its negation does.
     values: Vec<i8>,
     /// By variable: the depth at which it was assigned, and why.

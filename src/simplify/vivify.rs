@@ -4,7 +4,7 @@
 
 use super::{Core, Outcome};
 use crate::cnf::Lit;
-use crate::compile::sat::Propagator;
+use crate::sat::Propagator;
 
 pub(super) fn vivify(core: &mut Core<'_>) -> Outcome {
     let until = core.allowance(5_000_000, 1_000);

@@ -3,9 +3,9 @@
 
 use std::collections::VecDeque;
 
+use super::problem::normalize_clause;
 use super::{Core, Outcome};
 use crate::cnf::{Lit, Var};
-use crate::compile::problem::normalize_clause;
 
 const MOST_PAIRS: usize = 400;
 const LONGEST_RESOLVENT: usize = 16;

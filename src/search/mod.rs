@@ -14,15 +14,15 @@ mod searcher;
 
 use std::sync::{Mutex, OnceLock};
 
-use super::problem::Problem;
-use super::technique::{Technique, Techniques};
 use crate::base::budget::Budget;
 use crate::base::error::Limit;
 use crate::base::limits::Phase;
+use crate::base::technique::{Technique, Techniques};
 use crate::base::threads;
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::Store;
+use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
 use formula::Ranked;
@@ -40,7 +40,7 @@ struct Shared {
 }
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
-pub(super) fn search(
+pub(crate) fn search(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],

@@ -12,9 +12,9 @@ use rustc_hash::FxHashSet;
 use crate::base::budget::Meter;
 use crate::base::error::Limit;
 use crate::base::rows::Rows;
+use crate::base::technique::{Technique, Techniques};
 use crate::cnf::Lit;
-use crate::compile::problem::Problem;
-use crate::compile::technique::{Technique, Techniques};
+use crate::simplify::Problem;
 use crate::word::Place;
 
 /// Which of a group's literals must hold.
@@ -119,7 +119,7 @@ fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [Role]) {
 }
 
 /// Whether XOR constraints, written as such or as clauses, are over half of the problem's literals.
-pub(in crate::compile) fn is_mostly_xors(problem: &Problem) -> bool {
+pub(crate) fn is_mostly_xors(problem: &Problem) -> bool {
     let mut roles = vec![Role::Itself; problem.clauses.len()];
     find_xors(&problem.clauses, &mut roles);
     let others =

@@ -15,14 +15,14 @@ const PRECIOUS_GLUE: u32 = 2;
 const LEAST_RUN: u64 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::compile) enum Answer {
+pub(crate) enum Answer {
     /// The scope's values can be read until the next call.
     Satisfiable,
     Unsatisfiable,
     Unknown,
 }
 
-pub(in crate::compile) struct Solver {
+pub(crate) struct Solver {
     pub propagator: Propagator,
     /// The value that each variable is tried with first.
     pub phases: Vec<bool>,
@@ -199,7 +199,6 @@ mod tests {
 
     use super::*;
     use crate::base::budget::Budget;
-    use crate::compile::problem::Problem;
     use crate::testing::{self, for_seeds};
     use crate::{Formula, Limits};
 
@@ -207,11 +206,12 @@ mod tests {
     fn answers_under_assumptions_match_brute_force_across_clean_ups() {
         for_seeds(150, |random| {
             let (mut formula, all) = (Formula::new(14), Var::first(14).collect::<Vec<_>>());
-            (0..random.random_range(60..150))
-                .for_each(|_| formula.add_clause(testing::random_literals(random, &all, 4)));
-            let (problem, models) = (Problem::of(&formula), testing::models(&formula));
-            assert_eq!(problem.original, all);
-            let mut solver = Solver::new(Propagator::new(14, problem.clauses.iter()));
+            for _ in 0..random.random_range(60..150) {
+                let chosen = testing::shuffled(random, 14);
+                formula.add_clause(chosen[..4].iter().map(|var| var.lit(random.random())));
+            }
+            let models = testing::models(&formula);
+            let mut solver = Solver::new(Propagator::new(14, formula.clauses()));
             let budget = Budget::start(&Limits::default());
             let mut assumptions = Vec::new();
             for _ in 0..30 {

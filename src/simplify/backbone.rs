@@ -4,7 +4,7 @@
 
 use super::{Core, Outcome};
 use crate::cnf::Lit;
-use crate::compile::sat::{Answer, Solver};
+use crate::sat::{Answer, Solver};
 
 pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Outcome {
     let mut scope = core.variables();

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::constraint::Constraints;
-use super::schedule::Tree;
+use super::tree::Tree;
 use crate::base::budget::Meter;
 use crate::engine::Step;
 use crate::word::Place;

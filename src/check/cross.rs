@@ -4,9 +4,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::plan::Plan;
+use super::Check;
 use super::referee::{Referee, Verdict};
-use super::{Check, Compiled};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::limits::Phase;
@@ -19,9 +18,14 @@ fn grace(build_time: Duration, budget: &Budget) -> Duration {
     (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
 }
 
-/// Carries out `plan` with the solver beside it. If the solver refutes the formula first, and its
-/// proof holds, the build is cut short.
-pub(super) fn beside(formula: &Formula, budget: &Budget, plan: &Plan<'_>) -> Result<Compiled> {
+/// Runs `build` with the solver beside it, and checks the `diagram` in its result. If the solver
+/// refutes the formula first, and its proof holds, the build is cut short and there is no result.
+pub(crate) fn beside<T>(
+    formula: &Formula,
+    budget: &Budget,
+    build: impl FnOnce(&Budget) -> Result<T>,
+    diagram: fn(&T) -> &Diagram,
+) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
     let (building, solving) = (budget.haltable(), budget.haltable());
     let (verdicts, verdict) = mpsc::channel();
@@ -39,7 +43,7 @@ pub(super) fn beside(formula: &Formula, budget: &Budget, plan: &Plan<'_>) -> Res
             }
             is_proved
         })?;
-        let built = plan.build(&building);
+        let built = build(&building);
         let patience = grace(started.elapsed(), budget);
         let verdict = if built.is_ok() {
             budget.enter(Phase::Check);
@@ -49,21 +53,14 @@ pub(super) fn beside(formula: &Formula, budget: &Budget, plan: &Plan<'_>) -> Res
         };
         solving.halt();
         let is_proved = threads::join(solver);
-        let mut compiled = match built {
-            Err(Error::Limit(_)) if is_proved => return refuted(plan, budget),
+        let built = match built {
+            Err(Error::Limit(_)) if is_proved => return Ok(None),
             built => built?,
         };
-        compiled.report.check =
-            judge(formula, &compiled.diagram, verdict.ok().and_then(Result::ok), budget, patience)?;
-        Ok(compiled)
+        let check =
+            judge(formula, diagram(&built), verdict.ok().and_then(Result::ok), budget, patience)?;
+        Ok(Some((built, check)))
     })
-}
-
-fn refuted(plan: &Plan<'_>, budget: &Budget) -> Result<Compiled> {
-    let mut compiled = plan.unsatisfiable(budget)?;
-    compiled.report.check = Check::Passed;
-    compiled.report.refuted_by_solver = true;
-    Ok(compiled)
 }
 
 /// Holds the diagram against the solver's verdict, and one of its models against the formula.

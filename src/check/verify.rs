@@ -1,10 +1,10 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
+use super::referee::{Referee, Verdict};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Error, Limit, Result};
 use crate::base::limits::{Limits, Phase};
 use crate::cnf::{Formula, Lit, Var};
-use crate::compile::referee::{Referee, Verdict};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
 

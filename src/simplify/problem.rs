@@ -5,7 +5,7 @@ use crate::cnf::{Formula, Lit, Var};
 
 /// No row has a variable twice, and each is sorted.
 #[derive(Clone, Default)]
-pub(super) struct Problem {
+pub(crate) struct Problem {
     /// The user's variable behind each of the problem's.
     pub original: Vec<Var>,
     /// Hidden variables are to be quantified away.
@@ -100,7 +100,7 @@ impl Problem {
 }
 
 /// Sorts a clause and drops repeats. Returns false if it always holds.
-pub(super) fn normalize_clause(clause: &mut Vec<Lit>) -> bool {
+pub(crate) fn normalize_clause(clause: &mut Vec<Lit>) -> bool {
     clause.sort_unstable();
     clause.dedup();
     clause.windows(2).all(|pair| pair[0].var() != pair[1].var())

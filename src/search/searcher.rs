@@ -7,8 +7,8 @@ use super::residual::{Component, Residual};
 use crate::base::budget::{Meter, Work};
 use crate::base::error::Limit;
 use crate::cnf::Lit;
-use crate::compile::sat::Propagator;
 use crate::engine::Worker;
+use crate::sat::Propagator;
 use crate::word::{Edge, Place};
 
 /// After a dead end, this many branches are put to the oracle before they are entered. Where
