@@ -59,8 +59,10 @@ def check(binaries, source, folder):
     agree = {
         "ddnnife": int(ddnnife.Ddnnf.from_file(nnf, None).rc()) == ours,
         "cudd": math.isclose(cudd_count(dddmp), ours, rel_tol=1e-12),
-        "dd.dddmp": pure_python_count(dddmp) == ours,
     }
+    # The grammar of dd.dddmp has no empty list, so it cannot read any constant function.
+    if 0 < ours < 2 ** info["shown"]:
+        agree["dd.dddmp"] = pure_python_count(dddmp) == ours
     if shutil.which("oxidd-cli"):
         capacities = ["--inner-node-capacity", "4000000", "--apply-cache-capacity", "1024"]
         report = run("oxidd-cli", *capacities, "--count-models", "-i", dddmp)
