@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::error::Limit;
+use super::error::{Limit, Limited};
 use super::limits::{Limits, Phase, Progress};
 use super::system;
 use super::threads::lock;
@@ -18,7 +18,7 @@ pub(crate) type Work = u64;
 /// Holds one of several competing attempts back while the others catch up.
 pub(crate) trait Pace: Send + Sync {
     /// Accounts for `work`. It may block, and fails once the attempt has lost.
-    fn spend(&self, work: Work) -> Result<(), Limit>;
+    fn spend(&self, work: Work) -> Limited;
     /// Whether the competition is over, so that work need no longer be reproducible.
     fn is_alone(&self) -> bool;
     /// Notes the share of the job that is done, from 0 to 1.
@@ -29,7 +29,7 @@ pub(crate) trait Pace: Send + Sync {
 struct Allowance(Mutex<Option<Work>>);
 
 impl Pace for Allowance {
-    fn spend(&self, work: Work) -> Result<(), Limit> {
+    fn spend(&self, work: Work) -> Limited {
         let mut left = lock(&self.0);
         *left = left.and_then(|left| left.checked_sub(work));
         left.map(drop).ok_or(Limit::Cancelled)
@@ -90,8 +90,8 @@ impl Budget {
     pub fn within<T>(
         &self,
         work: Work,
-        attempt: impl FnOnce(&Budget) -> Result<T, Limit>,
-    ) -> Result<Option<T>, Limit> {
+        attempt: impl FnOnce(&Budget) -> Limited<T>,
+    ) -> Limited<Option<T>> {
         let outcome = attempt(&self.paced(Arc::new(Allowance(Mutex::new(Some(work))))));
         self.spend(0).map(|()| outcome.ok())
     }
@@ -111,7 +111,7 @@ impl Budget {
     }
 
     /// Accounts for `work`, and says whether to go on. Loops call it about every 100 µs.
-    pub fn spend(&self, work: Work) -> Result<(), Limit> {
+    pub fn spend(&self, work: Work) -> Limited {
         if self.job.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Limit::Time);
         }
@@ -175,7 +175,7 @@ pub(crate) struct Reservation {
 
 impl Reservation {
     /// Holds `bytes` in all. On failure the reservation is as it was.
-    pub fn resize(&mut self, bytes: usize) -> Result<(), Limit> {
+    pub fn resize(&mut self, bytes: usize) -> Limited {
         let change = |used: usize| {
             let total = (used - self.bytes).saturating_add(bytes);
             (total <= self.job.memory).then_some(total)
@@ -207,7 +207,7 @@ impl<'a> Meter<'a> {
     }
 
     #[inline]
-    pub fn spend(&mut self, work: Work) -> Result<(), Limit> {
+    pub fn spend(&mut self, work: Work) -> Limited {
         self.total += work;
         if self.total - self.reported < Self::BATCH {
             return Ok(());

@@ -5,6 +5,9 @@ use std::{fmt, io};
 /// A result whose error is this library's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The outcome of work that only a limit can stop.
+pub(crate) type Limited<T = ()> = Result<T, Limit>;
+
 /// Why an operation gave no answer.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

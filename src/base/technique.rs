@@ -9,7 +9,7 @@ pub(crate) enum Technique {
     Elimination,
     XorGroups,
     AtMostOneGroups,
-    Parts,
+    Islands,
     Natural,
     Force,
     MinFill,

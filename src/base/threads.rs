@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
-use super::error::Limit;
+use super::error::{Limit, Limited};
 use super::system::Ulimit;
 
 /// The levels of recursion that any thread's stack is taken to hold.
@@ -28,7 +28,7 @@ pub(crate) fn stack_bytes(levels: usize) -> usize {
 
 /// Fails unless stacks of this many bytes fit, with room to spare: a new thread maps a little more
 /// by itself, and aborts the process if it cannot.
-pub(crate) fn ensure_room(stacks: usize) -> Result<(), Limit> {
+pub(crate) fn ensure_room(stacks: usize) -> Limited {
     if Ulimit::room().is_some_and(|room| room < stacks + (4 << 20)) {
         Err(Limit::Memory)
     } else {
@@ -46,7 +46,7 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     levels: usize,
     job: impl FnOnce() -> T + Send + 'scope,
-) -> Result<ScopedJoinHandle<'scope, T>, Limit> {
+) -> Limited<ScopedJoinHandle<'scope, T>> {
     let job = move || {
         LEVELS.set(levels.max(SHALLOW_LEVELS));
         job()

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use varisat::{ExtendFormula, ProofFormat, Solver, solver::SolverError};
 
 use crate::base::budget::Budget;
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::cnf::{Formula, Lit, Var, parity};
 
 pub(crate) enum Verdict {
@@ -26,7 +26,7 @@ pub(crate) struct Referee<'a> {
     /// The variables in use, counting those made up for XOR constraints and definitions.
     variables: usize,
     clauses: usize,
-    stopped: Result<(), Limit>,
+    stopped: Limited,
 }
 
 /// varisat has no interrupt, but it stops when its proof cannot be written. So this is a proof
@@ -38,7 +38,7 @@ struct Stop<'a> {
 }
 
 impl Stop<'_> {
-    fn check(self) -> Result<(), Limit> {
+    fn check(self) -> Limited {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)
         } else {
@@ -136,7 +136,7 @@ impl<'a> Referee<'a> {
     }
 
     /// A solver that was stopped has no verdict.
-    pub fn solve(mut self) -> Result<Verdict, Limit> {
+    pub fn solve(mut self) -> Limited<Verdict> {
         self.stopped?;
         match self.solver.solve() {
             Ok(true) => {

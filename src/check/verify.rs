@@ -2,7 +2,7 @@
 
 use super::referee::{Referee, Verdict};
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, Limit, Result};
+use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::limits::{Limits, Phase};
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
@@ -166,7 +166,7 @@ impl Pass<'_> {
         &mut self,
         batch: &[(usize, Vec<Lit>)],
         meter: &mut Meter<'_>,
-    ) -> Result<Option<usize>, Limit> {
+    ) -> Limited<Option<usize>> {
         let mut relevant = 0;
         for (bit, (_, row)) in batch.iter().enumerate() {
             for lit in row {

@@ -1,18 +1,18 @@
 //! From formula to diagram: simplify, order, conjoin or search, and cross-check.
 
+mod islands;
 mod options;
-mod parts;
+mod part;
 mod plan;
 mod portfolio;
 mod race;
 mod report;
-mod slice;
 #[cfg(test)]
 mod tests;
 
 pub use options::{Compiler, Strategy, VariableOrder};
+pub use part::Part;
 pub use report::{Compiled, Report};
-pub use slice::Part;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;

@@ -79,7 +79,7 @@ impl Compiler {
 
     /// The techniques in force. Recognising groups and parts counts as simplification.
     pub(super) fn techniques(&self) -> Techniques {
-        let structural = [Technique::XorGroups, Technique::AtMostOneGroups, Technique::Parts];
+        let structural = [Technique::XorGroups, Technique::AtMostOneGroups, Technique::Islands];
         self.techniques.without(if self.simplify { &[] } else { &structural })
     }
 

@@ -1,10 +1,10 @@
-//! The compile's outline: simplify, split into parts, have each part won, and assemble the diagram.
+//! The compile's outline: simplify, split into islands, have each won, and assemble the diagram.
 
 use super::options::Listed;
 use super::portfolio::{Contest, Solution};
-use super::{Compiled, Compiler, Part, Report, VariableOrder, parts};
+use super::{Compiled, Compiler, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
-use crate::base::error::{Limit, Result};
+use crate::base::error::{Limited, Result};
 use crate::base::technique::Technique;
 use crate::cnf::{Formula, Var};
 use crate::diagram::{Diagram, Graph, Order, Signature};
@@ -36,7 +36,7 @@ impl<'a> Plan<'a> {
         Ok(Plan { settings, formula, fixed })
     }
 
-    fn problem(&self, budget: &Budget) -> Result<Problem, Limit> {
+    fn problem(&self, budget: &Budget) -> Limited<Problem> {
         let problem = Problem::of(self.formula);
         if self.settings.simplify {
             simplify::simplify(problem, self.settings.techniques, budget)
@@ -61,13 +61,13 @@ impl<'a> Plan<'a> {
         if problem.clauses.iter().any(<[_]>::is_empty) {
             return self.unsatisfiable(budget);
         }
-        let is_split = self.fixed.is_none() && self.settings.techniques().has(Technique::Parts);
-        let parts = parts::split(&problem, is_split, budget.is_squeezed());
+        let is_split = self.fixed.is_none() && self.settings.techniques().has(Technique::Islands);
+        let islands = islands::split(&problem, is_split, budget.is_squeezed());
         drop(problem);
 
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
-        for part in &parts {
-            let solution = self.contest(part, placed.len())?.run(budget)?;
+        for island in &islands {
+            let solution = self.contest(island, placed.len())?.run(budget)?;
             if solution.graph == Graph::constant(false) {
                 return self.finish(
                     solution.graph.clone(),
@@ -80,8 +80,8 @@ impl<'a> Plan<'a> {
                 solution
                     .sequence
                     .iter()
-                    .filter(|var| part.is_shown[var.index()])
-                    .map(|var| part.original[var.index()]),
+                    .filter(|var| island.is_shown[var.index()])
+                    .map(|var| island.original[var.index()]),
             );
             solutions.push(solution);
         }
@@ -101,7 +101,7 @@ impl<'a> Plan<'a> {
         self.finish(Graph::constant(false), self.order(&[])?, report, budget)
     }
 
-    /// The contest for a part below `above` shown variables.
+    /// The contest for an island below `above` shown variables.
     fn contest<'p>(&'p self, problem: &'p Problem, above: usize) -> Result<Contest<'p>> {
         let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
         let Some(fixed) = &self.fixed else {
@@ -176,7 +176,7 @@ fn report(solutions: &[Solution]) -> Report {
 
 /// Conjoins graphs that each lie wholly above the next. The result is flat if they all are, or if
 /// flattening turns out to be cheap.
-fn assemble(mut graphs: Vec<Graph>, levels: usize, budget: &Budget) -> Result<Graph, Limit> {
+fn assemble(mut graphs: Vec<Graph>, levels: usize, budget: &Budget) -> Limited<Graph> {
     let are_flat = graphs.iter().all(Graph::is_flat);
     let graph = if graphs.len() == 1 {
         graphs.remove(0)

@@ -1,9 +1,9 @@
-//! Which attempts compete for one part of the formula, and with what share of the work.
+//! Which attempts compete for one island of the formula, and with what share of the work.
 
 use super::race::{self, Entrant};
 use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::{Budget, Meter, Work};
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::technique::Technique;
 use crate::cnf::Var;
@@ -76,7 +76,7 @@ pub(super) struct Contest<'a> {
 }
 
 impl Contest<'_> {
-    pub fn run(&self, budget: &Budget) -> Result<Solution, Limit> {
+    pub fn run(&self, budget: &Budget) -> Limited<Solution> {
         budget.enter(Phase::Order);
         let (skeleton, depth) = (&Skeleton::of(self.problem), self.problem.len());
         let mut methods = self.methods();
@@ -98,7 +98,7 @@ impl Contest<'_> {
     }
 
     /// The order of the favourite, for when there can be no race.
-    pub fn likeliest_sequence(&self, budget: &Budget) -> Result<Vec<Var>, Limit> {
+    pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<Vec<Var>> {
         self.sequence(&Skeleton::of(self.problem), self.methods()[0].0, budget)
     }
 
@@ -168,7 +168,7 @@ impl Contest<'_> {
         skeleton: &Skeleton<'_>,
         method: Method,
         budget: &Budget,
-    ) -> Result<Vec<Var>, Limit> {
+    ) -> Limited<Vec<Var>> {
         self.sequence.clone().map_or_else(
             || skeleton.order(method.recipe, method.is_search, &mut Meter::new(budget)),
             Ok,
@@ -185,7 +185,7 @@ impl Contest<'_> {
         skeleton: &Skeleton<'_>,
         method: Method,
         budget: &Budget,
-    ) -> Result<Solution, Limit> {
+    ) -> Limited<Solution> {
         let Contest { settings, problem, levels, .. } = self;
         let sequence = self.sequence(skeleton, method, budget)?;
         let (strategy, mut graph) =

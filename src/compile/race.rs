@@ -9,7 +9,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::base::budget::{Budget, Pace, Work};
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 
 /// About half a minute for an attempt that runs at full speed.
@@ -17,7 +17,7 @@ const HORIZON: Work = 30_000_000_000;
 /// An attempt keeps its core until it leads by this much, or by an eighth of its clock.
 const LEAST_LEAD: Work = 2_000_000;
 
-type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Result<T, Limit> + Sync + 'a>;
+type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Sync + 'a>;
 
 pub(super) struct Entrant<'a, T> {
     /// Its clock at the start. An easy problem is over before the late entrants cost anything.
@@ -32,7 +32,7 @@ pub(super) fn run<T: Send>(
     mut entrants: Vec<Entrant<'_, T>>,
     levels: usize,
     budget: &Budget,
-) -> Result<T, Limit> {
+) -> Limited<T> {
     loop {
         if let [only] = &entrants[..] {
             return threads::with_stack(levels, || (only.attempt)(budget));
@@ -50,7 +50,7 @@ fn heat<T: Send>(
     entrants: &[Entrant<'_, T>],
     levels: usize,
     budget: &Budget,
-) -> Result<Result<T, usize>, Limit> {
+) -> Limited<Result<T, usize>> {
     let scale = if budget.is_squeezed() { 10_000_000 } else { 1 };
     let lanes = entrants.iter().map(|entrant| Lane {
         clock: entrant.start / scale,
@@ -196,7 +196,7 @@ impl State {
         }
     }
 
-    fn retire(&mut self, lane: usize, outcome: Result<(), Limit>) {
+    fn retire(&mut self, lane: usize, outcome: Limited) {
         match outcome {
             _ if self.has_lost(lane) => {}
             Ok(()) => self.leader = Some((self.lanes[lane].clock, lane)),
@@ -217,7 +217,7 @@ struct Runner {
 impl Runner {
     fn run<T>(
         self: Arc<Self>,
-        attempt: impl Fn(&Budget) -> Result<T, Limit>,
+        attempt: impl Fn(&Budget) -> Limited<T>,
         budget: &Budget,
     ) -> Option<T> {
         let budget = budget.paced(self.clone());
@@ -233,7 +233,7 @@ impl Runner {
 }
 
 impl Pace for Runner {
-    fn spend(&self, work: Work) -> Result<(), Limit> {
+    fn spend(&self, work: Work) -> Limited {
         let mut state = lock(&self.track.state);
         if state.survivor != Some(self.lane) {
             let lane = &mut state.lanes[self.lane];
@@ -274,7 +274,7 @@ mod tests {
         start: Work,
         handicap: Work,
         steps: u64,
-        outcome: Result<char, Limit>,
+        outcome: Limited<char>,
     ) -> Entrant<'a, char> {
         let attempt = move |budget: &Budget| {
             budget.advance(1.0 / steps as f64);
@@ -283,7 +283,7 @@ mod tests {
         Entrant { start, handicap, attempt: Box::new(attempt) }
     }
 
-    fn winner<'a>(field: impl Fn() -> Vec<Entrant<'a, char>>) -> Result<char, Limit> {
+    fn winner<'a>(field: impl Fn() -> Vec<Entrant<'a, char>>) -> Limited<char> {
         let outcomes = [1, 2, 8]
             .map(|threads| run(field(), 0, &Budget::start(&Limits::default().threads(threads))));
         assert_eq!([outcomes[0]; 3], outcomes);

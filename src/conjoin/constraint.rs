@@ -1,8 +1,9 @@
 //! Each constraint's diagram, written down directly in time linear in its length.
 
 use super::groups::{Groups, Shape};
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
-use crate::engine::{Step, Worker};
+use crate::engine::Worker;
 use crate::word::{Edge, Place};
 
 pub(super) struct Constraints {
@@ -31,7 +32,7 @@ impl Constraints {
         self.literals[index].iter().map(|&(place, _)| place)
     }
 
-    pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Step {
+    pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Limited<Edge> {
         let shape = self.shapes[index];
         let mut below = Edge::constant(shape == Shape::Fan);
         for (at, &(place, value)) in self.literals[index].iter().enumerate().rev() {

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::constraint::Constraints;
 use super::tree::Tree;
 use crate::base::budget::Meter;
-use crate::engine::Step;
+use crate::base::error::Limited;
 use crate::word::Place;
 
 /// Adds the buckets to `tree`. Returns the steps that are left, each with the places that it reads.
@@ -16,7 +16,7 @@ pub(super) fn eliminate(
     constraints: &Constraints,
     hidden: &[Place],
     meter: &mut Meter<'_>,
-) -> Step<Vec<(usize, Vec<Place>)>> {
+) -> Limited<Vec<(usize, Vec<Place>)>> {
     // By step: the places that its result reads, until it is conjoined further.
     let mut reads: Vec<Option<Vec<Place>>> =
         (0..constraints.len()).map(|step| Some(constraints.places(step).collect())).collect();

@@ -10,7 +10,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::base::budget::Meter;
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::base::technique::{Technique, Techniques};
 use crate::cnf::Lit;
@@ -49,7 +49,7 @@ impl Groups {
         places: &[Place],
         techniques: Techniques,
         meter: &mut Meter<'_>,
-    ) -> Result<Groups, Limit> {
+    ) -> Limited<Groups> {
         let mut roles = vec![Role::Itself; problem.clauses.len()];
         meter.spend(100 * roles.len() as u64)?;
         if techniques.has(Technique::XorGroups) {

@@ -9,11 +9,12 @@ mod tree;
 use std::sync::Arc;
 
 use crate::base::budget::{Budget, Meter};
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::technique::{Technique, Techniques};
 use crate::cnf::Var;
 use crate::diagram::Graph;
-use crate::engine::{Engine, Root, Step, Worker, thaw};
+use crate::engine::{Engine, Root, Worker, thaw};
 use crate::simplify::Problem;
 use crate::word::{Edge, Level, Place};
 use constraint::Constraints;
@@ -30,7 +31,7 @@ pub(crate) fn conjoin(
     schedule: Schedule,
     techniques: Techniques,
     budget: &Budget,
-) -> Step<Graph> {
+) -> Limited<Graph> {
     budget.enter(Phase::Conjoin);
     // Hidden variables need levels only until they are quantified. The gaps are closed afterwards.
     let has_hidden = problem.has_hidden();
@@ -77,13 +78,13 @@ pub(crate) fn conjoin(
 const BATCH: usize = 4;
 
 /// Works through the tree depth-first, so that only a path's worth of results is alive.
-fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Step<Root> {
+fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Limited<Root> {
     let Some(top) = tree.top() else { return Ok(engine.constant(true)) };
     let mut results: Vec<Root> = Vec::new();
     let mut pending = vec![(top, false)];
     let mut done = 0;
     while let Some((step, is_ready)) = pending.pop() {
-        let result = match tree.parts(step) {
+        let result = match tree.operands(step) {
             Some(_) if is_ready => {
                 let operands = results.split_off(results.len() - 2);
                 engine.run(|worker| {
@@ -112,8 +113,13 @@ fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Step<Roo
     Ok(results.pop().expect("the top step leaves one result"))
 }
 
-fn subtree(worker: &mut Worker<'_>, constraints: &Constraints, tree: &Tree, step: usize) -> Step {
-    let (f, g) = match tree.parts(step) {
+fn subtree(
+    worker: &mut Worker<'_>,
+    constraints: &Constraints,
+    tree: &Tree,
+    step: usize,
+) -> Limited<Edge> {
+    let (f, g) = match tree.operands(step) {
         None => (constraints.build(worker, step)?, Edge::TRUE),
         Some([first, second]) => worker.both(
             |worker| subtree(worker, constraints, tree, first),

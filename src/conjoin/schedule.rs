@@ -4,7 +4,7 @@ use super::constraint::Constraints;
 use super::eliminate::eliminate;
 use super::tree::Tree;
 use crate::base::budget::Meter;
-use crate::engine::Step;
+use crate::base::error::Limited;
 use crate::word::Place;
 
 /// The sequence in which clauses are conjoined. It changes the effort, never the function.
@@ -30,7 +30,7 @@ impl Schedule {
         hidden: &[Place],
         eliminates: bool,
         meter: &mut Meter<'_>,
-    ) -> Step<Tree> {
+    ) -> Limited<Tree> {
         let (mut tree, steps) =
             (Tree::new(constraints.len()), Vec::from_iter(0..constraints.len()));
         match self {

@@ -31,7 +31,7 @@ impl Tree {
         self.leaves.len().checked_sub(1)
     }
 
-    pub fn parts(&self, step: usize) -> Option<[usize; 2]> {
+    pub fn operands(&self, step: usize) -> Option<[usize; 2]> {
         step.checked_sub(self.constraints).map(|merge| self.merges[merge])
     }
 
@@ -80,14 +80,14 @@ impl Tree {
         self.merge(first, second)
     }
 
-    /// Steps come after their parts, so the first step that unites a variable's leftmost and
+    /// Steps come after their operands, so the first step that unites a variable's leftmost and
     /// rightmost leaf is the one that has all its occurrences. `hidden` is sorted.
     pub fn place_quantifiers(&mut self, constraints: &Constraints, hidden: &[Place]) {
         let steps = self.leaves.len();
         // The leaves under each step are `start[step]..start[step] + leaves[step]`, left to right.
         let (mut start, mut parent) = (vec![0; steps], vec![0; steps]);
         for (step, [first, second]) in
-            (0..steps).rev().filter_map(|step| Some((step, self.parts(step)?)))
+            (0..steps).rev().filter_map(|step| Some((step, self.operands(step)?)))
         {
             (start[first], start[second]) = (start[step], start[step] + self.leaves[first]);
             (parent[first], parent[second]) = (step, step);

@@ -97,18 +97,13 @@ impl Circuit {
     }
 
     pub(super) fn of(graph: &Graph, order: &Order) -> Circuit {
-        let mut ranks = vec![Var::from_index(0); order.len()];
-        order
-            .rising()
-            .enumerate()
-            .for_each(|(rank, (_, level))| ranks[level.index()] = Var::from_index(rank));
         let mut builder = Builder {
             graph,
             ranks: order.ranks_top_down(),
             circuit: Circuit::empty(),
             of_node: vec![[Value::False, Value::True]; graph.nodes.len()],
             of_word: FxHashMap::default(),
-            parts: Vec::new(),
+            conjuncts: Vec::new(),
         };
         for (index, wanted) in wanted_polarities(graph).into_iter().enumerate().skip(1) {
             for negated in [false, true].into_iter().filter(|&negated| wanted[usize::from(negated)])
@@ -154,7 +149,7 @@ enum Value {
 }
 
 #[derive(Clone, Copy)]
-enum Part {
+enum Conjunct {
     Literal(Lit),
     Child(Gate),
 }
@@ -171,7 +166,7 @@ struct Builder<'a> {
     /// The value of each edge that starts with a letter that forces nothing.
     of_word: FxHashMap<Edge, Value>,
     /// The arms under construction, innermost last.
-    parts: Vec<Part>,
+    conjuncts: Vec<Conjunct>,
 }
 
 impl Builder<'_> {
@@ -195,15 +190,15 @@ impl Builder<'_> {
     fn gate(&mut self, plans: &[Plan<'_>]) -> Value {
         let (mut starts, mut arms) = ([0; 2], 0);
         for &(literal, edges) in plans {
-            starts[arms] = self.parts.len();
-            self.parts.extend(literal.map(Part::Literal));
+            starts[arms] = self.conjuncts.len();
+            self.conjuncts.extend(literal.map(Conjunct::Literal));
             if edges.iter().all(|&edge| self.conjoin(edge)) {
                 arms += 1
             } else {
-                self.parts.truncate(starts[arms])
+                self.conjuncts.truncate(starts[arms])
             }
         }
-        match (arms, &self.parts[starts[0]..]) {
+        match (arms, &self.conjuncts[starts[0]..]) {
             (0, _) => Value::False,
             (1, []) => Value::True,
             _ => Value::Gate(self.emit(&starts[..arms])),
@@ -213,19 +208,20 @@ impl Builder<'_> {
     /// Pops the arms that begin at `starts` into a new gate.
     fn emit(&mut self, starts: &[usize]) -> Gate {
         for (arm, &start) in starts.iter().enumerate() {
-            let parts =
-                self.parts[start..starts.get(arm + 1).copied().unwrap_or(self.parts.len())].iter();
-            let literals = parts
-                .clone()
-                .filter_map(|part| if let Part::Literal(lit) = *part { Some(lit) } else { None });
+            let conjuncts = self.conjuncts
+                [start..starts.get(arm + 1).copied().unwrap_or(self.conjuncts.len())]
+                .iter();
+            let literals = conjuncts.clone().filter_map(|conjunct| {
+                if let Conjunct::Literal(lit) = *conjunct { Some(lit) } else { None }
+            });
             self.circuit.push_arm(
                 literals,
-                parts.filter_map(
-                    |part| if let Part::Child(gate) = *part { Some(gate) } else { None },
-                ),
+                conjuncts.filter_map(|conjunct| {
+                    if let Conjunct::Child(gate) = *conjunct { Some(gate) } else { None }
+                }),
             );
         }
-        self.parts.truncate(starts[0]);
+        self.conjuncts.truncate(starts[0]);
         self.circuit.close_gate()
     }
 
@@ -252,7 +248,7 @@ impl Builder<'_> {
                 }),
             };
             if low == Edge::FALSE || high == Edge::FALSE {
-                self.parts.push(Part::Literal(var.lit(low == Edge::FALSE)));
+                self.conjuncts.push(Conjunct::Literal(var.lit(low == Edge::FALSE)));
                 edge = if low == Edge::FALSE { high } else { low };
             } else if let Some(&value) = self.of_word.get(&edge) {
                 break value;
@@ -263,7 +259,7 @@ impl Builder<'_> {
             }
         };
         if let Value::Gate(gate) = value {
-            self.parts.push(Part::Child(gate));
+            self.conjuncts.push(Conjunct::Child(gate));
         }
         value != Value::False
     }

@@ -1,7 +1,8 @@
 //! The recursive operations. Each serves sequential and parallel runs alike, through
 //! [`Worker::both`].
 
-use super::worker::{Step, Worker};
+use super::worker::Worker;
+use crate::base::error::Limited;
 use crate::word::{BLOCK, Block, Edge, Place};
 
 /// Operation numbers in the cache. Those above belong to calls with a set of variables.
@@ -20,15 +21,15 @@ fn trivial_and(f: Edge, g: Edge) -> Option<Edge> {
 }
 
 impl Worker<'_> {
-    pub fn and(&mut self, f: Edge, g: Edge) -> Step {
+    pub fn and(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         self.and_below(f, g, Place::TERMINAL.block())
     }
 
-    pub fn or(&mut self, f: Edge, g: Edge) -> Step {
+    pub fn or(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         Ok(!self.and(!f, !g)?)
     }
 
-    pub fn ite(&mut self, condition: Edge, then: Edge, otherwise: Edge) -> Step {
+    pub fn ite(&mut self, condition: Edge, then: Edge, otherwise: Edge) -> Limited<Edge> {
         let (then, otherwise) = self.both(
             |worker| worker.and(condition, then),
             |worker| worker.and(!condition, otherwise),
@@ -39,13 +40,13 @@ impl Worker<'_> {
     /// `looked_up` is the last block in which this path consulted the cache. A path does so where
     /// it really branches, and once in every block, which bounds repeated work by a block's length.
     #[inline(always)]
-    fn and_below(&mut self, f: Edge, g: Edge, looked_up: Block) -> Step {
+    fn and_below(&mut self, f: Edge, g: Edge, looked_up: Block) -> Limited<Edge> {
         trivial_and(f, g).map_or_else(|| self.and_in_block(f, g, looked_up), Ok)
     }
 
     /// Gathers the literals that the conjunction forces in the operands' top block, in registers,
     /// until it branches or leaves the block.
-    fn and_in_block(&mut self, mut f: Edge, mut g: Edge, looked_up: Block) -> Step {
+    fn and_in_block(&mut self, mut f: Edge, mut g: Edge, looked_up: Block) -> Limited<Edge> {
         self.step()?;
         let (mut f_target, mut g_target) = (self.place(f), self.place(g));
         let block = f_target.min(g_target).block();
@@ -110,7 +111,7 @@ impl Worker<'_> {
         self.forced(block, forced, negative, rest)
     }
 
-    pub fn xor(&mut self, f: Edge, g: Edge) -> Step {
+    pub fn xor(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         let sign = f.is_negated() != g.is_negated();
         let (f, g) = (f.unsigned().min(g.unsigned()), f.unsigned().max(g.unsigned()));
         if f == Edge::FALSE || f == g {
@@ -135,14 +136,14 @@ impl Worker<'_> {
     }
 
     /// `∃ hidden. f ∧ g`, without building the conjunction. `hidden` is sorted.
-    pub fn and_exists(&mut self, f: Edge, g: Edge, hidden: &[Place]) -> Step {
+    pub fn and_exists(&mut self, f: Edge, g: Edge, hidden: &[Place]) -> Limited<Edge> {
         if hidden.is_empty() {
             return self.and(f, g);
         }
         self.quantify(f, g, hidden, XOR + self.store.fresh_set_number())
     }
 
-    fn quantify(&mut self, f: Edge, g: Edge, hidden: &[Place], operation: u32) -> Step {
+    fn quantify(&mut self, f: Edge, g: Edge, hidden: &[Place], operation: u32) -> Limited<Edge> {
         let (f, g) = trivial_and(f, g).map_or((f.min(g), f.max(g)), |both| (Edge::TRUE, both));
         if g.as_constant().is_some() {
             return Ok(g);
@@ -169,11 +170,11 @@ impl Worker<'_> {
     }
 
     /// `f` with the given variables fixed. `values` is sorted, with no place twice.
-    pub fn restrict(&mut self, f: Edge, values: &[(Place, bool)]) -> Step {
+    pub fn restrict(&mut self, f: Edge, values: &[(Place, bool)]) -> Limited<Edge> {
         self.fix(f, values, XOR + self.store.fresh_set_number())
     }
 
-    fn fix(&mut self, f: Edge, values: &[(Place, bool)], operation: u32) -> Step {
+    fn fix(&mut self, f: Edge, values: &[(Place, bool)], operation: u32) -> Limited<Edge> {
         let (sign, f) = (f.is_negated(), f.unsigned());
         let at = self.top(f);
         let values = from_place(values, at, |&(place, _)| place);

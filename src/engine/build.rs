@@ -1,13 +1,14 @@
 //! Putting a variable on top of a function, and taking it off again, in canonical form.
 
-use super::worker::{Step, Worker};
+use super::worker::Worker;
+use crate::base::error::Limited;
 use crate::diagram::Node;
 use crate::word::{Block, Edge, Letter, Model, Place, Reduction, Slots, Word};
 
 impl Worker<'_> {
     /// The function that is `low` or `high` as the variable at `place`, above both, is false or true.
     #[inline]
-    pub fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Step {
+    pub fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Limited<Edge> {
         let (letter, rest) = match Model::O_NUCX.reduce(Edge::branches(low, high)) {
             Reduction::OnLow(Letter::U) => return Ok(low),
             Reduction::OnLow(letter) => (letter, low),
@@ -24,7 +25,7 @@ impl Worker<'_> {
 
     /// The same function with its target in `block`, ready to take letters there.
     #[inline]
-    fn lifted(&mut self, block: Block, edge: Edge) -> Step {
+    fn lifted(&mut self, block: Block, edge: Edge) -> Limited<Edge> {
         if self.place(edge).block() == block {
             return Ok(edge);
         }
@@ -40,7 +41,7 @@ impl Worker<'_> {
         mut slots: Slots,
         negative: Slots,
         rest: Edge,
-    ) -> Step {
+    ) -> Limited<Edge> {
         if slots == 0 || rest == Edge::FALSE {
             return Ok(rest);
         }
@@ -54,7 +55,7 @@ impl Worker<'_> {
     }
 
     /// The conjunction of `rest` with literals above it, given top first as places and values.
-    pub fn cube(&mut self, literals: &[(Place, bool)], mut rest: Edge) -> Step {
+    pub fn cube(&mut self, literals: &[(Place, bool)], mut rest: Edge) -> Limited<Edge> {
         for run in literals.chunk_by(|a, b| a.0.block() == b.0.block()).rev() {
             let add = |(slots, negative), &(place, value): &(Place, bool)| {
                 (slots | 1 << place.slot(), negative | Slots::from(!value) << place.slot())
@@ -67,14 +68,18 @@ impl Worker<'_> {
 
     /// A product node for two functions, neither constant, that share no variable. The apply
     /// operations must never be given one.
-    pub fn product(&mut self, f: Edge, g: Edge) -> Step {
+    pub fn product(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         let (first, second) = if self.top(f) < self.top(g) { (f, g) } else { (g, f) };
         self.intern(Node::product(self.top(first), first, second))
     }
 
     /// The conjunction of literals and of factors that are not constant, all on disjoint variables
     /// and both sorted from the top. Each literal becomes a letter in front of what lies below it.
-    pub fn interleave(&mut self, mut literals: &[(Place, bool)], factors: &[Edge]) -> Step {
+    pub fn interleave(
+        &mut self,
+        mut literals: &[(Place, bool)],
+        factors: &[Edge],
+    ) -> Limited<Edge> {
         /// A longer chain of products would make counting multiply ever longer numbers.
         const LONGEST_CHAIN: usize = 32;
         let above = |worker: &Self, literals: &[(Place, bool)], factor| {

@@ -9,9 +9,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::rebuild::Rebuild;
 use super::support::Support;
-use super::{Step, Store, Worker};
+use super::{Store, Worker};
 use crate::base::budget::{Budget, Reservation};
+use crate::base::error::Limited;
 use crate::base::sets::DisjointSets;
 use crate::base::threads;
 use crate::diagram::{Graph, Kind};
@@ -42,13 +44,25 @@ pub(crate) struct Factored<'s> {
     bytes: usize,
 }
 
+impl<'s> Rebuild<'s> for Factored<'s> {
+    fn worker(&mut self) -> &mut Worker<'s> {
+        &mut self.worker
+    }
+
+    fn choose(&mut self, condition: Edge, high: Edge, low: Edge) -> Limited<Edge> {
+        let low = self.connect(Connective::And, !condition, low)?;
+        let high = self.connect(Connective::And, condition, high)?;
+        self.connect(Connective::Or, low, high)
+    }
+}
+
 impl Factored<'_> {
     /// The graph that `build` makes in a store of its own, recursing over up to `levels` levels.
     pub fn run(
         levels: usize,
         budget: &Budget,
-        build: impl FnOnce(&mut Factored<'_>) -> Step + Send,
-    ) -> Step<Graph> {
+        build: impl FnOnce(&mut Factored<'_>) -> Limited<Edge> + Send,
+    ) -> Limited<Graph> {
         threads::with_stack(FRAMES_PER_LEVEL * levels, || {
             let (store, (supports, results)) = (Store::new(budget.clone())?, Default::default());
             let root = build(&mut Factored {
@@ -63,13 +77,13 @@ impl Factored<'_> {
     }
 
     /// The function of `graph`, whose level `l` becomes `levels[l]`, in any order.
-    pub fn import(&mut self, graph: &Graph, levels: &[Level]) -> Step {
+    pub fn import(&mut self, graph: &Graph, levels: &[Level]) -> Limited<Edge> {
         let mut images = vec![Edge::FALSE];
         for (_, node) in graph.inner() {
             self.worker.step()?;
             let (low, high) = (
-                self.spell(graph, levels, &images, node.low())?,
-                self.spell(graph, levels, &images, node.high())?,
+                self.spell(graph, levels, node.low(), images[node.low().target().index()])?,
+                self.spell(graph, levels, node.high(), images[node.high().target().index()])?,
             );
             images.push(match node.kind() {
                 Kind::Link => low,
@@ -82,32 +96,14 @@ impl Factored<'_> {
                 Kind::Product => self.connect(Connective::And, low, high)?,
             });
         }
-        self.spell(graph, levels, &images, graph.root)
+        self.spell(graph, levels, graph.root, images[graph.root.target().index()])
     }
 
-    fn spell(&mut self, graph: &Graph, levels: &[Level], images: &[Edge], edge: Edge) -> Step {
-        graph.spell(edge, images[edge.target().index()], |level, low, high| {
-            self.decide(levels[level.index()].place(), low, high)
-        })
-    }
-
-    fn decide(&mut self, place: Place, low: Edge, high: Edge) -> Step {
-        if place < self.worker.top(low).min(self.worker.top(high)) {
-            return self.worker.decision(place, low, high);
-        }
-        let variable = self.cube(&[(place, true)])?;
-        let (low, high) = (
-            self.connect(Connective::And, !variable, low)?,
-            self.connect(Connective::And, variable, high)?,
-        );
-        self.connect(Connective::Or, low, high)
-    }
-
-    pub fn cube(&mut self, literals: &[(Place, bool)]) -> Step {
+    pub fn cube(&mut self, literals: &[(Place, bool)]) -> Limited<Edge> {
         self.worker.cube(literals, Edge::TRUE)
     }
 
-    pub fn connect(&mut self, connective: Connective, f: Edge, g: Edge) -> Step {
+    pub fn connect(&mut self, connective: Connective, f: Edge, g: Edge) -> Limited<Edge> {
         let (f, g) = (f.min(g), f.max(g));
         match (connective, f.as_constant()) {
             (Connective::Xor, Some(value)) => return Ok(g.negated_if(value)),
@@ -151,7 +147,7 @@ impl Factored<'_> {
     }
 
     /// `∃ hidden. f`. `hidden` is sorted.
-    pub fn exists(&mut self, f: Edge, hidden: &[Place]) -> Step {
+    pub fn exists(&mut self, f: Edge, hidden: &[Place]) -> Limited<Edge> {
         self.quantify(f, hidden, &Support::of(hidden), &mut FxHashMap::default())
     }
 
@@ -161,7 +157,7 @@ impl Factored<'_> {
         hidden: &[Place],
         set: &Support,
         results: &mut FxHashMap<Edge, Edge>,
-    ) -> Step {
+    ) -> Limited<Edge> {
         if let Some(&known) = results.get(&f) {
             return Ok(known);
         }
@@ -174,7 +170,7 @@ impl Factored<'_> {
             let parts = factors
                 .into_iter()
                 .map(|factor| self.quantify(factor, hidden, set, results))
-                .collect::<Step<_>>()?;
+                .collect::<Limited<_>>()?;
             self.conjunction(parts)?
         } else {
             let join = |this: &mut Self, at, low, high| match hidden.binary_search(&at) {
@@ -192,16 +188,16 @@ impl Factored<'_> {
         &mut self,
         f: Edge,
         g: Edge,
-        mut branch: impl FnMut(&mut Self, Edge, Edge) -> Step,
-        join: impl FnOnce(&mut Self, Place, Edge, Edge) -> Step,
-    ) -> Step {
+        mut branch: impl FnMut(&mut Self, Edge, Edge) -> Limited<Edge>,
+        join: impl FnOnce(&mut Self, Place, Edge, Edge) -> Limited<Edge>,
+    ) -> Limited<Edge> {
         let at = self.worker.top(f).min(self.worker.top(g));
         let ((f0, f1), (g0, g1)) = (self.cofactors(f, at)?, self.cofactors(g, at)?);
         let (low, high) = (branch(self, f0, g0)?, branch(self, f1, g1)?);
         join(self, at, low, high)
     }
 
-    fn cofactors(&mut self, edge: Edge, at: Place) -> Step<(Edge, Edge)> {
+    fn cofactors(&mut self, edge: Edge, at: Place) -> Limited<(Edge, Edge)> {
         let node = self.worker.target(edge);
         if node.kind() != Kind::Product || node.place() != at {
             return Ok(self.worker.cofactors(edge, node.place(), at));
@@ -217,7 +213,7 @@ impl Factored<'_> {
         edge: Edge,
         literals: &mut Vec<(Place, bool)>,
         others: &mut Vec<Edge>,
-    ) -> Step<()> {
+    ) -> Limited {
         let mut pending = vec![edge];
         while let Some(edge) = pending.pop() {
             self.worker.step()?;
@@ -242,7 +238,7 @@ impl Factored<'_> {
         Ok(())
     }
 
-    fn factors(&mut self, edge: Edge) -> Step<Vec<Edge>> {
+    fn factors(&mut self, edge: Edge) -> Limited<Vec<Edge>> {
         let (mut literals, mut factors) = (Vec::new(), Vec::new());
         self.take_apart(edge, &mut literals, &mut factors)?;
         literals
@@ -252,7 +248,7 @@ impl Factored<'_> {
     }
 
     /// The conjunction of functions on disjoint variables.
-    pub fn conjunction(&mut self, parts: Vec<Edge>) -> Step {
+    pub fn conjunction(&mut self, parts: Vec<Edge>) -> Limited<Edge> {
         if parts.contains(&Edge::FALSE) {
             return Ok(Edge::FALSE);
         }
@@ -271,9 +267,10 @@ impl Factored<'_> {
         ours: Vec<Edge>,
         theirs: Vec<Edge>,
         aside: &mut Vec<Edge>,
-    ) -> Step<Vec<[Vec<Edge>; 2]>> {
+    ) -> Limited<Vec<[Vec<Edge>; 2]>> {
         let (split, all) = (ours.len(), [ours, theirs].concat());
-        let supports = all.iter().map(|&factor| self.support(factor)).collect::<Step<Vec<_>>>()?;
+        let supports =
+            all.iter().map(|&factor| self.support(factor)).collect::<Limited<Vec<_>>>()?;
         let mut sets = DisjointSets::new(all.len());
         for a in 0..split {
             self.worker.step()?;
@@ -292,7 +289,7 @@ impl Factored<'_> {
         Ok(groups.into_values().collect())
     }
 
-    fn support(&mut self, edge: Edge) -> Step<Rc<Support>> {
+    fn support(&mut self, edge: Edge) -> Limited<Rc<Support>> {
         let node = self.worker.target(edge);
         let below = match self.supports.get(&edge.target()) {
             Some(known) => known.clone(),
@@ -313,7 +310,7 @@ impl Factored<'_> {
         Ok(if letters.is_empty() { below } else { Rc::new(below.union(&Support::of(&letters))) })
     }
 
-    fn charge(&mut self, bytes: usize) -> Step<()> {
+    fn charge(&mut self, bytes: usize) -> Limited {
         self.bytes += bytes;
         self.reservation.resize(self.bytes)
     }

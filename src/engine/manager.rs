@@ -2,9 +2,9 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Engine, Function, Step, Worker, thaw};
+use super::{Engine, Function, Worker, thaw};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Limited, Result};
 use crate::base::limits::{Limits, Phase};
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Order};
@@ -109,7 +109,7 @@ impl Manager {
 
     pub(super) fn run(
         &self,
-        operation: impl Fn(&mut Worker<'_>) -> Step + Sync,
+        operation: impl Fn(&mut Worker<'_>) -> Limited<Edge> + Sync,
     ) -> Result<Function> {
         Ok(Function { root: self.engine.run(operation)?, order: self.order.clone() })
     }

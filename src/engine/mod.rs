@@ -15,6 +15,7 @@ mod function;
 mod manager;
 #[allow(unsafe_code)]
 mod memory;
+mod rebuild;
 mod repeats;
 mod roots;
 mod runner;
@@ -34,4 +35,4 @@ pub use manager::Manager;
 pub(crate) use roots::Root;
 pub(crate) use runner::Engine;
 pub(crate) use store::Store;
-pub(crate) use worker::{Step, Worker};
+pub(crate) use worker::Worker;

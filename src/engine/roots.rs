@@ -4,7 +4,8 @@ use std::ops::Not;
 use std::sync::Arc;
 
 use super::runner::Engine;
-use super::worker::{Step, Worker};
+use super::worker::Worker;
+use crate::base::error::Limited;
 use crate::base::threads::lock;
 use crate::diagram::Graph;
 use crate::word::Edge;
@@ -77,7 +78,10 @@ impl Engine {
     }
 
     /// Runs an operation that makes one function. See [`run_many`](Self::run_many).
-    pub fn run(self: &Arc<Self>, operation: impl Fn(&mut Worker<'_>) -> Step + Sync) -> Step<Root> {
+    pub fn run(
+        self: &Arc<Self>,
+        operation: impl Fn(&mut Worker<'_>) -> Limited<Edge> + Sync,
+    ) -> Limited<Root> {
         self.run_with(operation, |edge| Root::new(self, |_| edge))
     }
 
@@ -85,8 +89,8 @@ impl Engine {
     /// once: in the pool if it turns out long, and after a collection if memory runs out.
     pub fn run_many(
         self: &Arc<Self>,
-        operation: impl Fn(&mut Worker<'_>) -> Step<Vec<Edge>> + Sync,
-    ) -> Step<Vec<Root>> {
+        operation: impl Fn(&mut Worker<'_>) -> Limited<Vec<Edge>> + Sync,
+    ) -> Limited<Vec<Root>> {
         self.run_with(operation, |edges| {
             edges.into_iter().map(|edge| Root::new(self, |_| edge)).collect()
         })

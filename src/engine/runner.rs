@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::store::Store;
-use super::worker::{Step, Worker};
+use super::worker::Worker;
 use crate::base::budget::{Budget, Work};
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, SHALLOW_LEVELS, lock};
 use crate::word::Edge;
 
@@ -36,7 +36,7 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub fn new(levels: usize, budget: Budget) -> Step<Arc<Engine>> {
+    pub fn new(levels: usize, budget: Budget) -> Limited<Arc<Engine>> {
         let store = Store::new(budget)?;
         Ok(Arc::new(Engine {
             store,
@@ -60,9 +60,9 @@ impl Engine {
     /// Runs `operation`, and has `protect` put its result out of the collector's reach.
     pub(super) fn run_with<T: Send, R>(
         &self,
-        operation: impl Fn(&mut Worker<'_>) -> Step<T> + Sync,
+        operation: impl Fn(&mut Worker<'_>) -> Limited<T> + Sync,
         protect: impl Fn(T) -> R,
-    ) -> Step<R> {
+    ) -> Limited<R> {
         let attempt = || {
             let threads = self.budget().threads();
             let _exclusive =
@@ -84,8 +84,8 @@ impl Engine {
     fn dispatch<T: Send>(
         &self,
         threads: usize,
-        operation: &(impl Fn(&mut Worker<'_>) -> Step<T> + Sync),
-    ) -> Step<T> {
+        operation: &(impl Fn(&mut Worker<'_>) -> Limited<T> + Sync),
+    ) -> Limited<T> {
         let patience = match threads {
             _ if self.budget().is_squeezed() => 2,
             _ if !threads::stack_holds(self.levels) => SHALLOW_LEVELS as u64,

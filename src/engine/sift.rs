@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Step;
 use super::thaw::{canonical, same_levels};
 use crate::base::budget::{Budget, Meter, Reservation, Work};
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::diagram::{Graph, Kind, Node};
 use crate::word::{Edge, Level, Model, NodeId, Reduction};
@@ -25,7 +25,7 @@ pub(crate) fn sift(
     levels: usize,
     work: Work,
     budget: &Budget,
-) -> Step<(Graph, Vec<Level>)> {
+) -> Limited<(Graph, Vec<Level>)> {
     budget.enter(Phase::Order);
     let terminal = Decision { variable: usize::MAX, branches: [Edge::FALSE; 2], references: 0 };
     let mut bdd = Bdd {
@@ -91,7 +91,7 @@ fn cost([low, high]: [Edge; 2]) -> usize {
 }
 
 impl Bdd<'_> {
-    fn import(&mut self, graph: &Graph) -> Step {
+    fn import(&mut self, graph: &Graph) -> Limited<Edge> {
         let mut images = vec![Edge::FALSE];
         let spell = |bdd: &mut Self, images: &[Edge], edge: Edge| {
             bdd.account(10)?;
@@ -112,7 +112,7 @@ impl Bdd<'_> {
         Ok(self.hold(root))
     }
 
-    fn account(&mut self, nodes: usize) -> Step<()> {
+    fn account(&mut self, nodes: usize) -> Limited {
         self.reservation.resize(self.nodes.len() * BYTES_PER_NODE)?;
         self.meter.spend(50 + WORK_PER_NODE * nodes as Work)
     }
@@ -163,7 +163,7 @@ impl Bdd<'_> {
     }
 
     /// Swaps the variables at `at` and `at + 1`. Nodes are rewritten in place, so edges to them hold.
-    fn swap(&mut self, sequence: &mut [usize], at: usize) -> Step<()> {
+    fn swap(&mut self, sequence: &mut [usize], at: usize) -> Limited {
         let (upper, lower) = (sequence[at], sequence[at + 1]);
         sequence.swap(at, at + 1);
         let reads_lower = |branches: &[Edge; 2]| {
@@ -189,7 +189,7 @@ impl Bdd<'_> {
     }
 
     /// Tries a variable both ways, each until the diagram has grown by a fifth.
-    fn sift(&mut self, sequence: &mut [usize], variable: usize) -> Step<()> {
+    fn sift(&mut self, sequence: &mut [usize], variable: usize) -> Limited {
         let start = sequence
             .iter()
             .position(|&other| other == variable)

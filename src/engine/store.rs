@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::{cache::Cache, repeats::Repeats, table::Table};
 use crate::base::budget::{Budget, Reservation};
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 use crate::diagram::{Graph, Node};
 use crate::word::{Edge, NodeId};
@@ -45,7 +45,7 @@ pub(super) struct FreeIndices {
 }
 
 impl Store {
-    pub fn new(budget: Budget) -> Result<Store, Limit> {
+    pub fn new(budget: Budget) -> Limited<Store> {
         let slots = if budget.is_squeezed() { 8 } else { 1 << 12 };
         let mut reservation = budget.reservation();
         reservation
@@ -71,7 +71,7 @@ impl Store {
     }
 
     /// Doubles the tables, unless another worker already took them beyond `full_slots`.
-    pub(super) fn grow(&self, full_slots: usize) -> Result<(), Limit> {
+    pub(super) fn grow(&self, full_slots: usize) -> Limited {
         let mut tables = self.write();
         if tables.table.slots() == full_slots {
             tables.double(&self.budget)?;
@@ -148,7 +148,7 @@ impl Tables {
     }
 
     /// Doubles the table, leaving it to be reindexed, and the cache too if that is due.
-    pub fn double(&mut self, budget: &Budget) -> Result<(), Limit> {
+    pub fn double(&mut self, budget: &Budget) -> Limited {
         let slots = self
             .table
             .slots()
@@ -165,7 +165,7 @@ impl Tables {
 
     /// Reserves memory for a table of `slots`, and for the cache times `factor`, 1 or 2, if it fits.
     /// Nodes are a need and the cache only a help, so it shrinks if it must.
-    fn resize_cache(&mut self, slots: usize, factor: usize, budget: &Budget) -> Result<(), Limit> {
+    fn resize_cache(&mut self, slots: usize, factor: usize, budget: &Budget) -> Limited {
         self.repeats.clear();
         let old = self.cache.len();
         let mut choices = [factor * old, old, old.div_ceil(4), old.div_ceil(64)].into_iter();

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::{Engine, Root, Step, Worker};
+use super::{Engine, Root, Worker};
 use crate::base::budget::Budget;
+use crate::base::error::Limited;
 use crate::testing::{Random, for_seeds};
 use crate::word::{Edge, Level, Place};
 use crate::{Limit, Limits};
@@ -24,7 +25,7 @@ fn fixed(f: Table, var: usize, value: bool) -> Table {
 }
 
 /// Builds a function from its table with `decision` alone.
-fn from_table(worker: &mut Worker<'_>, places: &[Place], f: Table, var: usize) -> Step {
+fn from_table(worker: &mut Worker<'_>, places: &[Place], f: Table, var: usize) -> Limited<Edge> {
     if var == VARIABLES || f == 0 || f == !0 {
         return Ok(Edge::constant(f != 0));
     }
@@ -116,7 +117,7 @@ fn more_callers_and_workers_than_cores_share_one_engine() {
 }
 
 /// `x[i] = x[n + i]` for all `i < n`, which in this order takes 2^n nodes.
-fn equality(engine: &Arc<Engine>, n: u32) -> Step<Root> {
+fn equality(engine: &Arc<Engine>, n: u32) -> Limited<Root> {
     engine.run(|worker| {
         (0..n).try_fold(Edge::TRUE, |all, bit| {
             let [a, b] = [bit, n + bit]

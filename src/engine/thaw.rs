@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Engine, Factored, Root, Step, Worker};
+use super::rebuild::Rebuild;
+use super::{Engine, Factored, Root};
+use crate::base::error::Limited;
 use crate::base::{budget::Budget, limits::Phase, threads};
 use crate::diagram::{Graph, Kind};
 use crate::word::{Edge, Level};
@@ -11,7 +13,7 @@ use crate::word::{Edge, Level};
 const BATCH: usize = 1024;
 
 /// The canonical function of `graph`, whose level `l` is the engine's level `levels[l]`.
-pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Step<Root> {
+pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Limited<Root> {
     let last_uses = graph.last_uses();
     let mut roots: Vec<Option<Root>> = Vec::with_capacity(graph.nodes.len());
     roots.push(Some(engine.constant(false)));
@@ -28,12 +30,12 @@ pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Ste
                     let target = index
                         .checked_sub(start)
                         .map_or_else(|| edge_of(&roots, index), |fresh| made[fresh]);
-                    spell(worker, graph, levels, edge, target)
+                    worker.spell(graph, levels, edge, target)
                 });
                 made.push(match node.kind() {
                     Kind::Link => low?,
                     Kind::Diamond => {
-                        decide(worker, levels[node.place().level().index()], low?, high?)?
+                        worker.decide(levels[node.place().level().index()].place(), low?, high?)?
                     }
                     Kind::Product => worker.and(low?, high?)?,
                 });
@@ -54,31 +56,12 @@ pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Ste
         engine.budget().advance(roots.len() as f64 / graph.nodes.len() as f64);
     }
     engine.run(|worker| {
-        spell(worker, graph, levels, graph.root, edge_of(&roots, graph.root.target().index()))
+        worker.spell(graph, levels, graph.root, edge_of(&roots, graph.root.target().index()))
     })
 }
 
-fn spell(
-    worker: &mut Worker<'_>,
-    graph: &Graph,
-    levels: &[Level],
-    edge: Edge,
-    function: Edge,
-) -> Step {
-    graph.spell(edge, function, |level, low, high| decide(worker, levels[level.index()], low, high))
-}
-
-/// A decision on a variable that need not lie above the branches.
-fn decide(worker: &mut Worker<'_>, level: Level, low: Edge, high: Edge) -> Step {
-    if level.place() < worker.top(low).min(worker.top(high)) {
-        return worker.decision(level.place(), low, high);
-    }
-    let variable = worker.decision(level.place(), Edge::FALSE, Edge::TRUE)?;
-    worker.ite(variable, high, low)
-}
-
 /// Multiplies the products out, which gives the canonical diagram.
-pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Step<Graph> {
+pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Limited<Graph> {
     if graph.is_flat() {
         return Ok(graph);
     }
@@ -87,7 +70,7 @@ pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Step<Grap
 }
 
 /// The canonical O-NUCX graph of any graph's function, in the same order.
-pub(super) fn canonical(graph: &Graph, levels: usize, budget: &Budget) -> Step<Graph> {
+pub(super) fn canonical(graph: &Graph, levels: usize, budget: &Budget) -> Limited<Graph> {
     let depth = graph.depth_bound(levels);
     threads::with_stack(depth, || {
         let root = thaw(&Engine::new(depth, budget.clone())?, graph, &same_levels(levels))?;
@@ -100,12 +83,12 @@ pub(crate) fn same_levels(levels: usize) -> Vec<Level> {
 }
 
 /// The same graph, products included, on new levels that keep the sequence of those it uses.
-pub(crate) fn relevel(graph: &Graph, levels: &[Level], budget: &Budget) -> Step<Graph> {
+pub(crate) fn relevel(graph: &Graph, levels: &[Level], budget: &Budget) -> Limited<Graph> {
     Factored::run(0, budget, |factored| factored.import(graph, levels))
 }
 
 /// Flattens if that takes little more work than the graph's own size, and adds little size.
-pub(crate) fn flatten_if_cheap(graph: Graph, levels: usize, budget: &Budget) -> Step<Graph> {
+pub(crate) fn flatten_if_cheap(graph: Graph, levels: usize, budget: &Budget) -> Limited<Graph> {
     const LARGEST_TRIED: usize = 20_000;
     let nodes = graph.nodes.len();
     if nodes > LARGEST_TRIED || budget.is_squeezed() {

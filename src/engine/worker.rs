@@ -6,13 +6,10 @@ use std::sync::RwLockReadGuard;
 use super::cache::Key;
 use super::store::{Store, Tables};
 use crate::base::budget::Work;
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::base::threads::lock;
 use crate::diagram::Node;
 use crate::word::{Edge, NodeId, Place};
-
-/// The outcome of part of an operation.
-pub(crate) type Step<T = Edge> = Result<T, Limit>;
 
 /// The steps between two pauses, at which a worker lets the tables grow and consults its budget.
 const STEPS_PER_PAUSE: u32 = 2048;
@@ -92,7 +89,7 @@ impl<'s> Worker<'s> {
 
     /// Counts one step of a recursion.
     #[inline(always)]
-    pub(super) fn step(&mut self) -> Step<()> {
+    pub(super) fn step(&mut self) -> Limited {
         if self.steps_left == 0 {
             return self.pause();
         }
@@ -101,7 +98,7 @@ impl<'s> Worker<'s> {
     }
 
     #[cold]
-    fn pause(&mut self) -> Step<()> {
+    fn pause(&mut self) -> Limited {
         self.has_paused = true;
         self.patience = self.patience.saturating_sub(self.steps_granted.into());
         if self.gave_up() {
@@ -141,7 +138,7 @@ impl<'s> Worker<'s> {
 
     /// The bare edge to the one copy of `node`.
     #[inline]
-    pub(super) fn intern(&mut self, node: Node) -> Step {
+    pub(super) fn intern(&mut self, node: Node) -> Limited<Edge> {
         if self.spare.is_empty() {
             self.refill()?;
         }
@@ -151,7 +148,7 @@ impl<'s> Worker<'s> {
     }
 
     #[cold]
-    fn refill(&mut self) -> Step<()> {
+    fn refill(&mut self) -> Limited {
         loop {
             if let Some(indices) = self.tables().take_indices() {
                 self.spare = indices;
@@ -179,8 +176,8 @@ impl<'s> Worker<'s> {
         operation: u32,
         f: Edge,
         g: Edge,
-        compute: impl FnOnce(&mut Self) -> Step,
-    ) -> Step {
+        compute: impl FnOnce(&mut Self) -> Limited<Edge>,
+    ) -> Limited<Edge> {
         let key = Key { operation, operands: [f.bits(), g.bits()] };
         if let Some(result) = self.tables().cache.get(key) {
             return Ok(Edge::from_bits(result));
@@ -196,9 +193,9 @@ impl<'s> Worker<'s> {
     #[inline(always)]
     pub fn both<T: Send>(
         &mut self,
-        first: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
-        second: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
-    ) -> Step<(T, T)> {
+        first: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
+        second: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
+    ) -> Limited<(T, T)> {
         if self.forks_left > 0 {
             self.fork(first, second)
         } else if self.is_mirrored {
@@ -212,9 +209,9 @@ impl<'s> Worker<'s> {
     #[inline(never)]
     fn fork<T: Send>(
         &mut self,
-        first: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
-        second: impl FnOnce(&mut Worker<'s>) -> Step<T> + Send,
-    ) -> Step<(T, T)> {
+        first: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
+        second: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
+    ) -> Limited<(T, T)> {
         let (store, forks) = (self.store, self.forks_left - 1);
         self.has_paused = true;
         self.return_spare();

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Algebra, Shape, Term};
 use crate::base::budget::{Budget, Meter, Reservation};
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::threads;
 use crate::diagram::{Graph, Kind, Node};
@@ -16,12 +16,7 @@ const BYTES_PER_TERM: usize = 120;
 
 impl Graph {
     /// The canonical graph in `model` of this flat graph over `levels` levels.
-    pub(crate) fn in_model(
-        &self,
-        model: Model,
-        levels: usize,
-        budget: &Budget,
-    ) -> Result<Graph, Limit> {
+    pub(crate) fn in_model(&self, model: Model, levels: usize, budget: &Budget) -> Limited<Graph> {
         budget.enter(Phase::Convert);
         threads::with_stack(levels, || {
             let mut algebra = Algebra::new(model);
@@ -52,7 +47,7 @@ struct Unpacker<'a> {
 }
 
 impl Unpacker<'_> {
-    fn run(&mut self) -> Result<Term, Limit> {
+    fn run(&mut self) -> Limited<Term> {
         let mut terms = vec![self.algebra.constant(false, 0)];
         for (_, node) in self.graph.inner() {
             let level = node.place().level().index();
@@ -72,7 +67,7 @@ impl Unpacker<'_> {
     }
 
     /// The function of `edge` over the levels from `top` down.
-    fn edge(&mut self, terms: &[Term], edge: Edge, top: usize) -> Result<Term, Limit> {
+    fn edge(&mut self, terms: &[Term], edge: Edge, top: usize) -> Limited<Term> {
         let mut term = terms[edge.target().index()];
         for (level, letter) in self.graph.letters_upwards(edge) {
             let rest = self.pad(term, level.index() + 1)?;
@@ -83,7 +78,7 @@ impl Unpacker<'_> {
         self.pad(term, top)
     }
 
-    fn pad(&mut self, term: Term, top: usize) -> Result<Term, Limit> {
+    fn pad(&mut self, term: Term, top: usize) -> Limited<Term> {
         self.account()?;
         let Some(last) = (self.levels - top - self.algebra.arity(term)).checked_sub(1) else {
             return Ok(term);
@@ -97,7 +92,7 @@ impl Unpacker<'_> {
         Ok(self.padded.entry(term).or_insert(chain)[last])
     }
 
-    fn account(&mut self) -> Result<(), Limit> {
+    fn account(&mut self) -> Limited {
         if self.algebra.len() > self.reserved {
             self.reserved = self.algebra.len() * 9 / 8;
             self.reservation.resize(self.reserved * BYTES_PER_TERM)?;

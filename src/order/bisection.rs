@@ -1,14 +1,19 @@
 //! Orders from recursive bisection. They see the whole formula at once, so the numbering of the
 //! input does not matter to them.
 
+use super::Random;
 use super::hypergraph::{Hypergraph, Vertex, positions};
 use super::partition::Bisector;
-use super::{Ordered, Random};
 use crate::base::budget::Meter;
+use crate::base::error::Limited;
 
 /// MINCE (Aloul, Markov and Sakallah): halve the variables so that few constraints cross, and
 /// again within each half. What lies above and below a half pulls on it as two pinned vertices.
-pub(super) fn mince(graph: &Hypergraph, random: &mut Random, meter: &mut Meter<'_>) -> Ordered {
+pub(super) fn mince(
+    graph: &Hypergraph,
+    random: &mut Random,
+    meter: &mut Meter<'_>,
+) -> Limited<Vec<Vertex>> {
     /// A long edge reaches both ways from nearly everywhere, and would cost its length each time.
     const LARGEST_EDGE: usize = 500;
     let mut sequence: Vec<Vertex> = graph.vertices().collect();
@@ -51,7 +56,7 @@ pub(super) fn dissect(
     graph: &Hypergraph,
     random: &mut Random,
     meter: &mut Meter<'_>,
-) -> Ordered<Vec<u32>> {
+) -> Limited<Vec<u32>> {
     let mut depths = vec![u32::MAX; graph.len()];
     let mut local = vec![0; graph.len()];
     let mut pending: Vec<(Vec<usize>, u32)> = vec![((0..graph.edges.len()).collect(), 0)];

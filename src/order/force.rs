@@ -4,16 +4,21 @@
 
 use rand::Rng;
 
+use super::Random;
 use super::hypergraph::{Hypergraph, Vertex, positions};
-use super::{Ordered, Random};
 use crate::base::budget::Meter;
+use crate::base::error::Limited;
 
 const RESTARTS: usize = 3;
 const MOST_ROUNDS: usize = 60;
 /// Rounds without a shorter total span, after which a start is given up.
 const PATIENCE: usize = 4;
 
-pub(super) fn force(graph: &Hypergraph, random: &mut Random, meter: &mut Meter<'_>) -> Ordered {
+pub(super) fn force(
+    graph: &Hypergraph,
+    random: &mut Random,
+    meter: &mut Meter<'_>,
+) -> Limited<Vec<Vertex>> {
     let mut best = settle(graph, graph.vertices().collect(), meter)?;
     for _ in 0..RESTARTS.min(graph.len()) {
         // The far end of a sweep is near an end of the graph.
@@ -28,7 +33,7 @@ fn settle(
     graph: &Hypergraph,
     mut sequence: Vec<Vertex>,
     meter: &mut Meter<'_>,
-) -> Ordered<(u64, Vec<Vertex>)> {
+) -> Limited<(u64, Vec<Vertex>)> {
     let (mut best, mut stale) = ((u64::MAX, Vec::new()), 0);
     for _ in 0..MOST_ROUNDS {
         meter.spend(6 * graph.pins() + 40 * graph.len() as u64)?;

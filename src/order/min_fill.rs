@@ -4,9 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Ordered;
 use super::hypergraph::Vertex;
 use crate::base::budget::Meter;
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 
 /// Past this many neighbours the decomposition no longer matters, and costs the most.
@@ -19,7 +19,7 @@ pub(super) fn min_fill(
     is_late: &[bool],
     importance: &[usize],
     meter: &mut Meter<'_>,
-) -> Ordered {
+) -> Limited<Vec<Vertex>> {
     let until = meter.total() + 300_000_000 + 100 * neighbours.items().len() as u64;
     let mut graph = Graph::new(neighbours, meter)?;
     let entry = |graph: &Graph, vertex: Vertex| {
@@ -67,7 +67,7 @@ struct Graph {
 }
 
 impl Graph {
-    fn new(neighbours: &Rows<Vertex>, meter: &mut Meter<'_>) -> Ordered<Graph> {
+    fn new(neighbours: &Rows<Vertex>, meter: &mut Meter<'_>) -> Limited<Graph> {
         let count = neighbours.len();
         let degree: Vec<usize> = neighbours.iter().map(<[Vertex]>::len).collect();
         let mut fill: Vec<usize> =

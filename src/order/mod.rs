@@ -16,13 +16,11 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng as Random;
 
 use crate::base::budget::Meter;
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Var;
 use crate::simplify::Problem;
 use hypergraph::{Hypergraph, Vertex};
-
-type Ordered<T = Vec<Vertex>> = Result<T, Limit>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Heuristic {
@@ -86,7 +84,7 @@ impl<'p> Skeleton<'p> {
         recipe: Recipe,
         for_search: bool,
         meter: &mut Meter<'_>,
-    ) -> Ordered<Vec<Var>> {
+    ) -> Limited<Vec<Var>> {
         let (graph, random) = (&self.graph, &mut Random::seed_from_u64(0));
         meter.spend(20 * graph.pins())?;
         let mut sequence: Vec<Vertex> = match recipe.heuristic {

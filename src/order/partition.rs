@@ -6,9 +6,10 @@ use std::collections::BinaryHeap;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
+use super::Random;
 use super::hypergraph::{Hypergraph, Vertex};
-use super::{Ordered, Random};
 use crate::base::budget::Meter;
+use crate::base::error::Limited;
 
 /// Graphs up to this size are split directly, from several starts.
 const COARSEST: usize = 40;
@@ -27,13 +28,13 @@ pub(super) struct Bisector<'a, 'b> {
 
 impl Bisector<'_, '_> {
     /// A side for each vertex, such that few edges have both, and each has about a third or more.
-    pub fn bisect(&mut self, graph: &Hypergraph) -> Ordered<Vec<bool>> {
+    pub fn bisect(&mut self, graph: &Hypergraph) -> Limited<Vec<bool>> {
         let weights: Vec<u32> =
             graph.vertices().map(|vertex| u32::from(vertex >= self.pinned)).collect();
         self.split(graph, &weights)
     }
 
-    fn split(&mut self, graph: &Hypergraph, weights: &[u32]) -> Ordered<Vec<bool>> {
+    fn split(&mut self, graph: &Hypergraph, weights: &[u32]) -> Limited<Vec<bool>> {
         self.meter.spend(60 * graph.pins())?;
         let total: u32 = weights.iter().sum();
         if graph.len() > COARSEST {
@@ -119,7 +120,7 @@ impl Bisector<'_, '_> {
         graph: &Hypergraph,
         weights: &[u32],
         sides: Vec<bool>,
-    ) -> Ordered<(usize, Vec<bool>)> {
+    ) -> Limited<(usize, Vec<bool>)> {
         let least = (weights.iter().sum::<u32>() / 3).max(1);
         let mut cut = Cut::new(graph, weights, sides);
         loop {

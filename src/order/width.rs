@@ -3,9 +3,9 @@
 //! A cut's width is the number of variables above it with a neighbour below. What is left of the
 //! function depends only on those, so the diagram has at most 2^width nodes there.
 
-use super::Ordered;
 use super::hypergraph::{Vertex, positions};
 use crate::base::budget::{Meter, Work};
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 
 /// How far one move may take a variable.
@@ -50,7 +50,7 @@ pub(super) fn narrow(
     sequence: Vec<Vertex>,
     work: Work,
     meter: &mut Meter<'_>,
-) -> Ordered {
+) -> Limited<Vec<Vertex>> {
     let until = meter.total() + work;
     let mut layout = Layout {
         neighbours,

@@ -5,7 +5,7 @@ use super::activity::Activity;
 use super::learn::{Learner, USED};
 use super::propagator::{Conflict, Propagator, Reason};
 use crate::base::budget::{Meter, Work};
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
 
 const FIRST_CLEAN_UP: u64 = 2000;
@@ -63,7 +63,7 @@ impl Solver {
         scope: &[Var],
         meter: &mut Meter<'_>,
         until: Work,
-    ) -> Result<Answer, Limit> {
+    ) -> Limited<Answer> {
         let shared =
             self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
         self.propagator.backtrack(shared);
@@ -84,12 +84,7 @@ impl Solver {
         self.assumed.clear();
     }
 
-    fn search(
-        &mut self,
-        scope: &[Var],
-        meter: &mut Meter<'_>,
-        until: Work,
-    ) -> Result<Answer, Limit> {
+    fn search(&mut self, scope: &[Var], meter: &mut Meter<'_>, until: Work) -> Limited<Answer> {
         let (before, mut last_restart) = (self.conflicts, self.conflicts);
         let mut sweep = scope.iter().copied();
         while !self.propagator.is_refuted {

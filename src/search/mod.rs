@@ -15,7 +15,7 @@ mod searcher;
 use std::sync::{Mutex, OnceLock};
 
 use crate::base::budget::Budget;
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::technique::{Technique, Techniques};
 use crate::base::threads;
@@ -36,7 +36,7 @@ struct Shared {
     /// Halted when the first thread is done.
     budget: Budget,
     prunes: bool,
-    outcome: OnceLock<Result<Edge, Limit>>,
+    outcome: OnceLock<Limited<Edge>>,
 }
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
@@ -46,7 +46,7 @@ pub(crate) fn search(
     levels: &[Level],
     techniques: Techniques,
     budget: &Budget,
-) -> Result<Graph, Limit> {
+) -> Limited<Graph> {
     budget.enter(Phase::Search);
     budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let shared = Shared {

@@ -9,7 +9,7 @@
 use super::formula::Ranked;
 use super::residual::{Component, Residual};
 use crate::base::budget::{Meter, Work};
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
 
@@ -61,7 +61,7 @@ impl<'f> Oracle<'f> {
         &mut self,
         residual: &Residual<'_>,
         meter: &mut Meter<'_>,
-    ) -> Result<Option<usize>, Limit> {
+    ) -> Limited<Option<usize>> {
         let formula = self.formula;
         let solver = self.solver.get_or_insert_with(|| {
             Solver::new(Propagator::new(formula.variables, formula.clauses.iter()))

@@ -5,7 +5,7 @@ use super::cache::Hash;
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
 use crate::base::budget::{Meter, Work};
-use crate::base::error::Limit;
+use crate::base::error::{Limit, Limited};
 use crate::cnf::Lit;
 use crate::engine::Worker;
 use crate::sat::Propagator;
@@ -31,7 +31,8 @@ impl From<Limit> for Unwind {
     }
 }
 
-struct Part {
+/// A component that a branch left, and its diagram once that is known.
+struct Factor {
     component: Component,
     hash: Hash,
     diagram: Option<Edge>,
@@ -48,13 +49,13 @@ pub(super) struct Searcher<'s> {
     worker: Worker<'s>,
     meter: Meter<'s>,
     /// The components of every open branch, innermost last.
-    parts: Vec<Part>,
+    factors: Vec<Factor>,
     suspicion: u32,
     next_review: Work,
     /// Bit 63 - `d` is set while the second branch at depth `d` is open: a rough share of the job.
     position: u64,
     literals: Vec<(Place, bool)>,
-    factors: Vec<Edge>,
+    edges: Vec<Edge>,
 }
 
 impl<'s> Searcher<'s> {
@@ -71,16 +72,16 @@ impl<'s> Searcher<'s> {
             whole,
             worker: Worker::new(&shared.store),
             meter: Meter::new(&shared.budget),
-            parts: Vec::new(),
+            factors: Vec::new(),
             suspicion: 0,
             next_review: if shared.budget.is_squeezed() { 0 } else { WORK_PER_REVIEW },
             position: 0,
             literals: Vec::new(),
-            factors: Vec::new(),
+            edges: Vec::new(),
         }
     }
 
-    pub fn run(mut self) -> Result<Edge, Limit> {
+    pub fn run(mut self) -> Limited<Edge> {
         if self.propagator.is_refuted {
             return Ok(Edge::FALSE);
         }
@@ -141,38 +142,38 @@ impl<'s> Searcher<'s> {
 
     /// What propagation has just made of `parent`: the literals forced, and the components left.
     fn conjunction(&mut self, parent: &Component) -> Result<Edge, Unwind> {
-        let (depth, first_part, keys) =
-            (self.propagator.depth(), self.parts.len(), self.residual.keys.len());
+        let (depth, first_factor, keys) =
+            (self.propagator.depth(), self.factors.len(), self.residual.keys.len());
         let mark = self.residual.assign(self.propagator.trail_from(depth));
         self.residual.split(parent, |component| {
-            self.parts.push(Part { component, hash: Hash::default(), diagram: None })
+            self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
         });
-        let outcome = match self.compile_parts(first_part) {
-            Ok(true) => self.join(first_part).map_err(Unwind::Limit),
+        let outcome = match self.compile_factors(first_factor) {
+            Ok(true) => self.join(first_factor).map_err(Unwind::Limit),
             Ok(false) => Ok(Edge::FALSE),
             Err(Unwind::Refuted(refuted)) if refuted == depth => Ok(Edge::FALSE),
             Err(unwind) => Err(unwind),
         };
-        self.parts.truncate(first_part);
+        self.factors.truncate(first_factor);
         self.residual.keys.truncate(keys);
         self.residual.unassign(self.propagator.trail_from(depth), mark);
         outcome
     }
 
-    /// Gives every part from `first` on its diagram. Returns false as soon as one is false.
-    fn compile_parts(&mut self, first: usize) -> Result<bool, Unwind> {
+    /// Gives every factor from `first` on its diagram. Returns false as soon as one is false.
+    fn compile_factors(&mut self, first: usize) -> Result<bool, Unwind> {
         let (mut has_new, mut has_hidden) = (false, false);
-        for part in &mut self.parts[first..] {
-            let key = &self.residual.keys[part.component.clone()];
+        for factor in &mut self.factors[first..] {
+            let key = &self.residual.keys[factor.component.clone()];
             self.residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
-            part.hash = Hash::of(key);
-            part.diagram = self.shared.cache.get(part.hash, key);
-            match part.diagram {
+            factor.hash = Hash::of(key);
+            factor.diagram = self.shared.cache.get(factor.hash, key);
+            match factor.diagram {
                 Some(Edge::FALSE) => return Ok(false),
                 Some(_) => {}
                 None => {
                     has_new = true;
-                    has_hidden |= self.residual.first_variable(&part.component).index()
+                    has_hidden |= self.residual.first_variable(&factor.component).index()
                         >= self.shared.formula.places.len();
                 }
             }
@@ -180,12 +181,12 @@ impl<'s> Searcher<'s> {
         if has_hidden || has_new && self.suspicion > 0 {
             self.consult_oracle()?;
         }
-        for at in first..self.parts.len() {
-            if self.parts[at].diagram.is_none() {
-                let component = self.parts[at].component.clone();
+        for at in first..self.factors.len() {
+            if self.factors[at].diagram.is_none() {
+                let component = self.factors[at].component.clone();
                 let diagram = self.decision(&component)?;
                 self.shared.cache.insert(
-                    self.parts[at].hash,
+                    self.factors[at].hash,
                     &self.residual.keys[component],
                     diagram,
                 );
@@ -193,7 +194,7 @@ impl<'s> Searcher<'s> {
                 if diagram == Edge::FALSE {
                     return Ok(false);
                 }
-                self.parts[at].diagram = Some(diagram);
+                self.factors[at].diagram = Some(diagram);
             }
         }
         Ok(true)
@@ -210,9 +211,9 @@ impl<'s> Searcher<'s> {
         refuted.map_or(Ok(()), |depth| Err(Unwind::Refuted(depth)))
     }
 
-    /// The conjunction of the parts from `first` on with the literals just forced. Each literal
-    /// becomes a letter on the edge to the next part below it.
-    fn join(&mut self, first: usize) -> Result<Edge, Limit> {
+    /// The conjunction of the factors from `first` on with the literals just forced. Each literal
+    /// becomes a letter on the edge to the next factor below it.
+    fn join(&mut self, first: usize) -> Limited<Edge> {
         let depth = self.propagator.depth();
         let forced = &self.propagator.trail_from(depth)[usize::from(depth > 0)..];
         let (places, worker) = (&self.shared.formula.places, &mut self.worker);
@@ -223,15 +224,15 @@ impl<'s> Searcher<'s> {
                 .filter_map(|lit| Some((*places.get(lit.var().index())?, lit.is_positive()))),
         );
         self.literals.sort_unstable();
-        self.factors.splice(
+        self.edges.splice(
             ..,
-            self.parts[first..]
+            self.factors[first..]
                 .iter()
-                .filter_map(|part| part.diagram)
+                .filter_map(|factor| factor.diagram)
                 .filter(|&diagram| diagram != Edge::TRUE),
         );
-        self.factors.sort_unstable_by_key(|&factor| worker.top(factor));
-        self.residual.work += (25 * self.literals.len() + 60 * self.factors.len()) as Work;
-        worker.interleave(&self.literals, &self.factors)
+        self.edges.sort_unstable_by_key(|&factor| worker.top(factor));
+        self.residual.work += (25 * self.literals.len() + 60 * self.edges.len()) as Work;
+        worker.interleave(&self.literals, &self.edges)
     }
 }

@@ -2,11 +2,12 @@
 //! literals. Each costs the diagram one letter if it is known, but can cost conjunction everything
 //! if it only shows once the last clause is in. An unsatisfiable formula is often settled here.
 
-use super::{Core, Outcome};
+use super::Core;
+use crate::base::error::Limited;
 use crate::cnf::Lit;
 use crate::sat::{Answer, Solver};
 
-pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Outcome {
+pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited {
     let mut scope = core.variables();
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
     let until = core.allowance(20_000_000, 2_000);

@@ -3,14 +3,15 @@
 
 use std::collections::VecDeque;
 
+use super::Core;
 use super::problem::normalize_clause;
-use super::{Core, Outcome};
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
 
 const MOST_PAIRS: usize = 400;
 const LONGEST_RESOLVENT: usize = 16;
 
-pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Outcome {
+pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Limited {
     let until = core.allowance(10_000_000, 2_000);
     let mut clauses: Vec<Option<Vec<Lit>>> =
         core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();

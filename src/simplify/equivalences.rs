@@ -1,11 +1,12 @@
 //! Equivalent literals: the cycles of the binary implication graph. One leader stands for each class,
 //! so the order heuristics see one variable, and the others follow it as letters.
 
-use super::{Core, Fate, Outcome};
+use super::{Core, Fate};
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn substitute(core: &mut Core<'_>) -> Outcome {
+pub(super) fn substitute(core: &mut Core<'_>) -> Limited {
     let binary = core.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
     let implications = Rows::grouped(
         2 * core.problem.len(),

@@ -9,7 +9,7 @@ mod subsume;
 mod vivify;
 
 use crate::base::budget::{Budget, Meter, Work};
-use crate::base::error::Limit;
+use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::rows::Rows;
 use crate::base::technique::{Technique, Techniques};
@@ -19,15 +19,13 @@ use crate::sat::{Propagator, Solver};
 pub(crate) use problem::Problem;
 use problem::normalize_clause;
 
-type Outcome<T = ()> = Result<T, Limit>;
-
 const MOST_ROUNDS: usize = 4;
 
 pub(crate) fn simplify(
     problem: Problem,
     techniques: Techniques,
     budget: &Budget,
-) -> Outcome<Problem> {
+) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
     let mut core = Core::new(problem, budget);
     let mut has_backbone = !techniques.has(Technique::Backbone);
@@ -124,7 +122,7 @@ impl<'a> Core<'a> {
     }
 
     /// Fixes what the propagator knows without any decision.
-    fn absorb_units(&mut self, propagator: &mut Propagator) -> Outcome {
+    fn absorb_units(&mut self, propagator: &mut Propagator) -> Limited {
         if propagator.is_refuted {
             self.refute();
         } else if !propagator.trail().is_empty() {
@@ -137,7 +135,7 @@ impl<'a> Core<'a> {
         self.meter.spend(propagator.take_work())
     }
 
-    fn apply_fates(&mut self) -> Outcome {
+    fn apply_fates(&mut self) -> Limited {
         let mut row = Vec::new();
         for clause in std::mem::take(&mut self.clauses).iter() {
             self.meter.spend(10 * clause.len() as Work)?;

@@ -1,11 +1,12 @@
 //! Subsumption: a clause that contains another is dropped, and one that does so but for one
 //! opposite literal loses that literal. Fewer and shorter clauses mean narrower cuts.
 
-use super::{Core, Outcome};
+use super::Core;
+use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn subsume(core: &mut Core<'_>) -> Outcome {
+pub(super) fn subsume(core: &mut Core<'_>) -> Limited {
     let until = core.allowance(2_000_000, 500);
     let mut clauses: Vec<Option<Vec<Lit>>> =
         core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();

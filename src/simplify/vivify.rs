@@ -2,11 +2,12 @@
 //! formula propagate. If that conflicts, the clause was redundant; a literal that turns false by
 //! itself was. Each one removed is a dependency less for the order to respect.
 
-use super::{Core, Outcome};
+use super::Core;
+use crate::base::error::Limited;
 use crate::cnf::Lit;
 use crate::sat::Propagator;
 
-pub(super) fn vivify(core: &mut Core<'_>) -> Outcome {
+pub(super) fn vivify(core: &mut Core<'_>) -> Limited {
     let until = core.allowance(5_000_000, 1_000);
     // Units are left to the next round: with none, every clause can be attached as it is.
     let mut propagator = Propagator::new(core.problem.len(), std::iter::empty());

@@ -7,7 +7,7 @@
 use std::{fmt, str::FromStr};
 
 use crate::base::budget::{Budget, Meter};
-use crate::base::error::{Error, Limit, Result};
+use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Formula, Var};
 use crate::sat::Propagator;
 use crate::simplify::Problem;
@@ -46,7 +46,7 @@ impl Part {
         problem: &Problem,
         sequence: &[Var],
         budget: &Budget,
-    ) -> Result<Formula, Limit> {
+    ) -> Limited<Formula> {
         let (mut slice, mut meter) = (formula.clone(), Meter::new(budget));
         let mut propagator = Propagator::new(problem.len(), problem.clauses.iter());
         let mut candidates = sequence.iter().filter(|var| problem.is_shown[var.index()]);
