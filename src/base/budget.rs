@@ -8,6 +8,7 @@ use super::error::{Limit, Limited};
 use super::limits::{Limits, Phase, Progress};
 use super::system;
 use super::threads::lock;
+use super::tuning::{Allowance, Tuning};
 
 /// More threads than this would only exhaust the address space with their stacks.
 const MAX_THREADS: usize = 1024;
@@ -26,9 +27,9 @@ pub(crate) trait Pace: Send + Sync {
 }
 
 /// The work that is left, if any.
-struct Allowance(Mutex<Option<Work>>);
+struct Ration(Mutex<Option<Work>>);
 
-impl Pace for Allowance {
+impl Pace for Ration {
     fn spend(&self, work: Work) -> Limited {
         let mut left = lock(&self.0);
         *left = left.and_then(|left| left.checked_sub(work));
@@ -92,7 +93,7 @@ impl Budget {
         work: Work,
         attempt: impl FnOnce(&Budget) -> Limited<T>,
     ) -> Limited<Option<T>> {
-        let outcome = attempt(&self.paced(Arc::new(Allowance(Mutex::new(Some(work))))));
+        let outcome = attempt(&self.paced(Arc::new(Ration(Mutex::new(Some(work))))));
         self.spend(0).map(|()| outcome.ok())
     }
 
@@ -129,10 +130,9 @@ impl Budget {
         }
     }
 
-    /// Set by tests, to make small inputs take the paths of large ones: tables start tiny, every
-    /// operation collects and forks, and caches evict.
-    pub fn is_squeezed(&self) -> bool {
-        cfg!(test) && self.job.limits.squeezed
+    #[inline]
+    pub fn tuning(&self) -> &Tuning {
+        &self.job.limits.tuning
     }
 
     pub fn time_left(&self) -> Duration {
@@ -213,6 +213,15 @@ impl<'a> Meter<'a> {
             return Ok(());
         }
         self.budget.spend(self.total - std::mem::replace(&mut self.reported, self.total))
+    }
+
+    pub fn tuning(&self) -> &'a Tuning {
+        self.budget.tuning()
+    }
+
+    /// The reading at which work on an input of `size` items should stop.
+    pub fn after(&self, allowance: Allowance, size: usize) -> Work {
+        self.total.saturating_add(allowance.for_size(size))
     }
 
     pub fn total(&self) -> Work {

@@ -2,6 +2,8 @@
 
 use std::{fmt, sync::Arc, time::Duration};
 
+use super::tuning::Tuning;
+
 /// Threads, time and memory for a compilation or a [`Manager`](crate::Manager).
 ///
 /// The default is every core, no time limit, and 80% of the memory that the machine or its
@@ -21,8 +23,7 @@ pub struct Limits {
     pub(super) memory: Option<usize>,
     pub(super) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     pub(super) progress: Option<Arc<ProgressCallback>>,
-    /// See [`Budget::is_squeezed`](super::budget::Budget::is_squeezed).
-    pub(super) squeezed: bool,
+    pub(crate) tuning: Arc<Tuning>,
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
@@ -65,8 +66,9 @@ impl Limits {
 
 #[cfg(test)]
 impl Limits {
-    pub(crate) fn squeezed(self, squeezed: bool) -> Self {
-        Limits { squeezed, ..self }
+    /// With the tunables' small values, if `is_squeezed`.
+    pub(crate) fn squeezed(self, is_squeezed: bool) -> Self {
+        if is_squeezed { Limits { tuning: Tuning::small().into(), ..self } } else { self }
     }
 }
 

@@ -6,8 +6,8 @@ pub(crate) mod limits;
 pub(crate) mod rows;
 pub(crate) mod sets;
 pub(crate) mod system;
-pub(crate) mod technique;
 pub(crate) mod threads;
+pub(crate) mod tuning;
 
 /// The positions of the bits that are set, rising.
 #[inline]

@@ -8,7 +8,6 @@ use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
 use super::{Choices, choice};
 use crate::base::error::Result;
-use crate::base::technique::Technique;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
@@ -39,9 +38,6 @@ pub(super) struct Args {
     /// How the diagram is built
     #[arg(long, default_value = "auto", value_parser = choice(STRATEGIES))]
     strategy: Strategy,
-    /// Heuristics to switch off. For benchmarks: no part of the promised interface
-    #[arg(long, hide = true, value_delimiter = ',')]
-    without: Vec<Technique>,
     /// No product nodes: the canonical diagram
     #[arg(long)]
     flat: bool,
@@ -126,7 +122,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         .order(order)
         .schedule(args.schedule)
         .strategy(args.strategy)
-        .without(&args.without)
         .flat(args.flat || args.sift)
         .simplify(!args.no_simplify)
         .check(!args.no_check)

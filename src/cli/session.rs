@@ -18,6 +18,7 @@ use crate::base::error::{Limit, Result};
 use crate::base::limits::{Limits, Phase, Progress};
 use crate::base::system::{self, Ulimit};
 use crate::base::threads::lock;
+use crate::base::tuning::Tuning;
 use crate::format::output::Output;
 
 #[derive(clap::Args)]
@@ -32,6 +33,13 @@ pub(super) struct LimitArgs {
     /// Stop with status 3 at this much memory [default: 80% of what is available]
     #[arg(long, value_name = "MIB", value_parser = parse_mebibytes)]
     memory: Option<u32>,
+    /// Tunables to set, or switches to turn off. For benchmarks: no part of the promised interface
+    #[arg(long, alias = "without", hide = true, value_delimiter = ',', value_parser = parse_setting)]
+    tune: Vec<String>,
+}
+
+fn parse_setting(text: &str) -> Result<String, String> {
+    Tuning::default().set(text).map(|()| text.to_owned())
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
@@ -67,6 +75,7 @@ pub(super) struct Session {
     deadline: Option<Instant>,
     memory: usize,
     threads: usize,
+    tuning: Arc<Tuning>,
 }
 
 impl Session {
@@ -92,7 +101,14 @@ impl Session {
             draws: !is_quiet && io::stderr().is_terminal(),
         };
         let _ = std::thread::Builder::new().stack_size(1 << 18).spawn(move || watchdog.run());
-        Session { deadline, memory, threads: args.threads.map_or_else(system::cores, usize::from) }
+        let mut tuning = Tuning::default();
+        args.tune.iter().for_each(|setting| tuning.set(setting).expect("clap tried it"));
+        Session {
+            deadline,
+            memory,
+            tuning: tuning.into(),
+            threads: args.threads.map_or_else(system::cores, usize::from),
+        }
     }
 
     pub fn threads(&self) -> usize {
@@ -102,7 +118,8 @@ impl Session {
     /// What is left for the library. It gets less than all the memory, since it counts only its
     /// large structures, and can often do with smaller caches if told in time.
     pub fn limits(&self) -> Limits {
-        let limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
+        let mut limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
+        limits.tuning = self.tuning.clone();
         let limits = limits.on_progress(|progress| lock(&STATE).progress = *progress);
         match self.deadline {
             Some(deadline) => limits.timeout(deadline.saturating_duration_since(Instant::now())),

@@ -1,15 +1,13 @@
 //! Splits a problem into *islands*, which share no variable, so that each gets its own order and strategy.
 
 use crate::base::sets::DisjointSets;
+use crate::base::tuning::Tuning;
 use crate::cnf::{Lit, Var};
 use crate::simplify::Problem;
 
-/// Smaller components are easy for any method, and not worth a race of their own.
-const LEAST_VARIABLES: usize = 48;
-
 /// The islands, smallest first, without the variables that occur nowhere. The small components all
 /// join the first island, so that mostly there is just one, and nothing to assemble.
-pub(super) fn split(problem: &Problem, is_wanted: bool, is_squeezed: bool) -> Vec<Problem> {
+pub(super) fn split(problem: &Problem, is_wanted: bool, tuning: &Tuning) -> Vec<Problem> {
     let mut components = DisjointSets::new(problem.len());
     let mut occurs = vec![false; problem.len()];
     for row in problem.rows() {
@@ -18,7 +16,7 @@ pub(super) fn split(problem: &Problem, is_wanted: bool, is_squeezed: bool) -> Ve
             components.unite(row[0].var().index(), lit.var().index());
         }
     }
-    let least = if is_squeezed { 3 } else { LEAST_VARIABLES };
+    let least = tuning.least_island;
     let mut large: Vec<usize> = (0..problem.len())
         .filter(|&var| is_wanted && components.find(var) == var && components.size(var) >= least)
         .collect();

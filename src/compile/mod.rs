@@ -34,7 +34,7 @@ impl Compiler {
     /// [`Error::CheckFailed`](crate::Error::CheckFailed) if the cross-check contradicts the
     /// diagram, and [`Error::Request`](crate::Error::Request) if a given order does not fit.
     pub fn compile(&self, formula: &Formula) -> Result<Compiled> {
-        let budget = Budget::start(&self.limits);
+        let budget = Budget::start(&self.limits_in_force());
         let Some(part) = self.part else { return self.compile_whole(formula, &budget) };
         let (slice, order) = plan::Plan::new(self, formula)?.slice(part, &budget)?;
         self.clone().order(VariableOrder::Given(order)).compile_whole(&slice, &budget)

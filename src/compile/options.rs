@@ -5,7 +5,6 @@ use std::path::Path;
 use super::Part;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::base::technique::{Technique, Techniques};
 use crate::cnf::{Formula, Var, text};
 use crate::conjoin::Schedule;
 use crate::word::Model;
@@ -25,7 +24,7 @@ pub struct Compiler {
     pub(super) order: VariableOrder,
     pub(super) schedule: Schedule,
     pub(super) strategy: Strategy,
-    pub(super) techniques: Techniques,
+
     flat: bool,
     pub(super) model: Option<Model>,
     pub(super) part: Option<Part>,
@@ -40,7 +39,7 @@ impl Default for Compiler {
             order: VariableOrder::Auto,
             schedule: Schedule::Auto,
             strategy: Strategy::Auto,
-            techniques: Techniques::default(),
+
             flat: false,
             model: None,
             part: None,
@@ -73,14 +72,14 @@ impl Compiler {
         Compiler { strategy, ..self }
     }
 
-    pub(crate) fn without(self, techniques: &[Technique]) -> Self {
-        Compiler { techniques: self.techniques.without(techniques), ..self }
-    }
-
-    /// The techniques in force. Recognising groups and parts counts as simplification.
-    pub(super) fn techniques(&self) -> Techniques {
-        let structural = [Technique::XorGroups, Technique::AtMostOneGroups, Technique::Islands];
-        self.techniques.without(if self.simplify { &[] } else { &structural })
+    /// The limits to work under. Recognising groups and islands counts as simplification.
+    pub(super) fn limits_in_force(&self) -> Limits {
+        let mut limits = self.limits.clone();
+        if !self.simplify {
+            let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
+            (tuning.xor_groups, tuning.at_most_one_groups, tuning.islands) = (false, false, false);
+        }
+        limits
     }
 
     /// Whether to rule out product nodes, and so get the paper's canonical diagram.

@@ -5,7 +5,6 @@ use super::portfolio::{Contest, Solution};
 use super::{Compiled, Compiler, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
-use crate::base::technique::Technique;
 use crate::cnf::{Formula, Var};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::Factored;
@@ -38,11 +37,7 @@ impl<'a> Plan<'a> {
 
     fn problem(&self, budget: &Budget) -> Limited<Problem> {
         let problem = Problem::of(self.formula);
-        if self.settings.simplify {
-            simplify::simplify(problem, self.settings.techniques, budget)
-        } else {
-            Ok(problem)
-        }
+        if self.settings.simplify { simplify::simplify(problem, budget) } else { Ok(problem) }
     }
 
     /// The formula of one part, and the order that all parts share.
@@ -61,8 +56,8 @@ impl<'a> Plan<'a> {
         if problem.clauses.iter().any(<[_]>::is_empty) {
             return self.unsatisfiable(budget);
         }
-        let is_split = self.fixed.is_none() && self.settings.techniques().has(Technique::Islands);
-        let islands = islands::split(&problem, is_split, budget.is_squeezed());
+        let is_split = self.fixed.is_none() && budget.tuning().islands;
+        let islands = islands::split(&problem, is_split, budget.tuning());
         drop(problem);
 
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());

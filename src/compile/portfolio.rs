@@ -5,59 +5,58 @@ use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::{Budget, Meter, Work};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
-use crate::base::technique::Technique;
+use crate::base::tuning::{Handicap, Tuning};
 use crate::cnf::Var;
 use crate::conjoin::{self, Schedule};
 use crate::diagram::Graph;
 use crate::engine::thaw;
-use crate::order::Heuristic::{self, Dissection, Force, MinFill, Mince, Natural};
+use crate::order::Heuristic::{Dissection, Force, MinFill, Mince, Natural};
 use crate::order::{Recipe, Skeleton};
 use crate::search;
 use crate::simplify::Problem;
 use crate::word::Level;
+use Builder::{Conjoin, Search};
 
-/// A way to build, and its handicap (see [`Entrant`]) when products are allowed and when the result
-/// must be flat. Without one, it runs only if the settings ask for its order.
+#[derive(Clone, Copy, PartialEq)]
+enum Builder {
+    Search,
+    Conjoin,
+}
+
 #[derive(Clone, Copy)]
 struct Method {
-    is_search: bool,
+    builder: Builder,
     recipe: Recipe,
-    handicaps: [Option<Work>; 2],
 }
 
-const fn method(
-    is_search: bool,
-    heuristic: Heuristic,
-    narrows: bool,
-    handicaps: [Option<Work>; 2],
-) -> Method {
-    Method { is_search, recipe: Recipe { heuristic, narrows }, handicaps }
+const PLAIN_CONJUNCTION: Method =
+    Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
+
+/// Every method with its handicap, in the sequence in which they start.
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 9] {
+    let plain = |heuristic| Recipe { heuristic, narrows: false };
+    let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
+    [
+        (Method { builder: Search, recipe: plain(MinFill) }, tuning.search_min_fill),
+        (Method { builder: Conjoin, recipe: narrowed(Force) }, tuning.conjoin_force),
+        (Method { builder: Conjoin, recipe: plain(Mince) }, tuning.conjoin_mince),
+        (Method { builder: Search, recipe: plain(Natural) }, tuning.search_natural),
+        (Method { builder: Search, recipe: plain(Dissection) }, tuning.search_dissection),
+        (Method { builder: Conjoin, recipe: plain(MinFill) }, tuning.conjoin_min_fill),
+        (Method { builder: Search, recipe: narrowed(Force) }, tuning.search_force),
+        (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
+        (PLAIN_CONJUNCTION, tuning.conjoin_natural),
+    ]
 }
 
-const SEARCH: bool = true;
-const CONJOIN: bool = false;
-
-/// Search along a tree decomposition wins most often, and gets over half of the work. Conjunction
-/// mostly wins at once or never, so a small share serves it.
-const METHODS: [Method; 9] = [
-    method(SEARCH, MinFill, false, [Some(1), Some(2)]),
-    method(CONJOIN, Force, true, [Some(10), Some(3)]),
-    method(CONJOIN, Mince, false, [Some(10), Some(3)]),
-    method(SEARCH, Natural, false, [Some(4), Some(8)]),
-    method(SEARCH, Dissection, false, [Some(8), None]),
-    method(CONJOIN, MinFill, false, [None, Some(4)]),
-    method(SEARCH, Force, true, [None, Some(4)]),
-    method(CONJOIN, Mince, true, [Some(20), Some(8)]),
-    method(CONJOIN, Natural, false, [None, Some(10)]),
-];
-
-/// How long each method waits after the one before it.
-const STAGGER: Work = 10_000_000;
-/// With no wider cut than this, the flat diagram is small, and conjunction takes linear time.
-const NARROW: usize = 8;
-/// The search reads a whole component at every decision, which is quadratic along a narrow chain. So
-/// beyond this many variables, a narrow problem is conjoined whatever the strategy.
-const DEEP: usize = 5000;
+impl Builder {
+    fn name(self) -> &'static str {
+        match self {
+            Search => "search",
+            Conjoin => "conjoin",
+        }
+    }
+}
 
 pub(super) struct Solution {
     pub graph: Graph,
@@ -78,19 +77,20 @@ pub(super) struct Contest<'a> {
 impl Contest<'_> {
     pub fn run(&self, budget: &Budget) -> Limited<Solution> {
         budget.enter(Phase::Order);
-        let (skeleton, depth) = (&Skeleton::of(self.problem), self.problem.len());
-        let mut methods = self.methods();
-        if self.sequence.is_some()
-            || self.settings.order == VariableOrder::Auto
-                && self.settings.techniques.has(Technique::Natural)
+        let tuning = budget.tuning();
+        let (skeleton, depth) = (&Skeleton::of(self.problem, tuning), self.problem.len());
+        let mut methods = self.methods(tuning);
+        if (self.sequence.is_some() || self.settings.order == VariableOrder::Auto && tuning.natural)
+            && self.is_narrow(
+                skeleton,
+                &self.sequence(skeleton, PLAIN_CONJUNCTION, budget)?,
+                tuning,
+            )
         {
-            let natural = method(CONJOIN, Natural, false, [None; 2]);
-            if self.is_narrow(skeleton, &self.sequence(skeleton, natural, budget)?, budget) {
-                methods = vec![(natural, 1)];
-            }
+            methods = vec![(PLAIN_CONJUNCTION, 1)];
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
-            start: place * STAGGER,
+            start: place * tuning.stagger,
             handicap,
             attempt: Box::new(move |budget: &Budget| self.attempt(skeleton, method, budget)),
         });
@@ -99,7 +99,8 @@ impl Contest<'_> {
 
     /// The order of the favourite, for when there can be no race.
     pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<Vec<Var>> {
-        self.sequence(&Skeleton::of(self.problem), self.methods()[0].0, budget)
+        let tuning = budget.tuning();
+        self.sequence(&Skeleton::of(self.problem, tuning), self.methods(tuning)[0].0, budget)
     }
 
     fn strategy(&self) -> Strategy {
@@ -110,55 +111,48 @@ impl Contest<'_> {
     }
 
     /// How many times their usual share the conjunctions get.
-    fn favour_for_conjunction(&self) -> Work {
-        let (problem, techniques) = (self.problem, self.settings.techniques());
-        let has_xors = || techniques.has(Technique::XorGroups) && conjoin::is_mostly_xors(problem);
+    fn favour_for_conjunction(&self, tuning: &Tuning) -> Work {
+        let problem = self.problem;
+        let has_xors = || tuning.xor_groups && conjoin::is_mostly_xors(problem, tuning);
         // Search reasons by resolution, which is weak on counting and on parity.
         if self.strategy() == Strategy::Auto && (problem.resists_resolution || has_xors()) {
-            10
+            tuning.favour_against_resolution
         } else if problem.has_hidden() {
-            // Only conjunction can quantify a variable that the shown ones still hang on.
-            4
+            tuning.favour_under_projection
         } else {
             1
         }
     }
 
     /// The methods that the settings allow, never none, each with its handicap.
-    fn methods(&self) -> Vec<(Method, Work)> {
-        let (strategy, techniques) = (self.strategy(), self.settings.techniques);
-        let column = usize::from(self.settings.is_flat() || strategy == Strategy::Conjoin);
-        let favour = self.favour_for_conjunction();
-        let handicap = |method: &Method| {
-            let (order, technique) = match method.recipe.heuristic {
-                Natural => (VariableOrder::Natural, Technique::Natural),
-                Force => (VariableOrder::Force, Technique::Force),
-                MinFill => (VariableOrder::MinFill, Technique::MinFill),
-                Mince | Dissection => (VariableOrder::Bisection, Technique::Bisection),
+    fn methods(&self, tuning: &Tuning) -> Vec<(Method, Work)> {
+        let (strategy, favour) = (self.strategy(), self.favour_for_conjunction(tuning));
+        let is_flat = self.settings.is_flat() || strategy == Strategy::Conjoin;
+        let asked =
+            if self.sequence.is_some() { &VariableOrder::Natural } else { &self.settings.order };
+        let entry = |(method, handicap): (Method, Handicap)| {
+            let (order, is_on) = match method.recipe.heuristic {
+                Natural => (VariableOrder::Natural, tuning.natural),
+                Force => (VariableOrder::Force, tuning.force),
+                MinFill => (VariableOrder::MinFill, tuning.min_fill),
+                Mince | Dissection => (VariableOrder::Bisection, tuning.bisection),
             };
-            let asked = if self.sequence.is_some() {
-                &VariableOrder::Natural
-            } else {
-                &self.settings.order
+            let (rival, if_asked, favour) = match method.builder {
+                Search => (Strategy::Conjoin, 1, 1),
+                Conjoin => (Strategy::Search, 2, favour),
             };
             let handicap = match asked {
-                VariableOrder::Auto => {
-                    method.handicaps[column].filter(|_| techniques.has(technique))?
-                }
-                _ => (*asked == order).then_some(if method.is_search { 1 } else { 2 })?,
+                VariableOrder::Auto if is_on && is_flat => handicap.flat,
+                VariableOrder::Auto if is_on => handicap.products,
+                asked if *asked == order => if_asked,
+                _ => 0,
             };
-            Some(if method.is_search { handicap } else { handicap.div_ceil(favour) })
+            (handicap > 0 && strategy != rival).then(|| (method, handicap.div_ceil(favour)))
         };
-        let allowed = METHODS.into_iter().filter(|method| {
-            strategy != if method.is_search { Strategy::Conjoin } else { Strategy::Search }
-        });
-        let mut methods: Vec<(Method, Work)> =
-            allowed.filter_map(|method| Some((method, handicap(&method)?))).collect();
-        methods.iter_mut().for_each(|(method, _)| {
-            method.recipe.narrows &= techniques.has(Technique::LocalSearch)
-        });
+        let mut methods: Vec<_> = all_methods(tuning).into_iter().filter_map(entry).collect();
         if methods.is_empty() {
-            methods.push((method(strategy == Strategy::Search, Natural, false, [None; 2]), 1));
+            let builder = if strategy == Strategy::Search { Search } else { Conjoin };
+            methods.push((Method { builder, ..PLAIN_CONJUNCTION }, 1));
         }
         methods
     }
@@ -170,14 +164,15 @@ impl Contest<'_> {
         budget: &Budget,
     ) -> Limited<Vec<Var>> {
         self.sequence.clone().map_or_else(
-            || skeleton.order(method.recipe, method.is_search, &mut Meter::new(budget)),
+            || skeleton.order(method.recipe, method.builder == Search, &mut Meter::new(budget)),
             Ok,
         )
     }
 
-    fn is_narrow(&self, skeleton: &Skeleton<'_>, sequence: &[Var], budget: &Budget) -> bool {
-        let may_conjoin = self.strategy() != Strategy::Search || sequence.len() > DEEP;
-        may_conjoin && !budget.is_squeezed() && skeleton.widest_cut(sequence) <= NARROW
+    fn is_narrow(&self, skeleton: &Skeleton<'_>, sequence: &[Var], tuning: &Tuning) -> bool {
+        let may_conjoin =
+            self.strategy() != Strategy::Search || sequence.len() > tuning.deep_variables;
+        may_conjoin && skeleton.widest_cut(sequence) <= tuning.narrow_width
     }
 
     fn attempt(
@@ -188,22 +183,13 @@ impl Contest<'_> {
     ) -> Limited<Solution> {
         let Contest { settings, problem, levels, .. } = self;
         let sequence = self.sequence(skeleton, method, budget)?;
-        let (strategy, mut graph) =
-            if method.is_search && !self.is_narrow(skeleton, &sequence, budget) {
-                ("search", search::search(problem, &sequence, levels, settings.techniques, budget)?)
-            } else {
-                (
-                    "conjoin",
-                    conjoin::conjoin(
-                        problem,
-                        &sequence,
-                        levels,
-                        settings.schedule,
-                        settings.techniques(),
-                        budget,
-                    )?,
-                )
-            };
+        let is_searched =
+            method.builder == Search && !self.is_narrow(skeleton, &sequence, budget.tuning());
+        let (builder, mut graph) = if is_searched {
+            (Search, search::search(problem, &sequence, levels, budget)?)
+        } else {
+            (Conjoin, conjoin::conjoin(problem, &sequence, levels, settings.schedule, budget)?)
+        };
         if settings.is_flat() {
             graph =
                 thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;
@@ -213,6 +199,6 @@ impl Contest<'_> {
         } else {
             method.recipe.to_string()
         };
-        Ok(Solution { graph, sequence, strategy, order })
+        Ok(Solution { graph, sequence, strategy: builder.name(), order })
     }
 }

@@ -12,11 +12,6 @@ use crate::base::budget::{Budget, Pace, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 
-/// About half a minute for an attempt that runs at full speed.
-const HORIZON: Work = 30_000_000_000;
-/// An attempt keeps its core until it leads by this much, or by an eighth of its clock.
-const LEAST_LEAD: Work = 2_000_000;
-
 type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Sync + 'a>;
 
 pub(super) struct Entrant<'a, T> {
@@ -51,9 +46,8 @@ fn heat<T: Send>(
     levels: usize,
     budget: &Budget,
 ) -> Limited<Result<T, usize>> {
-    let scale = if budget.is_squeezed() { 10_000_000 } else { 1 };
     let lanes = entrants.iter().map(|entrant| Lane {
-        clock: entrant.start / scale,
+        clock: entrant.start,
         handicap: entrant.handicap,
         status: Status::Unstarted,
         advance: 0.0,
@@ -61,7 +55,8 @@ fn heat<T: Send>(
     let state = State {
         lanes: lanes.collect(),
         cores: budget.threads(),
-        horizon: HORIZON / scale,
+        horizon: budget.tuning().horizon,
+        least_lead: budget.tuning().least_lead,
         leader: None,
         survivor: None,
         last_out: 0,
@@ -112,6 +107,7 @@ struct State {
     lanes: Vec<Lane>,
     cores: usize,
     horizon: Work,
+    least_lead: Work,
     /// The best finish so far: its clock and lane.
     leader: Option<(Work, usize)>,
     /// The lane that was chosen at the horizon.
@@ -239,9 +235,9 @@ impl Pace for Runner {
             let lane = &mut state.lanes[self.lane];
             lane.clock += work * lane.handicap;
             let clock = lane.clock;
-            let leads = state
-                .next_in_line()
-                .is_some_and(|next| state.lanes[next].clock + LEAST_LEAD.max(clock / 8) < clock);
+            let leads = state.next_in_line().is_some_and(|next| {
+                state.lanes[next].clock + state.least_lead.max(clock / 8) < clock
+            });
             if leads || clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }

@@ -46,7 +46,11 @@ pub(super) fn eliminate(
             continue;
         }
         bucket.sort_by_key(|&step| tree.leaves(step));
-        let merged = tree.gather(&bucket);
+        let merged = if bucket.len() <= meter.tuning().longest_bucket_chain {
+            tree.chain(&bucket)
+        } else {
+            tree.balanced(&bucket)
+        };
         for &step in &bucket {
             let places = reads[step].take().into_iter().flatten();
             places

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use crate::base::budget::Meter;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
-use crate::base::technique::{Technique, Techniques};
+use crate::base::tuning::Tuning;
 use crate::cnf::Lit;
 use crate::simplify::Problem;
 use crate::word::Place;
@@ -33,8 +33,6 @@ pub(super) struct Groups {
     pub literals: Rows<Lit>,
 }
 
-const XOR_LENGTHS: std::ops::RangeInclusive<usize> = 3..=10;
-
 /// What becomes of a clause.
 #[derive(Clone)]
 enum Role {
@@ -44,18 +42,13 @@ enum Role {
 }
 
 impl Groups {
-    pub fn of(
-        problem: &Problem,
-        places: &[Place],
-        techniques: Techniques,
-        meter: &mut Meter<'_>,
-    ) -> Limited<Groups> {
+    pub fn of(problem: &Problem, places: &[Place], meter: &mut Meter<'_>) -> Limited<Groups> {
         let mut roles = vec![Role::Itself; problem.clauses.len()];
         meter.spend(100 * roles.len() as u64)?;
-        if techniques.has(Technique::XorGroups) {
-            find_xors(&problem.clauses, &mut roles);
+        if meter.tuning().xor_groups {
+            find_xors(&problem.clauses, &mut roles, meter.tuning());
         }
-        if techniques.has(Technique::AtMostOneGroups) {
+        if meter.tuning().at_most_one_groups {
             find_fans(&problem.clauses, places, &mut roles);
         }
         let mut groups = Groups::default();
@@ -76,14 +69,15 @@ impl Groups {
 }
 
 /// An XOR is all the clauses on its variables whose number of negations has one parity.
-fn find_xors(clauses: &Rows<Lit>, roles: &mut [Role]) {
+fn find_xors(clauses: &Rows<Lit>, roles: &mut [Role], tuning: &Tuning) {
     let parity = |index: usize| clauses[index].iter().filter(|lit| !lit.is_positive()).count() % 2;
     let family = |&a: &usize, &b: &usize| {
         let variables = |index: usize| clauses[index].iter().map(|lit| lit.var());
         variables(a).cmp(variables(b)).then_with(|| parity(a).cmp(&parity(b)))
     };
-    let mut candidates: Vec<usize> =
-        (0..clauses.len()).filter(|&index| XOR_LENGTHS.contains(&clauses[index].len())).collect();
+    let mut candidates: Vec<usize> = (0..clauses.len())
+        .filter(|&index| (3..=tuning.longest_xor).contains(&clauses[index].len()))
+        .collect();
     candidates.sort_by(family);
     for members in candidates.chunk_by(|a, b| family(a, b).is_eq()) {
         let first = &clauses[members[0]];
@@ -119,9 +113,9 @@ fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [Role]) {
 }
 
 /// Whether XOR constraints, written as such or as clauses, are over half of the problem's literals.
-pub(crate) fn is_mostly_xors(problem: &Problem) -> bool {
+pub(crate) fn is_mostly_xors(problem: &Problem, tuning: &Tuning) -> bool {
     let mut roles = vec![Role::Itself; problem.clauses.len()];
-    find_xors(&problem.clauses, &mut roles);
+    find_xors(&problem.clauses, &mut roles, tuning);
     let others =
         problem.clauses.iter().zip(&roles).filter(|(_, role)| matches!(role, Role::Itself));
     let others: usize = others.map(|(clause, _)| clause.len()).sum();

@@ -11,7 +11,6 @@ use std::sync::Arc;
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
-use crate::base::technique::{Technique, Techniques};
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Worker, thaw};
@@ -29,7 +28,7 @@ pub(crate) fn conjoin(
     sequence: &[Var],
     levels: &[Level],
     schedule: Schedule,
-    techniques: Techniques,
+
     budget: &Budget,
 ) -> Limited<Graph> {
     budget.enter(Phase::Conjoin);
@@ -40,19 +39,13 @@ pub(crate) fn conjoin(
         places[var.index()] = if has_hidden { Level(at as u32) } else { levels[at] }.place();
     }
     let mut meter = Meter::new(budget);
-    let constraints =
-        Constraints::of(&Groups::of(problem, &places, techniques, &mut meter)?, &places);
+    let constraints = Constraints::of(&Groups::of(problem, &places, &mut meter)?, &places);
     let hidden: Vec<Place> = sequence
         .iter()
         .filter(|var| !problem.is_shown[var.index()])
         .map(|var| places[var.index()])
         .collect();
-    let tree = schedule.tree(
-        &constraints,
-        &hidden,
-        techniques.has(Technique::BucketElimination),
-        &mut meter,
-    )?;
+    let tree = schedule.tree(&constraints, &hidden, &mut meter)?;
     // A statement of its own, so that the result is the engine's last handle.
     let result = run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?;
     let graph = result.into_graph();
@@ -73,10 +66,6 @@ pub(crate) fn conjoin(
     thaw::relevel(&graph, &closed, budget)
 }
 
-/// Subtrees up to this size are one operation, so that small ones pay no handles and locks, and the
-/// two sides of larger ones run side by side.
-const BATCH: usize = 4;
-
 /// Works through the tree depth-first, so that only a path's worth of results is alive.
 fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Limited<Root> {
     let Some(top) = tree.top() else { return Ok(engine.constant(true)) };
@@ -91,7 +80,7 @@ fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Limited<
                     worker.and_exists(operands[0].edge(), operands[1].edge(), tree.quantified(step))
                 })?
             }
-            Some([first, second]) if tree.leaves(step) > BATCH => {
+            Some([first, second]) if tree.leaves(step) > engine.budget().tuning().conjoin_batch => {
                 pending.extend([(step, true), (second, false), (first, false)]);
                 continue;
             }

@@ -28,7 +28,7 @@ impl Schedule {
         self,
         constraints: &Constraints,
         hidden: &[Place],
-        eliminates: bool,
+
         meter: &mut Meter<'_>,
     ) -> Limited<Tree> {
         let (mut tree, steps) =
@@ -37,7 +37,7 @@ impl Schedule {
             _ if steps.is_empty() => {}
             Schedule::Input => _ = tree.chain(&steps),
             Schedule::Balanced => _ = tree.balanced(&steps),
-            Schedule::Auto if eliminates && !hidden.is_empty() => {
+            Schedule::Auto if meter.tuning().bucket_elimination && !hidden.is_empty() => {
                 let left = eliminate(&mut tree, constraints, hidden, meter)?;
                 tree.bottom_up(
                     left.into_iter()

@@ -62,11 +62,6 @@ impl Tree {
         self.chain(&buckets);
     }
 
-    /// One after another, unless they are so many that this would be quadratic.
-    pub fn gather(&mut self, steps: &[usize]) -> usize {
-        if steps.len() <= 32 { self.chain(steps) } else { self.balanced(steps) }
-    }
-
     pub fn chain(&mut self, steps: &[usize]) -> usize {
         steps[1..].iter().fold(steps[0], |sofar, &next| self.merge(sofar, next))
     }

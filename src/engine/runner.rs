@@ -12,8 +12,6 @@ use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, SHALLOW_LEVELS, lock};
 use crate::word::Edge;
 
-/// The steps that an operation gets on the calling thread before the pool is worth waking.
-const STEPS_BEFORE_POOL: u64 = 8192;
 const WORK_PER_OPERATION: Work = 400;
 
 /// One edge for each live handle. A vacant slot holds the constant false.
@@ -86,11 +84,11 @@ impl Engine {
         threads: usize,
         operation: &(impl Fn(&mut Worker<'_>) -> Limited<T> + Sync),
     ) -> Limited<T> {
+        let before_pool = self.budget().tuning().steps_before_pool;
         let patience = match threads {
-            _ if self.budget().is_squeezed() => 2,
-            _ if !threads::stack_holds(self.levels) => SHALLOW_LEVELS as u64,
+            _ if !threads::stack_holds(self.levels) => before_pool.min(SHALLOW_LEVELS as u64),
             1 => u64::MAX,
-            _ => STEPS_BEFORE_POOL,
+            _ => before_pool,
         };
         let mut worker = Worker::sequential(&self.store, threads == 1, patience);
         let outcome = operation(&mut worker);
@@ -132,14 +130,14 @@ impl Engine {
             .as_ref()
     }
 
-    /// A collection costs time in proportion to the table, so it waits until the table is well
-    /// filled, and at least a third of that is new.
     fn is_collection_due(&self) -> bool {
         let tables = self.store.read();
-        let used = tables.used();
-        let is_filled = used > (tables.table.capacity() / 2).max(1 << 16)
-            && used > self.survivors.load(Relaxed) * 3 / 2;
-        is_filled || self.store.last_set.load(Relaxed) > u32::MAX / 2 || self.budget().is_squeezed()
+        let (used, tuning) = (tables.used() as f64, self.budget().tuning());
+        let is_filled = used
+            > (tables.table.capacity() as f64 * tuning.collect_fill)
+                .max(tuning.collect_least_nodes as f64)
+            && used > self.survivors.load(Relaxed) as f64 * tuning.collect_growth;
+        is_filled || self.store.last_set.load(Relaxed) > u32::MAX / 2
     }
 
     pub fn collect(&self) {

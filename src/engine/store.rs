@@ -17,8 +17,6 @@ use crate::word::{Edge, NodeId};
 
 /// The indices that a worker takes at a time, so that threads do not contend to allocate.
 const CHUNK: usize = 1024;
-/// Below this many items, starting a thread costs more than it saves.
-const ITEMS_PER_TASK: usize = 1 << 15;
 
 const MOST_ENTRIES_PER_SLOT: usize = 4;
 
@@ -46,7 +44,7 @@ pub(super) struct FreeIndices {
 
 impl Store {
     pub fn new(budget: Budget) -> Limited<Store> {
-        let slots = if budget.is_squeezed() { 8 } else { 1 << 12 };
+        let slots = budget.tuning().first_slots;
         let mut reservation = budget.reservation();
         reservation
             .resize(Table::bytes_for(slots) + cache_entries_for(slots) * Cache::ENTRY_BYTES)?;
@@ -197,7 +195,7 @@ pub(super) fn in_parallel(
     all: Range<usize>,
     job: impl Fn(Range<usize>, bool) + Sync,
 ) {
-    let piece = if budget.is_squeezed() { 64 } else { ITEMS_PER_TASK };
+    let piece = budget.tuning().items_per_task;
     let threads = budget.threads();
     if threads == 1 || all.len() <= piece {
         return job(all, true);

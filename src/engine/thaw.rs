@@ -89,12 +89,14 @@ pub(crate) fn relevel(graph: &Graph, levels: &[Level], budget: &Budget) -> Limit
 
 /// Flattens if that takes little more work than the graph's own size, and adds little size.
 pub(crate) fn flatten_if_cheap(graph: Graph, levels: usize, budget: &Budget) -> Limited<Graph> {
-    const LARGEST_TRIED: usize = 20_000;
-    let nodes = graph.nodes.len();
-    if nodes > LARGEST_TRIED || budget.is_squeezed() {
+    let (nodes, tuning) = (graph.nodes.len(), budget.tuning());
+    if nodes > tuning.flatten_most_nodes {
         return Ok(graph);
     }
-    let flat = budget
-        .within(2_000_000 + 1000 * nodes as u64, |budget| flatten(graph.clone(), levels, budget))?;
-    Ok(flat.filter(|flat| flat.nodes.len() <= 2 * nodes + 1000).unwrap_or(graph))
+    let flat = budget.within(tuning.flatten_work.for_size(nodes), |budget| {
+        flatten(graph.clone(), levels, budget)
+    })?;
+    Ok(flat
+        .filter(|flat| flat.nodes.len() as u64 <= tuning.flatten_growth.for_size(nodes))
+        .unwrap_or(graph))
 }

@@ -14,9 +14,6 @@ use crate::word::{Edge, NodeId, Place};
 /// The steps between two pauses, at which a worker lets the tables grow and consults its budget.
 const STEPS_PER_PAUSE: u32 = 2048;
 const WORK_PER_STEP: Work = 130;
-/// How many nested branchings of a task are offered to other threads. A stolen task starts anew,
-/// so that forks happen where threads are idle and nowhere else.
-const FORK_DEPTH: u32 = 8;
 
 pub(crate) struct Worker<'s> {
     pub(super) store: &'s Store,
@@ -61,7 +58,7 @@ impl<'s> Worker<'s> {
 
     /// A worker that shares its work with the rayon pool it runs in.
     pub(super) fn forking(store: &'s Store) -> Worker<'s> {
-        Worker::new(store).with_forks(FORK_DEPTH)
+        Worker::new(store).with_forks(store.budget.tuning().fork_depth)
     }
 
     fn with_forks(mut self, forks: u32) -> Self {
@@ -221,7 +218,7 @@ impl<'s> Worker<'s> {
                 |task| {
                     store.budget.spend(0)?;
                     second(&mut Worker::new(store).with_forks(if task.migrated() {
-                        FORK_DEPTH
+                        store.budget.tuning().fork_depth
                     } else {
                         forks
                     }))

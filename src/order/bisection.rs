@@ -14,8 +14,6 @@ pub(super) fn mince(
     random: &mut Random,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
-    /// A long edge reaches both ways from nearly everywhere, and would cost its length each time.
-    const LARGEST_EDGE: usize = 500;
     let mut sequence: Vec<Vertex> = graph.vertices().collect();
     let mut places = positions(&sequence);
     let mut pending = vec![(0, graph.len())];
@@ -38,7 +36,7 @@ pub(super) fn mince(
         let edges = edges
             .iter()
             .map(|&edge| &graph.edges[edge as usize])
-            .filter(|edge| edge.len() <= LARGEST_EDGE);
+            .filter(|edge| edge.len() <= meter.tuning().mince_largest_edge);
         let part = Hypergraph::new(end - start + 2, edges.map(|edge| edge.iter().map(local)));
         let sides = Bisector { pinned: 2, random, meter }.bisect(&part)?;
         sequence[start..end].sort_by_key(|vertex| sides[local(vertex) as usize]);

@@ -9,18 +9,13 @@ use super::hypergraph::{Hypergraph, Vertex, positions};
 use crate::base::budget::Meter;
 use crate::base::error::Limited;
 
-const RESTARTS: usize = 3;
-const MOST_ROUNDS: usize = 60;
-/// Rounds without a shorter total span, after which a start is given up.
-const PATIENCE: usize = 4;
-
 pub(super) fn force(
     graph: &Hypergraph,
     random: &mut Random,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
     let mut best = settle(graph, graph.vertices().collect(), meter)?;
-    for _ in 0..RESTARTS.min(graph.len()) {
+    for _ in 0..meter.tuning().force_restarts.min(graph.len()) {
         // The far end of a sweep is near an end of the graph.
         let sweep = graph.breadth_first([random.random_range(graph.vertices())].into_iter());
         best = best.min(settle(graph, graph.breadth_first(sweep.into_iter().rev()), meter)?);
@@ -35,7 +30,7 @@ fn settle(
     meter: &mut Meter<'_>,
 ) -> Limited<(u64, Vec<Vertex>)> {
     let (mut best, mut stale) = ((u64::MAX, Vec::new()), 0);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..meter.tuning().force_rounds {
         meter.spend(6 * graph.pins() + 40 * graph.len() as u64)?;
         let positions = positions(&sequence);
         let (mut pulls, mut span) = (vec![0.0; graph.len()], 0);
@@ -50,7 +45,7 @@ fn settle(
         }
         (best, stale) =
             if span < best.0 { ((span, sequence.clone()), 0) } else { (best, stale + 1) };
-        if stale == PATIENCE {
+        if stale == meter.tuning().force_patience {
             break;
         }
         pulls

@@ -1,6 +1,7 @@
 //! The structure that order heuristics see: variables as vertices, constraints as edges.
 
 use crate::base::rows::Rows;
+use crate::base::tuning::Tuning;
 
 pub(super) type Vertex = u32;
 
@@ -10,10 +11,6 @@ pub(super) struct Hypergraph {
     /// By vertex: the edges that it is in.
     pub incident: Rows<u32>,
 }
-
-/// In the graph of neighbours, an edge beyond this size is a path rather than a clique. It is one
-/// bit of state in a diagram, and its clique would be quadratic.
-const LARGEST_CLIQUE: usize = 128;
 
 impl Hypergraph {
     /// Keeps every edge that has two distinct vertices, even if another has the same.
@@ -63,7 +60,7 @@ impl Hypergraph {
     }
 
     /// By vertex: the others that share an edge with it.
-    pub fn neighbours(&self) -> Rows<Vertex> {
+    pub fn neighbours(&self, tuning: &Tuning) -> Rows<Vertex> {
         // Many long edges together would be as bad as one huge one.
         let clique_size = |limit: usize| {
             self.edges
@@ -71,9 +68,11 @@ impl Hypergraph {
                 .map(|edge| if edge.len() <= limit { edge.len().pow(2) } else { 0 })
                 .sum::<usize>()
         };
-        let limit = [LARGEST_CLIQUE, 32, 8]
+        let limit = [tuning.largest_clique, 32, 8]
             .into_iter()
-            .find(|&limit| clique_size(limit) < 20_000_000 + 8 * self.pins() as usize)
+            .find(|&limit| {
+                clique_size(limit) < tuning.neighbour_pairs.for_size(self.pins() as usize) as usize
+            })
             .unwrap_or(2);
         let mut listed_for = vec![Vertex::MAX; self.len()];
         let mut neighbours = Rows::default();

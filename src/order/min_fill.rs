@@ -9,9 +9,6 @@ use crate::base::budget::Meter;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 
-/// Past this many neighbours the decomposition no longer matters, and costs the most.
-const WIDEST: usize = 200;
-
 /// The vertices, last eliminated first. Those that `is_late` marks are eliminated after all others;
 /// and among equally good ones, the one of least `importance` goes first, so is decided last.
 pub(super) fn min_fill(
@@ -20,7 +17,7 @@ pub(super) fn min_fill(
     importance: &[usize],
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
-    let until = meter.total() + 300_000_000 + 100 * neighbours.items().len() as u64;
+    let until = meter.after(meter.tuning().min_fill_work, neighbours.items().len());
     let mut graph = Graph::new(neighbours, meter)?;
     let entry = |graph: &Graph, vertex: Vertex| {
         Reverse((
@@ -37,7 +34,9 @@ pub(super) fn min_fill(
         if graph.is_gone[vertex as usize] || fill != graph.fill[vertex as usize] {
             continue;
         }
-        if fill > 0 && graph.degree[vertex as usize] > WIDEST || meter.total() > until {
+        if fill > 0 && graph.degree[vertex as usize] > meter.tuning().min_fill_widest
+            || meter.total() > until
+        {
             break;
         }
         let work = graph.eliminate(vertex, &mut changed);

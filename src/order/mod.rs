@@ -18,6 +18,7 @@ use rand_chacha::ChaCha8Rng as Random;
 use crate::base::budget::Meter;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
+use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::simplify::Problem;
 use hypergraph::{Hypergraph, Vertex};
@@ -57,7 +58,7 @@ pub(crate) struct Skeleton<'p> {
 }
 
 impl<'p> Skeleton<'p> {
-    pub fn of(problem: &'p Problem) -> Self {
+    pub fn of(problem: &'p Problem, tuning: &Tuning) -> Self {
         let leaders = problem
             .rows()
             .map(|row| row.iter().map(|lit| problem.leader[lit.var().index()].index() as Vertex));
@@ -74,7 +75,7 @@ impl<'p> Skeleton<'p> {
             .map(|edge| edge.iter().map(|&index| vertex_of[index as usize]));
         let graph = Hypergraph::new(variables.len(), edges);
         let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
-        Skeleton { problem, variables, neighbours: graph.neighbours(), graph, occurrences }
+        Skeleton { problem, variables, neighbours: graph.neighbours(tuning), graph, occurrences }
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
@@ -118,8 +119,12 @@ impl<'p> Skeleton<'p> {
             }
         };
         if recipe.narrows {
-            sequence =
-                width::narrow(&self.neighbours, sequence, 5_000_000 + 2000 * graph.pins(), meter)?;
+            sequence = width::narrow(
+                &self.neighbours,
+                sequence,
+                meter.tuning().local_search_work.for_size(graph.pins() as usize),
+                meter,
+            )?;
         }
         Ok(self.flesh_out(&sequence))
     }

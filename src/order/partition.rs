@@ -11,14 +11,6 @@ use super::hypergraph::{Hypergraph, Vertex};
 use crate::base::budget::Meter;
 use crate::base::error::Limited;
 
-/// Graphs up to this size are split directly, from several starts.
-const COARSEST: usize = 40;
-const STARTS: usize = 4;
-/// Edges beyond this size say little about which vertices belong together.
-const LARGEST_TELLING_EDGE: usize = 40;
-/// Moves without a new best, after which a pass ends.
-const PATIENCE: usize = 60;
-
 pub(super) struct Bisector<'a, 'b> {
     /// How many vertices, 0 or 2, are pinned: vertex 0 to side false and vertex 1 to side true.
     pub pinned: Vertex,
@@ -37,7 +29,7 @@ impl Bisector<'_, '_> {
     fn split(&mut self, graph: &Hypergraph, weights: &[u32]) -> Limited<Vec<bool>> {
         self.meter.spend(60 * graph.pins())?;
         let total: u32 = weights.iter().sum();
-        if graph.len() > COARSEST {
+        if graph.len() > self.meter.tuning().bisection_coarsest {
             let (cluster, cluster_weights) = self.pair_up(graph, weights, total);
             if cluster_weights.len() * 10 < graph.len() * 9 {
                 let coarse = Hypergraph::new(
@@ -53,7 +45,7 @@ impl Bisector<'_, '_> {
             }
         }
         let mut best = (usize::MAX, Vec::new());
-        for _ in 0..STARTS.min(graph.len() / 4 + 1) {
+        for _ in 0..self.meter.tuning().bisection_starts.min(graph.len() / 4 + 1) {
             let (mut sides, mut grown) = (vec![false; graph.len()], 0);
             for vertex in
                 graph.breadth_first([self.random.random_range(graph.vertices())].into_iter())
@@ -93,7 +85,10 @@ impl Bisector<'_, '_> {
             }
             cluster[vertex as usize] = cluster_weights.len() as Vertex;
             let mut weight = weights[vertex as usize];
-            for edge in graph.edges_of(vertex).filter(|edge| edge.len() <= LARGEST_TELLING_EDGE) {
+            for edge in graph
+                .edges_of(vertex)
+                .filter(|edge| edge.len() <= self.meter.tuning().bisection_largest_edge)
+            {
                 for &other in edge.iter().filter(|&&other| {
                     cluster[other as usize] == FREE
                         && (weight + weights[other as usize]) * 10 <= total
@@ -129,9 +124,10 @@ impl Bisector<'_, '_> {
                 .collect();
             let (mut is_moved, mut moves) = (vec![false; graph.len()], Vec::new());
             let (mut best, mut best_moves) = (cut.quality(), 0);
-            while let Some((gain, vertex)) =
-                queue.pop().filter(|_| moves.len() < best_moves + PATIENCE.min(graph.len() / 3 + 2))
-            {
+            while let Some((gain, vertex)) = queue.pop().filter(|_| {
+                moves.len()
+                    < best_moves + self.meter.tuning().bisection_patience.min(graph.len() / 3 + 2)
+            }) {
                 let at = vertex as usize;
                 if is_moved[at]
                     || vertex < self.pinned

@@ -8,9 +8,6 @@ use crate::base::budget::{Meter, Work};
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 
-/// How far one move may take a variable.
-const REACH: usize = 150;
-
 /// By cut, where cut `c` has `c` variables above it.
 pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32> {
     let (places, mut widths) = (positions(sequence), vec![0; sequence.len() + 1]);
@@ -61,12 +58,12 @@ pub(super) fn narrow(
     loop {
         let before = total_cost(&layout.widths);
         for vertex in layout.sequence.clone() {
-            meter.spend(layout.sift(vertex))?;
+            meter.spend(layout.sift(vertex, meter.tuning().local_search_reach))?;
             if meter.total() > until {
                 return Ok(layout.sequence);
             }
         }
-        if total_cost(&layout.widths) >= before * 0.995 {
+        if total_cost(&layout.widths) >= before * meter.tuning().local_search_gain {
             return Ok(layout.sequence);
         }
     }
@@ -115,9 +112,9 @@ impl Layout<'_> {
     }
 
     /// Moves a vertex that has neighbours to the best place in reach. Returns the work done.
-    fn sift(&mut self, vertex: Vertex) -> Work {
+    fn sift(&mut self, vertex: Vertex, reach: usize) -> Work {
         let mut at = self.places[vertex as usize] as usize;
-        let (first, last) = (at.saturating_sub(REACH), (at + REACH).min(self.sequence.len() - 1));
+        let (first, last) = (at.saturating_sub(reach), (at + reach).min(self.sequence.len() - 1));
         let differences = self.differences(vertex, first, last);
         let up = (first..at).rev().map(|to| Swap {
             to,
@@ -174,7 +171,7 @@ mod tests {
                 .map(|vertex| [vertex, (vertex + random.random_range(1..200)) % 200])
                 .collect();
             let (neighbours, sequence) = (
-                &Hypergraph::new(200, edges.into_iter()).neighbours(),
+                &Hypergraph::new(200, edges.into_iter()).neighbours(&Default::default()),
                 (0..200).collect::<Vec<Vertex>>(),
             );
             let mut layout = Layout {
@@ -185,7 +182,7 @@ mod tests {
             };
             let mut costs = Vec::new();
             for vertex in 0..200 {
-                layout.sift(vertex);
+                layout.sift(vertex, 150);
                 assert_eq!(layout.widths, widths(neighbours, &layout.sequence));
                 costs.push(total_cost(&layout.widths));
             }

@@ -2,7 +2,6 @@
 
 use crate::cnf::Var;
 
-const DECAY: f64 = 0.95;
 /// Positions that are not in the heap.
 const OUT_OF_SCOPE: u32 = u32::MAX;
 const TAKEN: u32 = u32::MAX - 1;
@@ -75,8 +74,8 @@ impl Activity {
         }
     }
 
-    pub fn decay(&mut self) {
-        self.increment /= DECAY;
+    pub fn decay(&mut self, decay: f64) {
+        self.increment /= decay;
         if self.increment > 1e100 {
             self.scores.iter_mut().for_each(|score| *score *= 1e-100);
             self.increment *= 1e-100;

@@ -4,8 +4,6 @@ use super::activity::Activity;
 use super::propagator::{Conflict, Propagator, Reason};
 use crate::cnf::{Lit, Var};
 
-/// How deep to look for a literal's redundancy.
-const MINIMISE_DEPTH: u32 = 60;
 /// In a learnt clause's note, beside its glue: it took part in a conflict since the last clean-up.
 pub(super) const USED: u32 = 1 << 31;
 
@@ -18,6 +16,7 @@ enum Mark {
 }
 
 pub(super) struct Learner {
+    minimise_depth: u32,
     marks: Vec<Mark>,
     marked: Vec<Var>,
     antecedents: Vec<Lit>,
@@ -27,8 +26,9 @@ pub(super) struct Learner {
 }
 
 impl Learner {
-    pub fn new(variables: usize) -> Learner {
+    pub fn new(variables: usize, minimise_depth: u32) -> Learner {
         Learner {
+            minimise_depth,
             marks: vec![Mark::None; variables],
             marked: Vec::new(),
             antecedents: Vec::new(),
@@ -112,7 +112,7 @@ impl Learner {
         let (depth, reason) = propagator.origin(var);
         if reason == Reason::Decision
             || depth_bits >> (depth % 64) & 1 == 0
-            || nesting > MINIMISE_DEPTH
+            || nesting > self.minimise_depth
         {
             return false;
         }

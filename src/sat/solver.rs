@@ -6,13 +6,8 @@ use super::learn::{Learner, USED};
 use super::propagator::{Conflict, Propagator, Reason};
 use crate::base::budget::{Meter, Work};
 use crate::base::error::Limited;
+use crate::base::tuning::Tuning;
 use crate::cnf::{Lit, Var};
-
-const FIRST_CLEAN_UP: u64 = 2000;
-const CLEAN_UP_GROWTH: u64 = 300;
-/// Learnt clauses up to this glue are kept for good.
-const PRECIOUS_GLUE: u32 = 2;
-const LEAST_RUN: u64 = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
@@ -31,7 +26,7 @@ pub(crate) struct Solver {
     /// The assumptions that the first decisions on the trail stand for.
     assumed: Vec<Lit>,
     pub conflicts: u64,
-    clean_ups: u64,
+    clean_ups: usize,
     next_clean_up: u64,
     /// Moving averages of the glue: a restart is due when the fast one is clearly the worse.
     fast_glue: f64,
@@ -39,17 +34,17 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    pub fn new(propagator: Propagator) -> Solver {
+    pub fn new(propagator: Propagator, tuning: &Tuning) -> Solver {
         let variables = propagator.variables();
         Solver {
             propagator,
             phases: vec![false; variables],
             activity: Activity::new(variables),
-            learner: Learner::new(variables),
+            learner: Learner::new(variables, tuning.minimise_depth),
             assumed: Vec::new(),
             conflicts: 0,
             clean_ups: 0,
-            next_clean_up: FIRST_CLEAN_UP,
+            next_clean_up: tuning.clean_up_interval.base,
             fast_glue: 0.0,
             slow_glue: 0.0,
         }
@@ -86,13 +81,13 @@ impl Solver {
 
     fn search(&mut self, scope: &[Var], meter: &mut Meter<'_>, until: Work) -> Limited<Answer> {
         let (before, mut last_restart) = (self.conflicts, self.conflicts);
-        let mut sweep = scope.iter().copied();
+        let (mut sweep, tuning) = (scope.iter().copied(), meter.tuning());
         while !self.propagator.is_refuted {
             if let Some(conflict) = self.propagator.propagate() {
                 if self.conflicts == before {
                     self.activity.enter(scope);
                 }
-                let work = self.learn(conflict);
+                let work = self.learn(conflict, tuning);
                 meter.spend(work + self.propagator.take_work())?;
                 continue;
             }
@@ -100,10 +95,10 @@ impl Solver {
                 return Ok(Answer::Unknown);
             }
             if self.conflicts >= self.next_clean_up {
-                self.clean_up();
+                self.clean_up(tuning);
                 sweep = scope.iter().copied();
-            } else if self.conflicts >= last_restart + LEAST_RUN
-                && self.fast_glue > 1.15 * self.slow_glue
+            } else if self.conflicts >= last_restart + tuning.least_run
+                && self.fast_glue > tuning.restart_margin * self.slow_glue
             {
                 last_restart = self.conflicts;
                 self.backtrack(self.assumed.len());
@@ -134,7 +129,7 @@ impl Solver {
         Ok(Answer::Unsatisfiable)
     }
 
-    fn learn(&mut self, conflict: Conflict) -> Work {
+    fn learn(&mut self, conflict: Conflict, tuning: &Tuning) -> Work {
         self.conflicts += 1;
         if self.propagator.depth() == 0 {
             self.propagator.is_refuted = true;
@@ -142,7 +137,7 @@ impl Solver {
         }
         let (glue, examined) =
             self.learner.analyse(&mut self.propagator, &mut self.activity, conflict);
-        self.activity.decay();
+        self.activity.decay(tuning.activity_decay);
         self.fast_glue += (f64::from(glue) - self.fast_glue) / self.conflicts.min(32) as f64;
         self.slow_glue += (f64::from(glue) - self.slow_glue) / self.conflicts.min(4096) as f64;
         let trail = self.propagator.trail().len();
@@ -169,19 +164,20 @@ impl Solver {
     }
 
     /// Forgets the worse half of the learnt clauses: those not used lately, and of high glue.
-    fn clean_up(&mut self) {
+    fn clean_up(&mut self, tuning: &Tuning) {
         self.backtrack(0);
         self.clean_ups += 1;
-        self.next_clean_up = self.conflicts + FIRST_CLEAN_UP + CLEAN_UP_GROWTH * self.clean_ups;
-        let badness = |note: u32| (note & !USED) + if note & USED == 0 { 6 } else { 0 };
+        self.next_clean_up = self.conflicts + tuning.clean_up_interval.for_size(self.clean_ups);
+        let badness =
+            |note: u32| (note & !USED) + if note & USED == 0 { tuning.idle_glue } else { 0 };
         let learnt =
-            self.propagator.long_clauses().filter(|&(_, note)| note & !USED > PRECIOUS_GLUE);
+            self.propagator.long_clauses().filter(|&(_, note)| note & !USED > tuning.precious_glue);
         let mut ranked: Vec<_> =
             learnt.map(|(id, note)| (badness(note), std::cmp::Reverse(id))).collect();
         ranked.sort_unstable();
         let median = ranked.get(ranked.len() / 2).copied();
         self.propagator.compact(|id, note| {
-            let is_kept = note & !USED <= PRECIOUS_GLUE
+            let is_kept = note & !USED <= tuning.precious_glue
                 || Some((badness(note), std::cmp::Reverse(id))) < median;
             is_kept.then_some(note & !USED)
         });
@@ -206,7 +202,8 @@ mod tests {
                 formula.add_clause(chosen[..4].iter().map(|var| var.lit(random.random())));
             }
             let models = testing::models(&formula);
-            let mut solver = Solver::new(Propagator::new(14, formula.clauses()));
+            let mut solver =
+                Solver::new(Propagator::new(14, formula.clauses()), &Tuning::default());
             let budget = Budget::start(&Limits::default());
             let mut assumptions = Vec::new();
             for _ in 0..30 {

@@ -67,11 +67,9 @@ impl Cache {
                 reserved: 0,
             })
         };
-        let shard_bytes = if budget.is_squeezed() {
-            100
-        } else {
-            (budget.memory() / 2 / SHARDS).min(u32::MAX as usize)
-        };
+        // Even the smallest share holds a few entries.
+        let shard_bytes =
+            (budget.memory() / budget.tuning().cache_share / SHARDS).clamp(100, u32::MAX as usize);
         Cache { shards: std::iter::repeat_with(shard).take(SHARDS).collect(), shard_bytes }
     }
 

@@ -17,7 +17,6 @@ use std::sync::{Mutex, OnceLock};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
-use crate::base::technique::{Technique, Techniques};
 use crate::base::threads;
 use crate::cnf::Var;
 use crate::diagram::Graph;
@@ -35,7 +34,7 @@ struct Shared {
     store: Store,
     /// Halted when the first thread is done.
     budget: Budget,
-    prunes: bool,
+
     outcome: OnceLock<Limited<Edge>>,
 }
 
@@ -44,7 +43,7 @@ pub(crate) fn search(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
-    techniques: Techniques,
+
     budget: &Budget,
 ) -> Limited<Graph> {
     budget.enter(Phase::Search);
@@ -54,7 +53,7 @@ pub(crate) fn search(
         cache: Cache::new(budget),
         store: Store::new(budget.clone())?,
         budget: budget.haltable(),
-        prunes: techniques.has(Technique::Oracle),
+
         outcome: OnceLock::new(),
     };
     std::thread::scope(|scope| {

@@ -64,7 +64,7 @@ impl<'f> Oracle<'f> {
     ) -> Limited<Option<usize>> {
         let formula = self.formula;
         let solver = self.solver.get_or_insert_with(|| {
-            Solver::new(Propagator::new(formula.variables, formula.clauses.iter()))
+            Solver::new(Propagator::new(formula.variables, formula.clauses.iter()), meter.tuning())
         });
         while let Some(scope) = self.scopes.get(self.proved) {
             let decisions = &self.decisions[..self.proved];

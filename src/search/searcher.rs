@@ -11,13 +11,8 @@ use crate::engine::Worker;
 use crate::sat::Propagator;
 use crate::word::{Edge, Place};
 
-/// After a dead end, this many branches are put to the oracle before they are entered. Where
-/// propagation alone avoids dead ends, the oracle thus costs nothing.
-const SUSPICION: u32 = 24;
 const WORK_PER_BRANCH: Work = 150;
 const WORK_PER_COMPONENT: Work = 120;
-/// The work between two looks at progress and helpers.
-const WORK_PER_REVIEW: Work = 5_000_000;
 
 enum Unwind {
     Limit(Limit),
@@ -74,7 +69,7 @@ impl<'s> Searcher<'s> {
             meter: Meter::new(&shared.budget),
             factors: Vec::new(),
             suspicion: 0,
-            next_review: if shared.budget.is_squeezed() { 0 } else { WORK_PER_REVIEW },
+            next_review: shared.budget.tuning().review_work,
             position: 0,
             literals: Vec::new(),
             edges: Vec::new(),
@@ -108,8 +103,8 @@ impl<'s> Searcher<'s> {
         self.position |= bit;
         let other = self.branch(component, var.lit(!first))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
-        if (low, high) == (Edge::FALSE, Edge::FALSE) && self.shared.prunes {
-            self.suspicion = SUSPICION;
+        if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
+            self.suspicion = self.meter.tuning().suspicion;
         }
         Ok(self.worker.decision(place, low, high)?)
     }
@@ -134,7 +129,7 @@ impl<'s> Searcher<'s> {
 
     #[cold]
     fn review(&mut self) {
-        self.next_review = self.meter.total() + WORK_PER_REVIEW;
+        self.next_review = self.meter.total() + self.meter.tuning().review_work;
         // Searches rank above conjunctions, which stall when they seem all but done.
         self.shared.budget.advance(1.0 + self.position as f64 / u64::MAX as f64);
         self.worker.released(self.recruit);
@@ -203,8 +198,8 @@ impl<'s> Searcher<'s> {
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
         let refuted =
             self.worker.released(|| self.oracle.refute(&self.residual, &mut self.meter))?;
-        self.suspicion = if refuted.is_some() && self.shared.prunes {
-            SUSPICION
+        self.suspicion = if refuted.is_some() && self.meter.tuning().oracle {
+            self.meter.tuning().suspicion
         } else {
             self.suspicion.saturating_sub(1)
         };

@@ -10,7 +10,8 @@ use crate::sat::{Answer, Solver};
 pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited {
     let mut scope = core.variables();
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
-    let until = core.allowance(20_000_000, 2_000);
+    let tuning = core.meter.tuning();
+    let until = core.until(tuning.first_model_work);
     let answer = solver.solve(&[], &scope, &mut core.meter, until)?;
     core.problem.resists_resolution = answer == Answer::Unknown;
     if answer == Answer::Satisfiable {
@@ -18,11 +19,10 @@ pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited 
             .iter()
             .map(|&var| var.lit(solver.propagator.value(var.lit(true)) == Some(true)))
             .collect();
-        // Each model costs a pass over the formula, so an easy one gets few. A hard one, which
-        // has a backbone more often, earns work with its conflicts.
-        let (least, most) = (core.allowance(1_000_000, 300), core.allowance(150_000_000, 2_000));
+        let (least, most) =
+            (core.until(tuning.backbone_least_work), core.until(tuning.backbone_most_work));
         while let Some(candidate) = candidates.pop() {
-            let until = most.min(least + 20_000 * solver.conflicts);
+            let until = most.min(least + tuning.backbone_work_per_conflict * solver.conflicts);
             if core.meter.total() > until {
                 break;
             }

@@ -8,11 +8,9 @@ use super::problem::normalize_clause;
 use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
 
-const MOST_PAIRS: usize = 400;
-const LONGEST_RESOLVENT: usize = 16;
-
 pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Limited {
-    let until = core.allowance(10_000_000, 2_000);
+    let tuning = core.meter.tuning();
+    let until = core.until(tuning.elimination_work);
     let mut clauses: Vec<Option<Vec<Lit>>> =
         core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
     let mut occurrences: Vec<Vec<usize>> = vec![Vec::new(); 2 * core.problem.len()];
@@ -42,15 +40,15 @@ pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Limited {
             listed.clone()
         });
         let (pairs, old) = (sides[0].len() * sides[1].len(), sides[0].len() + sides[1].len());
-        core.meter.spend((100 + 10 * old + 60 * pairs.min(MOST_PAIRS)) as u64)?;
+        core.meter.spend((100 + 10 * old + 60 * pairs.min(tuning.most_resolution_pairs)) as u64)?;
         let [negative, positive] =
             sides.each_ref().map(|side| side.iter().filter_map(|&index| clauses[index].as_deref()));
-        if pairs > MOST_PAIRS
+        if pairs > tuning.most_resolution_pairs
             || pairs > 0
                 && negative
                     .clone()
                     .chain(positive.clone())
-                    .any(|clause| clause.len() > LONGEST_RESOLVENT)
+                    .any(|clause| clause.len() > tuning.longest_resolvent)
         {
             continue;
         }
@@ -60,7 +58,7 @@ pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Limited {
         resolvents.sort();
         resolvents.dedup();
         if resolvents.len() > old
-            || resolvents.iter().any(|resolvent| resolvent.len() > LONGEST_RESOLVENT)
+            || resolvents.iter().any(|resolvent| resolvent.len() > tuning.longest_resolvent)
         {
             continue;
         }

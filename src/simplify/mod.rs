@@ -12,43 +12,38 @@ use crate::base::budget::{Budget, Meter, Work};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::rows::Rows;
-use crate::base::technique::{Technique, Techniques};
+use crate::base::tuning::Allowance;
 use crate::cnf::{Lit, Var, parity};
 use crate::sat::{Propagator, Solver};
 
 pub(crate) use problem::Problem;
 use problem::normalize_clause;
 
-const MOST_ROUNDS: usize = 4;
-
-pub(crate) fn simplify(
-    problem: Problem,
-    techniques: Techniques,
-    budget: &Budget,
-) -> Limited<Problem> {
+pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
-    let mut core = Core::new(problem, budget);
-    let mut has_backbone = !techniques.has(Technique::Backbone);
-    for _ in 0..MOST_ROUNDS {
+    let (mut core, tuning) = (Core::new(problem, budget), budget.tuning());
+    let mut has_backbone = !tuning.backbone;
+    for _ in 0..tuning.simplify_rounds {
         let size = core.clauses.items().len();
-        let mut solver = Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()));
+        let mut solver =
+            Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()), tuning);
         if !std::mem::replace(&mut has_backbone, true) {
             backbone::fix_backbone(&mut core, &mut solver)?;
         }
         core.absorb_units(&mut solver.propagator)?;
-        if techniques.has(Technique::Equivalences) {
+        if tuning.equivalences {
             equivalences::substitute(&mut core)?;
         }
-        if techniques.has(Technique::Subsumption) {
+        if tuning.subsumption {
             subsume::subsume(&mut core)?;
         }
-        if techniques.has(Technique::Vivification) {
+        if tuning.vivification {
             vivify::vivify(&mut core)?;
         }
-        if techniques.has(Technique::Elimination) && core.problem.has_hidden() {
+        if tuning.elimination && core.problem.has_hidden() {
             eliminate::eliminate_hidden(&mut core)?;
         }
-        if core.clauses.items().len() * 50 >= size * 49 {
+        if size.saturating_sub(core.clauses.items().len()) * tuning.round_gain <= size {
             break;
         }
     }
@@ -93,10 +88,9 @@ impl<'a> Core<'a> {
         }
     }
 
-    /// The reading of the meter at which a technique should stop: `base`, and `per_literal` for each
-    /// literal of the formula.
-    fn allowance(&self, base: Work, per_literal: Work) -> Work {
-        self.meter.total() + base + per_literal * self.clauses.items().len() as Work
+    /// The reading of the meter at which a technique should stop.
+    fn until(&self, allowance: Allowance) -> Work {
+        self.meter.after(allowance, self.clauses.items().len())
     }
 
     /// The variables that occur in the clauses.

@@ -7,7 +7,7 @@ use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
 pub(super) fn subsume(core: &mut Core<'_>) -> Limited {
-    let until = core.allowance(2_000_000, 500);
+    let until = core.until(core.meter.tuning().subsumption_work);
     let mut clauses: Vec<Option<Vec<Lit>>> =
         core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
     let mut by_length: Vec<usize> = (0..clauses.len()).collect();

@@ -8,7 +8,7 @@ use crate::cnf::Lit;
 use crate::sat::Propagator;
 
 pub(super) fn vivify(core: &mut Core<'_>) -> Limited {
-    let until = core.allowance(5_000_000, 1_000);
+    let until = core.until(core.meter.tuning().vivification_work);
     // Units are left to the next round: with none, every clause can be attached as it is.
     let mut propagator = Propagator::new(core.problem.len(), std::iter::empty());
     let mut clauses: Vec<Option<Vec<Lit>>> =

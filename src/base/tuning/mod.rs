@@ -1,0 +1,241 @@
+//! Every tunable of the compiler, once: its default, its reason, and after `small` the value that
+//! makes the tests' tiny formulas take the paths of large ones.
+//!
+//! None can change an answer. Benchmarks set them with the hidden `--tune NAME=VALUE`. A unit of work
+//! is roughly a nanosecond; what a step costs in those units stands beside the step.
+
+mod value;
+
+pub(crate) use value::{Allowance, Handicap};
+
+const K: u64 = 1000;
+const M: u64 = K * K;
+
+macro_rules! tunables {
+    ($($(#[doc = $reason:literal])+ $name:ident: $type:ty = $default:expr $(, small $small:expr)?;)*) => {
+        #[derive(Clone, Debug)]
+        pub(crate) struct Tuning {
+            $($(#[doc = $reason])+ pub $name: $type,)*
+        }
+
+        impl Default for Tuning {
+            fn default() -> Tuning {
+                Tuning { $($name: $default,)* }
+            }
+        }
+
+        impl Tuning {
+            #[cfg(test)]
+            pub fn small() -> Tuning {
+                let mut tuning = Tuning::default();
+                $($(tuning.$name = $small;)?)*
+                tuning
+            }
+
+            /// Takes `NAME=VALUE`, or a switch's name alone to turn it off.
+            pub fn set(&mut self, setting: &str) -> Result<(), String> {
+                let (name, value) = setting.split_once('=').unwrap_or((setting, "false"));
+                let unfit = |kind| format!("`{name}` takes a value of type {kind}");
+                match name.replace('-', "_").as_str() {
+                    $(stringify!($name) => self.$name = value.parse().map_err(|_| unfit(stringify!($type)))?,)*
+                    _ => return Err(format!("the tunables are{}", concat!($(" ", stringify!($name)),*))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+const fn work(base: u64, per_item: u64) -> Allowance {
+    Allowance { base, per_item }
+}
+
+tunables! {
+    // The SAT solver.
+
+    /// How fast old conflicts lose their say in which variable is decided.
+    activity_decay: f64 = 0.95;
+    /// How deep to look for a learnt literal's redundancy; deeper searches rarely succeed.
+    minimise_depth: u32 = 60;
+    /// The conflicts between two clean-ups of learnt clauses, and how that grows with each.
+    clean_up_interval: Allowance = work(2000, 300), small work(3, 1);
+    /// Learnt clauses up to this glue are kept for good, as Glucose does.
+    precious_glue: u32 = 2;
+    /// How much worse than its glue a clause ranks if no conflict has used it lately.
+    idle_glue: u32 = 6;
+    /// The fewest conflicts between two restarts, each of which replays the trail.
+    least_run: u64 = 30, small 2;
+    /// A restart is due when recent glue is this many times the long-term mean.
+    restart_margin: f64 = 1.15;
+
+    // Simplification. Allowances are for each literal of the formula.
+
+    /// Fix the literals that hold in every model.
+    backbone: bool = true;
+    /// Replace equivalent literals by one leader.
+    equivalences: bool = true;
+    /// Drop and shorten clauses that contain others.
+    subsumption: bool = true;
+    /// Drop and shorten clauses by propagation.
+    vivification: bool = true;
+    /// Resolve hidden variables away.
+    elimination: bool = true;
+    /// Later rounds rarely find anything.
+    simplify_rounds: usize = 4;
+    /// A round that removes less than one in this many literals is the last.
+    round_gain: usize = 50;
+    /// For the first model. A formula that takes longer is held to resist resolution.
+    first_model_work: Allowance = work(20 * M, 2 * K);
+    /// For the backbone of an easy formula, where each model costs a pass and finds little.
+    backbone_least_work: Allowance = work(M, 300);
+    /// What each conflict adds to that: a hard formula has a backbone more often.
+    backbone_work_per_conflict: u64 = 20 * K;
+    /// For the backbone, however many conflicts there are.
+    backbone_most_work: Allowance = work(150 * M, 2 * K);
+    /// Enough for a whole pass, unless a few variables are in nearly every clause.
+    subsumption_work: Allowance = work(2 * M, 500);
+    /// More would cost the easy formulas over a tenth of their time.
+    vivification_work: Allowance = work(5 * M, K);
+    /// Enough to peel whole cones of gates.
+    elimination_work: Allowance = work(10 * M, 2 * K);
+    /// A variable with more pairs of clauses to resolve hardly ever goes without adding clauses.
+    most_resolution_pairs: usize = 400;
+    /// Longer resolvents widen the cuts more than the lost variable narrows them.
+    longest_resolvent: usize = 16;
+
+    // Orders.
+
+    /// Let the input's own order compete.
+    natural: bool = true;
+    /// Let FORCE compete.
+    force: bool = true;
+    /// Let min-fill compete.
+    min_fill: bool = true;
+    /// Let MINCE and nested dissection compete.
+    bisection: bool = true;
+    /// Narrow the orders of flat diagrams by moving single variables.
+    local_search: bool = true;
+    /// A longer constraint is a path among neighbours, not a clique: it is one bit of state in a
+    /// diagram, and its clique would be quadratic.
+    largest_clique: usize = 128;
+    /// The most pairs of neighbours, for each pin; past it, fewer constraints are cliques.
+    neighbour_pairs: Allowance = work(20 * M, 8);
+    /// Breadth-first starts of FORCE, which is only local.
+    force_restarts: usize = 3;
+    /// FORCE has long settled by then.
+    force_rounds: usize = 60;
+    /// Rounds without a shorter total span, after which a start is given up.
+    force_patience: usize = 4;
+    /// Past this many neighbours the decomposition no longer matters, and costs the most.
+    min_fill_widest: usize = 200;
+    /// For min-fill, for each pair of neighbours. The rest is then ordered by occurrences.
+    min_fill_work: Allowance = work(300 * M, 100);
+    /// A longer constraint reaches both ways from nearly everywhere, and would cost MINCE its length
+    /// each time.
+    mince_largest_edge: usize = 500;
+    /// Hypergraphs up to this size are split directly rather than contracted.
+    bisection_coarsest: usize = 40, small 6;
+    /// Starts for that split, which is cheap and decides much.
+    bisection_starts: usize = 4;
+    /// Longer edges say little about which vertices belong together.
+    bisection_largest_edge: usize = 40;
+    /// Moves without a new best, after which a pass of refinement ends.
+    bisection_patience: usize = 60;
+    /// How far local search may move a variable at once, which is what a move costs.
+    local_search_reach: usize = 150;
+    /// For local search, for each pin.
+    local_search_work: Allowance = work(5 * M, 2 * K);
+    /// A pass that leaves more than this share of the cost is the last.
+    local_search_gain: f64 = 0.995;
+
+    // Conjunction.
+
+    /// Build the clauses of an XOR as one constraint.
+    xor_groups: bool = true;
+    /// Build binary clauses with one top literal as one constraint.
+    at_most_one_groups: bool = true;
+    /// Under a projection, conjoin first what lets a hidden variable be quantified.
+    bucket_elimination: bool = true;
+    /// No encoder spells a longer XOR out, in over 512 clauses.
+    longest_xor: usize = 10;
+    /// Subtrees up to this size are one operation, so that small ones pay no handles and locks.
+    conjoin_batch: usize = 4;
+    /// A larger bucket is conjoined as a balanced tree, since a chain would be quadratic.
+    longest_bucket_chain: usize = 32;
+
+    // Search.
+
+    /// Let a learning solver cut off unsatisfiable branches.
+    oracle: bool = true;
+    /// After a dead end, this many branches are put to the oracle before they are entered. Where
+    /// propagation alone avoids dead ends, the oracle thus costs nothing.
+    suspicion: u32 = 24;
+    /// The work between two looks at progress and helpers.
+    review_work: u64 = 5 * M, small 0;
+    /// The component cache gets one in this many bytes of the memory; the rest is for the nodes.
+    cache_share: usize = 2, small usize::MAX;
+
+    // The engine.
+
+    /// The slots that a unique table starts with: a few pages, so that tiny jobs stay cheap.
+    first_slots: usize = 1 << 12, small 8;
+    /// Below this many items, starting a thread costs more than it saves.
+    items_per_task: usize = 1 << 15, small 64;
+    /// The steps that an operation gets on the calling thread before the pool is worth waking.
+    steps_before_pool: u64 = 8192, small 2;
+    /// How many nested branchings of a task are offered to other threads. A stolen task starts anew,
+    /// so that forks happen where threads are idle and nowhere else.
+    fork_depth: u32 = 8;
+    /// A collection costs time in proportion to the table, so it waits until this share is in use,
+    collect_fill: f64 = 0.5, small 0.0;
+    /// and this many nodes,
+    collect_least_nodes: usize = 1 << 16, small 0;
+    /// and this many times what the last one kept.
+    collect_growth: f64 = 1.5, small 0.0;
+    /// A larger result keeps its products without an attempt to multiply them out.
+    flatten_most_nodes: usize = 20_000, small 0;
+    /// For that attempt, for each node: little more than the result cost.
+    flatten_work: Allowance = work(2 * M, K);
+    /// The most nodes that the flat form may have, for each node with products.
+    flatten_growth: Allowance = work(K, 2);
+
+    // The race.
+
+    /// Give each independent island of the formula its own race.
+    islands: bool = true;
+    /// Smaller components are easy for any method, and not worth a race of their own.
+    least_island: usize = 48, small 3;
+    /// With no wider cut than this, the flat diagram is small, and conjunction takes linear time.
+    narrow_width: usize = 8, small 0;
+    /// The search reads a whole component at every decision, which is quadratic along a narrow chain.
+    /// So beyond this many variables, a narrow problem is conjoined whatever the strategy.
+    deep_variables: usize = 5000;
+    /// How long each method waits after the one before it, so that easy problems pay for one.
+    stagger: u64 = 10 * M, small 1;
+    /// A competitor keeps its core until it leads by this much, or by an eighth of its clock.
+    least_lead: u64 = 2 * M;
+    /// When the most advanced competitor goes on alone: about half a minute at full speed.
+    horizon: u64 = 30 * K * M, small 3 * K;
+    /// How many times their share conjunctions get where resolution, and so search, is weak.
+    favour_against_resolution: u64 = 10;
+    /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.
+    favour_under_projection: u64 = 4;
+    /// Search along a tree decomposition wins most often, and gets over half of the work.
+    search_min_fill: Handicap = Handicap { products: 1, flat: 2 };
+    /// Conjunction mostly wins at once or never, so a small share serves it.
+    conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
+    /// Likewise.
+    conjoin_mince: Handicap = Handicap { products: 10, flat: 3 };
+    /// An encoder's own numbering often follows the circuit or the time steps.
+    search_natural: Handicap = Handicap { products: 4, flat: 8 };
+    /// It beats min-fill on grids and circuits, but only with products.
+    search_dissection: Handicap = Handicap { products: 8, flat: 0 };
+    /// With products, search does better on the same order.
+    conjoin_min_fill: Handicap = Handicap { products: 0, flat: 4 };
+    /// A narrow order pays only if the result is to be flat.
+    search_force: Handicap = Handicap { products: 0, flat: 4 };
+    /// Slow to start, and rarely better than plain MINCE.
+    conjoin_narrowed_mince: Handicap = Handicap { products: 20, flat: 8 };
+    /// With products, search does better on the same order.
+    conjoin_natural: Handicap = Handicap { products: 0, flat: 10 };
+}

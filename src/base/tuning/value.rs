@@ -1,0 +1,45 @@
+//! The kinds of value that a tunable can have, beyond plain numbers and switches.
+
+use std::str::FromStr;
+
+/// A bound on work that grows with the input. It is written `BASE:PER_ITEM`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Allowance {
+    pub base: u64,
+    pub per_item: u64,
+}
+
+impl Allowance {
+    pub fn for_size(self, items: usize) -> u64 {
+        self.base.saturating_add(self.per_item.saturating_mul(items as u64))
+    }
+}
+
+/// How many times faster than its work a competitor's clock runs, when products are allowed and when
+/// the result must be flat; 0 keeps it out unless its order is asked for. It is written `1:2`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Handicap {
+    pub products: u64,
+    pub flat: u64,
+}
+
+fn pair(text: &str) -> Result<(u64, u64), ()> {
+    let (first, second) = text.split_once(':').ok_or(())?;
+    first.parse().ok().zip(second.parse().ok()).ok_or(())
+}
+
+impl FromStr for Allowance {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Allowance, ()> {
+        pair(text).map(|(base, per_item)| Allowance { base, per_item })
+    }
+}
+
+impl FromStr for Handicap {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Handicap, ()> {
+        pair(text).map(|(products, flat)| Handicap { products, flat })
+    }
+}
