@@ -152,7 +152,21 @@ impl State {
             .min_by_key(|&lane| self.lanes[lane].clock)
     }
 
-    /// Returns whether any lane's status changed.
+    /// Hands out cores until nothing more can change. Returns whether any lane's status did.
+    ///
+    /// With two cores and a horizon of 100, these lanes
+    ///
+    /// ```text
+    /// lane   clock   status      becomes
+    /// 0       40     Running     Running
+    /// 1       25     Waiting     Running    the lowest idle clock gets the free core
+    /// 2       30     Unstarted   Unstarted  due, as lane 0 is past 30, but no core is left
+    /// 3       60     Unstarted   Unstarted  not due even with a third core: lane 0 may win before 60
+    /// ```
+    ///
+    /// Had some lane finished at 28, lanes 2 and 3 could not win, and would be out without ever
+    /// starting. A waiting loser would run once more, whatever the cores, to wind up. And once all
+    /// clocks are past 100, nobody runs and nobody is in line: the most advanced becomes the survivor.
     fn assign_cores(&mut self) -> bool {
         let mut has_changed = false;
         loop {

@@ -46,7 +46,21 @@ impl Worker<'_> {
 
     /// Gathers the literals that the conjunction forces in the operands' top block, in registers,
     /// until it branches or leaves the block.
+    ///
+    /// Take `f = a ∧ ¬c ∧ (d ? p : q)` and `g = b ∧ ¬c ∧ e ∧ r`, with `a` to `e` in slots 0 to 4:
+    ///
+    /// ```text
+    /// turn  forced by f  by g      stop  what happens
+    /// 1     a ¬c         b ¬c e    d     no slot has both signs; a b ¬c are above d, and are stripped
+    /// 2     none         e         d     neither is forced above d, so take the cofactors there:
+    ///                                    (p, e ∧ r) and (q, e ∧ r), by the cache or by recursion
+    /// ```
+    ///
+    /// The result is one diamond on `d`, with `a b ¬c` written into its edge at once. Had `q` been
+    /// `¬(e ∧ r)`, that branch would be false: `d` would join the forced literals, and a third turn
+    /// would go on with `(p, e ∧ r)`, still without touching a table.
     fn and_in_block(&mut self, mut f: Edge, mut g: Edge, looked_up: Block) -> Limited<Edge> {
+        debug_assert!(f.as_constant().or(g.as_constant()).is_none(), "constants are trivial cases");
         self.step()?;
         let (mut f_target, mut g_target) = (self.place(f), self.place(g));
         let block = f_target.min(g_target).block();
@@ -140,6 +154,7 @@ impl Worker<'_> {
         if hidden.is_empty() {
             return self.and(f, g);
         }
+        debug_assert!(hidden.is_sorted());
         self.quantify(f, g, hidden, XOR + self.store.fresh_set_number())
     }
 

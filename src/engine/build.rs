@@ -9,6 +9,10 @@ impl Worker<'_> {
     /// The function that is `low` or `high` as the variable at `place`, above both, is false or true.
     #[inline]
     pub fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Limited<Edge> {
+        debug_assert!(
+            place < self.top(low).min(self.top(high)),
+            "a decision lies above its branches"
+        );
         let (letter, rest) = match Model::O_NUCX.reduce(Edge::branches(low, high)) {
             Reduction::OnLow(Letter::U) => return Ok(low),
             Reduction::OnLow(letter) => (letter, low),
@@ -45,6 +49,10 @@ impl Worker<'_> {
         if slots == 0 || rest == Edge::FALSE {
             return Ok(rest);
         }
+        debug_assert!(
+            block.at(slots.ilog2()) < self.top(rest),
+            "forced literals lie above the rest"
+        );
         let mut edge = self.lifted(block, rest)?;
         if rest == Edge::TRUE {
             let last = slots.ilog2();
@@ -69,6 +77,7 @@ impl Worker<'_> {
     /// A product node for two functions, neither constant, that share no variable. The apply
     /// operations must never be given one.
     pub fn product(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
+        debug_assert!(f.as_constant().or(g.as_constant()).is_none() && self.top(f) != self.top(g));
         let (first, second) = if self.top(f) < self.top(g) { (f, g) } else { (g, f) };
         self.intern(Node::product(self.top(first), first, second))
     }
@@ -123,6 +132,7 @@ impl Worker<'_> {
     /// The cofactors for the variable at `at`, which is not below the edge's top.
     #[inline(always)]
     pub(super) fn cofactors(&self, edge: Edge, target: Place, at: Place) -> (Edge, Edge) {
+        debug_assert!(at <= edge.top(target), "no variable is skipped");
         let sign = edge.is_negated();
         if target == at {
             let node = self.target(edge);

@@ -130,6 +130,7 @@ impl Propagator {
 
     #[inline]
     pub fn assign(&mut self, lit: Lit, reason: Reason) {
+        debug_assert_eq!(self.value(lit), None, "a variable is on the trail once");
         (self.values[lit.index()], self.values[(!lit).index()]) = (1, -1);
         self.origins[lit.var().index()] = (self.depths.len() as u32, reason);
         self.trail.push(lit);
@@ -137,6 +138,7 @@ impl Propagator {
 
     /// Goes one deeper with `lit`, which is not false.
     pub fn decide(&mut self, lit: Lit) {
+        debug_assert!(!self.is_false(lit));
         self.depths.push(self.trail.len());
         if self.value(lit).is_none() {
             self.assign(lit, Reason::Decision);
@@ -151,6 +153,7 @@ impl Propagator {
 
     /// Makes `lit` hold for good. No decision may be open.
     pub fn fix(&mut self, lit: Lit) {
+        debug_assert_eq!(self.depth(), 0);
         if self.value(lit).is_none() {
             self.assign(lit, Reason::Decision);
         }
@@ -238,6 +241,7 @@ impl Propagator {
     /// Keeps the unsatisfied long clauses for which `renote` returns a new note. No decision may be
     /// open, everything is propagated, and no long clause was detached.
     pub fn compact(&mut self, mut renote: impl FnMut(ClauseId, u32) -> Option<u32>) {
+        debug_assert!(self.depth() == 0 && self.propagated == self.trail.len());
         let mut kept = crate::base::rows::Rows::default();
         let mut notes = Vec::new();
         for (id, note) in self
@@ -291,6 +295,10 @@ impl Propagator {
             }
             let (header, rest) = self.arena[watch.clause.0 as usize..].split_at_mut(HEADER);
             let clause = &mut rest[..header[LENGTH] as usize];
+            debug_assert!(
+                clause[..2].contains(&(falsified.index() as u32)),
+                "the first two are watched"
+            );
             let other = clause[0] ^ clause[1] ^ falsified.index() as u32;
             let blocker = Lit::from_index(other as usize);
             watches[kept - 1].blocker = blocker;

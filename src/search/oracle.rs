@@ -5,6 +5,19 @@
 //! component. Blame is safe only at the first decision of the path that makes the formula
 //! unsatisfiable: before it there was a model, so every other component has one. The oracle
 //! therefore proves the path from the top, and keeps the model that it has got so far.
+//!
+//! Say deciding `a` leaves the components X and Y, and the search is in X, under `x` and then `y`:
+//!
+//! ```text
+//! path      the model kept    the solver is asked          it says
+//! (none)    none              all variables                ¬a …
+//! a         has ¬a            a, over a's component        a x ¬y …   so Y has a model too
+//! a x       has x already     nothing
+//! a x y     has ¬y            a x y, over y's component    unsatisfiable: depth 3 is false
+//! ```
+//!
+//! Had Y no model, the second line would have failed, and the search would unwind to `a` without
+//! caching anything on the way. Asking only the last question would have blamed X for it.
 
 use super::formula::Ranked;
 use super::residual::{Component, Residual};
@@ -46,6 +59,7 @@ impl<'f> Oracle<'f> {
     }
 
     pub fn pop(&mut self) {
+        debug_assert_eq!(self.scopes.len(), self.decisions.len() + 1);
         self.decisions.pop();
         self.scopes.pop();
         self.proved = self.proved.min(self.scopes.len());

@@ -120,6 +120,10 @@ impl<'f> Residual<'f> {
     pub fn assign(&mut self, literals: &[Lit]) -> usize {
         let mark = self.log.len();
         for &lit in literals {
+            debug_assert_eq!(
+                self.unassigned[lit.var().index() / 64] >> (lit.var().index() % 64) & 1,
+                1
+            );
             self.unassigned[lit.var().index() / 64] ^= 1 << (lit.var().index() % 64);
             for (holds, lit) in [(true, lit), (false, !lit)] {
                 for &Bits { word, mask } in &self.formula.with_literal[lit.index()] {

@@ -93,6 +93,7 @@ impl<'s> Searcher<'s> {
             // Only hidden variables are left, and the oracle has vouched for them.
             return Ok(Edge::TRUE);
         };
+        debug_assert_eq!(self.propagator.value(var.lit(true)), None, "a component is unassigned");
         let depth = self.propagator.depth();
         // Each thread takes its own turns, so that they spread over the tree.
         let turns = self.shared.budget.all_threads().next_power_of_two().ilog2().max(1) as usize;
@@ -219,6 +220,11 @@ impl<'s> Searcher<'s> {
                 .filter_map(|lit| Some((*places.get(lit.var().index())?, lit.is_positive()))),
         );
         self.literals.sort_unstable();
+        debug_assert!(
+            self.factors[first..]
+                .iter()
+                .all(|factor| factor.diagram.is_some_and(|edge| edge != Edge::FALSE))
+        );
         self.edges.splice(
             ..,
             self.factors[first..]

@@ -171,6 +171,7 @@ impl Edge {
     /// Adds letters, in slots that are free, behind the sign.
     #[inline]
     pub fn with(self, word: Word) -> Edge {
+        debug_assert_eq!(self.word().occupied() & word.occupied(), 0, "a slot holds one letter");
         Edge(self.0 | u64::from(word.0))
     }
 

@@ -8,6 +8,7 @@ mod dimacs;
 mod exports;
 mod files;
 mod known_answers;
+mod layout;
 mod limits;
 mod names;
 mod system;
