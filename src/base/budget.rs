@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::error::{Limit, Limited};
+use super::journal::{Competitor, Event, Extent, Stage};
 use super::limits::{Limits, Phase, Progress};
 use super::system;
 use super::threads::lock;
-use super::tuning::{Allowance, Tuning};
+use super::tuning::Tuning;
 
 /// More threads than this would only exhaust the address space with their stacks.
 const MAX_THREADS: usize = 1024;
@@ -50,6 +51,8 @@ pub(crate) struct Budget {
     /// Cancels this budget and its clones, but not the budget it was derived from.
     halted: Arc<AtomicBool>,
     pace: Option<Arc<dyn Pace>>,
+    /// Whose work this is, within a race.
+    competitor: Option<Arc<Competitor>>,
 }
 
 struct Job {
@@ -59,6 +62,8 @@ struct Job {
     memory: usize,
     memory_used: AtomicUsize,
     progress: Mutex<Progress>,
+    /// The competitors that have started and not stopped.
+    field: Mutex<Vec<Arc<Competitor>>>,
 }
 
 impl Budget {
@@ -74,8 +79,9 @@ impl Budget {
             memory: limits.memory.unwrap_or_else(system::default_memory_limit),
             memory_used: AtomicUsize::new(0),
             progress: Mutex::default(),
+            field: Mutex::default(),
         };
-        Budget { job: Arc::new(job), halted: Arc::default(), pace: None }
+        Budget { job: Arc::new(job), halted: Arc::default(), pace: None, competitor: None }
     }
 
     /// The same limits with a [`halt`](Self::halt) switch of their own.
@@ -121,6 +127,13 @@ impl Budget {
         {
             return Err(Limit::Cancelled);
         }
+        // Now and then, since the lead passes with the work.
+        const REPORT_BITS: u32 = 24;
+        let before =
+            self.competitor.as_ref().map(|competitor| competitor.work.fetch_add(work, Relaxed));
+        if before.is_some_and(|before| before >> REPORT_BITS != (before + work) >> REPORT_BITS) {
+            self.report(|_| {});
+        }
         self.pace.as_ref().map_or(Ok(()), |pace| pace.spend(work))
     }
 
@@ -147,7 +160,7 @@ impl Budget {
 
     /// An empty share of the memory account.
     pub fn reservation(&self) -> Reservation {
-        Reservation { job: self.job.clone(), bytes: 0 }
+        Reservation { job: self.job.clone(), competitor: self.competitor.clone(), bytes: 0 }
     }
 
     pub fn enter(&self, phase: Phase) {
@@ -156,20 +169,93 @@ impl Budget {
         });
     }
 
-    /// Changes the job's progress and shows it to the callback.
+    /// Changes the progress, and shows it to the callback unless another competitor leads.
     pub fn report(&self, update: impl FnOnce(&mut Progress)) {
-        if let Some(callback) = &self.job.limits.progress {
-            let mut progress = lock(&self.job.progress);
+        let Some(callback) = &self.job.limits.progress else { return };
+        let mut progress = lock(&self.job.progress);
+        if let Some(competitor) = &self.competitor {
+            update(&mut lock(&competitor.progress));
+            if !Competitor::leader(&lock(&self.job.field))
+                .is_some_and(|leader| Arc::ptr_eq(leader, competitor))
+            {
+                return;
+            }
+            *progress = *lock(&competitor.progress);
+        } else {
             update(&mut progress);
-            progress.memory = self.job.memory_used.load(Relaxed);
-            callback(&progress);
+        }
+        progress.memory = self.job.memory_used.load(Relaxed);
+        callback(&progress);
+    }
+
+    /// Runs `attempt` as a competitor with figures of its own.
+    pub fn compete<T>(
+        &self,
+        name: String,
+        attempt: impl FnOnce(&Budget) -> Limited<T>,
+    ) -> Limited<T> {
+        let (competitor, journal) =
+            (Arc::new(Competitor { name, ..Competitor::default() }), &self.job.limits.journal);
+        lock(&self.job.field).push(competitor.clone());
+        journal.iter().for_each(|journal| journal.add_competitor(competitor.clone()));
+        let outcome = attempt(&Budget { competitor: Some(competitor.clone()), ..self.clone() });
+        competitor.outcome.get_or_init(|| match outcome {
+            Ok(_) => "finished",
+            Err(Limit::Cancelled) => "dropped",
+            Err(Limit::Time) => "out of time",
+            Err(Limit::Memory | Limit::Nodes) => "out of memory",
+        });
+        // At the time limit the leader stays, so that no straggler has the last word.
+        if !matches!(outcome, Err(Limit::Time)) {
+            lock(&self.job.field).retain(|other| !Arc::ptr_eq(other, &competitor));
+        }
+        journal.iter().for_each(|journal| journal.tell(Event::Stopped(&competitor)));
+        outcome
+    }
+
+    /// Records the width of this competitor's order, if anybody will read it.
+    pub fn note_width(&self, width: impl FnOnce() -> usize) {
+        if let (Some(journal), Some(competitor)) = (&self.job.limits.journal, &self.competitor) {
+            competitor.width.get_or_init(width);
+            journal.tell(Event::Ordered(competitor));
         }
     }
+
+    pub fn note_cache(&self, use_since_last: CacheUse) {
+        if let Some(competitor) = &self.competitor {
+            competitor.cache_hits.fetch_add(use_since_last.hits, Relaxed);
+            competitor
+                .cache_lookups
+                .fetch_add(use_since_last.hits + use_since_last.misses, Relaxed);
+        }
+    }
+
+    /// Runs `stage`, and records its time even if it fails.
+    pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        let (started, outcome) = (Instant::now(), stage());
+        self.note_stage(name, started, None);
+        outcome
+    }
+
+    /// Records a stage that has ended, with the formula's extent before and after it.
+    pub fn note_stage(&self, name: &'static str, started: Instant, extents: Option<[Extent; 2]>) {
+        if let Some(journal) = &self.job.limits.journal {
+            let change = extents.map(|[before, after]| [before.less(after), after]);
+            journal.add_stage(Stage { name, seconds: started.elapsed().as_secs_f64(), change });
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct CacheUse {
+    pub hits: u64,
+    pub misses: u64,
 }
 
 /// Bytes charged to a job's memory account until this is dropped.
 pub(crate) struct Reservation {
     job: Arc<Job>,
+    competitor: Option<Arc<Competitor>>,
     bytes: usize,
 }
 
@@ -181,6 +267,11 @@ impl Reservation {
             (total <= self.job.memory).then_some(total)
         };
         self.job.memory_used.fetch_update(Relaxed, Relaxed, change).map_err(|_| Limit::Memory)?;
+        if let Some(competitor) = &self.competitor {
+            let change = bytes.wrapping_sub(self.bytes);
+            let held = competitor.memory.fetch_add(change, Relaxed).wrapping_add(change);
+            competitor.peak_memory.fetch_max(held, Relaxed);
+        }
         self.bytes = bytes;
         Ok(())
     }
@@ -188,43 +279,6 @@ impl Reservation {
 
 impl Drop for Reservation {
     fn drop(&mut self) {
-        self.job.memory_used.fetch_sub(self.bytes, Relaxed);
-    }
-}
-
-/// Gathers small amounts of work, so that a tight loop can consult its budget cheaply.
-pub(crate) struct Meter<'a> {
-    budget: &'a Budget,
-    total: Work,
-    reported: Work,
-}
-
-impl<'a> Meter<'a> {
-    const BATCH: Work = 200_000;
-
-    pub fn new(budget: &'a Budget) -> Self {
-        Meter { budget, total: 0, reported: 0 }
-    }
-
-    #[inline]
-    pub fn spend(&mut self, work: Work) -> Limited {
-        self.total += work;
-        if self.total - self.reported < Self::BATCH {
-            return Ok(());
-        }
-        self.budget.spend(self.total - std::mem::replace(&mut self.reported, self.total))
-    }
-
-    pub fn tuning(&self) -> &'a Tuning {
-        self.budget.tuning()
-    }
-
-    /// The reading at which work on an input of `size` items should stop.
-    pub fn after(&self, allowance: Allowance, size: usize) -> Work {
-        self.total.saturating_add(allowance.for_size(size))
-    }
-
-    pub fn total(&self) -> Work {
-        self.total
+        self.resize(0).expect("less always fits");
     }
 }

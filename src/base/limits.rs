@@ -2,6 +2,7 @@
 
 use std::{fmt, sync::Arc, time::Duration};
 
+use super::journal::Journal;
 use super::tuning::Tuning;
 
 /// Threads, time and memory for a compilation or a [`Manager`](crate::Manager).
@@ -24,6 +25,7 @@ pub struct Limits {
     pub(super) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     pub(super) progress: Option<Arc<ProgressCallback>>,
     pub(crate) tuning: Arc<Tuning>,
+    pub(crate) journal: Option<Arc<Journal>>,
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
@@ -82,7 +84,7 @@ impl fmt::Debug for Limits {
     }
 }
 
-/// How far the work has come.
+/// How far the work has come. Where several methods compete, it tells of the one that leads.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Progress {

@@ -2,7 +2,9 @@
 
 pub(crate) mod budget;
 pub(crate) mod error;
+pub(crate) mod journal;
 pub(crate) mod limits;
+pub(crate) mod meter;
 pub(crate) mod rows;
 pub(crate) mod sets;
 pub(crate) mod system;

@@ -45,6 +45,7 @@ pub(crate) fn beside<T>(
         })?;
         let built = build(&building);
         let patience = grace(started.elapsed(), budget);
+        let waiting = Instant::now();
         let verdict = if built.is_ok() {
             budget.enter(Phase::Check);
             verdict.recv_timeout(patience)
@@ -59,6 +60,7 @@ pub(crate) fn beside<T>(
         };
         let check =
             judge(formula, diagram(&built), verdict.ok().and_then(Result::ok), budget, patience)?;
+        budget.note_stage("cross-check", waiting, None);
         Ok(Some((built, check)))
     })
 }

@@ -1,9 +1,10 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
 use super::referee::{Referee, Verdict};
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::limits::{Limits, Phase};
+use crate::base::meter::Meter;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;

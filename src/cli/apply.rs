@@ -9,6 +9,7 @@ use super::input::{self, DimacsArgs, Input};
 use super::print;
 use super::session::{self, LimitArgs, Session};
 use crate::base::error::{Error, Result};
+use crate::base::limits::Phase;
 use crate::cnf::{Formula, Lit, Var};
 use crate::compile::{Compiler, VariableOrder};
 use crate::diagram::Diagram;
@@ -198,6 +199,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         );
     }
     if args.flat {
+        session.advise(&[Phase::Flatten], "dropping --flat to keep product nodes");
         result = result.to_model(result.model(), &session.limits())?;
     }
     let bytes = result.to_bytes();

@@ -6,8 +6,9 @@ use super::destination::Destination;
 use super::input::DimacsArgs;
 use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
-use super::{Choices, choice};
+use super::{Choices, choice, figures};
 use crate::base::error::Result;
+use crate::base::limits::Phase;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
@@ -98,6 +99,43 @@ const SCHEDULES: Choices<Schedule> = &[
     ("buckets", "level by level, from the bottom up", Schedule::Buckets),
 ];
 
+impl Args {
+    /// Only what this run could do differently.
+    fn advise(&self, session: &Session) {
+        use Phase::{Check, Conjoin, Convert, Flatten, Order, Search, Simplify};
+        let drop = |phases, options: &[(bool, &str)], gain: &str| {
+            let given: Vec<&str> =
+                options.iter().filter(|option| option.0).map(|option| option.1).collect();
+            if !given.is_empty() {
+                session.advise(phases, format!("dropping {}{gain}", given.join(" and ")));
+            }
+        };
+        drop(
+            &[Order, Conjoin, Search, Flatten, Convert],
+            &[(self.flat, "--flat"), (self.model.is_some(), "--model"), (self.sift, "--sift")],
+            " to keep product nodes",
+        );
+        let choices = [
+            (self.order != VariableOrder::Auto, "--order"),
+            (self.order_file.is_some(), "--order-file"),
+            (self.strategy != Strategy::Auto, "--strategy"),
+            (self.schedule != Schedule::Auto, "--schedule"),
+            (self.no_simplify, "--no-simplify"),
+        ];
+        drop(&[Order, Conjoin, Search], &choices, " to let every method compete");
+        if !self.sift {
+            let advice = if self.part.is_some() {
+                "--part with more parts"
+            } else {
+                "--part to split the job"
+            };
+            session.advise(&[Conjoin, Search], advice);
+        }
+        session.advise(&[Simplify], "--no-simplify");
+        session.advise(&[Check], "--no-check");
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.order_file));
     if args.json && args.output.as_deref() == Some(Path::new("-")) {
@@ -113,7 +151,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     let output = args.output.clone().unwrap_or_else(|| default_output(&args.input, args.part));
     let destination =
         Destination::check(output, [&args.input].into_iter().chain(&args.order_file), &session)?;
-    let formula = args.dimacs.formula(source)?;
+    args.advise(&session);
+    let formula = session.stage("reading", || args.dimacs.formula(source))?;
     let order = args
         .order_file
         .as_ref()
@@ -130,11 +169,14 @@ pub(super) fn run(args: Args) -> Result<()> {
     compiler = args.part.into_iter().fold(compiler, Compiler::part);
     let mut compiled = compiler.compile(&formula)?;
     if args.sift {
-        compiled.diagram = compiled.diagram.sifted(&session.limits())?;
+        compiled.diagram =
+            session.stage("sifting", || compiled.diagram.sifted(&session.limits()))?;
         compiled.report.order += ", sifted";
     }
-    let bytes = compiled.diagram.to_bytes();
-    destination.write(&bytes, &session)?;
+    let bytes = session.stage("writing", || {
+        let bytes = compiled.diagram.to_bytes();
+        destination.write(&bytes, &session).map(|()| bytes)
+    })?;
     let run = Run {
         formula: &formula,
         compiled: &compiled,
@@ -145,7 +187,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     if !args.quiet {
         session::say(run.summary());
     }
-    if args.json { print::line(run.record(&args.input, session.threads())) } else { Ok(()) }
+    if args.json { print::line(run.record(&args.input, &session)) } else { Ok(()) }
 }
 
 /// `a.cnf.xz` gives `a.ldd`, or `a.part-1-of-4.ldd` so that parts do not replace each other.
@@ -203,7 +245,7 @@ impl Run<'_> {
         )
     }
 
-    fn record(&self, input: &Path, threads: usize) -> serde_json::Value {
+    fn record(&self, input: &Path, session: &Session) -> serde_json::Value {
         let Compiled { diagram, report } = self.compiled;
         let mut record = print::describe(diagram, self.bytes);
         record["input"] = input.display().to_string().into();
@@ -213,7 +255,9 @@ impl Run<'_> {
         record["order"] = report.order.as_str().into();
         record["check"] = report.check.to_string().into();
         record["verdict_from"] = if report.refuted_by_solver { "solver" } else { "diagram" }.into();
-        record["threads"] = threads.into();
+        record["threads"] = session.threads().into();
+        record["phases"] = figures::stages(&session.journal);
+        record["competitors"] = figures::competitors(&session.journal);
         record["seconds"] = self.seconds.into();
         record
     }

@@ -74,7 +74,7 @@ impl DimacsArgs {
 
     /// Loads a diagram, or compiles a formula in memory.
     pub fn diagram(&self, path: &Path, session: &Session) -> Result<Diagram> {
-        match self.open(path)? {
+        match session.stage("reading", || self.open(path))? {
             Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(formula) => {
                 Ok(Compiler::new().limits(session.limits()).compile(&formula)?.diagram)

@@ -6,6 +6,7 @@ mod compile;
 mod count;
 mod destination;
 mod enumerate;
+mod figures;
 mod info;
 mod input;
 mod print;

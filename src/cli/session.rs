@@ -13,8 +13,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 
-use super::stop;
+use super::{figures, stop};
 use crate::base::error::{Limit, Result};
+use crate::base::journal::{Event, Journal, Stage};
 use crate::base::limits::{Limits, Phase, Progress};
 use crate::base::system::{self, Ulimit};
 use crate::base::threads::lock;
@@ -33,6 +34,9 @@ pub(super) struct LimitArgs {
     /// Stop with status 3 at this much memory [default: 80% of what is available]
     #[arg(long, value_name = "MIB", value_parser = parse_mebibytes)]
     memory: Option<u32>,
+    /// Tell what each phase did and cost, and how each competitor stands
+    #[arg(short, long, help_heading = None)]
+    verbose: bool,
     /// Tunables to set, or switches to turn off. For benchmarks: no part of the promised interface
     #[arg(long, alias = "without", hide = true, value_delimiter = ',', value_parser = parse_setting)]
     tune: Vec<String>,
@@ -58,6 +62,7 @@ static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
         started: Instant::now(),
         progress: Progress::default(),
         bar: None,
+        advice: Vec::new(),
 
         is_over: false,
     })
@@ -67,6 +72,7 @@ struct State {
     started: Instant,
     progress: Progress,
     bar: Option<ProgressBar>,
+    advice: Vec<(&'static [Phase], String)>,
     /// The outcome is settled, so the watchdog must leave it alone.
     is_over: bool,
 }
@@ -76,6 +82,7 @@ pub(super) struct Session {
     memory: usize,
     threads: usize,
     tuning: Arc<Tuning>,
+    pub journal: Arc<Journal>,
 }
 
 impl Session {
@@ -93,11 +100,13 @@ impl Session {
             }
         }
         let deadline = args.timeout.and_then(|timeout| started.checked_add(timeout));
+        let journal = Arc::new(Journal::new(if args.verbose { tell } else { |_| {} }));
         // The library gets a moment to stop by itself, since it may have something to report.
         let watchdog = Watchdog {
             deadline: deadline.map(|deadline| deadline + Duration::from_millis(250)),
             memory,
             signal: stop::catch_signals(),
+            roll_call: args.verbose.then(|| journal.clone()),
             draws: !is_quiet && io::stderr().is_terminal(),
         };
         let _ = std::thread::Builder::new().stack_size(1 << 18).spawn(move || watchdog.run());
@@ -107,6 +116,7 @@ impl Session {
             deadline,
             memory,
             tuning: tuning.into(),
+            journal,
             threads: args.threads.map_or_else(system::cores, usize::from),
         }
     }
@@ -119,12 +129,28 @@ impl Session {
     /// large structures, and can often do with smaller caches if told in time.
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
-        limits.tuning = self.tuning.clone();
+        (limits.tuning, limits.journal) = (self.tuning.clone(), Some(self.journal.clone()));
         let limits = limits.on_progress(|progress| lock(&STATE).progress = *progress);
         match self.deadline {
             Some(deadline) => limits.timeout(deadline.saturating_duration_since(Instant::now())),
             None => limits,
         }
+    }
+
+    /// Runs a stage of the command itself, and records its time.
+    pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
+        let (started, outcome) = (Instant::now(), stage());
+        self.journal.add_stage(Stage {
+            name,
+            seconds: started.elapsed().as_secs_f64(),
+            change: None,
+        });
+        outcome
+    }
+
+    /// Adds to what the user is told to try if a limit is reached in one of these phases.
+    pub fn advise(&self, phases: &'static [Phase], advice: impl Into<String>) {
+        lock(&STATE).advice.push((phases, advice.into()));
     }
 
     pub fn seconds(&self) -> f64 {
@@ -163,6 +189,16 @@ pub(super) fn say(message: impl Display) {
     lock(&STATE).say(message);
 }
 
+fn say_timed(message: String) {
+    let mut state = lock(&STATE);
+    let seconds = state.started.elapsed().as_secs_f64();
+    state.say(format_args!("[{seconds:7.3} s] {message}"));
+}
+
+fn tell(event: Event<'_>) {
+    say_timed(figures::line(event));
+}
+
 pub(super) fn say_stopped(limit: Limit) {
     lock(&STATE).say_stopped(limit);
 }
@@ -188,18 +224,22 @@ impl State {
     }
 
     fn say_stopped(&mut self, limit: Limit) {
-        let larger = if limit == Limit::Time { "--timeout" } else { stop::memory_setting() };
-        let others = match self.progress.phase {
-            Phase::Order | Phase::Conjoin | Phase::Search => {
-                ", another --order or --strategy, or --part to split the job"
-            }
-            Phase::Flatten | Phase::Convert => {
-                ", or keeping the product nodes (no --flat or --model)"
-            }
-            _ => "",
+        let larger = match limit {
+            Limit::Time => Some("a larger --timeout".to_owned()),
+            Limit::Memory => Some(format!("a larger {}", stop::memory_setting())),
+            _ => None,
+        };
+        let fitting =
+            self.advice.iter().filter(|(phases, _)| phases.contains(&self.progress.phase));
+        let options: Vec<String> =
+            larger.into_iter().chain(fitting.map(|(_, advice)| advice.clone())).collect();
+        let advice = if options.is_empty() {
+            String::new()
+        } else {
+            format!("\nTry {}.", options.join(", or "))
         };
         self.finish();
-        self.say(format_args!("error: {limit} {}\nTry a larger {larger}{others}.", self.how_far()));
+        self.say(format_args!("error: {limit} {}{advice}", self.how_far()));
     }
 
     fn how_far(&self) -> String {
@@ -242,6 +282,8 @@ struct Watchdog {
     memory: usize,
     signal: Arc<AtomicUsize>,
     draws: bool,
+    /// Whose competitors to list every few seconds.
+    roll_call: Option<Arc<Journal>>,
 }
 
 impl Watchdog {
@@ -249,11 +291,22 @@ impl Watchdog {
         /// No program fills memory faster than this many bytes a second.
         const FILL_RATE: f64 = 2e10;
         let mut next_draw = Instant::now() + Duration::from_millis(300);
-        let mut resident = 0;
+        const ROLL_CALL_INTERVAL: Duration = Duration::from_secs(2);
+        let (mut next_roll_call, mut resident) = (Instant::now() + ROLL_CALL_INTERVAL, 0);
         loop {
             let headroom = self.memory.saturating_sub(resident) as f64;
             std::thread::sleep(Duration::from_secs_f64((headroom / FILL_RATE).clamp(0.0005, 0.04)));
             resident = system::resident_memory().unwrap_or(0);
+            if let Some(journal) =
+                self.roll_call.as_ref().filter(|_| Instant::now() >= next_roll_call)
+            {
+                next_roll_call = Instant::now() + ROLL_CALL_INTERVAL;
+                let running = journal
+                    .competitors()
+                    .into_iter()
+                    .filter(|competitor| competitor.outcome.get().is_none());
+                running.for_each(|competitor| say_timed(figures::standing(&competitor)));
+            }
             let (mut state, now) = (lock(&STATE), Instant::now());
             let signal = self.signal.load(Relaxed) as i32;
             let is_late = self.deadline.is_some_and(|deadline| now >= deadline);

@@ -6,8 +6,9 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
+use crate::base::meter::Meter;
 use crate::cnf::{Formula, Var};
 use crate::sat::Propagator;
 use crate::simplify::Problem;

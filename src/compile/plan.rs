@@ -4,7 +4,7 @@ use super::options::Listed;
 use super::portfolio::{Contest, Solution};
 use super::{Compiled, Compiler, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
-use crate::base::error::{Limited, Result};
+use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Formula, Var};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::Factored;
@@ -62,7 +62,9 @@ impl<'a> Plan<'a> {
 
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
         for island in &islands {
-            let solution = self.contest(island, placed.len())?.run(budget)?;
+            let solution = budget.stage("race", || {
+                self.contest(island, placed.len())?.run(budget).map_err(Error::from)
+            })?;
             if solution.graph == Graph::constant(false) {
                 return self.finish(
                     solution.graph.clone(),
@@ -81,11 +83,8 @@ impl<'a> Plan<'a> {
             solutions.push(solution);
         }
         let (order, report) = (self.order(&placed)?, report(&solutions));
-        let graph = assemble(
-            solutions.into_iter().map(|solution| solution.graph).collect(),
-            order.len(),
-            budget,
-        )?;
+        let graphs = solutions.into_iter().map(|solution| solution.graph).collect();
+        let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
         self.finish(graph, order, report, budget)
     }
 
@@ -143,7 +142,7 @@ impl<'a> Plan<'a> {
         let graph = if model == Model::O_NUCX {
             graph
         } else {
-            graph.in_model(model, order.len(), budget)?
+            budget.stage("conversion", || graph.in_model(model, order.len(), budget))?
         };
         Ok(Compiled {
             diagram: Diagram::new(graph, model, Signature::of(self.formula, order)),

@@ -2,9 +2,10 @@
 
 use super::race::{self, Entrant};
 use super::{Compiler, Strategy, VariableOrder};
-use crate::base::budget::{Budget, Meter, Work};
+use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::cnf::Var;
 use crate::conjoin::{self, Schedule};
@@ -92,7 +93,10 @@ impl Contest<'_> {
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
             start: place * tuning.stagger,
             handicap,
-            attempt: Box::new(move |budget: &Budget| self.attempt(skeleton, method, budget)),
+            attempt: Box::new(move |budget: &Budget| {
+                let name = format!("{}, {}", method.builder.name(), self.order_name(method));
+                budget.compete(name, |budget| self.attempt(skeleton, method, budget))
+            }),
         });
         race::run(entrants.collect(), depth, budget)
     }
@@ -182,7 +186,12 @@ impl Contest<'_> {
         budget: &Budget,
     ) -> Limited<Solution> {
         let Contest { settings, problem, levels, .. } = self;
+        budget.enter(Phase::Order);
         let sequence = self.sequence(skeleton, method, budget)?;
+        budget.note_width(|| match method.builder {
+            Search => skeleton.widest_separator(&sequence),
+            Conjoin => skeleton.widest_cut(&sequence),
+        });
         let is_searched =
             method.builder == Search && !self.is_narrow(skeleton, &sequence, budget.tuning());
         let (builder, mut graph) = if is_searched {
@@ -194,11 +203,14 @@ impl Contest<'_> {
             graph =
                 thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;
         }
-        let order = if matches!(settings.order, VariableOrder::Given(_)) {
+        Ok(Solution { graph, sequence, strategy: builder.name(), order: self.order_name(method) })
+    }
+
+    fn order_name(&self, method: Method) -> String {
+        if matches!(self.settings.order, VariableOrder::Given(_)) {
             "given".into()
         } else {
             method.recipe.to_string()
-        };
-        Ok(Solution { graph, sequence, strategy: builder.name(), order })
+        }
     }
 }

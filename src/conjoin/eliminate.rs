@@ -6,8 +6,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use super::constraint::Constraints;
 use super::tree::Tree;
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::word::Place;
 
 /// Adds the buckets to `tree`. Returns the steps that are left, each with the places that it reads.

@@ -9,8 +9,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::cnf::Lit;

@@ -8,9 +8,10 @@ mod tree;
 
 use std::sync::Arc;
 
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Worker, thaw};

@@ -3,8 +3,8 @@
 use super::constraint::Constraints;
 use super::eliminate::eliminate;
 use super::tree::Tree;
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::word::Place;
 
 /// The sequence in which clauses are conjoined. It changes the effort, never the function.

@@ -7,9 +7,10 @@
 use rustc_hash::FxHashMap;
 
 use super::thaw::{canonical, same_levels};
-use crate::base::budget::{Budget, Meter, Reservation, Work};
+use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::diagram::{Graph, Kind, Node};
 use crate::word::{Edge, Level, Model, NodeId, Reduction};
 

@@ -5,7 +5,7 @@ use std::sync::RwLockReadGuard;
 
 use super::cache::Key;
 use super::store::{Store, Tables};
-use crate::base::budget::Work;
+use crate::base::budget::{CacheUse, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::lock;
 use crate::diagram::Node;
@@ -31,6 +31,7 @@ pub(crate) struct Worker<'s> {
     /// The steps after those granted at which the worker gives up, for a stronger one to take over.
     patience: u64,
     has_paused: bool,
+    cache_use: CacheUse,
 }
 
 impl<'s> Worker<'s> {
@@ -53,6 +54,7 @@ impl<'s> Worker<'s> {
             steps_left: steps,
             patience,
             has_paused: false,
+            cache_use: CacheUse::default(),
         }
     }
 
@@ -102,6 +104,7 @@ impl<'s> Worker<'s> {
             return Err(Limit::Cancelled);
         }
         let (budget, work) = (&self.store.budget, self.unreported_work());
+        budget.note_cache(std::mem::take(&mut self.cache_use));
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
         self.steps_left = self.steps_granted;
         let (store, is_thrashing) = (self.store, self.tables().needs_more_cache());
@@ -177,8 +180,10 @@ impl<'s> Worker<'s> {
     ) -> Limited<Edge> {
         let key = Key { operation, operands: [f.bits(), g.bits()] };
         if let Some(result) = self.tables().cache.get(key) {
+            self.cache_use.hits += 1;
             return Ok(Edge::from_bits(result));
         }
+        self.cache_use.misses += 1;
         let result = compute(self)?;
         let Tables { cache, repeats, .. } = self.tables();
         repeats.note(key);
@@ -237,6 +242,9 @@ impl<'s> Worker<'s> {
 
 impl Drop for Worker<'_> {
     fn drop(&mut self) {
+        if self.cache_use.hits | self.cache_use.misses != 0 {
+            self.store.budget.note_cache(self.cache_use);
+        }
         self.return_spare();
     }
 }

@@ -4,9 +4,10 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Algebra, Shape, Term};
-use crate::base::budget::{Budget, Meter, Reservation};
+use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::base::threads;
 use crate::diagram::{Graph, Kind, Node};
 use crate::word::{Edge, Letter, Level, Model, NodeId};

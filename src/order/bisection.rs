@@ -4,8 +4,8 @@
 use super::Random;
 use super::hypergraph::{Hypergraph, Vertex, positions};
 use super::partition::Bisector;
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 
 /// MINCE (Aloul, Markov and Sakallah): halve the variables so that few constraints cross, and
 /// again within each half. What lies above and below a half pulls on it as two pinned vertices.

@@ -6,8 +6,8 @@ use rand::Rng;
 
 use super::Random;
 use super::hypergraph::{Hypergraph, Vertex, positions};
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 
 pub(super) fn force(
     graph: &Hypergraph,

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::hypergraph::Vertex;
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 
 /// The vertices, last eliminated first. Those that `is_late` marks are eliminated after all others;

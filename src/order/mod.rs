@@ -8,6 +8,7 @@ mod hypergraph;
 mod min_fill;
 mod nest;
 mod partition;
+mod separators;
 mod width;
 
 use std::cmp::Reverse;
@@ -15,8 +16,8 @@ use std::cmp::Reverse;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng as Random;
 
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
@@ -131,12 +132,25 @@ impl<'p> Skeleton<'p> {
 
     /// The most variables above any cut of `sequence` that the formula below it reads.
     pub fn widest_cut(&self, sequence: &[Var]) -> usize {
-        let vertices: Vec<Vertex> = sequence
+        width::widths(&self.neighbours, &self.vertices(sequence)).into_iter().max().unwrap_or(0)
+            as usize
+    }
+
+    /// The most decided variables that one component reads, when `sequence` is decided in turn: the
+    /// width of the tree decomposition that it follows.
+    pub fn widest_separator(&self, sequence: &[Var]) -> usize {
+        separators::widths(&self.neighbours, &self.vertices(sequence))
+            .into_iter()
+            .max()
+            .unwrap_or(0) as usize
+    }
+
+    fn vertices(&self, sequence: &[Var]) -> Vec<Vertex> {
+        sequence
             .iter()
             .filter_map(|var| self.variables.binary_search(var).ok())
             .map(|vertex| vertex as Vertex)
-            .collect();
-        width::widths(&self.neighbours, &vertices).into_iter().max().unwrap_or(0) as usize
+            .collect()
     }
 
     /// The loose variables, then `sequence`; each leader with its followers right after it.

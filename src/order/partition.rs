@@ -8,8 +8,8 @@ use rand::seq::SliceRandom;
 
 use super::Random;
 use super::hypergraph::{Hypergraph, Vertex};
-use crate::base::budget::Meter;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 
 pub(super) struct Bisector<'a, 'b> {
     /// How many vertices, 0 or 2, are pinned: vertex 0 to side false and vertex 1 to side true.

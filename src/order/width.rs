@@ -4,8 +4,9 @@
 //! function depends only on those, so the diagram has at most 2^width nodes there.
 
 use super::hypergraph::{Vertex, positions};
-use crate::base::budget::{Meter, Work};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 
 /// By cut, where cut `c` has `c` variables above it.

@@ -4,8 +4,9 @@
 use super::activity::Activity;
 use super::learn::{Learner, USED};
 use super::propagator::{Conflict, Propagator, Reason};
-use crate::base::budget::{Meter, Work};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::cnf::{Lit, Var};
 

@@ -21,8 +21,9 @@
 
 use super::formula::Ranked;
 use super::residual::{Component, Residual};
-use crate::base::budget::{Meter, Work};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
 

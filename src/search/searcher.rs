@@ -4,8 +4,9 @@ use super::Shared;
 use super::cache::Hash;
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
-use crate::base::budget::{Meter, Work};
+use crate::base::budget::{CacheUse, Work};
 use crate::base::error::{Limit, Limited};
+use crate::base::meter::Meter;
 use crate::cnf::Lit;
 use crate::engine::Worker;
 use crate::sat::Propagator;
@@ -46,6 +47,7 @@ pub(super) struct Searcher<'s> {
     /// The components of every open branch, innermost last.
     factors: Vec<Factor>,
     suspicion: u32,
+    cache_use: CacheUse,
     next_review: Work,
     /// Bit 63 - `d` is set while the second branch at depth `d` is open: a rough share of the job.
     position: u64,
@@ -69,6 +71,7 @@ impl<'s> Searcher<'s> {
             meter: Meter::new(&shared.budget),
             factors: Vec::new(),
             suspicion: 0,
+            cache_use: CacheUse::default(),
             next_review: shared.budget.tuning().review_work,
             position: 0,
             literals: Vec::new(),
@@ -80,7 +83,9 @@ impl<'s> Searcher<'s> {
         if self.propagator.is_refuted {
             return Ok(Edge::FALSE);
         }
-        self.conjunction(&self.whole.clone()).map_err(|unwind| match unwind {
+        let outcome = self.conjunction(&self.whole.clone());
+        self.shared.budget.note_cache(self.cache_use);
+        outcome.map_err(|unwind| match unwind {
             Unwind::Limit(limit) => limit,
             Unwind::Refuted(_) => unreachable!("depth 0 catches its own refutation"),
         })
@@ -131,6 +136,7 @@ impl<'s> Searcher<'s> {
     #[cold]
     fn review(&mut self) {
         self.next_review = self.meter.total() + self.meter.tuning().review_work;
+        self.shared.budget.note_cache(std::mem::take(&mut self.cache_use));
         // Searches rank above conjunctions, which stall when they seem all but done.
         self.shared.budget.advance(1.0 + self.position as f64 / u64::MAX as f64);
         self.worker.released(self.recruit);
@@ -164,6 +170,11 @@ impl<'s> Searcher<'s> {
             self.residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
             factor.hash = Hash::of(key);
             factor.diagram = self.shared.cache.get(factor.hash, key);
+            *(if factor.diagram.is_some() {
+                &mut self.cache_use.hits
+            } else {
+                &mut self.cache_use.misses
+            }) += 1;
             match factor.diagram {
                 Some(Edge::FALSE) => return Ok(false),
                 Some(_) => {}

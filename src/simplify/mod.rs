@@ -8,9 +8,13 @@ mod problem;
 mod subsume;
 mod vivify;
 
-use crate::base::budget::{Budget, Meter, Work};
+use std::time::Instant;
+
+use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
+use crate::base::journal::Extent;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Allowance;
 use crate::cnf::{Lit, Var, parity};
@@ -28,20 +32,24 @@ pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
         let mut solver =
             Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()), tuning);
         if !std::mem::replace(&mut has_backbone, true) {
-            backbone::fix_backbone(&mut core, &mut solver)?;
+            core.stage("backbone", |core| {
+                backbone::fix_backbone(core, &mut solver)?;
+                core.absorb_units(&mut solver.propagator)
+            })?;
+        } else {
+            core.stage("units", |core| core.absorb_units(&mut solver.propagator))?;
         }
-        core.absorb_units(&mut solver.propagator)?;
         if tuning.equivalences {
-            equivalences::substitute(&mut core)?;
+            core.stage("equivalences", equivalences::substitute)?;
         }
         if tuning.subsumption {
-            subsume::subsume(&mut core)?;
+            core.stage("subsumption", subsume::subsume)?;
         }
         if tuning.vivification {
-            vivify::vivify(&mut core)?;
+            core.stage("vivification", vivify::vivify)?;
         }
         if tuning.elimination && core.problem.has_hidden() {
-            eliminate::eliminate_hidden(&mut core)?;
+            core.stage("elimination", eliminate::eliminate_hidden)?;
         }
         if size.saturating_sub(core.clauses.items().len()) * tuning.round_gain <= size {
             break;
@@ -91,6 +99,25 @@ impl<'a> Core<'a> {
     /// The reading of the meter at which a technique should stop.
     fn until(&self, allowance: Allowance) -> Work {
         self.meter.after(allowance, self.clauses.items().len())
+    }
+
+    /// Runs a technique, and records what it removed.
+    fn stage(
+        &mut self,
+        name: &'static str,
+        technique: impl FnOnce(&mut Self) -> Limited,
+    ) -> Limited {
+        let (started, before, outcome) = (Instant::now(), self.extent(), technique(self));
+        self.meter.budget().note_stage(name, started, Some([before, self.extent()]));
+        outcome
+    }
+
+    fn extent(&self) -> Extent {
+        Extent {
+            variables: self.variables().len() as i64,
+            clauses: self.clauses.len() as i64,
+            literals: self.clauses.items().len() as i64,
+        }
     }
 
     /// The variables that occur in the clauses.

@@ -177,3 +177,49 @@ fn one_long_apply_can_be_cancelled_and_the_manager_lives_on() {
     polls_left.store(usize::MAX, Relaxed);
     assert_eq!(upper, equal(1..=14));
 }
+
+#[test]
+fn a_limit_tells_of_the_leader_and_advises_only_what_can_help() {
+    let desk = busy_desk();
+    let message = |args: &[&str]| desk.run(&[args, &["in.cnf", "--timeout", "1"]].concat()).err;
+    let default = message(&["compile", "--threads", "1"]);
+    assert!(default.contains("while searching") && default.contains("--part"), "{default}");
+    assert!(!default.contains("--flat") && !default.contains("--strategy"), "{default}");
+    let restricted = message(&["compile", "--flat", "--strategy", "conjoin", "--order", "natural"]);
+    assert!(
+        restricted.contains("dropping --flat")
+            && restricted.contains("dropping --order and --strategy"),
+        "{restricted}"
+    );
+    assert!(message(&["count"]).ends_with("Try a larger --timeout.\n"));
+}
+
+#[test]
+fn verbose_tells_of_phases_and_competitors_and_the_record_has_their_figures() {
+    let desk = busy_desk();
+    let running = desk.run(&["compile", "in.cnf", "-v", "--timeout", "2.5"]).err;
+    for phrase in [
+        "reading: ",
+        "subsumption: ",
+        "search, min-fill: width ",
+        "search, min-fill: searching; work ",
+        "out of time",
+    ] {
+        assert!(running.contains(phrase), "{phrase}: {running}");
+    }
+    // One more clause, which the first pair of queens that attack each other subsumes.
+    desk.write(
+        "in.cnf",
+        std::fs::read_to_string(project("instances/queens-8.cnf")).unwrap() + "-1 -2 64 0\n",
+    );
+    let record =
+        desk.json(&["compile", "in.cnf", "--json", "--strategy", "search", "--order", "min-fill"]);
+    let subsumption =
+        record["phases"].as_array().unwrap().iter().find(|phase| phase["name"] == "subsumption");
+    assert_eq!(subsumption.unwrap()["removed"]["literals"], 3);
+    let winner = &record["competitors"][0];
+    assert_eq!(winner["outcome"], "finished");
+    for figure in ["width", "work", "nodes", "cache_lookups", "memory"] {
+        assert!(winner[figure].as_u64().unwrap() > 0, "{figure}: {winner}");
+    }
+}
