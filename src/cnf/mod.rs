@@ -1,6 +1,7 @@
 //! Literals, formulas, and the readers of DIMACS and the other text files.
 
 mod archive;
+mod definitions;
 mod dimacs;
 mod formula;
 mod literal;
@@ -10,6 +11,7 @@ pub(crate) mod source;
 pub(crate) mod text;
 mod weights;
 
+pub(crate) use definitions::{Definition, Rule};
 pub use dimacs::Reader;
 pub use formula::Formula;
 pub(crate) use formula::{spell_factor, total_factor};

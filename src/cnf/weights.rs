@@ -61,6 +61,10 @@ impl Weights {
         self.by_variable.get(&var)
     }
 
+    pub(crate) fn is_biased(&self, var: Var) -> bool {
+        self.pair(var).is_some_and(|[negative, positive]| negative != positive)
+    }
+
     pub(crate) fn set_pair(&mut self, var: Var, pair: [BigRational; 2]) {
         self.by_variable.insert(var, pair);
     }

@@ -24,6 +24,11 @@ impl Activity {
         }
     }
 
+    pub fn add_variable(&mut self) {
+        self.scores.push(0.0);
+        self.positions.push(OUT_OF_SCOPE);
+    }
+
     pub fn enter(&mut self, scope: &[Var]) {
         for &var in scope {
             self.positions[var.index()] = TAKEN;

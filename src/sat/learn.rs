@@ -37,6 +37,10 @@ impl Learner {
         }
     }
 
+    pub fn add_variable(&mut self) {
+        self.marks.push(Mark::None);
+    }
+
     /// Fills `clause`. Returns its glue (the number of depths in it) and the literals examined.
     pub fn analyse(
         &mut self,

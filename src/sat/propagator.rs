@@ -89,6 +89,26 @@ impl Propagator {
         self.origins.len()
     }
 
+    pub fn add_variable(&mut self) -> Var {
+        self.values.extend([0; 2]);
+        self.implied.extend([Vec::new(), Vec::new()]);
+        self.watches.extend([Vec::new(), Vec::new()]);
+        self.origins.push((0, Reason::Decision));
+        Var::from_index(self.origins.len() - 1)
+    }
+
+    /// Adds a clause for good. No decision may be open.
+    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        let open: Vec<Lit> = clause.into_iter().filter(|&lit| !self.is_false(lit)).collect();
+        self.work += 60;
+        match open[..] {
+            _ if open.iter().any(|&lit| self.value(lit).is_some()) => {}
+            [] => self.is_refuted = true,
+            [unit] => self.fix(unit),
+            _ => drop(self.attach(&open, 0)),
+        }
+    }
+
     /// The work done since the last call.
     pub fn take_work(&mut self) -> Work {
         std::mem::take(&mut self.work)

@@ -74,6 +74,27 @@ impl Solver {
         answer
     }
 
+    /// A variable that is in no clause yet.
+    pub fn add_variable(&mut self) -> Var {
+        self.phases.push(false);
+        self.activity.add_variable();
+        self.learner.add_variable();
+        self.propagator.add_variable()
+    }
+
+    /// Takes back all decisions, and adds a clause that has no variable twice.
+    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.reset();
+        self.propagator.add_clause(clause);
+    }
+
+    /// After a model was found: has later calls start from its values.
+    pub fn keep_model(&mut self, scope: &[Var]) {
+        scope
+            .iter()
+            .for_each(|var| self.phases[var.index()] = self.propagator.is_false(var.lit(false)));
+    }
+
     /// Takes back all decisions.
     pub fn reset(&mut self) {
         self.propagator.backtrack(0);

@@ -2,16 +2,18 @@
 //! literals. Each costs the diagram one letter if it is known, but can cost conjunction everything
 //! if it only shows once the last clause is in. An unsatisfiable formula is often settled here.
 
-use super::Core;
+use super::core::Core;
 use crate::base::error::Limited;
 use crate::cnf::Lit;
 use crate::sat::{Answer, Solver};
 
-pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited {
+/// `effort` multiplies the usual allowances.
+pub(super) fn fix_backbone(core: &mut Core<'_>, effort: u64) -> Limited {
+    let solver = &mut Solver::new(core.propagator(), core.meter.tuning());
     let mut scope = core.variables();
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
     let tuning = core.meter.tuning();
-    let until = core.until(tuning.first_model_work);
+    let until = core.until(tuning.first_model_work.times(effort));
     let answer = solver.solve(&[], &scope, &mut core.meter, until)?;
     core.problem.resists_resolution = answer == Answer::Unknown;
     if answer == Answer::Satisfiable {
@@ -19,8 +21,10 @@ pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited 
             .iter()
             .map(|&var| var.lit(solver.propagator.value(var.lit(true)) == Some(true)))
             .collect();
-        let (least, most) =
-            (core.until(tuning.backbone_least_work), core.until(tuning.backbone_most_work));
+        let (least, most) = (
+            core.until(tuning.backbone_least_work.times(effort)),
+            core.until(tuning.backbone_most_work.times(effort)),
+        );
         while let Some(candidate) = candidates.pop() {
             let until = most.min(least + tuning.backbone_work_per_conflict * solver.conflicts);
             if core.meter.total() > until {
@@ -39,5 +43,5 @@ pub(super) fn fix_backbone(core: &mut Core<'_>, solver: &mut Solver) -> Limited 
         }
     }
     solver.reset();
-    Ok(())
+    core.absorb_units(&mut solver.propagator)
 }

@@ -1,89 +1,204 @@
-//! Elimination of hidden variables by resolution, wherever that adds no clauses. It quantifies
-//! exactly, and removes whole cones of gates that no shown variable depends on.
+//! Elimination by resolution, wherever that adds few clauses.
+//!
+//! Replacing a variable's clauses by their resolvents quantifies it. For a hidden variable that is
+//! what the task asks for. For one that the others define, it keeps the count, and its clauses say
+//! how to get it back:
+//!
+//! ```text
+//! ¬x a     ¬x b     x ¬a ¬b     x c       the gate x = a ∧ b, and one more clause
+//! a c      b c                            the resolvents; x holds if `x ¬a ¬b` needs it to
+//! ```
+//!
+//! Where there is a gate, the other clauses need not be resolved with each other.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-use super::Core;
-use super::problem::normalize_clause;
+use super::clauses::{ClauseId, Clauses};
+use super::core::{Core, Fate, Role};
+use super::defined::Definedness;
+use super::gates::{Gate, GateFinder, Sides};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
-use crate::cnf::{Lit, Var};
+use crate::base::tuning::Allowance;
+use crate::cnf::{Definition, Lit, Rule, Var};
+use crate::sat::Answer;
 
-pub(super) fn eliminate_hidden(core: &mut Core<'_>) -> Limited {
-    let tuning = core.meter.tuning();
-    let until = core.until(tuning.elimination_work);
-    let mut clauses: Vec<Option<Vec<Lit>>> =
-        core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
-    let mut occurrences: Vec<Vec<usize>> = vec![Vec::new(); 2 * core.problem.len()];
-    core.clauses.iter().enumerate().for_each(|(index, clause)| {
-        clause.iter().for_each(|lit| occurrences[lit.index()].push(index))
-    });
-    // Hidden, in no XOR, and not waiting in the queue.
-    let mut may_queue: Vec<bool> = core.problem.is_shown.iter().map(|is_shown| !is_shown).collect();
-    for lit in core.problem.xors.items().iter().filter_map(|&lit| core.resolve(lit).ok()) {
-        may_queue[lit.var().index()] = false;
-    }
-    let mut queue: Vec<Var> = core
-        .problem
-        .variables()
-        .filter(|var| std::mem::take(&mut may_queue[var.index()]))
-        .collect();
-    queue.sort_by_key(|var| {
-        occurrences[var.lit(false).index()].len() * occurrences[var.lit(true).index()].len()
-    });
-    let mut queue = VecDeque::from(queue);
+/// How far one pass goes.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// How many more clauses may come than go. With `None`, none may come at all, which peels off
+    /// the gates that nothing reads.
+    pub growth: Option<usize>,
+    /// Whether to ask the SAT solver about variables that have no gate.
+    pub asks_solver: bool,
+    pub work: Allowance,
+}
 
-    while let Some(var) = queue.pop_front().filter(|_| core.meter.total() < until) {
-        may_queue[var.index()] = true;
-        let sides = [false, true].map(|value| {
-            let listed = &mut occurrences[var.lit(value).index()];
-            listed.retain(|&index| clauses[index].is_some());
-            listed.clone()
-        });
-        let (pairs, old) = (sides[0].len() * sides[1].len(), sides[0].len() + sides[1].len());
-        core.meter.spend((100 + 10 * old + 60 * pairs.min(tuning.most_resolution_pairs)) as u64)?;
-        let [negative, positive] =
-            sides.each_ref().map(|side| side.iter().filter_map(|&index| clauses[index].as_deref()));
-        if pairs > tuning.most_resolution_pairs
-            || pairs > 0
-                && negative
-                    .clone()
-                    .chain(positive.clone())
-                    .any(|clause| clause.len() > tuning.longest_resolvent)
+pub(super) fn eliminate(core: &mut Core<'_>, reach: Reach) -> Limited {
+    let (variables, until) = (core.problem.len(), core.until(reach.work));
+    let mut is_candidate: Vec<bool> = core.roles.iter().map(|&role| role != Role::Kept).collect();
+    core.problem.xors.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
+    let mut pass = Pass {
+        clauses: Clauses::new(variables, &core.clauses),
+        gates: GateFinder::new(variables, core.meter.tuning().gate_steps),
+        definedness: reach
+            .asks_solver
+            .then(|| Definedness::new(variables, &core.clauses, core.variables(), &core.meter)),
+        reach,
+        core,
+    };
+    // By variable: the cost under which it waits in the queue, if it does.
+    let (mut queue, mut waiting) = (BinaryHeap::new(), vec![None; variables]);
+    pass.clauses.touched = pass.core.variables();
+    while pass.core.meter.total() < until {
+        for var in std::mem::take(&mut pass.clauses.touched) {
+            let cost = pass.clauses.count(var.lit(false)) * pass.clauses.count(var.lit(true));
+            if is_candidate[var.index()] && waiting[var.index()].replace(cost) != Some(cost) {
+                queue.push(Reverse((cost, var)));
+            }
+        }
+        let Some(Reverse((cost, var))) = queue.pop() else { break };
+        if waiting[var.index()].take_if(|&mut current| current == cost).is_some()
+            && pass.attempt(var)?
         {
-            continue;
+            is_candidate[var.index()] = false;
         }
-        let mut resolvents: Vec<Vec<Lit>> = negative
-            .flat_map(|a| positive.clone().filter_map(move |b| resolve(a, b, var)))
-            .collect();
-        resolvents.sort();
-        resolvents.dedup();
-        if resolvents.len() > old
-            || resolvents.iter().any(|resolvent| resolvent.len() > tuning.longest_resolvent)
-        {
-            continue;
-        }
-        let neighbours = sides
-            .iter()
-            .flatten()
-            .filter_map(|&index| clauses[index].take())
-            .flatten()
-            .map(Lit::var);
-        queue.extend(
-            neighbours
-                .filter(|&other| other != var && std::mem::take(&mut may_queue[other.index()])),
-        );
-        for resolvent in resolvents {
-            resolvent.iter().for_each(|lit| occurrences[lit.index()].push(clauses.len()));
-            clauses.push(Some(resolvent));
-        }
+        let work = std::mem::take(&mut pass.clauses.work) + std::mem::take(&mut pass.gates.work);
+        pass.core.meter.spend(150 + work)?;
     }
-    core.clauses = clauses.into_iter().flatten().collect();
+    core.clauses = pass.clauses.into_rows();
     Ok(())
 }
 
-/// `None` if the resolvent always holds.
-fn resolve(a: &[Lit], b: &[Lit], var: Var) -> Option<Vec<Lit>> {
-    let mut resolvent: Vec<Lit> =
-        a.iter().chain(b).copied().filter(|lit| lit.var() != var).collect();
-    normalize_clause(&mut resolvent).then_some(resolvent)
+struct Pass<'c, 'a> {
+    core: &'c mut Core<'a>,
+    clauses: Clauses,
+    gates: GateFinder,
+    definedness: Option<Definedness>,
+    reach: Reach,
+}
+
+impl Pass<'_, '_> {
+    /// Returns whether the variable is gone.
+    fn attempt(&mut self, var: Var) -> Limited<bool> {
+        let needs_definition = self.core.roles[var.index()] == Role::Droppable;
+        let [negative, positive] = [false, true].map(|value| self.clauses.count(var.lit(value)));
+        let is_busy = negative * positive > self.core.meter.tuning().most_resolution_pairs
+            && negative.min(positive) > 1;
+        if negative + positive == 0
+            || is_busy
+            || needs_definition && self.core.can_flip[var.index()]
+        {
+            return Ok(false);
+        }
+        let sides: Sides = [false, true].map(|value| self.clauses.with(var.lit(value)));
+        let lengths = sides.iter().flatten().map(|&id| self.clauses.get(id).len());
+        // A fixed variable costs the diagram one letter, and questions about it stay cheap.
+        if needs_definition && lengths.clone().any(|length| length == 1) {
+            return Ok(false);
+        }
+        let may_read =
+            |other: Var| !needs_definition || self.core.roles[other.index()] != Role::Hidden;
+        let gate = self.gates.find(&self.clauses, var, &sides, may_read);
+        let reads_hidden = || {
+            sides
+                .iter()
+                .flatten()
+                .flat_map(|&id| self.clauses.get(id))
+                .any(|lit| !may_read(lit.var()))
+        };
+        let must_ask = needs_definition && gate.is_none();
+        if must_ask && (self.definedness.is_none() || reads_hidden()) {
+            return Ok(false);
+        }
+        let Some(resolvents) = self.resolvents(var, &sides, gate.as_ref()) else {
+            return Ok(false);
+        };
+        if let Some(definedness) = self.definedness.as_mut().filter(|_| must_ask) {
+            let answer = definedness.can_flip(&self.clauses, var, &sides, &mut self.core.meter)?;
+            self.core.can_flip[var.index()] = answer == Answer::Satisfiable;
+            if answer != Answer::Unsatisfiable {
+                return Ok(false);
+            }
+        }
+        if needs_definition {
+            let definition = self.definition(var, gate.as_ref().map_or(&sides, |gate| &gate.sides));
+            self.core.definitions.push(definition);
+            self.core.fates[var.index()] = Fate::Dropped;
+        }
+        sides.iter().flatten().for_each(|&id| drop(self.clauses.remove(id)));
+        resolvents.into_iter().for_each(|resolvent| self.clauses.add(resolvent));
+        Ok(true)
+    }
+
+    /// Either side will do, since one of the two always forces the variable.
+    fn definition(&self, var: Var, sides: &Sides) -> Definition {
+        let size =
+            |side: &Vec<ClauseId>| side.iter().map(|&id| self.clauses.get(id).len()).sum::<usize>();
+        let value = size(&sides[1]) <= size(&sides[0]);
+        let rest = |&id: &ClauseId| {
+            self.clauses.get(id).iter().copied().filter(move |lit| lit.var() != var)
+        };
+        Definition {
+            lit: var.lit(value),
+            rule: Rule::Clauses,
+            rows: sides[usize::from(value)].iter().map(rest).collect(),
+        }
+    }
+
+    /// `None` if they are too many or too long.
+    fn resolvents(
+        &mut self,
+        var: Var,
+        sides: &Sides,
+        gate: Option<&Gate>,
+    ) -> Option<Vec<Box<[Lit]>>> {
+        let most = self.reach.growth.map_or(0, |growth| sides[0].len() + sides[1].len() + growth);
+        let longest = self.core.meter.tuning().longest_resolvent;
+        let [negative, positive] = [0, 1].map(|side| {
+            let in_gate = gate
+                .iter()
+                .flat_map(|gate| &gate.sides[side])
+                .collect::<rustc_hash::FxHashSet<_>>();
+            sides[side].iter().map(|id| (*id, in_gate.contains(id))).collect::<Vec<_>>()
+        });
+        let (mut resolvents, mut resolvent) = (Vec::<Box<[Lit]>>::new(), Vec::new());
+        for (&(a, is_gate_a), &(b, is_gate_b)) in
+            negative.iter().flat_map(|a| positive.iter().map(move |b| (a, b)))
+        {
+            if gate.is_some_and(|gate| is_gate_a == is_gate_b && (gate.is_total || !is_gate_a)) {
+                continue;
+            }
+            let (a, b) = (self.clauses.get(a), self.clauses.get(b));
+            self.gates.work += 20 + 4 * (a.len() + b.len()) as Work;
+            if resolve(a, b, var, &mut resolvent)
+                && !resolvents.iter().any(|other| **other == *resolvent)
+            {
+                if resolvents.len() == most || resolvent.len() > longest.max(a.len()).max(b.len()) {
+                    return None;
+                }
+                self.gates.work += 40 + 2 * resolvents.len() as Work;
+                resolvents.push(resolvent[..].into());
+            }
+        }
+        // Long ones first, so that the short ones subsume them.
+        resolvents.sort_by_key(|resolvent| Reverse(resolvent.len()));
+        Some(resolvents)
+    }
+}
+
+/// Merges two sorted clauses, less `pivot`. Returns false if the result always holds.
+fn resolve(mut a: &[Lit], mut b: &[Lit], pivot: Var, resolvent: &mut Vec<Lit>) -> bool {
+    resolvent.clear();
+    while let (Some(&x), Some(&y)) = (a.first(), b.first()) {
+        if x == !y && x.var() != pivot {
+            return false;
+        }
+        resolvent.push(x.min(y));
+        (a, b) = (&a[usize::from(x.var() <= y.var())..], &b[usize::from(y.var() <= x.var())..]);
+    }
+    resolvent.extend(a.iter().chain(b));
+    resolvent.retain(|lit| lit.var() != pivot);
+    true
 }

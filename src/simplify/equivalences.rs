@@ -1,7 +1,7 @@
 //! Equivalent literals: the cycles of the binary implication graph. One leader stands for each class,
 //! so the order heuristics see one variable, and the others follow it as letters.
 
-use super::{Core, Fate};
+use super::core::Core;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
@@ -17,14 +17,14 @@ pub(super) fn substitute(core: &mut Core<'_>) -> Limited {
     for class in classes.iter() {
         let leader = *class
             .iter()
-            .min_by_key(|lit| (!core.problem.is_shown[lit.var().index()], lit.var()))
+            .min_by_key(|lit| (core.roles[lit.var().index()], lit.var()))
             .expect("a class has members");
         if class.contains(&!leader) {
             core.refute();
             return Ok(());
         }
         for lit in class.iter().filter(|&&lit| lit != leader) {
-            core.fates[lit.var().index()] = Fate::Equals(leader.negated_if(!lit.is_positive()));
+            core.equate(lit.var(), leader.negated_if(!lit.is_positive()));
         }
     }
     if classes.is_empty() { Ok(()) } else { core.apply_fates() }

@@ -1,196 +1,142 @@
-//! Simplification that keeps the function (or its projection). One file a technique, each bounded
-//! in work by the size of the formula.
+//! Simplification, one file a technique, each bounded in work by the size of the formula.
+//!
+//! [`simplify`] keeps the function, or its projection. [`reduce`] keeps only the count: it also
+//! drops variables that the others define, and says how to get them back.
 
 mod backbone;
+mod clauses;
+mod core;
+mod defined;
 mod eliminate;
 mod equivalences;
+mod gates;
+mod pivots;
 mod problem;
 mod subsume;
+mod support;
 mod vivify;
 
-use std::time::Instant;
-
-use crate::base::budget::{Budget, Work};
+pub(crate) use self::core::Reduction;
+use self::core::{Core, Role};
+use crate::base::budget::Budget;
 use crate::base::error::Limited;
-use crate::base::journal::Extent;
 use crate::base::limits::Phase;
-use crate::base::meter::Meter;
-use crate::base::rows::Rows;
-use crate::base::tuning::Allowance;
-use crate::cnf::{Lit, Var, parity};
-use crate::sat::{Propagator, Solver};
-
+use crate::cnf::Var;
+use eliminate::Reach;
 pub(crate) use problem::Problem;
-use problem::normalize_clause;
 
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
-    let (mut core, tuning) = (Core::new(problem, budget), budget.tuning());
-    let mut has_backbone = !tuning.backbone;
-    for _ in 0..tuning.simplify_rounds {
-        let size = core.clauses.items().len();
-        let mut solver =
-            Solver::new(Propagator::new(core.problem.len(), core.clauses.iter()), tuning);
-        if !std::mem::replace(&mut has_backbone, true) {
-            core.stage("backbone", |core| {
-                backbone::fix_backbone(core, &mut solver)?;
-                core.absorb_units(&mut solver.propagator)
-            })?;
-        } else {
-            core.stage("units", |core| core.absorb_units(&mut solver.propagator))?;
+    let (core, tuning) = (&mut Core::new(problem, |_| false, budget), budget.tuning());
+    if tuning.backbone {
+        core.stage("backbone", |core| backbone::fix_backbone(core, 1))?;
+    }
+    let until = core.meter.total() + tuning.simplify_work;
+    repeat(core, tuning.simplify_rounds, until, |core| {
+        tidy(core)?;
+        resolve(core, Reach { growth: Some(0), asks_solver: false, work: tuning.elimination_work })
+    })?;
+    Ok(finish(core)?.problem)
+}
+
+/// Of the user's shown variables, only those that pass `may_drop` can go.
+pub(crate) fn reduce(
+    problem: Problem,
+    may_drop: impl Fn(Var) -> bool,
+    budget: &Budget,
+) -> Limited<Reduction> {
+    budget.enter(Phase::Simplify);
+    let (core, tuning) = (&mut Core::new(problem, may_drop, budget), budget.tuning());
+    let (until, work) = (tuning.reduce_work, tuning.dropping_work);
+    let peel =
+        |core: &mut Core<'_>| resolve(core, Reach { growth: None, asks_solver: false, work });
+    substitute(core)?;
+    peel(core)?;
+    if tuning.backbone {
+        core.stage("backbone", |core| backbone::fix_backbone(core, tuning.reduce_backbone_effort))?;
+    }
+    if tuning.support && core.roles.contains(&Role::Hidden) {
+        core.stage("support", support::admit_defined)?;
+    }
+    for growth in [0, tuning.most_growth / 4, tuning.most_growth] {
+        repeat(core, tuning.reduce_rounds, until, |core| {
+            substitute(core)?;
+            peel(core)?;
+            resolve(core, Reach { growth: Some(growth), asks_solver: false, work })?;
+            tidy(core)?;
+            resolve(core, Reach { growth: Some(growth), asks_solver: tuning.definedness, work })
+        })?;
+    }
+    finish(core)
+}
+
+/// Runs `round` until it gains little, or the meter has reached `until`.
+fn repeat(
+    core: &mut Core<'_>,
+    rounds: usize,
+    until: u64,
+    round: impl Fn(&mut Core<'_>) -> Limited,
+) -> Limited {
+    for _ in 0..rounds {
+        let before = core.extent();
+        if core.meter.total() > until || before.literals == 0 {
+            break;
         }
-        if tuning.equivalences {
-            core.stage("equivalences", equivalences::substitute)?;
-        }
-        if tuning.subsumption {
-            core.stage("subsumption", subsume::subsume)?;
-        }
-        if tuning.vivification {
-            core.stage("vivification", vivify::vivify)?;
-        }
-        if tuning.elimination && core.problem.has_hidden() {
-            core.stage("elimination", eliminate::eliminate_hidden)?;
-        }
-        if size.saturating_sub(core.clauses.items().len()) * tuning.round_gain <= size {
+        round(core)?;
+        let (removed, gain) = (before.less(core.extent()), core.meter.tuning().round_gain as i64);
+        if removed.literals * gain <= before.literals
+            && removed.variables * gain <= before.variables
+        {
             break;
         }
     }
-    core.absorb_units(&mut Propagator::new(core.problem.len(), core.clauses.iter()))?;
-    Ok(core.into_problem())
+    Ok(())
 }
 
-/// The formula is `clauses`, the problem's XORs, and what `fates` says of each variable.
-struct Core<'a> {
-    /// Its clauses are empty meanwhile, and its XORs are long ones that no technique reads.
-    problem: Problem,
-    /// Sorted, and on free variables only.
-    clauses: Rows<Lit>,
-    fates: Vec<Fate>,
-    meter: Meter<'a>,
+fn substitute(core: &mut Core<'_>) -> Limited {
+    units(core)?;
+    if core.meter.tuning().equivalences {
+        core.stage("equivalences", equivalences::substitute)?;
+    }
+    Ok(())
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Fate {
-    Free,
-    Fixed(bool),
-    /// The literal is of a shown variable, unless this variable is hidden too.
-    Equals(Lit),
+fn units(core: &mut Core<'_>) -> Limited {
+    if core.clauses.iter().any(|clause| clause.len() < 2) {
+        core.stage("units", |core| core.absorb_units(&mut core.propagator()))?;
+    }
+    Ok(())
 }
 
-impl<'a> Core<'a> {
-    fn new(mut problem: Problem, budget: &'a Budget) -> Self {
-        for xor in std::mem::take(&mut problem.xors).iter() {
-            if xor.len() > parity::DIRECT {
-                problem.xors.push(xor.iter().copied());
-            } else {
-                parity::encode(xor, &mut 0, &mut |clause| {
-                    problem.clauses.push(clause.iter().copied())
-                });
-            }
-        }
-        Core {
-            clauses: std::mem::take(&mut problem.clauses),
-            fates: vec![Fate::Free; problem.len()],
-            problem,
-            meter: Meter::new(budget),
-        }
+/// The techniques that keep every variable's place in the function.
+fn tidy(core: &mut Core<'_>) -> Limited {
+    let tuning = core.meter.tuning();
+    substitute(core)?;
+    if tuning.subsumption {
+        core.stage("subsumption", subsume::subsume)?;
     }
+    if tuning.vivification {
+        core.stage("vivification", vivify::vivify)?;
+    }
+    Ok(())
+}
 
-    /// The reading of the meter at which a technique should stop.
-    fn until(&self, allowance: Allowance) -> Work {
-        self.meter.after(allowance, self.clauses.items().len())
+fn resolve(core: &mut Core<'_>, reach: Reach) -> Limited {
+    if !core.meter.tuning().elimination || core.roles.iter().all(|&role| role == Role::Kept) {
+        return Ok(());
     }
+    if !core.problem.xors.is_empty() {
+        core.stage("pivots", pivots::eliminate_pivots)?;
+    }
+    let name = match reach {
+        Reach { growth: None, .. } => "peeling",
+        Reach { asks_solver: true, .. } => "definability",
+        _ => "elimination",
+    };
+    core.stage(name, |core| eliminate::eliminate(core, reach))
+}
 
-    /// Runs a technique, and records what it removed.
-    fn stage(
-        &mut self,
-        name: &'static str,
-        technique: impl FnOnce(&mut Self) -> Limited,
-    ) -> Limited {
-        let (started, before, outcome) = (Instant::now(), self.extent(), technique(self));
-        self.meter.budget().note_stage(name, started, Some([before, self.extent()]));
-        outcome
-    }
-
-    fn extent(&self) -> Extent {
-        Extent {
-            variables: self.variables().len() as i64,
-            clauses: self.clauses.len() as i64,
-            literals: self.clauses.items().len() as i64,
-        }
-    }
-
-    /// The variables that occur in the clauses.
-    fn variables(&self) -> Vec<Var> {
-        let mut occurs = vec![false; self.problem.len()];
-        self.clauses.items().iter().for_each(|lit| occurs[lit.var().index()] = true);
-        self.problem.variables().filter(|var| occurs[var.index()]).collect()
-    }
-
-    /// What `lit` comes to: a constant, or a literal of a free variable.
-    fn resolve(&self, mut lit: Lit) -> Result<Lit, bool> {
-        loop {
-            match self.fates[lit.var().index()] {
-                Fate::Free => return Ok(lit),
-                Fate::Fixed(value) => return Err(value == lit.is_positive()),
-                Fate::Equals(other) => lit = other.negated_if(!lit.is_positive()),
-            }
-        }
-    }
-
-    fn refute(&mut self) {
-        self.clauses = [[]].into_iter().collect();
-    }
-
-    /// Fixes what the propagator knows without any decision.
-    fn absorb_units(&mut self, propagator: &mut Propagator) -> Limited {
-        if propagator.is_refuted {
-            self.refute();
-        } else if !propagator.trail().is_empty() {
-            propagator
-                .trail()
-                .iter()
-                .for_each(|lit| self.fates[lit.var().index()] = Fate::Fixed(lit.is_positive()));
-            self.apply_fates()?;
-        }
-        self.meter.spend(propagator.take_work())
-    }
-
-    fn apply_fates(&mut self) -> Limited {
-        let mut row = Vec::new();
-        for clause in std::mem::take(&mut self.clauses).iter() {
-            self.meter.spend(10 * clause.len() as Work)?;
-            row.splice(.., clause.iter().filter_map(|&lit| self.resolve(lit).ok()));
-            if clause.iter().all(|&lit| self.resolve(lit) != Err(true))
-                && normalize_clause(&mut row)
-            {
-                self.clauses.push(row.iter().copied());
-            }
-        }
-        Ok(())
-    }
-
-    fn into_problem(mut self) -> Problem {
-        let mut problem = Problem {
-            clauses: std::mem::take(&mut self.clauses),
-            xors: Rows::default(),
-            ..self.problem.clone()
-        };
-        for xor in self.problem.xors.iter() {
-            let holding = xor.iter().filter(|&&lit| self.resolve(lit) == Err(true)).count();
-            problem.add_xor(xor.iter().filter_map(|&lit| self.resolve(lit).ok()), holding % 2 == 0);
-        }
-        for var in problem.variables().filter(|var| self.problem.is_shown[var.index()]) {
-            match self.resolve(var.lit(true)) {
-                Err(value) => problem.clauses.push([var.lit(value)]),
-                Ok(leader) if leader.var() != var => {
-                    problem.leader[var.index()] = leader.var();
-                    problem.add_clause(&mut vec![var.lit(false), leader]);
-                    problem.add_clause(&mut vec![var.lit(true), !leader]);
-                }
-                Ok(_) => {}
-            }
-        }
-        problem
-    }
+fn finish(core: &mut Core<'_>) -> Limited<Reduction> {
+    units(core)?;
+    Ok(core.finish())
 }

@@ -79,24 +79,33 @@ impl Problem {
     }
 
     /// Requires the number of `literals` that hold to be odd, or else even.
-    pub fn add_xor(&mut self, literals: impl Iterator<Item = Lit>, mut is_odd: bool) {
-        let mut variables: Vec<Var> =
-            literals.inspect(|lit| is_odd ^= !lit.is_positive()).map(Lit::var).collect();
-        variables.sort_unstable();
-        let mut row: Vec<Lit> = variables
-            .chunk_by(Var::eq)
-            .filter(|same| same.len() % 2 == 1)
-            .map(|same| same[0].lit(true))
-            .collect();
-        match row.first_mut() {
-            Some(first) => {
-                *first = first.negated_if(!is_odd);
-                self.xors.push(row);
-            }
-            None if is_odd => self.clauses.push([]),
+    pub fn add_xor(&mut self, literals: impl Iterator<Item = Lit>, is_odd: bool) {
+        match normalize_xor(literals, is_odd) {
+            Some(row) if row.is_empty() => self.clauses.push([]),
+            Some(row) => self.xors.push(row),
             None => {}
         }
     }
+}
+
+/// The sorted row, with no variable twice, of which an odd number must hold; `None` if the
+/// constraint always holds.
+pub(super) fn normalize_xor(
+    literals: impl Iterator<Item = Lit>,
+    mut is_odd: bool,
+) -> Option<Vec<Lit>> {
+    let mut variables: Vec<Var> =
+        literals.inspect(|lit| is_odd ^= !lit.is_positive()).map(Lit::var).collect();
+    variables.sort_unstable();
+    let mut row: Vec<Lit> = variables
+        .chunk_by(Var::eq)
+        .filter(|same| same.len() % 2 == 1)
+        .map(|same| same[0].lit(true))
+        .collect();
+    if let Some(first) = row.first_mut() {
+        *first = first.negated_if(!is_odd);
+    }
+    (is_odd || !row.is_empty()).then_some(row)
 }
 
 /// Sorts a clause and drops repeats. Returns false if it always holds.

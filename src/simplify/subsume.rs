@@ -1,7 +1,7 @@
 //! Subsumption: a clause that contains another is dropped, and one that does so but for one
 //! opposite literal loses that literal. Fewer and shorter clauses mean narrower cuts.
 
-use super::Core;
+use super::core::Core;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;

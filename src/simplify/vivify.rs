@@ -2,7 +2,7 @@
 //! formula propagate. If that conflicts, the clause was redundant; a literal that turns false by
 //! itself was. Each one removed is a dependency less for the order to respect.
 
-use super::Core;
+use super::core::Core;
 use crate::base::error::Limited;
 use crate::cnf::Lit;
 use crate::sat::Propagator;

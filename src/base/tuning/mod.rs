@@ -103,6 +103,40 @@ tunables! {
     /// Longer resolvents widen the cuts more than the lost variable narrows them.
     longest_resolvent: usize = 16;
 
+    /// Allowances stop growing at this many literals, so that a huge formula leaves time to compile.
+    largest_allowed_for: usize = 200_000;
+    /// No round of simplification starts after this much work.
+    simplify_work: u64 = 600 * M;
+    /// The decisions of the small search for a gate: enough for an XOR of six.
+    gate_steps: u32 = 200;
+
+    // Dropping defined variables.
+
+    /// Ask the SAT solver whether a variable without a gate is defined.
+    definedness: bool = true;
+    /// Treat the hidden variables that the shown ones define as shown.
+    support: bool = true;
+    /// For finding those, for each literal.
+    support_work: Allowance = work(300 * M, 2 * K);
+    /// No round of dropping starts after this much work.
+    reduce_work: u64 = 2 * K * M;
+    /// Rounds for each bound on growth; the later ones find little.
+    reduce_rounds: usize = 8;
+    /// For one pass of elimination.
+    dropping_work: Allowance = work(50 * M, 2 * K);
+    /// For one question about definedness, for each variable: a few passes and some conflicts.
+    definedness_query_work: Allowance = work(M, 300);
+    /// The formula has proved hard, so its backbone is worth this many times the usual work.
+    reduce_backbone_effort: u64 = 4;
+    /// How many more clauses may come than go with a variable, in the last rounds.
+    most_growth: usize = 8;
+
+    /// A question about dropped variables becomes cubes on kept ones if their definitions have up to
+    /// this many literals,
+    largest_cone: usize = 5000, small 12;
+    /// and this many decisions settle it. Each cube costs a pass over part of the diagram.
+    cone_decisions: usize = 64, small 2;
+
     // Orders.
 
     /// Let the input's own order compete.
@@ -216,6 +250,12 @@ tunables! {
     least_lead: u64 = 2 * M;
     /// When the most advanced competitor goes on alone: about half a minute at full speed.
     horizon: u64 = 30 * K * M, small 3 * K;
+    /// The work that keeping every variable gets before dropping joins the race: over a second.
+    keep_all_work: u64 = 1600 * M, small 2 * K;
+    /// From then on it gets this many times less: the reduced formula is nearly always the easier.
+    keep_all_slowdown: u64 = 6;
+    /// But it does not join unless it has lost one in this many variables, literals or hidden variables.
+    least_reduction: usize = 10;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
     favour_against_resolution: u64 = 10;
     /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.

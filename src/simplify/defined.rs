@@ -1,0 +1,57 @@
+//! Whether the whole formula defines a variable that has no gate.
+//!
+//! A variable is defined by all the others unless some model stays one when it alone is flipped. So
+//! one question to the solver settles it: is there a model with `x` true, in which each clause with
+//! `x` also holds by another literal? That is Padoa's test without the second copy of the formula.
+//!
+//! Eliminating variables keeps the models of the rest, so one solver serves for a whole pass.
+
+use super::clauses::{ClauseId, Clauses};
+use super::gates::Sides;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var};
+use crate::sat::{Answer, Propagator, Solver};
+
+pub(super) struct Definedness {
+    solver: Solver,
+    scope: Vec<Var>,
+    /// The last model found, by variable; empty at first.
+    model: Vec<bool>,
+}
+
+impl Definedness {
+    pub fn new(variables: usize, clauses: &Rows<Lit>, scope: Vec<Var>, meter: &Meter<'_>) -> Self {
+        let solver = Solver::new(Propagator::new(variables, clauses.iter()), meter.tuning());
+        Definedness { solver, scope, model: Vec::new() }
+    }
+
+    /// `Unsatisfiable` means that `var` is defined.
+    pub fn can_flip(
+        &mut self,
+        clauses: &Clauses,
+        var: Var,
+        sides: &Sides,
+        meter: &mut Meter<'_>,
+    ) -> Limited<Answer> {
+        let rest =
+            |id: &ClauseId| clauses.get(*id).iter().copied().filter(move |lit| lit.var() != var);
+        let holds = |lit: Lit| self.model.get(lit.var().index()) == Some(&lit.is_positive());
+        if !self.model.is_empty() && sides.iter().flatten().all(|id| rest(id).any(holds)) {
+            return Ok(Answer::Satisfiable);
+        }
+        let switch = self.solver.add_variable().lit(true);
+        for id in sides.iter().flatten() {
+            self.solver.add_clause(rest(id).chain([!switch]));
+        }
+        let until = meter.after(meter.tuning().definedness_query_work, self.scope.len());
+        let answer = self.solver.solve(&[switch], &self.scope, meter, until)?;
+        if answer == Answer::Satisfiable {
+            self.solver.keep_model(&self.scope);
+            self.model.clone_from(&self.solver.phases);
+        }
+        self.solver.add_clause([!switch]);
+        Ok(answer)
+    }
+}
