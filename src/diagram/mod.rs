@@ -2,6 +2,7 @@
 
 pub(crate) mod circuit;
 pub(crate) mod disjoint;
+mod dropped;
 mod graph;
 mod node;
 mod order;
@@ -9,16 +10,18 @@ mod series;
 mod size;
 mod smooth;
 
-use std::{fmt, sync::OnceLock};
+use std::{fmt, sync::Arc, sync::OnceLock};
 
 use num_bigint::BigUint;
 
+pub(crate) use dropped::Dropped;
 pub(crate) use graph::Graph;
 pub(crate) use node::{Kind, Node};
 pub(crate) use order::Order;
 pub use size::Size;
 
 use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
 use crate::cnf::{Formula, Names, Var, Weights};
 use crate::word::Model;
 use circuit::Circuit;
@@ -27,18 +30,24 @@ use circuit::Circuit;
 ///
 /// Make one with [`compile`](crate::compile()), [`Function::freeze`](crate::Function::freeze) or
 /// [`Diagram::load`]. `==` compares representations; see [`Diagram::is_equivalent`] for functions.
+///
+/// A diagram compiled with [`Keep::Needed`](crate::Keep) or `Auto` may have [`dropped`](Self::dropped)
+/// variables. It gives the same answers, but may have to compile again to bring some back.
 #[derive(Clone)]
 pub struct Diagram {
     pub(crate) graph: Graph,
     pub(crate) model: Model,
     pub(crate) signature: Signature,
-    circuit: OnceLock<Circuit>,
+    pub(crate) dropped: Option<Arc<Dropped>>,
+    /// For the queries that bring dropped variables back.
+    pub(crate) limits: Limits,
+    circuit: OnceLock<Arc<Circuit>>,
 }
 
 /// What a diagram's levels mean to its user.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Signature {
-    /// The variables that count. Unless `is_projected`, these are all of them.
+    /// The graph's variables. Unless some are dropped, these are the ones that count.
     pub order: Order,
     pub variables: usize,
     pub is_projected: bool,
@@ -75,7 +84,14 @@ impl Signature {
 
 impl Diagram {
     pub(crate) fn new(graph: Graph, model: Model, signature: Signature) -> Diagram {
-        Diagram { graph, model, signature, circuit: OnceLock::new() }
+        Diagram {
+            graph,
+            model,
+            signature,
+            dropped: None,
+            limits: Limits::default(),
+            circuit: OnceLock::new(),
+        }
     }
 
     /// The number of variables that the formula declared, shown or not.
@@ -83,9 +99,35 @@ impl Diagram {
         self.signature.variables
     }
 
-    /// The variables that the function ranges over, top first: the shown ones, if projected.
+    /// The variables that the function ranges over, top first: the shown ones, if projected. Dropped
+    /// ones come last.
     pub fn order(&self) -> &[Var] {
-        self.signature.order.top_down()
+        self.shown().top_down()
+    }
+
+    pub(crate) fn shown(&self) -> &Order {
+        self.dropped.as_ref().map_or(&self.signature.order, |dropped| &dropped.order)
+    }
+
+    /// The number of the graph's variables.
+    pub(crate) fn levels(&self) -> usize {
+        self.signature.order.len()
+    }
+
+    /// How many variables of the [`order`](Self::order) have a definition in place of a level.
+    pub fn dropped(&self) -> usize {
+        self.dropped.as_ref().map_or(0, |dropped| dropped.defined().count())
+    }
+
+    /// Whether the levels are exactly the variables of the [`order`](Self::order). If not, see
+    /// [`complete`](Self::complete).
+    pub fn is_complete(&self) -> bool {
+        self.dropped.is_none()
+    }
+
+    /// Sets the limits for each time that a query has to bring dropped variables back. They are not saved.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     /// Whether the diagram is a projection onto the variables in its [`order`](Self::order).
@@ -144,12 +186,12 @@ impl Diagram {
 
     /// Whether `var` was declared and then projected away.
     pub(crate) fn hides(&self, var: Var) -> bool {
-        var.index() < self.variable_count() && self.signature.order.rank(var).is_none()
+        var.index() < self.variable_count() && self.shown().rank(var).is_none()
     }
 
-    /// Whether there is no product node. A flat diagram is canonical for its order and model.
+    /// Whether it is complete and has no product node. A flat diagram is canonical for its order and model.
     pub fn is_flat(&self) -> bool {
-        self.graph.is_flat()
+        self.is_complete() && self.graph.is_flat()
     }
 
     /// Counts the nodes and letters.
@@ -157,14 +199,15 @@ impl Diagram {
         Size::of(&self.graph, self.signature.order.len())
     }
 
-    pub(crate) fn circuit(&self) -> &Circuit {
-        self.circuit.get_or_init(|| Circuit::of(&self.graph, &self.signature.order))
+    pub(crate) fn circuit(&self) -> &Arc<Circuit> {
+        self.circuit.get_or_init(|| Circuit::of(&self.graph, &self.signature.order).into())
     }
 }
 
 impl PartialEq for Diagram {
     fn eq(&self, other: &Self) -> bool {
-        (self.model, &self.graph, &self.signature) == (other.model, &other.graph, &other.signature)
+        (self.model, &self.graph, &self.signature, &self.dropped)
+            == (other.model, &other.graph, &other.signature, &other.dropped)
     }
 }
 

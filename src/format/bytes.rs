@@ -18,6 +18,12 @@ pub(super) fn put_number(out: &mut Vec<u8>, mut number: u32) {
     out.push(number as u8);
 }
 
+/// A signed number d as 2d, or as -2d - 1 if it is negative.
+#[inline]
+pub(super) fn put_difference(out: &mut Vec<u8>, difference: i32) {
+    put_number(out, (difference << 1 ^ difference >> 31) as u32);
+}
+
 /// The bytes that are still to be read.
 pub(super) struct Bytes<'a>(pub &'a [u8]);
 
@@ -41,6 +47,11 @@ impl Bytes<'_> {
             }
         }
         Err(FileProblem::Malformed("a number exceeds 32 bits"))
+    }
+
+    #[inline]
+    pub fn difference(&mut self) -> Decoded<i32> {
+        self.number().map(|zigzag| (zigzag >> 1 ^ (zigzag & 1).wrapping_neg()) as i32)
     }
 
     /// The length of a list whose items take at least `item_bytes` each, so that a false length

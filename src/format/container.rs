@@ -20,10 +20,12 @@ pub(super) enum Section {
     Body,
     Aliases,
     Factors,
+    Definitions,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 7] = [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT"];
+const TAGS: [&[u8; 4]; 8] =
+    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS"];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.
 pub(crate) fn looks_like_ldd(head: &[u8]) -> bool {

@@ -6,7 +6,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::bytes::{Bytes, Decoded, ensure, put_number};
+use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use super::container::{Section, Sections, Writer};
 use crate::base::error::FileProblem::Malformed;
 use crate::cnf::{Names, Var, Weights, total_factor};
@@ -51,7 +51,7 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
         let mut previous = 0;
         for var in signature.order.top_down() {
             let step = var.number() as i32 - std::mem::replace(&mut previous, var.number() as i32);
-            put_number(out, (step << 1 ^ step >> 31) as u32);
+            put_difference(out, step);
         }
     });
     if signature.names.iter().len() > 0 {
@@ -98,7 +98,6 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
     };
 
     let order = read_order(Bytes(sections.required(Section::Order)?), variable)?;
-    ensure(is_projected || order.len() == variables as usize, "the order lacks a variable")?;
 
     let mut names = Names::default();
     let mut bytes = sections.optional(Section::Names).unwrap_or_default();
@@ -139,8 +138,7 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
 fn read_order(mut bytes: Bytes<'_>, variable: impl Fn(u32) -> Decoded<Var>) -> Decoded<Order> {
     let mut number = 0u32;
     let top_down = (0..bytes.length(1)?).map(|_| {
-        let zigzag = bytes.number()?;
-        number = number.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg());
+        number = number.wrapping_add_signed(bytes.difference()?);
         variable(number)
     });
     let top_down = top_down.collect::<Decoded<_>>()?;

@@ -3,6 +3,7 @@
 mod body;
 mod bytes;
 mod container;
+mod definitions;
 mod metadata;
 pub(crate) mod output;
 
@@ -39,6 +40,9 @@ impl Diagram {
         file.section(Section::Body, |out| {
             body::write(out, &self.graph, self.signature.order.len())
         });
+        if let Some(dropped) = &self.dropped {
+            file.section(Section::Definitions, |out| definitions::write(out, dropped));
+        }
         file.finish()
     }
 
@@ -55,5 +59,12 @@ fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
     let sections = container::open(bytes)?;
     let (model, signature) = metadata::read(&sections)?;
     let graph = body::read(sections.required(Section::Body)?, model, signature.order.len())?;
-    Ok(Diagram::new(graph, model, signature))
+    let dropped = sections
+        .optional(Section::Definitions)
+        .map(|section| definitions::read(section, &signature))
+        .transpose()?;
+    let mut diagram = Diagram::new(graph, model, signature);
+    diagram.dropped = dropped.map(Into::into);
+    let is_whole = diagram.is_projected() || diagram.order().len() == diagram.variable_count();
+    bytes::ensure(is_whole, "the order lacks a variable").map(|()| diagram)
 }

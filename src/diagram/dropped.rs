@@ -1,0 +1,101 @@
+//! The variables that a diagram defines rather than holds.
+//!
+//! The graph of such a diagram ranges over the *kept* variables. Replaying the definitions extends
+//! each of its models to exactly one model of the whole function. Under a projection, some kept and
+//! defined variables may be *auxiliary*: hidden ones whose values the shown ones fix.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::{Diagram, Order};
+use crate::cnf::{Definition, Formula, Var};
+
+pub(crate) struct Dropped {
+    /// What the user sees: the kept variables from the top, then the defined ones; none auxiliary.
+    pub order: Order,
+    /// Rising.
+    pub auxiliary: Vec<Var>,
+    /// Each after those that it reads.
+    pub definitions: Vec<Definition>,
+    /// The constraints of the same function, for bringing variables back. It has nothing else.
+    pub constraints: Formula,
+    /// The definitions on *slots*: the kept variables by rank, then one for each definition.
+    pub steps: Vec<Definition>,
+    /// By rank in `order`.
+    pub slots: Vec<Var>,
+    pub complete: OnceLock<Diagram>,
+}
+
+impl Dropped {
+    /// The error is the rule that the parts break.
+    pub fn new(
+        kept: &Order,
+        auxiliary: Vec<Var>,
+        definitions: Vec<Definition>,
+        formula: &Formula,
+    ) -> Result<Dropped, &'static str> {
+        let mut slot_of: FxHashMap<Var, Var> =
+            kept.rising().map(|(var, _)| var).zip(Var::first(kept.len())).collect();
+        let mut steps = Vec::with_capacity(definitions.len());
+        for definition in &definitions {
+            if !definition.inputs().all(|var| slot_of.contains_key(&var)) {
+                return Err(
+                    "a definition reads a variable that is neither kept nor defined before it",
+                );
+            }
+            if slot_of.insert(definition.var(), Var::from_index(slot_of.len())).is_some() {
+                return Err("a variable is defined twice, or defined and kept");
+            }
+            steps.push(definition.renamed(|var| slot_of[&var]));
+        }
+        if !auxiliary.is_sorted_by(|a, b| a < b)
+            || !auxiliary.iter().all(|var| slot_of.contains_key(var))
+        {
+            return Err("the auxiliary variables do not rise, or one is neither kept nor defined");
+        }
+        let all = kept.top_down().iter().copied().chain(definitions.iter().map(Definition::var));
+        let order = Order::new(all.filter(|var| auxiliary.binary_search(var).is_err()).collect())
+            .expect("each has one slot");
+        let slots = order.rising().map(|(var, _)| slot_of[&var]).collect();
+        let constraints = Formula {
+            clauses: formula.clauses.clone(),
+            xors: formula.xors.clone(),
+            ..Formula::new(formula.variables)
+        };
+        Ok(Dropped {
+            order,
+            auxiliary,
+            definitions,
+            constraints,
+            steps,
+            slots,
+            complete: OnceLock::new(),
+        })
+    }
+
+    /// The shown variables that have a definition.
+    pub fn defined(&self) -> impl Iterator<Item = Var> {
+        self.definitions
+            .iter()
+            .map(Definition::var)
+            .filter(|var| self.auxiliary.binary_search(var).is_err())
+    }
+
+    /// Extends values of the kept variables, by rank, to values of all slots.
+    pub fn replay(&self, values: &mut Vec<bool>) {
+        for step in &self.steps {
+            values.push(step.value(|lit| values[lit.var().index()] == lit.is_positive()));
+        }
+    }
+}
+
+impl PartialEq for Dropped {
+    fn eq(&self, other: &Dropped) -> bool {
+        let [ours, theirs] = [self, other].map(|dropped| {
+            let Dropped { auxiliary, definitions, constraints, .. } = dropped;
+            (auxiliary, definitions, &constraints.clauses, &constraints.xors)
+        });
+        ours == theirs
+    }
+}
