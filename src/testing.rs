@@ -4,7 +4,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 pub(crate) use rand_chacha::ChaCha8Rng as Random;
 
-use crate::{Compiler, Diagram, Formula, Limits, Lit, Model, Strategy, Var, VariableOrder};
+use crate::{Compiler, Diagram, Formula, Keep, Limits, Lit, Model, Strategy, Var, VariableOrder};
 
 /// Runs `case` with each seed, and names the seed that fails.
 pub(crate) fn for_seeds(seeds: u64, mut case: impl FnMut(&mut Random)) {
@@ -73,6 +73,38 @@ pub(crate) fn random_formula(random: &mut Random, used: usize, variables: usize)
         let constraints = random.random_range(0..=part.len() * 3 / 2);
         constrain(random, &mut formula, &part, constraints);
     }
+    formula
+}
+
+/// Gates of every kind on earlier variables, in shuffled numbering, and a few constraints on them.
+pub(crate) fn random_circuit(random: &mut Random, variables: usize) -> Formula {
+    let (mut formula, pool) = (Formula::new(variables), shuffled(random, variables));
+    for at in random.random_range(1..=variables.div_ceil(2))..variables {
+        let (output, count) = (pool[at].lit(random.random()), random.random_range(1..=at.min(5)));
+        let inputs: Vec<Lit> =
+            pool[..at].choose_multiple(random, count).map(|var| var.lit(random.random())).collect();
+        let with_output = [&inputs[..], &[output]].concat();
+        match (random.random_range(0..5), &inputs[..]) {
+            (0, _) => formula.add_xor(with_output),
+            (1, [_] | [_, _] | [_, _, _]) => {
+                crate::cnf::parity::encode(&with_output, &mut 0, &mut |clause| {
+                    formula.add_clause(clause.to_vec())
+                })
+            }
+            (2, &[condition, then, otherwise, ..]) => {
+                for (condition, value) in [(condition, then), (!condition, otherwise)] {
+                    formula.add_clause([!condition, !value, output]);
+                    formula.add_clause([!condition, value, !output]);
+                }
+            }
+            _ => {
+                inputs.iter().for_each(|&input| formula.add_clause([!output, input]));
+                formula.add_clause(inputs.iter().map(|&input| !input).chain([output]));
+            }
+        }
+    }
+    let constraints = random.random_range(0..=variables / 3);
+    constrain(random, &mut formula, &pool, constraints);
     formula
 }
 
@@ -146,12 +178,17 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    /// Flat, in another model, or with products; perhaps projected, and perhaps negated.
+    /// Flat, in another model, with products or with dropped variables; perhaps projected, and
+    /// perhaps negated.
     pub fn random(random: &mut Random, most_variables: usize) -> Case {
-        let variables = random.random_range(1..=most_variables);
+        let (variables, drops) = (random.random_range(1..=most_variables), random.random_bool(0.4));
         let used = random.random_range(variables.div_ceil(2)..=variables);
-        let mut formula = random_formula(random, used, variables);
-        if random.random_bool(0.2) {
+        let mut formula = if drops {
+            random_circuit(random, variables)
+        } else {
+            random_formula(random, used, variables)
+        };
+        if random.random_bool(0.3) {
             project(random, &mut formula);
         }
         let limits = Limits::default().threads(1).squeezed(true);
@@ -160,19 +197,22 @@ impl Case {
             .limits(limits.clone())
             .order(VariableOrder::Given(shuffled(random, variables)));
         let compiler = match random.random_range(0..4) {
+            _ if drops => compiler.order(VariableOrder::Auto).keep(Keep::Needed),
             0 => compiler.model(Model::named().nth(random.random_range(0..11)).unwrap()),
             1 => compiler.strategy(Strategy::Conjoin),
             _ => compiler.strategy(Strategy::Search),
         };
         let (mut diagram, mut models) =
             (compiler.compile(&formula).unwrap().diagram, models(&formula));
-        if random.random_bool(0.3) {
+        if random.random_bool(if drops { 0.05 } else { 0.3 }) {
             diagram = diagram.negate(&limits).unwrap();
             models = assignments(diagram.order())
                 .into_iter()
                 .filter(|assignment| !models.contains(assignment))
                 .collect();
         }
-        Case { diagram: Diagram::from_bytes(&diagram.to_bytes()).unwrap(), models }
+        let mut diagram = Diagram::from_bytes(&diagram.to_bytes()).unwrap();
+        diagram.set_limits(limits);
+        Case { diagram, models }
     }
 }

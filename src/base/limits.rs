@@ -20,7 +20,7 @@ use super::tuning::Tuning;
 #[derive(Clone, Default)]
 pub struct Limits {
     pub(super) threads: usize,
-    pub(super) timeout: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
     pub(super) memory: Option<usize>,
     pub(super) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     pub(super) progress: Option<Arc<ProgressCallback>>,
@@ -127,6 +127,8 @@ pub enum Phase {
     Answer,
     /// Writing the output.
     Write,
+    /// Starting to bring dropped variables back, which goes through the phases of a compilation.
+    Restore,
 }
 
 impl fmt::Display for Phase {
@@ -143,6 +145,7 @@ impl fmt::Display for Phase {
             Phase::Check => "checking",
             Phase::Answer => "answering",
             Phase::Write => "writing",
+            Phase::Restore => "bringing variables back",
         })
     }
 }

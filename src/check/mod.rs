@@ -2,12 +2,14 @@
 //! and the proof that a diagram equals its formula.
 
 mod cross;
+mod definitions;
 mod referee;
 mod verify;
 
 use std::fmt;
 
 pub(crate) use cross::beside;
+pub(crate) use referee::Referee;
 pub use verify::Verification;
 
 /// The outcome of a check that did not fail.

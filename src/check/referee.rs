@@ -59,13 +59,18 @@ impl Write for Stop<'_> {
 
 impl<'a> Referee<'a> {
     /// A solver with no clauses, which takes fresh variables from `variables` on.
-    fn new(variables: usize, budget: &'a Budget, patience: Option<Duration>) -> Self {
+    fn new(
+        variables: usize,
+        budget: &'a Budget,
+        patience: Option<Duration>,
+        format: ProofFormat,
+    ) -> Self {
         let stop = Stop {
             budget,
             deadline: patience.and_then(|patience| Instant::now().checked_add(patience)),
         };
         let mut solver = Solver::new();
-        solver.write_proof(stop, ProofFormat::BinaryDrat);
+        solver.write_proof(stop, format);
         Referee {
             solver,
             stop,
@@ -78,14 +83,20 @@ impl<'a> Referee<'a> {
     }
 
     pub fn on(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
-        Referee::new(formula.variables, budget, patience).with(formula)
+        Referee::new(formula.variables, budget, patience, ProofFormat::BinaryDrat).with(formula)
+    }
+
+    /// For [`can_hold`](Self::can_hold): assumptions need varisat's own, slower kind of proof.
+    pub fn for_questions(formula: &Formula, budget: &'a Budget) -> Self {
+        Referee::new(formula.variables, budget, None, ProofFormat::Varisat).with(formula)
     }
 
     /// Whether varisat refutes `formula` with its proof checker following every step.
     pub fn proves_unsatisfiable(formula: &Formula, budget: &'a Budget) -> bool {
         // The checker panics at a step that it rejects.
         panic::catch_unwind(AssertUnwindSafe(|| {
-            let mut referee = Referee::new(formula.variables, budget, None);
+            let mut referee =
+                Referee::new(formula.variables, budget, None, ProofFormat::BinaryDrat);
             referee.solver.enable_self_checking();
             matches!(referee.with(formula).solve(), Ok(Verdict::Unsatisfiable))
         }))
@@ -106,6 +117,24 @@ impl<'a> Referee<'a> {
     pub fn fresh_variable(&mut self) -> Var {
         self.variables += 1;
         Var::from_index(self.variables - 1)
+    }
+
+    /// A literal that holds exactly when one of `literals` does.
+    pub fn disjunction(&mut self, literals: &[Lit]) -> Lit {
+        if let [only] = *literals {
+            return only;
+        }
+        let any = self.fresh_variable().lit(true);
+        literals.iter().for_each(|&lit| self.add(&[!lit, any]));
+        self.add(&[literals, &[!any]].concat());
+        any
+    }
+
+    /// A literal that holds exactly when an odd number of `literals` do.
+    pub fn parity(&mut self, literals: &[Lit]) -> Lit {
+        let odd = self.fresh_variable().lit(true);
+        self.add_xor(&[literals, &[!odd]].concat());
+        odd
     }
 
     fn add_xor(&mut self, literals: &[Lit]) {
@@ -135,17 +164,29 @@ impl<'a> Referee<'a> {
         varisat::Lit::from_index(self.theirs[index] as usize - 1, lit.is_positive())
     }
 
+    /// Whether some model has these literals. It may be asked again and again.
+    pub fn can_hold(&mut self, literals: &[Lit]) -> Limited<bool> {
+        let literals: Vec<varisat::Lit> = literals.iter().map(|&lit| self.translate(lit)).collect();
+        self.solver.assume(&literals);
+        self.stop.check()?;
+        self.is_satisfiable()
+    }
+
     /// A solver that was stopped has no verdict.
     pub fn solve(mut self) -> Limited<Verdict> {
+        if !self.is_satisfiable()? {
+            return Ok(Verdict::Unsatisfiable);
+        }
+        let model = self.solver.model().unwrap_or_default();
+        Ok(Verdict::Satisfiable(
+            model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect(),
+        ))
+    }
+
+    fn is_satisfiable(&mut self) -> Limited<bool> {
         self.stopped?;
         match self.solver.solve() {
-            Ok(true) => {
-                let model = self.solver.model().unwrap_or_default();
-                Ok(Verdict::Satisfiable(
-                    model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect(),
-                ))
-            }
-            Ok(false) => Ok(Verdict::Unsatisfiable),
+            Ok(verdict) => Ok(verdict),
             Err(SolverError::ProofIoError { .. }) => {
                 Err(self.stop.check().err().unwrap_or(Limit::Cancelled))
             }

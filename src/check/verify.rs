@@ -1,9 +1,10 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
+use super::definitions;
 use super::referee::{Referee, Verdict};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
-use crate::base::limits::{Limits, Phase};
+use crate::base::limits::Phase;
 use crate::base::meter::Meter;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
@@ -33,20 +34,20 @@ impl Verification {
 }
 
 impl Diagram {
-    /// Checks that the diagram implies each clause of `formula`, and has varisat refute the formula
-    /// together with the diagram's negation. An unprojected diagram is held against the whole
-    /// formula, even if that has a show set.
-    ///
-    /// # Errors
-    /// [`Error::CheckFailed`] if they differ, also in their variables, show set or weights. A limit
-    /// is no error: the result says what was proved until then.
-    pub fn verify(&self, formula: &Formula, limits: &Limits) -> Result<Verification> {
+    /// What [`verify`](Self::verify) proves of the graph and the definitions.
+    pub(crate) fn prove(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {
         self.compare_signature(formula)?;
-        let (budget, mut proved) = (Budget::start(limits), Verification::default());
+        let mut proved = Verification::default();
         budget.enter(Phase::Check);
+        let definitions = |()| {
+            self.dropped.iter().try_for_each(|dropped| {
+                definitions::formula_implies_definitions(formula, dropped, budget)
+            })
+        };
         match self
-            .check_constraints(formula, &budget, &mut proved)
-            .and_then(|()| self.check_converse(formula, &budget))
+            .check_constraints(formula, budget, &mut proved)
+            .and_then(definitions)
+            .and_then(|()| self.check_converse(formula, budget))
         {
             Ok(()) => proved.formula_implies_diagram = true,
             Err(Error::Limit(limit)) => proved.stopped = Some(limit),
@@ -56,7 +57,7 @@ impl Diagram {
     }
 
     fn compare_signature(&self, formula: &Formula) -> Result<()> {
-        let variables = self.signature.order.rising().map(|(var, _)| var);
+        let variables = self.shown().rising().map(|(var, _)| var);
         let difference = if self.variable_count() != formula.variables {
             format!(
                 "the diagram has {} variables, and the formula {}",
@@ -81,10 +82,11 @@ impl Diagram {
         budget: &Budget,
         proved: &mut Verification,
     ) -> Result<()> {
-        let mut meter = Meter::new(budget);
+        let (mut meter, mut referee) = (Meter::new(budget), None);
+        let is_shown = |row: &[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
         let smooth = (!formula.xors.is_empty()).then(|| self.smooth_circuit());
         for (rows, is_xor, circuit) in [
-            (&formula.clauses, false, self.circuit()),
+            (&formula.clauses, false, &**self.circuit()),
             (&formula.xors, true, smooth.as_ref().unwrap_or(self.circuit())),
         ] {
             let ranked = |row: &[Lit]| {
@@ -100,26 +102,40 @@ impl Diagram {
             let checkable: Vec<(usize, Vec<Lit>)> = rows
                 .iter()
                 .enumerate()
+                .filter(|(_, row)| is_shown(row))
                 .filter_map(|(at, row)| Option::map(ranked(row), |row| (at, row)))
                 .collect();
             let mut pass =
-                Pass { circuit, is_xor, masks: vec![0; 2 * self.order().len()], gates: Vec::new() };
+                Pass { circuit, is_xor, masks: vec![0; 2 * self.levels()], gates: Vec::new() };
             for batch in checkable.chunks(u128::BITS as usize) {
                 if let Some(broken) = pass.first_broken(batch, &mut meter)? {
-                    let literals: Vec<String> =
-                        rows[broken].iter().take(20).map(Lit::to_string).collect();
-                    let kind = if is_xor { "XOR constraint" } else { "clause" };
-                    return Err(Error::CheckFailed(format!(
-                        "the diagram has a model that breaks {kind} {} ({})",
-                        broken + 1,
-                        literals.join(" ")
-                    )));
+                    return Err(broken_by_a_model(is_xor, broken, &rows[broken]));
                 }
                 proved.implied_constraints += batch.len();
             }
+            let Some(dropped) = &self.dropped else { continue };
+            for (at, row) in rows
+                .iter()
+                .enumerate()
+                .filter(|(_, row)| is_shown(row) && Option::is_none(&ranked(row)))
+            {
+                let referee =
+                    referee.get_or_insert_with(|| definitions::on_diagram(self, dropped, budget));
+                let breach = if is_xor {
+                    vec![!referee.parity(row)]
+                } else {
+                    row.iter().map(|&lit| !lit).collect()
+                };
+                if referee.can_hold(&breach)? {
+                    return Err(broken_by_a_model(is_xor, at, row));
+                }
+                proved.implied_constraints += 1;
+            }
         }
+        // That an auxiliary variable has one value for each model is not proved.
         proved.diagram_implies_formula = proved.implied_constraints
             == formula.clauses.len() + formula.xors.len()
+            && self.dropped.as_ref().is_none_or(|dropped| dropped.auxiliary.is_empty())
             || !self.is_satisfiable();
         Ok(())
     }
@@ -148,6 +164,16 @@ impl Diagram {
             }
         }
     }
+}
+
+fn broken_by_a_model(is_xor: bool, at: usize, row: &[Lit]) -> Error {
+    let literals: Vec<String> = row.iter().take(20).map(Lit::to_string).collect();
+    let kind = if is_xor { "XOR constraint" } else { "clause" };
+    Error::CheckFailed(format!(
+        "the diagram has a model that breaks {kind} {} ({})",
+        at + 1,
+        literals.join(" ")
+    ))
 }
 
 /// Looks for a model that breaks one of 128 constraints, with one bit for each.

@@ -6,7 +6,8 @@ use serde_json::json;
 use crate::base::error::Result;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
-use crate::query::{Count, Counter, Marginal};
+use crate::query::{Count, Marginal};
+use crate::restore::Counter;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -40,7 +41,7 @@ impl Answers<'_> {
         );
         // Models can weigh zero.
         let is_satisfiable = rounded.log10().is_finite()
-            || is_weighted && self.diagram.cubes(assumptions)?.next().is_some();
+            || is_weighted && self.diagram.models_assuming(assumptions)?.next().is_some();
         if self.format == Format::Json {
             let is_exact = !matches!(count, Count::Decimal(_));
             return Ok(json!({ "count": count.to_string(), "type": task, "exact": is_exact, "satisfiable": is_satisfiable, "log10": rounded.log10() }).to_string());

@@ -8,6 +8,7 @@ use super::destination::Destination;
 use super::input::{self, DimacsArgs, Input};
 use super::print;
 use super::session::{self, LimitArgs, Session};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Phase;
 use crate::cnf::{Formula, Lit, Var};
@@ -72,6 +73,8 @@ enum Operation {
     Condition,
     /// print "equivalent", or "different" and an assignment that shows it
     Equiv,
+    /// the same function, with every variable in the diagram
+    Complete,
 }
 
 const EXAMPLES: &str = "\
@@ -85,7 +88,9 @@ impl Args {
     fn mistake(&self) -> Option<&'static str> {
         let (operation, operands) = (self.operation, self.operands.len());
         match operation {
-            Operation::Not | Operation::Exists | Operation::Condition if operands != 1 => {
+            Operation::Not | Operation::Exists | Operation::Condition | Operation::Complete
+                if operands != 1 =>
+            {
                 Some("this operation takes one file")
             }
             Operation::Equiv if operands != 2 => Some("equiv takes two files"),
@@ -100,19 +105,32 @@ impl Args {
         }
     }
 
+    fn first(&self, session: &Session) -> Result<Diagram> {
+        self.dimacs.diagram(&self.operands[0], session, |compiler, _| {
+            Ok(compiler.keep(self.dimacs.keep_for_shape()))
+        })
+    }
+
     /// A further operand. A formula is compiled in the order of `first`, so that they combine cheaply.
     fn operand(&self, path: &Path, first: &Diagram, session: &Session) -> Result<Diagram> {
         match self.dimacs.open(path)? {
             Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(mut formula) => {
                 keep_hidden(&mut formula, first);
+                // Only `and` may do without the complete diagram, which has an order of its own.
+                let is_final = first.is_complete() || self.operation == Operation::And;
+                let first = if is_final {
+                    first
+                } else {
+                    first.completed(&Budget::start(&session.limits()))?
+                };
                 let known = first
                     .order()
                     .iter()
                     .copied()
                     .filter(|var| var.index() < formula.variable_count());
-                let further =
-                    Var::first(formula.variable_count()).filter(|&var| first.rank(var).is_err());
+                let further = Var::first(formula.variable_count())
+                    .filter(|&var| first.shown().rank(var).is_none());
                 let order = VariableOrder::Given(known.chain(further).collect());
                 Ok(Compiler::new().order(order).limits(session.limits()).compile(&formula)?.diagram)
             }
@@ -171,7 +189,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         args.operands.iter(),
         &session,
     )?;
-    let first = args.dimacs.diagram(&args.operands[0], &session)?;
+    let first = args.first(&session)?;
     let fold = |first: Diagram, connective| {
         args.operands[1..].iter().try_fold(first, |sofar, path| {
             let next = args.operand(path, &sofar, &session)?;
@@ -185,6 +203,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         Operation::And => fold(first, Connective::And),
         Operation::Or => fold(first, Connective::Or),
         Operation::Xor | Operation::Equiv => fold(first, Connective::Xor),
+        Operation::Complete => first.complete(&session.limits()),
         Operation::Not => first.negate(&session.limits()),
         Operation::Exists => first
             .exists(&variables(input::literals(first.names(), &args.vars)?)?, &session.limits()),
@@ -192,7 +211,7 @@ pub(super) fn run(args: Args) -> Result<()> {
             first.condition(&input::literals(first.names(), &args.assume)?, &session.limits())
         }
     }?;
-    if args.operation != Operation::And {
+    if !matches!(args.operation, Operation::And | Operation::Complete) {
         print::warn_of_factor(
             &result,
             "the operation cannot reach the variables behind that factor, so it stays as it is",
@@ -208,7 +227,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         session::say(format_args!(
             "{}: {}, {} bytes, in {:.2} s",
             destination.name(),
-            print::shape(&result.size()),
+            print::shape(&result),
             bytes.len(),
             session.seconds()
         ));
@@ -224,7 +243,7 @@ fn variables(literals: Vec<Lit>) -> Result<Vec<Var>> {
 }
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
-    let first = args.dimacs.diagram(&args.operands[0], session)?;
+    let first = args.first(session)?;
     let second = args.operand(&args.operands[1], &first, session)?;
     warn_if_names_conflict(&first, &second, &args.operands[1]);
     if print::factor(&first) != print::factor(&second) {

@@ -12,7 +12,7 @@ use crate::base::limits::Phase;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
-use crate::compile::{Compiled, Compiler, Part, Strategy, VariableOrder};
+use crate::compile::{Compiled, Compiler, Keep, Part, Strategy, VariableOrder};
 use crate::conjoin::Schedule;
 use crate::format::output::Output;
 use crate::word::Model;
@@ -123,6 +123,10 @@ impl Args {
             (self.no_simplify, "--no-simplify"),
         ];
         drop(&[Order, Conjoin, Search], &choices, " to let every method compete");
+        drop(&[Conjoin, Search], &[(self.dimacs.keep == Keep::All, "--keep all")], "");
+        if self.part.is_some() && self.dimacs.keep == Keep::Auto {
+            session.advise(&[Conjoin, Search], "--keep needed for all parts");
+        }
         if !self.sift {
             let advice = if self.part.is_some() {
                 "--part with more parts"
@@ -146,6 +150,14 @@ pub(super) fn run(args: Args) -> Result<()> {
     if args.sift && args.order == VariableOrder::Natural {
         super::usage_error::<Args>("--order natural is obeyed exactly, and --sift would change it");
     }
+    let is_exact = args.order == VariableOrder::Natural || args.order_file.is_some();
+    if args.dimacs.keep == Keep::Needed
+        && (args.flat || args.sift || args.model.is_some() || is_exact || args.no_simplify)
+    {
+        super::usage_error::<Args>(
+            "--flat, --model, --sift, --no-simplify and an exact order keep every variable; drop --keep needed",
+        );
+    }
     let session = Session::start(&args.limits, args.quiet);
     let source = Source::open(&args.input)?;
     let output = args.output.clone().unwrap_or_else(|| default_output(&args.input, args.part));
@@ -161,6 +173,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         .order(order)
         .schedule(args.schedule)
         .strategy(args.strategy)
+        .keep(args.dimacs.keep)
         .flat(args.flat || args.sift)
         .simplify(!args.no_simplify)
         .check(!args.no_check)
@@ -232,12 +245,19 @@ impl Run<'_> {
             }
             check => format!("check {check}"),
         };
+        let dropped = match diagram.dropped() {
+            0 => String::new(),
+            count => format!(
+                "\n{} dropped: the file defines them, and brings them back for the questions that need them (--keep all keeps them)",
+                plural(count, "variable")
+            ),
+        };
         format!(
-            "{verdict}: {}{shown}, {}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {})",
+            "{verdict}: {}{shown}, {}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {}){dropped}",
             plural(diagram.variable_count(), "variable"),
             plural(self.clauses(), "clause"),
             self.output,
-            print::shape(&diagram.size()),
+            print::shape(diagram),
             self.bytes,
             self.seconds,
             report.strategy,

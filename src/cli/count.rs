@@ -57,7 +57,13 @@ pub(super) fn run(args: Args) -> Result<()> {
         [&args.input].into_iter().chain(&args.queries).chain(&args.weights.weights),
     );
     let session = Session::start(&args.limits, false);
-    let diagram = args.dimacs.diagram(&args.input, &session)?;
+    let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
+        let assumed = input::literals(formula.names(), &args.assume)?;
+        let compiler = compiler.pin(assumed.iter().map(|lit| lit.var()));
+        // A single count gains nothing from the other variables, so it need not wait for them.
+        let is_single = !args.marginals && args.queries.is_none() && args.weights.weights.is_none();
+        Ok(if is_single { compiler.limits(session.hurried_limits()) } else { compiler })
+    })?;
     session.enter_answering();
     let weights = args.weights.for_diagram(&diagram)?;
     let counter = diagram.counter(match weights.as_deref() {
@@ -69,7 +75,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     let answers =
         Answers { diagram: &diagram, counter, format: args.format, weights: weights.as_deref() };
     if let Some(path) = &args.queries {
-        diagram.ranked(&assumptions)?;
+        diagram.holds_all(&assumptions)?;
         queries::serve(path, &answers, &assumptions, session.threads())
     } else if args.marginals {
         let lines = answers.marginals(&assumptions)?;

@@ -58,7 +58,11 @@ Examples:
 pub(super) fn run(args: Args) -> Result<()> {
     input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.weights.weights));
     let session = Session::start(&args.limits, false);
-    let diagram = args.dimacs.diagram(&args.input, &session)?;
+    let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
+        let assumed = input::literals(formula.names(), &args.assume)?;
+        let keep = if args.cubes { args.dimacs.keep_for_shape() } else { args.dimacs.keep };
+        Ok(compiler.keep(keep).pin(assumed.iter().map(|lit| lit.var())))
+    })?;
     session.enter_answering();
     let (assumptions, weights) =
         (input::literals(diagram.names(), &args.assume)?, args.weights.for_diagram(&diagram)?);
@@ -103,7 +107,7 @@ const STRIDE: usize = 16;
 impl Lines {
     fn new(diagram: &Diagram, use_names: bool) -> Lines {
         let (mut text, mut starts) = (Vec::new(), vec![0]);
-        for (var, _) in diagram.signature.order.rising() {
+        for (var, _) in diagram.shown().rising() {
             let spelling =
                 if use_names { diagram.names().spell(var) } else { var.to_string().into() };
             text.extend([b"-", spelling.as_bytes(), b" "].into_iter().flatten());

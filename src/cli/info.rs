@@ -99,7 +99,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
         ("diamonds", size.diamonds.to_string()),
         (
             "products",
-            if size.products == 0 {
+            if diagram.is_flat() {
                 "0 (flat, canonical)".into()
             } else {
                 size.products.to_string()
@@ -108,10 +108,13 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
         ("letters", if letters.is_empty() { "none".into() } else { letters.join(", ") }),
         ("bytes", bytes.to_string()),
     ];
+    let dropped =
+        (diagram.dropped() > 0).then(|| ("dropped", plural(diagram.dropped(), "variable")));
     let factor = print::factor(diagram).map(|factor| ("factor", factor));
     print::to_stdout(|out| {
         rows.iter()
             .chain(&factor)
+            .chain(&dropped)
             .try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))
     })
 }

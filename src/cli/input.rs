@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use num_traits::One;
 
 use super::session::{self, Session};
+use super::{Choices, choice};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
 use crate::cnf::{Formula, Lit, Names, Reader, Weights};
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
 
@@ -25,7 +26,16 @@ pub(super) struct DimacsArgs {
     /// Ignore the weights, of a formula or of a diagram
     #[arg(long)]
     unweighted: bool,
+    /// Which variables the diagram of a formula holds; the others get a definition
+    #[arg(long, default_value = "auto", value_parser = choice(KEEPS), help_heading = None)]
+    pub keep: Keep,
 }
+
+const KEEPS: Choices<Keep> = &[
+    ("auto", "all, if that takes about a second; else whichever is done first", Keep::Auto),
+    ("all", "every variable; --flat, --model, --sift and an exact order imply it", Keep::All),
+    ("needed", "drop defined variables wherever that helps", Keep::Needed),
+];
 
 pub(super) enum Input {
     Diagram(Diagram),
@@ -73,13 +83,28 @@ impl DimacsArgs {
     }
 
     /// Loads a diagram, or compiles a formula in memory.
-    pub fn diagram(&self, path: &Path, session: &Session) -> Result<Diagram> {
-        match session.stage("reading", || self.open(path))? {
-            Input::Diagram(diagram) => Ok(diagram),
+    /// A command that knows its question can have `adapt` suit the compiler to it.
+    pub fn diagram(
+        &self,
+        path: &Path,
+        session: &Session,
+        adapt: impl FnOnce(Compiler, &Formula) -> Result<Compiler>,
+    ) -> Result<Diagram> {
+        let mut diagram = match session.stage("reading", || self.open(path))? {
+            Input::Diagram(diagram) => diagram,
             Input::Formula(formula) => {
-                Ok(Compiler::new().limits(session.limits()).compile(&formula)?.diagram)
+                adapt(Compiler::new().keep(self.keep).limits(session.limits()), &formula)?
+                    .compile(&formula)?
+                    .diagram
             }
-        }
+        };
+        diagram.set_limits(session.limits());
+        Ok(diagram)
+    }
+
+    /// For a question about the graph's own shape, where dropping variables would only be undone.
+    pub fn keep_for_shape(&self) -> Keep {
+        if self.keep == Keep::Auto { Keep::All } else { self.keep }
     }
 }
 

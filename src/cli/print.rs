@@ -39,7 +39,8 @@ pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "names": diagram.names().iter().len(),
         "satisfiable": diagram.is_satisfiable(),
         "model": diagram.model().to_string(),
-        "flat": size.products == 0,
+        "flat": diagram.is_flat(),
+    "dropped": diagram.dropped(),
         "diamonds": size.diamonds,
         "products": size.products,
         "links": size.links,
@@ -68,9 +69,9 @@ pub(super) fn letters(size: &Size) -> Value {
 }
 
 /// `12 diamonds, flat` or `12 diamonds, 3 products`.
-pub(super) fn shape(size: &Size) -> String {
-    let products =
-        if size.products == 0 { "flat".into() } else { plural(size.products, "product") };
+pub(super) fn shape(diagram: &Diagram) -> String {
+    let size = diagram.size();
+    let products = if diagram.is_flat() { "flat".into() } else { plural(size.products, "product") };
     format!("{}, {products}", plural(size.diamonds, "diamond"))
 }
 

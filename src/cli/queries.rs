@@ -38,12 +38,15 @@ pub(super) fn serve(
         if batch.len() < LARGEST_BATCH && position.has_more {
             return Ok(());
         }
-        let results: Vec<Result<String>> = match &pool {
+        let mut results: Vec<Result<String>> = match &pool {
             Some(pool) if batch.len() > 1 => {
                 pool.install(|| batch.par_iter().map(answer).collect())
             }
             _ => batch.iter().map(answer).collect(),
         };
+        // A limit is no fault of its line, and ends the run once the lines before it are out.
+        let stop = results.iter().position(|result| matches!(result, Err(Error::Limit(_))));
+        let stop = stop.map(|at| results.drain(at..).next().expect("it is there"));
         let mut lines = results.into_iter().zip(batch.drain(..)).map(|(result, (_, position))| {
             result.unwrap_or_else(|error| {
                 faults += 1;
@@ -52,7 +55,8 @@ pub(super) fn serve(
                 refusal
             })
         });
-        print::to_stdout(|out| lines.try_for_each(|line| writeln!(out, "{line}")))
+        print::to_stdout(|out| lines.try_for_each(|line| writeln!(out, "{line}")))?;
+        stop.transpose().map(drop)
     })?;
     if faults > 0 {
         Err(Error::Request(format!("{} could not be answered", print::plural(faults, "line"))))

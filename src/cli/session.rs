@@ -64,6 +64,7 @@ static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
         bar: None,
         advice: Vec::new(),
 
+        has_restored: false,
         is_over: false,
     })
 });
@@ -73,6 +74,7 @@ struct State {
     progress: Progress,
     bar: Option<ProgressBar>,
     advice: Vec<(&'static [Phase], String)>,
+    has_restored: bool,
     /// The outcome is settled, so the watchdog must leave it alone.
     is_over: bool,
 }
@@ -130,11 +132,18 @@ impl Session {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
         (limits.tuning, limits.journal) = (self.tuning.clone(), Some(self.journal.clone()));
-        let limits = limits.on_progress(|progress| lock(&STATE).progress = *progress);
+        let limits = limits.on_progress(|progress| lock(&STATE).advance(progress));
         match self.deadline {
             Some(deadline) => limits.timeout(deadline.saturating_duration_since(Instant::now())),
             None => limits,
         }
+    }
+
+    /// With these, `--keep auto` hardly waits for a diagram with every variable.
+    pub fn hurried_limits(&self) -> Limits {
+        let mut limits = self.limits();
+        Arc::make_mut(&mut limits.tuning).keep_all_work = self.tuning.keep_all_work_for_a_count;
+        limits
     }
 
     /// Runs a stage of the command itself, and records its time.
@@ -204,6 +213,16 @@ pub(super) fn say_stopped(limit: Limit) {
 }
 
 impl State {
+    fn advance(&mut self, progress: &Progress) {
+        self.progress = *progress;
+        if progress.phase == Phase::Answer {
+            self.clear_bar();
+        }
+        if progress.phase == Phase::Restore && !std::mem::replace(&mut self.has_restored, true) {
+            self.say("note: bringing dropped variables back, which compiles again; `ldd-apply complete` does that once for all questions");
+        }
+    }
+
     fn enter(&mut self, phase: Phase) {
         self.progress.phase = phase;
         self.clear_bar();

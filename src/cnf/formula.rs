@@ -1,5 +1,6 @@
 //! A formula and the counting task that comes with it.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use num_bigint::{BigInt, BigUint};
@@ -184,6 +185,14 @@ impl Formula {
     pub(crate) fn counted(&self) -> impl Iterator<Item = Var> {
         let all = Var::first(if self.shown.is_some() { 0 } else { self.variables });
         all.chain(self.shown.iter().flatten().copied())
+    }
+
+    /// Each clause sorted and without repeats.
+    pub(crate) fn clause_set(&self) -> BTreeSet<Vec<Lit>> {
+        self.clauses
+            .iter()
+            .map(|clause| Vec::from_iter(BTreeSet::from_iter(clause.iter().copied())))
+            .collect()
     }
 
     pub(crate) fn is_shown(&self, var: Var) -> bool {

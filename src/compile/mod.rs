@@ -1,5 +1,6 @@
 //! From formula to diagram: simplify, order, conjoin or search, and cross-check.
 
+mod contest;
 mod islands;
 mod options;
 mod part;
@@ -10,7 +11,7 @@ mod report;
 #[cfg(test)]
 mod tests;
 
-pub use options::{Compiler, Strategy, VariableOrder};
+pub use options::{Compiler, Keep, Strategy, VariableOrder};
 pub use part::Part;
 pub use report::{Compiled, Report};
 
@@ -34,14 +35,16 @@ impl Compiler {
     /// [`Error::CheckFailed`](crate::Error::CheckFailed) if the cross-check contradicts the
     /// diagram, and [`Error::Request`](crate::Error::Request) if a given order does not fit.
     pub fn compile(&self, formula: &Formula) -> Result<Compiled> {
-        let budget = Budget::start(&self.limits_in_force());
-        let Some(part) = self.part else { return self.compile_whole(formula, &budget) };
-        let (slice, order) = plan::Plan::new(self, formula)?.slice(part, &budget)?;
-        self.clone().order(VariableOrder::Given(order)).compile_whole(&slice, &budget)
+        self.compile_within(formula, &Budget::start(&self.limits_in_force()))
     }
 
-    fn compile_whole(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
-        let plan = plan::Plan::new(self, formula)?;
+    /// Under `budget`, in place of the compiler's own limits.
+    pub(crate) fn compile_within(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
+        let mut plan = plan::Plan::new(self, formula)?;
+        if let Some(part) = self.part {
+            plan = plan.narrowed_to(part, budget)?;
+        }
+        let formula = &plan.formula;
         if !self.check {
             return plan.build(budget);
         }

@@ -26,6 +26,9 @@ pub struct Compiler {
     pub(super) strategy: Strategy,
 
     flat: bool,
+    keep: Keep,
+    /// Variables that are not to be dropped, rising.
+    pub(super) pinned: Vec<Var>,
     pub(super) model: Option<Model>,
     pub(super) part: Option<Part>,
     pub(super) simplify: bool,
@@ -41,6 +44,8 @@ impl Default for Compiler {
             strategy: Strategy::Auto,
 
             flat: false,
+            keep: Keep::All,
+            pinned: Vec::new(),
             model: None,
             part: None,
             simplify: true,
@@ -96,6 +101,30 @@ impl Compiler {
     /// machine, as long as the other settings agree.
     pub fn part(self, part: Part) -> Self {
         Compiler { part: Some(part), ..self }
+    }
+
+    /// Sets which variables the diagram must hold. The default is all; a flat diagram, an exact order
+    /// and no simplification imply that too.
+    pub fn keep(self, keep: Keep) -> Self {
+        Compiler { keep, ..self }
+    }
+
+    /// Never drops these variables, so that questions about them stay cheap.
+    pub fn pin(self, variables: impl IntoIterator<Item = Var>) -> Self {
+        let mut pinned: Vec<Var> = variables.into_iter().collect();
+        pinned.sort_unstable();
+        Compiler { pinned, ..self }
+    }
+
+    pub(super) fn keep_in_force(&self) -> Keep {
+        let is_exact = matches!(self.order, VariableOrder::Natural | VariableOrder::Given(_));
+        // Parts must agree on their variables, so they cannot each see what finishes first.
+        let must_agree = self.part.is_some() && self.keep == Keep::Auto;
+        if self.is_flat() || is_exact || !self.simplify || must_agree {
+            Keep::All
+        } else {
+            self.keep
+        }
     }
 
     pub(super) fn is_flat(&self) -> bool {
@@ -211,4 +240,19 @@ pub enum Strategy {
     Conjoin,
     /// Top-down: decides the variables in order, and compiles each distinct residual part once.
     Search,
+}
+
+/// Which variables a diagram holds. One that the others define can be dropped, and its definition
+/// kept instead. That changes no answer, but the effort of compiling and of some questions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// Every variable.
+    #[default]
+    All,
+    /// Drops defined variables wherever that helps.
+    Needed,
+    /// All, if that takes about a second's work; else whichever is done first. With a
+    /// [`part`](Compiler::part), always all.
+    Auto,
 }

@@ -9,7 +9,7 @@ use std::{fmt, str::FromStr};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
 use crate::base::meter::Meter;
-use crate::cnf::{Formula, Var};
+use crate::cnf::{Lit, Var};
 use crate::sat::Propagator;
 use crate::simplify::Problem;
 
@@ -39,27 +39,22 @@ impl Part {
         self.parts
     }
 
-    /// `formula` with this part's cube added. `sequence` is the order of `problem`, which is the
-    /// formula simplified.
-    pub(super) fn of(
+    /// This part's cube, on variables of `problem` that it takes from `candidates` in turn; `None` if
+    /// the part is empty.
+    pub(super) fn cube(
         self,
-        formula: &Formula,
         problem: &Problem,
-        sequence: &[Var],
+        mut candidates: impl Iterator<Item = Var>,
         budget: &Budget,
-    ) -> Limited<Formula> {
-        let (mut slice, mut meter) = (formula.clone(), Meter::new(budget));
+    ) -> Limited<Option<Vec<Lit>>> {
+        let (mut cube, mut meter) = (Vec::new(), Meter::new(budget));
         let mut propagator = Propagator::new(problem.len(), problem.clauses.iter());
-        let mut candidates = sequence.iter().filter(|var| problem.is_shown[var.index()]);
         // The parts that share the cube so far.
         let (mut first, mut last) = (1, self.parts);
         while first < last {
             let Some(var) = candidates.next().filter(|_| !propagator.is_refuted) else {
                 // Nothing is left to split on, so the first of them takes it all.
-                if self.number > first {
-                    slice.add_clause([]);
-                }
-                break;
+                return Ok((self.number == first).then_some(cube));
             };
             // A value that forces many others leaves less to do, and so gets fewer of the parts.
             let shares = [false, true].map(|value| {
@@ -78,10 +73,10 @@ impl Part {
             let middle = first + (f64::from(last - first) * if_false / (if_false + if_true)) as u32;
             let value = self.number > middle;
             (first, last) = if value { (middle + 1, last) } else { (first, middle) };
-            slice.add_clause([problem.original[var.index()].lit(value)]);
+            cube.push(var.lit(value));
             propagator.fix(var.lit(value));
         }
-        Ok(slice)
+        Ok(Some(cube))
     }
 }
 

@@ -1,21 +1,26 @@
 //! The compile's outline: simplify, split into islands, have each won, and assemble the diagram.
 
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::contest::{self, Contest, Placement, Solution};
 use super::options::Listed;
-use super::portfolio::{Contest, Solution};
-use super::{Compiled, Compiler, Part, Report, VariableOrder, islands};
+use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Limited, Result};
-use crate::cnf::{Formula, Var};
-use crate::diagram::{Diagram, Graph, Order, Signature};
+use crate::base::error::{Limited, Result};
+use crate::cnf::{Definition, Formula, Var};
+use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
 use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
-use crate::simplify;
-use crate::simplify::Problem;
-use crate::word::{Level, Model};
+use crate::simplify::{self, Ledger, Problem, Reduction};
+use crate::word::Model;
 
 pub(super) struct Plan<'a> {
     settings: &'a Compiler,
-    formula: &'a Formula,
+    pub formula: Cow<'a, Formula>,
+    /// What the parts of a formula have in common, with this part's cube added.
+    shared: Option<Reduction>,
     /// The order, hidden variables included, if the settings fix it.
     fixed: Option<Vec<Var>>,
 }
@@ -32,27 +37,65 @@ impl<'a> Plan<'a> {
             }
             _ => None,
         };
-        Ok(Plan { settings, formula, fixed })
+        Ok(Plan { settings, formula: Cow::Borrowed(formula), shared: None, fixed })
     }
 
-    fn problem(&self, budget: &Budget) -> Limited<Problem> {
-        let problem = Problem::of(self.formula);
-        if self.settings.simplify { simplify::simplify(problem, budget) } else { Ok(problem) }
+    fn reduction(&self, budget: &Budget) -> Limited<Reduction> {
+        let simplified = |problem| {
+            if self.settings.simplify { simplify::simplify(problem, budget) } else { Ok(problem) }
+        };
+        let (problem, ledger) = match &self.shared {
+            Some(shared) => (simplified(shared.problem.clone())?, shared.ledger.clone()),
+            None if self.settings.keep_in_force() == Keep::Needed => {
+                return contest::reduce(
+                    Problem::of(&self.formula),
+                    |var| self.may_drop(var),
+                    budget,
+                );
+            }
+            None => (simplified(Problem::of(&self.formula))?, Ledger::default()),
+        };
+        Ok(Reduction { problem, ledger })
     }
 
-    /// The formula of one part, and the order that all parts share.
-    pub fn slice(&self, part: Part, budget: &Budget) -> Result<(Formula, Vec<Var>)> {
-        let problem = self.problem(budget)?;
+    /// If its literals weigh differently, a variable's value matters to the count.
+    fn may_drop(&self, var: Var) -> bool {
+        let is_biased = self.formula.weights().is_some_and(|weights| weights.is_biased(var));
+        !is_biased && self.settings.pinned.binary_search(&var).is_err()
+    }
+
+    /// The plan for one part, with the order and the definitions that all parts share.
+    pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
+        let Reduction { mut problem, ledger } = self.reduction(budget)?;
         let sequence = self.contest(&problem, 0)?.likeliest_sequence(budget)?;
-        let placed = sequence.iter().map(|var| problem.original[var.index()]);
+        let original = |var: Var| problem.original[var.index()];
+        let is_telling =
+            |var: &Var| problem.is_shown[var.index()] && self.formula.is_shown(original(*var));
+        let cube = part.cube(&problem, sequence.iter().copied().filter(is_telling), budget)?;
+
         let unused = Var::first(self.formula.variables)
             .filter(|var| problem.original.binary_search(var).is_err());
-        let order = self.fixed.clone().unwrap_or_else(|| placed.chain(unused).collect());
-        Ok((part.of(self.formula, &problem, &sequence, budget)?, order))
+        let fixed = self
+            .fixed
+            .unwrap_or_else(|| sequence.into_iter().map(original).chain(unused).collect());
+        let mut formula = self.formula.into_owned();
+        for clause in cube.map_or(vec![None], |cube| cube.into_iter().map(Some).collect()) {
+            formula.add_clause(
+                clause.map(|lit| problem.original[lit.var().index()].lit(lit.is_positive())),
+            );
+            problem.clauses.push(clause);
+        }
+        let shared = Some(Reduction { problem, ledger });
+        Ok(Plan {
+            settings: self.settings,
+            formula: Cow::Owned(formula),
+            shared,
+            fixed: Some(fixed),
+        })
     }
 
     pub fn build(&self, budget: &Budget) -> Result<Compiled> {
-        let problem = self.problem(budget)?;
+        let Reduction { problem, mut ledger } = self.reduction(budget)?;
         if problem.clauses.iter().any(<[_]>::is_empty) {
             return self.unsatisfiable(budget);
         }
@@ -62,92 +105,103 @@ impl<'a> Plan<'a> {
 
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
         for island in &islands {
-            let solution = budget.stage("race", || {
-                self.contest(island, placed.len())?.run(budget).map_err(Error::from)
-            })?;
+            let (contest, may_drop) =
+                (self.contest(island, placed.len())?, |var| self.may_drop(var));
+            let may_drop = (self.settings.keep_in_force() == Keep::Auto).then_some(&may_drop as _);
+            let mut solution = budget.stage("race", || contest.run(may_drop, budget))?;
             if solution.graph == Graph::constant(false) {
-                return self.finish(
-                    solution.graph.clone(),
-                    self.order(&[])?,
-                    report(&[solution]),
-                    budget,
-                );
+                return Ok(Compiled { report: report(&[solution]), ..self.unsatisfiable(budget)? });
             }
-            placed.extend(
-                solution
-                    .sequence
-                    .iter()
-                    .filter(|var| island.is_shown[var.index()])
-                    .map(|var| island.original[var.index()]),
-            );
+            placed.append(&mut solution.placed);
+            ledger.append(&mut solution.ledger);
             solutions.push(solution);
         }
-        let (order, report) = (self.order(&placed)?, report(&solutions));
+        let (order, report) = (self.order(&placed, &ledger)?, report(&solutions));
         let graphs = solutions.into_iter().map(|solution| solution.graph).collect();
         let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
-        self.finish(graph, order, report, budget)
+        Ok(Compiled { diagram: self.finish(graph, order, ledger.definitions, budget)?, report })
     }
 
     /// The diagram of an unsatisfiable formula. It is the same whoever finds that out first.
     pub fn unsatisfiable(&self, budget: &Budget) -> Result<Compiled> {
         let report =
             Report { strategy: "refutation".into(), order: "none".into(), ..Report::default() };
-        self.finish(Graph::constant(false), self.order(&[])?, report, budget)
+        let ledger = self.shared_ledger();
+        let (order, definitions) = (self.order(&[], &ledger)?, ledger.definitions);
+        Ok(Compiled {
+            diagram: self.finish(Graph::constant(false), order, definitions, budget)?,
+            report,
+        })
     }
 
-    /// The contest for an island below `above` shown variables.
+    fn shared_ledger(&self) -> Ledger {
+        self.shared.as_ref().map(|shared| shared.ledger.clone()).unwrap_or_default()
+    }
+
+    /// The contest for an island below `above` levels.
     fn contest<'p>(&'p self, problem: &'p Problem, above: usize) -> Result<Contest<'p>> {
-        let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
         let Some(fixed) = &self.fixed else {
-            let levels = shown.zip(above as u32..).map(|(_, level)| Level(level)).collect();
-            return Ok(Contest { settings: self.settings, problem, sequence: None, levels });
+            return Ok(Contest::new(self.settings, problem, Placement::Below(above)));
         };
-        let order = self.order(&[])?;
-        let mut levels: Vec<Level> =
+        let order = self.order(&[], &self.shared_ledger())?;
+        let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
+        let mut levels: Vec<_> =
             shown.filter_map(|var| order.level(problem.original[var.index()])).collect();
         levels.sort_unstable();
         let mut positions = vec![usize::MAX; self.formula.variables];
         fixed.iter().enumerate().for_each(|(position, var)| positions[var.index()] = position);
         let mut sequence: Vec<Var> = problem.variables().collect();
         sequence.sort_by_key(|var| positions[problem.original[var.index()].index()]);
-        Ok(Contest { settings: self.settings, problem, sequence: Some(sequence), levels })
+        Ok(Contest::new(self.settings, problem, Placement::Fixed { sequence, levels }))
     }
 
-    /// The fixed order if there is one; else `placed`, and then the other shown variables.
-    fn order(&self, placed: &[Var]) -> Result<Order> {
-        let mut is_placed = vec![false; self.formula.variables];
-        let first = self
-            .fixed
-            .as_deref()
-            .unwrap_or(placed)
+    /// The fixed order if there is one; else `placed`, and then the other variables that count.
+    fn order(&self, placed: &[Var], ledger: &Ledger) -> Result<Order> {
+        let counted = || self.formula.counted().chain(ledger.admitted.iter().copied());
+        let mut needs_level = vec![false; self.formula.variables];
+        counted().for_each(|var| needs_level[var.index()] = true);
+        ledger
+            .definitions
             .iter()
-            .copied()
-            .filter(|&var| self.formula.is_shown(var));
-        Order::new(
-            first
-                .chain(self.formula.counted())
-                .filter(|var| !std::mem::replace(&mut is_placed[var.index()], true))
-                .collect(),
-        )
+            .for_each(|definition| needs_level[definition.var().index()] = false);
+        let all = self.fixed.as_deref().unwrap_or(placed).iter().copied().chain(counted());
+        Order::new(all.filter(|var| std::mem::take(&mut needs_level[var.index()])).collect())
     }
 
     fn finish(
         &self,
         graph: Graph,
         order: Order,
-        report: Report,
+        mut definitions: Vec<Definition>,
         budget: &Budget,
-    ) -> Result<Compiled> {
-        let model = self.settings.model.unwrap_or_default();
+    ) -> Result<Diagram> {
+        let (formula, model) = (&*self.formula, self.settings.model.unwrap_or_default());
         let graph = if model == Model::O_NUCX {
             graph
         } else {
             budget.stage("conversion", || graph.in_model(model, order.len(), budget))?
         };
-        Ok(Compiled {
-            diagram: Diagram::new(graph, model, Signature::of(self.formula, order)),
-            report,
-        })
+        // A hidden variable needs its definition only if a shown one's reads it.
+        let mut is_read = FxHashSet::default();
+        definitions.reverse();
+        definitions.retain(|definition| {
+            let is_needed =
+                formula.is_shown(definition.var()) || is_read.contains(&definition.var());
+            is_read.extend(definition.inputs().filter(|&var| is_needed && !formula.is_shown(var)));
+            is_needed
+        });
+        definitions.reverse();
+        let held = order.top_down().iter().copied().chain(definitions.iter().map(Definition::var));
+        let mut auxiliary: Vec<Var> = held.filter(|&var| !formula.is_shown(var)).collect();
+        auxiliary.sort_unstable();
+
+        let mut diagram = Diagram::new(graph, model, Signature::of(formula, order));
+        if !definitions.is_empty() || !auxiliary.is_empty() {
+            let dropped = Dropped::new(&diagram.signature.order, auxiliary, definitions, formula);
+            diagram.dropped =
+                Some(dropped.expect("simplification defines variables in sequence").into());
+        }
+        Ok(diagram)
     }
 }
 

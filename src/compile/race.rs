@@ -12,7 +12,7 @@ use crate::base::budget::{Budget, Pace, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 
-type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Sync + 'a>;
+type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Send + Sync + 'a>;
 
 pub(super) struct Entrant<'a, T> {
     /// Its clock at the start. An easy problem is over before the late entrants cost anything.
@@ -22,18 +22,34 @@ pub(super) struct Entrant<'a, T> {
     pub attempt: Attempt<'a, T>,
 }
 
+/// Entrants that are called only if nobody has finished when every clock has reached `at`.
+pub(super) struct Reserve<'a, T> {
+    pub at: Work,
+    pub call: Box<dyn FnOnce() -> Limited<Reinforcement<'a, T>> + 'a>,
+}
+
+pub(super) struct Reinforcement<'a, T> {
+    /// Their starts count from the moment of the call.
+    pub entrants: Vec<Entrant<'a, T>>,
+    /// What the handicaps of the earlier entrants are multiplied by from then on.
+    pub slowdown: Work,
+}
+
 /// `levels` is how deep an attempt may recurse.
-pub(super) fn run<T: Send>(
-    mut entrants: Vec<Entrant<'_, T>>,
+pub(super) fn run<'a, T: Send>(
+    entrants: Vec<Entrant<'a, T>>,
+    mut reserve: Option<Reserve<'a, T>>,
     levels: usize,
     budget: &Budget,
 ) -> Limited<T> {
+    let mut entrants: Vec<_> = entrants.into_iter().map(Arc::new).collect();
     loop {
-        if let [only] = &entrants[..] {
+        if let ([only], None) = (&entrants[..], &reserve) {
             return threads::with_stack(levels, || (only.attempt)(budget));
         }
-        match heat(&entrants, levels, budget)? {
+        match heat(&mut entrants, &mut reserve, levels, budget)? {
             Ok(result) => return Ok(result),
+            Err(_) if entrants.len() == 1 => return Err(Limit::Memory),
             // All ran out of memory, but only the last one had it all to itself.
             Err(last) => drop(entrants.remove(last)),
         }
@@ -41,22 +57,19 @@ pub(super) fn run<T: Send>(
 }
 
 /// The winner's result, or else the entrant that ran out of memory last.
-fn heat<T: Send>(
-    entrants: &[Entrant<'_, T>],
+fn heat<'a, T: Send>(
+    entrants: &mut Vec<Arc<Entrant<'a, T>>>,
+    reserve: &mut Option<Reserve<'a, T>>,
     levels: usize,
     budget: &Budget,
 ) -> Limited<Result<T, usize>> {
-    let lanes = entrants.iter().map(|entrant| Lane {
-        clock: entrant.start,
-        handicap: entrant.handicap,
-        status: Status::Unstarted,
-        advance: 0.0,
-    });
+    let tuning = budget.tuning();
     let state = State {
-        lanes: lanes.collect(),
+        lanes: entrants.iter().map(|entrant| Lane::of(entrant, 0)).collect(),
         cores: budget.threads(),
-        horizon: budget.tuning().horizon,
-        least_lead: budget.tuning().least_lead,
+        horizon: reserve.as_ref().map_or(tuning.horizon, |reserve| reserve.at),
+        awaits_reserve: reserve.is_some(),
+        least_lead: tuning.least_lead,
         leader: None,
         survivor: None,
         last_out: 0,
@@ -64,21 +77,27 @@ fn heat<T: Send>(
     };
     let track = Arc::new(Track { state: Mutex::new(state), changed: Condvar::new() });
     let mut results: Vec<Option<T>> = std::thread::scope(|scope| {
-        let mut runners: Vec<_> = entrants.iter().map(|_| None).collect();
+        let mut runners = Vec::new();
         let mut state = lock(&track.state);
         state.assign_cores();
-        while state.lanes.iter().any(|lane| lane.status != Status::Out) {
-            let Some(lane) = (0..entrants.len()).find(|&lane| {
-                state.lanes[lane].status == Status::Running && runners[lane].is_none()
-            }) else {
+        loop {
+            runners.resize_with(entrants.len(), || None);
+            let unstarted = state.having(&[Status::Running]).find(|&lane| runners[lane].is_none());
+            if let Some(lane) = unstarted {
+                let (runner, entrant) =
+                    (Arc::new(Runner { track: track.clone(), lane }), entrants[lane].clone());
+                match threads::spawn(scope, levels, move || runner.run(&entrant.attempt, budget)) {
+                    Ok(thread) => runners[lane] = Some(thread),
+                    Err(limit) => state.retire(lane, Err(limit)),
+                }
+            } else if let Some(Reserve { call, .. }) = reserve.take_if(|_| state.is_stalled()) {
+                // Every lane is waiting or out, so nobody misses the lock meanwhile.
+                state.reinforce(call(), entrants, tuning.horizon);
+            } else if state.lanes.iter().all(|lane| lane.status == Status::Out) {
+                break;
+            } else {
                 state = track.wait(state);
                 continue;
-            };
-            let runner = Arc::new(Runner { track: track.clone(), lane });
-            match threads::spawn(scope, levels, move || runner.run(&entrants[lane].attempt, budget))
-            {
-                Ok(thread) => runners[lane] = Some(thread),
-                Err(limit) => state.retire(lane, Err(limit)),
             }
             track.changed.notify_all();
         }
@@ -107,6 +126,8 @@ struct State {
     lanes: Vec<Lane>,
     cores: usize,
     horizon: Work,
+    /// The horizon is only where the reserve is called.
+    awaits_reserve: bool,
     least_lead: Work,
     /// The best finish so far: its clock and lane.
     leader: Option<(Work, usize)>,
@@ -132,7 +153,43 @@ enum Status {
     Out,
 }
 
+impl Lane {
+    fn of<T>(entrant: &Entrant<'_, T>, now: Work) -> Lane {
+        Lane {
+            clock: now + entrant.start,
+            handicap: entrant.handicap,
+            status: Status::Unstarted,
+            advance: 0.0,
+        }
+    }
+}
+
 impl State {
+    /// Whether the race is open, and yet nobody runs.
+    fn is_stalled(&self) -> bool {
+        self.leader.is_none()
+            && self.stopped.is_none()
+            && self.having(&[Status::Running]).next().is_none()
+    }
+
+    fn reinforce<'a, T>(
+        &mut self,
+        reinforcement: Limited<Reinforcement<'a, T>>,
+        entrants: &mut Vec<Arc<Entrant<'a, T>>>,
+        horizon: Work,
+    ) {
+        match reinforcement {
+            Ok(Reinforcement { entrants: fresh, slowdown }) => {
+                self.lanes.iter_mut().for_each(|lane| lane.handicap *= slowdown);
+                self.lanes.extend(fresh.iter().map(|entrant| Lane::of(entrant, self.horizon)));
+                entrants.extend(fresh.into_iter().map(Arc::new));
+            }
+            Err(limit) => self.stopped = Some(limit),
+        }
+        (self.horizon, self.awaits_reserve) = (self.horizon.saturating_add(horizon), false);
+        self.assign_cores();
+    }
+
     fn has_lost(&self, lane: usize) -> bool {
         let is_overtaken =
             self.leader.is_some_and(|leader| (self.lanes[lane].clock, lane) > leader);
@@ -187,7 +244,7 @@ impl State {
                     (lane, Status::Out)
                 }
                 Some(lane) => (lane, Status::Running),
-                None if clocks().count() > 0 => return has_changed,
+                None if clocks().count() > 0 || self.awaits_reserve => return has_changed,
                 None => {
                     let by_advance = |&a: &usize, &b: &usize| {
                         self.lanes[b].advance.total_cmp(&self.lanes[a].advance)
@@ -294,8 +351,9 @@ mod tests {
     }
 
     fn winner<'a>(field: impl Fn() -> Vec<Entrant<'a, char>>) -> Limited<char> {
-        let outcomes = [1, 2, 8]
-            .map(|threads| run(field(), 0, &Budget::start(&Limits::default().threads(threads))));
+        let outcomes = [1, 2, 8].map(|threads| {
+            run(field(), None, 0, &Budget::start(&Limits::default().threads(threads)))
+        });
         assert_eq!([outcomes[0]; 3], outcomes);
         outcomes[0]
     }

@@ -31,7 +31,8 @@ fn random_method(random: &mut Random) -> Compiler {
     Compiler::new()
         .strategy(*[Strategy::Auto, Strategy::Conjoin, Strategy::Search].choose(random).unwrap())
         .schedule(if random.random() { Schedule::Auto } else { *SCHEDULES.choose(random).unwrap() })
-        .simplify(random.random())
+        .keep(*[Keep::All, Keep::Needed, Keep::Auto].choose(random).unwrap())
+        .simplify(random.random_bool(0.7))
         .check(random.random())
         .limits(random_limits(random))
 }

@@ -87,10 +87,13 @@ impl Manager {
         Ok(!self.cube(literals.into_iter().map(|lit| !lit))?)
     }
 
-    /// The function of a diagram of any model, in this manager's order, with its products
-    /// multiplied out. Names and weights stay behind.
-    pub fn thaw(&self, diagram: &Diagram) -> Result<Function> {
-        let levels = self.order.levels(diagram.order().iter().copied())?;
+    pub(crate) fn budget(&self) -> &Budget {
+        self.engine.budget()
+    }
+
+    /// The function of the diagram's graph, whatever it has dropped.
+    pub(crate) fn thaw_graph(&self, diagram: &Diagram) -> Result<Function> {
+        let levels = self.order.levels(diagram.signature.order.top_down().iter().copied())?;
         Ok(Function {
             root: thaw::thaw(&self.engine, &diagram.graph, &levels)?,
             order: self.order.clone(),

@@ -28,8 +28,11 @@ impl Diagram {
     ///
     /// In DDDMP and NNF, a projected diagram's variables are renumbered from 1 in rising order, so
     /// that the reader counts over just those. Weights and the
-    /// [`multiplier`](Self::multiplier) are not written.
+    /// [`multiplier`](Self::multiplier) are not written. Dropped variables are brought back first.
     pub fn export(&self, format: Export, mut out: impl Write, limits: &Limits) -> Result<()> {
+        if !self.is_complete() {
+            return self.complete(limits)?.export(format, out, limits);
+        }
         let written = match format {
             Export::Dot => dot::write(self, &mut out),
             Export::Dddmp => dddmp::write(&self.to_model(Model::O_NU, limits)?, &mut out),

@@ -145,6 +145,14 @@ impl<'p> Skeleton<'p> {
             .unwrap_or(0) as usize
     }
 
+    /// Roughly the most components that a search along min-fill's order can meet.
+    pub fn search_cost(&self, meter: &mut Meter<'_>) -> Limited<f64> {
+        let sequence =
+            self.order(Recipe { heuristic: Heuristic::MinFill, narrows: false }, true, meter)?;
+        meter.spend(30 * self.graph.pins() + 10 * self.neighbours.items().len() as u64)?;
+        Ok(separators::cost(&separators::widths(&self.neighbours, &self.vertices(&sequence))))
+    }
+
     fn vertices(&self, sequence: &[Var]) -> Vec<Vertex> {
         sequence
             .iter()

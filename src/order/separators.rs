@@ -65,6 +65,12 @@ pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32>
     widths
 }
 
+/// The sum of two to the power of each width. Exact powers round alike on every machine.
+pub(super) fn cost(widths: &[i32]) -> f64 {
+    let power = |&width: &i32| f64::from_bits((1023 + width.clamp(0, 990) as u64) << 52);
+    widths.iter().map(power).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;

@@ -44,7 +44,7 @@ pub(super) struct Whole {
 impl Whole {
     pub fn of(diagram: &Diagram) -> Whole {
         let multiplier = Some(diagram.multiplier()).filter(|multiplier| !multiplier.is_one());
-        Whole { variables: diagram.order().len() as u32, multiplier: multiplier.cloned() }
+        Whole { variables: diagram.levels() as u32, multiplier: multiplier.cloned() }
     }
 }
 

@@ -6,7 +6,6 @@ use std::cmp::Ordering;
 use num_traits::Signed as _;
 
 use super::float::Float;
-use crate::base::error::Result;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
@@ -94,13 +93,8 @@ impl Table<'_> {
 }
 
 impl Diagram {
-    /// A model of the greatest weight among those in which the `assumptions` hold, unless there is
-    /// none. Weights are compared to about 30 digits.
-    ///
-    /// # Errors
-    /// If an assumption is on a variable that the diagram does not range over.
-    pub fn best_model(&self, weights: &Weights, assumptions: &[Lit]) -> Result<Option<Vec<Lit>>> {
-        let Some(assumptions) = self.ranked(assumptions)? else { return Ok(None) };
+    /// The `assumptions` are on ranks.
+    pub(crate) fn best_kept(&self, weights: &Weights, assumptions: &[Lit]) -> Option<Vec<Lit>> {
         let literals = self
             .signature
             .order
@@ -123,6 +117,6 @@ impl Diagram {
                 circuit.arms(gate).filter_map(|arm| table.prefixes(arm)?.pop()).collect();
             table.gates.push(extremes(arms.iter().flatten().copied()));
         }
-        Ok(table.trace(!is_factor_negative).map(|model| self.literals(&self.assignment(&model))))
+        table.trace(!is_factor_negative).map(|model| self.extended(&self.assignment(&model)))
     }
 }

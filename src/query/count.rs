@@ -11,13 +11,16 @@ impl Diagram {
     /// [`multiplier`](Self::multiplier) and ignoring any weights. See [`counter`](Self::counter) for
     /// weights and assumptions.
     pub fn count(&self) -> BigUint {
+        self.models_counted() * self.multiplier()
+    }
+
+    pub(super) fn models_counted(&self) -> BigUint {
         let levels = self.signature.order.len() as u32;
-        let models = if levels < u128::BITS - 1 && self.graph.is_flat() {
+        if levels < u128::BITS - 1 && self.graph.is_flat() {
             count_in_registers(&self.graph, levels).into()
         } else {
             density(&self.graph).share().scaled(levels)
-        };
-        models * self.multiplier()
+        }
     }
 }
 

@@ -1,13 +1,10 @@
 //! Counts under weights and assumptions.
 
-use std::fmt;
-
 use super::arithmetic::{Arithmetic, Whole};
 use super::exact::Exact;
 use super::floating::Floating;
 use super::tally::Tally;
 use super::{Count, Marginal, marginals};
-use crate::base::error::Result;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 
@@ -24,85 +21,72 @@ pub enum Weighting<'w> {
     Exact(&'w Weights),
 }
 
-/// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
-/// the part that the assumptions touch. Threads may share it.
-///
-/// ```
-/// use lambda_dd::{Formula, Lit, Weighting};
-/// let formula: Formula = "p cnf 2 1\nw 1 0.25\nw 2 0.5\n1 2 0".parse()?;
-/// let diagram = lambda_dd::compile(&formula)?;
-/// let counter = diagram.counter(Weighting::Exact(diagram.weights().unwrap()));
-/// assert_eq!(counter.count(&[])?.to_string(), "5/8");
-/// assert_eq!(counter.count(&[Lit::new(-1)])?.to_string(), "3/8");
-/// # Ok::<(), lambda_dd::Error>(())
-/// ```
-pub struct Counter<'d> {
-    diagram: &'d Diagram,
-    tally: Box<dyn Answers + 'd>,
+/// Counts over the graph of one diagram, which every call takes. Assumptions are on its ranks.
+pub(crate) struct KeptCounter {
+    tally: Box<dyn Answers>,
     is_weighted: bool,
 }
 
-impl Diagram {
-    /// Prepares to count under assumptions or weights.
-    pub fn counter(&self, weighting: Weighting<'_>) -> Counter<'_> {
-        let signature = &self.signature;
+impl KeptCounter {
+    pub fn new(diagram: &Diagram, weighting: Weighting<'_>) -> KeptCounter {
+        let signature = &diagram.signature;
         let tally: Box<dyn Answers> = match weighting {
-            Weighting::Unweighted => Box::new(Tally::new(self, Whole::of(self))),
-            Weighting::Decimal(weights) if !weights.any_negative_among(self.order()) => {
-                Box::new(Tally::new(self, Floating::new(signature, weights)))
+            Weighting::Unweighted => Box::new(Tally::new(Whole::of(diagram))),
+            Weighting::Decimal(weights)
+                if !weights.any_negative_among(signature.order.top_down()) =>
+            {
+                Box::new(Tally::new(Floating::new(signature, weights)))
             }
             Weighting::Decimal(weights) => {
-                Box::new(Tally::new(self, Exact::new(signature, weights, true)))
+                Box::new(Tally::new(Exact::new(signature, weights, true)))
             }
             Weighting::Exact(weights) => {
-                Box::new(Tally::new(self, Exact::new(signature, weights, false)))
+                Box::new(Tally::new(Exact::new(signature, weights, false)))
             }
         };
-        Counter { diagram: self, tally, is_weighted: !matches!(weighting, Weighting::Unweighted) }
+        KeptCounter { tally, is_weighted: !matches!(weighting, Weighting::Unweighted) }
     }
-}
 
-impl Counter<'_> {
-    /// Counts the models in which the `assumptions` hold.
-    ///
-    /// # Errors
-    /// If an assumption is on a variable that the diagram does not range over.
-    pub fn count(&self, assumptions: &[Lit]) -> Result<Count> {
-        if assumptions.is_empty() && !self.is_weighted {
-            return Ok(Count::Integer(self.diagram.count()));
+    /// Counts the models in any of the disjoint `cubes`.
+    pub fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
+        match cubes {
+            [everything] if everything.is_empty() && !self.is_weighted => {
+                Count::Integer(diagram.count())
+            }
+            _ => self.tally.count(diagram, cubes),
         }
-        Ok(self.tally.count(self.diagram.ranked(assumptions)?.as_deref()))
     }
 
-    /// For every variable, rising, the count with it true as well as the `assumptions`. It takes
-    /// two passes over the diagram.
-    ///
-    /// # Errors
-    /// As for [`count`](Self::count).
-    pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
-        Ok(self.tally.marginals(self.diagram.ranked(assumptions)?.as_deref(), self.is_weighted))
+    /// By rank. The assumptions are `None` if they are contradictory.
+    pub fn marginals(&self, diagram: &Diagram, assumptions: Option<&[Lit]>) -> Vec<Marginal> {
+        self.tally.marginals(diagram, assumptions, self.is_weighted)
     }
 }
 
-impl fmt::Debug for Counter<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Counter").field("is_weighted", &self.is_weighted).finish_non_exhaustive()
-    }
-}
-
-/// A [`Tally`] in any arithmetic. Assumptions are on ranks, and `None` if they are contradictory.
+/// A [`Tally`] in any arithmetic.
 trait Answers: Send + Sync {
-    fn count(&self, assumptions: Option<&[Lit]>) -> Count;
-    fn marginals(&self, assumptions: Option<&[Lit]>, is_weighted: bool) -> Vec<Marginal>;
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count;
+    fn marginals(
+        &self,
+        diagram: &Diagram,
+        assumptions: Option<&[Lit]>,
+        is_weighted: bool,
+    ) -> Vec<Marginal>;
 }
 
-impl<A: Arithmetic> Answers for Tally<'_, A> {
-    fn count(&self, assumptions: Option<&[Lit]>) -> Count {
+impl<A: Arithmetic> Answers for Tally<A> {
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
+        let shares = cubes.iter().map(|cube| self.share(diagram, cube));
         self.arithmetic
-            .count(&assumptions.map(|assumptions| self.share(assumptions)).unwrap_or_default())
+            .count(&shares.reduce(|a, b| self.arithmetic.plus(&a, &b)).unwrap_or_default())
     }
 
-    fn marginals(&self, assumptions: Option<&[Lit]>, is_weighted: bool) -> Vec<Marginal> {
-        marginals::marginals(self, assumptions, is_weighted)
+    fn marginals(
+        &self,
+        diagram: &Diagram,
+        assumptions: Option<&[Lit]>,
+        is_weighted: bool,
+    ) -> Vec<Marginal> {
+        marginals::marginals(diagram, self, assumptions, is_weighted)
     }
 }

@@ -12,7 +12,10 @@ impl Diagram {
 
     /// Whether every assignment is a model.
     pub fn is_tautology(&self) -> bool {
-        !Reach::of(&self.graph).can_be(self.graph.root, false)
+        match self.dropped {
+            Some(_) => self.models_counted().bits() > self.order().len() as u64,
+            None => !Reach::of(&self.graph).can_be(self.graph.root, false),
+        }
     }
 
     /// Some model, as literals by rising variable, unless there is none.
@@ -21,7 +24,7 @@ impl Diagram {
         if !reach.can_be(graph.root, true) {
             return None;
         }
-        let mut values = vec![false; self.order().len()];
+        let mut values = vec![false; self.levels()];
         // Edges that can be true, and must be made so.
         let mut pending = vec![graph.root];
         while let Some(edge) = pending.pop() {
@@ -38,17 +41,12 @@ impl Diagram {
                 }
             }
         }
-        Some(
-            self.signature
-                .order
-                .rising()
-                .map(|(var, level)| var.lit(values[level.index()]))
-                .collect(),
-        )
+        let by_rank = self.signature.order.rising().map(|(_, level)| Some(values[level.index()]));
+        Some(self.extended(&by_rank.collect::<Vec<_>>()))
     }
 
-    /// The function's value where each variable in the [`order`](Self::order) has `value(variable)`.
-    pub fn evaluate(&self, mut value: impl FnMut(Var) -> bool) -> bool {
+    /// The graph's value where each of its variables has `value(variable)`.
+    pub(crate) fn evaluate_kept(&self, mut value: impl FnMut(Var) -> bool) -> bool {
         // For each product entered: its other part, and the result that makes that one irrelevant.
         let mut waiting: Vec<(Edge, bool)> = Vec::new();
         let mut edge = self.graph.root;

@@ -1,9 +1,11 @@
 //! Models one after another, in memory that does not grow with their number.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 use super::Assignment;
-use crate::base::error::Result;
+use super::extend::Extension;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
@@ -11,23 +13,7 @@ use crate::diagram::circuit::{Circuit, Gate};
 impl Diagram {
     /// Every model once, as literals by rising variable.
     pub fn models(&self) -> Models<'_> {
-        Models::new(self, Some(&[]), true)
-    }
-
-    /// Every model in which the `assumptions` hold.
-    ///
-    /// # Errors
-    /// If an assumption is on a variable that the diagram does not range over.
-    pub fn models_assuming(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
-        Ok(Models::new(self, self.ranked(assumptions)?.as_deref(), true))
-    }
-
-    /// Disjoint partial assignments that together cover the models in which the `assumptions` hold.
-    ///
-    /// # Errors
-    /// As for [`models_assuming`](Self::models_assuming).
-    pub fn cubes(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
-        Ok(Models::new(self, self.ranked(assumptions)?.as_deref(), false))
+        Models::new(Cow::Borrowed(self), Some(&[]), true)
     }
 }
 
@@ -37,8 +23,9 @@ impl Diagram {
 /// at most linear in the number of variables.
 #[derive(Clone)]
 pub struct Models<'d> {
-    diagram: &'d Diagram,
-    circuit: &'d Circuit,
+    diagram: Cow<'d, Diagram>,
+    circuit: Arc<Circuit>,
+    extension: Extension,
     /// For each arm, whether it has a model that fits the assumptions; empty if there are none.
     is_open: Vec<bool>,
     values: Vec<Option<bool>>,
@@ -65,8 +52,13 @@ struct Choice {
 }
 
 impl<'d> Models<'d> {
-    fn new(diagram: &'d Diagram, assumptions: Option<&[Lit]>, is_total: bool) -> Models<'d> {
-        let circuit = diagram.circuit();
+    /// The `assumptions` are on ranks, and `None` if contradictory. Cubes need a complete diagram.
+    pub(crate) fn new(
+        diagram: Cow<'d, Diagram>,
+        assumptions: Option<&[Lit]>,
+        is_total: bool,
+    ) -> Models<'d> {
+        let circuit = diagram.circuit().clone();
         let values = diagram.assignment(assumptions.unwrap_or_default());
         let mut is_open = Vec::new();
         if assumptions.is_some_and(|assumptions| !assumptions.is_empty()) {
@@ -92,6 +84,7 @@ impl<'d> Models<'d> {
         Models {
             diagram,
             circuit,
+            extension: Extension::default(),
             is_open,
             values,
             trail: Vec::new(),
@@ -108,7 +101,7 @@ impl<'d> Models<'d> {
             let was_false = self.values[rank] == Some(false);
             self.values[rank] = Some(was_false);
             if was_false {
-                return Some(&self.values);
+                return Some(self.extension.of(&self.diagram, &self.values));
             }
         }
         self.free.drain(..).for_each(|rank| self.values[rank] = None);
@@ -117,7 +110,7 @@ impl<'d> Models<'d> {
             self.free.extend((0..self.values.len()).filter(|&rank| self.values[rank].is_none()));
             self.free.iter().for_each(|&rank| self.values[rank] = Some(false));
         }
-        Some(&self.values)
+        Some(self.extension.of(&self.diagram, &self.values))
     }
 
     fn next_cube(&mut self) -> Option<()> {
@@ -154,8 +147,8 @@ impl Iterator for Models<'_> {
     type Item = Vec<Lit>;
 
     fn next(&mut self) -> Option<Vec<Lit>> {
-        let diagram = self.diagram;
-        self.advance().map(|assignment| diagram.literals(assignment))
+        self.advance()?;
+        Some(self.diagram.literals(self.extension.latest(&self.diagram, &self.values)))
     }
 }
 

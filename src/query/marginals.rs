@@ -6,6 +6,7 @@ use super::evaluate::Pass;
 use super::masses::Masses;
 use super::tally::Tally;
 use crate::cnf::{Lit, Var};
+use crate::diagram::Diagram;
 
 /// What the models say of one variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,11 +23,12 @@ pub struct Marginal {
 }
 
 pub(super) fn marginals<A: Arithmetic>(
-    tally: &Tally<'_, A>,
+    diagram: &Diagram,
+    tally: &Tally<A>,
     assumptions: Option<&[Lit]>,
     is_weighted: bool,
 ) -> Vec<Marginal> {
-    let (diagram, arithmetic) = (tally.diagram, &tally.arithmetic);
+    let arithmetic = &tally.arithmetic;
     let (circuit, is_consistent, assumptions) =
         (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
     let assumed = &diagram.assignment(assumptions);
@@ -59,7 +61,7 @@ pub(super) fn marginals<A: Arithmetic>(
                 if arithmetic.trusts(lit, &share, &masses.whole) {
                     under_assumptions(share)
                 } else {
-                    tally.share(&[assumptions, &[lit]].concat())
+                    tally.share(diagram, &[assumptions, &[lit]].concat())
                 }
             }
         };

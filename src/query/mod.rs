@@ -1,7 +1,8 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
 //!
 //! The plain count and the yes-or-no questions read the diagram itself. The others read its
-//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact or floating.
+//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact or floating. Assumptions and
+//! weights here are on the variables that the graph holds; `restore` sees to the dropped ones.
 
 mod arithmetic;
 mod best;
@@ -13,6 +14,7 @@ mod density;
 mod enumerate;
 mod evaluate;
 mod exact;
+mod extend;
 mod float;
 mod floating;
 mod marginals;
@@ -23,7 +25,9 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use counter::{Counter, Weighting};
+pub(crate) use counter::KeptCounter;
+pub use counter::Weighting;
+
 pub use decimal::Decimal;
 pub use enumerate::Models;
 pub use marginals::Marginal;
@@ -41,35 +45,38 @@ impl Diagram {
     /// The literals on ranks, as the circuit has them, sorted and without repeats; `None` if they
     /// contradict each other.
     pub(crate) fn ranked(&self, literals: &[Lit]) -> Result<Option<Vec<Lit>>> {
-        let ranked = literals
-            .iter()
-            .map(|lit| Ok(Var::from_index(self.rank(lit.var())?).lit(lit.is_positive())));
-        let mut ranked = ranked.collect::<Result<Vec<Lit>>>()?;
+        self.check_shown(literals.iter().map(|lit| lit.var()))?;
+        let rank =
+            |lit: &Lit| self.signature.order.rank(lit.var()).expect("the caller brought it back");
+        let mut ranked: Vec<Lit> =
+            literals.iter().map(|lit| Var::from_index(rank(lit)).lit(lit.is_positive())).collect();
         ranked.sort_unstable();
         ranked.dedup();
         Ok(ranked.windows(2).all(|pair| pair[0].var() != pair[1].var()).then_some(ranked))
     }
 
-    pub(crate) fn rank(&self, var: Var) -> Result<usize> {
+    /// Fails on a variable that the function does not range over.
+    pub(crate) fn check_shown(&self, variables: impl IntoIterator<Item = Var>) -> Result<()> {
+        let Some(var) = variables.into_iter().find(|&var| self.shown().rank(var).is_none()) else {
+            return Ok(());
+        };
         self.check_declared(var)?;
-        self.signature.order.rank(var).ok_or_else(|| {
-            let name = self.names().get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
-            Error::Request(format!(
-                "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
-            ))
-        })
+        let name = self.names().get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
+        Err(Error::Request(format!(
+            "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
+        )))
     }
 
     /// The assignment that has just these literals on ranks.
     fn assignment(&self, ranked: &[Lit]) -> Vec<Option<bool>> {
-        let mut values = vec![None; self.order().len()];
+        let mut values = vec![None; self.levels()];
         ranked.iter().for_each(|lit| values[lit.var().index()] = Some(lit.is_positive()));
         values
     }
 
-    /// The literals of an assignment, by rising variable.
+    /// The literals of an assignment to the shown variables, by rising variable.
     fn literals(&self, assignment: &Assignment) -> Vec<Lit> {
-        let values = self.signature.order.rising().zip(assignment);
+        let values = self.shown().rising().zip(assignment);
         values.filter_map(|((var, _), value)| value.map(|value| var.lit(value))).collect()
     }
 }

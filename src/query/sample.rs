@@ -4,18 +4,21 @@
 //! probability's first 64 decide nearly always. When they are too close to call, about once in 2^61
 //! choices, the probability is computed exactly and more bits are drawn; so rounding biases nothing.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::Assignment;
 use super::arithmetic::Arithmetic;
 use super::evaluate::Pass;
 use super::exact::Exact;
+use super::extend::Extension;
 use super::float::Float;
 use super::floating::Floating;
+use super::{Assignment, Models};
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
@@ -23,8 +26,9 @@ use crate::diagram::circuit::{Circuit, Gate};
 
 /// An endless iterator over independent random models, or an empty one if there is no model.
 pub struct Samples<'d> {
-    diagram: &'d Diagram,
-    circuit: &'d Circuit,
+    diagram: Cow<'d, Diagram>,
+    circuit: Arc<Circuit>,
+    extension: Extension,
     root: Option<Gate>,
     weights: Weights,
     assumed: Vec<Option<bool>>,
@@ -44,29 +48,17 @@ enum Choice {
     Value(Var),
 }
 
-impl Diagram {
-    /// Random models in which the `assumptions` hold, each with a probability exactly proportional to
-    /// its weight, or uniform without weights. One diagram and seed give one sequence.
-    ///
-    /// # Errors
-    /// If a weight is negative, all those models weigh zero, or an assumption is on a variable that
-    /// the diagram does not range over.
-    pub fn samples(
-        &self,
-        weights: Option<&Weights>,
-        assumptions: &[Lit],
+impl<'d> Samples<'d> {
+    /// No weight is negative. The assumptions are on ranks, and `None` if they are contradictory.
+    pub(crate) fn new(
+        diagram: Cow<'d, Diagram>,
+        weights: Weights,
+        ranked: Option<Vec<Lit>>,
         seed: u64,
-    ) -> Result<Samples<'_>> {
-        let weights = weights.cloned().unwrap_or_default();
-        if weights.any_negative_among(self.order()) {
-            return Err(Error::Request(
-                "a negative weight is no probability; sample with --unweighted or other --weights"
-                    .into(),
-            ));
-        }
-        let (circuit, arithmetic) = (self.circuit(), &Floating::new(&self.signature, &weights));
-        let ranked = self.ranked(assumptions)?;
-        let assumed = self.assignment(ranked.as_deref().unwrap_or_default());
+    ) -> Result<Samples<'d>> {
+        let (circuit, arithmetic) =
+            (&diagram.circuit().clone(), &Floating::new(&diagram.signature, &weights));
+        let assumed = diagram.assignment(ranked.as_deref().unwrap_or_default());
         let pass = Pass::new(circuit, arithmetic, &assumed);
         let shares = pass.all();
         let weighs_something = |root: &Gate| {
@@ -76,7 +68,9 @@ impl Diagram {
             share.is_some_and(|share| share.times(arithmetic.total) != Float::ZERO)
         };
         let root = circuit.root.filter(weighs_something);
-        if root.is_none() && self.cubes(assumptions)?.next().is_some() {
+        if root.is_none()
+            && Models::new(Cow::Borrowed(&diagram), ranked.as_deref(), true).next().is_some()
+        {
             return Err(Error::Request(
                 "every model weighs zero, so none can be drawn; try --unweighted".into(),
             ));
@@ -85,19 +79,18 @@ impl Diagram {
             |gate: Gate| pass.arm(circuit.arms(gate).start, &|child| &shares[child as usize]);
         let gate_odds =
             circuit.gates().map(|gate| odds(first_arm(gate), shares[gate as usize])).collect();
-        let is_biased =
-            |var| weights.pair(var).is_some_and(|[negative, positive]| negative != positive);
-        let rank_odds = self
+        let rank_odds = diagram
             .signature
             .order
             .rising()
             .zip(arithmetic.shares.chunks(2))
-            .map(|((var, _), pair)| is_biased(var).then(|| odds(pair[0], Float::ONE)))
+            .map(|((var, _), pair)| weights.is_biased(var).then(|| odds(pair[0], Float::ONE)))
             .collect();
         let (random, values) = (ChaCha8Rng::seed_from_u64(seed), assumed.clone());
         Ok(Samples {
-            diagram: self,
-            circuit,
+            diagram,
+            circuit: circuit.clone(),
+            extension: Extension::default(),
             root,
             weights,
             assumed,
@@ -144,7 +137,7 @@ impl Samples<'_> {
                 (_, value) => value.unwrap_or(fair_bits & 1 == 1),
             });
         }
-        Some(&self.values)
+        Some(self.extension.of(&self.diagram, &self.values))
     }
 
     #[inline]
@@ -161,7 +154,7 @@ impl Samples<'_> {
     fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
         let arithmetic = &Exact::new(&self.diagram.signature, &self.weights, false);
         let shares = match choice {
-            Choice::Arm(gate) => Pass::new(self.circuit, arithmetic, &self.assumed).arms_of(gate),
+            Choice::Arm(gate) => Pass::new(&self.circuit, arithmetic, &self.assumed).arms_of(gate),
             Choice::Value(rank) => [false, true]
                 .map(|value| arithmetic.weigh(arithmetic.one(), [rank.lit(value)].into_iter()))
                 .to_vec(),
@@ -184,8 +177,8 @@ impl Iterator for Samples<'_> {
     type Item = Vec<Lit>;
 
     fn next(&mut self) -> Option<Vec<Lit>> {
-        let diagram = self.diagram;
-        self.advance().map(|assignment| diagram.literals(assignment))
+        self.advance()?;
+        Some(self.diagram.literals(self.extension.latest(&self.diagram, &self.values)))
     }
 }
 

@@ -10,18 +10,17 @@ use crate::base::threads::lock;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 
-pub(super) struct Tally<'d, A: Arithmetic> {
-    pub diagram: &'d Diagram,
+/// Every call takes the same diagram.
+pub(super) struct Tally<A: Arithmetic> {
     pub arithmetic: A,
     was_asked: AtomicBool,
     baseline: OnceLock<Baseline<A>>,
     scratches: Mutex<Vec<Scratch<A>>>,
 }
 
-impl<'d, A: Arithmetic> Tally<'d, A> {
-    pub fn new(diagram: &'d Diagram, arithmetic: A) -> Self {
+impl<A: Arithmetic> Tally<A> {
+    pub fn new(arithmetic: A) -> Self {
         Tally {
-            diagram,
             arithmetic,
             was_asked: AtomicBool::new(false),
             baseline: OnceLock::new(),
@@ -30,19 +29,19 @@ impl<'d, A: Arithmetic> Tally<'d, A> {
     }
 
     /// The share of the models in which the assumptions hold.
-    pub fn share(&self, assumptions: &[Lit]) -> A::Share {
-        let (circuit, arithmetic) = (self.diagram.circuit(), &self.arithmetic);
+    pub fn share(&self, diagram: &Diagram, assumptions: &[Lit]) -> A::Share {
+        let (circuit, arithmetic) = (diagram.circuit(), &self.arithmetic);
         let Some(root) = circuit.root else { return A::Share::default() };
         if !self.was_asked.swap(true, Relaxed) {
             // The root has just one arm.
-            let share = Pass::new(circuit, arithmetic, &self.diagram.assignment(assumptions))
+            let share = Pass::new(circuit, arithmetic, &diagram.assignment(assumptions))
                 .arms_of(root)
                 .swap_remove(0);
             return arithmetic.weigh(share, assumptions.iter().copied());
         }
-        let baseline = self.baseline.get_or_init(|| {
-            Baseline::new(circuit, arithmetic, masses::always_decided(self.diagram))
-        });
+        let baseline = self
+            .baseline
+            .get_or_init(|| Baseline::new(circuit, arithmetic, masses::always_decided(diagram)));
         let mut scratch = lock(&self.scratches).pop().unwrap_or_else(|| baseline.scratch());
         let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch);
         lock(&self.scratches).push(scratch);

@@ -27,6 +27,11 @@ fn random_weights(random: &mut Random, variables: usize, allows_negative: bool) 
             );
         }
     }
+    // Only a variable that weighs the same both ways can stay dropped.
+    let are_alike = if random.random() { 1.0 } else { 0.3 };
+    for var in Var::first(variables).filter(|_| random.random_bool(are_alike)) {
+        weights.set(var.lit(false), weights.get(var.lit(true)));
+    }
     weights
 }
 

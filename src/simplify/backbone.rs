@@ -4,16 +4,17 @@
 
 use super::core::Core;
 use crate::base::error::Limited;
+use crate::base::tuning::Allowance;
 use crate::cnf::Lit;
 use crate::sat::{Answer, Solver};
 
-/// `effort` multiplies the usual allowances.
-pub(super) fn fix_backbone(core: &mut Core<'_>, effort: u64) -> Limited {
+/// The work is for the first model; and the least and the most for all, as the conflicts earn it.
+pub(super) fn fix_backbone(core: &mut Core<'_>, [first, least, most]: [Allowance; 3]) -> Limited {
     let solver = &mut Solver::new(core.propagator(), core.meter.tuning());
     let mut scope = core.variables();
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
     let tuning = core.meter.tuning();
-    let until = core.until(tuning.first_model_work.times(effort));
+    let until = core.until(first);
     let answer = solver.solve(&[], &scope, &mut core.meter, until)?;
     core.problem.resists_resolution = answer == Answer::Unknown;
     if answer == Answer::Satisfiable {
@@ -21,10 +22,7 @@ pub(super) fn fix_backbone(core: &mut Core<'_>, effort: u64) -> Limited {
             .iter()
             .map(|&var| var.lit(solver.propagator.value(var.lit(true)) == Some(true)))
             .collect();
-        let (least, most) = (
-            core.until(tuning.backbone_least_work.times(effort)),
-            core.until(tuning.backbone_most_work.times(effort)),
-        );
+        let (least, most) = (core.until(least), core.until(most));
         while let Some(candidate) = candidates.pop() {
             let until = most.min(least + tuning.backbone_work_per_conflict * solver.conflicts);
             if core.meter.total() > until {

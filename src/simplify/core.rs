@@ -17,8 +17,25 @@ use crate::sat::Propagator;
 pub(crate) struct Reduction {
     /// A dropped variable is hidden in it, and occurs nowhere. A hidden one may have become shown.
     pub problem: Problem,
-    /// On the user's variables, each after those that it reads.
+    pub ledger: Ledger,
+}
+
+/// What reduction did to the user's variables.
+#[derive(Clone, Default)]
+pub(crate) struct Ledger {
+    /// Each after those that it reads.
     pub definitions: Vec<Definition>,
+    /// The hidden variables that now count. One may have taken a shown variable's place, so
+    /// it counts even if it no longer occurs.
+    pub admitted: Vec<Var>,
+}
+
+impl Ledger {
+    /// Adds that of a problem on other variables.
+    pub fn append(&mut self, other: &mut Ledger) {
+        self.definitions.append(&mut other.definitions);
+        self.admitted.append(&mut other.admitted);
+    }
 }
 
 /// The formula is `clauses`, the problem's XORs, what `fates` says, and the `definitions`.
@@ -191,12 +208,12 @@ impl<'a> Core<'a> {
         }
     }
 
-    pub fn finish(&mut self) -> Reduction {
+    pub fn finish(&self) -> Reduction {
         let mut problem = Problem {
-            clauses: std::mem::take(&mut self.clauses),
+            clauses: self.clauses.clone(),
             is_shown: self.roles.iter().map(|&role| role != Role::Hidden).collect(),
             leader: self.problem.variables().collect(),
-            ..std::mem::take(&mut self.problem)
+            ..self.problem.clone()
         };
         self.definitions
             .iter()
@@ -219,6 +236,9 @@ impl<'a> Core<'a> {
             .rev()
             .map(|definition| definition.renamed(|var| problem.original[var.index()]))
             .collect();
-        Reduction { problem, definitions }
+        let admitted =
+            (0..problem.len()).filter(|&at| problem.is_shown[at] && !self.problem.is_shown[at]);
+        let admitted = admitted.map(|at| problem.original[at]).collect();
+        Reduction { problem, ledger: Ledger { definitions, admitted } }
     }
 }

@@ -84,8 +84,9 @@ impl Pass<'_, '_> {
     fn attempt(&mut self, var: Var) -> Limited<bool> {
         let needs_definition = self.core.roles[var.index()] == Role::Droppable;
         let [negative, positive] = [false, true].map(|value| self.clauses.count(var.lit(value)));
-        let is_busy = negative * positive > self.core.meter.tuning().most_resolution_pairs
-            && negative.min(positive) > 1;
+        let most_pairs =
+            self.core.meter.tuning().resolution_pairs.for_size(self.reach.growth.unwrap_or(0));
+        let is_busy = (negative * positive) as u64 > most_pairs && negative.min(positive) > 1;
         if negative + positive == 0
             || is_busy
             || needs_definition && self.core.can_flip[var.index()]

@@ -16,11 +16,12 @@ mod subsume;
 mod support;
 mod vivify;
 
-pub(crate) use self::core::Reduction;
 use self::core::{Core, Role};
+pub(crate) use self::core::{Ledger, Reduction};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::cnf::Var;
 use eliminate::Reach;
 pub(crate) use problem::Problem;
@@ -29,7 +30,8 @@ pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
     let (core, tuning) = (&mut Core::new(problem, |_| false, budget), budget.tuning());
     if tuning.backbone {
-        core.stage("backbone", |core| backbone::fix_backbone(core, 1))?;
+        let work = [tuning.first_model_work, tuning.backbone_least_work, tuning.backbone_most_work];
+        core.stage("backbone", |core| backbone::fix_backbone(core, work))?;
     }
     let until = core.meter.total() + tuning.simplify_work;
     repeat(core, tuning.simplify_rounds, until, |core| {
@@ -40,9 +42,13 @@ pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
 }
 
 /// Of the user's shown variables, only those that pass `may_drop` can go.
+///
+/// Letting the formula grow a little often lets whole cones collapse, and as often only widens it.
+/// So ever more growth is allowed, and the result is the stage whose `cost` of compiling is least.
 pub(crate) fn reduce(
     problem: Problem,
     may_drop: impl Fn(Var) -> bool,
+    cost: impl Fn(&Problem, &mut Meter<'_>) -> Limited<f64>,
     budget: &Budget,
 ) -> Limited<Reduction> {
     budget.enter(Phase::Simplify);
@@ -53,12 +59,16 @@ pub(crate) fn reduce(
     substitute(core)?;
     peel(core)?;
     if tuning.backbone {
-        core.stage("backbone", |core| backbone::fix_backbone(core, tuning.reduce_backbone_effort))?;
+        core.stage("backbone", |core| {
+            backbone::fix_backbone(core, [tuning.reduce_backbone_work; 3])
+        })?;
     }
     if tuning.support && core.roles.contains(&Role::Hidden) {
         core.stage("support", support::admit_defined)?;
     }
-    for growth in [0, tuning.most_growth / 4, tuning.most_growth] {
+    let (mut best, mut growth): (Option<(f64, Reduction)>, _) = (None, 0);
+    loop {
+        let before = core.extent();
         repeat(core, tuning.reduce_rounds, until, |core| {
             substitute(core)?;
             peel(core)?;
@@ -66,8 +76,24 @@ pub(crate) fn reduce(
             tidy(core)?;
             resolve(core, Reach { growth: Some(growth), asks_solver: tuning.definedness, work })
         })?;
+        if best.is_none() || core.extent() != before {
+            let reduction = finish(core)?;
+            let cost = budget.stage("estimate", || cost(&reduction.problem, &mut core.meter))?;
+            // A stage with fewer variables is worth a somewhat higher estimate.
+            if best.as_ref().is_none_or(|(least, _)| cost <= least * tuning.cost_tolerance) {
+                best = Some((best.map_or(cost, |(least, _)| least.min(cost)), reduction));
+            }
+        }
+        growth = (growth * tuning.growth_step).max(tuning.growth_step);
+        let is_over = |(least, _): &mut (f64, _)| {
+            growth > tuning.most_growth
+                || core.meter.total() > until
+                || *least < tuning.trivial_cost
+        };
+        if let Some((_, reduction)) = best.take_if(is_over) {
+            return Ok(reduction);
+        }
     }
-    finish(core)
 }
 
 /// Runs `round` until it gains little, or the meter has reached `until`.

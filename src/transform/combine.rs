@@ -21,6 +21,10 @@ impl Diagram {
     /// bottom, and the names and weights of both. It is flat if both are; otherwise the products
     /// that the operation does not touch are kept.
     ///
+    /// Dropped variables are brought back first, in an order that suits them, unless this adds a few
+    /// clauses or merges the parts of one formula. The same goes for all operations but
+    /// [`exists`](Self::exists) and [`condition`](Self::condition).
+    ///
     /// A projection is combined as the function that it is now. It does not depend on a variable
     /// that it hides, and that variable counts again if the other diagram ranges over it.
     ///
@@ -33,6 +37,12 @@ impl Diagram {
         other: &Diagram,
         limits: &Limits,
     ) -> Result<Diagram> {
+        if !self.is_complete() || !other.is_complete() {
+            return match self.combine_reduced(connective, other, limits)? {
+                Some(result) => Ok(result),
+                None => self.whole(limits)?.combine(connective, &*other.whole(limits)?, limits),
+            };
+        }
         self.derive(
             Operation::Connect(connective, other),
             self.signature.merged(&other.signature)?,
@@ -42,6 +52,9 @@ impl Diagram {
 
     /// The negation. In a model with `•` only the top edge changes, and products stay.
     pub fn negate(&self, limits: &Limits) -> Result<Diagram> {
+        if !self.is_complete() {
+            return self.complete(limits)?.negate(limits);
+        }
         let mut graph = Graph { root: !self.graph.root, ..self.graph.clone() };
         if !self.model.has_negation() {
             let (budget, levels) = (Budget::start(limits), self.order().len());
@@ -53,31 +66,42 @@ impl Diagram {
     /// Quantifies `variables` existentially. The result is a projection onto the others, so the
     /// quantified variables no longer count.
     pub fn exists(&self, variables: &[Var], limits: &Limits) -> Result<Diagram> {
-        self.derive(
-            Operation::Project { fixed: &[], hidden: variables },
-            self.without(variables)?,
-            limits,
-        )
+        self.project(&[], variables, limits)
     }
 
     /// Fixes the `literals`. The result's models are this diagram's models in which the literals
     /// hold, less their variables.
     pub fn condition(&self, literals: &[Lit], limits: &Limits) -> Result<Diagram> {
         let hidden: Vec<Var> = literals.iter().map(|lit| lit.var()).collect();
-        self.derive(
-            Operation::Project { fixed: literals, hidden: &hidden },
-            self.without(&hidden)?,
-            limits,
-        )
+        self.project(literals, &hidden, limits)
+    }
+
+    fn project(&self, fixed: &[Lit], hidden: &[Var], limits: &Limits) -> Result<Diagram> {
+        let signature = self.without(hidden)?;
+        match &self.dropped {
+            Some(dropped) => self.narrowed(
+                dropped,
+                &Vec::from_iter(fixed.iter().map(|&lit| vec![lit])),
+                signature,
+                limits,
+            ),
+            None => self.derive(Operation::Project { fixed, hidden }, signature, limits),
+        }
     }
 
     /// An assignment to the variables of both on which the two differ, unless they are equivalent.
     /// Names and weights play no part, and neither depends on a variable that it lacks.
     pub fn counterexample(&self, other: &Diagram, limits: &Limits) -> Result<Option<Vec<Lit>>> {
+        let are_complete = self.is_complete() && other.is_complete();
+        if !are_complete && self.compared_with(other).is_none() {
+            return self.whole(limits)?.counterexample(&*other.whole(limits)?, limits);
+        }
         let order = self.signature.order.followed_by(&other.signature.order);
         let graph =
             Operation::Connect(Connective::Xor, other).on(self, &order, &Budget::start(limits))?;
-        Ok(Diagram::new(graph, Model::O_NUCX, Signature::bare(order)).any_model())
+        let mut difference = Diagram::new(graph, Model::O_NUCX, Signature::bare(order));
+        difference.dropped = self.dropped.clone();
+        Ok(difference.any_model())
     }
 
     /// Whether the two are the same function. See [`counterexample`](Self::counterexample).
@@ -86,10 +110,8 @@ impl Diagram {
     }
 
     fn without(&self, variables: &[Var]) -> Result<Signature> {
-        let gone = variables
-            .iter()
-            .map(|&var| self.rank(var).map(|_| var))
-            .collect::<Result<BTreeSet<Var>>>()?;
+        self.check_shown(variables.iter().copied())?;
+        let gone: BTreeSet<Var> = variables.iter().copied().collect();
         let order =
             Order::new(self.order().iter().copied().filter(|var| !gone.contains(var)).collect())?;
         Ok(Signature {
@@ -100,7 +122,7 @@ impl Diagram {
     }
 
     /// The result of `operation`, which must not read the variables that `signature` lacks.
-    fn derive(
+    pub(super) fn derive(
         &self,
         operation: Operation<'_>,
         signature: Signature,
@@ -126,7 +148,7 @@ impl Diagram {
 }
 
 impl Signature {
-    fn merged(&self, other: &Signature) -> Result<Signature> {
+    pub(super) fn merged(&self, other: &Signature) -> Result<Signature> {
         let clash = |var: Var, what: String| {
             Err(Error::Request(format!(
                 "the operands disagree on variable {var}: {what}; they must number their variables alike"

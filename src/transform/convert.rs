@@ -9,8 +9,12 @@ use crate::word::Model;
 
 impl Diagram {
     /// The canonical diagram of the same function in `model`, with the same order, names and
-    /// weights. It is flat, so it can be exponentially larger than a diagram with products.
+    /// weights. It is flat, so it can be exponentially larger than a diagram with products. Dropped
+    /// variables are brought back first, which changes the order.
     pub fn to_model(&self, model: Model, limits: &Limits) -> Result<Diagram> {
+        if !self.is_complete() {
+            return self.complete(limits)?.to_model(model, limits);
+        }
         let (budget, levels) = (Budget::start(limits), self.order().len());
         let mut graph = thaw::flatten(self.graph.clone(), levels, &budget)?;
         if model != if self.is_flat() { self.model } else { Model::O_NUCX } {
@@ -23,6 +27,9 @@ impl Diagram {
     /// can take about a minute.
     pub fn sifted(&self, limits: &Limits) -> Result<Diagram> {
         const WORK: u64 = 15_000_000_000;
+        if !self.is_complete() {
+            return self.complete(limits)?.sifted(limits);
+        }
         let (budget, levels) = (Budget::start(limits), self.order().len());
         let (mut graph, sequence) = sift::sift(
             &thaw::flatten(self.graph.clone(), levels, &budget)?,

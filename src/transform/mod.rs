@@ -3,5 +3,6 @@
 mod combine;
 mod convert;
 mod operation;
+mod reduced;
 #[cfg(test)]
 mod tests;

@@ -20,20 +20,20 @@ pub(super) enum Operation<'a> {
 }
 
 impl Operation<'_> {
-    /// The result in O-NUCX and in `order`, which has every variable involved.
+    /// It reads the graphs alone. The result is in O-NUCX and in `order`, which has every variable involved.
     pub fn on(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
-        let is_flat =
-            first.is_flat() && !matches!(self, Operation::Connect(_, second) if !second.is_flat());
+        let is_flat = first.graph.is_flat()
+            && !matches!(self, Operation::Connect(_, second) if !second.graph.is_flat());
         if is_flat { self.flat(first, order, budget) } else { self.factored(first, order, budget) }
     }
 
     fn flat(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
         let manager = Manager::within(order.clone(), budget.clone())?;
-        let first = manager.thaw(first)?;
+        let first = manager.thaw_graph(first)?;
         let result = match self {
-            Operation::Connect(Connective::And, second) => first & manager.thaw(second),
-            Operation::Connect(Connective::Or, second) => first | manager.thaw(second),
-            Operation::Connect(Connective::Xor, second) => first ^ manager.thaw(second),
+            Operation::Connect(Connective::And, second) => first & manager.thaw_graph(second),
+            Operation::Connect(Connective::Or, second) => first | manager.thaw_graph(second),
+            Operation::Connect(Connective::Xor, second) => first ^ manager.thaw_graph(second),
             Operation::Project { fixed, hidden } => {
                 first.and_exists(&manager.cube(fixed.iter().copied())?, hidden.iter().copied())
             }
@@ -43,7 +43,8 @@ impl Operation<'_> {
 
     fn factored(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
         budget.enter(Phase::Apply);
-        let levels = |diagram: &Diagram| order.levels(diagram.order().iter().copied());
+        let levels =
+            |diagram: &Diagram| order.levels(diagram.signature.order.top_down().iter().copied());
         let first_levels = levels(first)?;
         let graph = match self {
             Operation::Connect(connective, second) => {

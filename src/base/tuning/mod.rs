@@ -99,7 +99,8 @@ tunables! {
     /// Enough to peel whole cones of gates.
     elimination_work: Allowance = work(10 * M, 2 * K);
     /// A variable with more pairs of clauses to resolve hardly ever goes without adding clauses.
-    most_resolution_pairs: usize = 400;
+    /// It is for each clause of growth allowed.
+resolution_pairs: Allowance = work(400, 50);
     /// Longer resolvents widen the cuts more than the lost variable narrows them.
     longest_resolvent: usize = 16;
 
@@ -119,17 +120,23 @@ tunables! {
     /// For finding those, for each literal.
     support_work: Allowance = work(300 * M, 2 * K);
     /// No round of dropping starts after this much work.
-    reduce_work: u64 = 2 * K * M;
+    reduce_work: u64 = 1500 * M;
     /// Rounds for each bound on growth; the later ones find little.
     reduce_rounds: usize = 8;
     /// For one pass of elimination.
     dropping_work: Allowance = work(50 * M, 2 * K);
     /// For one question about definedness, for each variable: a few passes and some conflicts.
     definedness_query_work: Allowance = work(M, 300);
-    /// The formula has proved hard, so its backbone is worth this many times the usual work.
-    reduce_backbone_effort: u64 = 4;
-    /// How many more clauses may come than go with a variable, in the last rounds.
-    most_growth: usize = 8;
+    /// The formula has proved hard, so its first model, and then its backbone, are each worth this much.
+    reduce_backbone_work: Allowance = work(150 * M, K);
+    /// How many more clauses may come than go with a variable: none, then this, then its powers.
+    growth_step: usize = 4;
+    /// Past this, a formula only gets denser.
+    most_growth: usize = 256;
+    /// A later stage is taken unless its estimate is this many times the best.
+    cost_tolerance: f64 = 2.0;
+    /// With an estimate below this, compiling takes less than another stage would.
+    trivial_cost: f64 = 1e6, small 10.0;
 
     /// A question about dropped variables becomes cubes on kept ones if their definitions have up to
     /// this many literals,
@@ -252,6 +259,8 @@ tunables! {
     horizon: u64 = 30 * K * M, small 3 * K;
     /// The work that keeping every variable gets before dropping joins the race: over a second.
     keep_all_work: u64 = 1600 * M, small 2 * K;
+    /// The same where only one count is wanted: enough for the formulas that dropping would slow down.
+    keep_all_work_for_a_count: u64 = 60 * M;
     /// From then on it gets this many times less: the reduced formula is nearly always the easier.
     keep_all_slowdown: u64 = 6;
     /// But it does not join unless it has lost one in this many variables, literals or hidden variables.

@@ -10,10 +10,6 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    pub fn times(self, factor: u64) -> Allowance {
-        Allowance { base: self.base * factor, per_item: self.per_item * factor }
-    }
-
     pub fn for_size(self, items: usize) -> u64 {
         self.base.saturating_add(self.per_item.saturating_mul(items as u64))
     }

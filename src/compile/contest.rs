@@ -1,0 +1,207 @@
+//! One island's race: its competitors, and those that join on the reduced island if it proves hard.
+
+use std::sync::OnceLock;
+
+use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION};
+use super::race::{self, Entrant, Reinforcement, Reserve};
+use super::{Compiler, Strategy, VariableOrder, islands};
+use crate::base::budget::{Budget, Work};
+use crate::base::error::Limited;
+use crate::base::limits::Phase;
+use crate::base::meter::Meter;
+use crate::base::tuning::Tuning;
+use crate::cnf::Var;
+use crate::diagram::Graph;
+use crate::engine::thaw;
+use crate::order::Skeleton;
+use crate::simplify::{self, Ledger, Problem, Reduction};
+use crate::word::Level;
+use crate::{conjoin, search};
+
+pub(super) struct Solution {
+    pub graph: Graph,
+    /// The user's variables on the graph's levels, from the top.
+    pub placed: Vec<Var>,
+    pub ledger: Ledger,
+    pub strategy: &'static str,
+    pub order: String,
+}
+
+#[derive(Clone)]
+pub(super) enum Placement {
+    /// In any order, below this many levels.
+    Below(usize),
+    /// The problem's variables from the top, and the levels of the shown ones.
+    Fixed { sequence: Vec<Var>, levels: Vec<Level> },
+}
+
+pub(super) struct Contest<'a> {
+    settings: &'a Compiler,
+    problem: &'a Problem,
+    placement: Placement,
+    /// What reduction did, if this is the reduced island's contest.
+    ledger: Option<&'a Ledger>,
+    skeleton: OnceLock<Skeleton<'a>>,
+}
+
+/// Drops defined variables, as far as that makes the favourite's search easier.
+pub(super) fn reduce(
+    problem: Problem,
+    may_drop: impl Fn(Var) -> bool,
+    budget: &Budget,
+) -> Limited<Reduction> {
+    let cost = |problem: &Problem, meter: &mut Meter<'_>| {
+        Skeleton::of(problem, meter.tuning()).search_cost(meter)
+    };
+    simplify::reduce(problem, may_drop, cost, budget)
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(settings: &'a Compiler, problem: &'a Problem, placement: Placement) -> Self {
+        Contest { settings, problem, placement, ledger: None, skeleton: OnceLock::new() }
+    }
+
+    /// With `may_drop`, the reduced island joins the race unless that is soon over.
+    pub fn run(
+        &self,
+        may_drop: Option<&dyn Fn(Var) -> bool>,
+        budget: &Budget,
+    ) -> Limited<Solution> {
+        let (tuning, reduction) = (budget.tuning(), OnceLock::new());
+        let rival = OnceLock::new();
+        let entrants = self.entrants(budget)?;
+        let reinforce = |may_drop| {
+            let Reduction { problem, ledger } = reduce(self.problem.clone(), may_drop, budget)?;
+            let problem = islands::split(&problem, false, tuning).remove(0);
+            if !self.is_worth_replacing_by(&problem, tuning) {
+                return Ok(Reinforcement { entrants: Vec::new(), slowdown: 1 });
+            }
+            let Reduction { problem, ledger } =
+                reduction.get_or_init(|| Reduction { problem, ledger });
+            let contest = Contest::new(self.settings, problem, self.placement.clone());
+            let entrants = rival
+                .get_or_init(|| Contest { ledger: Some(ledger), ..contest })
+                .entrants(budget)?;
+            Ok(Reinforcement { entrants, slowdown: tuning.keep_all_slowdown })
+        };
+        // The clocks run together, so this is the work that one tick of them all takes.
+        let pace: f64 = entrants.iter().map(|entrant| 1.0 / entrant.handicap as f64).sum();
+        let at = (tuning.keep_all_work as f64 / pace) as Work;
+        let reserve =
+            may_drop.map(|may_drop| Reserve { at, call: Box::new(move || reinforce(may_drop)) });
+        race::run(entrants, reserve, self.problem.len(), budget)
+    }
+
+    /// Whether reduction changed enough for a fresh start to pay.
+    fn is_worth_replacing_by(&self, reduced: &Problem, tuning: &Tuning) -> bool {
+        let hidden =
+            |problem: &Problem| problem.is_shown.iter().filter(|&&is_shown| !is_shown).count();
+        let sizes =
+            |problem: &Problem| [problem.len(), problem.clauses.items().len(), hidden(problem)];
+        let has_shrunk = |(before, after): (usize, usize)| {
+            before.saturating_sub(after) * tuning.least_reduction > before
+        };
+        sizes(self.problem).into_iter().zip(sizes(reduced)).any(has_shrunk)
+    }
+
+    fn entrants(&self, budget: &Budget) -> Limited<Vec<Entrant<'_, Solution>>> {
+        budget.enter(Phase::Order);
+        let tuning = budget.tuning();
+        let mut methods = self.methods(tuning);
+        if (self.is_fixed() || self.settings.order == VariableOrder::Auto && tuning.natural)
+            && self.is_narrow(&self.sequence(PLAIN_CONJUNCTION, budget)?, tuning)
+        {
+            methods = vec![(PLAIN_CONJUNCTION, 1)];
+        }
+        let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
+            start: place * tuning.stagger,
+            handicap,
+            attempt: Box::new(move |budget: &Budget| {
+                let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
+                let name =
+                    format!("{}, {}{reduced}", method.builder.name(), self.order_name(method));
+                budget.compete(name, |budget| self.attempt(method, budget))
+            }),
+        });
+        Ok(entrants.collect())
+    }
+
+    /// The order of the favourite, for when there can be no race.
+    pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<Vec<Var>> {
+        self.sequence(self.methods(budget.tuning())[0].0, budget)
+    }
+
+    fn is_fixed(&self) -> bool {
+        matches!(self.placement, Placement::Fixed { .. })
+    }
+
+    fn methods(&self, tuning: &Tuning) -> Vec<(Method, Work)> {
+        portfolio::methods(self.settings, self.problem, self.is_fixed(), tuning)
+    }
+
+    fn skeleton(&self, tuning: &Tuning) -> &Skeleton<'a> {
+        self.skeleton.get_or_init(|| Skeleton::of(self.problem, tuning))
+    }
+
+    fn sequence(&self, method: Method, budget: &Budget) -> Limited<Vec<Var>> {
+        match &self.placement {
+            Placement::Fixed { sequence, .. } => Ok(sequence.clone()),
+            Placement::Below(_) => {
+                let for_search = method.builder == Builder::Search;
+                self.skeleton(budget.tuning()).order(
+                    method.recipe,
+                    for_search,
+                    &mut Meter::new(budget),
+                )
+            }
+        }
+    }
+
+    fn is_narrow(&self, sequence: &[Var], tuning: &Tuning) -> bool {
+        let may_conjoin = portfolio::strategy(self.settings) != Strategy::Search
+            || sequence.len() > tuning.deep_variables;
+        may_conjoin && self.skeleton(tuning).widest_cut(sequence) <= tuning.narrow_width
+    }
+
+    fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
+        let (Contest { settings, problem, .. }, tuning) = (self, budget.tuning());
+        budget.enter(Phase::Order);
+        let sequence = self.sequence(method, budget)?;
+        budget.note_width(|| match method.builder {
+            Builder::Search => self.skeleton(tuning).widest_separator(&sequence),
+            Builder::Conjoin => self.skeleton(tuning).widest_cut(&sequence),
+        });
+        let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
+        let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
+        let levels = match &self.placement {
+            Placement::Below(above) => (*above as u32..).map(Level).take(placed.len()).collect(),
+            Placement::Fixed { levels, .. } => levels.clone(),
+        };
+        let (builder, mut graph) =
+            if method.builder == Builder::Search && !self.is_narrow(&sequence, tuning) {
+                (Builder::Search, search::search(problem, &sequence, &levels, budget)?)
+            } else {
+                (
+                    Builder::Conjoin,
+                    conjoin::conjoin(problem, &sequence, &levels, settings.schedule, budget)?,
+                )
+            };
+        if settings.is_flat() {
+            graph =
+                thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;
+        }
+        let ledger = self.ledger.cloned().unwrap_or_default();
+        Ok(Solution {
+            graph,
+            placed,
+            ledger,
+            strategy: builder.name(),
+            order: self.order_name(method),
+        })
+    }
+
+    fn order_name(&self, method: Method) -> String {
+        let is_given = self.is_fixed() && self.settings.order != VariableOrder::Natural;
+        if is_given { "given".into() } else { method.recipe.to_string() }
+    }
+}

@@ -1,0 +1,223 @@
+//! Counts and marginals under assumptions and weights, on kept and dropped variables alike.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use super::cone;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Limit, Result};
+use crate::base::threads::lock;
+use crate::check::Referee;
+use crate::cnf::{Lit, Var, Weights};
+use crate::diagram::Diagram;
+use crate::query::{Count, KeptCounter, Marginal, Weighting};
+
+/// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
+/// the part that the assumptions touch. Threads may share it.
+///
+/// ```
+/// use lambda_dd::{Formula, Lit, Weighting};
+/// let formula: Formula = "p cnf 2 1\nw 1 0.25\nw 2 0.5\n1 2 0".parse()?;
+/// let diagram = lambda_dd::compile(&formula)?;
+/// let counter = diagram.counter(Weighting::Exact(diagram.weights().unwrap()));
+/// assert_eq!(counter.count(&[])?.to_string(), "5/8");
+/// assert_eq!(counter.count(&[Lit::new(-1)])?.to_string(), "3/8");
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+pub struct Counter<'d> {
+    diagram: &'d Diagram,
+    weights: Option<Weights>,
+    is_exact: bool,
+    /// On the diagram, or on a new one that holds the dropped variables whose weights matter.
+    base: OnceLock<Prepared<'d>>,
+    complete: OnceLock<Prepared<'d>>,
+    /// Held while anything is compiled, which takes all threads anyway.
+    effort: Mutex<Effort>,
+}
+
+struct Prepared<'d> {
+    diagram: Cow<'d, Diagram>,
+    counter: KeptCounter,
+}
+
+/// Completing the diagram would answer everything, but may never end. So it is tried for as long as
+/// compiling for single questions has taken or is going to, each time that has doubled.
+#[derive(Default)]
+struct Effort {
+    questions: u32,
+    spent: Duration,
+    last_try: Duration,
+}
+
+impl Diagram {
+    /// Prepares to count under assumptions or weights.
+    pub fn counter(&self, weighting: Weighting<'_>) -> Counter<'_> {
+        let weights = match weighting {
+            Weighting::Unweighted => None,
+            Weighting::Decimal(weights) | Weighting::Exact(weights) => Some(weights.clone()),
+        };
+        let (base, complete, effort) = Default::default();
+        Counter {
+            diagram: self,
+            weights,
+            is_exact: matches!(weighting, Weighting::Exact(_)),
+            base,
+            complete,
+            effort,
+        }
+    }
+}
+
+impl<'d> Counter<'d> {
+    /// Counts the models in which the `assumptions` hold.
+    ///
+    /// # Errors
+    /// If an assumption is on a variable that the diagram does not range over, or at a
+    /// [limit](Diagram::set_limits) while dropped variables are brought back.
+    pub fn count(&self, assumptions: &[Lit]) -> Result<Count> {
+        self.diagram.holds_all(assumptions)?;
+        match self.base()?.count(assumptions)? {
+            Some(count) => Ok(count),
+            None => self.count_by_compiling(assumptions, 0),
+        }
+    }
+
+    /// For every variable, rising, the count with it true as well as the `assumptions`. It takes
+    /// two passes over the diagram, and a count for each dropped variable.
+    ///
+    /// # Errors
+    /// As for [`count`](Self::count).
+    pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
+        self.diagram.holds_all(assumptions)?;
+        let base = self.base()?;
+        if !base.diagram.holds_all(assumptions)? {
+            let narrowed = self.diagram.fit_for(assumptions, self.weights.as_ref())?;
+            return narrowed.counter(self.weighting(self.weights.as_ref())).marginals(assumptions);
+        }
+        let mut marginals = base.marginals(assumptions)?;
+        let Some(dropped) = &base.diagram.dropped else { return Ok(marginals) };
+
+        let with = |var: Var, value| [assumptions, &[var.lit(value)]].concat();
+        let easy = dropped.defined().map(|var| Ok((var, base.count(&with(var, true))?)));
+        let easy = easy.collect::<Result<Vec<_>>>()?;
+        let mut to_come = easy.iter().filter(|(_, count)| count.is_none()).count() as u32;
+        let (total, budget, mut referee) =
+            (self.count(assumptions)?, Budget::start(&self.diagram.limits), None);
+        for (variable, count) in easy {
+            let count = match count {
+                Some(count) => count,
+                None => {
+                    to_come -= 1;
+                    self.count_by_compiling(&with(variable, true), to_come)?
+                }
+            };
+            if let Some(complete) = self.complete.get() {
+                return complete.marginals(assumptions);
+            }
+            let mut can_be = |value| match (&count, &total) {
+                (Count::Integer(part), Count::Integer(whole)) if whole.bits() > 0 => {
+                    Ok(if value { part.bits() > 0 } else { part < whole })
+                }
+                // Weights can be zero, cancel or round.
+                _ => referee
+                    .get_or_insert_with(|| Referee::for_questions(&dropped.constraints, &budget))
+                    .can_hold(&with(variable, value)),
+            };
+            let is_dead = !can_be(true)?;
+            let is_core = !is_dead && !can_be(false)?;
+            marginals.push(Marginal { variable, count, is_core, is_dead });
+        }
+        marginals.sort_by_key(|marginal| marginal.variable);
+        Ok(marginals)
+    }
+
+    fn weighting<'w>(&self, weights: Option<&'w Weights>) -> Weighting<'w> {
+        weights.map_or(
+            Weighting::Unweighted,
+            if self.is_exact { Weighting::Exact } else { Weighting::Decimal },
+        )
+    }
+
+    fn prepare(&self, diagram: Cow<'d, Diagram>) -> Prepared<'d> {
+        let weights = self.weights.as_ref().map(|weights| diagram.weights_of_kept(weights));
+        Prepared {
+            counter: KeptCounter::new(&diagram, self.weighting(weights.as_deref())),
+            diagram,
+        }
+    }
+
+    fn base(&self) -> Result<&Prepared<'d>> {
+        let ready = || self.complete.get().or(self.base.get());
+        let _one_at_a_time = ready().is_none().then(|| lock(&self.effort));
+        if let Some(prepared) = ready() {
+            return Ok(prepared);
+        }
+        let diagram = self.diagram.fit_for(&[], self.weights.as_ref())?;
+        Ok(self.base.get_or_init(|| self.prepare(diagram)))
+    }
+
+    /// `to_come` more such questions are known to follow.
+    fn count_by_compiling(&self, assumptions: &[Lit], to_come: u32) -> Result<Count> {
+        let mut effort = lock(&self.effort);
+        let allowance = effort.spent.max(effort.spent / effort.questions.max(1) * (to_come / 2));
+        if self.complete.get().is_none() && allowance > effort.last_try.saturating_mul(2) {
+            let mut limits = self.diagram.limits.clone();
+            limits.timeout =
+                Some(limits.timeout.map_or(allowance, |timeout| timeout.min(allowance)));
+            effort.last_try = match self.diagram.completed(&Budget::start(&limits)) {
+                Ok(diagram) => {
+                    self.complete.get_or_init(|| self.prepare(Cow::Borrowed(diagram)));
+                    allowance
+                }
+                Err(Error::Limit(Limit::Time)) => allowance,
+                Err(Error::Limit(Limit::Memory | Limit::Nodes)) => Duration::MAX,
+                Err(error) => return Err(error),
+            };
+        }
+        let count = if let Some(complete) = self.complete.get() {
+            drop(effort);
+            complete.count(assumptions)
+        } else {
+            let started = Instant::now();
+            let count = self
+                .prepare(self.diagram.fit_for(assumptions, self.weights.as_ref())?)
+                .count(assumptions);
+            (effort.questions, effort.spent) =
+                (effort.questions + 1, effort.spent + started.elapsed());
+            count
+        };
+        Ok(count?.expect("that diagram holds the assumed variables"))
+    }
+}
+
+impl Prepared<'_> {
+    /// `None` if that takes compiling.
+    fn count(&self, assumptions: &[Lit]) -> Result<Option<Count>> {
+        let diagram = &*self.diagram;
+        let cubes = match &diagram.dropped {
+            Some(dropped) if !diagram.holds_all(assumptions)? => {
+                cone::cubes(dropped, diagram.levels(), assumptions, &diagram.limits.tuning)
+            }
+            _ => Some(diagram.ranked(assumptions)?.into_iter().collect()),
+        };
+        Ok(cubes.map(|cubes| self.counter.count(diagram, &cubes)))
+    }
+
+    /// Of the shown variables that the graph holds.
+    fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
+        let mut marginals =
+            self.counter.marginals(&self.diagram, self.diagram.ranked(assumptions)?.as_deref());
+        marginals.retain(|marginal| !self.diagram.hides(marginal.variable));
+        Ok(marginals)
+    }
+}
+
+impl fmt::Debug for Counter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Counter")
+            .field("is_weighted", &self.weights.is_some())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,134 @@
+//! The questions that may have to bring dropped variables back, by the cheapest route that works.
+//!
+//! | the question reads | route |
+//! |---|---|
+//! | kept variables only | the graph, and for models a replay of the definitions |
+//! | a dropped variable with a small cone | a few cubes over kept ones (`cone`) |
+//! | any other dropped variable, or its weights | compile the constraints again, with the question in them |
+//! | many of them, or the graph's own shape | compile them once with every variable |
+
+mod cone;
+mod counter;
+mod models;
+#[cfg(test)]
+mod tests;
+mod verify;
+
+use std::borrow::Cow;
+
+pub use counter::Counter;
+
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::limits::{Limits, Phase};
+use crate::cnf::{Formula, Lit, Var, Weights};
+use crate::compile::{Compiler, Keep};
+use crate::diagram::{Diagram, Dropped};
+use crate::engine::{Function, Manager};
+
+impl Diagram {
+    /// The same function with every variable in the diagram, in an order that suits it. If any were
+    /// dropped, this costs what compiling with [`Keep::All`] does, once for a diagram and its clones.
+    pub fn complete(&self, limits: &Limits) -> Result<Diagram> {
+        Ok(self.completed(&Budget::start(limits))?.clone().with_task_of(self))
+    }
+
+    /// Its names and weights may be those of an earlier clone.
+    pub(crate) fn completed(&self, budget: &Budget) -> Result<&Diagram> {
+        let Some(dropped) = &self.dropped else { return Ok(self) };
+        if let Some(complete) = dropped.complete.get() {
+            return Ok(complete);
+        }
+        let complete = recompile(&self.formula(dropped), Compiler::new(), budget)?;
+        Ok(dropped.complete.get_or_init(|| complete))
+    }
+
+    /// As [`complete`](Self::complete), without a copy if nothing was dropped.
+    pub(crate) fn whole(&self, limits: &Limits) -> Result<Cow<'_, Diagram>> {
+        if self.is_complete() {
+            Ok(Cow::Borrowed(self))
+        } else {
+            self.complete(limits).map(Cow::Owned)
+        }
+    }
+
+    fn with_task_of(mut self, other: &Diagram) -> Diagram {
+        self.signature.names = other.signature.names.clone();
+        self.signature.weights = other.signature.weights.clone();
+        self
+    }
+
+    /// The formula that has this diagram's function and task.
+    pub(crate) fn formula(&self, dropped: &Dropped) -> Formula {
+        let signature = self.signature.clone();
+        Formula {
+            shown: self
+                .is_projected()
+                .then(|| dropped.order.rising().map(|(var, _)| var).collect()),
+            names: signature.names,
+            weights: signature.weights,
+            multiplier: signature.multiplier,
+            ..dropped.constraints.clone()
+        }
+    }
+
+    /// Whether the graph has a level for each of these literals. Fails on one that is not shown.
+    pub(crate) fn holds_all(&self, literals: &[Lit]) -> Result<bool> {
+        self.check_shown(literals.iter().map(|lit| lit.var()))?;
+        Ok(self.is_complete()
+            || literals.iter().all(|lit| self.signature.order.rank(lit.var()).is_some()))
+    }
+
+    /// A diagram whose graph can answer under these assumptions and weights. It may have lost the
+    /// models in which the assumptions fail.
+    fn fit_for(&self, assumptions: &[Lit], weights: Option<&Weights>) -> Result<Cow<'_, Diagram>> {
+        let is_biased = |var: Var| weights.is_some_and(|weights| weights.is_biased(var));
+        let is_held = self.holds_all(assumptions)?;
+        let Some(dropped) =
+            self.dropped.as_ref().filter(|dropped| !is_held || dropped.defined().any(is_biased))
+        else {
+            return Ok(Cow::Borrowed(self));
+        };
+        let mut formula = Formula { weights: weights.cloned(), ..self.formula(dropped) };
+        assumptions.iter().for_each(|&lit| formula.add_clause([lit]));
+        let compiler =
+            Compiler::new().keep(Keep::Needed).pin(assumptions.iter().map(|lit| lit.var()));
+        let mut fitted = recompile(&formula, compiler, &Budget::start(&self.limits))?;
+        fitted.set_limits(self.limits.clone());
+        Ok(Cow::Owned(fitted))
+    }
+
+    /// The weights as the graph's queries take them: an auxiliary variable has none, and what the
+    /// dropped ones weigh, which is the same either way, is in the factor.
+    fn weights_of_kept<'w>(&self, weights: &'w Weights) -> Cow<'w, Weights> {
+        let Some(dropped) = &self.dropped else { return Cow::Borrowed(weights) };
+        let (mut kept, (mut above, mut below)) =
+            (Weights::default(), weights.factor().clone().into_raw());
+        for (var, pair) in weights.iter().filter(|&(var, _)| dropped.order.rank(var).is_some()) {
+            if self.signature.order.rank(var).is_some() {
+                kept.set_pair(var, pair.clone());
+            } else {
+                debug_assert_eq!(pair[0], pair[1]);
+                (above, below) = (above * pair[0].numer(), below * pair[0].denom());
+            }
+        }
+        kept.set_factor(num_rational::BigRational::new_raw(above, below));
+        Cow::Owned(kept)
+    }
+}
+
+/// The cross-check is left out: the constraints passed it when they were first compiled.
+pub(crate) fn recompile(formula: &Formula, compiler: Compiler, budget: &Budget) -> Result<Diagram> {
+    budget.enter(Phase::Restore);
+    let diagram = compiler.check(false).compile_within(formula, budget)?.diagram;
+    budget.enter(Phase::Answer);
+    Ok(diagram)
+}
+
+impl Manager {
+    /// The function of a diagram of any model, in this manager's order, with its products
+    /// multiplied out and its dropped variables brought back. Names and weights stay behind.
+    pub fn thaw(&self, diagram: &Diagram) -> Result<Function> {
+        self.thaw_graph(diagram.completed(self.budget())?)
+    }
+}

@@ -1,0 +1,140 @@
+//! What is special to diagrams with dropped variables. The queries' and the operations' own tests
+//! take such diagrams too.
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+
+use crate::diagram::Dropped;
+use crate::testing::{self, Random, for_seeds};
+use crate::{
+    Compiler, Connective, Diagram, Error, Formula, Keep, Limit, Limits, Lit, Part, Var, Weights,
+};
+
+fn circuit(random: &mut Random) -> Formula {
+    let variables = random.random_range(6..=13);
+    let mut formula = testing::random_circuit(random, variables);
+    if random.random_bool(0.3) {
+        testing::project(random, &mut formula);
+    }
+    formula
+}
+
+fn dropping(random: &mut Random) -> Compiler {
+    Compiler::new()
+        .keep(Keep::Needed)
+        .limits(Limits::default().threads(1).squeezed(random.random()))
+}
+
+fn sorted_models(diagram: &Diagram) -> Vec<Vec<Lit>> {
+    let mut models: Vec<Vec<Lit>> = diagram.models().collect();
+    models.sort();
+    models
+}
+
+#[test]
+fn circuits_lose_their_gates_and_keep_their_models() {
+    let (mut dropped, mut with_auxiliary, mut late) = (0, 0, 0);
+    for_seeds(2000, |random| {
+        let (formula, keep) =
+            (circuit(random), if random.random() { Keep::Needed } else { Keep::Auto });
+        let diagram = dropping(random).keep(keep).compile(&formula).unwrap().diagram;
+        assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap(), diagram);
+        assert_eq!(sorted_models(&diagram), testing::models(&formula));
+        let complete = diagram.complete(&Limits::default().threads(1)).unwrap();
+        assert!(complete.is_complete() && sorted_models(&complete) == testing::models(&formula));
+        *(if keep == Keep::Auto { &mut late } else { &mut dropped }) += diagram.dropped();
+        with_auxiliary +=
+            usize::from(diagram.dropped.is_some_and(|dropped| !dropped.auxiliary.is_empty()));
+    });
+    assert!(
+        dropped > 3000 && with_auxiliary > 30 && late > 100,
+        "{dropped} {with_auxiliary} {late}"
+    );
+}
+
+#[test]
+fn pinned_and_biased_variables_stay() {
+    for_seeds(300, |random| {
+        let (mut formula, mut weights) = (testing::random_circuit(random, 10), Weights::default());
+        weights.set(Lit::new(1), "1/3".parse().unwrap());
+        formula.set_weights(Some(weights));
+        let diagram = dropping(random).pin([Var::new(2)]).compile(&formula).unwrap().diagram;
+        assert!(diagram.holds_all(&[1, 2].map(Lit::new)).unwrap());
+    });
+}
+
+#[test]
+fn parts_merge_in_any_sequence_without_bringing_variables_back() {
+    let limits = Limits::default().threads(1);
+    for_seeds(400, |random| {
+        let (formula, compiler, count) =
+            (circuit(random), dropping(random), random.random_range(1..7));
+        let part =
+            |number| compiler.clone().part(Part::new(number, count).unwrap()).compile(&formula);
+        let mut parts: Vec<Diagram> =
+            (1..=count).map(|number| part(number).unwrap().diagram).collect();
+        parts.shuffle(random);
+        let (mut merged, mut models) = (parts[0].clone(), sorted_models(&parts[0]));
+        for part in &parts[1..] {
+            merged = merged.combine(Connective::Or, part, &limits).unwrap();
+            models.extend(part.models());
+            models.sort();
+            assert_eq!(merged.dropped(), part.dropped());
+            assert_eq!(sorted_models(&merged), models);
+            assert_eq!(sorted_models(&merged.complete(&limits).unwrap()), models);
+        }
+        assert_eq!(models, testing::models(&formula));
+        assert!(merged.verify(&formula, &limits).unwrap().formula_implies_diagram);
+    });
+}
+
+#[test]
+fn verification_catches_each_change_to_a_definition_or_a_constraint_that_matters() {
+    let (limits, mut caught) = (Limits::default().threads(1), 0);
+    for_seeds(600, |random| {
+        let formula = testing::random_circuit(random, 9);
+        let mut diagram = dropping(random).compile(&formula).unwrap().diagram;
+        assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
+        let Some(dropped) = diagram.dropped.take() else { return };
+        let (mut definitions, mut constraints) =
+            (dropped.definitions.clone(), dropped.constraints.clone());
+        let at = random.random_range(0..definitions.len());
+        match random.random_range(0..4) {
+            0 => definitions[at].lit = !definitions[at].lit,
+            1 => {
+                definitions[at].rows =
+                    definitions[at].rows.iter().map(|row| row.iter().skip(1).copied()).collect()
+            }
+            2 => {
+                constraints.clauses =
+                    constraints.clauses.iter().skip(1).map(<[Lit]>::to_vec).collect()
+            }
+            _ => constraints.add_clause(testing::random_literals(
+                random,
+                diagram.order(),
+                diagram.order().len().min(2),
+            )),
+        }
+        diagram.dropped = Some(
+            Dropped::new(&diagram.signature.order, Vec::new(), definitions, &constraints)
+                .unwrap()
+                .into(),
+        );
+        let models = testing::models(&formula);
+        let is_same = sorted_models(&diagram) == models && testing::models(&constraints) == models;
+        match diagram.verify(&formula, &limits) {
+            Err(Error::CheckFailed(_)) if !is_same => caught += 1,
+            outcome => assert!(is_same && outcome.unwrap().is_proved()),
+        }
+    });
+    assert!(caught > 200, "{caught}");
+}
+
+#[test]
+fn bringing_variables_back_obeys_the_limits() {
+    let formula: Formula = "p cnf 3 3\n-3 1 0 -3 2 0 3 -1 -2 0".parse().unwrap();
+    let mut diagram = Compiler::new().keep(Keep::Needed).compile(&formula).unwrap().diagram;
+    diagram.set_limits(Limits::default().cancel_when(|| true));
+    assert_eq!(diagram.models().count(), 4);
+    assert!(matches!(diagram.models_assuming(&[Lit::new(3)]), Err(Error::Limit(Limit::Cancelled))));
+}
