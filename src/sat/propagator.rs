@@ -109,9 +109,11 @@ impl Propagator {
         }
     }
 
-    /// The work done since the last call.
+    /// The work done since the last call. In a large formula each step waits for memory.
     pub fn take_work(&mut self) -> Work {
-        std::mem::take(&mut self.work)
+        const VARIABLES_IN_CACHE: Work = 25_000;
+        let slowness = (VARIABLES_IN_CACHE + self.variables() as Work).min(8 * VARIABLES_IN_CACHE);
+        std::mem::take(&mut self.work) * slowness / VARIABLES_IN_CACHE
     }
 
     #[inline]
