@@ -56,8 +56,12 @@ Examples:
 
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
-    let session = Session::start(&args.limits, true);
-    let (diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
+    let session = Session::start(&args.limits, false);
+    let (mut diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
+    if (args.export.is_some() || args.models) && !diagram.is_complete() {
+        diagram = diagram.complete(&session.limits())?;
+    }
+    session.stop_drawing();
     session.enter_answering();
     if let Some(path) = &args.verify {
         verify(&diagram, path, &args.dimacs, &session)

@@ -65,6 +65,7 @@ static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
         advice: Vec::new(),
 
         has_restored: false,
+        draws: false,
         is_over: false,
     })
 });
@@ -75,6 +76,7 @@ struct State {
     bar: Option<ProgressBar>,
     advice: Vec<(&'static [Phase], String)>,
     has_restored: bool,
+    draws: bool,
     /// The outcome is settled, so the watchdog must leave it alone.
     is_over: bool,
 }
@@ -90,6 +92,7 @@ pub(super) struct Session {
 impl Session {
     pub fn start(args: &LimitArgs, is_quiet: bool) -> Session {
         let started = lock(&STATE).started;
+        lock(&STATE).draws = !is_quiet && io::stderr().is_terminal();
         let mut memory = args.memory.map_or_else(system::default_memory_limit, |mebibytes| {
             (mebibytes as usize).saturating_mul(1 << 20)
         });
@@ -109,7 +112,6 @@ impl Session {
             memory,
             signal: stop::catch_signals(),
             roll_call: args.verbose.then(|| journal.clone()),
-            draws: !is_quiet && io::stderr().is_terminal(),
         };
         let _ = std::thread::Builder::new().stack_size(1 << 18).spawn(move || watchdog.run());
         let mut tuning = Tuning::default();
@@ -166,7 +168,14 @@ impl Session {
         lock(&STATE).started.elapsed().as_secs_f64()
     }
 
-    /// Ends the progress bar for good, before answers are printed.
+    /// Ends the progress bar for good, for a command that prints while the library works.
+    pub fn stop_drawing(&self) {
+        let mut state = lock(&STATE);
+        state.draws = false;
+        state.clear_bar();
+    }
+
+    /// Ends the progress bar before answers are printed. Bringing variables back shows it again.
     pub fn enter_answering(&self) {
         lock(&STATE).enter(Phase::Answer);
     }
@@ -219,7 +228,7 @@ impl State {
             self.clear_bar();
         }
         if progress.phase == Phase::Restore && !std::mem::replace(&mut self.has_restored, true) {
-            self.say("note: bringing dropped variables back, which compiles again; `ldd-apply complete` does that once for all questions");
+            self.say("note: bringing dropped variables back, which compiles again; a file from --keep all or `ldd-apply complete` has them all");
         }
     }
 
@@ -300,7 +309,6 @@ struct Watchdog {
     deadline: Option<Instant>,
     memory: usize,
     signal: Arc<AtomicUsize>,
-    draws: bool,
     /// Whose competitors to list every few seconds.
     roll_call: Option<Arc<Journal>>,
 }
@@ -341,7 +349,7 @@ impl Watchdog {
                 }
                 signal_hook::low_level::exit(super::EXIT_LIMIT.into());
             }
-            if self.draws
+            if state.draws
                 && now >= next_draw
                 && !state.is_over
                 && !matches!(state.progress.phase, Phase::Read | Phase::Answer)

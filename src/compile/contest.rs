@@ -11,12 +11,13 @@ use crate::base::limits::Phase;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
+use crate::conjoin::conjoin;
 use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::order::Skeleton;
+use crate::search::search;
 use crate::simplify::{self, Ledger, Problem, Reduction};
 use crate::word::Level;
-use crate::{conjoin, search};
 
 pub(super) struct Solution {
     pub graph: Graph,
@@ -179,12 +180,9 @@ impl<'a> Contest<'a> {
         };
         let (builder, mut graph) =
             if method.builder == Builder::Search && !self.is_narrow(&sequence, tuning) {
-                (Builder::Search, search::search(problem, &sequence, &levels, budget)?)
+                (Builder::Search, search(problem, &sequence, &levels, budget)?)
             } else {
-                (
-                    Builder::Conjoin,
-                    conjoin::conjoin(problem, &sequence, &levels, settings.schedule, budget)?,
-                )
+                (Builder::Conjoin, conjoin(problem, &sequence, &levels, settings.schedule, budget)?)
             };
         if settings.is_flat() {
             graph =
