@@ -17,29 +17,38 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         &crc32fast::hash(content).to_le_bytes(),
     ]
     .concat();
-    let Ok(diagram) = Diagram::from_bytes(&file) else { return };
+    let Ok(mut diagram) = Diagram::from_bytes(&file) else { return };
 
     let (count, limits) = (diagram.count(), Limits::default().threads(1).memory(1 << 26));
+    diagram.set_limits(limits.clone());
+    // Nothing checks on load that stored constraints have the graph's function; `verify` does. So
+    // what is compiled from them must only not crash.
+    let (is_complete, has_models) = (diagram.is_complete(), diagram.models().next().is_some());
+    if diagram.variable_count() > 100_000 && !is_complete {
+        return;
+    }
     assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap().count(), count);
     assert_eq!(
         diagram.counter(Weighting::Exact(&Default::default())).count(&[]).unwrap().to_string(),
         count.to_string()
     );
-    assert_eq!(diagram.is_satisfiable(), count.bits() > 0);
+    assert_eq!(diagram.is_satisfiable(), has_models);
+    assert_eq!(has_models && diagram.multiplier().bits() > 0, count.bits() > 0);
     for model in diagram
         .models()
         .take(2)
         .chain(diagram.any_model())
-        .chain(diagram.samples(None, &[], 0).unwrap().take(1))
+        .chain(diagram.samples(None, &[], 0).into_iter().flatten().take(1))
     {
-        assert!(diagram.evaluate(|var| model.contains(&var.lit(true))));
+        let reads_constraints = !is_complete && diagram.is_projected();
+        assert!(diagram.evaluate(|var| model.contains(&var.lit(true))) || reads_constraints);
     }
-    if let Some(weights) = diagram.weights() {
-        diagram.counter(Weighting::Decimal(weights)).marginals(&[]).unwrap();
-        assert_eq!(diagram.best_model(weights, &[]).unwrap().is_some(), count.bits() > 0);
-    }
+    let weights = diagram.weights().cloned().unwrap_or_default();
+    let marginals = diagram.counter(Weighting::Decimal(&weights)).marginals(&[]);
+    let best = diagram.best_model(&weights, &[]);
+    assert!(!is_complete || marginals.is_ok() && best.unwrap().is_some() == has_models);
     if let Ok(converted) = diagram.to_model(Model::O_UC10, &limits) {
-        assert_eq!(converted.count(), count);
+        assert!(converted.count() == count || !is_complete);
     }
     let _ = diagram.size();
     for format in [Export::Dot, Export::Nnf, Export::Dddmp] {

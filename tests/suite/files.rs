@@ -161,7 +161,7 @@ fn a_right_checksum_does_not_excuse_a_wrong_structure() {
 #[test]
 fn whatever_loads_after_a_mutation_answers_consistently() {
     let (mut random, mut loaded) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
-    for whole in ["product", "zdd", "weighted"].map(fixture) {
+    for whole in ["product", "zdd", "weighted", "circuit", "auxiliary"].map(fixture) {
         for _ in 0..10_000 {
             let mut content = whole[24..whole.len() - 4].to_vec();
             let at = random.random_range(0..content.len());
@@ -175,4 +175,36 @@ fn whatever_loads_after_a_mutation_answers_consistently() {
         }
     }
     assert!(loaded > 500);
+}
+
+/// The documented example with a fourth variable, which is defined as the conjunction of 1 and 3.
+#[test]
+fn the_documented_definitions_load_and_each_of_their_rules_is_checked() {
+    const DEFINITIONS: [u8; 14] = [0, 1, 14, 0, 1, 2, 13, 8, 1, 3, 6, 13, 8, 0];
+    let with = |variables: u8, changes: &[(usize, u8)]| {
+        let mut definitions = DEFINITIONS;
+        changes.iter().for_each(|&(at, byte)| definitions[at] = byte);
+        let mut content = [content(&EXAMPLE), section(b"DEFS", &definitions)].concat();
+        content[12] = variables;
+        seal(1, &content)
+    };
+    let diagram = Diagram::from_bytes(&with(4, &[])).unwrap();
+    let mut models: Vec<Vec<i32>> =
+        diagram.models().map(|model| model.iter().map(|lit| lit.number()).collect()).collect();
+    models.sort();
+    assert_eq!(models, [[-1, 2, -3, -4], [-1, 2, 3, -4], [1, -2, 3, 4], [1, 2, 3, 4]]);
+    for (file, rule) in [
+        (with(5, &[]), "lacks a variable"),
+        (with(3, &[]), "out of range"),
+        (with(4, &[(2, 10), (6, 9)]), "defined and kept"),
+        (with(4, &[(7, 12), (10, 2)]), "neither kept nor defined before"),
+        (with(4, &[(3, 2)]), "rule is unknown"),
+        (with(4, &[(1, 99)]), "longer than its section"),
+    ] {
+        assert!(
+            matches!(problem(&file), FileProblem::Malformed(broken) if broken.contains(rule)),
+            "{rule}: {:?}",
+            problem(&file)
+        );
+    }
 }

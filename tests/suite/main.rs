@@ -5,6 +5,7 @@ mod common;
 mod deep;
 mod dialects;
 mod dimacs;
+mod dropped;
 mod exports;
 mod files;
 mod known_answers;
