@@ -25,6 +25,16 @@ pub(crate) trait Pace: Send + Sync {
     fn is_alone(&self) -> bool;
     /// Notes the share of the job that is done, from 0 to 1.
     fn advance(&self, share: f64);
+    /// Changes the attempt's handicap by `change` once it has done `work` more.
+    fn reweigh(&self, work: Work, change: Reweighing);
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Reweighing {
+    /// To 1 over this, which is 1, 2 or 4.
+    Promote(Work),
+    /// Times this.
+    Demote(Work),
 }
 
 /// The work that is left, if any.
@@ -42,6 +52,8 @@ impl Pace for Ration {
     }
 
     fn advance(&self, _: f64) {}
+
+    fn reweigh(&self, _: Work, _: Reweighing) {}
 }
 
 /// A handle on one job's limits. Clones share the clock and the memory account.
@@ -93,6 +105,11 @@ impl Budget {
         Budget { pace: Some(pace), ..self.clone() }
     }
 
+    /// The same limits, outside any competition.
+    pub fn unpaced(&self) -> Budget {
+        Budget { pace: None, competitor: None, ..self.clone() }
+    }
+
     /// Runs `attempt` on one thread, and gives up on it after `work` or if memory runs out.
     pub fn within<T>(
         &self,
@@ -141,6 +158,10 @@ impl Budget {
         if let Some(pace) = &self.pace {
             pace.advance(share);
         }
+    }
+
+    pub fn reweigh(&self, after: Work, change: Reweighing) {
+        self.pace.iter().for_each(|pace| pace.reweigh(after, change));
     }
 
     #[inline]
@@ -213,10 +234,10 @@ impl Budget {
         outcome
     }
 
-    /// Records the width of this competitor's order, if anybody will read it.
-    pub fn note_width(&self, width: impl FnOnce() -> usize) {
+    /// Records the width of this competitor's order.
+    pub fn note_width(&self, width: usize) {
         if let (Some(journal), Some(competitor)) = (&self.job.limits.journal, &self.competitor) {
-            competitor.width.get_or_init(width);
+            competitor.width.get_or_init(|| width);
             journal.tell(Event::Ordered(competitor));
         }
     }

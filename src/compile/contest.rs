@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION};
 use super::race::{self, Entrant, Reinforcement, Reserve};
 use super::{Compiler, Strategy, VariableOrder, islands};
-use crate::base::budget::{Budget, Work};
+use crate::base::budget::{Budget, Reweighing, Work};
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::meter::Meter;
@@ -14,7 +14,7 @@ use crate::cnf::Var;
 use crate::conjoin::conjoin;
 use crate::diagram::Graph;
 use crate::engine::thaw;
-use crate::order::Skeleton;
+use crate::order::{Estimate, Heuristic, Skeleton};
 use crate::search::search;
 use crate::simplify::{self, Ledger, Problem, Reduction};
 use crate::word::Level;
@@ -43,6 +43,8 @@ pub(super) struct Contest<'a> {
     /// What reduction did, if this is the reduced island's contest.
     ledger: Option<&'a Ledger>,
     skeleton: OnceLock<Skeleton<'a>>,
+    /// For the search along min-fill's order, which the others are measured against.
+    yardstick: OnceLock<Estimate>,
 }
 
 /// Drops defined variables, as far as that makes the favourite's search easier.
@@ -52,14 +54,21 @@ pub(super) fn reduce(
     budget: &Budget,
 ) -> Limited<Reduction> {
     let cost = |problem: &Problem, meter: &mut Meter<'_>| {
-        Skeleton::of(problem, meter.tuning()).search_cost(meter)
+        Skeleton::of(problem, meter.tuning()).estimate(meter).map(|estimate| estimate.cost)
     };
     simplify::reduce(problem, may_drop, cost, budget)
 }
 
 impl<'a> Contest<'a> {
     pub fn new(settings: &'a Compiler, problem: &'a Problem, placement: Placement) -> Self {
-        Contest { settings, problem, placement, ledger: None, skeleton: OnceLock::new() }
+        Contest {
+            settings,
+            problem,
+            placement,
+            ledger: None,
+            skeleton: OnceLock::new(),
+            yardstick: OnceLock::new(),
+        }
     }
 
     /// With `may_drop`, the reduced island joins the race unless that is soon over.
@@ -74,35 +83,93 @@ impl<'a> Contest<'a> {
         let reinforce = |may_drop| {
             let Reduction { problem, ledger } = reduce(self.problem.clone(), may_drop, budget)?;
             let problem = islands::split(&problem, false, tuning).remove(0);
-            if !self.is_worth_replacing_by(&problem, tuning) {
-                return Ok(Reinforcement { entrants: Vec::new(), slowdown: 1 });
-            }
             let Reduction { problem, ledger } =
                 reduction.get_or_init(|| Reduction { problem, ledger });
             let contest = Contest::new(self.settings, problem, self.placement.clone());
-            let entrants = rival
-                .get_or_init(|| Contest { ledger: Some(ledger), ..contest })
-                .entrants(budget)?;
-            Ok(Reinforcement { entrants, slowdown: tuning.keep_all_slowdown })
+            let rival = rival.get_or_init(|| Contest { ledger: Some(ledger), ..contest });
+            Ok(if rival.is_easier_than(self, budget)? {
+                Reinforcement {
+                    entrants: rival.entrants(budget)?,
+                    slowdown: tuning.keep_all_slowdown,
+                }
+            } else {
+                Reinforcement { entrants: Vec::new(), slowdown: 1 }
+            })
         };
         // The clocks run together, so this is the work that one tick of them all takes.
-        let pace: f64 = entrants.iter().map(|entrant| 1.0 / entrant.handicap as f64).sum();
-        let at = (tuning.keep_all_work as f64 / pace) as Work;
+        let pace: f64 = entrants
+            .iter()
+            .filter(|entrant| entrant.start < tuning.annealing_start)
+            .map(|entrant| 1.0 / entrant.handicap as f64)
+            .sum();
+        let at = (tuning.keep_all_work as f64 / pace.max(0.1)) as Work;
         let reserve =
             may_drop.map(|may_drop| Reserve { at, call: Box::new(move || reinforce(may_drop)) });
         race::run(entrants, reserve, self.problem.len(), budget)
     }
 
     /// Whether reduction changed enough for a fresh start to pay.
-    fn is_worth_replacing_by(&self, reduced: &Problem, tuning: &Tuning) -> bool {
+    fn is_easier_than(&self, original: &Contest<'_>, budget: &Budget) -> Limited<bool> {
         let hidden =
             |problem: &Problem| problem.is_shown.iter().filter(|&&is_shown| !is_shown).count();
-        let sizes =
-            |problem: &Problem| [problem.len(), problem.clauses.items().len(), hidden(problem)];
-        let has_shrunk = |(before, after): (usize, usize)| {
-            before.saturating_sub(after) * tuning.least_reduction > before
+        let [before, after] =
+            [original.problem, self.problem].map(|problem| [problem.len(), hidden(problem)]);
+        let has_lost = |before: usize, after: usize, one_in: usize| {
+            before.saturating_sub(after) * one_in > before
         };
-        sizes(self.problem).into_iter().zip(sizes(reduced)).any(has_shrunk)
+        let tuning = budget.tuning();
+        Ok(before
+            .into_iter()
+            .zip(after)
+            .any(|(before, after)| has_lost(before, after, tuning.least_reduction))
+            || has_lost(
+                original.yardstick(budget)?.width,
+                self.yardstick(budget)?.width,
+                tuning.least_narrowing,
+            ))
+    }
+
+    /// Whoever needs it first works it out, on no competitor's clock. Nobody may wait for another
+    /// to do so, since that one could be held back meanwhile.
+    fn yardstick(&self, budget: &Budget) -> Limited<Estimate> {
+        let estimate = match self.yardstick.get() {
+            Some(&estimate) => estimate,
+            None => self.skeleton(budget.tuning()).estimate(&mut Meter::new(&budget.unpaced()))?,
+        };
+        Ok(*self.yardstick.get_or_init(|| estimate))
+    }
+
+    /// Changes a competitor's share by how its order compares with the favourite's.
+    fn reweigh(&self, method: Method, own: Estimate, budget: &Budget) -> Limited {
+        let (tuning, heuristic) = (budget.tuning(), method.recipe.heuristic);
+        // Only with products and all methods is there a clear favourite.
+        let is_open = self.settings.order == VariableOrder::Auto
+            && !self.is_fixed()
+            && !self.settings.is_flat()
+            && portfolio::strategy(self.settings) != Strategy::Conjoin;
+        if method.builder == Builder::Search && heuristic == Heuristic::MinFill && !self.is_fixed()
+        {
+            self.yardstick.get_or_init(|| own);
+            return Ok(());
+        }
+        if !is_open && heuristic != Heuristic::AnnealedMinFill {
+            return Ok(());
+        }
+        let is_telling = own.width <= tuning.widest_telling;
+        let ratio =
+            if is_telling { own.cost / self.yardstick(budget)?.cost } else { f64::INFINITY };
+        if ratio * tuning.clear_lead <= 1.0 {
+            let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
+            budget.reweigh(0, Reweighing::Promote(if is_far_ahead { 4 } else { 2 }));
+        } else if heuristic == Heuristic::AnnealedMinFill {
+            budget.reweigh(0, Reweighing::Demote(tuning.demotion.pow(2)));
+        } else if ratio > tuning.clear_lead
+            && (method.builder == Builder::Search
+                || !portfolio::conjunction_may_win_late(self.problem, tuning))
+        {
+            budget.reweigh(tuning.fair_trial, Reweighing::Demote(tuning.demotion));
+        }
+        Ok(())
     }
 
     fn entrants(&self, budget: &Budget) -> Limited<Vec<Entrant<'_, Solution>>> {
@@ -115,7 +182,11 @@ impl<'a> Contest<'a> {
             methods = vec![(PLAIN_CONJUNCTION, 1)];
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
-            start: place * tuning.stagger,
+            start: if method.recipe.heuristic == Heuristic::AnnealedMinFill {
+                tuning.annealing_start
+            } else {
+                place * tuning.stagger
+            },
             handicap,
             attempt: Box::new(move |budget: &Budget| {
                 let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
@@ -161,17 +232,19 @@ impl<'a> Contest<'a> {
     fn is_narrow(&self, sequence: &[Var], tuning: &Tuning) -> bool {
         let may_conjoin = portfolio::strategy(self.settings) != Strategy::Search
             || sequence.len() > tuning.deep_variables;
-        may_conjoin && self.skeleton(tuning).widest_cut(sequence) <= tuning.narrow_width
+        may_conjoin && self.skeleton(tuning).cuts(sequence).width <= tuning.narrow_width
     }
 
     fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
         let (Contest { settings, problem, .. }, tuning) = (self, budget.tuning());
         budget.enter(Phase::Order);
         let sequence = self.sequence(method, budget)?;
-        budget.note_width(|| match method.builder {
-            Builder::Search => self.skeleton(tuning).widest_separator(&sequence),
-            Builder::Conjoin => self.skeleton(tuning).widest_cut(&sequence),
-        });
+        let estimate = match method.builder {
+            Builder::Search => self.skeleton(tuning).separators(&sequence),
+            Builder::Conjoin => self.skeleton(tuning).cuts(&sequence),
+        };
+        budget.note_width(estimate.width);
+        self.reweigh(method, estimate, budget)?;
         let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
         let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
         let levels = match &self.placement {

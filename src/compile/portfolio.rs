@@ -4,7 +4,7 @@ use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::conjoin::{self, Schedule};
-use crate::order::Heuristic::{Dissection, Force, MinFill, Mince, Natural};
+use crate::order::Heuristic::{AnnealedMinFill, Dissection, Force, MinFill, Mince, Natural};
 use crate::order::Recipe;
 use crate::simplify::Problem;
 use Builder::{Conjoin, Search};
@@ -25,7 +25,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 9] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 10] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -38,6 +38,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 9] {
         (Method { builder: Search, recipe: narrowed(Force) }, tuning.search_force),
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
+        (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
     ]
 }
 
@@ -55,6 +56,18 @@ pub(super) fn strategy(settings: &Compiler) -> Strategy {
         Strategy::Auto if settings.schedule != Schedule::Auto => Strategy::Conjoin,
         strategy => strategy,
     }
+}
+
+/// Whether conjunction may pull ahead late, however wide its order: it can quantify, and it can count
+/// and add where resolution cannot.
+pub(super) fn conjunction_may_win_late(problem: &Problem, tuning: &Tuning) -> bool {
+    let is_mostly_binary = || {
+        2 * problem.clauses.iter().filter(|clause| clause.len() == 2).count()
+            > problem.clauses.len()
+    };
+    problem.has_hidden()
+        || problem.resists_resolution && is_mostly_binary()
+        || conjoin::is_mostly_xors(problem, tuning)
 }
 
 /// How many times their usual share the conjunctions get.
@@ -85,7 +98,7 @@ pub(super) fn methods(
         let (order, is_on) = match method.recipe.heuristic {
             Natural => (VariableOrder::Natural, tuning.natural),
             Force => (VariableOrder::Force, tuning.force),
-            MinFill => (VariableOrder::MinFill, tuning.min_fill),
+            MinFill | AnnealedMinFill => (VariableOrder::MinFill, tuning.min_fill),
             Mince | Dissection => (VariableOrder::Bisection, tuning.bisection),
         };
         let (rival, if_asked, favour) = match method.builder {
@@ -95,6 +108,9 @@ pub(super) fn methods(
         let handicap = match asked {
             VariableOrder::Auto if is_on && is_flat => handicap.flat,
             VariableOrder::Auto if is_on => handicap.products,
+            asked if *asked == order && method.recipe.heuristic == AnnealedMinFill => {
+                handicap.products
+            }
             asked if *asked == order => if_asked,
             _ => 0,
         };

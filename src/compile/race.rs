@@ -8,7 +8,7 @@
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::base::budget::{Budget, Pace, Work};
+use crate::base::budget::{Budget, Pace, Reweighing, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 
@@ -143,6 +143,12 @@ struct Lane {
     handicap: Work,
     status: Status,
     advance: f64,
+    /// The work until its handicap changes, and how.
+    reweighing: Option<(Work, Reweighing)>,
+    /// What reinforcements have multiplied its handicap by.
+    slowdown: Work,
+    /// What a promotion has divided it by.
+    lead: Work,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -154,12 +160,27 @@ enum Status {
 }
 
 impl Lane {
+    /// Until the reserve is called no clock runs slower than its work, so that the call is not put off.
+    fn charge(&mut self, work: Work, awaits_reserve: bool) {
+        self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
+        match self.reweighing.take_if(|(left, _)| *left == 0) {
+            Some((_, Reweighing::Promote(lead))) => (self.handicap, self.lead) = (1, lead),
+            Some((_, Reweighing::Demote(times))) => self.handicap *= times,
+            None => {}
+        }
+        self.clock +=
+            work * self.handicap * self.slowdown / if awaits_reserve { 1 } else { self.lead };
+    }
+
     fn of<T>(entrant: &Entrant<'_, T>, now: Work) -> Lane {
         Lane {
             clock: now + entrant.start,
             handicap: entrant.handicap,
             status: Status::Unstarted,
             advance: 0.0,
+            reweighing: None,
+            slowdown: 1,
+            lead: 1,
         }
     }
 }
@@ -180,7 +201,7 @@ impl State {
     ) {
         match reinforcement {
             Ok(Reinforcement { entrants: fresh, slowdown }) => {
-                self.lanes.iter_mut().for_each(|lane| lane.handicap *= slowdown);
+                self.lanes.iter_mut().for_each(|lane| lane.slowdown = slowdown);
                 self.lanes.extend(fresh.iter().map(|entrant| Lane::of(entrant, self.horizon)));
                 entrants.extend(fresh.into_iter().map(Arc::new));
             }
@@ -303,8 +324,9 @@ impl Pace for Runner {
     fn spend(&self, work: Work) -> Limited {
         let mut state = lock(&self.track.state);
         if state.survivor != Some(self.lane) {
+            let awaits_reserve = state.awaits_reserve;
             let lane = &mut state.lanes[self.lane];
-            lane.clock += work * lane.handicap;
+            lane.charge(work, awaits_reserve);
             let clock = lane.clock;
             let leads = state.next_in_line().is_some_and(|next| {
                 state.lanes[next].clock + state.least_lead.max(clock / 8) < clock
@@ -324,6 +346,10 @@ impl Pace for Runner {
 
     fn is_alone(&self) -> bool {
         lock(&self.track.state).survivor == Some(self.lane)
+    }
+
+    fn reweigh(&self, work: Work, change: Reweighing) {
+        lock(&self.track.state).lanes[self.lane].reweighing = Some((work, change));
     }
 
     fn advance(&self, share: f64) {
@@ -380,6 +406,39 @@ mod tests {
             winner(|| vec![entrant(0, 1, 50_000, Ok('a')), entrant(0, 100, 40_000, Ok('b'))]),
             Ok('b')
         );
+    }
+
+    #[test]
+    fn a_demoted_attempt_loses_and_a_promoted_one_wins() {
+        let reweighed = |handicap, change| {
+            let attempt = move |budget: &Budget| {
+                budget.reweigh(10_000_000, change);
+                (0..50).try_for_each(|_| budget.spend(1_000_000)).map(|()| 'a')
+            };
+            vec![
+                Entrant { start: 0, handicap, attempt: Box::new(attempt) },
+                entrant(0, 1, 100, Ok('b')),
+            ]
+        };
+        assert_eq!(winner(|| reweighed(1, Reweighing::Demote(3))), Ok('b'));
+        assert_eq!(winner(|| reweighed(4, Reweighing::Promote(1))), Ok('a'));
+    }
+
+    #[test]
+    fn the_reserve_is_called_only_if_nobody_is_done_by_then() {
+        for (steps, threads, expected) in [(40, 1, 'a'), (40, 3, 'a'), (60, 1, 'b'), (60, 3, 'b')] {
+            let call = Box::new(|| {
+                Ok(Reinforcement { entrants: vec![entrant(0, 1, 20, Ok('b'))], slowdown: 4 })
+            });
+            let (reserve, budget) = (
+                Reserve { at: 50_000_000, call },
+                Budget::start(&Limits::default().threads(threads)),
+            );
+            assert_eq!(
+                run(vec![entrant(0, 1, steps, Ok('a'))], Some(reserve), 0, &budget),
+                Ok(expected)
+            );
+        }
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //!
 //! Every heuristic is deterministic, bounded, and charged to a meter.
 
+mod anneal;
 mod bisection;
 mod force;
 mod hypergraph;
@@ -29,6 +30,7 @@ pub(crate) enum Heuristic {
     Natural,
     Force,
     MinFill,
+    AnnealedMinFill,
     Mince,
     Dissection,
 }
@@ -43,8 +45,27 @@ pub(crate) struct Recipe {
 
 impl std::fmt::Display for Recipe {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let name = ["natural", "force", "min-fill", "mince", "dissection"][self.heuristic as usize];
+        let name = ["natural", "force", "min-fill", "annealed min-fill", "mince", "dissection"]
+            [self.heuristic as usize];
         write!(f, "{name}{}", if self.narrows { " with local search" } else { "" })
+    }
+}
+
+/// A bound on the sub-problems that a builder meets. Propagation often keeps it far below.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    /// The most variables that tell two sub-problems at one place apart.
+    pub width: usize,
+    /// The sum over all places of two to the width there.
+    pub cost: f64,
+}
+
+impl Estimate {
+    fn of(widths: &[i32]) -> Estimate {
+        Estimate {
+            width: widths.iter().copied().max().unwrap_or(0) as usize,
+            cost: separators::cost(widths),
+        }
     }
 }
 
@@ -97,16 +118,29 @@ impl<'p> Skeleton<'p> {
             Heuristic::Mince => {
                 width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
             }
-            Heuristic::MinFill => {
+            Heuristic::MinFill | Heuristic::AnnealedMinFill => {
                 let is_late: Vec<bool> = self
                     .variables
                     .iter()
                     .map(|var| !for_search || self.problem.is_shown[var.index()])
                     .collect();
-                nest::nest(
-                    graph,
-                    &min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?,
-                )
+                let mut sequence =
+                    min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?;
+                if recipe.heuristic == Heuristic::AnnealedMinFill {
+                    let decidable =
+                        sequence.iter().take_while(|&&vertex| is_late[vertex as usize]).count();
+                    if let Some(core) = self.core(&sequence, meter.tuning()) {
+                        sequence = anneal::anneal(
+                            graph,
+                            &sequence,
+                            core.min(decidable),
+                            &self.occurrences,
+                            random,
+                            meter,
+                        )?;
+                    }
+                }
+                nest::nest(graph, &sequence)
             }
             Heuristic::Dissection => {
                 let (depths, mut sequence) = (
@@ -130,27 +164,32 @@ impl<'p> Skeleton<'p> {
         Ok(self.flesh_out(&sequence))
     }
 
-    /// The most variables above any cut of `sequence` that the formula below it reads.
-    pub fn widest_cut(&self, sequence: &[Var]) -> usize {
-        width::widths(&self.neighbours, &self.vertices(sequence)).into_iter().max().unwrap_or(0)
-            as usize
+    /// By the variables above each cut of `sequence` that the formula below it reads.
+    pub fn cuts(&self, sequence: &[Var]) -> Estimate {
+        Estimate::of(&width::widths(&self.neighbours, &self.vertices(sequence)))
     }
 
-    /// The most decided variables that one component reads, when `sequence` is decided in turn: the
-    /// width of the tree decomposition that it follows.
-    pub fn widest_separator(&self, sequence: &[Var]) -> usize {
-        separators::widths(&self.neighbours, &self.vertices(sequence))
-            .into_iter()
-            .max()
-            .unwrap_or(0) as usize
+    /// By the decided variables that each component reads, when `sequence` is decided in turn: the
+    /// tree decomposition that it follows.
+    pub fn separators(&self, sequence: &[Var]) -> Estimate {
+        Estimate::of(&separators::widths(&self.neighbours, &self.vertices(sequence)))
     }
 
-    /// Roughly the most components that a search along min-fill's order can meet.
-    pub fn search_cost(&self, meter: &mut Meter<'_>) -> Limited<f64> {
+    /// For a search along min-fill's order.
+    pub fn estimate(&self, meter: &mut Meter<'_>) -> Limited<Estimate> {
         let sequence =
             self.order(Recipe { heuristic: Heuristic::MinFill, narrows: false }, true, meter)?;
         meter.spend(30 * self.graph.pins() + 10 * self.neighbours.items().len() as u64)?;
-        Ok(separators::cost(&separators::widths(&self.neighbours, &self.vertices(&sequence))))
+        Ok(self.separators(&sequence))
+    }
+
+    /// How far down min-fill's `sequence` it is worth annealing, if at all.
+    fn core(&self, sequence: &[Vertex], tuning: &Tuning) -> Option<usize> {
+        let widths = separators::widths(&self.neighbours, sequence);
+        let widest =
+            widths.iter().copied().max().filter(|&widest| widest <= tuning.widest_annealed)?;
+        let last = widths.iter().rposition(|&width| width * tuning.core_share >= widest)?;
+        Some((last + 1).min(tuning.largest_core).min(anneal::LARGEST_CORE))
     }
 
     fn vertices(&self, sequence: &[Var]) -> Vec<Vertex> {

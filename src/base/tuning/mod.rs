@@ -120,7 +120,7 @@ resolution_pairs: Allowance = work(400, 50);
     /// For finding those, for each literal.
     support_work: Allowance = work(300 * M, 2 * K);
     /// No round of dropping starts after this much work.
-    reduce_work: u64 = 1500 * M;
+    reduce_work: u64 = 900 * M;
     /// Rounds for each bound on growth; the later ones find little.
     reduce_rounds: usize = 8;
     /// For one pass of elimination.
@@ -171,6 +171,20 @@ resolution_pairs: Allowance = work(400, 50);
     min_fill_widest: usize = 200;
     /// For min-fill, for each pair of neighbours. The rest is then ordered by occurrences.
     min_fill_work: Allowance = work(300 * M, 100);
+    /// For annealing min-fill's decomposition.
+    annealing_work: u64 = 200 * M, small 20 * K;
+    /// A small core has settled long before that is spent.
+    most_sweeps: u64 = 8000;
+    /// A rotation that doubles the cost is taken once in two to this power at first,
+    first_coldness: u64 = 1;
+    /// and to this power at last.
+    last_coldness: u64 = 9;
+    /// The core ends with the last variable that has one in this many of the greatest width.
+    core_share: i32 = 4;
+    /// Each variable in the core makes every rotation dearer.
+    largest_core: usize = 2048;
+    /// A wider decomposition cannot be brought within reach.
+    widest_annealed: i32 = 100;
     /// A longer constraint reaches both ways from nearly everywhere, and would cost MINCE its length
     /// each time.
     mince_largest_edge: usize = 500;
@@ -263,14 +277,29 @@ resolution_pairs: Allowance = work(400, 50);
     keep_all_work_for_a_count: u64 = 60 * M;
     /// From then on it gets this many times less: the reduced formula is nearly always the easier.
     keep_all_slowdown: u64 = 6;
-    /// But it does not join unless it has lost one in this many variables, literals or hidden variables.
-    least_reduction: usize = 10;
+    /// But it does not join unless it has lost one in this many variables or hidden variables,
+    least_reduction: usize = 3;
+    /// or one in this many of its width. A fresh start on much the same formula only wastes work.
+    least_narrowing: usize = 10;
+    /// Wider orders only ever finish by propagation, so their widths say nothing of which will.
+    widest_telling: usize = 64;
+    /// An order whose estimate is this many times below the favourite's gets twice the favourite's share,
+/// and one that is as far below again, four times.
+    clear_lead: f64 = 4.0;
+    /// One that is as far above, or too wide to tell, keeps its share for this much work,
+    fair_trial: u64 = 300 * M, small K;
+    /// and then gets this many times less: such a competitor mostly wins at once or never.
+    demotion: u64 = 5;
+    /// When annealing starts. An instance that is over by then could not repay it.
+    annealing_start: u64 = 250 * M, small 10;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
     favour_against_resolution: u64 = 10;
     /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.
     favour_under_projection: u64 = 4;
     /// Search along a tree decomposition wins most often, and gets over half of the work.
     search_min_fill: Handicap = Handicap { products: 1, flat: 2 };
+    /// Annealing costs a third of the favourite's work for a while, and then it leads or all but stops.
+    search_annealed: Handicap = Handicap { products: 2, flat: 0 };
     /// Conjunction mostly wins at once or never, so a small share serves it.
     conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
     /// Likewise.

@@ -1,0 +1,313 @@
+//! Better tree decompositions than min-fill's, by simulated annealing on a binary tree.
+//!
+//! The leaves are constraints. A node's *boundary* is the variables that occur both under it and
+//! elsewhere, and it costs two to the size of its children's boundaries together. A rotation changes
+//! one boundary, and that follows from its four neighbours' with a few word operations:
+//!
+//! ```text
+//!       P                P
+//!     ╱   ╲            ╱   ╲
+//!    M     C    →     M'    B          M' = (A ∪ C) ∩ (B ∪ P)
+//!   ╱ ╲              ╱ ╲
+//!  A   B            A   C
+//! ```
+//!
+//! So millions are tried in the time of a few runs of min-fill. The idea is from the contraction of
+//! tensor networks (Kalachev, Panteleev and Yung). Only the *core* takes part, the top of min-fill's
+//! sequence: below it the parts are narrow, and each becomes one leaf.
+
+use rand::RngCore;
+
+use super::hypergraph::{Hypergraph, Vertex, positions};
+use super::{Random, separators};
+use crate::base::budget::Work;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::sets::DisjointSets;
+
+/// `sequence` with its first `core` vertices in a better order. Among those that may be decided in
+/// any order, the one of most `importance` goes first.
+pub(super) fn anneal(
+    graph: &Hypergraph,
+    sequence: &[Vertex],
+    core: usize,
+    importance: &[usize],
+    random: &mut Random,
+    meter: &mut Meter<'_>,
+) -> Limited<Vec<Vertex>> {
+    let leaves = leaves(graph, sequence, core);
+    meter.spend(40 * graph.pins())?;
+    let order = match core.div_ceil(64) {
+        0..=2 => Tree::<2>::new(&leaves, core).improved(random, meter),
+        3..=4 => Tree::<4>::new(&leaves, core).improved(random, meter),
+        5..=8 => Tree::<8>::new(&leaves, core).improved(random, meter),
+        9..=16 => Tree::<16>::new(&leaves, core).improved(random, meter),
+        _ => Tree::<{ LARGEST_CORE / 64 }>::new(&leaves, core).improved(random, meter),
+    }?;
+    let mut places: Vec<usize> = (0..core).collect();
+    places.sort_by_key(|&place| {
+        (order[place], std::cmp::Reverse(importance[sequence[place] as usize]))
+    });
+    Ok(places.into_iter().chain(core..sequence.len()).map(|place| sequence[place]).collect())
+}
+
+pub(super) const LARGEST_CORE: usize = 2048;
+
+/// The edges within the core, and for each part below it the core's vertices next to that part; all
+/// as places in `sequence`. None lies within another.
+fn leaves(graph: &Hypergraph, sequence: &[Vertex], core: usize) -> Vec<Vec<u32>> {
+    let places = positions(sequence);
+    let below = |edge: &'_ [Vertex]| {
+        edge.iter()
+            .map(|&vertex| places[vertex as usize] as usize)
+            .filter(|&place| place >= core)
+            .collect::<Vec<_>>()
+    };
+    let mut parts = DisjointSets::new(sequence.len());
+    graph
+        .edges
+        .iter()
+        .for_each(|edge| below(edge).windows(2).for_each(|pair| _ = parts.unite(pair[0], pair[1])));
+    let mut sets = vec![Vec::new(); sequence.len()];
+    for edge in graph.edges.iter() {
+        let within = edge
+            .iter()
+            .map(|&vertex| places[vertex as usize])
+            .filter(|&place| (place as usize) < core);
+        match below(edge).first() {
+            Some(&place) => sets[parts.find(place)].extend(within),
+            None => sets.push(within.collect()),
+        }
+    }
+    for set in &mut sets {
+        set.sort_unstable();
+        set.dedup();
+    }
+    sets.retain(|set| set.len() > 1);
+    sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
+    let (mut leaves, mut having): (Vec<Vec<u32>>, _) = (Vec::new(), vec![Vec::new(); core]);
+    for set in sets {
+        let covers =
+            |&leaf: &usize| set.iter().all(|place| leaves[leaf].binary_search(place).is_ok());
+        let rarest = set.iter().map(|&place| &having[place as usize]).min_by_key(|list| list.len());
+        if !rarest.is_some_and(|list| list.iter().any(covers)) {
+            set.iter().for_each(|&place| having[place as usize].push(leaves.len()));
+            leaves.push(set);
+        }
+    }
+    leaves
+}
+
+#[derive(Clone, Copy)]
+struct Set<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> Set<WORDS> {
+    const EMPTY: Self = Set([0; WORDS]);
+
+    #[inline(always)]
+    fn or(&self, other: &Self) -> Self {
+        Set(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+
+    #[inline(always)]
+    fn and(&self, other: &Self) -> Self {
+        Set(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    #[inline(always)]
+    fn len(&self) -> i32 {
+        self.0.iter().map(|word| word.count_ones() as i32).sum()
+    }
+
+    fn places(&self) -> impl Iterator<Item = usize> {
+        (0..WORDS).flat_map(|word| {
+            crate::base::ones(self.0[word]).map(move |bit| 64 * word + bit as usize)
+        })
+    }
+}
+
+/// The leaves come first, and the root last.
+#[derive(Clone)]
+struct Tree<const WORDS: usize> {
+    core: usize,
+    leaves: usize,
+    children: Vec<[usize; 2]>,
+    boundaries: Vec<Set<WORDS>>,
+    /// By node: the size of its children's boundaries together.
+    sizes: Vec<i32>,
+}
+
+impl<const WORDS: usize> Tree<WORDS> {
+    /// The tree of eliminating the core's places from the last to the first.
+    fn new(leaves: &[Vec<u32>], core: usize) -> Self {
+        let set = |leaf: &Vec<u32>| {
+            let mut set = Set::EMPTY;
+            leaf.iter().for_each(|&place| set.0[place as usize / 64] |= 1 << (place % 64));
+            set
+        };
+        let (mut under, mut children): (Vec<Set<WORDS>>, _) =
+            (leaves.iter().map(set).collect(), vec![[0; 2]; leaves.len()]);
+        // By place, plus one: the subtrees in which it is the last that is not eliminated.
+        let mut buckets = vec![Vec::new(); core + 1];
+        let bucket = |set: &Set<WORDS>, below: usize| {
+            set.places().take_while(|&place| place < below).last().map_or(0, |place| place + 1)
+        };
+        under.iter().enumerate().for_each(|(leaf, set)| buckets[bucket(set, core)].push(leaf));
+        for at in (0..=core).rev() {
+            let merged = std::mem::take(&mut buckets[at]).into_iter().reduce(|a, b| {
+                under.push(under[a].or(&under[b]));
+                children.push([a, b]);
+                under.len() - 1
+            });
+            merged
+                .filter(|_| at > 0)
+                .inspect(|&node| buckets[bucket(&under[node], at - 1)].push(node));
+        }
+        let (mut boundaries, mut sizes) = (vec![Set::EMPTY; under.len()], vec![0; under.len()]);
+        for node in (leaves.len()..under.len()).rev() {
+            let [a, b] = children[node];
+            [boundaries[a], boundaries[b]] = [(a, b), (b, a)]
+                .map(|(own, other)| under[own].and(&under[other].or(&boundaries[node])));
+            sizes[node] = boundaries[a].or(&boundaries[b]).len();
+        }
+        Tree { core, leaves: leaves.len(), children, boundaries, sizes }
+    }
+
+    /// By place: when the best tree found has it decided.
+    fn improved(mut self, random: &mut Random, meter: &mut Meter<'_>) -> Limited<Vec<usize>> {
+        let (tuning, inner) = (meter.tuning(), self.leaves..self.children.len());
+        let sweep_work = (inner.len() * (20 + 4 * WORDS)) as Work + 100;
+        let sweeps = (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);
+        let mut best = (separators::cost(&self.sizes), self.clone());
+        for sweep in 0..sweeps {
+            let coldness = tuning.first_coldness
+                + ((tuning.last_coldness + 1 - tuning.first_coldness) * sweep / sweeps);
+            for node in inner.clone() {
+                let dice = random.next_u32();
+                self.rotate(node, dice as usize & 1, dice as usize >> 1 & 1, |old, new| {
+                    // Plain products round alike on every machine.
+                    new <= old
+                        || (0..coldness).fold(1.0, |odds, _| odds * old / new)
+                            > f64::from(dice) / f64::from(u32::MAX)
+                });
+            }
+            let cost = separators::cost(&self.sizes);
+            if cost < best.0 {
+                best = (cost, self.clone());
+            }
+            meter.spend(sweep_work)?;
+        }
+        best.1.centre();
+        Ok(best.1.turns())
+    }
+
+    /// Swaps a grandchild of `node` with its uncle, if `accept` says so of the costs before and after.
+    #[inline(always)]
+    fn rotate(
+        &mut self,
+        node: usize,
+        side: usize,
+        grand_side: usize,
+        accept: impl FnOnce(f64, f64) -> bool,
+    ) {
+        let side = if self.children[node][side] < self.leaves { 1 - side } else { side };
+        let (middle, uncle) = (self.children[node][side], self.children[node][1 - side]);
+        if middle < self.leaves {
+            return;
+        }
+        let (stays, rises) =
+            (self.children[middle][1 - grand_side], self.children[middle][grand_side]);
+        let lower = self.boundaries[stays].or(&self.boundaries[uncle]);
+        let boundary = lower.and(&self.boundaries[rises].or(&self.boundaries[node]));
+        let sizes = [lower.len(), boundary.or(&self.boundaries[rises]).len()];
+        if accept(
+            separators::cost(&[self.sizes[middle], self.sizes[node]]),
+            separators::cost(&sizes),
+        ) {
+            (self.children[middle][grand_side], self.children[node][1 - side]) = (uncle, rises);
+            (self.boundaries[middle], [self.sizes[middle], self.sizes[node]]) = (boundary, sizes);
+        }
+    }
+
+    /// The inner nodes, parents first.
+    fn top_down(&self) -> Vec<usize> {
+        let mut nodes =
+            Vec::from_iter(self.children.len().checked_sub(1).filter(|&root| root >= self.leaves));
+        for at in 0..self.children.len() - self.leaves {
+            nodes
+                .extend(self.children[nodes[at]].into_iter().filter(|&child| child >= self.leaves));
+        }
+        nodes
+    }
+
+    /// Moves the root to where it halves the leaves. That changes no cost, but keeps components small.
+    fn centre(&mut self) {
+        let (nodes, mut weights) = (self.top_down(), vec![1; self.children.len()]);
+        let sum = |tree: &Self, weights: &[usize], node: usize| {
+            tree.children[node].iter().map(|&child| weights[child]).sum()
+        };
+        nodes.iter().rev().for_each(|&node| weights[node] = sum(self, &weights, node));
+        let Some(&root) = nodes.first() else { return };
+        loop {
+            let heavier = |node: usize| {
+                usize::from(weights[self.children[node][1]] > weights[self.children[node][0]])
+            };
+            let side = heavier(root);
+            let middle = self.children[root][side];
+            if middle < self.leaves
+                || weights[self.children[middle][heavier(middle)]]
+                    <= weights[self.children[root][1 - side]]
+            {
+                return;
+            }
+            self.rotate(root, side, heavier(middle), |_, _| true);
+            weights[middle] = sum(self, &weights, middle);
+        }
+    }
+
+    /// By place: the turn of the first node whose children share it; last if there is none.
+    fn turns(&self) -> Vec<usize> {
+        let mut turns = vec![usize::MAX; self.core];
+        for (turn, node) in self.top_down().into_iter().enumerate() {
+            let [a, b] = self.children[node];
+            self.boundaries[a]
+                .and(&self.boundaries[b])
+                .places()
+                .for_each(|place| turns[place] = turns[place].min(turn));
+        }
+        turns
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limits;
+    use crate::base::budget::Budget;
+    use crate::testing::for_seeds;
+
+    /// A grid of 7 by 7 has treewidth 7.
+    #[test]
+    fn a_bad_sequence_of_a_grid_becomes_nearly_the_best() {
+        let budget = Budget::start(&Limits::default());
+        let across = (0..49).filter(|vertex| vertex % 7 < 6).map(|vertex| [vertex, vertex + 1]);
+        let graph = Hypergraph::new(49, across.chain((0..42).map(|vertex| [vertex, vertex + 7])));
+        let width = |sequence: &[Vertex]| {
+            separators::widths(&graph.neighbours(budget.tuning()), sequence)
+                .into_iter()
+                .max()
+                .unwrap()
+        };
+        for_seeds(5, |random| {
+            let bad: Vec<Vertex> = crate::testing::shuffled(random, 49)
+                .iter()
+                .map(|var| var.index() as Vertex)
+                .collect();
+            let mut good =
+                anneal(&graph, &bad, 49, &[0; 49], random, &mut Meter::new(&budget)).unwrap();
+            assert!(width(&bad) > 10 && width(&good) <= 8, "{} to {}", width(&bad), width(&good));
+            good.sort_unstable();
+            assert_eq!(good, Vec::from_iter(0..49));
+        });
+    }
+}
