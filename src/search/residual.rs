@@ -2,6 +2,11 @@
 //!
 //! A component's *key* is its variables, and those of its long clauses that have lost a literal.
 //! That is exact: the other clauses in it are just those that lie wholly within its variables.
+//!
+//! A split costs about what changed. The parent was connected, so each of its components now has a
+//! *border* variable: one that shared a clause with a variable just assigned. Components are flooded
+//! from the border, breadth-first; and as soon as a flood has reached all that is left of the border,
+//! all that is left of the parent must be its own.
 
 use std::ops::Range;
 
@@ -26,8 +31,11 @@ pub(super) struct Residual<'f> {
     open: Vec<u64>,
     found_variables: Found,
     found_clauses: Found,
-    frontier: Stack,
-    clause_frontier: Stack,
+    /// The border, and the parent's shortened clauses that are in no component yet.
+    border: Found,
+    shortened: Found,
+    frontier: Queue,
+    clause_frontier: Queue,
     pub work: Work,
 }
 
@@ -46,10 +54,29 @@ struct Found {
 impl Found {
     #[inline]
     fn add(&mut self, word: u32, mask: u64) {
-        if self.masks[word as usize] == 0 {
+        if self.masks[word as usize] == 0 && mask != 0 {
             self.words.push(word);
         }
         self.masks[word as usize] |= mask;
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.words.drain(..).for_each(|word| self.masks[word as usize] = 0);
+    }
+
+    /// A member that is in `others` too, from the latest word that has one. Later words are forgotten.
+    #[inline(always)]
+    fn one_among(&mut self, others: &[u64]) -> Option<Bits> {
+        loop {
+            let word = *self.words.last()?;
+            let both = self.masks[word as usize] & others[word as usize];
+            if both != 0 {
+                return Some(Bits { word, mask: both & both.wrapping_neg() });
+            }
+            self.masks[word as usize] = 0;
+            self.words.pop();
+        }
     }
 
     /// Empties the set onto `keys`, keeping of each word what `filter` says.
@@ -67,27 +94,36 @@ impl Found {
 
 /// Words waiting to be examined. Whether a word has anything new is a coin toss to the branch
 /// predictor, so pushing does not branch: an empty word is written and then not counted.
-struct Stack {
+struct Queue {
     items: Vec<Bits>,
-    len: usize,
+    waiting: Range<usize>,
 }
 
-impl Stack {
-    fn new(most: usize) -> Stack {
-        Stack { items: vec![Bits { word: 0, mask: 0 }; most + 1], len: 0 }
+impl Queue {
+    /// For this many words between two times that it is empty.
+    fn new(most: usize) -> Queue {
+        Queue { items: vec![Bits { word: 0, mask: 0 }; most + 1], waiting: 0..0 }
     }
 
     #[inline(always)]
     fn push_unless_empty(&mut self, word: u32, mask: u64) {
-        self.items[self.len] = Bits { word, mask };
-        self.len += usize::from(mask != 0);
+        self.items[self.waiting.end] = Bits { word, mask };
+        self.waiting.end += usize::from(mask != 0);
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<Bits> {
-        self.len = self.len.checked_sub(1)?;
-        Some(self.items[self.len])
+        let next = self.waiting.next().map(|at| self.items[at]);
+        if next.is_none() {
+            self.waiting = 0..0;
+        }
+        next
     }
+}
+
+#[inline(always)]
+fn members(Bits { word, mask }: Bits) -> impl Iterator<Item = usize> {
+    ones(mask).map(move |bit| word as usize * 64 + bit as usize)
 }
 
 impl<'f> Residual<'f> {
@@ -107,8 +143,10 @@ impl<'f> Residual<'f> {
             open: vec![0; variable_words],
             found_variables: all,
             found_clauses: found(clause_words),
-            frontier: Stack::new(formula.variables),
-            clause_frontier: Stack::new(formula.members.len()),
+            border: found(variable_words),
+            shortened: found(clause_words),
+            frontier: Queue::new(formula.variables),
+            clause_frontier: Queue::new(formula.members.len()),
             work: 0,
         };
         residual.found_variables.drain_into(&mut residual.keys, |_| !0);
@@ -148,60 +186,125 @@ impl<'f> Residual<'f> {
     }
 
     #[inline]
-    fn variable_word(&self, component: &Component, at: usize) -> (usize, u64) {
+    fn key_word(&self, component: &Component, at: usize) -> (usize, u64) {
         let entry = &self.keys[component.start + 1 + 3 * at..][..3];
         (entry[0] as usize, u64::from(entry[2]) << 32 | u64::from(entry[1]))
     }
 
     /// The component's variables, rising.
     pub fn variables(&self, component: &Component) -> impl Iterator<Item = Var> {
-        let words =
-            (0..self.keys[component.start] as usize).map(|at| self.variable_word(component, at));
+        let words = (0..self.keys[component.start] as usize).map(|at| self.key_word(component, at));
         words.flat_map(|(word, mask)| {
             ones(mask).map(move |bit| Var::from_index(word * 64 + bit as usize))
         })
     }
 
     pub fn first_variable(&self, component: &Component) -> Var {
-        let (word, mask) = self.variable_word(component, 0);
+        let (word, mask) = self.key_word(component, 0);
         Var::from_index(word * 64 + mask.trailing_zeros() as usize)
     }
 
-    /// Pushes the key of each component of what is left of `parent`, by rising first variable, and
-    /// passes it to `visit`. A variable in no clause is no component.
+    /// Pushes the key of each component of what is left of `parent`, and passes it to `visit`. A
+    /// variable in no clause is no component. `assigned` are the literals since `mark`; `None` for the
+    /// whole formula, which need not be connected.
     #[inline]
-    pub fn split(&mut self, parent: &Component, mut visit: impl FnMut(Component)) {
+    pub fn split(
+        &mut self,
+        parent: &Component,
+        assigned: Option<&[Lit]>,
+        mark: usize,
+        mut visit: impl FnMut(Component),
+    ) {
         let words = self.keys[parent.start] as usize;
         for at in 0..words {
-            let (word, mask) = self.variable_word(parent, at);
+            let (word, mask) = self.key_word(parent, at);
             self.open[word] = mask & self.unassigned[word];
+            self.border.add(word as u32, if assigned.is_none() { self.open[word] } else { 0 });
         }
-        for at in 0..words {
-            let word = self.variable_word(parent, at).0;
-            while self.open[word] != 0 {
-                let seed = self.open[word] & self.open[word].wrapping_neg();
-                self.flood(Bits { word: word as u32, mask: seed });
-                if self.found_variables.words.len() == 1 && self.found_variables.masks[word] == seed
-                {
-                    self.found_variables.masks[word] = 0;
-                    self.found_variables.words.clear();
-                    continue;
+        for at in words..parent.len() / 3 {
+            let (word, mask) = self.key_word(parent, at);
+            self.shortened.add(word as u32, mask & self.clauses[word].active);
+        }
+        self.work += 2 * parent.len() as Work;
+        self.find_border(assigned.unwrap_or_default(), mark);
+        self.drop_loose_border();
+
+        // An order has its small parts first, and all components but the last are flooded whole.
+        self.border.words.sort_unstable_by(|a, b| b.cmp(a));
+        while let Some(seed) = self.border.one_among(&self.open) {
+            let (is_last, start) = (self.flood(seed), self.keys.len());
+            if is_last {
+                for at in 0..words {
+                    let word = self.key_word(parent, at).0;
+                    self.found_variables.add(word as u32, std::mem::take(&mut self.open[word]));
                 }
-                let start = self.keys.len();
-                self.keys.push(self.found_variables.words.len() as u32);
-                self.found_variables.drain_into(&mut self.keys, |_| !0);
-                self.found_clauses.drain_into(&mut self.keys, |word| self.clauses[word].shortened);
-                visit(start..self.keys.len());
+                self.found_clauses.clear();
+                std::mem::swap(&mut self.found_clauses, &mut self.shortened);
+            }
+            self.keys.push(self.found_variables.words.len() as u32);
+            self.found_variables.drain_into(&mut self.keys, |_| !0);
+            for &word in &self.found_clauses.words {
+                self.shortened.masks[word as usize] &= !self.found_clauses.masks[word as usize];
+            }
+            self.found_clauses.drain_into(&mut self.keys, |word| self.clauses[word].shortened);
+            visit(start..self.keys.len());
+        }
+        self.shortened.clear();
+        debug_assert!((0..words).all(|at| self.open[self.key_word(parent, at).0] == 0));
+    }
+
+    /// Also notes the clauses that have just lost their first literal.
+    fn find_border(&mut self, assigned: &[Lit], mark: usize) {
+        let Residual { formula, open, border, shortened, found_clauses: touched, .. } = self;
+        let mut work = 0;
+        let mut add = |row: &[Bits]| {
+            work += 4 + 2 * row.len();
+            row.iter()
+                .for_each(|&Bits { word, mask }| border.add(word, mask & open[word as usize]));
+        };
+        for &(word, before) in &self.log[mark..] {
+            let now = self.clauses[word as usize];
+            touched.add(word, before.active & !now.active);
+            shortened.add(word, now.active & now.shortened & !before.shortened);
+        }
+        for &lit in assigned {
+            add(&formula.partners[lit.var().index()]);
+            for &Bits { word, mask } in &formula.with_literal[(!lit).index()] {
+                touched.add(word, mask & self.clauses[word as usize].active);
+            }
+        }
+        for word in touched.words.drain(..) {
+            let mask = std::mem::take(&mut touched.masks[word as usize]);
+            members(Bits { word, mask }).for_each(|clause| add(&formula.members[clause]));
+        }
+        self.work += (work + 3 * (self.log.len() - mark)) as Work;
+    }
+
+    /// Takes the variables that are in no clause any more out of `open`.
+    fn drop_loose_border(&mut self) {
+        let Residual { formula, open, border, clauses, .. } = self;
+        for &word in &border.words {
+            for var in members(Bits { word, mask: border.masks[word as usize] }) {
+                let is_held = formula.with_variable[var]
+                    .iter()
+                    .any(|&Bits { word, mask }| mask & clauses[word as usize].active != 0)
+                    || formula.partners[var]
+                        .iter()
+                        .any(|&Bits { word, mask }| mask & open[word as usize] != 0);
+                open[word as usize] &= !(u64::from(!is_held) << (var % 64));
+                self.work += 6;
             }
         }
     }
 
-    /// Moves all that is connected to `seed` from `open` into the found sets.
-    fn flood(&mut self, seed: Bits) {
+    /// Moves what is connected to `seed` from `open` into the found sets. Returns true, and stops, once
+    /// none of the border is open.
+    fn flood(&mut self, seed: Bits) -> bool {
         let Residual {
             formula,
             clauses,
             open,
+            border,
             found_variables,
             found_clauses,
             frontier,
@@ -209,24 +312,26 @@ impl<'f> Residual<'f> {
             ..
         } = self;
         let (open, clauses) = (&mut open[..], &clauses[..]);
-        let mut reach = |frontier: &mut Stack, row: &[Bits]| {
+        let reach = |open: &mut [u64], frontier: &mut Queue, row: &[Bits]| {
             for &Bits { word, mask } in row {
                 let fresh = mask & open[word as usize];
                 open[word as usize] ^= fresh;
                 frontier.push_unless_empty(word, fresh);
             }
         };
-        let members =
-            |Bits { word, mask }| ones(mask).map(move |bit| word as usize * 64 + bit as usize);
-        let mut work = 0;
-        reach(frontier, &[seed]);
+        let (mut work, mut is_last) = (0, false);
+        reach(open, frontier, &[seed]);
         while let Some(variables) = frontier.pop() {
             found_variables.add(variables.word, variables.mask);
             for var in members(variables) {
+                is_last = is_last || border.one_among(open).is_none();
+                if is_last {
+                    break;
+                }
                 let (partners, with_variable) =
                     (&formula.partners[var], &formula.with_variable[var]);
                 work += 10 + 2 * (partners.len() + with_variable.len());
-                reach(frontier, partners);
+                reach(open, frontier, partners);
                 for &Bits { word, mask } in with_variable {
                     let found = &mut found_clauses.masks[word as usize];
                     let fresh = mask & clauses[word as usize].active & !*found;
@@ -240,10 +345,11 @@ impl<'f> Residual<'f> {
             while let Some(fresh) = clause_frontier.pop() {
                 for clause in members(fresh) {
                     work += 8;
-                    reach(frontier, &formula.members[clause]);
+                    reach(open, frontier, &formula.members[clause]);
                 }
             }
         }
         self.work += work as Work;
+        is_last
     }
 }

@@ -147,7 +147,8 @@ impl<'s> Searcher<'s> {
         let (depth, first_factor, keys) =
             (self.propagator.depth(), self.factors.len(), self.residual.keys.len());
         let mark = self.residual.assign(self.propagator.trail_from(depth));
-        self.residual.split(parent, |component| {
+        let assigned = (depth > 0).then(|| self.propagator.trail_from(depth));
+        self.residual.split(parent, assigned, mark, |component| {
             self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
         });
         let outcome = match self.compile_factors(first_factor) {
