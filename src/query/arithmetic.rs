@@ -32,6 +32,11 @@ pub(super) trait Arithmetic: Send + Sync {
     fn trusts(&self, _lit: Lit, _marginal: &Self::Share, _whole: &Self::Share) -> bool {
         true
     }
+
+    /// Whether cancellation has left enough digits for the [`count`](Self::count) of `share`.
+    fn is_settled(&self, _share: &Self::Share) -> bool {
+        true
+    }
 }
 
 /// Every literal weighs 1.

@@ -1,11 +1,14 @@
 //! Counts under weights and assumptions.
 
+use std::sync::OnceLock;
+
 use super::arithmetic::{Arithmetic, Whole};
 use super::exact::Exact;
 use super::floating::Floating;
 use super::tally::Tally;
+use super::wide::{GUARD_BITS, Wide};
 use super::{Count, Marginal, marginals};
-use crate::cnf::{Lit, Weights};
+use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 
 /// What each model counts for. Weights on variables outside the diagram's order play no part.
@@ -14,8 +17,8 @@ use crate::diagram::Diagram;
 pub enum Weighting<'w> {
     /// 1, which gives a [`Count::Integer`].
     Unweighted,
-    /// The product of its literals' weights, which gives a [`Count::Decimal`]. This is fast, unless
-    /// a weight is negative: digits could then cancel, so the count is made exactly and rounded.
+    /// The product of its literals' weights, which gives a [`Count::Decimal`]. A negative
+    /// weight makes it slower, as the precision rises until cancellation leaves enough digits.
     Decimal(&'w Weights),
     /// The same, which gives a [`Count::Fraction`].
     Exact(&'w Weights),
@@ -23,62 +26,112 @@ pub enum Weighting<'w> {
 
 /// Counts over the graph of one diagram, which every call takes. Assumptions are on its ranks.
 pub(crate) struct KeptCounter {
-    tally: Box<dyn Answers>,
-    is_weighted: bool,
+    /// Ever more precise, and made on first use. The last one settles everything.
+    tallies: Vec<OnceLock<Box<dyn Answers>>>,
+    weights: Option<Weights>,
 }
+
+/// The bits that cancellation may take at each try, before the count is made exactly. Only a sum
+/// that is truly zero needs that.
+const SPARE_BITS: [u64; 3] = [47, 500, 4000];
+/// With more marginals unsettled than this, two more passes cost less than a count for each.
+const MOST_SINGLE_COUNTS: usize = 8;
 
 impl KeptCounter {
     pub fn new(diagram: &Diagram, weighting: Weighting<'_>) -> KeptCounter {
         let signature = &diagram.signature;
-        let tally: Box<dyn Answers> = match weighting {
+        let only: Box<dyn Answers> = match weighting {
             Weighting::Unweighted => Box::new(Tally::new(Whole::of(diagram))),
             Weighting::Decimal(weights)
-                if !weights.any_negative_among(signature.order.top_down()) =>
+                if weights.any_negative_among(signature.order.top_down()) =>
             {
-                Box::new(Tally::new(Floating::new(signature, weights)))
+                let tallies = (0..=SPARE_BITS.len()).map(|_| OnceLock::new()).collect();
+                return KeptCounter { tallies, weights: Some(weights.clone()) };
             }
-            Weighting::Decimal(weights) => {
-                Box::new(Tally::new(Exact::new(signature, weights, true)))
-            }
+            Weighting::Decimal(weights) => Box::new(Tally::new(Floating::new(signature, weights))),
             Weighting::Exact(weights) => {
                 Box::new(Tally::new(Exact::new(signature, weights, false)))
             }
         };
-        KeptCounter { tally, is_weighted: !matches!(weighting, Weighting::Unweighted) }
+        // One tally has taken what it needs of the weights.
+        let weights = (!matches!(weighting, Weighting::Unweighted)).then(Weights::default);
+        KeptCounter { tallies: vec![only.into()], weights }
+    }
+
+    fn tally(&self, diagram: &Diagram, step: usize) -> &dyn Answers {
+        let make = || -> Box<dyn Answers> {
+            let (signature, weights) =
+                (&diagram.signature, self.weights.as_ref().expect("only weights cancel"));
+            match SPARE_BITS.get(step) {
+                Some(spare) => {
+                    Box::new(Tally::new(Wide::new(signature, weights, GUARD_BITS + spare)))
+                }
+                None => Box::new(Tally::new(Exact::new(signature, weights, true))),
+            }
+        };
+        &**self.tallies[step].get_or_init(make)
     }
 
     /// Counts the models in any of the disjoint `cubes`.
     pub fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
         match cubes {
-            [everything] if everything.is_empty() && !self.is_weighted => {
+            [everything] if everything.is_empty() && self.weights.is_none() => {
                 Count::Integer(diagram.count())
             }
-            _ => self.tally.count(diagram, cubes),
+            _ => self.count_from(0, diagram, cubes),
         }
+    }
+
+    fn count_from(&self, step: usize, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
+        self.tally(diagram, step)
+            .count(diagram, cubes)
+            .unwrap_or_else(|| self.count_from(step + 1, diagram, cubes))
     }
 
     /// By rank. The assumptions are `None` if they are contradictory.
     pub fn marginals(&self, diagram: &Diagram, assumptions: Option<&[Lit]>) -> Vec<Marginal> {
-        self.tally.marginals(diagram, assumptions, self.is_weighted)
+        let attempts = (0..).map(|step| {
+            (
+                step,
+                self.tally(diagram, step).marginals(diagram, assumptions, self.weights.is_some()),
+            )
+        });
+        let will_do = |(_, marginals): &(_, Vec<(Marginal, bool)>)| {
+            marginals.iter().filter(|(_, is_settled)| !is_settled).count() <= MOST_SINGLE_COUNTS
+        };
+        let (step, marginals) =
+            attempts.into_iter().find(will_do).expect("the last tally settles all");
+        let settle = |(rank, (mut marginal, is_settled)): (usize, (Marginal, bool))| {
+            if !is_settled {
+                let mut cube =
+                    [assumptions.unwrap_or_default(), &[Var::from_index(rank).lit(true)]].concat();
+                cube.sort_unstable();
+                cube.dedup();
+                marginal.count = self.count_from(step + 1, diagram, &[cube]);
+            }
+            marginal
+        };
+        marginals.into_iter().enumerate().map(settle).collect()
     }
 }
 
 /// A [`Tally`] in any arithmetic.
 trait Answers: Send + Sync {
-    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count;
+    /// `None` if it is not settled.
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Option<Count>;
     fn marginals(
         &self,
         diagram: &Diagram,
         assumptions: Option<&[Lit]>,
         is_weighted: bool,
-    ) -> Vec<Marginal>;
+    ) -> Vec<(Marginal, bool)>;
 }
 
 impl<A: Arithmetic> Answers for Tally<A> {
-    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Option<Count> {
         let shares = cubes.iter().map(|cube| self.share(diagram, cube));
-        self.arithmetic
-            .count(&shares.reduce(|a, b| self.arithmetic.plus(&a, &b)).unwrap_or_default())
+        let share = shares.reduce(|a, b| self.arithmetic.plus(&a, &b)).unwrap_or_default();
+        self.arithmetic.is_settled(&share).then(|| self.arithmetic.count(&share))
     }
 
     fn marginals(
@@ -86,7 +139,7 @@ impl<A: Arithmetic> Answers for Tally<A> {
         diagram: &Diagram,
         assumptions: Option<&[Lit]>,
         is_weighted: bool,
-    ) -> Vec<Marginal> {
+    ) -> Vec<(Marginal, bool)> {
         marginals::marginals(diagram, self, assumptions, is_weighted)
     }
 }

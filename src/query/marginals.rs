@@ -22,12 +22,13 @@ pub struct Marginal {
     pub is_dead: bool,
 }
 
+/// Each with whether its count is settled.
 pub(super) fn marginals<A: Arithmetic>(
     diagram: &Diagram,
     tally: &Tally<A>,
     assumptions: Option<&[Lit]>,
     is_weighted: bool,
-) -> Vec<Marginal> {
+) -> Vec<(Marginal, bool)> {
     let arithmetic = &tally.arithmetic;
     let (circuit, is_consistent, assumptions) =
         (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
@@ -65,12 +66,13 @@ pub(super) fn marginals<A: Arithmetic>(
                 }
             }
         };
-        Marginal {
+        let marginal = Marginal {
             variable,
             count: arithmetic.count(&share),
             is_core: can_be_true && !can_be_false,
             is_dead: !can_be_true,
-        }
+        };
+        (marginal, arithmetic.is_settled(&share))
     };
     diagram.signature.order.rising().enumerate().map(marginal).collect()
 }

@@ -1,7 +1,7 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
 //!
 //! The plain count and the yes-or-no questions read the diagram itself. The others read its
-//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact or floating. Assumptions and
+//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact, floating or wide. Assumptions and
 //! weights here are on the variables that the graph holds; `restore` sees to the dropped ones.
 
 mod arithmetic;
@@ -24,6 +24,7 @@ mod sample;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub(crate) use counter::KeptCounter;
 pub use counter::Weighting;

@@ -238,3 +238,26 @@ fn a_sampler_that_tosses_a_coin_at_each_branch_fails_the_test() {
         assert!(!passes_chi_square(&expected, biased, 5000));
     });
 }
+
+/// Each variable's weights are 1 and ε - 1, so every marginal cancels that many digits many times over.
+#[test]
+fn cancellation_of_any_depth_leaves_twenty_right_digits() {
+    let formula: Formula = "p cnf 12 2\n1 2 0\nx 3 4 5 0".parse().unwrap();
+    let diagram = crate::compile(&formula).unwrap();
+    for digits in [3, 30, 300, 3000] {
+        let mut weights = Weights::default();
+        let nearly: BigRational =
+            format!("-{}/1{}", "9".repeat(digits), "0".repeat(digits)).parse().unwrap();
+        Var::first(12).for_each(|var| weights.set(var.lit(var.index() % 2 == 0), nearly.clone()));
+        let [rounded, exact] = [Weighting::Decimal, Weighting::Exact]
+            .map(|weighting| diagram.counter(weighting(&weights)));
+        let counts = |counter: &crate::Counter<'_>| {
+            let marginals =
+                counter.marginals(&[]).unwrap().into_iter().map(|marginal| marginal.count);
+            marginals.chain([counter.count(&[]).unwrap()]).collect::<Vec<_>>()
+        };
+        for (rounded, exact) in counts(&rounded).iter().zip(counts(&exact)) {
+            assert_is(rounded, &exact.to_string().parse().unwrap());
+        }
+    }
+}
