@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rebuild::Rebuild;
 use super::support::Support;
@@ -119,27 +119,32 @@ impl Factored<'_> {
         }
         self.charge(BYTES_PER_RESULT)?;
         let (mut ours, mut theirs) = (self.factors(f)?, self.factors(g)?);
-        let mut aside: Vec<Edge> = ours.extract_if(.., |factor| theirs.contains(factor)).collect();
-        theirs.retain(|factor| !aside.contains(factor));
+        let mut unmatched: FxHashSet<Edge> = theirs.iter().copied().collect();
+        let mut aside: Vec<Edge> = ours.extract_if(.., |factor| unmatched.remove(factor)).collect();
+        theirs.retain(|factor| unmatched.contains(factor));
+        drop(unmatched);
         let groups = if connective == Connective::And {
             self.entangled(ours, theirs, &mut aside)?
         } else {
             vec![[ours, theirs]]
         };
-        let is_whole = aside.is_empty() && groups.len() == 1;
-        for [ours, theirs] in groups {
-            let part = if is_whole {
-                self.split(
-                    f,
-                    g,
-                    |this, f, g| this.connect(connective, f, g),
-                    |this, at, low, high| this.worker.decision(at, low, high),
-                )?
-            } else {
+        let held = size_of::<Edge>()
+            * (aside.capacity() + groups.iter().flatten().map(Vec::capacity).sum::<usize>());
+        if aside.is_empty() && groups.len() == 1 {
+            // Lists that stayed alive down the recursion would take quadratic memory.
+            drop(groups);
+            let branch = |this: &mut Self, f, g| this.connect(connective, f, g);
+            aside =
+                vec![self.split(f, g, branch, |this, at, low, high| {
+                    this.worker.decision(at, low, high)
+                })?];
+        } else {
+            self.charge(held)?;
+            for [ours, theirs] in groups {
                 let (ours, theirs) = (self.conjunction(ours)?, self.conjunction(theirs)?);
-                self.connect(connective, ours, theirs)?
-            };
-            aside.push(part);
+                aside.push(self.connect(connective, ours, theirs)?);
+            }
+            self.bytes -= held;
         }
         let result = self.conjunction(aside)?;
         self.results.insert((connective, f, g), result);

@@ -2,7 +2,7 @@
 //! factor by factor if they have products.
 
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits::Phase;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Graph, Order};
@@ -24,7 +24,27 @@ impl Operation<'_> {
     pub fn on(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
         let is_flat = first.graph.is_flat()
             && !matches!(self, Operation::Connect(_, second) if !second.graph.is_flat());
-        if is_flat { self.flat(first, order, budget) } else { self.factored(first, order, budget) }
+        if is_flat {
+            return self.flat(first, order, budget);
+        }
+        // A disjunction runs through every factor above the other operand's last variable, and
+        // takes them all apart at each step. Where the flat form is small, that is far cheaper.
+        if let Operation::Connect(Connective::Or | Connective::Xor, second) = self {
+            let work = budget
+                .tuning()
+                .operation_trial_work
+                .for_size(first.graph.nodes.len() + second.graph.nodes.len());
+            for route in [Operation::factored, Operation::flat] {
+                let attempt = |budget: &Budget| match route(self, first, order, budget) {
+                    Err(Error::Limit(limit)) => Err(limit),
+                    outcome => Ok(outcome),
+                };
+                if let Some(outcome) = budget.within(work, attempt)? {
+                    return outcome;
+                }
+            }
+        }
+        self.factored(first, order, budget)
     }
 
     fn flat(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {

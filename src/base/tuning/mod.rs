@@ -254,6 +254,10 @@ resolution_pairs: Allowance = work(400, 50);
     /// The most nodes that the flat form may have, for each node with products.
     flatten_growth: Allowance = work(K, 2);
 
+    /// For a disjunction with its products kept, and then for one with them multiplied out, before the
+    /// first goes on without a bound. It is for each node of the operands.
+    operation_trial_work: Allowance = work(10 * M, 3 * K), small work(20 * K, 0);
+
     // The race.
 
     /// Give each independent island of the formula its own race.
