@@ -31,7 +31,7 @@ pub(crate) trait Pace: Send + Sync {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Reweighing {
-    /// To 1 over this, which is 1, 2 or 4.
+    /// To one over this.
     Promote(Work),
     /// Times this.
     Demote(Work),

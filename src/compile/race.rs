@@ -147,8 +147,8 @@ struct Lane {
     reweighing: Option<(Work, Reweighing)>,
     /// What reinforcements have multiplied its handicap by.
     slowdown: Work,
-    /// What a promotion has divided it by.
-    lead: Work,
+    /// If it is promoted: how many times slower than its work its clock runs.
+    lead: Option<Work>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -160,16 +160,16 @@ enum Status {
 }
 
 impl Lane {
-    /// Until the reserve is called no clock runs slower than its work, so that the call is not put off.
+    /// A promotion waits for the call of the reserve, which it would otherwise put off.
     fn charge(&mut self, work: Work, awaits_reserve: bool) {
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.reweighing.take_if(|(left, _)| *left == 0) {
-            Some((_, Reweighing::Promote(lead))) => (self.handicap, self.lead) = (1, lead),
+            Some((_, Reweighing::Promote(lead))) => self.lead = Some(lead),
             Some((_, Reweighing::Demote(times))) => self.handicap *= times,
             None => {}
         }
-        self.clock +=
-            work * self.handicap * self.slowdown / if awaits_reserve { 1 } else { self.lead };
+        let lead = self.lead.filter(|_| !awaits_reserve);
+        self.clock += self.slowdown * lead.map_or(work * self.handicap, |lead| work / lead);
     }
 
     fn of<T>(entrant: &Entrant<'_, T>, now: Work) -> Lane {
@@ -180,7 +180,7 @@ impl Lane {
             advance: 0.0,
             reweighing: None,
             slowdown: 1,
-            lead: 1,
+            lead: None,
         }
     }
 }
