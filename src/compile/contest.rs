@@ -36,6 +36,15 @@ pub(super) enum Placement {
     Fixed { sequence: Vec<Var>, levels: Vec<Level> },
 }
 
+/// Along narrow cuts conjunction takes linear time, and search quadratic.
+#[derive(PartialEq)]
+enum Narrowness {
+    Throughout,
+    /// A long chain with a few knots, which either method may be the one to untie.
+    Mostly,
+    Not,
+}
+
 pub(super) struct Contest<'a> {
     settings: &'a Compiler,
     problem: &'a Problem,
@@ -152,6 +161,9 @@ impl<'a> Contest<'a> {
             self.yardstick.get_or_init(|| own);
             return Ok(());
         }
+        // Plain conjunction competes only along a narrow chain, where the estimates mislead.
+        let is_open =
+            is_open && (method.builder, heuristic) != (Builder::Conjoin, Heuristic::Natural);
         if !is_open && heuristic != Heuristic::AnnealedMinFill {
             return Ok(());
         }
@@ -176,10 +188,15 @@ impl<'a> Contest<'a> {
         budget.enter(Phase::Order);
         let tuning = budget.tuning();
         let mut methods = self.methods(tuning);
-        if (self.is_fixed() || self.settings.order == VariableOrder::Auto && tuning.natural)
-            && self.is_narrow(&self.sequence(PLAIN_CONJUNCTION, budget)?, tuning)
-        {
-            methods = vec![(PLAIN_CONJUNCTION, 1)];
+        if self.is_fixed() || self.settings.order == VariableOrder::Auto && tuning.natural {
+            match self.narrowness(&self.sequence(PLAIN_CONJUNCTION, budget)?, tuning) {
+                Narrowness::Throughout => methods = vec![(PLAIN_CONJUNCTION, 1)],
+                Narrowness::Mostly => {
+                    methods.iter_mut().for_each(|(_, handicap)| *handicap *= tuning.demotion);
+                    methods.insert(0, (PLAIN_CONJUNCTION, 1));
+                }
+                Narrowness::Not => {}
+            }
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
             start: if method.recipe.heuristic == Heuristic::AnnealedMinFill {
@@ -198,9 +215,13 @@ impl<'a> Contest<'a> {
         Ok(entrants.collect())
     }
 
-    /// The order of the favourite, for when there can be no race.
-    pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<Vec<Var>> {
-        self.sequence(self.methods(budget.tuning())[0].0, budget)
+    /// The order of the favourite, for when there can be no race; and the variables that are best to
+    /// split the job on, best first.
+    pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<[Vec<Var>; 2]> {
+        let sequence = self.sequence(self.methods(budget.tuning())[0].0, budget)?;
+        let splitters =
+            [self.skeleton(budget.tuning()).costliest_first(&sequence), sequence.clone()].concat();
+        Ok([sequence, splitters])
     }
 
     fn is_fixed(&self) -> bool {
@@ -229,10 +250,19 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn is_narrow(&self, sequence: &[Var], tuning: &Tuning) -> bool {
-        let may_conjoin = portfolio::strategy(self.settings) != Strategy::Search
-            || sequence.len() > tuning.deep_variables;
-        may_conjoin && self.skeleton(tuning).cuts(sequence).width <= tuning.narrow_width
+    fn narrowness(&self, sequence: &[Var], tuning: &Tuning) -> Narrowness {
+        let (is_deep, may_conjoin) = (
+            sequence.len() > tuning.deep_variables,
+            portfolio::strategy(self.settings) != Strategy::Search,
+        );
+        let bits = self.skeleton(tuning).state_bits(sequence, tuning);
+        match bits.iter().filter(|&&bits| bits as usize > tuning.narrow_width).count() {
+            0 if is_deep || may_conjoin => Narrowness::Throughout,
+            wide if is_deep && may_conjoin && wide * tuning.rare_wide_cuts < bits.len() => {
+                Narrowness::Mostly
+            }
+            _ => Narrowness::Not,
+        }
     }
 
     fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
@@ -251,12 +281,13 @@ impl<'a> Contest<'a> {
             Placement::Below(above) => (*above as u32..).map(Level).take(placed.len()).collect(),
             Placement::Fixed { levels, .. } => levels.clone(),
         };
-        let (builder, mut graph) =
-            if method.builder == Builder::Search && !self.is_narrow(&sequence, tuning) {
-                (Builder::Search, search(problem, &sequence, &levels, budget)?)
-            } else {
-                (Builder::Conjoin, conjoin(problem, &sequence, &levels, settings.schedule, budget)?)
-            };
+        let (builder, mut graph) = if method.builder == Builder::Search
+            && self.narrowness(&sequence, tuning) != Narrowness::Throughout
+        {
+            (Builder::Search, search(problem, &sequence, &levels, budget)?)
+        } else {
+            (Builder::Conjoin, conjoin(problem, &sequence, &levels, settings.schedule, budget)?)
+        };
         if settings.is_flat() {
             graph =
                 thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;

@@ -1,8 +1,8 @@
 //! One of N disjoint slices of the models, so that N machines can share a formula.
 //!
 //! Each machine works out the same order and the same tree of cubes from the whole formula, and then
-//! takes its own leaf. The cubes decide variables from the top of the order, so the slices' diagrams
-//! merge at little cost.
+//! takes its own leaf. The cubes decide variables from the top of the costliest component, so the
+//! slices are easier than the whole, and their diagrams merge at little cost.
 
 use std::{fmt, str::FromStr};
 

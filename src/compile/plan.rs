@@ -67,11 +67,11 @@ impl<'a> Plan<'a> {
     /// The plan for one part, with the order and the definitions that all parts share.
     pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
         let Reduction { mut problem, ledger } = self.reduction(budget)?;
-        let sequence = self.contest(&problem, 0)?.likeliest_sequence(budget)?;
+        let [sequence, splitters] = self.contest(&problem, 0)?.likeliest_sequence(budget)?;
         let original = |var: Var| problem.original[var.index()];
         let is_telling =
             |var: &Var| problem.is_shown[var.index()] && self.formula.is_shown(original(*var));
-        let cube = part.cube(&problem, sequence.iter().copied().filter(is_telling), budget)?;
+        let cube = part.cube(&problem, splitters.into_iter().filter(is_telling), budget)?;
 
         let unused = Var::first(self.formula.variables)
             .filter(|var| problem.original.binary_search(var).is_err());

@@ -169,10 +169,65 @@ impl<'p> Skeleton<'p> {
         Estimate::of(&width::widths(&self.neighbours, &self.vertices(sequence)))
     }
 
+    /// The bits of state at each cut of `sequence`. That is its width, unless long constraints make
+    /// it wide: each of those is one bit, whether it is satisfied or what its parity is.
+    pub fn state_bits(&self, sequence: &[Var], tuning: &Tuning) -> Vec<i32> {
+        let vertices = self.vertices(sequence);
+        let mut widths = width::widths(&self.neighbours, &vertices);
+        let is_long = |edge: &&[Vertex]| edge.len() > tuning.long_constraint;
+        if self.graph.edges.iter().any(|edge| is_long(&edge)) {
+            let short = self
+                .graph
+                .edges
+                .iter()
+                .filter(|edge| !is_long(edge))
+                .map(|edge| edge.iter().copied());
+            let bits = width::widths(
+                &Hypergraph::new(vertices.len(), short).neighbours(tuning),
+                &vertices,
+            );
+            let (places, mut changes) = (hypergraph::positions(&vertices), vec![0; bits.len()]);
+            for row in self.problem.rows().filter(|row| row.len() > tuning.long_constraint) {
+                let leaders = row.iter().map(|lit| self.problem.leader[lit.var().index()]);
+                let own = leaders.filter_map(|var| {
+                    Some(places[self.variables.binary_search(&var).ok()?] as usize)
+                });
+                if let Some((first, last)) = own.clone().min().zip(own.max()) {
+                    changes[first + 1] += 1;
+                    changes[last + 1] -= 1;
+                }
+            }
+            let mut crossing = 0;
+            for ((width, bits), change) in widths.iter_mut().zip(bits).zip(changes) {
+                crossing += change;
+                *width = (bits + crossing).min(*width);
+            }
+        }
+        widths
+    }
+
     /// By the decided variables that each component reads, when `sequence` is decided in turn: the
     /// tree decomposition that it follows.
     pub fn separators(&self, sequence: &[Var]) -> Estimate {
         Estimate::of(&separators::widths(&self.neighbours, &self.vertices(sequence)))
+    }
+
+    /// The variables of `sequence` that have neighbours, those that head the costliest components
+    /// first. None comes before one that is above it in its component.
+    pub fn costliest_first(&self, sequence: &[Var]) -> Vec<Var> {
+        let vertices = self.vertices(sequence);
+        let (parents, widths) = (
+            separators::parents(&self.neighbours, &vertices),
+            separators::widths(&self.neighbours, &vertices),
+        );
+        let mut costs: Vec<f64> = widths.iter().map(|&width| separators::cost(&[width])).collect();
+        (0..vertices.len())
+            .rev()
+            .filter(|&at| parents[at] != at)
+            .for_each(|at| costs[parents[at]] += costs[at]);
+        let mut places = Vec::from_iter(0..vertices.len());
+        places.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
+        places.into_iter().map(|at| self.variables[vertices[at] as usize]).collect()
     }
 
     /// For a search along min-fill's order.

@@ -269,6 +269,10 @@ resolution_pairs: Allowance = work(400, 50);
     /// The search reads a whole component at every decision, which is quadratic along a narrow chain.
     /// So beyond this many variables, a narrow problem is conjoined whatever the strategy.
     deep_variables: usize = 5000;
+    /// If fewer than one in this many of its cuts are wider, conjunction is the favourite.
+    rare_wide_cuts: usize = 50;
+    /// A longer constraint is counted as one bit of state at a cut, rather than by its variables.
+    long_constraint: usize = 6;
     /// How long each method waits after the one before it, so that easy problems pay for one.
     stagger: u64 = 10 * M, small 1;
     /// A competitor keeps its core until it leads by this much, or by an eighth of its clock.
