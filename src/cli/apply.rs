@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::destination::Destination;
 use super::input::{self, DimacsArgs, Input};
 use super::print;
+use super::roster::Roster;
 use super::session::{self, LimitArgs, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -190,10 +191,13 @@ pub(super) fn run(args: Args) -> Result<()> {
         &session,
     )?;
     let first = args.first(&session)?;
-    let fold = |first: Diagram, connective| {
+    let mut roster = Roster::default();
+    roster.note(&first, &args.operands[0]);
+    let mut fold = |first: Diagram, connective| {
         args.operands[1..].iter().try_fold(first, |sofar, path| {
             let next = args.operand(path, &sofar, &session)?;
             warn_if_unhidden(&sofar, &next, path);
+            roster.note(&next, path);
             let combined = sofar.combine(connective, &next, &session.limits())?;
             warn_if_names_conflict(&sofar, &next, path);
             Ok(combined)
@@ -211,6 +215,9 @@ pub(super) fn run(args: Args) -> Result<()> {
             first.condition(&input::literals(first.names(), &args.assume)?, &session.limits())
         }
     }?;
+    if args.operation == Operation::Or {
+        roster.warn();
+    }
     if !matches!(args.operation, Operation::And | Operation::Complete) {
         print::warn_of_factor(
             &result,

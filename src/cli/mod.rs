@@ -11,6 +11,7 @@ mod info;
 mod input;
 mod print;
 mod queries;
+mod roster;
 mod session;
 mod stop;
 

@@ -19,7 +19,8 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::check::{self, Check};
 use crate::cnf::Formula;
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, PartSet};
+use plan::Plan;
 
 /// Compiles a formula with the default settings of [`Compiler`].
 pub fn compile(formula: &Formula) -> Result<Diagram> {
@@ -40,10 +41,14 @@ impl Compiler {
 
     /// Under `budget`, in place of the compiler's own limits.
     pub(crate) fn compile_within(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
-        let mut plan = plan::Plan::new(self, formula)?;
-        if let Some(part) = self.part {
-            plan = plan.narrowed_to(part, budget)?;
-        }
+        let plan = Plan::new(self, formula)?;
+        let Some(part) = self.part else { return self.carry_out(&plan, budget) };
+        let mut compiled = self.carry_out(&plan.narrowed_to(part, budget)?, budget)?;
+        compiled.diagram.parts = PartSet::new([part.number()].into(), part.parts());
+        Ok(compiled)
+    }
+
+    fn carry_out(&self, plan: &Plan<'_>, budget: &Budget) -> Result<Compiled> {
         let formula = &plan.formula;
         if !self.check {
             return plan.build(budget);

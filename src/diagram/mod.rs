@@ -6,6 +6,7 @@ mod dropped;
 mod graph;
 mod node;
 mod order;
+mod parts;
 mod series;
 mod size;
 mod smooth;
@@ -18,6 +19,7 @@ pub(crate) use dropped::Dropped;
 pub(crate) use graph::Graph;
 pub(crate) use node::{Kind, Node};
 pub(crate) use order::Order;
+pub(crate) use parts::PartSet;
 pub use size::Size;
 
 use crate::base::error::{Error, Result};
@@ -39,6 +41,8 @@ pub struct Diagram {
     pub(crate) model: Model,
     pub(crate) signature: Signature,
     pub(crate) dropped: Option<Arc<Dropped>>,
+    /// A note for people; no answer depends on it.
+    pub(crate) parts: Option<PartSet>,
     /// For the queries that bring dropped variables back.
     pub(crate) limits: Limits,
     circuit: OnceLock<Arc<Circuit>>,
@@ -89,6 +93,7 @@ impl Diagram {
             model,
             signature,
             dropped: None,
+            parts: None,
             limits: Limits::default(),
             circuit: OnceLock::new(),
         }

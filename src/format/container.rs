@@ -21,11 +21,12 @@ pub(super) enum Section {
     Aliases,
     Factors,
     Definitions,
+    Parts,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 8] =
-    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS"];
+const TAGS: [&[u8; 4]; 9] =
+    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part"];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.
 pub(crate) fn looks_like_ldd(head: &[u8]) -> bool {

@@ -10,7 +10,7 @@ use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use super::container::{Section, Sections, Writer};
 use crate::base::error::FileProblem::Malformed;
 use crate::cnf::{Names, Var, Weights, total_factor};
-use crate::diagram::{Order, Signature};
+use crate::diagram::{Order, PartSet, Signature};
 use crate::word::Model;
 
 #[derive(Encode, BorrowDecode)]
@@ -150,4 +150,18 @@ fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
     let denominator = BigInt::from_signed_bytes_le(denominator);
     ensure(denominator.sign() == Sign::Plus, "a weight's denominator is not positive")?;
     Ok(BigRational::new_raw(BigInt::from_signed_bytes_le(numerator), denominator))
+}
+
+pub(super) fn write_parts(out: &mut Vec<u8>, parts: &PartSet) {
+    [parts.of].iter().chain(&parts.numbers).for_each(|&number| put(out, number));
+}
+
+pub(super) fn read_parts(mut bytes: &[u8]) -> Decoded<PartSet> {
+    let mut parts = PartSet { of: take(&mut bytes)?, numbers: Default::default() };
+    while !bytes.is_empty() {
+        let number = take(&mut bytes)?;
+        ensure((1..=parts.of).contains(&number), "a part's number is out of range")?;
+        parts.numbers.insert(number);
+    }
+    Ok(parts)
 }

@@ -33,7 +33,7 @@ impl Diagram {
         decode(bytes).map_err(|problem| Error::File { file: "<bytes>".into(), problem })
     }
 
-    /// The content of an `.ldd` file. Equal diagrams give equal bytes.
+    /// The content of an `.ldd` file. Equal diagrams give equal bytes, but that a part notes which it is.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut file = Writer::new();
         metadata::write(&mut file, self.model, &self.signature);
@@ -42,6 +42,9 @@ impl Diagram {
         });
         if let Some(dropped) = &self.dropped {
             file.section(Section::Definitions, |out| definitions::write(out, dropped));
+        }
+        if let Some(parts) = &self.parts {
+            file.section(Section::Parts, |out| metadata::write_parts(out, parts));
         }
         file.finish()
     }
@@ -65,6 +68,7 @@ fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
         .transpose()?;
     let mut diagram = Diagram::new(graph, model, signature);
     diagram.dropped = dropped.map(Into::into);
+    diagram.parts = sections.optional(Section::Parts).map(metadata::read_parts).transpose()?;
     let is_whole = diagram.is_projected() || diagram.order().len() == diagram.variable_count();
     bytes::ensure(is_whole, "the order lacks a variable").map(|()| diagram)
 }

@@ -37,17 +37,21 @@ impl Diagram {
         other: &Diagram,
         limits: &Limits,
     ) -> Result<Diagram> {
-        if !self.is_complete() || !other.is_complete() {
-            return match self.combine_reduced(connective, other, limits)? {
-                Some(result) => Ok(result),
-                None => self.whole(limits)?.combine(connective, &*other.whole(limits)?, limits),
-            };
-        }
-        self.derive(
-            Operation::Connect(connective, other),
-            self.signature.merged(&other.signature)?,
-            limits,
-        )
+        let mut result = if self.is_complete() && other.is_complete() {
+            self.derive(
+                Operation::Connect(connective, other),
+                self.signature.merged(&other.signature)?,
+                limits,
+            )?
+        } else if let Some(result) = self.combine_reduced(connective, other, limits)? {
+            result
+        } else {
+            self.whole(limits)?.combine(connective, &*other.whole(limits)?, limits)?
+        };
+        let parts =
+            self.parts.as_ref().zip(other.parts.as_ref()).filter(|_| connective == Connective::Or);
+        result.parts = parts.and_then(|(ours, theirs)| ours.union(theirs));
+        Ok(result)
     }
 
     /// The negation. In a model with `•` only the top edge changes, and products stay.

@@ -377,3 +377,32 @@ fn a_compressed_diagram_is_named_as_such() {
     desk.write("car.ldd.gz", packed.finish().unwrap());
     desk.fails(&["count", "car.ldd.gz"], 1, "decompress it first");
 }
+
+#[test]
+fn a_merge_warns_of_parts_that_are_missing_repeated_or_from_another_split() {
+    let desk = with_car();
+    for (part, name) in [("1/3", "1"), ("2/3", "2"), ("3/3", "3"), ("1/2", "half")] {
+        desk.ok(&["compile", "car.cnf", "--part", part, "-o", name]);
+    }
+    let warnings = |operands: &[&str]| {
+        desk.run(&[&["apply", "or", "-q", "-o", "merged"], operands].concat()).err
+    };
+    assert_eq!(warnings(&["3", "1"]), "warning: the result is missing 1 of the 3 parts: 2\n");
+    desk.write("two", desk.read("merged"));
+    assert_eq!(
+        (warnings(&["2", "two"]), desk.ok(&["count", "merged"])),
+        (String::new(), "60".into())
+    );
+    assert_eq!(warnings(&["1", "2", "3", "2"]), "warning: 2 repeats part 2 of 3\n");
+    assert!(warnings(&["two", "half"]).contains("a split into 2 parts"));
+}
+
+#[test]
+fn parts_split_the_costly_component_and_not_the_loose_clauses() {
+    let desk = Desk::new();
+    let queens = std::fs::read_to_string(project("instances/queens-8.cnf")).unwrap();
+    desk.write("in.cnf", queens + "65 66 0\n67 68 0\n");
+    desk.ok(&["compile", "in.cnf", "--part", "1/2", "-o", "out.ldd"]);
+    let count: u32 = desk.ok(&["count", "out.ldd"]).parse().unwrap();
+    assert!(count.is_multiple_of(9) && (1..92).contains(&(count / 9)), "{count}");
+}
