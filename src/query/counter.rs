@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::arithmetic::{Arithmetic, Whole};
 use super::exact::Exact;
 use super::floating::Floating;
+use super::signed::Signed;
 use super::tally::Tally;
 use super::wide::{GUARD_BITS, Wide};
 use super::{Count, Marginal, marginals};
@@ -33,7 +34,7 @@ pub(crate) struct KeptCounter {
 
 /// The bits that cancellation may take at each try, before the count is made exactly. Only a sum
 /// that is truly zero needs that.
-const SPARE_BITS: [u64; 3] = [47, 500, 4000];
+const SPARE_BITS: [u64; 4] = [47, 175, 1000, 8000];
 /// With more marginals unsettled than this, two more passes cost less than a count for each.
 const MOST_SINGLE_COUNTS: usize = 8;
 
@@ -45,7 +46,12 @@ impl KeptCounter {
             Weighting::Decimal(weights)
                 if weights.any_negative_among(signature.order.top_down()) =>
             {
-                let tallies = (0..=SPARE_BITS.len()).map(|_| OnceLock::new()).collect();
+                let tallies: Vec<_> =
+                    (0..=SPARE_BITS.len()).map(|_| OnceLock::<Box<dyn Answers>>::new()).collect();
+                // Where it can, the fast arithmetic takes the first try's place.
+                if let Some(signed) = Signed::new(signature, weights) {
+                    tallies[0].get_or_init(|| Box::new(Tally::new(signed)));
+                }
                 return KeptCounter { tallies, weights: Some(weights.clone()) };
             }
             Weighting::Decimal(weights) => Box::new(Tally::new(Floating::new(signature, weights))),

@@ -1,7 +1,7 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
 //!
 //! The plain count and the yes-or-no questions read the diagram itself. The others read its
-//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact, floating or wide. Assumptions and
+//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact, floating, signed or wide. Assumptions and
 //! weights here are on the variables that the graph holds; `restore` sees to the dropped ones.
 
 mod arithmetic;
@@ -21,6 +21,7 @@ mod marginals;
 mod masses;
 mod number;
 mod sample;
+mod signed;
 mod tally;
 #[cfg(test)]
 mod tests;
