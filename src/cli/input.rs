@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
 use num_traits::One;
 
 use super::session::{self, Session};
@@ -121,9 +123,17 @@ impl WeightArgs {
         let Some(path) = &self.weights else {
             return Ok(diagram.weights().map(Cow::Borrowed));
         };
-        let (weights, warnings) = Weights::read(path, diagram.variable_count())?;
+        let (mut weights, warnings) = Weights::read(path, diagram.variable_count())?;
         warn(&warnings);
         warn_if_factor_is_lost(diagram);
+        // Both factors stand for the same removed variables, so the file's takes the multiplier's place.
+        if !weights.factor().is_one() && diagram.multiplier().bits() > 1 {
+            let (above, below) = weights.factor().clone().into_raw();
+            weights.set_factor(BigRational::new_raw(
+                above,
+                below * BigInt::from(diagram.multiplier().clone()),
+            ));
+        }
         Ok(Some(Cow::Owned(weights)))
     }
 }

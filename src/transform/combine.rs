@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use num_bigint::BigUint;
 use num_traits::One;
 
 use super::operation::Operation;
@@ -183,21 +182,17 @@ impl Signature {
                 }
             }
         }
-        let factors =
-            [self, other].map(|operand| total_factor(&BigUint::one(), operand.weights.as_ref()));
-        if let Some(weights) = &mut merged.weights {
-            weights.set_factor(common_factor(factors)?);
+        // Like a weight, a factor that only one operand has applies to the result.
+        let [ours, theirs] = [self, other]
+            .map(|operand| total_factor(&operand.multiplier, operand.weights.as_ref()));
+        if !ours.is_one() && !theirs.is_one() && ours != theirs {
+            return Err(Error::Request("the operands have different factors (`c MUST MULTIPLY BY`), and the result can keep only one; combine the formulas before they are preprocessed".into()));
         }
-        merged.multiplier = common_factor([self, other].map(|operand| operand.multiplier.clone()))?;
+        let source = if ours.is_one() { other } else { self };
+        merged.multiplier = source.multiplier.clone();
+        if let Some((weights, given)) = merged.weights.as_mut().zip(source.weights.as_ref()) {
+            weights.set_factor(given.factor().clone());
+        }
         Ok(merged)
     }
-}
-
-/// Like a weight, a factor that only one operand has applies to the result.
-fn common_factor<T: One + PartialEq>([ours, theirs]: [T; 2]) -> Result<T> {
-    if theirs.is_one() || ours == theirs {
-        return Ok(ours);
-    }
-    let clash = "the operands have different factors (`c MUST MULTIPLY BY`), and the result can keep only one; combine the formulas before they are preprocessed";
-    ours.is_one().then_some(theirs).ok_or_else(|| Error::Request(clash.into()))
 }

@@ -10,7 +10,9 @@ fn each_line_is_applied_warned_of_or_refused() {
     let desk = Desk::new();
     for (lines, answer, message) in [
         ("p cnf 3 2\nc MUST MULTIPLY BY 3", "12", ""),
-        ("p cnf 3 2\nc must multiply by 2^3 0", "32", ""),
+        ("p cnf 3 2\nc must multiply by 2^3 0", "32", "multiplied by it"),
+        ("c must multiply by\nc must multiply by 2 (symmetry)\np cnf 3 2", "4", ""),
+        ("c weights 1-100\np cnf 3 2", "4", "taken as a comment"),
         ("p cnf 3 2\nc MUST MULTIPLY BY 3 * 2 ** 0", "12", ""),
         ("p cnf 3 2\nc MUST MULTIPLY BY 3/4*2**1 0", "6", ""),
         ("p cnf 3 2\nc MUST MULTIPLY BY 8/1 0", "32", ""),
@@ -114,6 +116,14 @@ fn every_answer_carries_the_factor_or_says_that_it_cannot() {
 
     desk.ok(&["apply", "and", "unit.cnf", "whole.ldd"]);
     assert_eq!(desk.ok(&["count", "out.ldd"]), "30");
+    // The weighted twin has the same factor, which must not apply twice.
+    desk.write("twin.cnf", format!("c t wmc\np cnf 3 2\n{CLAUSES}c MUST MULTIPLY BY 10 0\n"));
+    desk.ok(&["apply", "and", "whole.ldd", "twin.cnf"]);
+    assert_eq!(
+        [desk.ok(&["count", "out.ldd"]), desk.ok(&["count", "whole.ldd", "--weights", "twin.cnf"])],
+        ["40"; 2]
+    );
+    desk.fails(&["apply", "and", "whole.ldd", "third.ldd"], 1, "different factors");
     says(&["apply", "not", "whole.ldd"], "multiplied by 10");
     desk.write("other.cnf", format!("p cnf 3 2\n{CLAUSES}c MUST MULTIPLY BY 3 0\n"));
     desk.fails(&["apply", "or", "whole.ldd", "other.cnf"], 1, "different factors");

@@ -42,8 +42,15 @@ impl Directives {
         } else if is("ind") && is_integers(rest) {
             self.show(rest, line)?;
         } else if is("weights") && is_numbers(rest) {
-            self.listed = Some((rest.split_whitespace().count(), line));
-            self.weights.list(rest, line)?;
+            if self.weights.list(rest, line)? {
+                self.listed = Some((rest.split_whitespace().count(), line));
+            } else {
+                self.warn(
+                    line,
+                    "this `c weights` line is no list of numbers, so it is taken as a comment"
+                        .into(),
+                );
+            }
         } else if is("red") && is_integers(rest) {
             self.warn(
                 line,
@@ -52,7 +59,13 @@ impl Directives {
         } else if is("max") && is_integers(rest) && rest.ends_with(" 0") {
             self.warn(line, "`c max` lines are ignored; this is a plain count, not Max#SAT".into());
         } else if let Some(value) = factor::announced(comment) {
-            self.factor(&value, line)?;
+            // In capitals it is meant for a program, whatever follows.
+            if comment.contains("MUST") {
+                self.factor(&value, line)?;
+            } else if factor::parse(&value).is_ok() {
+                self.warn(line, "this comment reads like a preprocessor's factor, so counts are multiplied by it".into());
+                self.factor(&value, line)?;
+            }
         } else if let Some((lit, name)) = name_lines::named(comment) {
             self.names.add(lit, name);
         }

@@ -17,10 +17,7 @@ pub(super) fn announced(comment: &str) -> Option<String> {
     let (verb, rest) = split_word(rest);
     let (by, value) = split_word(rest);
     let is = str::eq_ignore_ascii_case;
-    // In capitals it is meant for a program, whatever follows.
-    let is_meant = must == "MUST"
-        || value.split_whitespace().all(|word| !word.starts_with(char::is_alphabetic));
-    if !(is(must, "must") && is(by.trim_end_matches(':'), "by") && is_meant) {
+    if !(is(must, "must") && is(by.trim_end_matches(':'), "by")) {
         return None;
     }
     // Early releases of Arjun misspell it.

@@ -82,16 +82,21 @@ impl WeightLines {
     }
 
     /// Takes miniC2D's list: for each variable from 1 on, its weight when true and when false.
-    pub fn list(&mut self, list: &str, line: u64) -> Result<(), String> {
+    /// Returns false, and takes nothing, unless it is all numbers.
+    pub fn list(&mut self, list: &str, line: u64) -> Result<bool, String> {
         let list = list.replace(text::UNICODE_MINUS, "-");
-        for (at, token) in list.split_whitespace().enumerate() {
+        let Ok(weights) = list.split_whitespace().map(parse_weight).collect::<Result<Vec<_>, _>>()
+        else {
+            return Ok(false);
+        };
+        for (at, weight) in weights.into_iter().enumerate() {
             let var = u32::try_from(at / 2 + 1)
                 .ok()
                 .and_then(Var::try_new)
                 .ok_or("the weights are past the limit of variables")?;
-            self.give(var.lit(at % 2 == 0), parse_weight(token)?, line, Dialect::Literals)?;
+            self.give(var.lit(at % 2 == 0), weight, line, Dialect::Literals)?;
         }
-        Ok(())
+        Ok(true)
     }
 
     fn give(
