@@ -13,9 +13,9 @@ pub(super) struct Roster {
 
 impl Roster {
     pub fn note(&mut self, operand: &Diagram, path: &Path) {
-        let Some(PartSet { numbers, of }) = &operand.parts else { return };
+        let Some(PartSet { numbers, of, split }) = &operand.parts else { return };
         let (met, path) = (
-            self.met.get_or_insert(PartSet { numbers: Default::default(), of: *of }),
+            self.met.get_or_insert(PartSet { numbers: Default::default(), of: *of, split: *split }),
             path.display(),
         );
         if met.of != *of {
@@ -23,6 +23,9 @@ impl Roster {
                 "{path} is from a split into {of} parts, but an earlier operand from one into {}",
                 met.of
             ));
+        }
+        if met.split != *split {
+            self.faults.push(format!("{path} was compiled with other options than an earlier part, so the parts may overlap and leave models out"));
         }
         if let Some(number) = met.numbers.intersection(numbers).next() {
             self.faults.push(format!("{path} repeats part {number} of {of}"));
@@ -32,7 +35,7 @@ impl Roster {
 
     pub fn warn(self) {
         const MOST_LISTED: usize = 10;
-        let missing = self.met.and_then(|met| PartSet::new(met.numbers, met.of)).map(|met| {
+        let missing = self.met.and_then(PartSet::unless_whole).map(|met| {
             let listed: Vec<String> =
                 met.missing().take(MOST_LISTED).map(|number| number.to_string()).collect();
             let count = met.of as usize - met.numbers.len();

@@ -44,7 +44,7 @@ impl Compiler {
         let plan = Plan::new(self, formula)?;
         let Some(part) = self.part else { return self.carry_out(&plan, budget) };
         let mut compiled = self.carry_out(&plan.narrowed_to(part, budget)?, budget)?;
-        compiled.diagram.parts = PartSet::new([part.number()].into(), part.parts());
+        compiled.diagram.parts = PartSet::only(part.number(), part.parts(), &compiled.diagram);
         Ok(compiled)
     }
 

@@ -2,22 +2,34 @@
 
 use std::collections::BTreeSet;
 
+use super::Diagram;
+
 /// Some but not all of the parts 1 to `of`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct PartSet {
     pub numbers: BTreeSet<u32>,
     pub of: u32,
+    /// A checksum of the order. Other options give another order, and with it other cubes.
+    pub split: u32,
 }
 
 impl PartSet {
-    /// `None` if these are all the parts.
-    pub fn new(numbers: BTreeSet<u32>, of: u32) -> Option<PartSet> {
-        (numbers.len() < of as usize).then_some(PartSet { numbers, of })
+    /// The note for one freshly compiled part.
+    pub fn only(number: u32, of: u32, diagram: &Diagram) -> Option<PartSet> {
+        let numbers =
+            diagram.order().iter().map(|var| var.number()).chain([diagram.levels() as u32]);
+        let split = crc32fast::hash(&numbers.flat_map(u32::to_le_bytes).collect::<Vec<u8>>());
+        PartSet { numbers: [number].into(), of, split }.unless_whole()
     }
 
-    /// `None` also if the two split their formulas differently.
+    pub fn unless_whole(self) -> Option<PartSet> {
+        (self.numbers.len() < self.of as usize).then_some(self)
+    }
+
+    /// `None` if that is all parts, or the two split their formulas differently.
     pub fn union(&self, other: &PartSet) -> Option<PartSet> {
-        PartSet::new(&self.numbers | &other.numbers, self.of).filter(|_| self.of == other.of)
+        let union = PartSet { numbers: &self.numbers | &other.numbers, ..*self };
+        union.unless_whole().filter(|_| (self.of, self.split) == (other.of, other.split))
     }
 
     pub fn missing(&self) -> impl Iterator<Item = u32> {

@@ -153,11 +153,12 @@ fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
 }
 
 pub(super) fn write_parts(out: &mut Vec<u8>, parts: &PartSet) {
-    [parts.of].iter().chain(&parts.numbers).for_each(|&number| put(out, number));
+    [parts.of, parts.split].iter().chain(&parts.numbers).for_each(|&number| put(out, number));
 }
 
 pub(super) fn read_parts(mut bytes: &[u8]) -> Decoded<PartSet> {
-    let mut parts = PartSet { of: take(&mut bytes)?, numbers: Default::default() };
+    let mut parts =
+        PartSet { of: take(&mut bytes)?, split: take(&mut bytes)?, numbers: Default::default() };
     while !bytes.is_empty() {
         let number = take(&mut bytes)?;
         ensure((1..=parts.of).contains(&number), "a part's number is out of range")?;

@@ -394,6 +394,8 @@ fn a_merge_warns_of_parts_that_are_missing_repeated_or_from_another_split() {
         (String::new(), "60".into())
     );
     assert_eq!(warnings(&["1", "2", "3", "2"]), "warning: 2 repeats part 2 of 3\n");
+    desk.ok(&["compile", "car.cnf", "--part", "2/3", "--keep", "needed", "-o", "other"]);
+    assert!(warnings(&["two", "other"]).contains("other options"));
     assert!(warnings(&["two", "half"]).contains("a split into 2 parts"));
 }
 
