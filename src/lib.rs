@@ -18,6 +18,7 @@ mod diagram;
 mod engine;
 mod export;
 mod format;
+mod listing;
 pub mod models;
 mod order;
 mod query;

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION};
+use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION, Role};
 use super::race::{self, Entrant, Reinforcement, Reserve};
 use super::{Compiler, Strategy, VariableOrder, islands};
 use crate::base::budget::{Budget, Reweighing, Work};
@@ -14,7 +14,8 @@ use crate::cnf::Var;
 use crate::conjoin::conjoin;
 use crate::diagram::Graph;
 use crate::engine::thaw;
-use crate::order::{Estimate, Heuristic, Skeleton};
+use crate::listing::list;
+use crate::order::{Estimate, Skeleton};
 use crate::search::search;
 use crate::simplify::{self, Ledger, Problem, Reduction};
 use crate::word::Level;
@@ -150,30 +151,29 @@ impl<'a> Contest<'a> {
 
     /// Changes a competitor's share by how its order compares with the favourite's.
     fn reweigh(&self, method: Method, own: Estimate, budget: &Budget) -> Limited {
-        let (tuning, heuristic) = (budget.tuning(), method.recipe.heuristic);
+        let (tuning, role) = (budget.tuning(), method.role());
         // Only with products and all methods is there a clear favourite.
         let is_open = self.settings.order == VariableOrder::Auto
             && !self.is_fixed()
             && !self.settings.is_flat()
             && portfolio::strategy(self.settings) != Strategy::Conjoin;
-        if method.builder == Builder::Search && heuristic == Heuristic::MinFill && !self.is_fixed()
-        {
-            self.yardstick.get_or_init(|| own);
-            return Ok(());
-        }
-        // Plain conjunction competes only along a narrow chain, where the estimates mislead.
-        let is_open =
-            is_open && (method.builder, heuristic) != (Builder::Conjoin, Heuristic::Natural);
-        if !is_open && heuristic != Heuristic::AnnealedMinFill {
-            return Ok(());
+        match role {
+            Role::Favourite => {
+                self.yardstick.get_or_init(|| own);
+                return Ok(());
+            }
+            Role::Refinement => {}
+            Role::Rival if is_open => {}
+            _ => return Ok(()),
         }
         let is_telling = own.width <= tuning.widest_telling;
         let ratio =
             if is_telling { own.cost / self.yardstick(budget)?.cost } else { f64::INFINITY };
         if ratio * tuning.clear_lead <= 1.0 {
             let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
-            budget.reweigh(0, Reweighing::Promote(if is_far_ahead { 4 } else { 2 }));
-        } else if heuristic == Heuristic::AnnealedMinFill {
+            budget
+                .reweigh(0, Reweighing::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
+        } else if role == Role::Refinement {
             budget.reweigh(0, Reweighing::Demote(tuning.demotion.pow(2)));
         } else if ratio > tuning.clear_lead
             && (method.builder == Builder::Search
@@ -199,11 +199,7 @@ impl<'a> Contest<'a> {
             }
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
-            start: if method.recipe.heuristic == Heuristic::AnnealedMinFill {
-                tuning.annealing_start
-            } else {
-                place * tuning.stagger
-            },
+            start: method.start(place, tuning),
             handicap,
             attempt: Box::new(move |budget: &Budget| {
                 let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
@@ -270,23 +266,30 @@ impl<'a> Contest<'a> {
         budget.enter(Phase::Order);
         let sequence = self.sequence(method, budget)?;
         let estimate = match method.builder {
-            Builder::Search => self.skeleton(tuning).separators(&sequence),
-            Builder::Conjoin => self.skeleton(tuning).cuts(&sequence),
+            Builder::Search => Some(self.skeleton(tuning).separators(&sequence)),
+            Builder::Conjoin => Some(self.skeleton(tuning).cuts(&sequence)),
+            Builder::List(_) => None,
         };
-        budget.note_width(estimate.width);
-        self.reweigh(method, estimate, budget)?;
+        if let Some(estimate) = estimate {
+            budget.note_width(estimate.width);
+            self.reweigh(method, estimate, budget)?;
+        }
         let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
         let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
         let levels = match &self.placement {
             Placement::Below(above) => (*above as u32..).map(Level).take(placed.len()).collect(),
             Placement::Fixed { levels, .. } => levels.clone(),
         };
-        let (builder, mut graph) = if method.builder == Builder::Search
-            && self.narrowness(&sequence, tuning) != Narrowness::Throughout
-        {
-            (Builder::Search, search(problem, &sequence, &levels, budget)?)
-        } else {
-            (Builder::Conjoin, conjoin(problem, &sequence, &levels, settings.schedule, budget)?)
+        let builder = match method.builder {
+            Builder::Search if self.narrowness(&sequence, tuning) == Narrowness::Throughout => {
+                Builder::Conjoin
+            }
+            builder => builder,
+        };
+        let mut graph = match builder {
+            Builder::Search => search(problem, &sequence, &levels, budget)?,
+            Builder::Conjoin => conjoin(problem, &sequence, &levels, settings.schedule, budget)?,
+            Builder::List(guide) => list(problem, &sequence, &levels, guide, budget)?,
         };
         if settings.is_flat() {
             graph =

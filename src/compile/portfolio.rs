@@ -4,15 +4,17 @@ use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::conjoin::{self, Schedule};
+use crate::listing::Guide;
 use crate::order::Heuristic::{AnnealedMinFill, Dissection, Force, MinFill, Mince, Natural};
 use crate::order::Recipe;
 use crate::simplify::Problem;
-use Builder::{Conjoin, Search};
+use Builder::{Conjoin, List, Search};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builder {
     Search,
     Conjoin,
+    List(Guide),
 }
 
 #[derive(Clone, Copy)]
@@ -21,11 +23,47 @@ pub(super) struct Method {
     pub recipe: Recipe,
 }
 
+/// What a method is to the race.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// The search along min-fill's order, which the others are measured against.
+    Favourite,
+    /// It starts late, and is of use only if it improves on the favourite's order.
+    Refinement,
+    /// Its order's widths tell how it compares with the favourite.
+    Rival,
+    /// Plain conjunction. It competes only along a narrow chain, where the estimates mislead.
+    Chain,
+    /// Its order only lays the result out.
+    Listing,
+}
+
+impl Method {
+    pub fn role(self) -> Role {
+        match (self.builder, self.recipe.heuristic) {
+            (List(_), _) => Role::Listing,
+            (Search, MinFill) => Role::Favourite,
+            (Search, AnnealedMinFill) => Role::Refinement,
+            (Conjoin, Natural) => Role::Chain,
+            _ => Role::Rival,
+        }
+    }
+
+    /// When it starts, if it is at `place` in the list.
+    pub fn start(self, place: Work, tuning: &Tuning) -> Work {
+        match self.role() {
+            Role::Refinement => tuning.annealing_start,
+            Role::Listing => tuning.listing_start,
+            _ => place * tuning.stagger,
+        }
+    }
+}
+
 pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 10] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 12] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -39,6 +77,14 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 10] {
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
+        (
+            Method { builder: List(Guide::Lookahead), recipe: plain(Natural) },
+            tuning.list_by_lookahead,
+        ),
+        (
+            Method { builder: List(Guide::Learning), recipe: plain(Natural) },
+            tuning.list_by_learning,
+        ),
     ]
 }
 
@@ -47,6 +93,8 @@ impl Builder {
         match self {
             Search => "search",
             Conjoin => "conjoin",
+            List(Guide::Lookahead) => "listing by lookahead",
+            List(Guide::Learning) => "listing by learning",
         }
     }
 }
@@ -103,14 +151,14 @@ pub(super) fn methods(
         };
         let (rival, if_asked, favour) = match method.builder {
             Search => (Strategy::Conjoin, 1, 1),
+            List(guide) if guide.suits(problem, tuning) => (Strategy::Conjoin, 0, 1),
+            List(_) => return None,
             Conjoin => (Strategy::Search, 2, favour),
         };
         let handicap = match asked {
             VariableOrder::Auto if is_on && is_flat => handicap.flat,
             VariableOrder::Auto if is_on => handicap.products,
-            asked if *asked == order && method.recipe.heuristic == AnnealedMinFill => {
-                handicap.products
-            }
+            asked if *asked == order && method.role() == Role::Refinement => handicap.products,
             asked if *asked == order => if_asked,
             _ => 0,
         };

@@ -96,6 +96,11 @@ impl<'s> Worker<'s> {
         Ok(())
     }
 
+    /// Counts work that is worth this many steps.
+    pub fn steps(&mut self, count: usize) -> Limited {
+        (0..count).try_for_each(|_| self.step())
+    }
+
     #[cold]
     fn pause(&mut self) -> Limited {
         self.has_paused = true;

@@ -88,7 +88,7 @@ impl Activity {
     }
 
     #[inline]
-    fn score(&self, var: Var) -> f64 {
+    pub fn score(&self, var: Var) -> f64 {
         self.scores[var.index()]
     }
 

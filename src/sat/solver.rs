@@ -27,6 +27,8 @@ pub(crate) struct Solver {
     /// The assumptions that the first decisions on the trail stand for.
     assumed: Vec<Lit>,
     pub conflicts: u64,
+    /// The last call met no conflict.
+    has_swept: bool,
     clean_ups: usize,
     next_clean_up: u64,
     /// Moving averages of the glue: a restart is due when the fast one is clearly the worse.
@@ -44,6 +46,7 @@ impl Solver {
             learner: Learner::new(variables, tuning.minimise_depth),
             assumed: Vec::new(),
             conflicts: 0,
+            has_swept: false,
             clean_ups: 0,
             next_clean_up: tuning.clean_up_interval.base,
             fast_glue: 0.0,
@@ -66,7 +69,8 @@ impl Solver {
         self.assumed.splice(shared.., assumptions[shared..].iter().copied());
         let before = self.conflicts;
         let answer = self.search(scope, meter, until);
-        if self.conflicts > before {
+        self.has_swept = self.conflicts == before;
+        if !self.has_swept {
             self.activity.leave(scope);
         }
         self.assumed.truncate(self.propagator.depth());
@@ -93,6 +97,38 @@ impl Solver {
         scope
             .iter()
             .for_each(|var| self.phases[var.index()] = self.propagator.is_false(var.lit(false)));
+    }
+
+    /// After a refutation: how many of the assumptions, from the first, leave no model.
+    pub fn assumptions_to_blame(&self) -> usize {
+        if self.propagator.is_refuted { 0 } else { self.propagator.depth() + 1 }
+    }
+
+    /// After a model was found: assumes its values of the first `variables` variables too, and appends
+    /// those that did not follow from the ones before to `assumptions`.
+    ///
+    /// The sweep's decisions will do if they met no conflict. Otherwise the most active variables go first.
+    pub fn follow(&mut self, variables: usize, assumptions: &mut Vec<Lit>) {
+        let is_wanted = |lit: &Lit| lit.var().index() < variables;
+        while self.has_swept && self.assumed.len() < self.propagator.depth() {
+            let decision = self.propagator.trail_from(self.assumed.len() + 1)[0];
+            if !is_wanted(&decision) {
+                break;
+            }
+            self.assumed.push(decision);
+        }
+        let rest = self.propagator.trail_from(self.assumed.len() + 1);
+        let mut rest: Vec<Lit> = rest.iter().copied().filter(is_wanted).collect();
+        rest.sort_by(|a, b| self.activity.score(b.var()).total_cmp(&self.activity.score(a.var())));
+        self.backtrack(self.assumed.len());
+        for lit in rest {
+            if self.propagator.value(lit).is_none() {
+                let is_consistent = self.propagator.assume(lit);
+                debug_assert!(is_consistent, "the model satisfies every clause");
+                self.assumed.push(lit);
+            }
+        }
+        assumptions.extend(&self.assumed[assumptions.len()..]);
     }
 
     /// Takes back all decisions.

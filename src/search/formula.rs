@@ -9,12 +9,12 @@ use crate::word::{Level, Place};
 /// One non-empty word of a bit set.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-pub(super) struct Bits {
+pub(crate) struct Bits {
     pub word: u32,
     pub mask: u64,
 }
 
-pub(super) struct Ranked {
+pub(crate) struct Ranked {
     /// The shown variables come first, and only they have places.
     pub places: Vec<Place>,
     pub variables: usize,

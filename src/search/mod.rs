@@ -24,7 +24,7 @@ use crate::engine::Store;
 use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
-use formula::Ranked;
+pub(crate) use formula::Ranked;
 use searcher::Searcher;
 
 /// What all threads of one search share.

@@ -230,6 +230,27 @@ resolution_pairs: Allowance = work(400, 50);
     /// The component cache gets one in this many bytes of the memory; the rest is for the nodes.
     cache_share: usize = 2, small usize::MAX;
 
+    // Listing.
+
+    /// The cubes gathered before they are sorted into the diagram. Each batch costs a disjunction.
+    batch_bytes: usize = 1 << 27, small 40;
+    /// The most variables and long clauses for a lookahead.
+    largest_for_lookahead: usize = 20_000;
+    /// How many times less a clause constrains with three open literals than two, and with four than three,
+    clause_decay: f32 = 4.0;
+    /// and with each one more: a long clause mostly offers a choice of one value.
+    late_decay: f32 = 2.0;
+    /// What a literal in no long clause counts for, so that a product of two sides is never zero,
+    least_prior: f32 = 0.2;
+    /// and what each of its binary clauses adds.
+    binary_prior: f32 = 0.1;
+    /// What a trial gains by each literal that it forces.
+    literal_gain: f32 = 0.02;
+    /// One in this many variables is tried both ways,
+    candidate_share: usize = 12;
+    /// and at least this many.
+    least_candidates: usize = 5, small 2;
+
     // The engine.
 
     /// The slots that a unique table starts with: a few pages, so that tiny jobs stay cheap.
@@ -291,15 +312,19 @@ resolution_pairs: Allowance = work(400, 50);
     least_narrowing: usize = 10;
     /// Wider orders only ever finish by propagation, so their widths say nothing of which will.
     widest_telling: usize = 64;
-    /// An order whose estimate is this many times below the favourite's gets twice the favourite's share,
-/// and one that is as far below again, four times.
+    /// An order whose estimate is this many times below the favourite's is promoted, and one that is as
+    /// far below again is promoted twice.
     clear_lead: f64 = 4.0;
+    /// A promotion gives this many times the favourite's share.
+    promotion: u64 = 2;
     /// One that is as far above, or too wide to tell, keeps its share for this much work,
     fair_trial: u64 = 300 * M, small K;
     /// and then gets this many times less: such a competitor mostly wins at once or never.
     demotion: u64 = 5;
     /// When annealing starts. An instance that is over by then could not repay it.
     annealing_start: u64 = 250 * M, small 10;
+    /// When the listings start.
+    listing_start: u64 = 100 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
     favour_against_resolution: u64 = 10;
     /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.
@@ -308,6 +333,10 @@ resolution_pairs: Allowance = work(400, 50);
     search_min_fill: Handicap = Handicap { products: 1, flat: 2 };
     /// Annealing costs a third of the favourite's work for a while, and then it leads or all but stops.
     search_annealed: Handicap = Handicap { products: 2, flat: 0 };
+    /// A listing soon shows whether it can finish, and its share then follows from that.
+    list_by_lookahead: Handicap = Handicap { products: 5, flat: 5 };
+    /// Likewise.
+    list_by_learning: Handicap = Handicap { products: 6, flat: 6 };
     /// Conjunction mostly wins at once or never, so a small share serves it.
     conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
     /// Likewise.

@@ -1,0 +1,163 @@
+//! Batches of cubes, and the ordered diagram of their union.
+
+use std::sync::{Arc, Mutex};
+
+use crate::base::budget::{Budget, Reservation};
+use crate::base::error::Limited;
+use crate::base::ones;
+use crate::base::threads::lock;
+use crate::cnf::{Lit, Var};
+use crate::diagram::Graph;
+use crate::engine::{Engine, Root, Worker};
+use crate::word::{Edge, Place};
+
+/// Of 64 variables: those that a cube makes false, and those that it makes true.
+type Signs = [u64; 2];
+
+/// Cubes on the first `variables` variables.
+pub(super) struct Cubes {
+    variables: usize,
+    /// At least one, so that an empty cube takes room too.
+    words: usize,
+    signs: Vec<Signs>,
+    reservation: Reservation,
+}
+
+impl Cubes {
+    /// Adds the cube of the variables that have a `value`.
+    #[inline]
+    pub fn push(&mut self, value: impl Fn(Lit) -> bool) -> Limited {
+        if self.signs.len() == self.signs.capacity() {
+            let more = self.signs.len().max(64 * self.words);
+            self.reservation.resize((self.signs.len() + more) * size_of::<Signs>())?;
+            self.signs.reserve_exact(more);
+        }
+        for first in (0..self.words).map(|word| 64 * word) {
+            let bits = |sign| {
+                let indices = first..self.variables.min(first + 64);
+                indices.fold(0, |bits, index| {
+                    bits | u64::from(value(Var::from_index(index).lit(sign))) << (index % 64)
+                })
+            };
+            self.signs.push([bits(false), bits(true)]);
+        }
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.signs[..])
+    }
+
+    fn word(&self, cube: u32, word: usize) -> Signs {
+        self.signs[cube as usize * self.words + word]
+    }
+
+    /// The union of the cubes in `chosen`, on the variables from `first` on. Those on which they all
+    /// agree become letters, up to the first that tells them apart.
+    fn union(
+        &self,
+        worker: &mut Worker<'_>,
+        places: &[Place],
+        chosen: &mut [u32],
+        first: usize,
+    ) -> Limited<Edge> {
+        if chosen.is_empty() {
+            return Ok(Edge::FALSE);
+        }
+        let (mut agreed, mut rest) = (Vec::new(), Edge::TRUE);
+        for word in first / 64..self.words {
+            worker.steps(1 + chosen.len() / 16)?;
+            let (mut all, mut any) = ([!0; 2], 0);
+            for [negative, positive] in chosen.iter().map(|&cube| self.word(cube, word)) {
+                (all, any) = ([all[0] & negative, all[1] & positive], any | negative | positive);
+            }
+            let open = if word == first / 64 { !0 << (first % 64) } else { !0 };
+            let telling = any & !(all[0] | all[1]) & open;
+            let above =
+                (all[0] | all[1]) & open & (telling & telling.wrapping_neg()).wrapping_sub(1);
+            agreed.extend(
+                ones(above).map(|bit| (places[64 * word + bit as usize], all[1] >> bit & 1 == 1)),
+            );
+            if telling != 0 {
+                rest = self.split(
+                    worker,
+                    places,
+                    chosen,
+                    64 * word + telling.trailing_zeros() as usize,
+                )?;
+                break;
+            }
+        }
+        worker.steps(agreed.len() / 16)?;
+        worker.cube(&agreed, rest)
+    }
+
+    fn split(
+        &self,
+        worker: &mut Worker<'_>,
+        places: &[Place],
+        chosen: &mut [u32],
+        at: usize,
+    ) -> Limited<Edge> {
+        let has = |sign: usize| move |cube| self.word(cube, at / 64)[sign] >> (at % 64) & 1 == 1;
+        let (negative, others) = partition(chosen, has(0));
+        let (positive, free) = partition(others, has(1));
+        let (low, high) = worker.both(
+            |worker| self.union(worker, places, negative, at + 1),
+            |worker| self.union(worker, places, positive, at + 1),
+        )?;
+        let decided = worker.decision(places[at], low, high)?;
+        let free = self.union(worker, places, free, at + 1)?;
+        worker.or(decided, free)
+    }
+}
+
+fn partition(items: &mut [u32], is_first: impl Fn(u32) -> bool) -> (&mut [u32], &mut [u32]) {
+    let mut firsts = 0;
+    for at in 0..items.len() {
+        let is_first = is_first(items[at]);
+        items.swap(firsts, at);
+        firsts += usize::from(is_first);
+    }
+    items.split_at_mut(firsts)
+}
+
+/// The diagram of all cubes so far. Any thread may add to it.
+pub(super) struct Union<'a> {
+    places: &'a [Place],
+    engine: Arc<Engine>,
+    all: Mutex<Root>,
+}
+
+impl<'a> Union<'a> {
+    pub fn new(places: &'a [Place], budget: &Budget) -> Limited<Self> {
+        let engine = Engine::new(2 * places.len(), budget.clone())?;
+        Ok(Union { places, all: Mutex::new(engine.constant(false)), engine })
+    }
+
+    pub fn batch(&self) -> Cubes {
+        let variables = self.places.len();
+        Cubes {
+            variables,
+            words: variables.div_ceil(64).max(1),
+            signs: Vec::new(),
+            reservation: self.engine.budget().reservation(),
+        }
+    }
+
+    /// Moves the cubes of `batch` into the diagram.
+    pub fn absorb(&self, batch: &mut Cubes) -> Limited {
+        let (mut all, count) = (lock(&self.all), (batch.signs.len() / batch.words) as u32);
+        *all = self.engine.run(|worker| {
+            let more = batch.union(worker, self.places, &mut Vec::from_iter(0..count), 0)?;
+            worker.or(all.edge(), more)
+        })?;
+        batch.signs.clear();
+        Ok(())
+    }
+
+    pub fn into_graph(self) -> Graph {
+        drop(self.engine);
+        self.all.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner).into_graph()
+    }
+}

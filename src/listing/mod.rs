@@ -1,0 +1,69 @@
+//! Compilation by listing the models, for formulas that are too wide to split but have few.
+//!
+//! The search must decide in the diagram's order, and may not learn where it caches. A listing has
+//! neither order nor cache: a `Walker` decides whatever variable looks best, and the cubes that it
+//! finds are sorted into a flat diagram afterwards. That diagram is canonical, so it does not matter
+//! how the threads share the tree.
+
+mod cubes;
+mod learning;
+mod lookahead;
+mod tree;
+
+use crate::base::budget::Budget;
+use crate::base::error::Limited;
+use crate::base::limits::Phase;
+use crate::base::tuning::Tuning;
+use crate::cnf::Var;
+use crate::diagram::Graph;
+use crate::search::Ranked;
+use crate::simplify::Problem;
+use crate::word::Level;
+use cubes::Union;
+
+/// How a listing picks its way.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Guide {
+    /// By conflicts, with learnt clauses: for circuits and plans.
+    Learning,
+    /// By trying the likeliest variables both ways: for random formulas and puzzles.
+    Lookahead,
+}
+
+impl Guide {
+    /// A lookahead copies and reads its whole state at every step, which only a small formula allows.
+    pub fn suits(self, problem: &Problem, tuning: &Tuning) -> bool {
+        let xors = problem.xors.items().len();
+        let cells =
+            problem.len() + problem.clauses.iter().filter(|row| row.len() > 2).count() + 8 * xors;
+        self == Guide::Learning
+            || cells <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
+    }
+}
+
+/// The flat diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
+pub(crate) fn list(
+    problem: &Problem,
+    sequence: &[Var],
+    levels: &[Level],
+    guide: Guide,
+    budget: &Budget,
+) -> Limited<Graph> {
+    budget.enter(Phase::Search);
+    budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
+    let formula = Ranked::new(problem, sequence, levels);
+    let union = Union::new(&formula.places, budget)?;
+    match guide {
+        Guide::Learning => {
+            tree::walk(|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
+        }
+        Guide::Lookahead => {
+            let index = lookahead::Index::new(&formula, budget.tuning());
+            tree::walk(|| lookahead::Lookahead::new(&index, budget), &union, budget)?
+        }
+    }
+    Ok(union.into_graph())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,38 @@
+//! Both listings against brute force.
+
+use rand::Rng;
+
+use super::*;
+use crate::diagram::{Diagram, Order, Signature};
+use crate::testing::{self, for_seeds};
+use crate::word::Model;
+use crate::{Formula, Limits};
+
+#[test]
+fn each_guide_lists_the_models_that_brute_force_finds() {
+    for_seeds(600, |random| {
+        let (mut formula, pool) = (Formula::new(13), testing::shuffled(random, 13));
+        // Every variable occurs, so that the problem's numbers are the formula's.
+        formula.add_clause(pool.iter().map(|var| var.lit(random.random())));
+        let constraints = random.random_range(0..12);
+        testing::constrain(random, &mut formula, &pool, constraints);
+        for _ in 0..random.random_range(0..50) {
+            formula.add_clause(testing::random_literals(random, &pool, 4));
+        }
+        if random.random() {
+            testing::project(random, &mut formula);
+        }
+        let shown: Vec<Var> = pool.iter().copied().filter(|&var| formula.is_shown(var)).collect();
+        let levels: Vec<Level> = (0..shown.len() as u32).map(Level).collect();
+        let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
+            let limits =
+                Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
+            list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()
+        });
+        assert_eq!(learnt, looked);
+        let signature = Signature::of(&formula, Order::new(shown).unwrap());
+        let mut models: Vec<_> = Diagram::new(learnt, Model::O_NUCX, signature).models().collect();
+        models.sort();
+        assert_eq!(models, testing::models(&formula));
+    });
+}
