@@ -109,7 +109,7 @@ impl<'a> Contest<'a> {
         // The clocks run together, so this is the work that one tick of them all takes.
         let pace: f64 = entrants
             .iter()
-            .filter(|entrant| entrant.start < tuning.annealing_start)
+            .filter(|entrant| entrant.start < tuning.listing_start.min(tuning.annealing_start))
             .map(|entrant| 1.0 / entrant.handicap as f64)
             .sum();
         let at = (tuning.keep_all_work as f64 / pace.max(0.1)) as Work;
@@ -201,6 +201,7 @@ impl<'a> Contest<'a> {
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
             start: method.start(place, tuning),
             handicap,
+            trend: method.builder.trend(),
             attempt: Box::new(move |budget: &Budget| {
                 let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
                 let name =

@@ -1,5 +1,6 @@
 //! Which attempts compete for one island of the formula, and with what share of the work.
 
+use super::race::Trend;
 use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
@@ -89,6 +90,14 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 12] {
 }
 
 impl Builder {
+    pub fn trend(self) -> Trend {
+        match self {
+            Search => Trend::Quickening,
+            Conjoin => Trend::Slowing,
+            List(_) => Trend::Steady,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Search => "search",

@@ -13,6 +13,8 @@ use crate::sat::Propagator;
 use crate::word::{Edge, Place};
 
 const WORK_PER_BRANCH: Work = 150;
+/// A dead end that is found with less work leaves its share of the tree to the other branch.
+const TRIVIAL_WORK: Work = 5000;
 const WORK_PER_COMPONENT: Work = 120;
 
 enum Unwind {
@@ -49,8 +51,10 @@ pub(super) struct Searcher<'s> {
     suspicion: u32,
     cache_use: CacheUse,
     next_review: Work,
-    /// Bit 63 - `d` is set while the second branch at depth `d` is open: a rough share of the job.
-    position: u64,
+    /// The shares of the whole tree that are done, and under the path. A decision's branches are taken
+    /// to be equal, and components to cost what their keys are long.
+    done: f64,
+    share: f64,
     literals: Vec<(Place, bool)>,
     edges: Vec<Edge>,
 }
@@ -73,7 +77,8 @@ impl<'s> Searcher<'s> {
             suspicion: 0,
             cache_use: CacheUse::default(),
             next_review: shared.budget.tuning().review_work,
-            position: 0,
+            done: 0.0,
+            share: 1.0,
             literals: Vec::new(),
             edges: Vec::new(),
         }
@@ -103,10 +108,15 @@ impl<'s> Searcher<'s> {
         // Each thread takes its own turns, so that they spread over the tree.
         let turns = self.shared.budget.all_threads().next_power_of_two().ilog2().max(1) as usize;
         let first = self.oracle.known_value(var) != (self.thread >> (depth % turns) & 1 == 1);
-        let bit = (1u64 << 63).checked_shr(depth as u32).unwrap_or(0);
-        self.position &= !bit;
+        let (done, share, work) = (self.done, self.share, self.meter.total());
+        self.share = share / 2.0;
         let one = self.branch(component, var.lit(first))?;
-        self.position |= bit;
+        let taken = if one == Edge::FALSE && self.meter.total() - work < TRIVIAL_WORK {
+            0.0
+        } else {
+            share / 2.0
+        };
+        (self.done, self.share) = (done + taken, share - taken);
         let other = self.branch(component, var.lit(!first))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
         if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
@@ -137,8 +147,7 @@ impl<'s> Searcher<'s> {
     fn review(&mut self) {
         self.next_review = self.meter.total() + self.meter.tuning().review_work;
         self.shared.budget.note_cache(std::mem::take(&mut self.cache_use));
-        // Searches rank above conjunctions, which stall when they seem all but done.
-        self.shared.budget.advance(1.0 + self.position as f64 / u64::MAX as f64);
+        self.shared.budget.advance(self.done);
         self.worker.released(self.recruit);
     }
 
@@ -165,7 +174,7 @@ impl<'s> Searcher<'s> {
 
     /// Gives every factor from `first` on its diagram. Returns false as soon as one is false.
     fn compile_factors(&mut self, first: usize) -> Result<bool, Unwind> {
-        let (mut has_new, mut has_hidden) = (false, false);
+        let (mut new_words, mut has_hidden) = (0, false);
         for factor in &mut self.factors[first..] {
             let key = &self.residual.keys[factor.component.clone()];
             self.residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
@@ -180,18 +189,21 @@ impl<'s> Searcher<'s> {
                 Some(Edge::FALSE) => return Ok(false),
                 Some(_) => {}
                 None => {
-                    has_new = true;
+                    new_words += key.len();
                     has_hidden |= self.residual.first_variable(&factor.component).index()
                         >= self.shared.formula.places.len();
                 }
             }
         }
-        if has_hidden || has_new && self.suspicion > 0 {
+        if has_hidden || new_words > 0 && self.suspicion > 0 {
             self.consult_oracle()?;
         }
+        let (mut done, share_per_word) = (self.done, self.share / new_words.max(1) as f64);
         for at in first..self.factors.len() {
             if self.factors[at].diagram.is_none() {
                 let component = self.factors[at].component.clone();
+                (self.done, self.share) = (done, share_per_word * component.len() as f64);
+                done += self.share;
                 let diagram = self.decision(&component)?;
                 self.shared.cache.insert(
                     self.factors[at].hash,

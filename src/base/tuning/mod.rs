@@ -298,7 +298,19 @@ resolution_pairs: Allowance = work(400, 50);
     stagger: u64 = 10 * M, small 1;
     /// A competitor keeps its core until it leads by this much, or by an eighth of its clock.
     least_lead: u64 = 2 * M;
-    /// When the most advanced competitor goes on alone: about half a minute at full speed.
+    /// A competitor's first forecast comes after twice this much work.
+    first_mark: u64 = 12 * M, small 100;
+    /// With this much work forecast, a competitor gets the favourite's share; with half of it, twice that.
+    even_forecast: f64 = 4e10, small 1e4;
+    /// No forecast earns more than this many times that share,
+    greatest_lead: f64 = 10.0;
+    /// or this many while dropping variables is yet to be tried.
+    greatest_early_lead: f64 = 4.0;
+    /// A listing with no end in sight gets this many times less than it started with.
+    hopeless_demotion: f64 = 8.0;
+    /// A forecast of more, some hours, does not tell which competitor should survive.
+    longest_forecast: f64 = 1e13;
+    /// When the likeliest competitor goes on alone: about half a minute at full speed.
     horizon: u64 = 30 * K * M, small 3 * K;
     /// The work that keeping every variable gets before dropping joins the race: over a second.
     keep_all_work: u64 = 1600 * M, small 2 * K;

@@ -1,0 +1,84 @@
+//! How much work an attempt has left, from how far the latter half of its work took it.
+//!
+//! The latter half, since the share done so far can be one lucky branch. Only the four basic
+//! operations are used, so that every machine makes the same forecast.
+
+use crate::base::budget::Work;
+use crate::base::tuning::Tuning;
+
+/// How the cost of a builder's progress changes as it goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trend {
+    /// A cache makes later branches cheaper, so the forecast is an upper estimate.
+    Quickening,
+    /// Later branches cost what earlier ones did, so the forecast can be believed both ways.
+    Steady,
+    /// Each conjunction is dearer than the last: as much again is taken to double the work.
+    Slowing,
+}
+
+pub(super) struct Forecast {
+    pub trend: Trend,
+    pub work: Work,
+    /// The share of the job that the builder holds to be done.
+    pub done: f64,
+    /// Infinite until it is made, and while there is no progress.
+    pub remaining: f64,
+    /// The work and the share done at earlier times, each a fifth later than the one before.
+    marks: Vec<(Work, f64)>,
+}
+
+/// About this many marks lie between some work and twice that.
+const MARKS_PER_DOUBLING: usize = 4;
+
+impl Forecast {
+    pub fn new(trend: Trend) -> Forecast {
+        Forecast { trend, work: 0, done: 0.0, remaining: f64::INFINITY, marks: Vec::new() }
+    }
+
+    pub fn is_made(&self) -> bool {
+        self.marks.len() > MARKS_PER_DOUBLING
+    }
+
+    pub fn spend(&mut self, work: Work, tuning: &Tuning) {
+        self.work += work;
+        if self.work < self.marks.last().map_or(tuning.first_mark, |&(work, _)| work + work / 5 + 1)
+        {
+            return;
+        }
+        self.marks.push((self.work, self.done));
+        if let Some(&(work, done)) = self.marks.iter().rev().nth(MARKS_PER_DOUBLING) {
+            let (spent, stretches) =
+                ((self.work - work) as f64, (1.0 - self.done).max(0.0) / (self.done - done));
+            self.remaining = match self.trend {
+                _ if self.done <= done => f64::INFINITY,
+                Trend::Slowing => spent * (2u64 << (stretches.ceil() as u32).min(62)) as f64,
+                // A stretch that finds it still not done shows that the end is not quite so near.
+                Trend::Quickening | Trend::Steady => spent * stretches.max(0.25),
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The forecast after a thousand million units, if `done` is the share done by each million.
+    fn remaining(trend: Trend, done: fn(f64) -> f64) -> f64 {
+        let (mut forecast, tuning) = (Forecast::new(trend), Tuning::default());
+        for million in 1..=1000 {
+            forecast.done = done(million.into());
+            forecast.spend(1_000_000, &tuning);
+        }
+        forecast.remaining / 1e6
+    }
+
+    #[test]
+    fn steady_progress_is_carried_on_and_an_early_leap_is_not() {
+        assert!((9000.0..9200.0).contains(&remaining(Trend::Steady, |work| work / 1e4)));
+        assert!(remaining(Trend::Steady, |work| 0.5 + work / 1e7) > 4e6);
+        assert_eq!(remaining(Trend::Steady, |_| 0.99), f64::INFINITY);
+        assert!(remaining(Trend::Slowing, |work| work.log2() / 20.0) > 5e5);
+    }
+}

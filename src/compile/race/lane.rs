@@ -1,0 +1,67 @@
+//! One attempt's clock, and how fast it runs.
+
+use super::Entrant;
+use super::forecast::{Forecast, Trend};
+use crate::base::budget::{Reweighing, Work};
+use crate::base::tuning::Tuning;
+
+pub(super) struct Lane {
+    pub clock: Work,
+    handicap: Work,
+    pub status: Status,
+    pub forecast: Forecast,
+    /// The work until its handicap changes, and how.
+    pub reweighing: Option<(Work, Reweighing)>,
+    /// What reinforcements have multiplied its handicap by.
+    pub slowdown: Work,
+    /// If it is promoted: how many times slower than its work its clock runs.
+    lead: Option<Work>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    Unstarted,
+    Waiting,
+    Running,
+    Out,
+}
+
+impl Lane {
+    pub fn of<T>(entrant: &Entrant<'_, T>, now: Work) -> Lane {
+        Lane {
+            clock: now + entrant.start,
+            handicap: entrant.handicap,
+            status: Status::Unstarted,
+            forecast: Forecast::new(entrant.trend),
+            reweighing: None,
+            slowdown: 1,
+            lead: None,
+        }
+    }
+
+    /// A promotion waits for the call of the reserve, which it would otherwise put off; and a forecast
+    /// may put it off only so far.
+    pub fn charge(&mut self, work: Work, awaits_reserve: bool, tuning: &Tuning) {
+        self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
+        match self.reweighing.take_if(|(left, _)| *left == 0) {
+            Some((_, Reweighing::Promote(lead))) => self.lead = Some(lead),
+            Some((_, Reweighing::Demote(times))) => self.handicap *= times,
+            None => {}
+        }
+        let lead = self.lead.filter(|_| !awaits_reserve);
+        let by_order =
+            self.slowdown as f64 * lead.map_or(self.handicap as f64, |lead| 1.0 / lead as f64);
+        let greatest_lead =
+            if awaits_reserve { tuning.greatest_early_lead } else { tuning.greatest_lead };
+        let by_forecast = (self.forecast.remaining / tuning.even_forecast).max(1.0 / greatest_lead);
+        let pace = match self.forecast.trend {
+            Trend::Steady if self.forecast.is_made() => {
+                by_forecast.min(by_order * tuning.hopeless_demotion)
+            }
+            Trend::Quickening => by_forecast.min(by_order),
+            _ => by_order,
+        };
+        self.clock += (work as f64 * pace) as Work;
+        self.forecast.spend(work, tuning);
+    }
+}

@@ -1,0 +1,218 @@
+//! Who runs when: the lanes of one race under one lock, and each attempt's end of it.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::lane::{Lane, Status};
+use crate::base::budget::{Budget, Pace, Reweighing, Work};
+use crate::base::error::{Limit, Limited};
+use crate::base::threads::lock;
+use crate::base::tuning::Tuning;
+
+pub(super) struct Track {
+    pub state: Mutex<State>,
+    pub changed: Condvar,
+}
+
+impl Track {
+    pub fn wait<'a>(&self, state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
+        self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(super) struct State {
+    tuning: Tuning,
+    pub lanes: Vec<Lane>,
+    pub cores: usize,
+    horizon: Work,
+    /// The horizon is only where the reserve is called.
+    awaits_reserve: bool,
+    /// The best finish so far: its clock and lane.
+    pub leader: Option<(Work, usize)>,
+    /// The lane that was chosen at the horizon.
+    survivor: Option<usize>,
+    pub last_out: usize,
+    /// A limit that ends the whole race.
+    pub stopped: Option<Limit>,
+}
+
+impl State {
+    pub fn new(lanes: Vec<Lane>, reserve_at: Option<Work>, budget: &Budget) -> State {
+        State {
+            tuning: budget.tuning().clone(),
+            lanes,
+            cores: budget.threads(),
+            horizon: reserve_at.unwrap_or(budget.tuning().horizon),
+            awaits_reserve: reserve_at.is_some(),
+            leader: None,
+            survivor: None,
+            last_out: 0,
+            stopped: None,
+        }
+    }
+
+    /// Whether the race is open, and yet nobody runs.
+    pub fn is_stalled(&self) -> bool {
+        self.leader.is_none()
+            && self.stopped.is_none()
+            && self.having(&[Status::Running]).next().is_none()
+    }
+
+    /// Adds the lanes that `fresh` makes for the present time, and slows the others down.
+    pub fn reinforce(&mut self, slowdown: Work, fresh: impl FnOnce(Work) -> Vec<Lane>) {
+        self.lanes.iter_mut().for_each(|lane| lane.slowdown = slowdown);
+        self.lanes.extend(fresh(self.horizon));
+        (self.horizon, self.awaits_reserve) =
+            (self.horizon.saturating_add(self.tuning.horizon), false);
+        self.assign_cores();
+    }
+
+    /// The lane that is forecast to finish first, if any forecast is worth believing; and else the one
+    /// that its order and the formula's structure have earned the most work.
+    fn likeliest(&self) -> Option<usize> {
+        let rank = |&lane: &usize| {
+            let forecast = &self.lanes[lane].forecast;
+            (
+                forecast.remaining.min(self.tuning.longest_forecast) as Work,
+                std::cmp::Reverse(forecast.work),
+            )
+        };
+        self.having(&[Status::Unstarted, Status::Waiting]).min_by_key(rank)
+    }
+
+    fn has_lost(&self, lane: usize) -> bool {
+        let is_overtaken =
+            self.leader.is_some_and(|leader| (self.lanes[lane].clock, lane) > leader);
+        self.stopped.is_some()
+            || is_overtaken
+            || self.survivor.is_some_and(|survivor| survivor != lane)
+    }
+
+    pub fn having(&self, statuses: &[Status]) -> impl Iterator<Item = usize> {
+        (0..self.lanes.len()).filter(|&lane| statuses.contains(&self.lanes[lane].status))
+    }
+
+    /// The idle lane that is furthest behind, short of the horizon.
+    fn next_in_line(&self) -> Option<usize> {
+        let idle = self.having(&[Status::Unstarted, Status::Waiting]);
+        idle.filter(|&lane| self.lanes[lane].clock <= self.horizon)
+            .min_by_key(|&lane| self.lanes[lane].clock)
+    }
+
+    /// Hands out cores until nothing more can change. Returns whether any lane's status did.
+    ///
+    /// With two cores and a horizon of 100, these lanes
+    ///
+    /// ```text
+    /// lane   clock   status      becomes
+    /// 0       40     Running     Running
+    /// 1       25     Waiting     Running    the lowest idle clock gets the free core
+    /// 2       30     Unstarted   Unstarted  due, as lane 0 is past 30, but no core is left
+    /// 3       60     Unstarted   Unstarted  not due even with a third core: lane 0 may win before 60
+    /// ```
+    ///
+    /// Had some lane finished at 28, lanes 2 and 3 could not win, and would be out without ever
+    /// starting. A waiting loser would run once more, whatever the cores, to wind up. And once all
+    /// clocks are past 100, nobody runs and nobody is in line: the likeliest becomes the survivor.
+    pub fn assign_cores(&mut self) -> bool {
+        let mut has_changed = false;
+        loop {
+            let clocks = || self.having(&[Status::Running]).map(|lane| self.lanes[lane].clock);
+            let is_due = |lane: &usize| {
+                clocks().max().is_none_or(|front| {
+                    self.lanes[*lane].status == Status::Waiting || front >= self.lanes[*lane].clock
+                })
+            };
+            // A loser that has started needs to run once more, to wind up.
+            let loser = self
+                .having(&[Status::Unstarted, Status::Waiting])
+                .find(|&lane| self.has_lost(lane));
+            let (lane, status) = match loser.or_else(|| {
+                self.next_in_line().filter(is_due).filter(|_| clocks().count() < self.cores)
+            }) {
+                Some(lane) if loser.is_some() && self.lanes[lane].status == Status::Unstarted => {
+                    (lane, Status::Out)
+                }
+                Some(lane) => (lane, Status::Running),
+                None if clocks().count() > 0 || self.awaits_reserve => return has_changed,
+                None => {
+                    let Some(survivor) = self.likeliest() else { return has_changed };
+                    self.survivor = Some(survivor);
+                    (survivor, Status::Running)
+                }
+            };
+            self.lanes[lane].status = status;
+            has_changed = true;
+        }
+    }
+
+    pub fn retire(&mut self, lane: usize, outcome: Limited) {
+        match outcome {
+            _ if self.has_lost(lane) => {}
+            Ok(()) => self.leader = Some((self.lanes[lane].clock, lane)),
+            Err(Limit::Memory | Limit::Nodes) => self.last_out = lane,
+            Err(limit) => self.stopped = Some(limit),
+        }
+        self.lanes[lane].status = Status::Out;
+        self.assign_cores();
+    }
+}
+
+/// One attempt's end of the track.
+pub(super) struct Runner {
+    pub track: Arc<Track>,
+    pub lane: usize,
+}
+
+impl Runner {
+    pub fn run<T>(
+        self: Arc<Self>,
+        attempt: impl Fn(&Budget) -> Limited<T>,
+        budget: &Budget,
+    ) -> Option<T> {
+        let budget = budget.paced(self.clone());
+        // Even a panic must leave the track, or the others would wait for it for ever.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| attempt(&budget)));
+        let verdict = outcome.as_ref().map_or(Err(Limit::Cancelled), |result| {
+            result.as_ref().map(drop).map_err(|&limit| limit)
+        });
+        lock(&self.track.state).retire(self.lane, verdict);
+        self.track.changed.notify_all();
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).ok()
+    }
+}
+
+impl Pace for Runner {
+    fn spend(&self, work: Work) -> Limited {
+        let mut state = lock(&self.track.state);
+        if state.survivor != Some(self.lane) {
+            let State { lanes, awaits_reserve, tuning, .. } = &mut *state;
+            lanes[self.lane].charge(work, *awaits_reserve, tuning);
+            let clock = lanes[self.lane].clock;
+            let leads = state.next_in_line().is_some_and(|next| {
+                state.lanes[next].clock + state.tuning.least_lead.max(clock / 8) < clock
+            });
+            if leads || clock > state.horizon {
+                state.lanes[self.lane].status = Status::Waiting;
+            }
+            if state.assign_cores() || state.lanes[self.lane].status == Status::Waiting {
+                self.track.changed.notify_all();
+            }
+            while state.lanes[self.lane].status == Status::Waiting {
+                state = self.track.wait(state);
+            }
+        }
+        if state.has_lost(self.lane) { Err(Limit::Cancelled) } else { Ok(()) }
+    }
+
+    fn is_alone(&self) -> bool {
+        lock(&self.track.state).survivor == Some(self.lane)
+    }
+
+    fn reweigh(&self, work: Work, change: Reweighing) {
+        lock(&self.track.state).lanes[self.lane].reweighing = Some((work, change));
+    }
+
+    fn advance(&self, share: f64) {
+        lock(&self.track.state).lanes[self.lane].forecast.done = share;
+    }
+}
