@@ -251,6 +251,10 @@ impl Budget {
         }
     }
 
+    pub fn has_journal(&self) -> bool {
+        self.job.limits.journal.is_some()
+    }
+
     /// Runs `stage`, and records its time even if it fails.
     pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
         let (started, outcome) = (Instant::now(), stage());

@@ -108,6 +108,9 @@ impl<'a> Core<'a> {
         name: &'static str,
         technique: impl FnOnce(&mut Self) -> Limited,
     ) -> Limited {
+        if !self.meter.budget().has_journal() {
+            return technique(self);
+        }
         let (started, before, outcome) = (Instant::now(), self.extent(), technique(self));
         self.meter.budget().note_stage(name, started, Some([before, self.extent()]));
         outcome

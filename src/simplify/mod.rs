@@ -6,6 +6,7 @@
 mod backbone;
 mod clauses;
 mod core;
+mod counting;
 mod defined;
 mod eliminate;
 mod equivalences;
@@ -29,6 +30,7 @@ pub(crate) use problem::Problem;
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
     let (core, tuning) = (&mut Core::new(problem, |_| false, budget), budget.tuning());
+    count(core)?;
     if tuning.backbone {
         let work = [tuning.first_model_work, tuning.backbone_least_work, tuning.backbone_most_work];
         core.stage("backbone", |core| backbone::fix_backbone(core, work))?;
@@ -58,6 +60,7 @@ pub(crate) fn reduce(
         |core: &mut Core<'_>| resolve(core, Reach { growth: None, asks_solver: false, work });
     substitute(core)?;
     peel(core)?;
+    count(core)?;
     if tuning.backbone {
         core.stage("backbone", |core| {
             backbone::fix_backbone(core, [tuning.reduce_backbone_work; 3])
@@ -123,6 +126,14 @@ fn substitute(core: &mut Core<'_>) -> Limited {
     units(core)?;
     if core.meter.tuning().equivalences {
         core.stage("equivalences", equivalences::substitute)?;
+    }
+    Ok(())
+}
+
+fn count(core: &mut Core<'_>) -> Limited {
+    if core.meter.tuning().counting {
+        units(core)?;
+        core.stage("counting", counting::add_tight_counts)?;
     }
     Ok(())
 }

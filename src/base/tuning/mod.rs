@@ -80,6 +80,12 @@ tunables! {
     vivification: bool = true;
     /// Resolve hidden variables away.
     elimination: bool = true;
+    /// Add what follows from as many clauses as at-most-one groups.
+    counting: bool = true;
+    /// For that: a few passes over the binary clauses.
+    counting_work: Allowance = work(M, 200);
+    /// A longer clause would give too many binary ones.
+    longest_counted: usize = 128;
     /// Later rounds rarely find anything.
     simplify_rounds: usize = 4;
     /// A round that removes less than one in this many literals is the last.
