@@ -8,7 +8,7 @@ use super::error::{Limit, Limited};
 use super::journal::{Competitor, Event, Extent, Stage};
 use super::limits::{Limits, Phase, Progress};
 use super::system;
-use super::threads::lock;
+use super::threads::{self, lock};
 use super::tuning::Tuning;
 
 /// More threads than this would only exhaust the address space with their stacks.
@@ -21,8 +21,10 @@ pub(crate) type Work = u64;
 pub(crate) trait Pace: Send + Sync {
     /// Accounts for `work`. It may block, and fails once the attempt has lost.
     fn spend(&self, work: Work) -> Limited;
-    /// Whether the competition is over, so that work need no longer be reproducible.
-    fn is_alone(&self) -> bool;
+    /// Whether the attempt's work need not be reproducible, so that it may take every thread.
+    fn may_spread(&self) -> bool;
+    /// Notes that it has taken them.
+    fn spread(&self) {}
     /// Notes the share of the job that is done, from 0 to 1.
     fn advance(&self, share: f64);
     /// Changes the attempt's handicap by `change` once it has done `work` more.
@@ -47,7 +49,7 @@ impl Pace for Ration {
         left.map(drop).ok_or(Limit::Cancelled)
     }
 
-    fn is_alone(&self) -> bool {
+    fn may_spread(&self) -> bool {
         false
     }
 
@@ -60,8 +62,8 @@ impl Pace for Ration {
 #[derive(Clone)]
 pub(crate) struct Budget {
     job: Arc<Job>,
-    /// Cancels this budget and its clones, but not the budget it was derived from.
-    halted: Arc<AtomicBool>,
+    /// Each cancels the budgets that have it. The last is this one's own.
+    switches: Vec<Arc<AtomicBool>>,
     pace: Option<Arc<dyn Pace>>,
     /// Whose work this is, within a race.
     competitor: Option<Arc<Competitor>>,
@@ -93,12 +95,14 @@ impl Budget {
             progress: Mutex::default(),
             field: Mutex::default(),
         };
-        Budget { job: Arc::new(job), halted: Arc::default(), pace: None, competitor: None }
+        Budget { job: Arc::new(job), switches: vec![Arc::default()], pace: None, competitor: None }
     }
 
     /// The same limits with a [`halt`](Self::halt) switch of their own.
     pub fn haltable(&self) -> Budget {
-        Budget { halted: Arc::default(), ..self.clone() }
+        let mut budget = self.clone();
+        budget.switches.push(Arc::default());
+        budget
     }
 
     pub fn paced(&self, pace: Arc<dyn Pace>) -> Budget {
@@ -121,7 +125,7 @@ impl Budget {
     }
 
     pub fn halt(&self) {
-        self.halted.store(true, Relaxed);
+        self.switches.last().inspect(|own| own.store(true, Relaxed));
     }
 
     /// The threads that the whole job may use.
@@ -131,7 +135,13 @@ impl Budget {
 
     /// The threads to use now. A competing attempt gets one: parallel work is not reproducible.
     pub fn threads(&self) -> usize {
-        if self.pace.as_ref().is_none_or(|pace| pace.is_alone()) { self.job.threads } else { 1 }
+        if self.pace.as_ref().is_none_or(|pace| pace.may_spread()) { self.job.threads } else { 1 }
+    }
+
+    /// A pool of all threads, each able to recurse over `levels` levels; `None` if there is no room.
+    pub fn crew(&self, levels: usize) -> Option<rayon::ThreadPool> {
+        self.pace.iter().for_each(|pace| pace.spread());
+        threads::pool(self.job.threads, threads::stack_bytes(levels))
     }
 
     /// Accounts for `work`, and says whether to go on. Loops call it about every 100 µs.
@@ -139,7 +149,7 @@ impl Budget {
         if self.job.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Limit::Time);
         }
-        if self.halted.load(Relaxed)
+        if self.switches.iter().any(|switch| switch.load(Relaxed))
             || self.job.limits.cancel.as_ref().is_some_and(|cancel| cancel())
         {
             return Err(Limit::Cancelled);
@@ -248,6 +258,14 @@ impl Budget {
             competitor
                 .cache_lookups
                 .fetch_add(use_since_last.hits + use_since_last.misses, Relaxed);
+        }
+    }
+
+    /// Records a task, and the work that had to be done in sequence up to its end.
+    pub fn note_task(&self, chain: Work) {
+        if let Some(competitor) = &self.competitor {
+            competitor.tasks.fetch_add(1, Relaxed);
+            competitor.longest_chain.fetch_max(chain, Relaxed);
         }
     }
 

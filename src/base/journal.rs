@@ -44,6 +44,9 @@ pub(crate) struct Competitor {
     /// The most variables that tell two of its sub-problems apart, once its order is made.
     pub width: OnceLock<usize>,
     pub work: AtomicU64,
+    /// The pieces that its threads shared, and the most work that had to be done in sequence.
+    pub tasks: AtomicU64,
+    pub longest_chain: AtomicU64,
     pub memory: AtomicUsize,
     pub peak_memory: AtomicUsize,
     pub cache_hits: AtomicU64,

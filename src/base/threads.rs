@@ -58,6 +58,18 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
         .map_err(|_| Limit::Memory)
 }
 
+/// `None` if there is no room for the stacks.
+pub(crate) fn pool(threads: usize, stack: usize) -> Option<rayon::ThreadPool> {
+    ensure_room(stack * threads).ok()?;
+    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack).build().ok()
+}
+
+/// Whether this thread of a pool has nothing on offer for the others to steal.
+#[inline]
+pub(crate) fn has_nothing_on_offer() -> bool {
+    rayon_core::current_thread_has_pending_tasks() == Some(false)
+}
+
 /// Waits for a thread, passing its panic on.
 pub(crate) fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -57,6 +57,8 @@ pub(super) fn competitors(journal: &Journal) -> Value {
             "outcome": competitor.outcome.get(),
             "width": competitor.width.get(),
             "work": competitor.work.load(Relaxed),
+            "tasks": competitor.tasks.load(Relaxed),
+        "longest_chain": competitor.longest_chain.load(Relaxed),
             "nodes": lock(&competitor.progress).nodes,
             "cache_hits": competitor.cache_hits.load(Relaxed),
             "cache_lookups": competitor.cache_lookups.load(Relaxed),

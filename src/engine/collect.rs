@@ -72,7 +72,7 @@ impl Survivors {
 
 impl Store {
     /// Keeps what `roots` reach and updates them. No worker may be running. Returns the nodes kept.
-    pub(super) fn collect(&self, roots: &mut [Edge]) -> usize {
+    pub fn collect(&self, roots: &mut [Edge]) -> usize {
         let tables = &mut *self.write();
         let survivors = Survivors::mark(tables, roots);
         let kept = survivors.count as usize;

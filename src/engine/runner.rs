@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 use super::store::Store;
 use super::worker::Worker;
@@ -118,16 +118,7 @@ impl Engine {
     fn pool(&self) -> Option<&ThreadPool> {
         // A thread that waits for a stolen task runs others on top of its stack.
         let stack = 2 * threads::stack_bytes(self.levels);
-        self.pool
-            .get_or_init(|| {
-                threads::ensure_room(stack * self.budget().all_threads()).ok()?;
-                ThreadPoolBuilder::new()
-                    .num_threads(self.budget().all_threads())
-                    .stack_size(stack)
-                    .build()
-                    .ok()
-            })
-            .as_ref()
+        self.pool.get_or_init(|| threads::pool(self.budget().all_threads(), stack)).as_ref()
     }
 
     fn is_collection_due(&self) -> bool {

@@ -23,6 +23,8 @@ const MOST_ENTRIES_PER_SLOT: usize = 4;
 pub(crate) struct Store {
     pub(super) budget: Budget,
     tables: RwLock<Tables>,
+    /// The workers that are waiting to write.
+    writers: AtomicU32,
     /// The last number given to an operation with a set of variables, to tell them apart in the cache.
     pub(super) last_set: AtomicU32,
 }
@@ -56,6 +58,7 @@ impl Store {
         Ok(Store {
             budget,
             tables: RwLock::new(Tables { table, cache, free, repeats, reservation }),
+            writers: AtomicU32::new(0),
             last_set: AtomicU32::new(0),
         })
     }
@@ -65,7 +68,21 @@ impl Store {
     }
 
     pub(super) fn write(&self) -> RwLockWriteGuard<'_, Tables> {
-        self.tables.write().unwrap_or_else(PoisonError::into_inner)
+        self.writers.fetch_add(1, Relaxed);
+        let tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
+        self.writers.fetch_sub(1, Relaxed);
+        tables
+    }
+
+    #[inline]
+    pub(super) fn is_awaited(&self) -> bool {
+        self.writers.load(Relaxed) > 0
+    }
+
+    /// The share of the table that is in use.
+    pub fn fill(&self) -> f64 {
+        let tables = self.read();
+        tables.used() as f64 / tables.table.capacity() as f64
     }
 
     /// Doubles the tables, unless another worker already took them beyond `full_slots`.

@@ -55,11 +55,11 @@ pub(crate) fn list(
     let union = Union::new(&formula.places, budget)?;
     match guide {
         Guide::Learning => {
-            tree::walk(|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
+            tree::walk(&|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
         }
         Guide::Lookahead => {
             let index = lookahead::Index::new(&formula, budget.tuning());
-            tree::walk(|| lookahead::Lookahead::new(&index, budget), &union, budget)?
+            tree::walk(&|| lookahead::Lookahead::new(&index, budget), &union, budget)?
         }
     }
     Ok(union.into_graph())

@@ -1,9 +1,17 @@
-//! The depth-first walk of a listing's tree.
+//! The depth-first walk of a listing's tree, shared among threads by work stealing.
+//!
+//! A thread keeps one subtree on offer, the highest that it has yet to walk. Nobody waits for a
+//! subtree's result, since its cubes can be added whenever they come.
+
+use std::sync::{Mutex, OnceLock};
+
+use rayon::Scope;
 
 use super::cubes::{Cubes, Union};
-use crate::base::budget::Budget;
-use crate::base::error::Limited;
+use crate::base::budget::{Budget, Work};
+use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;
+use crate::base::threads::{self, lock};
 use crate::cnf::Lit;
 
 /// Goes down a binary tree of decisions on shown variables.
@@ -26,56 +34,136 @@ pub(super) struct Path {
     pub odds: Vec<f64>,
 }
 
+/// The other side of a decision, while it is still to be walked.
+#[derive(Clone, Copy)]
+struct Branch {
+    /// Its share of the whole tree.
+    share: f64,
+    /// The `chain` of the walk when the decision was made.
+    since: Work,
+}
+
 /// A subtree that is being walked.
 struct Walk {
     path: Path,
-    /// By decision: the share of the whole tree on its other side, while that is still to be walked.
-    others: Vec<Option<f64>>,
+    others: Vec<Option<Branch>>,
     /// The share of the whole tree under the path.
     share: f64,
+    /// The work that had to be done in sequence to get here.
+    chain: Work,
 }
 
 impl Walk {
     /// Closes what lies under the first `depth` decisions, and turns to the next branch. Returns the
     /// share closed, and the decisions kept unless the subtree is done.
     fn turn(&mut self, depth: usize) -> (f64, Option<usize>) {
-        let Walk { path: Path { decisions, odds }, others, share } = self;
+        let Walk { path: Path { decisions, odds }, others, share, chain } = self;
         for odds in &odds[others.len()..] {
-            others.push(Some(*share * (1.0 - odds)));
+            others.push(Some(Branch { share: *share * (1.0 - odds), since: *chain }));
             *share *= odds;
         }
-        let closed = *share + others.drain(depth..).flatten().sum::<f64>();
-        let last = others.iter().rposition(Option::is_some);
-        if let Some(last) = last {
-            decisions.truncate(last + 1);
-            odds.truncate(last + 1);
-            others.truncate(last + 1);
-            (decisions[last], *share) = (!decisions[last], others[last].take().unwrap_or_default());
+        let closed = *share + others.drain(depth..).flatten().map(|other| other.share).sum::<f64>();
+        while let Some(other) = others.pop() {
+            if let Some(other) = other {
+                let last = others.len();
+                others.push(None);
+                decisions.truncate(last + 1);
+                odds.truncate(last + 1);
+                (decisions[last], *share) = (!decisions[last], other.share);
+                return (closed, Some(last));
+            }
         }
-        (closed, last)
+        (closed, None)
+    }
+
+    /// Gives the highest open branch away, if the one beside it has taken `least` work.
+    fn split_off(&mut self, least: Work) -> Option<Walk> {
+        let at = self.others.iter().position(Option::is_some)?;
+        let Branch { share, since } =
+            self.others[at].take_if(|other| other.since + least <= self.chain)?;
+        let mut path =
+            Path { decisions: self.path.decisions[..=at].to_vec(), odds: vec![0.5; at + 1] };
+        path.decisions[at] = !path.decisions[at];
+        Some(Walk { path, others: vec![None; at + 1], share, chain: since })
     }
 }
 
+struct Team<'a, W> {
+    new_walker: &'a (dyn Fn() -> W + Sync),
+    union: &'a Union<'a>,
+    budget: &'a Budget,
+    idle: Mutex<Vec<(W, Cubes)>>,
+    done: Mutex<f64>,
+    failure: OnceLock<Limit>,
+}
+
+/// Adds every cube of the tree to `union`.
 pub(super) fn walk<W: Walker>(
-    walker: impl Fn() -> W + Sync,
+    new_walker: &(dyn Fn() -> W + Sync),
     union: &Union<'_>,
     budget: &Budget,
 ) -> Limited {
-    let (mut walker, mut cubes, mut meter) = (walker(), union.batch(), Meter::new(budget));
-    let mut walk = Walk { path: Path::default(), others: Vec::new(), share: 1.0 };
-    let (mut kept, mut done, mut next_review) = (Some(0), 0.0, 0);
-    while let Some(shared) = kept {
-        let closed;
-        let depth = walker.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
-        (closed, kept) = walk.turn(depth);
-        done += closed;
-        if meter.total() >= next_review {
-            next_review = meter.total() + budget.tuning().review_work;
-            budget.advance(done);
-        }
-        if cubes.bytes() >= budget.tuning().batch_bytes.min(budget.memory() / 16) {
-            union.absorb(&mut cubes)?;
+    let (budget, (idle, done, failure)) = (&budget.haltable(), Default::default());
+    let team = Team { new_walker, union, budget, idle, done, failure };
+    let whole = Walk { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
+    if let Some(rest) = team.advance(whole, None, || budget.threads() > 1)? {
+        match budget.crew(0) {
+            Some(crew) => crew.scope(|scope| team.finish(rest, Some(scope))),
+            None => team.finish(rest, None),
         }
     }
-    union.absorb(&mut cubes)
+    team.failure.get().map_or(Ok(()), |&limit| Err(limit))?;
+    lock(&team.idle).drain(..).try_for_each(|(_, mut cubes)| union.absorb(&mut cubes))
+}
+
+impl<W: Walker> Team<'_, W> {
+    fn finish<'s>(&'s self, walk: Walk, scope: Option<&Scope<'s>>) {
+        if let Err(limit) = self.advance(walk, scope, || false) {
+            self.failure.get_or_init(|| limit);
+            self.budget.halt();
+        }
+    }
+
+    /// Walks to the end of the subtree, or else until it `should_pause`; and then returns the rest.
+    fn advance<'s>(
+        &'s self,
+        mut walk: Walk,
+        scope: Option<&Scope<'s>>,
+        should_pause: impl Fn() -> bool,
+    ) -> Limited<Option<Walk>> {
+        self.budget.spend(0)?;
+        let idle = lock(&self.idle).pop();
+        let (mut walker, mut cubes) =
+            idle.unwrap_or_else(|| ((self.new_walker)(), self.union.batch()));
+        let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
+        let batch = tuning.batch_bytes.min(self.budget.memory() / 16 / self.budget.threads());
+        let (mut kept, mut done, mut next_review, start) =
+            (Some(0), 0.0, tuning.review_work, walk.chain);
+        while let Some(shared) = kept {
+            let closed;
+            let depth = walker.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
+            (closed, kept) = walk.turn(depth);
+            (done, walk.chain) = (done + closed, start + meter.total());
+            if cubes.bytes() >= batch {
+                self.union.absorb(&mut cubes)?;
+            }
+            if let Some(scope) = scope.filter(|_| kept.is_some() && threads::has_nothing_on_offer())
+                && let Some(other) = walk.split_off(tuning.least_task.for_size(0))
+            {
+                scope.spawn(move |scope| self.finish(other, Some(scope)));
+            }
+            if meter.total() >= next_review || kept.is_none() {
+                next_review = meter.total() + tuning.review_work;
+                let mut all_done = lock(&self.done);
+                *all_done += std::mem::take(&mut done);
+                self.budget.advance(*all_done);
+                if should_pause() {
+                    break;
+                }
+            }
+        }
+        self.budget.note_task(walk.chain);
+        lock(&self.idle).push((walker, cubes));
+        Ok(kept.map(|_| walk))
+    }
 }

@@ -27,6 +27,12 @@ use crate::base::meter::Meter;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
 
+/// What one thread's oracle knows of a path, for another's to start from.
+pub(super) struct Proof {
+    proved: usize,
+    model: Vec<bool>,
+}
+
 pub(super) struct Oracle<'f> {
     formula: &'f Ranked,
     /// Made on first use: many formulas never lead the search into a dead end.
@@ -64,6 +70,22 @@ impl<'f> Oracle<'f> {
         self.decisions.pop();
         self.scopes.pop();
         self.proved = self.proved.min(self.scopes.len());
+    }
+
+    /// The first `depth` decisions, and what is known of them.
+    pub fn lead_up(&self, depth: usize) -> (Vec<Lit>, Proof) {
+        (
+            self.decisions[..depth].to_vec(),
+            Proof { proved: self.proved.min(depth + 1), model: self.model.clone() },
+        )
+    }
+
+    /// Takes over a proof for the decisions on the path.
+    pub fn adopt(&mut self, proof: &Proof) {
+        debug_assert!(proof.proved <= self.scopes.len());
+        self.proved = proof.proved;
+        self.model.clone_from(&proof.model);
+        self.solver.iter_mut().for_each(|solver| solver.phases.clone_from(&proof.model));
     }
 
     /// The value that takes no call to the solver.

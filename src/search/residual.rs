@@ -199,6 +199,12 @@ impl<'f> Residual<'f> {
         })
     }
 
+    pub fn contains(&self, component: &Component, var: Var) -> bool {
+        let mut words =
+            (0..self.keys[component.start] as usize).map(|at| self.key_word(component, at));
+        words.any(|(word, mask)| word == var.index() / 64 && mask >> (var.index() % 64) & 1 == 1)
+    }
+
     pub fn first_variable(&self, component: &Component) -> Var {
         let (word, mask) = self.key_word(component, 0);
         Var::from_index(word * 64 + mask.trailing_zeros() as usize)

@@ -1,12 +1,17 @@
 //! One thread's recursion.
 
+use rayon::Scope;
+
 use super::Shared;
 use super::cache::Hash;
+use super::formula::Ranked;
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
+use super::tasks::{Agenda, Job, Task};
 use crate::base::budget::{CacheUse, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;
+use crate::base::threads::{self, lock};
 use crate::cnf::Lit;
 use crate::engine::Worker;
 use crate::sat::Propagator;
@@ -17,10 +22,15 @@ const WORK_PER_BRANCH: Work = 150;
 const TRIVIAL_WORK: Work = 5000;
 const WORK_PER_COMPONENT: Work = 120;
 
-enum Unwind {
+#[derive(Clone, Copy)]
+pub(super) enum Unwind {
     Limit(Limit),
     /// The branch at this depth, and so everything being done under it, is false.
     Refuted(usize),
+    /// The search has proved long and may have all threads, so it is to start again in a pool.
+    Spread,
+    /// The owner of this task no longer needs it.
+    Dropped,
 }
 
 impl From<Limit> for Unwind {
@@ -36,19 +46,51 @@ struct Factor {
     diagram: Option<Edge>,
 }
 
-pub(super) struct Searcher<'s> {
-    shared: &'s Shared,
-    thread: usize,
-    recruit: &'s dyn Fn(),
+/// What is costly to set up, and so goes from one task to the next, with nothing decided.
+pub(super) struct Kit<'s> {
     propagator: Propagator,
     residual: Residual<'s>,
     whole: Component,
     oracle: Oracle<'s>,
+    suspicion: u32,
+}
+
+impl<'s> Kit<'s> {
+    fn new(formula: &'s Ranked) -> Self {
+        let (residual, whole) = Residual::new(formula);
+        let propagator = Propagator::new(formula.variables, formula.clauses.iter());
+        Kit {
+            propagator,
+            residual,
+            oracle: Oracle::new(formula, whole.clone()),
+            whole,
+            suspicion: 0,
+        }
+    }
+}
+
+/// Who else works on a search.
+#[derive(Clone, Copy)]
+pub(super) enum Company<'a, 's> {
+    /// Nobody, until the budget allows it.
+    Awaited,
+    None,
+    Pool(&'a Scope<'s>),
+}
+
+pub(super) struct Searcher<'a, 's> {
+    shared: &'s Shared<'s>,
+    company: Company<'a, 's>,
+    /// `None` for the whole formula.
+    task: Option<&'a Task>,
+    kit: Kit<'s>,
     worker: Worker<'s>,
     meter: Meter<'s>,
     /// The components of every open branch, innermost last.
     factors: Vec<Factor>,
-    suspicion: u32,
+    agenda: Agenda,
+    /// The work that others had to do in sequence for this searcher to get here.
+    waited: Work,
     cache_use: CacheUse,
     next_review: Work,
     /// The shares of the whole tree that are done, and under the path. A decision's branches are taken
@@ -59,125 +101,224 @@ pub(super) struct Searcher<'s> {
     edges: Vec<Edge>,
 }
 
-impl<'s> Searcher<'s> {
-    pub fn new(shared: &'s Shared, thread: usize, recruit: &'s dyn Fn()) -> Self {
-        let formula = &shared.formula;
-        let (residual, whole) = Residual::new(formula);
-        Searcher {
+impl<'a, 's> Searcher<'a, 's> {
+    /// Does `task`, or else the whole formula.
+    pub fn run(
+        shared: &'s Shared<'s>,
+        company: Company<'a, 's>,
+        task: Option<&'a Task>,
+    ) -> Result<Edge, Unwind> {
+        let idle = lock(&shared.idle).pop();
+        let mut this = Searcher {
             shared,
-            thread,
-            recruit,
-            propagator: Propagator::new(formula.variables, formula.clauses.iter()),
-            residual,
-            oracle: Oracle::new(formula, whole.clone()),
-            whole,
-            worker: Worker::new(&shared.store),
-            meter: Meter::new(&shared.budget),
+            company,
+            task,
+            kit: idle.unwrap_or_else(|| Kit::new(shared.formula)),
+            worker: Worker::new(shared.store),
+            meter: Meter::new(shared.budget),
             factors: Vec::new(),
-            suspicion: 0,
+            agenda: Agenda::default(),
+            waited: task.map_or(0, |task| task.since),
             cache_use: CacheUse::default(),
             next_review: shared.budget.tuning().review_work,
             done: 0.0,
             share: 1.0,
             literals: Vec::new(),
             edges: Vec::new(),
-        }
+        };
+        let whole = this.kit.whole.clone();
+        let outcome = match task {
+            _ if this.kit.propagator.is_refuted => Ok(Edge::FALSE),
+            Some(task) => this.follow(&whole, task),
+            None => this.conjunction(&whole),
+        };
+        shared.budget.note_cache(this.cache_use);
+        shared.budget.note_task(this.chain());
+        task.inspect(|task| _ = task.outcome.set((outcome, this.chain())));
+        lock(&shared.idle).push(this.kit);
+        outcome
     }
 
-    pub fn run(mut self) -> Limited<Edge> {
-        if self.propagator.is_refuted {
-            return Ok(Edge::FALSE);
-        }
-        let outcome = self.conjunction(&self.whole.clone());
-        self.shared.budget.note_cache(self.cache_use);
-        outcome.map_err(|unwind| match unwind {
-            Unwind::Limit(limit) => limit,
-            Unwind::Refuted(_) => unreachable!("depth 0 catches its own refutation"),
+    /// The work that had to be done in sequence to get here.
+    fn chain(&self) -> Work {
+        self.waited + self.meter.total()
+    }
+
+    /// Makes the rest of the task's decisions, the next of them within `parent`, and does its job.
+    fn follow(&mut self, parent: &Component, task: &Task) -> Result<Edge, Unwind> {
+        self.with_factors(parent, |this, first| {
+            let next = task.path.get(this.kit.propagator.depth()).copied();
+            let var = match next.map_or(task.job, Job::Branch) {
+                Job::Branch(lit) => lit.var(),
+                Job::Component(var) => var,
+            };
+            let mut components =
+                this.factors[first..].iter().map(|factor| factor.component.clone());
+            let component = components.find(|component| this.kit.residual.contains(component, var));
+            let component = component.expect("the same decisions leave the same components");
+            if let Some(decision) = next {
+                return this.under(&component, decision, |this| this.follow(&component, task));
+            }
+            this.kit.oracle.adopt(&task.proof);
+            match task.job {
+                Job::Branch(decision) => this.branch(&component, decision),
+                Job::Component(_) => this.decision(&component),
+            }
         })
     }
 
     /// The diagram of a component that is not in the cache.
     fn decision(&mut self, component: &Component) -> Result<Edge, Unwind> {
-        let var = self.residual.first_variable(component);
+        let var = self.kit.residual.first_variable(component);
         let Some(&place) = self.shared.formula.places.get(var.index()) else {
             // Only hidden variables are left, and the oracle has vouched for them.
             return Ok(Edge::TRUE);
         };
-        debug_assert_eq!(self.propagator.value(var.lit(true)), None, "a component is unassigned");
-        let depth = self.propagator.depth();
-        // Each thread takes its own turns, so that they spread over the tree.
-        let turns = self.shared.budget.all_threads().next_power_of_two().ilog2().max(1) as usize;
-        let first = self.oracle.known_value(var) != (self.thread >> (depth % turns) & 1 == 1);
-        let (done, share, work) = (self.done, self.share, self.meter.total());
+        debug_assert_eq!(
+            self.kit.propagator.value(var.lit(true)),
+            None,
+            "a component is unassigned"
+        );
+        let (first, done, share, since) =
+            (self.kit.oracle.known_value(var), self.done, self.share, self.chain());
+        self.agenda.push(self.kit.propagator.depth(), Job::Branch(var.lit(!first)), since);
         self.share = share / 2.0;
         let one = self.branch(component, var.lit(first))?;
-        let taken = if one == Edge::FALSE && self.meter.total() - work < TRIVIAL_WORK {
+        let taken = if one == Edge::FALSE && self.chain() - since < TRIVIAL_WORK {
             0.0
         } else {
             share / 2.0
         };
         (self.done, self.share) = (done + taken, share - taken);
-        let other = self.branch(component, var.lit(!first))?;
+        let other = self.resume(|this| this.branch(component, var.lit(!first)))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
         if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
-            self.suspicion = self.meter.tuning().suspicion;
+            self.kit.suspicion = self.meter.tuning().suspicion;
         }
         Ok(self.worker.decision(place, low, high)?)
     }
 
+    /// The result of the job that was put off last: a thief's, or else that of doing it `here`.
+    #[inline]
+    fn resume(
+        &mut self,
+        here: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
+    ) -> Result<Edge, Unwind> {
+        let Some(task) = self.agenda.pop() else { return here(self) };
+        let (depth, budget) = (self.kit.propagator.depth(), self.shared.budget);
+        let (diagram, chain) = self.worker.released(|| task.wait(depth, budget))?;
+        self.waited += chain.saturating_sub(self.chain());
+        Ok(diagram)
+    }
+
     fn branch(&mut self, component: &Component, decision: Lit) -> Result<Edge, Unwind> {
         self.meter.spend(
-            WORK_PER_BRANCH + self.propagator.take_work() + std::mem::take(&mut self.residual.work),
+            WORK_PER_BRANCH
+                + self.kit.propagator.take_work()
+                + std::mem::take(&mut self.kit.residual.work),
         )?;
         if self.meter.total() >= self.next_review {
-            self.review();
+            self.review()?;
         }
-        let depth = self.propagator.depth();
-        let mut outcome = Ok(Edge::FALSE);
-        if self.propagator.assume(decision) {
-            self.oracle.push(decision, component.clone());
-            outcome = self.conjunction(component);
-            self.oracle.pop();
+        if let Company::Pool(scope) = self.company {
+            self.keep_one_on_offer(scope)?;
         }
-        self.propagator.backtrack(depth);
+        self.under(component, decision, |this| this.conjunction(component))
+    }
+
+    /// Runs `then` with `decision` made in `component`, unless that meets a conflict.
+    #[inline]
+    fn under(
+        &mut self,
+        component: &Component,
+        decision: Lit,
+        then: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
+    ) -> Result<Edge, Unwind> {
+        let (depth, mut outcome) = (self.kit.propagator.depth(), Ok(Edge::FALSE));
+        if self.kit.propagator.assume(decision) {
+            self.kit.oracle.push(decision, component.clone());
+            outcome = then(self);
+            self.kit.oracle.pop();
+        }
+        self.kit.propagator.backtrack(depth);
         outcome
     }
 
+    fn keep_one_on_offer(&mut self, scope: &Scope<'s>) -> Result<(), Unwind> {
+        if self.task.is_some_and(Task::is_dropped) {
+            return Err(Unwind::Dropped);
+        }
+        self.worker.make_way();
+        let (shared, now, least) = (self.shared, self.chain(), self.meter.tuning().least_task);
+        if threads::has_nothing_on_offer()
+            && let Some(task) =
+                self.agenda.offer(now, least, |depth| self.kit.oracle.lead_up(depth))
+        {
+            scope.spawn(move |scope| {
+                if task.claim() {
+                    let _ = Searcher::run(shared, Company::Pool(scope), Some(&task));
+                }
+            });
+        }
+        Ok(())
+    }
+
     #[cold]
-    fn review(&mut self) {
+    fn review(&mut self) -> Result<(), Unwind> {
+        let budget = self.shared.budget;
         self.next_review = self.meter.total() + self.meter.tuning().review_work;
-        self.shared.budget.note_cache(std::mem::take(&mut self.cache_use));
-        self.shared.budget.advance(self.done);
-        self.worker.released(self.recruit);
+        budget.note_cache(std::mem::take(&mut self.cache_use));
+        if self.task.is_none() {
+            budget.advance(self.done);
+            *lock(&self.shared.done) = self.done;
+        }
+        if matches!(self.company, Company::Awaited) && budget.threads() > 1 {
+            Err(Unwind::Spread)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs `then` with the components that propagation has just left of `parent` as the factors from
+    /// some index on.
+    #[inline]
+    fn with_factors(
+        &mut self,
+        parent: &Component,
+        then: impl FnOnce(&mut Self, usize) -> Result<Edge, Unwind>,
+    ) -> Result<Edge, Unwind> {
+        let Kit { propagator, residual, .. } = &mut self.kit;
+        let (depth, first, keys, jobs) =
+            (propagator.depth(), self.factors.len(), residual.keys.len(), self.agenda.len());
+        let mark = residual.assign(propagator.trail_from(depth));
+        let assigned = (depth > 0).then(|| propagator.trail_from(depth));
+        residual.split(parent, assigned, mark, |component| {
+            self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
+        });
+        let outcome = then(self, first);
+        self.agenda.truncate(jobs);
+        self.factors.truncate(first);
+        self.kit.residual.keys.truncate(keys);
+        self.kit.residual.unassign(self.kit.propagator.trail_from(depth), mark);
+        outcome
     }
 
     /// What propagation has just made of `parent`: the literals forced, and the components left.
     fn conjunction(&mut self, parent: &Component) -> Result<Edge, Unwind> {
-        let (depth, first_factor, keys) =
-            (self.propagator.depth(), self.factors.len(), self.residual.keys.len());
-        let mark = self.residual.assign(self.propagator.trail_from(depth));
-        let assigned = (depth > 0).then(|| self.propagator.trail_from(depth));
-        self.residual.split(parent, assigned, mark, |component| {
-            self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
-        });
-        let outcome = match self.compile_factors(first_factor) {
-            Ok(true) => self.join(first_factor).map_err(Unwind::Limit),
+        self.with_factors(parent, |this, first| match this.compile_factors(first) {
+            Ok(true) => this.join(first).map_err(Unwind::Limit),
             Ok(false) => Ok(Edge::FALSE),
-            Err(Unwind::Refuted(refuted)) if refuted == depth => Ok(Edge::FALSE),
+            Err(Unwind::Refuted(depth)) if depth == this.kit.propagator.depth() => Ok(Edge::FALSE),
             Err(unwind) => Err(unwind),
-        };
-        self.factors.truncate(first_factor);
-        self.residual.keys.truncate(keys);
-        self.residual.unassign(self.propagator.trail_from(depth), mark);
-        outcome
+        })
     }
 
     /// Gives every factor from `first` on its diagram. Returns false as soon as one is false.
     fn compile_factors(&mut self, first: usize) -> Result<bool, Unwind> {
-        let (mut new_words, mut has_hidden) = (0, false);
+        let (mut new_words, mut has_hidden, residual) = (0, false, &mut self.kit.residual);
         for factor in &mut self.factors[first..] {
-            let key = &self.residual.keys[factor.component.clone()];
-            self.residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
+            let key = &residual.keys[factor.component.clone()];
+            residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
             factor.hash = Hash::of(key);
             factor.diagram = self.shared.cache.get(factor.hash, key);
             *(if factor.diagram.is_some() {
@@ -190,27 +331,40 @@ impl<'s> Searcher<'s> {
                 Some(_) => {}
                 None => {
                     new_words += key.len();
-                    has_hidden |= self.residual.first_variable(&factor.component).index()
+                    has_hidden |= residual.first_variable(&factor.component).index()
                         >= self.shared.formula.places.len();
                 }
             }
         }
-        if has_hidden || new_words > 0 && self.suspicion > 0 {
+        if new_words == 0 {
+            return Ok(true);
+        }
+        if has_hidden || self.kit.suspicion > 0 {
             self.consult_oracle()?;
         }
-        let (mut done, share_per_word) = (self.done, self.share / new_words.max(1) as f64);
+        let (depth, since) = (self.kit.propagator.depth(), self.chain());
+        for factor in self.factors[first..].iter().rev().filter(|factor| factor.diagram.is_none()) {
+            self.agenda.push(
+                depth,
+                Job::Component(self.kit.residual.first_variable(&factor.component)),
+                since,
+            );
+        }
+        let (mut done, share_per_word) = (self.done, self.share / new_words as f64);
         for at in first..self.factors.len() {
             if self.factors[at].diagram.is_none() {
-                let component = self.factors[at].component.clone();
+                let (component, before) = (self.factors[at].component.clone(), self.chain());
                 (self.done, self.share) = (done, share_per_word * component.len() as f64);
                 done += self.share;
-                let diagram = self.decision(&component)?;
+                let diagram = self.resume(|this| this.decision(&component))?;
+                let key = &self.kit.residual.keys[component];
                 self.shared.cache.insert(
                     self.factors[at].hash,
-                    &self.residual.keys[component],
+                    key,
                     diagram,
+                    self.chain() - before,
                 );
-                self.residual.work += WORK_PER_COMPONENT;
+                self.kit.residual.work += WORK_PER_COMPONENT;
                 if diagram == Edge::FALSE {
                     return Ok(false);
                 }
@@ -221,12 +375,12 @@ impl<'s> Searcher<'s> {
     }
 
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
-        let refuted =
-            self.worker.released(|| self.oracle.refute(&self.residual, &mut self.meter))?;
-        self.suspicion = if refuted.is_some() && self.meter.tuning().oracle {
+        let Kit { oracle, residual, suspicion, .. } = &mut self.kit;
+        let refuted = self.worker.released(|| oracle.refute(residual, &mut self.meter))?;
+        *suspicion = if refuted.is_some() && self.meter.tuning().oracle {
             self.meter.tuning().suspicion
         } else {
-            self.suspicion.saturating_sub(1)
+            suspicion.saturating_sub(1)
         };
         refuted.map_or(Ok(()), |depth| Err(Unwind::Refuted(depth)))
     }
@@ -234,8 +388,8 @@ impl<'s> Searcher<'s> {
     /// The conjunction of the factors from `first` on with the literals just forced. Each literal
     /// becomes a letter on the edge to the next factor below it.
     fn join(&mut self, first: usize) -> Limited<Edge> {
-        let depth = self.propagator.depth();
-        let forced = &self.propagator.trail_from(depth)[usize::from(depth > 0)..];
+        let depth = self.kit.propagator.depth();
+        let forced = &self.kit.propagator.trail_from(depth)[usize::from(depth > 0)..];
         let (places, worker) = (&self.shared.formula.places, &mut self.worker);
         self.literals.splice(
             ..,
@@ -257,7 +411,7 @@ impl<'s> Searcher<'s> {
                 .filter(|&diagram| diagram != Edge::TRUE),
         );
         self.edges.sort_unstable_by_key(|&factor| worker.top(factor));
-        self.residual.work += (25 * self.literals.len() + 60 * self.edges.len()) as Work;
+        self.kit.residual.work += (25 * self.literals.len() + 60 * self.edges.len()) as Work;
         worker.interleave(&self.literals, &self.edges)
     }
 }

@@ -233,8 +233,16 @@ resolution_pairs: Allowance = work(400, 50);
     suspicion: u32 = 24;
     /// The work between two looks at progress and helpers.
     review_work: u64 = 5 * M, small 0;
+    /// A branch is offered to other threads once the one beside it has taken this much work, for each
+    /// decision above it, which a thief must make again.
+    least_task: Allowance = work(100 * K, 4 * K), small work(0, 0);
     /// The component cache gets one in this many bytes of the memory; the rest is for the nodes.
     cache_share: usize = 2, small usize::MAX;
+
+    /// A search that is out of memory goes on if collecting leaves less than this share of the table in use,
+    fullest_after_collecting: f64 = 0.85;
+    /// unless it has got no further this many times running.
+    fruitless_restarts: u32 = 4;
 
     // Listing.
 

@@ -204,7 +204,7 @@ impl Pace for Runner {
         if state.has_lost(self.lane) { Err(Limit::Cancelled) } else { Ok(()) }
     }
 
-    fn is_alone(&self) -> bool {
+    fn may_spread(&self) -> bool {
         lock(&self.track.state).survivor == Some(self.lane)
     }
 
