@@ -64,6 +64,8 @@ pub(crate) struct Budget {
     job: Arc<Job>,
     /// Each cancels the budgets that have it. The last is this one's own.
     switches: Vec<Arc<AtomicBool>>,
+    /// The switch of whoever is looking for a model of the same formula.
+    seeker: Option<Arc<AtomicBool>>,
     pace: Option<Arc<dyn Pace>>,
     /// Whose work this is, within a race.
     competitor: Option<Arc<Competitor>>,
@@ -95,7 +97,7 @@ impl Budget {
             progress: Mutex::default(),
             field: Mutex::default(),
         };
-        Budget { job: Arc::new(job), switches: vec![Arc::default()], pace: None, competitor: None }
+        Budget { job: Arc::new(job), switches: vec![Arc::default()], seeker: None, pace: None, competitor: None }
     }
 
     /// The same limits with a [`halt`](Self::halt) switch of their own.
@@ -103,6 +105,16 @@ impl Budget {
         let mut budget = self.clone();
         budget.switches.push(Arc::default());
         budget
+    }
+
+    /// The same limits, for work whose first model halts `seeker`.
+    pub fn relieving(&self, seeker: Option<&Budget>) -> Budget {
+        Budget { seeker: seeker.and_then(|seeker| seeker.switches.last().cloned()), ..self.clone() }
+    }
+
+    /// Tells that the formula has a model.
+    pub fn note_model(&self) {
+        self.seeker.iter().for_each(|switch| switch.store(true, Relaxed));
     }
 
     pub fn paced(&self, pace: Arc<dyn Pace>) -> Budget {

@@ -1,6 +1,9 @@
 //! The cross-check: varisat solves the original clauses while the diagram is being built.
+//!
+//! Once the compiler has met a model, a refutation is out of the question, and varisat's search would
+//! only take a share of the core. It is then stopped, and asked about a model of the diagram instead.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,6 +15,8 @@ use crate::base::limits::Phase;
 use crate::base::{system, threads};
 use crate::cnf::{Formula, Lit};
 use crate::diagram::Diagram;
+
+const BROKEN_CLAUSE: &str = "a model of the diagram breaks a clause of the formula";
 
 /// How long the solver may keep a finished diagram waiting, given how long that took to build.
 fn grace(build_time: Duration, budget: &Budget) -> Duration {
@@ -28,12 +33,13 @@ pub(crate) fn beside<T>(
 ) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
     let (building, solving) = (budget.haltable(), budget.haltable());
-    let (verdicts, verdict) = mpsc::channel();
+    let relieved = solving.haltable();
+let (verdicts, verdict) = mpsc::channel();
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
             let verdicts = verdicts;
             system::lower_thread_priority();
-            let outcome = Referee::on(formula, &solving, None).solve();
+            let outcome = Referee::on(formula, &relieved, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
@@ -43,23 +49,26 @@ pub(crate) fn beside<T>(
             }
             is_proved
         })?;
-        let built = build(&building);
+        let built = build(&building.relieving(Some(&relieved)));
         let patience = grace(started.elapsed(), budget);
         let waiting = Instant::now();
-        let verdict = if built.is_ok() {
-            budget.enter(Phase::Check);
-            verdict.recv_timeout(patience)
-        } else {
-            Err(RecvTimeoutError::Timeout)
-        };
+        let is_false = built.as_ref().map(|built| diagram(built).graph.root.as_constant() == Some(false));
+        is_false.iter().for_each(|_| budget.enter(Phase::Check));
+        let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) { patience } else { Duration::ZERO });
         solving.halt();
         let is_proved = threads::join(solver);
         let built = match built {
             Err(Error::Limit(_)) if is_proved => return Ok(None),
             built => built?,
         };
-        let check =
-            judge(formula, diagram(&built), verdict.ok().and_then(Result::ok), budget, patience)?;
+        let verdict = match verdict {
+            // The compiler met a model and yet says false, so the solver must have its say after all.
+            Ok(Err(Limit::Cancelled)) if diagram(&built).graph.root.as_constant() == Some(false) => {
+                Referee::on(formula, budget, Some(patience)).solve().ok()
+            }
+            verdict => verdict.ok().and_then(Result::ok),
+        };
+        let check = judge(formula, diagram(&built), verdict, budget, patience)?;
         budget.note_stage("cross-check", waiting, None);
         Ok(Some((built, check)))
     })
@@ -85,7 +94,10 @@ fn judge(
     }
     let model = match model {
         // A projected model lacks the hidden variables' values, which the solver must find.
-        Some(shown) if shown.len() < formula.variables => {
+        Some(shown) if shown.len() < formula.variables || verdict.is_none() => {
+            if shown.len() >= formula.variables && !satisfies(formula, &shown) {
+                return Err(failed(BROKEN_CLAUSE));
+            }
             match Referee::on(formula, budget, Some(patience)).assuming(&shown).solve() {
                 Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
                 Ok(Verdict::Unsatisfiable) => {
@@ -99,10 +111,10 @@ fn judge(
         }
         model => model,
     };
-    if model.is_some_and(|model| !satisfies(formula, &model)) {
-        return Err(failed("a model of the diagram breaks a clause of the formula"));
+    if model.as_ref().is_some_and(|model| !satisfies(formula, model)) {
+        return Err(failed(BROKEN_CLAUSE));
     }
-    Ok(if verdict.is_some() { Check::Passed } else { Check::Inconclusive })
+    Ok(if verdict.is_some() || model.is_some() { Check::Passed } else { Check::Inconclusive })
 }
 
 fn satisfies(formula: &Formula, model: &[Lit]) -> bool {
@@ -154,9 +166,21 @@ mod tests {
     }
 
     #[test]
-    fn only_a_verdict_passes() {
-        let formula = "p cnf 2 1\n1 2 0";
-        assert_eq!(judged(formula, formula, true).unwrap(), Check::Passed);
-        assert_eq!(judged(formula, formula, false).unwrap(), Check::Inconclusive);
+    fn a_model_can_be_confirmed_without_a_verdict_but_a_refutation_cannot() {
+        let (open, refuted) = ("p cnf 2 1\n1 2 0", "p cnf 1 2\n1 0 -1 0");
+        assert_eq!(judged(open, open, false).unwrap(), Check::Passed);
+        assert!(judged("p cnf 2 1\n1 0", "p cnf 2 1\n-1 0", false).is_err());
+        assert_eq!(judged(refuted, refuted, true).unwrap(), Check::Passed);
+        assert_eq!(judged(refuted, refuted, false).unwrap(), Check::Inconclusive);
+    }
+
+    #[test]
+    fn a_false_diagram_fails_even_if_the_solver_was_stopped() {
+        let (formula, budget) = (Formula::read("instances/queens-8.cnf").unwrap(), Budget::start(&Limits::default()));
+        let build = |budget: &Budget| {
+            budget.note_model();
+            crate::compile(&"p cnf 64 1\n0".parse().unwrap())
+        };
+        assert!(matches!(beside(&formula, &budget, build, |diagram| diagram), Err(Error::CheckFailed(_))));
     }
 }

@@ -103,6 +103,8 @@ impl<'a> Plan<'a> {
         let islands = islands::split(&problem, is_split, budget.tuning());
         drop(problem);
 
+        // One island's model says nothing of the others.
+        let budget = &if islands.len() > 1 { budget.relieving(None) } else { budget.clone() };
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
         for island in &islands {
             let (contest, may_drop) =

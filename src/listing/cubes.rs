@@ -20,6 +20,7 @@ pub(super) struct Cubes {
     /// At least one, so that an empty cube takes room too.
     words: usize,
     signs: Vec<Signs>,
+    budget: Budget,
     reservation: Reservation,
 }
 
@@ -28,6 +29,7 @@ impl Cubes {
     #[inline]
     pub fn push(&mut self, value: impl Fn(Lit) -> bool) -> Limited {
         if self.signs.len() == self.signs.capacity() {
+            self.budget.note_model();
             let more = self.signs.len().max(64 * self.words);
             self.reservation.resize((self.signs.len() + more) * size_of::<Signs>())?;
             self.signs.reserve_exact(more);
@@ -136,13 +138,8 @@ impl<'a> Union<'a> {
     }
 
     pub fn batch(&self) -> Cubes {
-        let variables = self.places.len();
-        Cubes {
-            variables,
-            words: variables.div_ceil(64).max(1),
-            signs: Vec::new(),
-            reservation: self.engine.budget().reservation(),
-        }
+        let (variables, budget) = (self.places.len(), self.engine.budget().clone());
+        Cubes { variables, words: variables.div_ceil(64).max(1), signs: Vec::new(), reservation: budget.reservation(), budget }
     }
 
     /// Moves the cubes of `batch` into the diagram.

@@ -114,6 +114,9 @@ impl<'f> Oracle<'f> {
                 {
                     return Ok(Some(self.proved));
                 }
+                if decisions.is_empty() {
+ meter.budget().note_model();
+}
                 for var in &self.variables {
                     self.model[var.index()] = solver.propagator.value(var.lit(true)) == Some(true);
                     solver.phases[var.index()] = self.model[var.index()];
