@@ -31,8 +31,8 @@ pub(super) struct Solution {
 
 #[derive(Clone)]
 pub(super) enum Placement {
-    /// In any order, below this many levels.
-    Below(usize),
+    /// In any order, from the top level down.
+    Free,
     /// The problem's variables from the top, and the levels of the shown ones.
     Fixed { sequence: Vec<Var>, levels: Vec<Level> },
 }
@@ -84,7 +84,7 @@ impl<'a> Contest<'a> {
     /// With `may_drop`, the reduced island joins the race unless that is soon over.
     pub fn run(
         &self,
-        may_drop: Option<&dyn Fn(Var) -> bool>,
+        may_drop: Option<&(dyn Fn(Var) -> bool + Sync)>,
         budget: &Budget,
     ) -> Limited<Solution> {
         let (tuning, reduction) = (budget.tuning(), OnceLock::new());
@@ -236,7 +236,7 @@ impl<'a> Contest<'a> {
     fn sequence(&self, method: Method, budget: &Budget) -> Limited<Vec<Var>> {
         match &self.placement {
             Placement::Fixed { sequence, .. } => Ok(sequence.clone()),
-            Placement::Below(_) => {
+            Placement::Free => {
                 let for_search = method.builder == Builder::Search;
                 self.skeleton(budget.tuning()).order(
                     method.recipe,
@@ -278,7 +278,7 @@ impl<'a> Contest<'a> {
         let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
         let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
         let levels = match &self.placement {
-            Placement::Below(above) => (*above as u32..).map(Level).take(placed.len()).collect(),
+            Placement::Free => (0..).map(Level).take(placed.len()).collect(),
             Placement::Fixed { levels, .. } => levels.clone(),
         };
         let builder = match method.builder {

@@ -1,6 +1,7 @@
 //! The compile's outline: simplify, split into islands, have each won, and assemble the diagram.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
@@ -9,6 +10,7 @@ use super::options::Listed;
 use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
+use crate::base::threads;
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
 use crate::engine::Factored;
@@ -67,7 +69,7 @@ impl<'a> Plan<'a> {
     /// The plan for one part, with the order and the definitions that all parts share.
     pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
         let Reduction { mut problem, ledger } = self.reduction(budget)?;
-        let [sequence, splitters] = self.contest(&problem, 0)?.likeliest_sequence(budget)?;
+        let [sequence, splitters] = self.contest(&problem)?.likeliest_sequence(budget)?;
         let original = |var: Var| problem.original[var.index()];
         let is_telling =
             |var: &Var| problem.is_shown[var.index()] && self.formula.is_shown(original(*var));
@@ -103,25 +105,48 @@ impl<'a> Plan<'a> {
         let islands = islands::split(&problem, is_split, budget.tuning());
         drop(problem);
 
-        // One island's model says nothing of the others.
-        let budget = &if islands.len() > 1 { budget.relieving(None) } else { budget.clone() };
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
-        for island in &islands {
-            let (contest, may_drop) =
-                (self.contest(island, placed.len())?, |var| self.may_drop(var));
-            let may_drop = (self.settings.keep_in_force() == Keep::Auto).then_some(&may_drop as _);
-            let mut solution = budget.stage("race", || contest.run(may_drop, budget))?;
+        let mut shifts = Vec::new();
+        for mut solution in budget.stage("race", || self.solve(&islands, budget))? {
             if solution.graph == Graph::constant(false) {
                 return Ok(Compiled { report: report(&[solution]), ..self.unsatisfiable(budget)? });
             }
-            placed.append(&mut solution.placed);
+            shifts.push(placed.len());
+placed.append(&mut solution.placed);
             ledger.append(&mut solution.ledger);
             solutions.push(solution);
         }
         let (order, report) = (self.order(&placed, &ledger)?, report(&solutions));
-        let graphs = solutions.into_iter().map(|solution| solution.graph).collect();
+        let graphs = solutions.into_iter().map(|solution| solution.graph).zip(shifts).collect();
         let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
         Ok(Compiled { diagram: self.finish(graph, order, ledger.definitions, budget)?, report })
+    }
+
+    /// Has the islands raced for, side by side, each from the top level down. The first that is false
+    /// or fails ends the others.
+    fn solve(&self, islands: &[Problem], budget: &Budget) -> Result<Vec<Solution>> {
+        let may_drop = |var| self.may_drop(var);
+        let may_drop = (self.settings.keep_in_force() == Keep::Auto).then_some(&may_drop as _);
+        let solve = |island, budget: &Budget| Ok(self.contest(island)?.run(may_drop, budget)?);
+        if let [only] = islands {
+            return solve(only, budget).map(|solution| vec![solution]);
+        }
+        // One island's model says nothing of the others.
+        let (budget, decisive) = (budget.haltable().relieving(None), OnceLock::new());
+        let solutions: Vec<_> = islands.iter().map(|_| OnceLock::new()).collect();
+        threads::for_each(budget.threads(), islands.iter().zip(&solutions), |(island, slot)| {
+            match budget.spend(0).map_err(Into::into).and_then(|()| solve(island, &budget)) {
+                Ok(solution) if solution.graph != Graph::constant(false) => _ = slot.set(solution),
+                outcome => {
+                    let _ = decisive.set(outcome);
+                    budget.halt();
+                }
+            }
+        });
+        match decisive.into_inner() {
+            Some(outcome) => outcome.map(|refutation| vec![refutation]),
+            None => Ok(solutions.into_iter().filter_map(OnceLock::into_inner).collect()),
+        }
     }
 
     /// The diagram of an unsatisfiable formula. It is the same whoever finds that out first.
@@ -140,10 +165,9 @@ impl<'a> Plan<'a> {
         self.shared.as_ref().map(|shared| shared.ledger.clone()).unwrap_or_default()
     }
 
-    /// The contest for an island below `above` levels.
-    fn contest<'p>(&'p self, problem: &'p Problem, above: usize) -> Result<Contest<'p>> {
+    fn contest<'p>(&'p self, problem: &'p Problem) -> Result<Contest<'p>> {
         let Some(fixed) = &self.fixed else {
-            return Ok(Contest::new(self.settings, problem, Placement::Below(above)));
+            return Ok(Contest::new(self.settings, problem, Placement::Free));
         };
         let order = self.order(&[], &self.shared_ledger())?;
         let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
@@ -224,18 +248,19 @@ fn report(solutions: &[Solution]) -> Report {
     }
 }
 
-/// Conjoins graphs that each lie wholly above the next. The result is flat if they all are, or if
+/// Conjoins graphs, each moved down by some levels to lie wholly below the one before.
+/// The result is flat if they all are, or if
 /// flattening turns out to be cheap.
-fn assemble(mut graphs: Vec<Graph>, levels: usize, budget: &Budget) -> Limited<Graph> {
-    let are_flat = graphs.iter().all(Graph::is_flat);
+fn assemble(mut graphs: Vec<(Graph, usize)>, levels: usize, budget: &Budget) -> Limited<Graph> {
+    let are_flat = graphs.iter().all(|(graph, _)| graph.is_flat());
     let graph = if graphs.len() == 1 {
-        graphs.remove(0)
+        graphs.remove(0).0
     } else {
         let same = same_levels(levels);
         Factored::run(0, budget, |factored| {
             let roots = graphs
                 .into_iter()
-                .map(|graph| factored.import(&graph, &same))
+                .map(|(graph, shift)| factored.import(&graph, &same[shift..]))
                 .collect::<Result<_, _>>()?;
             factored.conjunction(roots)
         })?
