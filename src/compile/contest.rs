@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION, Role};
-use super::race::{self, Entrant, Reinforcement, Reserve};
+use super::race::{self, Entrant, Reinforcement, Reserve, Trend};
 use super::{Compiler, Strategy, VariableOrder, islands};
 use crate::base::budget::{Budget, Reweighing, Work};
 use crate::base::error::Limited;
@@ -90,7 +90,7 @@ impl<'a> Contest<'a> {
         let (tuning, reduction) = (budget.tuning(), OnceLock::new());
         let rival = OnceLock::new();
         let entrants = self.entrants(budget)?;
-        let reinforce = |may_drop| {
+        let reinforce = |may_drop, budget: &Budget| {
             let Reduction { problem, ledger } = reduce(self.problem.clone(), may_drop, budget)?;
             let problem = islands::split(&problem, false, tuning).remove(0);
             let Reduction { problem, ledger } =
@@ -109,12 +109,12 @@ impl<'a> Contest<'a> {
         // The clocks run together, so this is the work that one tick of them all takes.
         let pace: f64 = entrants
             .iter()
-            .filter(|entrant| entrant.start < tuning.listing_start.min(tuning.annealing_start))
+            .filter(|entrant| entrant.trend != Trend::Steady && entrant.start < tuning.annealing_start)
             .map(|entrant| 1.0 / entrant.handicap as f64)
             .sum();
         let at = (tuning.keep_all_work as f64 / pace.max(0.1)) as Work;
         let reserve =
-            may_drop.map(|may_drop| Reserve { at, call: Box::new(move || reinforce(may_drop)) });
+            may_drop.map(|may_drop| Reserve { at, call: Box::new(move |budget: &Budget| reinforce(may_drop, budget)) });
         race::run(entrants, reserve, self.problem.len(), budget)
     }
 

@@ -19,7 +19,7 @@ use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
 pub(super) use forecast::Trend;
 use lane::{Lane, Status};
-use track::{Runner, State, Track};
+use track::{Runner, Stage, State, Track};
 
 type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Send + Sync + 'a>;
 
@@ -32,11 +32,14 @@ pub(super) struct Entrant<'a, T> {
     pub attempt: Attempt<'a, T>,
 }
 
-/// Entrants that are called only if nobody has finished when every clock has reached `at`.
+/// Entrants that are called only if nobody has finished when every clock has reached `at`. With a
+/// core to spare, the call is made before that, and its answer kept until then.
 pub(super) struct Reserve<'a, T> {
     pub at: Work,
-    pub call: Box<dyn FnOnce() -> Limited<Reinforcement<'a, T>> + 'a>,
+    pub call: Call<'a, T>,
 }
+
+type Call<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Reinforcement<'a, T>> + Send + 'a>;
 
 pub(super) struct Reinforcement<'a, T> {
     /// Their starts count from the moment of the call.
@@ -76,6 +79,7 @@ fn heat<'a, T: Send>(
     let lanes = entrants.iter().map(|entrant| Lane::of(entrant, 0)).collect();
     let state = State::new(lanes, reserve.as_ref().map(|reserve| reserve.at), budget);
     let track = Arc::new(Track { state: Mutex::new(state), changed: Condvar::new() });
+    let (calling, answer) = (budget.haltable(), Mutex::new(None));
     let mut results: Vec<Option<T>> = std::thread::scope(|scope| {
         let mut runners = Vec::new();
         let mut state = lock(&track.state);
@@ -90,17 +94,20 @@ fn heat<'a, T: Send>(
                     Ok(thread) => runners[lane] = Some(thread),
                     Err(limit) => state.retire(lane, Err(limit)),
                 }
-            } else if let Some(Reserve { call, .. }) = reserve.take_if(|_| state.is_stalled()) {
-                // Every lane is waiting or out, so nobody misses the lock meanwhile.
-                let Reinforcement { entrants: fresh, slowdown } = call().unwrap_or_else(|limit| {
+            } else if let Some(Reserve { call, .. }) = reserve.take_if(|_| state.is_call_due()) {
+                state.reserve = Stage::Called;
+                let caller = || track.answer(&answer, || call(&calling));
+                if let Err(limit) = threads::spawn(scope, 0, caller) {
+                    (state.reserve, *lock(&answer)) = (Stage::Answered, Some(Err(limit)));
+                }
+            } else if let Some(answer) = lock(&answer).take_if(|_| state.is_stalled()) {
+                let Reinforcement { entrants: fresh, slowdown } = answer.unwrap_or_else(|limit| {
                     state.stopped = Some(limit);
                     Reinforcement { entrants: Vec::new(), slowdown: 1 }
                 });
-                state.reinforce(slowdown, |now| {
-                    fresh.iter().map(|entrant| Lane::of(entrant, now)).collect()
-                });
+                state.reinforce(slowdown, |now| fresh.iter().map(|entrant| Lane::of(entrant, now)).collect());
                 entrants.extend(fresh.into_iter().map(Arc::new));
-            } else if state.lanes.iter().all(|lane| lane.status == Status::Out) {
+            } else if state.is_over() {
                 break;
             } else {
                 state = track.wait(state);
@@ -109,9 +116,10 @@ fn heat<'a, T: Send>(
             track.changed.notify_all();
         }
         drop(state);
+        calling.halt();
         runners.into_iter().map(|runner| runner.and_then(threads::join)).collect()
     });
-    let state = lock(&track.state);
+let state = lock(&track.state);
     match state.stopped {
         Some(limit) => Err(limit),
         None => Ok(state.leader.and_then(|(_, lane)| results[lane].take()).ok_or(state.last_out)),

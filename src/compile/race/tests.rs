@@ -86,7 +86,7 @@ fn a_demoted_attempt_loses_and_a_promoted_one_wins() {
 #[test]
 fn the_reserve_is_called_only_if_nobody_is_done_by_then() {
     for (steps, threads, expected) in [(40, 1, 'a'), (40, 3, 'a'), (60, 1, 'b'), (60, 3, 'b')] {
-        let call = Box::new(|| {
+        let call = Box::new(|_: &Budget| {
             Ok(Reinforcement { entrants: vec![entrant(0, 1, 20, Ok('b'))], slowdown: 4 })
         });
         let (reserve, budget) =

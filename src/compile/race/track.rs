@@ -17,15 +17,38 @@ impl Track {
     pub fn wait<'a>(&self, state: MutexGuard<'a, State>) -> MutexGuard<'a, State> {
         self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// Makes the `call` for the reserve, and leaves what it says in `answer`.
+    pub fn answer<T>(&self, answer: &Mutex<Option<Limited<T>>>, call: impl FnOnce() -> Limited<T>) {
+        // Even a panic must be answered, or the race would wait for ever.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(call));
+        let (outcome, panic) = outcome.map_or_else(|panic| (Err(Limit::Cancelled), Some(panic)), |outcome| (outcome, None));
+        let mut state = lock(&self.state);
+        (state.reserve, *lock(answer)) = (Stage::Answered, Some(outcome));
+        state.assign_cores();
+        drop(state);
+        self.changed.notify_all();
+        panic.into_iter().for_each(|panic| std::panic::resume_unwind(panic));
+    }
+}
+
+/// Where the reserve is. Until it has joined, the horizon is only where it does so.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    Uncalled,
+    /// The call takes a core.
+    Called,
+    Answered,
+    /// Or there is none.
+    Joined,
 }
 
 pub(super) struct State {
     tuning: Tuning,
     pub lanes: Vec<Lane>,
-    pub cores: usize,
+    cores: usize,
     horizon: Work,
-    /// The horizon is only where the reserve is called.
-    awaits_reserve: bool,
+    pub reserve: Stage,
     /// The best finish so far: its clock and lane.
     pub leader: Option<(Work, usize)>,
     /// The lane that was chosen at the horizon.
@@ -42,7 +65,7 @@ impl State {
             lanes,
             cores: budget.threads(),
             horizon: reserve_at.unwrap_or(budget.tuning().horizon),
-            awaits_reserve: reserve_at.is_some(),
+            reserve: if reserve_at.is_some() { Stage::Uncalled } else { Stage::Joined },
             leader: None,
             survivor: None,
             last_out: 0,
@@ -57,12 +80,26 @@ impl State {
             && self.having(&[Status::Running]).next().is_none()
     }
 
+    pub fn is_call_due(&self) -> bool {
+        let is_far_on = |lane: usize| self.lanes[lane].clock >= self.horizon / self.tuning.early_call;
+        self.reserve == Stage::Uncalled
+            && (self.is_stalled() || self.cores > 1 && self.leader.is_none() && self.having(&[Status::Running]).all(is_far_on))
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.lanes.iter().all(|lane| lane.status == Status::Out) && (self.reserve == Stage::Joined || !self.is_stalled())
+    }
+
+    /// The cores that lanes may have. They are never left without one.
+    fn lane_cores(&self) -> usize {
+        (self.cores - usize::from(self.reserve == Stage::Called)).max(1)
+    }
+
     /// Adds the lanes that `fresh` makes for the present time, and slows the others down.
     pub fn reinforce(&mut self, slowdown: Work, fresh: impl FnOnce(Work) -> Vec<Lane>) {
         self.lanes.iter_mut().for_each(|lane| lane.slowdown = slowdown);
         self.lanes.extend(fresh(self.horizon));
-        (self.horizon, self.awaits_reserve) =
-            (self.horizon.saturating_add(self.tuning.horizon), false);
+        (self.horizon, self.reserve) = (self.horizon.saturating_add(self.tuning.horizon), Stage::Joined);
         self.assign_cores();
     }
 
@@ -127,13 +164,13 @@ impl State {
                 .having(&[Status::Unstarted, Status::Waiting])
                 .find(|&lane| self.has_lost(lane));
             let (lane, status) = match loser.or_else(|| {
-                self.next_in_line().filter(is_due).filter(|_| clocks().count() < self.cores)
+                self.next_in_line().filter(is_due).filter(|_| clocks().count() < self.lane_cores())
             }) {
                 Some(lane) if loser.is_some() && self.lanes[lane].status == Status::Unstarted => {
                     (lane, Status::Out)
                 }
                 Some(lane) => (lane, Status::Running),
-                None if clocks().count() > 0 || self.awaits_reserve => return has_changed,
+                None if clocks().count() > 0 || self.reserve != Stage::Joined => return has_changed,
                 None => {
                     let Some(survivor) = self.likeliest() else { return has_changed };
                     self.survivor = Some(survivor);
@@ -185,8 +222,8 @@ impl Pace for Runner {
     fn spend(&self, work: Work) -> Limited {
         let mut state = lock(&self.track.state);
         if state.survivor != Some(self.lane) {
-            let State { lanes, awaits_reserve, tuning, .. } = &mut *state;
-            lanes[self.lane].charge(work, *awaits_reserve, tuning);
+            let State { lanes, reserve, tuning, .. } = &mut *state;
+            lanes[self.lane].charge(work, *reserve != Stage::Joined, tuning);
             let clock = lanes[self.lane].clock;
             let leads = state.next_in_line().is_some_and(|next| {
                 state.lanes[next].clock + state.tuning.least_lead.max(clock / 8) < clock
@@ -194,7 +231,7 @@ impl Pace for Runner {
             if leads || clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }
-            if state.assign_cores() || state.lanes[self.lane].status == Status::Waiting {
+            if state.assign_cores() || state.lanes[self.lane].status == Status::Waiting || state.is_call_due() {
                 self.track.changed.notify_all();
             }
             while state.lanes[self.lane].status == Status::Waiting {
