@@ -97,7 +97,13 @@ impl Budget {
             progress: Mutex::default(),
             field: Mutex::default(),
         };
-        Budget { job: Arc::new(job), switches: vec![Arc::default()], seeker: None, pace: None, competitor: None }
+        Budget {
+            job: Arc::new(job),
+            switches: vec![Arc::default()],
+            seeker: None,
+            pace: None,
+            competitor: None,
+        }
     }
 
     /// The same limits with a [`halt`](Self::halt) switch of their own.
@@ -177,6 +183,7 @@ impl Budget {
     }
 
     pub fn advance(&self, share: f64) {
+        self.competitor.iter().for_each(|competitor| *lock(&competitor.done) = share);
         if let Some(pace) = &self.pace {
             pace.advance(share);
         }

@@ -47,6 +47,8 @@ pub(crate) struct Competitor {
     /// The pieces that its threads shared, and the most work that had to be done in sequence.
     pub tasks: AtomicU64,
     pub longest_chain: AtomicU64,
+    /// The share of its job that it holds to be done.
+    pub done: Mutex<f64>,
     pub memory: AtomicUsize,
     pub peak_memory: AtomicUsize,
     pub cache_hits: AtomicU64,

@@ -34,7 +34,7 @@ pub(crate) fn beside<T>(
     let started = Instant::now();
     let (building, solving) = (budget.haltable(), budget.haltable());
     let relieved = solving.haltable();
-let (verdicts, verdict) = mpsc::channel();
+    let (verdicts, verdict) = mpsc::channel();
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
             let verdicts = verdicts;
@@ -52,9 +52,14 @@ let (verdicts, verdict) = mpsc::channel();
         let built = build(&building.relieving(Some(&relieved)));
         let patience = grace(started.elapsed(), budget);
         let waiting = Instant::now();
-        let is_false = built.as_ref().map(|built| diagram(built).graph.root.as_constant() == Some(false));
+        let is_false =
+            built.as_ref().map(|built| diagram(built).graph.root.as_constant() == Some(false));
         is_false.iter().for_each(|_| budget.enter(Phase::Check));
-        let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) { patience } else { Duration::ZERO });
+        let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) {
+            patience
+        } else {
+            Duration::ZERO
+        });
         solving.halt();
         let is_proved = threads::join(solver);
         let built = match built {
@@ -63,7 +68,9 @@ let (verdicts, verdict) = mpsc::channel();
         };
         let verdict = match verdict {
             // The compiler met a model and yet says false, so the solver must have its say after all.
-            Ok(Err(Limit::Cancelled)) if diagram(&built).graph.root.as_constant() == Some(false) => {
+            Ok(Err(Limit::Cancelled))
+                if diagram(&built).graph.root.as_constant() == Some(false) =>
+            {
                 Referee::on(formula, budget, Some(patience)).solve().ok()
             }
             verdict => verdict.ok().and_then(Result::ok),
@@ -176,11 +183,15 @@ mod tests {
 
     #[test]
     fn a_false_diagram_fails_even_if_the_solver_was_stopped() {
-        let (formula, budget) = (Formula::read("instances/queens-8.cnf").unwrap(), Budget::start(&Limits::default()));
+        let (formula, budget) =
+            (Formula::read("instances/queens-8.cnf").unwrap(), Budget::start(&Limits::default()));
         let build = |budget: &Budget| {
             budget.note_model();
             crate::compile(&"p cnf 64 1\n0".parse().unwrap())
         };
-        assert!(matches!(beside(&formula, &budget, build, |diagram| diagram), Err(Error::CheckFailed(_))));
+        assert!(matches!(
+            beside(&formula, &budget, build, |diagram| diagram),
+            Err(Error::CheckFailed(_))
+        ));
     }
 }

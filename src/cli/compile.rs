@@ -54,6 +54,9 @@ pub(super) struct Args {
     /// Compile only part I of N disjoint parts of the models
     #[arg(long, value_name = "I/N")]
     part: Option<Part>,
+    /// Let the competing methods share all threads; the file may then differ from run to run
+    #[arg(long)]
+    fastest: bool,
     /// Skip simplification
     #[arg(long)]
     no_simplify: bool,
@@ -177,6 +180,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         .flat(args.flat || args.sift)
         .simplify(!args.no_simplify)
         .check(!args.no_check)
+        .fastest(args.fastest)
         .limits(session.limits());
     compiler = args.model.into_iter().fold(compiler, Compiler::model);
     compiler = args.part.into_iter().fold(compiler, Compiler::part);

@@ -34,9 +34,10 @@ pub(super) fn standing(competitor: &Competitor) -> String {
         None => (progress.phase.to_string(), &competitor.memory),
     };
     format!(
-        "{}: {state}; work {} M, {} nodes, {} cache hits of {}, memory {}",
+        "{}: {state}; work {} M, share done {:.1e}, {} nodes, {} cache hits of {}, memory {}",
         competitor.name,
         HumanCount(competitor.work.load(Relaxed) / 1_000_000),
+        *lock(&competitor.done),
         HumanCount(progress.nodes as u64),
         HumanCount(competitor.cache_hits.load(Relaxed)),
         HumanCount(competitor.cache_lookups.load(Relaxed)),

@@ -109,12 +109,16 @@ impl<'a> Contest<'a> {
         // The clocks run together, so this is the work that one tick of them all takes.
         let pace: f64 = entrants
             .iter()
-            .filter(|entrant| entrant.trend != Trend::Steady && entrant.start < tuning.annealing_start)
+            .filter(|entrant| {
+                entrant.trend != Trend::Steady && entrant.start < tuning.annealing_start
+            })
             .map(|entrant| 1.0 / entrant.handicap as f64)
             .sum();
         let at = (tuning.keep_all_work as f64 / pace.max(0.1)) as Work;
-        let reserve =
-            may_drop.map(|may_drop| Reserve { at, call: Box::new(move |budget: &Budget| reinforce(may_drop, budget)) });
+        let reserve = may_drop.map(|may_drop| Reserve {
+            at,
+            call: Box::new(move |budget: &Budget| reinforce(may_drop, budget)),
+        });
         race::run(entrants, reserve, self.problem.len(), budget)
     }
 
@@ -202,6 +206,8 @@ impl<'a> Contest<'a> {
             start: method.start(place, tuning),
             handicap,
             trend: method.builder.trend(),
+            // Most steps of a conjunction are too small to share, so those do better side by side.
+            may_spread: !self.settings.is_repeatable && method.builder != Builder::Conjoin,
             attempt: Box::new(move |budget: &Budget| {
                 let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
                 let name =

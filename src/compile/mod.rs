@@ -29,7 +29,7 @@ pub fn compile(formula: &Formula) -> Result<Diagram> {
 
 impl Compiler {
     /// Compiles a formula. The same formula and settings give the same diagram on every run, at
-    /// any number of threads.
+    /// any number of threads, unless [`fastest`](Self::fastest) is set.
     ///
     /// # Errors
     /// [`Error::Limit`](crate::Error::Limit) if a limit is reached,

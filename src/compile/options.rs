@@ -33,6 +33,7 @@ pub struct Compiler {
     pub(super) part: Option<Part>,
     pub(super) simplify: bool,
     pub(super) check: bool,
+    pub(super) is_repeatable: bool,
     pub(super) limits: Limits,
 }
 
@@ -50,6 +51,7 @@ impl Default for Compiler {
             part: None,
             simplify: true,
             check: true,
+            is_repeatable: true,
             limits: Limits::default(),
         }
     }
@@ -90,6 +92,12 @@ impl Compiler {
     /// Whether to rule out product nodes, and so get the paper's canonical diagram.
     pub fn flat(self, flat: bool) -> Self {
         Compiler { flat, ..self }
+    }
+
+    /// Whether to let competing methods share all threads. That is faster on several cores, but the
+    /// order and the dropped variables may then differ from run to run. The function never does.
+    pub fn fastest(self, fastest: bool) -> Self {
+        Compiler { is_repeatable: !fastest, ..self }
     }
 
     /// Sets the model to write the diagram in. That rules out product nodes.

@@ -112,7 +112,7 @@ impl<'a> Plan<'a> {
                 return Ok(Compiled { report: report(&[solution]), ..self.unsatisfiable(budget)? });
             }
             shifts.push(placed.len());
-placed.append(&mut solution.placed);
+            placed.append(&mut solution.placed);
             ledger.append(&mut solution.ledger);
             solutions.push(solution);
         }

@@ -132,7 +132,11 @@ fn favour_for_conjunction(problem: &Problem, strategy: Strategy, tuning: &Tuning
     let has_xors = || tuning.xor_groups && conjoin::is_mostly_xors(problem, tuning);
     // Search reasons by resolution, which is weak on counting and on parity.
     if strategy == Strategy::Auto && (problem.resists_resolution || has_xors()) {
-        tuning.favour_against_resolution
+        if conjunction_may_win_late(problem, tuning) {
+            tuning.favour_against_resolution
+        } else {
+            tuning.favour_when_hard
+        }
     } else if problem.has_hidden() {
         tuning.favour_under_projection
     } else {

@@ -72,8 +72,10 @@ fn assert_is_function_of(diagram: &Diagram, formula: &Formula) {
 fn every_setting_gives_the_models_that_brute_force_finds() {
     for_seeds(3000, |random| {
         let formula = random_formula(random);
-        let compiler =
-            random_method(random).order(random_order(random, &formula)).flat(random.random());
+        let compiler = random_method(random)
+            .order(random_order(random, &formula))
+            .flat(random.random())
+            .fastest(random.random());
         assert_is_function_of(&compiler.compile(&formula).unwrap().diagram, &formula);
     });
 }

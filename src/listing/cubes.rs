@@ -139,7 +139,13 @@ impl<'a> Union<'a> {
 
     pub fn batch(&self) -> Cubes {
         let (variables, budget) = (self.places.len(), self.engine.budget().clone());
-        Cubes { variables, words: variables.div_ceil(64).max(1), signs: Vec::new(), reservation: budget.reservation(), budget }
+        Cubes {
+            variables,
+            words: variables.div_ceil(64).max(1),
+            signs: Vec::new(),
+            reservation: budget.reservation(),
+            budget,
+        }
     }
 
     /// Moves the cubes of `batch` into the diagram.

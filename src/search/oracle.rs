@@ -115,8 +115,8 @@ impl<'f> Oracle<'f> {
                     return Ok(Some(self.proved));
                 }
                 if decisions.is_empty() {
- meter.budget().note_model();
-}
+                    meter.budget().note_model();
+                }
                 for var in &self.variables {
                     self.model[var.index()] = solver.propagator.value(var.lit(true)) == Some(true);
                     solver.phases[var.index()] = self.model[var.index()];

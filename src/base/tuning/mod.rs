@@ -313,7 +313,7 @@ resolution_pairs: Allowance = work(400, 50);
     /// A competitor keeps its core until it leads by this much, or by an eighth of its clock.
     least_lead: u64 = 2 * M;
     /// A competitor's first forecast comes after twice this much work.
-    first_mark: u64 = 12 * M, small 100;
+    first_mark: u64 = 10 * M, small 100;
     /// With this much work forecast, a competitor gets the favourite's share; with half of it, twice that.
     even_forecast: f64 = 4e10, small 1e4;
     /// No forecast earns more than this many times that share,
@@ -321,7 +321,7 @@ resolution_pairs: Allowance = work(400, 50);
     /// or this many while dropping variables is yet to be tried.
     greatest_early_lead: f64 = 4.0;
     /// A listing with no end in sight gets this many times less than it started with.
-    hopeless_demotion: f64 = 8.0;
+    hopeless_demotion: f64 = 12.0;
     /// A forecast of more, some hours, does not tell which competitor should survive.
     longest_forecast: f64 = 1e13;
     /// When the likeliest competitor goes on alone: about half a minute at full speed.
@@ -352,9 +352,11 @@ resolution_pairs: Allowance = work(400, 50);
     /// When annealing starts. An instance that is over by then could not repay it.
     annealing_start: u64 = 250 * M, small 10;
     /// When the listings start.
-    listing_start: u64 = 100 * M, small 5;
+    listing_start: u64 = 70 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
     favour_against_resolution: u64 = 10;
+    /// The same where the formula is merely hard, with no sign of counting or parity.
+    favour_when_hard: u64 = 3;
     /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.
     favour_under_projection: u64 = 4;
     /// Search along a tree decomposition wins most often, and gets over half of the work.
@@ -362,9 +364,9 @@ resolution_pairs: Allowance = work(400, 50);
     /// Annealing costs a third of the favourite's work for a while, and then it leads or all but stops.
     search_annealed: Handicap = Handicap { products: 2, flat: 0 };
     /// A listing soon shows whether it can finish, and its share then follows from that.
-    list_by_lookahead: Handicap = Handicap { products: 5, flat: 5 };
+    list_by_lookahead: Handicap = Handicap { products: 3, flat: 4 };
     /// Likewise.
-    list_by_learning: Handicap = Handicap { products: 6, flat: 6 };
+    list_by_learning: Handicap = Handicap { products: 4, flat: 5 };
     /// Conjunction mostly wins at once or never, so a small share serves it.
     conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
     /// Likewise.

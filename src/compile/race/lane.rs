@@ -10,6 +10,9 @@ pub(super) struct Lane {
     handicap: Work,
     pub status: Status,
     pub forecast: Forecast,
+    pub may_spread: bool,
+    /// It takes every core while it runs.
+    pub is_spread: bool,
     /// The work until its handicap changes, and how.
     pub reweighing: Option<(Work, Reweighing)>,
     /// What reinforcements have multiplied its handicap by.
@@ -33,6 +36,8 @@ impl Lane {
             handicap: entrant.handicap,
             status: Status::Unstarted,
             forecast: Forecast::new(entrant.trend),
+            may_spread: entrant.may_spread,
+            is_spread: false,
             reweighing: None,
             slowdown: 1,
             lead: None,

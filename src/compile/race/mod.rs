@@ -29,6 +29,8 @@ pub(super) struct Entrant<'a, T> {
     /// How many times faster than its work its clock runs. The higher, the smaller its share.
     pub handicap: Work,
     pub trend: Trend,
+    /// It may take every thread while others still compete. The winner then depends on timing.
+    pub may_spread: bool,
     pub attempt: Attempt<'a, T>,
 }
 
@@ -105,7 +107,9 @@ fn heat<'a, T: Send>(
                     state.stopped = Some(limit);
                     Reinforcement { entrants: Vec::new(), slowdown: 1 }
                 });
-                state.reinforce(slowdown, |now| fresh.iter().map(|entrant| Lane::of(entrant, now)).collect());
+                state.reinforce(slowdown, |now| {
+                    fresh.iter().map(|entrant| Lane::of(entrant, now)).collect()
+                });
                 entrants.extend(fresh.into_iter().map(Arc::new));
             } else if state.is_over() {
                 break;
@@ -119,7 +123,7 @@ fn heat<'a, T: Send>(
         calling.halt();
         runners.into_iter().map(|runner| runner.and_then(threads::join)).collect()
     });
-let state = lock(&track.state);
+    let state = lock(&track.state);
     match state.stopped {
         Some(limit) => Err(limit),
         None => Ok(state.leader.and_then(|(_, lane)| results[lane].take()).ok_or(state.last_out)),

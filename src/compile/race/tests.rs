@@ -13,7 +13,13 @@ fn entrant<'a>(
 ) -> Entrant<'a, char> {
     let attempt =
         move |budget: &Budget| (0..steps).try_for_each(|_| budget.spend(1_000_000)).and(outcome);
-    Entrant { start, handicap, trend: Trend::Quickening, attempt: Box::new(attempt) }
+    Entrant {
+        start,
+        handicap,
+        trend: Trend::Quickening,
+        may_spread: false,
+        attempt: Box::new(attempt),
+    }
 }
 
 fn winner<'a>(field: impl Fn() -> Vec<Entrant<'a, char>>) -> Limited<char> {
@@ -45,7 +51,7 @@ fn telling<'a>(trend: Trend, handicap: Work, steps: u64, told: u64) -> Entrant<'
         };
         (0..steps).try_for_each(step).map(|()| 't')
     };
-    Entrant { start: 0, handicap, trend, attempt: Box::new(attempt) }
+    Entrant { start: 0, handicap, trend, may_spread: false, attempt: Box::new(attempt) }
 }
 
 #[test]
@@ -75,7 +81,13 @@ fn a_demoted_attempt_loses_and_a_promoted_one_wins() {
             (0..50).try_for_each(|_| budget.spend(1_000_000)).map(|()| 'a')
         };
         vec![
-            Entrant { start: 0, handicap, trend: Trend::Quickening, attempt: Box::new(attempt) },
+            Entrant {
+                start: 0,
+                handicap,
+                trend: Trend::Quickening,
+                may_spread: false,
+                attempt: Box::new(attempt),
+            },
             entrant(0, 1, 100, Ok('b')),
         ]
     };

@@ -22,7 +22,8 @@ impl Track {
     pub fn answer<T>(&self, answer: &Mutex<Option<Limited<T>>>, call: impl FnOnce() -> Limited<T>) {
         // Even a panic must be answered, or the race would wait for ever.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(call));
-        let (outcome, panic) = outcome.map_or_else(|panic| (Err(Limit::Cancelled), Some(panic)), |outcome| (outcome, None));
+        let (outcome, panic) = outcome
+            .map_or_else(|panic| (Err(Limit::Cancelled), Some(panic)), |outcome| (outcome, None));
         let mut state = lock(&self.state);
         (state.reserve, *lock(answer)) = (Stage::Answered, Some(outcome));
         state.assign_cores();
@@ -81,25 +82,41 @@ impl State {
     }
 
     pub fn is_call_due(&self) -> bool {
-        let is_far_on = |lane: usize| self.lanes[lane].clock >= self.horizon / self.tuning.early_call;
+        let is_far_on =
+            |lane: usize| self.lanes[lane].clock >= self.horizon / self.tuning.early_call;
         self.reserve == Stage::Uncalled
-            && (self.is_stalled() || self.cores > 1 && self.leader.is_none() && self.having(&[Status::Running]).all(is_far_on))
+            && (self.is_stalled()
+                || self.cores > 1
+                    && self.leader.is_none()
+                    && self.having(&[Status::Running]).all(is_far_on))
     }
 
     pub fn is_over(&self) -> bool {
-        self.lanes.iter().all(|lane| lane.status == Status::Out) && (self.reserve == Stage::Joined || !self.is_stalled())
+        self.lanes.iter().all(|lane| lane.status == Status::Out)
+            && (self.reserve == Stage::Joined || !self.is_stalled())
     }
 
-    /// The cores that lanes may have. They are never left without one.
-    fn lane_cores(&self) -> usize {
-        (self.cores - usize::from(self.reserve == Stage::Called)).max(1)
+    /// The call for the reserve takes one, but never the last.
+    fn has_free_core(&self) -> bool {
+        let cores = |lane: usize| if self.lanes[lane].is_spread { self.cores } else { 1 };
+        let taken: usize = self.having(&[Status::Running]).map(cores).sum();
+        taken == 0 || taken + usize::from(self.reserve == Stage::Called) < self.cores
+    }
+
+    /// Whether `lane` is well ahead of one that could use its core.
+    fn leads(&self, lane: usize) -> bool {
+        let clock = self.lanes[lane].clock;
+        let spread = self.having(&[Status::Running]).filter(|&other| self.lanes[other].is_spread);
+        let mut others = self.next_in_line().into_iter().chain(spread);
+        others.any(|other| self.lanes[other].clock + self.tuning.least_lead.max(clock / 8) < clock)
     }
 
     /// Adds the lanes that `fresh` makes for the present time, and slows the others down.
     pub fn reinforce(&mut self, slowdown: Work, fresh: impl FnOnce(Work) -> Vec<Lane>) {
         self.lanes.iter_mut().for_each(|lane| lane.slowdown = slowdown);
         self.lanes.extend(fresh(self.horizon));
-        (self.horizon, self.reserve) = (self.horizon.saturating_add(self.tuning.horizon), Stage::Joined);
+        (self.horizon, self.reserve) =
+            (self.horizon.saturating_add(self.tuning.horizon), Stage::Joined);
         self.assign_cores();
     }
 
@@ -163,14 +180,16 @@ impl State {
             let loser = self
                 .having(&[Status::Unstarted, Status::Waiting])
                 .find(|&lane| self.has_lost(lane));
-            let (lane, status) = match loser.or_else(|| {
-                self.next_in_line().filter(is_due).filter(|_| clocks().count() < self.lane_cores())
-            }) {
+            let (lane, status) = match loser
+                .or_else(|| self.next_in_line().filter(is_due).filter(|_| self.has_free_core()))
+            {
                 Some(lane) if loser.is_some() && self.lanes[lane].status == Status::Unstarted => {
                     (lane, Status::Out)
                 }
                 Some(lane) => (lane, Status::Running),
-                None if clocks().count() > 0 || self.reserve != Stage::Joined => return has_changed,
+                None if clocks().count() > 0 || self.reserve != Stage::Joined => {
+                    return has_changed;
+                }
                 None => {
                     let Some(survivor) = self.likeliest() else { return has_changed };
                     self.survivor = Some(survivor);
@@ -224,14 +243,13 @@ impl Pace for Runner {
         if state.survivor != Some(self.lane) {
             let State { lanes, reserve, tuning, .. } = &mut *state;
             lanes[self.lane].charge(work, *reserve != Stage::Joined, tuning);
-            let clock = lanes[self.lane].clock;
-            let leads = state.next_in_line().is_some_and(|next| {
-                state.lanes[next].clock + state.tuning.least_lead.max(clock / 8) < clock
-            });
-            if leads || clock > state.horizon {
+            if state.leads(self.lane) || state.lanes[self.lane].clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }
-            if state.assign_cores() || state.lanes[self.lane].status == Status::Waiting || state.is_call_due() {
+            if state.assign_cores()
+                || state.lanes[self.lane].status == Status::Waiting
+                || state.is_call_due()
+            {
                 self.track.changed.notify_all();
             }
             while state.lanes[self.lane].status == Status::Waiting {
@@ -242,7 +260,13 @@ impl Pace for Runner {
     }
 
     fn may_spread(&self) -> bool {
-        lock(&self.track.state).survivor == Some(self.lane)
+        let state = lock(&self.track.state);
+        state.survivor == Some(self.lane)
+            || state.lanes[self.lane].may_spread && state.lanes[self.lane].forecast.is_made()
+    }
+
+    fn spread(&self) {
+        lock(&self.track.state).lanes[self.lane].is_spread = true;
     }
 
     fn reweigh(&self, work: Work, change: Reweighing) {
