@@ -44,7 +44,7 @@ impl Lane {
         }
     }
 
-    /// A promotion waits for the call of the reserve, which it would otherwise put off; and a forecast
+    /// A promotion waits for the call of the reserve, which it would otherwise put off; and a listing's forecast
     /// may put it off only so far.
     pub fn charge(&mut self, work: Work, awaits_reserve: bool, tuning: &Tuning) {
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
@@ -56,14 +56,17 @@ impl Lane {
         let lead = self.lead.filter(|_| !awaits_reserve);
         let by_order =
             self.slowdown as f64 * lead.map_or(self.handicap as f64, |lead| 1.0 / lead as f64);
-        let greatest_lead =
-            if awaits_reserve { tuning.greatest_early_lead } else { tuning.greatest_lead };
-        let by_forecast = (self.forecast.remaining / tuning.even_forecast).max(1.0 / greatest_lead);
+        let by_forecast = self.forecast.remaining / tuning.even_forecast;
         let pace = match self.forecast.trend {
             Trend::Steady if self.forecast.is_made() => {
-                by_forecast.min(by_order * tuning.hopeless_demotion)
+                let lead =
+                    if awaits_reserve { tuning.greatest_early_lead } else { tuning.greatest_lead };
+                by_forecast.min(by_order * tuning.hopeless_demotion).max(1.0 / lead)
             }
-            Trend::Quickening => by_forecast.min(by_order),
+            // Searches share their top, and so their forecasts' errors. The orders still rank them.
+            Trend::Quickening if !awaits_reserve => {
+                by_order * (by_forecast * tuning.search_doubt).clamp(1.0 / tuning.search_doubt, 1.0)
+            }
             _ => by_order,
         };
         self.clock += (work as f64 * pace) as Work;

@@ -67,8 +67,8 @@ fn the_survivor_has_the_best_forecast_or_else_the_greatest_share() {
 #[test]
 fn a_near_end_earns_work_and_a_far_one_loses_it_only_if_steady() {
     let silent = || entrant(0, 1, 1000, Ok('a'));
-    assert_eq!(winner(|| vec![silent(), telling(Trend::Quickening, 5, 2000, 2000)]), Ok('t'));
-    assert_eq!(winner(|| vec![silent(), telling(Trend::Slowing, 5, 2000, 2000)]), Ok('a'));
+    assert_eq!(winner(|| vec![silent(), telling(Trend::Quickening, 1, 2000, 2000)]), Ok('t'));
+    assert_eq!(winner(|| vec![silent(), telling(Trend::Slowing, 1, 2000, 2000)]), Ok('a'));
     assert_eq!(winner(|| vec![silent(), telling(Trend::Quickening, 1, 500, u64::MAX)]), Ok('t'));
     assert_eq!(winner(|| vec![silent(), telling(Trend::Steady, 1, 500, u64::MAX)]), Ok('a'));
 }
