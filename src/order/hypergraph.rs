@@ -1,6 +1,7 @@
 //! The structure that order heuristics see: variables as vertices, constraints as edges.
 
 use crate::base::rows::Rows;
+use crate::base::sets::DisjointSets;
 use crate::base::tuning::Tuning;
 
 pub(super) type Vertex = u32;
@@ -40,6 +41,28 @@ impl Hypergraph {
     /// Edges as vertices and vertices as edges, dropping those that are in fewer than two.
     pub fn dual(&self) -> Hypergraph {
         Hypergraph::new(self.edges.len(), self.incident.iter().map(|edges| edges.iter().copied()))
+    }
+
+    /// Without the vertices that are not `is_shown`. A search never decides those, so the shown ones
+    /// next to a connected set of them hang together as if by one edge.
+    pub fn on_shown(&self, is_shown: &[bool]) -> Hypergraph {
+        let hidden = |edge: &[Vertex]| {
+            edge.iter().map(|&vertex| vertex as usize).find(|&vertex| !is_shown[vertex])
+        };
+        let (mut sets, mut merged) = (DisjointSets::new(self.len()), vec![Vec::new(); self.len()]);
+        for (edge, first) in self.edges.iter().filter_map(|edge| Some((edge, hidden(edge)?))) {
+            edge.iter()
+                .filter(|&&other| !is_shown[other as usize])
+                .for_each(|&other| _ = sets.unite(first, other as usize));
+        }
+        for edge in self.edges.iter() {
+            let shown = edge.iter().copied().filter(|&vertex| is_shown[vertex as usize]);
+            match hidden(edge) {
+                Some(first) => merged[sets.find(first)].extend(shown),
+                None => merged.push(shown.collect()),
+            }
+        }
+        Hypergraph::new(self.len(), merged.into_iter())
     }
 
     pub fn len(&self) -> usize {

@@ -101,7 +101,7 @@ impl<'p> Skeleton<'p> {
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
-    /// `for_search` min-fill keeps those below the shown ones.
+    /// `for_search` min-fill and dissection keep those below the shown ones.
     pub fn order(
         &self,
         recipe: Recipe,
@@ -110,6 +110,11 @@ impl<'p> Skeleton<'p> {
     ) -> Limited<Vec<Var>> {
         let (graph, random) = (&self.graph, &mut Random::seed_from_u64(0));
         meter.spend(20 * graph.pins())?;
+        let is_late: Vec<bool> = self
+            .variables
+            .iter()
+            .map(|var| !for_search || self.problem.is_shown[var.index()])
+            .collect();
         let mut sequence: Vec<Vertex> = match recipe.heuristic {
             Heuristic::Natural => graph.vertices().collect(),
             Heuristic::Force => {
@@ -119,11 +124,6 @@ impl<'p> Skeleton<'p> {
                 width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
             }
             Heuristic::MinFill | Heuristic::AnnealedMinFill => {
-                let is_late: Vec<bool> = self
-                    .variables
-                    .iter()
-                    .map(|var| !for_search || self.problem.is_shown[var.index()])
-                    .collect();
                 let mut sequence =
                     min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?;
                 if recipe.heuristic == Heuristic::AnnealedMinFill {
@@ -144,11 +144,15 @@ impl<'p> Skeleton<'p> {
             }
             Heuristic::Dissection => {
                 let (depths, mut sequence) = (
-                    bisection::dissect(graph, random, meter)?,
+                    bisection::dissect(&graph.on_shown(&is_late), random, meter)?,
                     graph.vertices().collect::<Vec<_>>(),
                 );
                 sequence.sort_by_key(|&vertex| {
-                    (depths[vertex as usize], Reverse(self.occurrences[vertex as usize]))
+                    (
+                        !is_late[vertex as usize],
+                        depths[vertex as usize],
+                        Reverse(self.occurrences[vertex as usize]),
+                    )
                 });
                 nest::nest(graph, &sequence)
             }
@@ -206,10 +210,13 @@ impl<'p> Skeleton<'p> {
         widths
     }
 
-    /// By the decided variables that each component reads, when `sequence` is decided in turn: the
+    /// By the decided variables that each component reads, when `sequence` is decided in turn, hidden variables last: the
     /// tree decomposition that it follows.
     pub fn separators(&self, sequence: &[Var]) -> Estimate {
-        Estimate::of(&separators::widths(&self.neighbours, &self.vertices(sequence)))
+        let mut vertices = self.vertices(sequence);
+        vertices
+            .sort_by_key(|&vertex| !self.problem.is_shown[self.variables[vertex as usize].index()]);
+        Estimate::of(&separators::widths(&self.neighbours, &vertices))
     }
 
     /// The variables of `sequence` that have neighbours, those that head the costliest components
