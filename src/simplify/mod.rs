@@ -4,6 +4,7 @@
 //! drops variables that the others define, and says how to get them back.
 
 mod backbone;
+mod blocked;
 mod clauses;
 mod core;
 mod counting;
@@ -76,6 +77,10 @@ pub(crate) fn reduce(
             substitute(core)?;
             peel(core)?;
             resolve(core, Reach { growth: Some(growth), asks_solver: false, work })?;
+            // Not before the support is known, since this takes gates apart.
+            if tuning.blocked_clauses && core.roles.contains(&Role::Hidden) {
+                core.stage("blocked clauses", blocked::remove_blocked)?;
+            }
             tidy(core)?;
             resolve(core, Reach { growth: Some(growth), asks_solver: tuning.definedness, work })
         })?;

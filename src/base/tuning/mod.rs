@@ -125,6 +125,8 @@ resolution_pairs: Allowance = work(400, 50);
     support: bool = true;
     /// For finding those, for each literal.
     support_work: Allowance = work(300 * M, 2 * K);
+    /// Remove the clauses that a hidden variable can always satisfy.
+    blocked_clauses: bool = true;
     /// No round of dropping starts after this much work.
     reduce_work: u64 = 900 * M;
     /// Rounds for each bound on growth; the later ones find little.
