@@ -104,12 +104,12 @@ impl Solver {
         if self.propagator.is_refuted { 0 } else { self.propagator.depth() + 1 }
     }
 
-    /// After a model was found: assumes its values of the first `variables` variables too, and appends
+    /// After a model was found: assumes its values of the variables that are wanted too, and appends
     /// those that did not follow from the ones before to `assumptions`.
     ///
     /// The sweep's decisions will do if they met no conflict. Otherwise the most active variables go first.
-    pub fn follow(&mut self, variables: usize, assumptions: &mut Vec<Lit>) {
-        let is_wanted = |lit: &Lit| lit.var().index() < variables;
+    pub fn follow(&mut self, is_wanted: impl Fn(Var) -> bool, assumptions: &mut Vec<Lit>) {
+        let is_wanted = |lit: &Lit| is_wanted(lit.var());
         while self.has_swept && self.assumed.len() < self.propagator.depth() {
             let decision = self.propagator.trail_from(self.assumed.len() + 1)[0];
             if !is_wanted(&decision) {

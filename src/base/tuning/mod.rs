@@ -253,11 +253,11 @@ resolution_pairs: Allowance = work(400, 50);
     /// The most variables and long clauses for a lookahead.
     largest_for_lookahead: usize = 20_000;
     /// How many times less a clause constrains with three open literals than two, and with four than three,
-    clause_decay: f32 = 4.0;
+    clause_decay: f32 = 6.0;
     /// and with each one more: a long clause mostly offers a choice of one value.
     late_decay: f32 = 2.0;
     /// What a literal in no long clause counts for, so that a product of two sides is never zero,
-    least_prior: f32 = 0.2;
+    least_prior: f32 = 0.05;
     /// and what each of its binary clauses adds.
     binary_prior: f32 = 0.1;
     /// What a trial gains by each literal that it forces.
