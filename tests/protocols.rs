@@ -19,7 +19,7 @@ mod memory {
             Ok(Zeroed(std::iter::repeat_with(T::default).take(len).collect()))
         }
 
-        pub fn grow(&mut self, len: usize) -> std::io::Result<()> {
+        pub fn resize(&mut self, len: usize) -> std::io::Result<()> {
             self.0.resize_with(len, T::default);
             Ok(())
         }

@@ -115,8 +115,8 @@ impl Cache {
     /// Doubles the cache in place. Until [`spread`](Self::spread) has seen the lower half, the
     /// entries that belong in the upper half are merely not found.
     pub fn double(&mut self) -> io::Result<()> {
-        self.tags.grow(2 * self.entries.len())?;
-        self.entries.grow(2 * self.entries.len())
+        self.tags.resize(2 * self.entries.len())?;
+        self.entries.resize(2 * self.entries.len())
     }
 
     /// Copies the entries at `positions` to where they now belong. Threads may do so for disjoint

@@ -10,7 +10,7 @@ use memmap2::MmapMut;
 
 /// # Safety
 /// All-zero bytes must be a valid value, and the type must need no drop.
-pub(super) unsafe trait Zeroable {}
+pub(crate) unsafe trait Zeroable {}
 // SAFETY: an atomic integer has the representation of the integer.
 unsafe impl Zeroable for AtomicU32 {}
 // SAFETY: as above.
@@ -20,7 +20,7 @@ unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: an array is its elements, without padding.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
-pub(super) struct Zeroed<T> {
+pub(crate) struct Zeroed<T> {
     map: MmapMut,
     len: usize,
     items: PhantomData<T>,
@@ -35,9 +35,8 @@ impl<T: Zeroable> Zeroed<T> {
         Ok(array)
     }
 
-    /// Lengthens the array with zeros. On Linux nothing is copied.
-    pub fn grow(&mut self, len: usize) -> io::Result<()> {
-        assert!(len >= self.len);
+    /// Lengthens the array with zeros, or drops items that are zero. On Linux nothing is copied.
+    pub fn resize(&mut self, len: usize) -> io::Result<()> {
         #[cfg(target_os = "linux")]
         // SAFETY: the map is anonymous, so every new page is backed; `&mut self` excludes borrows.
         unsafe {
@@ -45,9 +44,10 @@ impl<T: Zeroable> Zeroed<T> {
         }
         #[cfg(not(target_os = "linux"))]
         {
-            let mut larger = MmapMut::map_anon(Self::bytes(len))?;
-            larger[..self.map.len()].copy_from_slice(&self.map);
-            self.map = larger;
+            let mut other = MmapMut::map_anon(Self::bytes(len))?;
+            let kept = other.len().min(self.map.len());
+            other[..kept].copy_from_slice(&self.map[..kept]);
+            self.map = other;
         }
         self.len = len;
         self.ask_for_huge_pages();
@@ -95,7 +95,7 @@ impl<T: Zeroable> DerefMut for Zeroed<T> {
 
 /// Starts loading the cache line of `item`, if there is one.
 #[inline(always)]
-pub(super) fn prefetch<T>(item: Option<&T>) {
+pub(crate) fn prefetch<T>(item: Option<&T>) {
     #[cfg(target_arch = "x86_64")]
     if let Some(item) = item {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

@@ -75,7 +75,7 @@ impl Store {
     }
 
     #[inline]
-    pub(super) fn is_awaited(&self) -> bool {
+    pub fn is_awaited(&self) -> bool {
         self.writers.load(Relaxed) > 0
     }
 

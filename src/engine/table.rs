@@ -165,7 +165,7 @@ impl Table {
         let old = self.slots.len();
         if slots > old {
             self.slots = Zeroed::new(slots).and_then(|larger| {
-                self.records.grow(Table::capacity_for(slots)).map(|()| larger)
+                self.records.resize(Table::capacity_for(slots)).map(|()| larger)
             })?;
         } else {
             self.slots.clear(0..old);

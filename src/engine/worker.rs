@@ -86,14 +86,6 @@ impl<'s> Worker<'s> {
         outcome
     }
 
-    /// Lets go of the tables for a moment if another worker is waiting to grow them.
-    #[inline]
-    pub fn make_way(&mut self) {
-        if self.store.is_awaited() {
-            self.released(|| ());
-        }
-    }
-
     /// Counts one step of a recursion.
     #[inline(always)]
     pub(super) fn step(&mut self) -> Limited {

@@ -1,191 +1,438 @@
 //! The diagrams of the components compiled so far, by their exact keys.
 //!
-//! Shards with a lock each let threads share it. A shard that may not grow forgets the entries that
-//! save the least work for their size; since a component's diagram depends on its key alone, that
-//! costs only time.
+//! A lookup waits for memory twice at most: for a slot, and for the entry that it points to. Threads
+//! share both without locks. An entry is written into words that its thread has to itself, and then
+//! published by a release compare-and-swap on an empty slot. Growing and evicting take the write lock,
+//! for which readers make way as they do for the store.
+//!
+//! A cache that may not grow forgets the entries that save the least work for their size. Since a
+//! component's diagram depends on its key alone, that costs only time.
 
 use std::hash::BuildHasher;
-use std::sync::Mutex;
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::base::budget::{Budget, Reservation, Work};
-use crate::base::threads::lock;
+use crate::base::error::{Limit, Limited};
+use crate::engine::{Worker, Zeroed, prefetch};
 use crate::word::Edge;
 
-/// With many threads, two should rarely want one shard.
-const SHARDS: usize = 256;
-/// A key's first word holds its length, and in these top bits the logarithm of its work for each word.
-const WORTH_BITS: u32 = 6;
-/// Being looked up since the last eviction counts as this many doublings of the work.
-const WORTH_OF_USE: u32 = 3;
-/// A shard is not shrunk below one in this many of its first share.
+/// An entry is a header, the two halves of its diagram's edge, and its key. Zeros may lie between entries.
+const KEY: usize = 3;
+/// A header has the key's length in these bits; above them whether the entry was used since the last
+/// eviction; and above that its *worth*, the logarithm of its work for each word.
+const LENGTH: u32 = (1 << 25) - 1;
+const USED: u32 = 1 << 25;
+const WORTH_SHIFT: u32 = 26;
+/// A use counts as this many doublings of the work.
+const WORTH_OF_USE: usize = 3;
+
+/// The words that a thread takes at a time.
+const CHUNK: usize = 1024;
+/// In a table that is half full, hardly any run of slots is this long.
+const LONGEST_PROBE: usize = 128;
+const LEAST_SLOTS: usize = 64;
+const WORDS_PER_LEAST_SLOT: usize = 8;
+/// The cache is not shrunk below one in this many of its first share.
 const MOST_SHRINKING: usize = 64;
 
-pub(super) struct Cache {
-    shards: Vec<Mutex<Shard>>,
-    least_shard_bytes: usize,
-}
-
-/// Aligned, so that two locks never share a cache line.
-#[repr(align(128))]
-struct Shard {
-    entries: HashTable<Entry>,
-    /// Each key, after its length and worth.
-    keys: Vec<u32>,
-    reservation: Reservation,
-    reserved: usize,
-    /// The most that it may hold. The rest of the memory is left to the nodes.
-    most: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    diagram: Edge,
-    /// The low bit tells whether the entry was used since the last eviction.
-    hash: u32,
-    key: u32,
-}
-
 #[derive(Clone, Copy, Default)]
-pub(super) struct Hash(u64);
+pub(super) struct Hash(u32);
 
 impl Hash {
+    /// Never zero.
     pub fn of(key: &[u32]) -> Hash {
-        Hash(FxBuildHasher.hash_one(key))
+        Hash((FxBuildHasher.hash_one(key).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32 | 1)
     }
 }
 
-/// The table takes its position from the low bits and its tags from the high ones.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash >> 1) * (1 << 33 | 1)
+pub(super) struct Cache {
+    tables: RwLock<Tables>,
+    /// The threads that are waiting to write.
+    writers: AtomicU32,
+    least_bytes: usize,
 }
 
-fn key_at(keys: &[u32], at: u32) -> &[u32] {
-    &keys[at as usize + 1..][..(keys[at as usize] & u32::MAX >> WORTH_BITS) as usize]
+struct Tables {
+    /// 0, or a hash above the place of an entry. The hash's top bits tell where the probe starts.
+    slots: Zeroed<AtomicU64>,
+    words: Zeroed<AtomicU32>,
+    /// The words handed out, which may be more than there are; and the entries, less the newest.
+    taken: AtomicUsize,
+    entries: AtomicUsize,
+    /// Counts the writers so far. Each takes back the words that were handed out.
+    epoch: u64,
+    /// The rest of the memory is left to the nodes.
+    most_bytes: usize,
+    reservation: Reservation,
+}
+
+fn bytes_for(slots: usize, words: usize) -> usize {
+    slots * size_of::<u64>() + words * size_of::<u32>()
 }
 
 impl Cache {
-    pub fn new(budget: &Budget) -> Cache {
-        // Even the smallest share holds a few entries.
-        let most = (budget.memory() / budget.tuning().cache_share / SHARDS)
-            .clamp(100, u32::MAX as usize >> WORTH_BITS << 2);
-        let shard = || {
-            Mutex::new(Shard {
-                entries: HashTable::new(),
-                keys: Vec::new(),
-                reservation: budget.reservation(),
-                reserved: 0,
-                most,
-            })
-        };
-        Cache {
-            shards: std::iter::repeat_with(shard).take(SHARDS).collect(),
-            least_shard_bytes: most / MOST_SHRINKING,
-        }
+    pub fn new(budget: &Budget) -> Limited<Cache> {
+        let most_bytes = budget.memory() / budget.tuning().cache_share;
+        let slots = if most_bytes < 1 << 20 { LEAST_SLOTS } else { 16 * LEAST_SLOTS };
+        let (words, mut reservation) = (slots * WORDS_PER_LEAST_SLOT, budget.reservation());
+        reservation.resize(bytes_for(slots, words))?;
+        let (slots, words) =
+            Zeroed::new(slots).ok().zip(Zeroed::new(words).ok()).ok_or(Limit::Memory)?;
+        let (taken, entries, writers) = Default::default();
+        let tables =
+            RwLock::new(Tables { slots, words, taken, entries, epoch: 0, most_bytes, reservation });
+        Ok(Cache { tables, writers, least_bytes: most_bytes / MOST_SHRINKING })
     }
 
-    fn shard(&self, hash: Hash) -> &Mutex<Shard> {
-        &self.shards[(hash.0 >> 32) as usize % SHARDS]
+    fn read(&self) -> RwLockReadGuard<'_, Tables> {
+        self.tables.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn get(&self, hash: Hash, key: &[u32]) -> Option<Edge> {
-        let Shard { entries, keys, .. } = &mut *lock(self.shard(hash));
-        let short = hash.0 as u32 | 1;
-        let entry = entries.find_mut(spread(short), |entry| {
-            entry.hash | 1 == short && key_at(keys, entry.key) == key
-        })?;
-        // A line that is only read stays in every processor's cache.
-        if entry.hash != short {
-            entry.hash = short;
-        }
-        Some(entry.diagram)
-    }
-
-    /// `work` is what it took to compile.
-    pub fn insert(&self, hash: Hash, key: &[u32], diagram: Edge, work: Work) {
-        let shard = &mut *lock(self.shard(hash));
-        if !shard.make_room(key.len()) {
-            shard.evict();
-            if !shard.make_room(key.len()) {
-                return;
-            }
-        }
-        let entry = Entry { diagram, hash: hash.0 as u32 & !1, key: shard.keys.len() as u32 };
-        let worth = work.max(1).ilog2().saturating_sub((key.len() + 8).ilog2());
-        shard.keys.push(key.len() as u32 | worth << (32 - WORTH_BITS));
-        shard.keys.extend_from_slice(key);
-        shard.entries.insert_unique(spread(entry.hash), entry, |entry| spread(entry.hash));
+    fn write(&self) -> RwLockWriteGuard<'_, Tables> {
+        self.writers.fetch_add(1, Relaxed);
+        let mut tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
+        self.writers.fetch_sub(1, Relaxed);
+        tables.epoch += 1;
+        tables
     }
 
     /// Has `relocate` change the edges of all diagrams. No searcher may be running.
     pub fn move_diagrams(&self, relocate: impl FnOnce(&mut [Edge])) {
-        let mut shards: Vec<_> = self.shards.iter().map(lock).collect();
+        let tables = self.write();
         let mut diagrams: Vec<Edge> =
-            shards.iter().flat_map(|shard| &shard.entries).map(|entry| entry.diagram).collect();
+            tables.spans().map(|span| tables.diagram(span.start)).collect();
         relocate(&mut diagrams);
-        let entries = shards.iter_mut().flat_map(|shard| &mut shard.entries);
-        entries.zip(diagrams).for_each(|(entry, diagram)| entry.diagram = diagram);
+        tables
+            .spans()
+            .zip(diagrams)
+            .for_each(|(span, diagram)| tables.set_diagram(span.start, diagram));
     }
 
-    /// Gives half of its memory up for good. Returns false if there was too little to matter.
+    /// Gives up to half of its memory up for good. Returns false if there was too little to matter.
     pub fn shrink(&self) -> bool {
-        let mut has_shrunk = false;
-        for mut shard in
-            self.shards.iter().map(lock).filter(|shard| shard.reserved > self.least_shard_bytes)
-        {
-            shard.evict();
-            shard.keys.shrink_to_fit();
-            shard.entries.shrink_to_fit(|entry| spread(entry.hash));
-            let kept = shard.bytes_with(0).max(shard.reserved / 2);
-            if kept < shard.reserved && shard.reservation.resize(kept).is_ok() {
-                (shard.reserved, shard.most, has_shrunk) = (kept, kept, true);
-            }
+        let tables = &mut *self.write();
+        let (slots, words) = (tables.slots.len() / 2, tables.words.len() / 2);
+        if bytes_for(slots, words) < self.least_bytes || slots < LEAST_SLOTS {
+            return false;
         }
-        has_shrunk
+        tables.most_bytes = bytes_for(slots, words);
+        tables.evict(slots / 8 * 3, words / 4 * 3);
+        // Failing to give pages back leaves them in use, which the account must show.
+        if let Ok(fewer) = Zeroed::new(slots) {
+            tables.slots = fewer;
+        }
+        let _ = tables.words.resize(words);
+        tables.reindex();
+        tables.reservation.resize(bytes_for(tables.slots.len(), tables.words.len())).is_ok()
     }
 }
 
-impl Shard {
-    /// With one more entry. A table that has just doubled has over two buckets for each.
-    fn bytes_with(&self, key_words: usize) -> usize {
-        (self.keys.len() + 1 + key_words) * size_of::<u32>()
-            + (self.entries.len() + 1) * 5 / 2 * size_of::<Entry>()
+impl Tables {
+    #[inline]
+    fn probe(&self, Hash(hash): Hash) -> impl Iterator<Item = &AtomicU64> {
+        let (start, mask) =
+            ((u64::from(hash) * self.slots.len() as u64 >> 32) as usize, self.slots.len() - 1);
+        (start..start + LONGEST_PROBE).map(move |at| &self.slots[at & mask])
     }
 
-    fn make_room(&mut self, key_words: usize) -> bool {
-        let needed = self.bytes_with(key_words);
-        if needed > self.reserved {
-            let wanted = (needed + needed / 4).min(self.most);
-            if wanted < needed || self.reservation.resize(wanted).is_err() {
-                return false;
-            }
-            self.reserved = wanted;
-        }
-        true
-    }
-
-    /// Keeps at most half: the entries of most worth, and of equals the newest.
-    fn evict(&mut self) {
-        let mut ranked: Vec<Entry> = self.entries.drain().collect();
-        let worth = |entry: &Entry| {
-            (self.keys[entry.key as usize] >> (32 - WORTH_BITS)) + WORTH_OF_USE * (entry.hash & 1)
+    #[inline]
+    fn publish(&self, hash: Hash, at: usize) {
+        let entry = u64::from(hash.0) << 32 | at as u64;
+        let claim = |slot: &AtomicU64| {
+            slot.load(Relaxed) == 0 && slot.compare_exchange(0, entry, Release, Relaxed).is_ok()
         };
-        ranked.sort_by_cached_key(|entry| std::cmp::Reverse((worth(entry), entry.key)));
-        ranked.truncate(ranked.len() / 2);
-        ranked.sort_unstable_by_key(|entry| entry.key);
-        let mut end = 0;
-        for entry in ranked {
-            let (start, length) = (entry.key as usize, 1 + key_at(&self.keys, entry.key).len());
-            self.keys.copy_within(start..start + length, end);
-            self.entries.insert_unique(
-                spread(entry.hash),
-                Entry { hash: entry.hash & !1, key: end as u32, ..entry },
-                |entry| spread(entry.hash),
-            );
-            end += length;
+        self.probe(hash).any(claim);
+    }
+
+    #[inline]
+    fn diagram(&self, at: usize) -> Edge {
+        Edge::from_bits(
+            u64::from(self.words[at + 2].load(Relaxed)) << 32
+                | u64::from(self.words[at + 1].load(Relaxed)),
+        )
+    }
+
+    #[inline]
+    fn set_diagram(&self, at: usize, diagram: Edge) {
+        self.words[at + 1].store(diagram.bits() as u32, Relaxed);
+        self.words[at + 2].store((diagram.bits() >> 32) as u32, Relaxed);
+    }
+
+    fn used_words(&self) -> usize {
+        self.taken.load(Relaxed).min(self.words.len())
+    }
+
+    /// The words of each entry. Each header is read before the entry is yielded.
+    fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        let (mut next, end) = (0, self.used_words());
+        std::iter::from_fn(move || {
+            let start = (next..end).find(|&at| self.words[at].load(Relaxed) != 0)?;
+            next = start + KEY + (self.words[start].load(Relaxed) & LENGTH) as usize;
+            Some(start..next)
+        })
+    }
+
+    fn is_crowded(&self) -> bool {
+        2 * self.entries.load(Relaxed) >= self.slots.len()
+    }
+
+    fn make_room(&mut self, wanted: usize) {
+        *self.taken.get_mut() = self.used_words();
+        let slots = self.slots.len() << u32::from(self.is_crowded());
+        let needed = self.used_words() + wanted;
+        let affordable = (self.most_bytes.saturating_sub(bytes_for(slots, 0)) / size_of::<u32>())
+            .min(u32::MAX as usize);
+        let words = if needed > self.words.len() {
+            (needed + needed / 2).min(affordable)
+        } else {
+            self.words.len()
+        };
+        if !(needed..=affordable).contains(&words) || self.grow(slots, words).is_none() {
+            self.evict(self.slots.len() / 4, self.words.len() / 2);
+            self.reindex();
         }
-        self.keys.truncate(end);
+    }
+
+    fn grow(&mut self, slots: usize, words: usize) -> Option<()> {
+        self.reservation
+            .resize(bytes_for(slots, words))
+            .ok()
+            .filter(|()| slots as u64 <= 1 << 32)?;
+        self.words.resize(words).ok()?;
+        if slots > self.slots.len() {
+            let old = std::mem::replace(&mut self.slots, Zeroed::new(slots).ok()?);
+            for entry in old.iter().map(|slot| slot.load(Relaxed)).filter(|&entry| entry != 0) {
+                let empty =
+                    self.probe(Hash((entry >> 32) as u32)).find(|slot| slot.load(Relaxed) == 0);
+                empty.inspect(|slot| slot.store(entry, Relaxed));
+            }
+        }
+        Some(())
+    }
+
+    /// Keeps the entries of most worth, and of equals the newest, up to these many entries and words.
+    /// The slots are then stale.
+    fn evict(&mut self, most_entries: usize, most_words: usize) {
+        let class = |span: &Range<usize>| {
+            let header = self.words[span.start].load(Relaxed);
+            (header >> WORTH_SHIFT) as usize + WORTH_OF_USE * usize::from(header & USED != 0)
+        };
+        // By class: first its entries and words, and then how many of each must go.
+        let mut excess = [[0usize; 2]; 64 + WORTH_OF_USE];
+        for span in self.spans() {
+            let [entries, words] = &mut excess[class(&span)];
+            (*entries, *words) = (*entries + 1, *words + span.len());
+        }
+        let mut room = [most_entries, most_words];
+        for sizes in excess.iter_mut().rev() {
+            let (before, fits) = (room, sizes[0] <= room[0] && sizes[1] <= room[1]);
+            room = [0, 1].map(|kind| if fits { room[kind] - sizes[kind] } else { 0 });
+            *sizes = [0, 1].map(|kind| sizes[kind].saturating_sub(before[kind]));
+        }
+        let (mut entries, mut end) = (0, 0);
+        for span in self.spans() {
+            let excess = &mut excess[class(&span)];
+            if *excess != [0; 2] {
+                *excess = [excess[0].saturating_sub(1), excess[1].saturating_sub(span.len())];
+                continue;
+            }
+            self.words[span.start].fetch_and(!USED, Relaxed);
+            span.clone().zip(end..).for_each(|(from, to)| {
+                self.words[to].store(self.words[from].load(Relaxed), Relaxed)
+            });
+            (entries, end) = (entries + 1, end + span.len());
+        }
+        let used = self.used_words();
+        self.words.clear(end..used);
+        (self.entries, self.taken) = (entries.into(), end.into());
+    }
+
+    fn reindex(&mut self) {
+        let (slots, mut key) = (self.slots.len(), Vec::new());
+        self.slots.clear(0..slots);
+        for span in self.spans() {
+            key.splice(
+                ..,
+                self.words[span.start + KEY..span.end].iter().map(|word| word.load(Relaxed)),
+            );
+            self.publish(Hash::of(&key), span.start);
+        }
+    }
+}
+
+/// One thread's use of the cache.
+pub(super) struct Access<'c> {
+    cache: &'c Cache,
+    /// `None` only inside [`Access::released`].
+    tables: Option<RwLockReadGuard<'c, Tables>>,
+    spare: Range<usize>,
+    uncounted: usize,
+}
+
+impl<'c> Access<'c> {
+    pub fn new(cache: &'c Cache) -> Self {
+        Access { cache, tables: Some(cache.read()), spare: 0..0, uncounted: 0 }
+    }
+
+    #[inline(always)]
+    fn tables(&self) -> &Tables {
+        self.tables.as_ref().expect("a running searcher holds the cache")
+    }
+
+    /// Runs `wait` without holding the cache, or the store through `worker`. The cache is taken back
+    /// first: its writer may be waiting for a thread that is waiting to grow the store.
+    pub fn released<T>(&mut self, worker: &mut Worker<'_>, wait: impl FnOnce() -> T) -> T {
+        worker.released(|| self.released_alone(wait))
+    }
+
+    fn released_alone<T>(&mut self, wait: impl FnOnce() -> T) -> T {
+        let epoch = self.tables.take().map(|tables| tables.epoch);
+        let outcome = wait();
+        if Some(self.tables.insert(self.cache.read()).epoch) != epoch {
+            self.spare = 0..0;
+        }
+        outcome
+    }
+
+    /// Whether another thread is waiting to write.
+    #[inline]
+    pub fn is_awaited(&self) -> bool {
+        self.cache.writers.load(Relaxed) > 0
+    }
+
+    #[inline]
+    pub fn prefetch(&self, hash: Hash) {
+        prefetch(self.tables().probe(hash).next());
+    }
+
+    #[inline]
+    pub fn get(&self, hash: Hash, key: &[u32]) -> Option<Edge> {
+        let tables = self.tables();
+        let entries =
+            tables.probe(hash).map(|slot| slot.load(Acquire)).take_while(|&entry| entry != 0);
+        entries.filter(|entry| (entry >> 32) as u32 == hash.0).find_map(|entry| {
+            let at = entry as u32 as usize;
+            let header = tables.words[at].load(Relaxed);
+            let stored = &tables.words[at + KEY..][..(header & LENGTH) as usize];
+            if stored.len() != key.len()
+                || stored.iter().zip(key).any(|(word, &wanted)| word.load(Relaxed) != wanted)
+            {
+                return None;
+            }
+            // A line that is only read stays in every processor's cache.
+            if header & USED == 0 {
+                tables.words[at].store(header | USED, Relaxed);
+            }
+            Some(tables.diagram(at))
+        })
+    }
+
+    /// Whether there is room for an entry with `key`, without waiting for any other thread.
+    #[inline]
+    pub fn has_room(&mut self, key: &[u32]) -> bool {
+        KEY + key.len() <= self.spare.len() || self.refill(KEY + key.len())
+    }
+
+    fn chunk(&self, wanted: usize) -> usize {
+        CHUNK.min(self.tables().slots.len() / 2).max(wanted)
+    }
+
+    #[cold]
+    fn refill(&mut self, wanted: usize) -> bool {
+        let (uncounted, chunk) = (std::mem::take(&mut self.uncounted), self.chunk(wanted));
+        let tables = self.tables();
+        tables.entries.fetch_add(uncounted, Relaxed);
+        if tables.is_crowded() || wanted > LENGTH as usize {
+            return false;
+        }
+        let start = tables.taken.fetch_add(chunk, Relaxed);
+        self.spare = if start + chunk <= tables.words.len() { start..start + chunk } else { 0..0 };
+        !self.spare.is_empty()
+    }
+
+    /// Grows or evicts, unless another thread just has. The caller must not hold the store.
+    pub fn make_room(&mut self, key: &[u32]) {
+        let (cache, epoch, chunk) = (self.cache, self.tables().epoch, self.chunk(KEY + key.len()));
+        self.released_alone(|| {
+            let mut tables = cache.write();
+            if tables.epoch == epoch + 1 {
+                tables.make_room(chunk);
+            }
+        });
+    }
+
+    /// Does nothing if there is no room. `work` is what the component took to compile.
+    #[inline]
+    pub fn insert(&mut self, hash: Hash, key: &[u32], diagram: Edge, work: Work) {
+        if !self.has_room(key) {
+            return;
+        }
+        let at = self.spare.start;
+        (self.spare.start, self.uncounted) = (at + KEY + key.len(), self.uncounted + 1);
+        let (tables, worth) =
+            (self.tables(), work.max(1).ilog2().saturating_sub((KEY + key.len()).ilog2()));
+        debug_assert!(!key.is_empty(), "no header is zero");
+        tables.words[at].store(key.len() as u32 | worth << WORTH_SHIFT, Relaxed);
+        tables.set_diagram(at, diagram);
+        tables.words[at + KEY..]
+            .iter()
+            .zip(key)
+            .for_each(|(word, &value)| word.store(value, Relaxed));
+        tables.publish(hash, at);
+    }
+}
+
+impl Drop for Access<'_> {
+    fn drop(&mut self) {
+        self.tables.iter().for_each(|tables| _ = tables.entries.fetch_add(self.uncounted, Relaxed));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Limits;
+
+    #[test]
+    fn threads_never_read_a_wrong_entry_and_dear_ones_outlast_eviction() {
+        let cache = Cache::new(&Budget::start(&Limits::default().memory(200_000))).unwrap();
+        let key = |number: u32| vec![number; 1 + number as usize % 20];
+        let is_dear = |number: u32| number.is_multiple_of(500);
+        let found = |access: &Access<'_>, number: u32| {
+            let diagram = access.get(Hash::of(&key(number)), &key(number));
+            diagram.inspect(|diagram| assert_eq!(diagram.bits(), u64::from(number) << 30)).is_some()
+        };
+        crate::base::threads::for_each(3, 0..3, |thread| {
+            let mut access = Access::new(&cache);
+            for number in (thread..30_000).step_by(3) {
+                while !access.has_room(&key(number)) {
+                    access.make_room(&key(number));
+                }
+                let work = if is_dear(number) { 1 << 30 } else { 1000 };
+                access.insert(
+                    Hash::of(&key(number)),
+                    &key(number),
+                    Edge::from_bits(u64::from(number) << 30),
+                    work,
+                );
+                found(&access, number.saturating_sub(50));
+            }
+        });
+        assert!(cache.shrink());
+        let access = Access::new(&cache);
+        let (dear, cheap): (Vec<u32>, Vec<u32>) = (0..30_000)
+            .filter(|&number| found(&access, number))
+            .partition(|&number| is_dear(number));
+        assert!(
+            dear.len() == 60 && (100..3000).contains(&cheap.len()),
+            "{} {}",
+            dear.len(),
+            cheap.len()
+        );
     }
 }

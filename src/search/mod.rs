@@ -49,7 +49,7 @@ pub(crate) fn search(
     budget.enter(Phase::Search);
     budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let store = Store::new(budget.clone())?;
-    let (formula, cache) = (Ranked::new(problem, sequence, levels), Cache::new(budget));
+    let (formula, cache) = (Ranked::new(problem, sequence, levels), Cache::new(budget)?);
     let root = Shared {
         formula: &formula,
         cache: &cache,

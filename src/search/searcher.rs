@@ -3,7 +3,7 @@
 use rayon::Scope;
 
 use super::Shared;
-use super::cache::Hash;
+use super::cache::{Access, Hash};
 use super::formula::Ranked;
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
@@ -85,6 +85,7 @@ pub(super) struct Searcher<'a, 's> {
     task: Option<&'a Task>,
     kit: Kit<'s>,
     worker: Worker<'s>,
+    cache: Access<'s>,
     meter: Meter<'s>,
     /// The components of every open branch, innermost last.
     factors: Vec<Factor>,
@@ -114,6 +115,8 @@ impl<'a, 's> Searcher<'a, 's> {
             company,
             task,
             kit: idle.unwrap_or_else(|| Kit::new(shared.formula)),
+            // Always in this sequence: whoever holds the store must not wait for the cache.
+            cache: Access::new(shared.cache),
             worker: Worker::new(shared.store),
             meter: Meter::new(shared.budget),
             factors: Vec::new(),
@@ -206,7 +209,8 @@ impl<'a, 's> Searcher<'a, 's> {
     ) -> Result<Edge, Unwind> {
         let Some(task) = self.agenda.pop() else { return here(self) };
         let (depth, budget) = (self.kit.propagator.depth(), self.shared.budget);
-        let (diagram, chain) = self.worker.released(|| task.wait(depth, budget))?;
+        let (diagram, chain) =
+            self.cache.released(&mut self.worker, || task.wait(depth, budget))?;
         self.waited += chain.saturating_sub(self.chain());
         Ok(diagram)
     }
@@ -248,7 +252,9 @@ impl<'a, 's> Searcher<'a, 's> {
         if self.task.is_some_and(Task::is_dropped) {
             return Err(Unwind::Dropped);
         }
-        self.worker.make_way();
+        if self.cache.is_awaited() || self.shared.store.is_awaited() {
+            self.cache.released(&mut self.worker, || ());
+        }
         let (shared, now, least) = (self.shared, self.chain(), self.meter.tuning().least_task);
         if threads::has_nothing_on_offer()
             && let Some(task) =
@@ -317,10 +323,13 @@ impl<'a, 's> Searcher<'a, 's> {
     fn compile_factors(&mut self, first: usize) -> Result<bool, Unwind> {
         let (mut new_words, mut has_hidden, residual) = (0, false, &mut self.kit.residual);
         for factor in &mut self.factors[first..] {
+            factor.hash = Hash::of(&residual.keys[factor.component.clone()]);
+            self.cache.prefetch(factor.hash);
+        }
+        for factor in &mut self.factors[first..] {
             let key = &residual.keys[factor.component.clone()];
             residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
-            factor.hash = Hash::of(key);
-            factor.diagram = self.shared.cache.get(factor.hash, key);
+            factor.diagram = self.cache.get(factor.hash, key);
             *(if factor.diagram.is_some() {
                 &mut self.cache_use.hits
             } else {
@@ -358,12 +367,10 @@ impl<'a, 's> Searcher<'a, 's> {
                 done += self.share;
                 let diagram = self.resume(|this| this.decision(&component))?;
                 let key = &self.kit.residual.keys[component];
-                self.shared.cache.insert(
-                    self.factors[at].hash,
-                    key,
-                    diagram,
-                    self.chain() - before,
-                );
+                if !self.cache.has_room(key) {
+                    self.worker.released(|| self.cache.make_room(key));
+                }
+                self.cache.insert(self.factors[at].hash, key, diagram, self.chain() - before);
                 self.kit.residual.work += WORK_PER_COMPONENT;
                 if diagram == Edge::FALSE {
                     return Ok(false);
@@ -376,7 +383,8 @@ impl<'a, 's> Searcher<'a, 's> {
 
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
         let Kit { oracle, residual, suspicion, .. } = &mut self.kit;
-        let refuted = self.worker.released(|| oracle.refute(residual, &mut self.meter))?;
+        let refuted =
+            self.cache.released(&mut self.worker, || oracle.refute(residual, &mut self.meter))?;
         *suspicion = if refuted.is_some() && self.meter.tuning().oracle {
             self.meter.tuning().suspicion
         } else {
