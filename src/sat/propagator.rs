@@ -97,15 +97,15 @@ impl Propagator {
         Var::from_index(self.origins.len() - 1)
     }
 
-    /// Adds a clause for good. No decision may be open.
-    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>) {
+    /// Adds a clause, for good if its `note` is 0. No decision may be open.
+    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>, note: u32) {
         let open: Vec<Lit> = clause.into_iter().filter(|&lit| !self.is_false(lit)).collect();
         self.work += 60;
         match open[..] {
             _ if open.iter().any(|&lit| self.value(lit).is_some()) => {}
             [] => self.is_refuted = true,
             [unit] => self.fix(unit),
-            _ => drop(self.attach(&open, 0)),
+            _ => drop(self.attach(&open, note)),
         }
     }
 

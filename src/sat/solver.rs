@@ -22,6 +22,8 @@ pub(crate) struct Solver {
     pub propagator: Propagator,
     /// The value that each variable is tried with first.
     pub phases: Vec<bool>,
+    /// If another solver wants them: the good clauses learnt since it last took them, each with its glue.
+    pub lessons: Option<Vec<(Box<[Lit]>, u32)>>,
     activity: Activity,
     learner: Learner,
     /// The assumptions that the first decisions on the trail stand for.
@@ -42,6 +44,7 @@ impl Solver {
         Solver {
             propagator,
             phases: vec![false; variables],
+            lessons: None,
             activity: Activity::new(variables),
             learner: Learner::new(variables, tuning.minimise_depth),
             assumed: Vec::new(),
@@ -89,7 +92,13 @@ impl Solver {
     /// Takes back all decisions, and adds a clause that has no variable twice.
     pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.reset();
-        self.propagator.add_clause(clause);
+        self.propagator.add_clause(clause, 0);
+    }
+
+    /// Takes back all decisions, and adds a clause that another solver of the same formula has learnt.
+    pub fn take_lesson(&mut self, clause: &[Lit], glue: u32) {
+        self.reset();
+        self.propagator.add_clause(clause.iter().copied(), glue | USED);
     }
 
     /// After a model was found: has later calls start from its values.
@@ -203,6 +212,9 @@ impl Solver {
             self.learner.clause.get(1).map_or(0, |lit| self.propagator.origin(lit.var()).0),
         );
         let clause = &self.learner.clause;
+        if let Some(lessons) = self.lessons.as_mut().filter(|_| glue <= tuning.shared_glue) {
+            lessons.push((clause[..].into(), glue));
+        }
         let reason = if clause.len() == 1 {
             Reason::Decision
         } else {

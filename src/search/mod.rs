@@ -11,6 +11,7 @@ mod formula;
 mod oracle;
 mod residual;
 mod searcher;
+mod solvers;
 mod tasks;
 
 use std::sync::Mutex;
@@ -27,10 +28,12 @@ use crate::word::{Edge, Level};
 use cache::Cache;
 pub(crate) use formula::Ranked;
 use searcher::{Company, Kit, Searcher, Unwind};
+use solvers::Solvers;
 
 /// What all threads of one search share.
 struct Shared<'s> {
     formula: &'s Ranked,
+    solvers: &'s Solvers,
     cache: &'s Cache,
     store: &'s Store,
     budget: &'s Budget,
@@ -52,6 +55,7 @@ pub(crate) fn search(
     let (formula, cache) = (Ranked::new(problem, sequence, levels), Cache::new(budget)?);
     let root = Shared {
         formula: &formula,
+        solvers: &Solvers::default(),
         cache: &cache,
         store: &store,
         budget,

@@ -21,11 +21,12 @@
 
 use super::formula::Ranked;
 use super::residual::{Component, Residual};
+use super::solvers::{Borrowed, Solvers};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::{Lit, Var};
-use crate::sat::{Answer, Propagator, Solver};
+use crate::sat::Answer;
 
 /// What one thread's oracle knows of a path, for another's to start from.
 pub(super) struct Proof {
@@ -35,8 +36,9 @@ pub(super) struct Proof {
 
 pub(super) struct Oracle<'f> {
     formula: &'f Ranked,
-    /// Made on first use: many formulas never lead the search into a dead end.
-    solver: Option<Solver>,
+    solvers: &'f Solvers,
+    /// Borrowed on first use: many formulas never lead the search into a dead end.
+    solver: Option<Borrowed>,
     /// The decisions on the path.
     decisions: Vec<Lit>,
     /// The whole formula, then the component in which each decision was made.
@@ -48,9 +50,10 @@ pub(super) struct Oracle<'f> {
 }
 
 impl<'f> Oracle<'f> {
-    pub fn new(formula: &'f Ranked, whole: Component) -> Self {
+    pub fn new(formula: &'f Ranked, solvers: &'f Solvers, whole: Component) -> Self {
         Oracle {
             formula,
+            solvers,
             solver: None,
             decisions: Vec::new(),
             scopes: vec![whole],
@@ -85,7 +88,10 @@ impl<'f> Oracle<'f> {
         debug_assert!(proof.proved <= self.scopes.len());
         self.proved = proof.proved;
         self.model.clone_from(&proof.model);
-        self.solver.iter_mut().for_each(|solver| solver.phases.clone_from(&proof.model));
+    }
+
+    pub fn give_solver_back(&mut self) {
+        self.solvers.give_back(self.solver.take());
     }
 
     /// The value that takes no call to the solver.
@@ -99,10 +105,13 @@ impl<'f> Oracle<'f> {
         residual: &Residual<'_>,
         meter: &mut Meter<'_>,
     ) -> Limited<Option<usize>> {
-        let formula = self.formula;
-        let solver = self.solver.get_or_insert_with(|| {
-            Solver::new(Propagator::new(formula.variables, formula.clauses.iter()), meter.tuning())
+        let borrowed = self.solver.get_or_insert_with(|| {
+            let mut borrowed = self.solvers.borrow(self.formula, meter);
+            borrowed.solver.phases.clone_from(&self.model);
+            borrowed
         });
+        self.solvers.exchange(borrowed, meter);
+        let solver = &mut borrowed.solver;
         while let Some(scope) = self.scopes.get(self.proved) {
             let decisions = &self.decisions[..self.proved];
             if decisions.last().is_none_or(|lit| self.model[lit.var().index()] != lit.is_positive())

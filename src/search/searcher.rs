@@ -4,7 +4,6 @@ use rayon::Scope;
 
 use super::Shared;
 use super::cache::{Access, Hash};
-use super::formula::Ranked;
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
 use super::tasks::{Agenda, Job, Task};
@@ -56,13 +55,13 @@ pub(super) struct Kit<'s> {
 }
 
 impl<'s> Kit<'s> {
-    fn new(formula: &'s Ranked) -> Self {
+    fn new(&Shared { formula, solvers, .. }: &Shared<'s>) -> Self {
         let (residual, whole) = Residual::new(formula);
         let propagator = Propagator::new(formula.variables, formula.clauses.iter());
         Kit {
             propagator,
             residual,
-            oracle: Oracle::new(formula, whole.clone()),
+            oracle: Oracle::new(formula, solvers, whole.clone()),
             whole,
             suspicion: 0,
         }
@@ -114,7 +113,7 @@ impl<'a, 's> Searcher<'a, 's> {
             shared,
             company,
             task,
-            kit: idle.unwrap_or_else(|| Kit::new(shared.formula)),
+            kit: idle.unwrap_or_else(|| Kit::new(shared)),
             // Always in this sequence: whoever holds the store must not wait for the cache.
             cache: Access::new(shared.cache),
             worker: Worker::new(shared.store),
@@ -138,6 +137,7 @@ impl<'a, 's> Searcher<'a, 's> {
         shared.budget.note_cache(this.cache_use);
         shared.budget.note_task(this.chain());
         task.inspect(|task| _ = task.outcome.set((outcome, this.chain())));
+        this.kit.oracle.give_solver_back();
         lock(&shared.idle).push(this.kit);
         outcome
     }
@@ -163,6 +163,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 return this.under(&component, decision, |this| this.follow(&component, task));
             }
             this.kit.oracle.adopt(&task.proof);
+            this.kit.suspicion = task.suspicion;
             match task.job {
                 Job::Branch(decision) => this.branch(&component, decision),
                 Job::Component(_) => this.decision(&component),
@@ -208,6 +209,7 @@ impl<'a, 's> Searcher<'a, 's> {
         here: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
     ) -> Result<Edge, Unwind> {
         let Some(task) = self.agenda.pop() else { return here(self) };
+        self.kit.oracle.give_solver_back();
         let (depth, budget) = (self.kit.propagator.depth(), self.shared.budget);
         let (diagram, chain) =
             self.cache.released(&mut self.worker, || task.wait(depth, budget))?;
@@ -257,8 +259,9 @@ impl<'a, 's> Searcher<'a, 's> {
         }
         let (shared, now, least) = (self.shared, self.chain(), self.meter.tuning().least_task);
         if threads::has_nothing_on_offer()
-            && let Some(task) =
-                self.agenda.offer(now, least, |depth| self.kit.oracle.lead_up(depth))
+            && let Some(task) = self
+                .agenda
+                .offer(now, least, self.kit.suspicion, |depth| self.kit.oracle.lead_up(depth))
         {
             scope.spawn(move |scope| {
                 if task.claim() {

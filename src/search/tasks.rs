@@ -27,6 +27,8 @@ pub(super) enum Job {
 pub(super) struct Task {
     pub path: Vec<Lit>,
     pub proof: Proof,
+    /// How wary of dead ends its owner was.
+    pub suspicion: u32,
     pub job: Job,
     /// The work that had to be done in sequence before it could start.
     pub since: Work,
@@ -125,6 +127,7 @@ impl Agenda {
         &mut self,
         now: Work,
         least: Allowance,
+        suspicion: u32,
         lead_up: impl FnOnce(usize) -> (Vec<Lit>, Proof),
     ) -> Option<Arc<Task>> {
         let &Entry { depth, job, since } = self
@@ -136,6 +139,7 @@ impl Agenda {
         self.offered.push(Arc::new(Task {
             path,
             proof,
+            suspicion,
             job,
             since,
             is_claimed,

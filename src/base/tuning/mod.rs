@@ -238,6 +238,12 @@ resolution_pairs: Allowance = work(400, 50);
     /// A branch is offered to other threads once the one beside it has taken this much work, for each
     /// decision above it, which a thief must make again.
     least_task: Allowance = work(100 * K, 4 * K), small work(0, 0);
+    /// The conflicts after which a thread's solver swaps clauses with the others, and so loses its trail.
+    exchange_interval: u64 = 100, small 1;
+    /// Learnt clauses up to this glue are passed on,
+    shared_glue: u32 = 12;
+    /// and this many of the latest are kept for solvers that have yet to read them.
+    most_lessons: usize = 10_000, small 4;
     /// The component cache gets one in this many bytes of the memory; the rest is for the nodes.
     cache_share: usize = 2, small usize::MAX;
 
