@@ -6,7 +6,7 @@ use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::conjoin::{self, Schedule};
 use crate::listing::Guide;
-use crate::order::Heuristic::{AnnealedMinFill, Dissection, Force, MinFill, Mince, Natural};
+use crate::order::Heuristic::{AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince, Natural};
 use crate::order::Recipe;
 use crate::simplify::Problem;
 use Builder::{Conjoin, List, Search};
@@ -44,7 +44,7 @@ impl Method {
         match (self.builder, self.recipe.heuristic) {
             (List(_), _) => Role::Listing,
             (Search, MinFill) => Role::Favourite,
-            (Search, AnnealedMinFill) => Role::Refinement,
+            (Search, AnnealedMinFill | LongAnnealedMinFill) => Role::Refinement,
             (Conjoin, Natural) => Role::Chain,
             _ => Role::Rival,
         }
@@ -53,7 +53,8 @@ impl Method {
     /// When it starts, if it is at `place` in the list.
     pub fn start(self, place: Work, tuning: &Tuning) -> Work {
         match self.role() {
-            Role::Refinement => tuning.annealing_start,
+            Role::Refinement if self.recipe.heuristic == AnnealedMinFill => tuning.annealing_start,
+Role::Refinement => tuning.long_annealing_start,
             Role::Listing => tuning.listing_start,
             _ => place * tuning.stagger,
         }
@@ -64,7 +65,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 12] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 13] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -78,6 +79,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 12] {
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
+(Method { builder: Search, recipe: plain(LongAnnealedMinFill) }, tuning.search_annealed),
         (
             Method { builder: List(Guide::Lookahead), recipe: plain(Natural) },
             tuning.list_by_lookahead,
@@ -159,7 +161,7 @@ pub(super) fn methods(
         let (order, is_on) = match method.recipe.heuristic {
             Natural => (VariableOrder::Natural, tuning.natural),
             Force => (VariableOrder::Force, tuning.force),
-            MinFill | AnnealedMinFill => (VariableOrder::MinFill, tuning.min_fill),
+            MinFill | AnnealedMinFill | LongAnnealedMinFill => (VariableOrder::MinFill, tuning.min_fill),
             Mince | Dissection => (VariableOrder::Bisection, tuning.bisection),
         };
         let (rival, if_asked, favour) = match method.builder {

@@ -26,23 +26,24 @@ use crate::base::meter::Meter;
 use crate::base::sets::DisjointSets;
 
 /// `sequence` with its first `core` vertices in a better order. Among those that may be decided in
-/// any order, the one of most `importance` goes first.
+/// any order, the one of most `importance` goes first. `effort` multiplies the usual work.
 pub(super) fn anneal(
     graph: &Hypergraph,
     sequence: &[Vertex],
     core: usize,
     importance: &[usize],
+    effort: Work,
     random: &mut Random,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
     let leaves = leaves(graph, sequence, core);
     meter.spend(40 * graph.pins())?;
     let order = match core.div_ceil(64) {
-        0..=2 => Tree::<2>::new(&leaves, core).improved(random, meter),
-        3..=4 => Tree::<4>::new(&leaves, core).improved(random, meter),
-        5..=8 => Tree::<8>::new(&leaves, core).improved(random, meter),
-        9..=16 => Tree::<16>::new(&leaves, core).improved(random, meter),
-        _ => Tree::<{ LARGEST_CORE / 64 }>::new(&leaves, core).improved(random, meter),
+        0..=2 => Tree::<2>::new(&leaves, core).improved(effort, random, meter),
+        3..=4 => Tree::<4>::new(&leaves, core).improved(effort, random, meter),
+        5..=8 => Tree::<8>::new(&leaves, core).improved(effort, random, meter),
+        9..=16 => Tree::<16>::new(&leaves, core).improved(effort, random, meter),
+        _ => Tree::<{ LARGEST_CORE / 64 }>::new(&leaves, core).improved(effort, random, meter),
     }?;
     let mut places: Vec<usize> = (0..core).collect();
     places.sort_by_key(|&place| {
@@ -51,6 +52,7 @@ pub(super) fn anneal(
     Ok(places.into_iter().chain(core..sequence.len()).map(|place| sequence[place]).collect())
 }
 
+/// Each variable in the core makes every rotation dearer.
 pub(super) const LARGEST_CORE: usize = 2048;
 
 /// The edges within the core, and for each part below it the core's vertices next to that part; all
@@ -174,10 +176,10 @@ impl<const WORDS: usize> Tree<WORDS> {
     }
 
     /// By place: when the best tree found has it decided.
-    fn improved(mut self, random: &mut Random, meter: &mut Meter<'_>) -> Limited<Vec<usize>> {
+    fn improved(mut self, effort: Work, random: &mut Random, meter: &mut Meter<'_>) -> Limited<Vec<usize>> {
         let (tuning, inner) = (meter.tuning(), self.leaves..self.children.len());
         let sweep_work = (inner.len() * (20 + 4 * WORDS)) as Work + 100;
-        let sweeps = (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);
+        let sweeps = effort * (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);
         let mut best = (separators::cost(&self.sizes), self.clone());
         for sweep in 0..sweeps {
             let coldness = tuning.first_coldness
@@ -304,7 +306,7 @@ mod tests {
                 .map(|var| var.index() as Vertex)
                 .collect();
             let mut good =
-                anneal(&graph, &bad, 49, &[0; 49], random, &mut Meter::new(&budget)).unwrap();
+                anneal(&graph, &bad, 49, &[0; 49], 1, random, &mut Meter::new(&budget)).unwrap();
             assert!(width(&bad) > 10 && width(&good) <= 8, "{} to {}", width(&bad), width(&good));
             good.sort_unstable();
             assert_eq!(good, Vec::from_iter(0..49));

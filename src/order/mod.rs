@@ -31,6 +31,8 @@ pub(crate) enum Heuristic {
     Force,
     MinFill,
     AnnealedMinFill,
+    /// The same with many times the work.
+    LongAnnealedMinFill,
     Mince,
     Dissection,
 }
@@ -45,7 +47,7 @@ pub(crate) struct Recipe {
 
 impl std::fmt::Display for Recipe {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let name = ["natural", "force", "min-fill", "annealed min-fill", "mince", "dissection"]
+        let name = ["natural", "force", "min-fill", "annealed min-fill", "long-annealed min-fill", "mince", "dissection"]
             [self.heuristic as usize];
         write!(f, "{name}{}", if self.narrows { " with local search" } else { "" })
     }
@@ -123,10 +125,11 @@ impl<'p> Skeleton<'p> {
             Heuristic::Mince => {
                 width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
             }
-            Heuristic::MinFill | Heuristic::AnnealedMinFill => {
+            Heuristic::MinFill | Heuristic::AnnealedMinFill | Heuristic::LongAnnealedMinFill => {
                 let mut sequence =
                     min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?;
-                if recipe.heuristic == Heuristic::AnnealedMinFill {
+                if recipe.heuristic != Heuristic::MinFill {
+let effort = if recipe.heuristic == Heuristic::AnnealedMinFill { 1 } else { meter.tuning().long_annealing };
                     let decidable =
                         sequence.iter().take_while(|&&vertex| is_late[vertex as usize]).count();
                     if let Some(core) = self.core(&sequence, meter.tuning()) {
@@ -135,6 +138,7 @@ impl<'p> Skeleton<'p> {
                             &sequence,
                             core.min(decidable),
                             &self.occurrences,
+effort,
                             random,
                             meter,
                         )?;
@@ -251,7 +255,7 @@ impl<'p> Skeleton<'p> {
         let widest =
             widths.iter().copied().max().filter(|&widest| widest <= tuning.widest_annealed)?;
         let last = widths.iter().rposition(|&width| width * tuning.core_share >= widest)?;
-        Some((last + 1).min(tuning.largest_core).min(anneal::LARGEST_CORE))
+        Some((last + 1).min(anneal::LARGEST_CORE))
     }
 
     fn vertices(&self, sequence: &[Var]) -> Vec<Vertex> {

@@ -181,6 +181,8 @@ resolution_pairs: Allowance = work(400, 50);
     min_fill_work: Allowance = work(300 * M, 100);
     /// For annealing min-fill's decomposition.
     annealing_work: u64 = 200 * M, small 20 * K;
+    /// How many times that an instance gets once it has proved long.
+    long_annealing: u64 = 12, small 2;
     /// A small core has settled long before that is spent.
     most_sweeps: u64 = 8000;
     /// A rotation that doubles the cost is taken once in two to this power at first,
@@ -189,8 +191,6 @@ resolution_pairs: Allowance = work(400, 50);
     last_coldness: u64 = 9;
     /// The core ends with the last variable that has one in this many of the greatest width.
     core_share: i32 = 4;
-    /// Each variable in the core makes every rotation dearer.
-    largest_core: usize = 2048;
     /// A wider decomposition cannot be brought within reach.
     widest_annealed: i32 = 100;
     /// A longer constraint reaches both ways from nearly everywhere, and would cost MINCE its length
@@ -361,6 +361,8 @@ resolution_pairs: Allowance = work(400, 50);
     demotion: u64 = 5;
     /// When annealing starts. An instance that is over by then could not repay it.
     annealing_start: u64 = 250 * M, small 10;
+    /// When the long annealing starts, which takes a few seconds.
+    long_annealing_start: u64 = 5 * K * M, small 100;
     /// When the listings start.
     listing_start: u64 = 70 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
