@@ -6,7 +6,9 @@ use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::conjoin::{self, Schedule};
 use crate::listing::Guide;
-use crate::order::Heuristic::{AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince, Natural};
+use crate::order::Heuristic::{
+    AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince, Natural,
+};
 use crate::order::Recipe;
 use crate::simplify::Problem;
 use Builder::{Conjoin, List, Search};
@@ -54,7 +56,7 @@ impl Method {
     pub fn start(self, place: Work, tuning: &Tuning) -> Work {
         match self.role() {
             Role::Refinement if self.recipe.heuristic == AnnealedMinFill => tuning.annealing_start,
-Role::Refinement => tuning.long_annealing_start,
+            Role::Refinement => tuning.long_annealing_start,
             Role::Listing => tuning.listing_start,
             _ => place * tuning.stagger,
         }
@@ -79,7 +81,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 13] {
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
-(Method { builder: Search, recipe: plain(LongAnnealedMinFill) }, tuning.search_annealed),
+        (Method { builder: Search, recipe: plain(LongAnnealedMinFill) }, tuning.search_annealed),
         (
             Method { builder: List(Guide::Lookahead), recipe: plain(Natural) },
             tuning.list_by_lookahead,
@@ -161,7 +163,9 @@ pub(super) fn methods(
         let (order, is_on) = match method.recipe.heuristic {
             Natural => (VariableOrder::Natural, tuning.natural),
             Force => (VariableOrder::Force, tuning.force),
-            MinFill | AnnealedMinFill | LongAnnealedMinFill => (VariableOrder::MinFill, tuning.min_fill),
+            MinFill | AnnealedMinFill | LongAnnealedMinFill => {
+                (VariableOrder::MinFill, tuning.min_fill)
+            }
             Mince | Dissection => (VariableOrder::Bisection, tuning.bisection),
         };
         let (rival, if_asked, favour) = match method.builder {

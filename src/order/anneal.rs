@@ -176,7 +176,12 @@ impl<const WORDS: usize> Tree<WORDS> {
     }
 
     /// By place: when the best tree found has it decided.
-    fn improved(mut self, effort: Work, random: &mut Random, meter: &mut Meter<'_>) -> Limited<Vec<usize>> {
+    fn improved(
+        mut self,
+        effort: Work,
+        random: &mut Random,
+        meter: &mut Meter<'_>,
+    ) -> Limited<Vec<usize>> {
         let (tuning, inner) = (meter.tuning(), self.leaves..self.children.len());
         let sweep_work = (inner.len() * (20 + 4 * WORDS)) as Work + 100;
         let sweeps = effort * (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);

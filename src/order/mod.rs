@@ -47,8 +47,15 @@ pub(crate) struct Recipe {
 
 impl std::fmt::Display for Recipe {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let name = ["natural", "force", "min-fill", "annealed min-fill", "long-annealed min-fill", "mince", "dissection"]
-            [self.heuristic as usize];
+        let name = [
+            "natural",
+            "force",
+            "min-fill",
+            "annealed min-fill",
+            "long-annealed min-fill",
+            "mince",
+            "dissection",
+        ][self.heuristic as usize];
         write!(f, "{name}{}", if self.narrows { " with local search" } else { "" })
     }
 }
@@ -129,7 +136,11 @@ impl<'p> Skeleton<'p> {
                 let mut sequence =
                     min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?;
                 if recipe.heuristic != Heuristic::MinFill {
-let effort = if recipe.heuristic == Heuristic::AnnealedMinFill { 1 } else { meter.tuning().long_annealing };
+                    let effort = if recipe.heuristic == Heuristic::AnnealedMinFill {
+                        1
+                    } else {
+                        meter.tuning().long_annealing
+                    };
                     let decidable =
                         sequence.iter().take_while(|&&vertex| is_late[vertex as usize]).count();
                     if let Some(core) = self.core(&sequence, meter.tuning()) {
@@ -138,7 +149,7 @@ let effort = if recipe.heuristic == Heuristic::AnnealedMinFill { 1 } else { mete
                             &sequence,
                             core.min(decidable),
                             &self.occurrences,
-effort,
+                            effort,
                             random,
                             meter,
                         )?;

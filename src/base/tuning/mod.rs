@@ -322,12 +322,10 @@ resolution_pairs: Allowance = work(400, 50);
     least_lead: u64 = 2 * M;
     /// A competitor's first forecast comes after twice this much work.
     first_mark: u64 = 10 * M, small 100;
-    /// With this much work forecast, a listing gets the favourite's share; with half of it, twice that.
-    even_forecast: f64 = 6e10, small 1e4;
-    /// No forecast earns more than this many times that share,
-    greatest_lead: f64 = 16.0;
-    /// or this many while dropping variables is yet to be tried.
-    greatest_early_lead: f64 = 6.0;
+    /// With this much work forecast, a listing gets the favourite's share; with half of it, four times that.
+    even_forecast: f64 = 4e10, small 1e4;
+    /// No forecast earns more than this many times that share.
+    greatest_lead: f64 = 50.0;
     /// A search's forecast counts this many times over, and multiplies its share by at most this.
     search_doubt: f64 = 4.0;
     /// A listing with no end in sight gets this many times less than it started with.

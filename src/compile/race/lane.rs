@@ -44,8 +44,7 @@ impl Lane {
         }
     }
 
-    /// A promotion waits for the call of the reserve, which it would otherwise put off; and a listing's forecast
-    /// may put it off only so far.
+    /// A search's promotion waits for the call of the reserve, which it would otherwise put off.
     pub fn charge(&mut self, work: Work, awaits_reserve: bool, tuning: &Tuning) {
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.reweighing.take_if(|(left, _)| *left == 0) {
@@ -59,9 +58,11 @@ impl Lane {
         let by_forecast = self.forecast.remaining / tuning.even_forecast;
         let pace = match self.forecast.trend {
             Trend::Steady if self.forecast.is_made() => {
-                let lead =
-                    if awaits_reserve { tuning.greatest_early_lead } else { tuning.greatest_lead };
-                by_forecast.min(by_order * tuning.hopeless_demotion).max(1.0 / lead)
+                // Steep, so that of two listings within reach the nearer gets nearly all; and then flat, so
+                // that one that needs minutes still gets there.
+                let pace =
+                    if by_forecast < 1.0 { by_forecast * by_forecast } else { by_forecast.sqrt() };
+                pace.min(by_order * tuning.hopeless_demotion).max(1.0 / tuning.greatest_lead)
             }
             // Searches share their top, and so their forecasts' errors. The orders still rank them.
             Trend::Quickening if !awaits_reserve => {
