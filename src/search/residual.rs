@@ -154,6 +154,14 @@ impl<'f> Residual<'f> {
         (residual, whole)
     }
 
+    /// The work done since the last call. With many variables the bit sets are sparse, and each word
+    /// costs a mispredicted branch.
+    pub fn take_work(&mut self) -> Work {
+        const DENSE_WORDS: usize = 20;
+        let slowness = self.unassigned.len().clamp(DENSE_WORDS, 3 * DENSE_WORDS);
+        std::mem::take(&mut self.work) * slowness as Work / DENSE_WORDS as Work
+    }
+
     /// Returns a mark for [`unassign`](Self::unassign).
     pub fn assign(&mut self, literals: &[Lit]) -> usize {
         let mark = self.log.len();

@@ -221,7 +221,7 @@ impl<'a, 's> Searcher<'a, 's> {
         self.meter.spend(
             WORK_PER_BRANCH
                 + self.kit.propagator.take_work()
-                + std::mem::take(&mut self.kit.residual.work),
+                + self.kit.residual.take_work(),
         )?;
         if self.meter.total() >= self.next_review {
             self.review()?;
