@@ -62,6 +62,10 @@ impl Survivors {
         )
     }
 
+    fn has(&self, id: NodeId) -> bool {
+        self.marks[id.index() / 64] >> (id.0 % 64) & 1 == 1
+    }
+
     fn ids(&self) -> impl Iterator<Item = u32> {
         self.marks
             .iter()
@@ -72,7 +76,13 @@ impl Survivors {
 
 impl Store {
     /// Keeps what `roots` reach and updates them. No worker may be running. Returns the nodes kept.
-    pub fn collect(&self, roots: &mut [Edge]) -> usize {
+    ///
+    /// `update_others` is told what has become of any other edge.
+    pub fn collect(
+        &self,
+        roots: &mut [Edge],
+        update_others: impl FnOnce(&dyn Fn(Edge) -> Option<Edge>),
+    ) -> usize {
         let tables = &mut *self.write();
         let survivors = Survivors::mark(tables, roots);
         let kept = survivors.count as usize;
@@ -88,6 +98,7 @@ impl Store {
             }
         });
         roots.iter_mut().for_each(|root| *root = survivors.moved(*root));
+        update_others(&|edge| survivors.has(edge.target()).then(|| survivors.moved(edge)));
         tables.table.erase(kept..tables.used());
         *lock(&tables.free) = FreeIndices { next: survivors.count, returned: Vec::new() };
         tables.cache.clear();

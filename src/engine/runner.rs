@@ -141,7 +141,7 @@ impl Engine {
         }
         let _exclusive = self.turn.write().unwrap_or_else(PoisonError::into_inner);
         if is_due(self) {
-            let kept = self.store.collect(&mut lock(&self.roots).edges);
+            let kept = self.store.collect(&mut lock(&self.roots).edges, |_| ());
             self.survivors.store(kept, Relaxed);
             self.budget().report(|progress| progress.nodes = kept);
         }

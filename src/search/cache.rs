@@ -101,16 +101,18 @@ impl Cache {
         tables
     }
 
-    /// Has `relocate` change the edges of all diagrams. No searcher may be running.
-    pub fn move_diagrams(&self, relocate: impl FnOnce(&mut [Edge])) {
-        let tables = self.write();
-        let mut diagrams: Vec<Edge> =
-            tables.spans().map(|span| tables.diagram(span.start)).collect();
-        relocate(&mut diagrams);
-        tables
-            .spans()
-            .zip(diagrams)
-            .for_each(|(span, diagram)| tables.set_diagram(span.start, diagram));
+    /// Follows the diagrams to where they have `moved`, and forgets those that are gone. No searcher may
+    /// be running.
+    pub fn follow(&self, moved: &dyn Fn(Edge) -> Option<Edge>) {
+        let tables = &mut *self.write();
+        for span in tables.spans() {
+            match moved(tables.diagram(span.start)) {
+                Some(diagram) => tables.set_diagram(span.start, diagram),
+                None => tables.words[span].iter().for_each(|word| word.store(0, Relaxed)),
+            }
+        }
+        tables.evict(usize::MAX, usize::MAX);
+        tables.reindex();
     }
 
     /// Gives up to half of its memory up for good. Returns false if there was too little to matter.
@@ -136,7 +138,7 @@ impl Tables {
     #[inline]
     fn probe(&self, Hash(hash): Hash) -> impl Iterator<Item = &AtomicU64> {
         let (start, mask) =
-            ((u64::from(hash) * self.slots.len() as u64 >> 32) as usize, self.slots.len() - 1);
+            (((u64::from(hash) * self.slots.len() as u64) >> 32) as usize, self.slots.len() - 1);
         (start..start + LONGEST_PROBE).map(move |at| &self.slots[at & mask])
     }
 

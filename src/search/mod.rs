@@ -38,6 +38,8 @@ struct Shared<'s> {
     store: &'s Store,
     budget: &'s Budget,
     idle: Mutex<Vec<Kit<'s>>>,
+    /// Once memory has run out: the finished diagrams that the searchers held as they unwound.
+    salvaged: Mutex<Option<Vec<Edge>>>,
     /// The share of the tree that was done when last told.
     done: Mutex<f64>,
 }
@@ -60,6 +62,7 @@ pub(crate) fn search(
         store: &store,
         budget,
         idle: Mutex::default(),
+        salvaged: Mutex::default(),
         done: Mutex::default(),
     }
     .run()?;
@@ -100,11 +103,21 @@ impl<'s> Shared<'s> {
         }
     }
 
-    /// Collects the nodes that no entry of the cache reaches. While that leaves the table full, it
-    /// has the cache give up its less useful half. Returns whether there is room to go on.
+    /// Keeps `diagrams` from the next collection, if one is due or `unwind` makes it so.
+    #[cold]
+    fn salvage(&self, unwind: Unwind, diagrams: impl IntoIterator<Item = Edge>) {
+        let mut salvaged = lock(&self.salvaged);
+        if matches!(unwind, Unwind::Limit(Limit::Memory | Limit::Nodes)) || salvaged.is_some() {
+            salvaged.get_or_insert_default().extend(diagrams);
+        }
+    }
+
+    /// Collects the nodes that the path does not need, and their entries in the cache. While that leaves
+    /// the table full, it has the cache give memory up. Returns whether there is room to go on.
     fn make_room(&self) -> bool {
+        let mut roots = lock(&self.salvaged).take().unwrap_or_default();
         loop {
-            self.cache.move_diagrams(|roots| _ = self.store.collect(roots));
+            self.store.collect(&mut roots, |moved| self.cache.follow(moved));
             if self.store.fill() < self.budget.tuning().fullest_after_collecting {
                 return true;
             }
@@ -112,5 +125,57 @@ impl<'s> Shared<'s> {
                 return false;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::tuning::Tuning;
+    use crate::testing::{self, for_seeds};
+    use crate::{Formula, Limits};
+
+    /// Under each value of six hubs, a random part gets a diagram of its own. A later part then turns
+    /// out to be false for all values but one, so nearly all nodes die.
+    fn wasteful(random: &mut testing::Random) -> Formula {
+        let (mut formula, all) = (Formula::new(52), Var::first(52).collect::<Vec<_>>());
+        let (hubs, part, [a, b]) = (&all[..6], &all[6..28], [all[28], all[29]]);
+        for guards in (0..130).map(|at| usize::from(at >= 40)) {
+            formula.add_clause(
+                [
+                    testing::random_literals(random, part, 4),
+                    testing::random_literals(random, hubs, guards),
+                ]
+                .concat(),
+            );
+        }
+        formula.add_clause(part.iter().map(|var| var.lit(true)));
+        formula.add_clause(all[28..].iter().map(|var| var.lit(true)));
+        for (hub, signs) in hubs.iter().flat_map(|hub| (0..4).map(move |signs| (hub, signs))) {
+            formula.add_clause([hub.lit(true), a.lit(signs & 1 == 1), b.lit(signs & 2 == 2)]);
+        }
+        formula
+    }
+
+    #[test]
+    fn dead_nodes_are_collected_when_memory_runs_out() {
+        for_seeds(1, |random| {
+            let problem = Problem::of(&wasteful(random));
+            let (sequence, levels): (Vec<Var>, Vec<Level>) =
+                problem.variables().zip((0..).map(Level)).unzip();
+            let within = |memory, threads, fullest_after_collecting| {
+                let mut limits = Limits::default().memory(memory).threads(threads);
+                limits.tuning =
+                    Tuning { oracle: false, fullest_after_collecting, ..Tuning::default() }.into();
+                search(&problem, &sequence, &levels, &Budget::start(&limits))
+            };
+            let (expected, tight) = (within(1 << 30, 1, 0.85).unwrap(), 4 << 20);
+            assert_eq!(within(tight, 1, 0.0).err(), Some(Limit::Memory));
+            assert!(
+                [1, 3]
+                    .into_iter()
+                    .all(|threads| within(tight, threads, 0.85).as_ref() == Ok(&expected))
+            );
+        });
     }
 }

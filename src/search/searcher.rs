@@ -194,12 +194,16 @@ impl<'a, 's> Searcher<'a, 's> {
             share / 2.0
         };
         (self.done, self.share) = (done + taken, share - taken);
-        let other = self.resume(|this| this.branch(component, var.lit(!first)))?;
+        let other = self.resume(|this| this.branch(component, var.lit(!first)));
+        let other = other.inspect_err(|&unwind| self.shared.salvage(unwind, [one]))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
         if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
             self.kit.suspicion = self.meter.tuning().suspicion;
         }
-        Ok(self.worker.decision(place, low, high)?)
+        self.worker
+            .decision(place, low, high)
+            .map_err(Unwind::Limit)
+            .inspect_err(|&unwind| self.shared.salvage(unwind, [low, high]))
     }
 
     /// The result of the job that was put off last: a thief's, or else that of doing it `here`.
@@ -219,9 +223,7 @@ impl<'a, 's> Searcher<'a, 's> {
 
     fn branch(&mut self, component: &Component, decision: Lit) -> Result<Edge, Unwind> {
         self.meter.spend(
-            WORK_PER_BRANCH
-                + self.kit.propagator.take_work()
-                + self.kit.residual.take_work(),
+            WORK_PER_BRANCH + self.kit.propagator.take_work() + self.kit.residual.take_work(),
         )?;
         if self.meter.total() >= self.next_review {
             self.review()?;
@@ -305,6 +307,10 @@ impl<'a, 's> Searcher<'a, 's> {
             self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
         });
         let outcome = then(self, first);
+        if let Err(unwind) = outcome {
+            let own = self.factors[first..].iter().filter_map(|factor| factor.diagram);
+            self.shared.salvage(unwind, own.chain(self.agenda.results_from(jobs)));
+        }
         self.agenda.truncate(jobs);
         self.factors.truncate(first);
         self.kit.residual.keys.truncate(keys);

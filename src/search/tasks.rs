@@ -114,6 +114,11 @@ impl Agenda {
             .filter(|task| !task.claim())
     }
 
+    /// What thieves have finished of the jobs from `first` on.
+    pub fn results_from(&self, first: usize) -> impl Iterator<Item = Edge> {
+        self.offered.iter().skip(first).filter_map(|task| task.outcome.get()?.0.ok())
+    }
+
     #[inline]
     pub fn truncate(&mut self, len: usize) {
         while self.entries.len() > len {

@@ -29,7 +29,9 @@ impl Track {
         state.assign_cores();
         drop(state);
         self.changed.notify_all();
-        panic.into_iter().for_each(|panic| std::panic::resume_unwind(panic));
+        if let Some(panic) = panic {
+            std::panic::resume_unwind(panic);
+        }
     }
 }
 
