@@ -105,9 +105,17 @@ impl Walker for Learning<'_> {
         meter: &mut Meter<'_>,
     ) -> Limited<usize> {
         meter.spend(WORK_PER_LEAF + self.narrow_scope(kept))?;
-        let (solver, scope) = (&mut self.solver, &self.scopes[self.scopes.len() - 1].1);
-        if solver.solve(&path.decisions, scope, meter, Work::MAX)? == Answer::Unsatisfiable {
-            return Ok(solver.assumptions_to_blame().min(path.decisions.len()));
+        loop {
+            let (solver, scope) = (&mut self.solver, &self.scopes[self.scopes.len() - 1].1);
+            if solver.solve(&path.decisions, scope, meter, Work::MAX)? == Answer::Unsatisfiable {
+                return Ok(solver.assumptions_to_blame().min(path.decisions.len()));
+            }
+            if solver.propagator.trail().len() == self.formula.variables {
+                break;
+            }
+            // A variable left the scope because of a learnt clause, which has since been forgotten.
+            assert!(self.scopes.len() > 1, "the first scope has every variable");
+            self.scopes.truncate(1);
         }
         let work = self.find_spare(path.decisions.len());
         let is_needed = |var: Var| self.is_spare.get(var.index()) == Some(&false);

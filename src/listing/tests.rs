@@ -3,6 +3,7 @@
 use rand::Rng;
 
 use super::*;
+use crate::base::tuning::Allowance;
 use crate::diagram::{Diagram, Order, Signature};
 use crate::testing::{self, for_seeds};
 use crate::word::Model;
@@ -34,5 +35,26 @@ fn each_guide_lists_the_models_that_brute_force_finds() {
         let mut models: Vec<_> = Diagram::new(learnt, Model::O_NUCX, signature).models().collect();
         models.sort();
         assert_eq!(models, testing::models(&formula));
+    });
+}
+
+/// Too large for brute force, but the solver learns much, and forgets all that it may.
+#[test]
+fn forgetting_learnt_clauses_changes_no_listing() {
+    for_seeds(40, |random| {
+        let (mut formula, pool) = (Formula::new(36), testing::shuffled(random, 36));
+        formula.add_clause(pool.iter().map(|var| var.lit(true)));
+        for _ in 0..random.random_range(100..130) {
+            let chosen = testing::shuffled(random, 36);
+            formula.add_clause(chosen[..3].iter().map(|var| var.lit(random.random())));
+        }
+        let mut limits = Limits::default().threads(1);
+        let clean_up_interval = Allowance { base: 1, per_item: 0 };
+        limits.tuning = Tuning { precious_glue: 0, clean_up_interval, ..Tuning::default() }.into();
+        let levels: Vec<Level> = (0..36).map(Level).collect();
+        let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
+            list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()
+        });
+        assert_eq!(learnt, looked);
     });
 }
