@@ -21,12 +21,15 @@
 
 use super::formula::Ranked;
 use super::residual::{Component, Residual};
+use super::searcher::Unwind;
 use super::solvers::{Borrowed, Solvers};
+use super::tasks::Task;
 use crate::base::budget::Work;
-use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::{Lit, Var};
 use crate::sat::Answer;
+
+const WORK_BETWEEN_LOOKS: Work = 20_000_000;
 
 /// What one thread's oracle knows of a path, for another's to start from.
 pub(super) struct Proof {
@@ -103,8 +106,9 @@ impl<'f> Oracle<'f> {
     pub fn refute(
         &mut self,
         residual: &Residual<'_>,
+        task: Option<&Task>,
         meter: &mut Meter<'_>,
-    ) -> Limited<Option<usize>> {
+    ) -> Result<Option<usize>, Unwind> {
         let borrowed = self.solver.get_or_insert_with(|| {
             let mut borrowed = self.solvers.borrow(self.formula, meter);
             borrowed.solver.phases.clone_from(&self.model);
@@ -118,10 +122,15 @@ impl<'f> Oracle<'f> {
             {
                 // Only the decision's component needs new values; the rest of the model stands.
                 self.variables.splice(.., residual.variables(scope));
-                if solver.solve(decisions, &self.variables, meter, Work::MAX)?
-                    == Answer::Unsatisfiable
-                {
-                    return Ok(Some(self.proved));
+                // A thief looks up now and then, since its task may have been dropped.
+                let until = task.map_or(Work::MAX, |_| meter.total() + WORK_BETWEEN_LOOKS);
+                match solver.solve(decisions, &self.variables, meter, until)? {
+                    Answer::Unsatisfiable => return Ok(Some(self.proved)),
+                    Answer::Unknown if task.is_some_and(Task::is_dropped) => {
+                        return Err(Unwind::Dropped);
+                    }
+                    Answer::Unknown => continue,
+                    Answer::Satisfiable => {}
                 }
                 if decisions.is_empty() {
                     meter.budget().note_model();

@@ -216,7 +216,7 @@ impl<'a, 's> Searcher<'a, 's> {
         self.kit.oracle.give_solver_back();
         let (depth, budget) = (self.kit.propagator.depth(), self.shared.budget);
         let (diagram, chain) =
-            self.cache.released(&mut self.worker, || task.wait(depth, budget))?;
+            self.cache.released(&mut self.worker, || task.wait(self.task, depth, budget))?;
         self.waited += chain.saturating_sub(self.chain());
         Ok(diagram)
     }
@@ -266,9 +266,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 .offer(now, least, self.kit.suspicion, |depth| self.kit.oracle.lead_up(depth))
         {
             scope.spawn(move |scope| {
-                if task.claim() {
-                    let _ = Searcher::run(shared, Company::Pool(scope), Some(&task));
-                }
+                task.offer_to(|| _ = Searcher::run(shared, Company::Pool(scope), Some(&task)));
             });
         }
         Ok(())
@@ -392,8 +390,9 @@ impl<'a, 's> Searcher<'a, 's> {
 
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
         let Kit { oracle, residual, suspicion, .. } = &mut self.kit;
-        let refuted =
-            self.cache.released(&mut self.worker, || oracle.refute(residual, &mut self.meter))?;
+        let refuted = self
+            .cache
+            .released(&mut self.worker, || oracle.refute(residual, self.task, &mut self.meter))?;
         *suspicion = if refuted.is_some() && self.meter.tuning().oracle {
             self.meter.tuning().suspicion
         } else {

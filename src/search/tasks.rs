@@ -12,6 +12,7 @@ use std::time::Duration;
 use super::oracle::Proof;
 use super::searcher::Unwind;
 use crate::base::budget::{Budget, Work};
+use crate::base::error::Limit;
 use crate::base::tuning::Allowance;
 use crate::cnf::{Lit, Var};
 use crate::word::Edge;
@@ -48,8 +49,23 @@ pub(super) const SPARE_LEVELS: usize = 8192;
 
 impl Task {
     /// Whether the caller is the first to ask for it.
-    pub fn claim(&self) -> bool {
+    fn claim(&self) -> bool {
         !self.is_claimed.swap(true, Relaxed)
+    }
+
+    /// Runs `steal` unless the owner has taken the task back. Even a panic leaves an outcome, or the
+    /// owner would wait for ever.
+    pub fn offer_to(&self, steal: impl FnOnce()) {
+        struct Guard<'a>(&'a Task);
+        impl Drop for Guard<'_> {
+            fn drop(&mut self) {
+                self.0.outcome.get_or_init(|| (Err(Limit::Cancelled.into()), 0));
+            }
+        }
+        if self.claim() {
+            let _guard = Guard(self);
+            steal();
+        }
     }
 
     /// Its owner has unwound past it.
@@ -57,13 +73,23 @@ impl Task {
         self.is_dropped.load(Relaxed)
     }
 
-    /// Does other tasks until the thief is done. The caller is `depth` decisions deep.
-    pub fn wait(&self, depth: usize, budget: &Budget) -> Result<(Edge, Work), Unwind> {
+    /// Does other tasks until the thief is done. The caller is `depth` decisions deep in its `own` task,
+    /// and drops this one if that is dropped.
+    pub fn wait(
+        &self,
+        own: Option<&Task>,
+        depth: usize,
+        budget: &Budget,
+    ) -> Result<(Edge, Work), Unwind> {
         const LEVELS_PER_TASK: usize = 16;
         let below = WAITING_LEVELS.replace(WAITING_LEVELS.get() + depth + LEVELS_PER_TASK);
         let outcome = loop {
             if let Some(&(outcome, chain)) = self.outcome.get() {
                 break outcome.map(|edge| (edge, chain));
+            }
+            if own.is_some_and(Task::is_dropped) {
+                self.is_dropped.store(true, Relaxed);
+                break Err(Unwind::Dropped);
             }
             if let Err(limit) = budget.spend(0) {
                 break Err(limit.into());
