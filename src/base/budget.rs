@@ -66,6 +66,8 @@ pub(crate) struct Budget {
     switches: Vec<Arc<AtomicBool>>,
     /// The switch of whoever is looking for a model of the same formula.
     seeker: Option<Arc<AtomicBool>>,
+    /// How many jobs, this one included, are dividing the threads among themselves.
+    sharers: Option<Arc<AtomicUsize>>,
     pace: Option<Arc<dyn Pace>>,
     /// Whose work this is, within a race.
     competitor: Option<Arc<Competitor>>,
@@ -101,6 +103,7 @@ impl Budget {
             job: Arc::new(job),
             switches: vec![Arc::default()],
             seeker: None,
+            sharers: None,
             pace: None,
             competitor: None,
         }
@@ -153,13 +156,33 @@ impl Budget {
 
     /// The threads to use now. A competing attempt gets one: parallel work is not reproducible.
     pub fn threads(&self) -> usize {
-        if self.pace.as_ref().is_none_or(|pace| pace.may_spread()) { self.job.threads } else { 1 }
+        let sharers = self.sharers.as_ref().map_or(1, |sharers| sharers.load(Relaxed).max(1));
+        if self.pace.as_ref().is_none_or(|pace| pace.may_spread()) {
+            (self.job.threads / sharers).max(1)
+        } else {
+            1
+        }
     }
 
-    /// A pool of all threads, each able to recurse over `levels` levels; `None` if there is no room.
+    /// Runs `job` on every item, several at a time. Those that are running divide the threads.
+    pub fn side_by_side<T>(
+        &self,
+        items: impl Iterator<Item = T> + Send,
+        job: impl Fn(T, &Budget) + Sync,
+    ) {
+        let sharers = Arc::new(AtomicUsize::new(0));
+        let budget = Budget { sharers: Some(sharers.clone()), ..self.clone() };
+        threads::for_each(self.threads(), items, |item| {
+            sharers.fetch_add(1, Relaxed);
+            job(item, &budget);
+            sharers.fetch_sub(1, Relaxed);
+        });
+    }
+
+    /// A pool of the threads to use now, each able to recurse over `levels` levels; `None` if there is no room.
     pub fn crew(&self, levels: usize) -> Option<rayon::ThreadPool> {
         self.pace.iter().for_each(|pace| pace.spread());
-        threads::pool(self.job.threads, threads::stack_bytes(levels))
+        threads::pool(self.threads(), threads::stack_bytes(levels))
     }
 
     /// Accounts for `work`, and says whether to go on. Loops call it about every 100 µs.

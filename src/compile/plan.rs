@@ -9,7 +9,7 @@ use super::contest::{self, Contest, Placement, Solution};
 use super::options::Listed;
 use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
-use crate::base::error::{Limited, Result};
+use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::threads;
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
@@ -133,19 +133,31 @@ impl<'a> Plan<'a> {
         }
         // One island's model says nothing of the others.
         let (budget, decisive) = (budget.haltable().relieving(None), OnceLock::new());
-        let solutions: Vec<_> = islands.iter().map(|_| OnceLock::new()).collect();
-        threads::for_each(budget.threads(), islands.iter().zip(&solutions), |(island, slot)| {
-            match budget.spend(0).map_err(Into::into).and_then(|()| solve(island, &budget)) {
-                Ok(solution) if solution.graph != Graph::constant(false) => _ = slot.set(solution),
+        let mut solutions: Vec<Option<Solution>> = islands.iter().map(|_| None).collect();
+        let attempt =
+            |island, slot: &mut Option<Solution>, budget: &Budget, is_alone: bool| match budget
+                .spend(0)
+                .map_err(Into::into)
+                .and_then(|()| solve(island, budget))
+            {
+                Ok(solution) if solution.graph != Graph::constant(false) => *slot = Some(solution),
+                Err(Error::Limit(Limit::Memory | Limit::Nodes)) if !is_alone => {}
                 outcome => {
                     let _ = decisive.set(outcome);
                     budget.halt();
                 }
-            }
-        });
+            };
+        if budget.threads() > 1 {
+            budget.side_by_side(islands.iter().zip(&mut solutions), |(island, slot), budget| {
+                attempt(island, slot, budget, false)
+            });
+        }
+        // One that ran out of memory beside the others may fit alone.
+        let left = islands.iter().zip(&mut solutions).filter(|(_, slot)| slot.is_none());
+        left.for_each(|(island, slot)| attempt(island, slot, &budget, true));
         match decisive.into_inner() {
             Some(outcome) => outcome.map(|refutation| vec![refutation]),
-            None => Ok(solutions.into_iter().filter_map(OnceLock::into_inner).collect()),
+            None => Ok(solutions.into_iter().flatten().collect()),
         }
     }
 

@@ -6,7 +6,6 @@ use super::lane::{Lane, Status};
 use crate::base::budget::{Budget, Pace, Reweighing, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::lock;
-use crate::base::tuning::Tuning;
 
 pub(super) struct Track {
     pub state: Mutex<State>,
@@ -47,9 +46,8 @@ pub(super) enum Stage {
 }
 
 pub(super) struct State {
-    tuning: Tuning,
+    budget: Budget,
     pub lanes: Vec<Lane>,
-    cores: usize,
     horizon: Work,
     pub reserve: Stage,
     /// The best finish so far: its clock and lane.
@@ -64,9 +62,8 @@ pub(super) struct State {
 impl State {
     pub fn new(lanes: Vec<Lane>, reserve_at: Option<Work>, budget: &Budget) -> State {
         State {
-            tuning: budget.tuning().clone(),
+            budget: budget.clone(),
             lanes,
-            cores: budget.threads(),
             horizon: reserve_at.unwrap_or(budget.tuning().horizon),
             reserve: if reserve_at.is_some() { Stage::Uncalled } else { Stage::Joined },
             leader: None,
@@ -85,10 +82,10 @@ impl State {
 
     pub fn is_call_due(&self) -> bool {
         let is_far_on =
-            |lane: usize| self.lanes[lane].clock >= self.horizon / self.tuning.early_call;
+            |lane: usize| self.lanes[lane].clock >= self.horizon / self.budget.tuning().early_call;
         self.reserve == Stage::Uncalled
             && (self.is_stalled()
-                || self.cores > 1
+                || self.budget.threads() > 1
                     && self.leader.is_none()
                     && self.having(&[Status::Running]).all(is_far_on))
     }
@@ -100,9 +97,10 @@ impl State {
 
     /// The call for the reserve takes one, but never the last.
     fn has_free_core(&self) -> bool {
-        let cores = |lane: usize| if self.lanes[lane].is_spread { self.cores } else { 1 };
+        let cores =
+            |lane: usize| if self.lanes[lane].is_spread { self.budget.threads() } else { 1 };
         let taken: usize = self.having(&[Status::Running]).map(cores).sum();
-        taken == 0 || taken + usize::from(self.reserve == Stage::Called) < self.cores
+        taken == 0 || taken + usize::from(self.reserve == Stage::Called) < self.budget.threads()
     }
 
     /// Whether `lane` is well ahead of one that could use its core.
@@ -110,7 +108,9 @@ impl State {
         let clock = self.lanes[lane].clock;
         let spread = self.having(&[Status::Running]).filter(|&other| self.lanes[other].is_spread);
         let mut others = self.next_in_line().into_iter().chain(spread);
-        others.any(|other| self.lanes[other].clock + self.tuning.least_lead.max(clock / 8) < clock)
+        others.any(|other| {
+            self.lanes[other].clock + self.budget.tuning().least_lead.max(clock / 8) < clock
+        })
     }
 
     /// Adds the lanes that `fresh` makes for the present time, and slows the others down.
@@ -118,7 +118,7 @@ impl State {
         self.lanes.iter_mut().for_each(|lane| lane.slowdown = slowdown);
         self.lanes.extend(fresh(self.horizon));
         (self.horizon, self.reserve) =
-            (self.horizon.saturating_add(self.tuning.horizon), Stage::Joined);
+            (self.horizon.saturating_add(self.budget.tuning().horizon), Stage::Joined);
         self.assign_cores();
     }
 
@@ -128,7 +128,7 @@ impl State {
         let rank = |&lane: &usize| {
             let forecast = &self.lanes[lane].forecast;
             (
-                forecast.remaining.min(self.tuning.longest_forecast) as Work,
+                forecast.remaining.min(self.budget.tuning().longest_forecast) as Work,
                 std::cmp::Reverse(forecast.work),
             )
         };
@@ -243,8 +243,8 @@ impl Pace for Runner {
     fn spend(&self, work: Work) -> Limited {
         let mut state = lock(&self.track.state);
         if state.survivor != Some(self.lane) {
-            let State { lanes, reserve, tuning, .. } = &mut *state;
-            lanes[self.lane].charge(work, *reserve != Stage::Joined, tuning);
+            let State { lanes, reserve, budget, .. } = &mut *state;
+            lanes[self.lane].charge(work, *reserve != Stage::Joined, budget.tuning());
             if state.leads(self.lane) || state.lanes[self.lane].clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }
