@@ -21,15 +21,20 @@ pub(super) fn remove_blocked(core: &mut Core<'_>) -> Limited {
         {
             let opposite = clauses.with(!lit);
             for id in clauses.with(lit) {
-                let clause = clauses.get(id);
+                let mut work = 30;
                 let clashes = |&&other: &&_| {
-                    clauses
-                        .get(other)
+                    let mut pair = [clauses.get(id), clauses.get(other)];
+                    pair.sort_by_key(|clause| clause.len());
+                    work += 20 + 15 * pair[0].len() as Work;
+                    pair[0]
                         .iter()
-                        .any(|&other| other != !lit && clause.binary_search(&!other).is_ok())
+                        .any(|&other| other.var() != var && pair[1].binary_search(&!other).is_ok())
                 };
                 let clashing = opposite.iter().take_while(clashes).count();
-                core.meter.spend(30 + 40 * clashing as Work)?;
+                core.meter.spend(work)?;
+                if core.meter.total() > until {
+                    break;
+                }
                 if clashing == opposite.len() {
                     clauses.remove(id);
                 }
