@@ -255,7 +255,7 @@ resolution_pairs: Allowance = work(400, 50);
     // Listing.
 
     /// The cubes gathered before they are sorted into the diagram. Each batch costs a disjunction.
-    batch_bytes: usize = 1 << 27, small 40;
+    batch_bytes: usize = 1 << 25, small 40;
     /// The most variables and long clauses for a lookahead.
     largest_for_lookahead: usize = 20_000;
     /// How many times less a clause constrains with three open literals than two, and with four than three,
