@@ -7,14 +7,12 @@
 //! all those below it". Taken whole, it would be conjoined only at its top level, too late to prune
 //! what is built below.
 
-use rustc_hash::FxHashSet;
-
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::cnf::Lit;
-use crate::simplify::Problem;
+use crate::simplify::{Problem, spelled_xors};
 use crate::word::Place;
 
 /// Which of a group's literals must hold.
@@ -68,27 +66,10 @@ impl Groups {
     }
 }
 
-/// An XOR is all the clauses on its variables whose number of negations has one parity.
 fn find_xors(clauses: &Rows<Lit>, roles: &mut [Role], tuning: &Tuning) {
-    let parity = |index: usize| clauses[index].iter().filter(|lit| !lit.is_positive()).count() % 2;
-    let family = |&a: &usize, &b: &usize| {
-        let variables = |index: usize| clauses[index].iter().map(|lit| lit.var());
-        variables(a).cmp(variables(b)).then_with(|| parity(a).cmp(&parity(b)))
-    };
-    let mut candidates: Vec<usize> = (0..clauses.len())
-        .filter(|&index| (3..=tuning.longest_xor).contains(&clauses[index].len()))
-        .collect();
-    candidates.sort_by(family);
-    for members in candidates.chunk_by(|a, b| family(a, b).is_eq()) {
-        let first = &clauses[members[0]];
-        let needed = 1 << (first.len() - 1);
-        if members.len() >= needed
-            && members.iter().map(|&index| &clauses[index]).collect::<FxHashSet<_>>().len()
-                == needed
-        {
-            members.iter().for_each(|&index| roles[index] = Role::Absorbed);
-            roles[members[0]] = Role::Leads(Shape::Odd, first.to_vec());
-        }
+    for members in spelled_xors(clauses, 3..=tuning.longest_xor) {
+        members.iter().for_each(|&index| roles[index] = Role::Absorbed);
+        roles[members[0]] = Role::Leads(Shape::Odd, clauses[members[0]].to_vec());
     }
 }
 

@@ -73,10 +73,10 @@ pub(super) fn add_tight_counts(core: &mut Core<'_>) -> Limited {
 }
 
 /// By literal: those that a binary clause keeps from holding with it, rising.
-struct Exclusions(Rows<Lit>);
+pub(crate) struct Exclusions(Rows<Lit>);
 
 impl Exclusions {
-    fn of(clauses: &Rows<Lit>, variables: usize) -> Exclusions {
+    pub fn of(clauses: &Rows<Lit>, variables: usize) -> Exclusions {
         let binary = clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
         let mut pairs: Vec<_> =
             binary.flat_map(|[a, b]| [((!a).index(), !b), ((!b).index(), !a)]).collect();
@@ -85,7 +85,11 @@ impl Exclusions {
         Exclusions(Rows::grouped(2 * variables, pairs.into_iter()))
     }
 
-    fn has(&self, a: Lit, b: Lit) -> bool {
+    pub fn of_literal(&self, lit: Lit) -> &[Lit] {
+        &self.0[lit.index()]
+    }
+
+    pub fn has(&self, a: Lit, b: Lit) -> bool {
         self.0[a.index()].binary_search(&b).is_ok()
     }
 

@@ -17,6 +17,7 @@ mod problem;
 mod subsume;
 mod support;
 mod vivify;
+mod xors;
 
 use self::core::{Core, Role};
 pub(crate) use self::core::{Ledger, Reduction};
@@ -25,8 +26,10 @@ use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::meter::Meter;
 use crate::cnf::Var;
+pub(crate) use counting::Exclusions;
 use eliminate::Reach;
-pub(crate) use problem::Problem;
+pub(crate) use problem::{Problem, normalize_xor};
+pub(crate) use xors::{System, spelled_xors};
 
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
@@ -60,6 +63,9 @@ pub(crate) fn reduce(
     let peel =
         |core: &mut Core<'_>| resolve(core, Reach { growth: None, asks_solver: false, work });
     substitute(core)?;
+    if tuning.gauss {
+        core.stage("pivots", |core| pivots::eliminate_pivots(core, true))?;
+    }
     peel(core)?;
     count(core)?;
     if tuning.backbone {
@@ -168,7 +174,7 @@ fn resolve(core: &mut Core<'_>, reach: Reach) -> Limited {
         return Ok(());
     }
     if !core.problem.xors.is_empty() {
-        core.stage("pivots", pivots::eliminate_pivots)?;
+        core.stage("pivots", |core| pivots::eliminate_pivots(core, false))?;
     }
     let name = match reach {
         Reach { growth: None, .. } => "peeling",

@@ -1,62 +1,72 @@
-//! Elimination within the long XOR constraints, which resolution never sees.
+//! Gaussian elimination of the variables that only XOR constraints read.
 //!
-//! A variable that is in no clause is defined by any XOR that it is in. If it is in one, that XOR
-//! goes with it; if in two, their sum replaces both.
+//! Such a variable is defined by any XOR that it is in. That one goes with it, and is added to the
+//! others. A formula of XORs alone thus vanishes, however wide it is. But where other clauses hold
+//! many of the variables, the sums can be far longer than their terms, and then nothing is changed.
 
 use super::core::{Core, Fate, Role};
-use crate::base::budget::Work;
+use super::xors::{System, spelled_xors};
 use crate::base::error::Limited;
 use crate::cnf::{Definition, Lit, Rule, Var};
 
-pub(super) fn eliminate_pivots(core: &mut Core<'_>) -> Limited {
-    let until =
-        core.meter.after(core.meter.tuning().elimination_work, core.problem.xors.items().len());
-    let mut xors: Vec<Option<Vec<Lit>>> =
-        core.problem.xors.iter().map(|xor| Some(xor.to_vec())).collect();
-    let mut lists = vec![Vec::new(); core.problem.len()];
-    let list = |lists: &mut [Vec<usize>], xor: &[Lit], at| {
-        xor.iter().for_each(|lit| lists[lit.var().index()].push(at))
+/// With `recovers`, the XORs that clauses spell out take part, if they are most of the formula.
+pub(super) fn eliminate_pivots(core: &mut Core<'_>, recovers: bool) -> Limited {
+    let mut spelled = if recovers {
+        spelled_xors(&core.clauses, 2..=core.meter.tuning().longest_xor)
+    } else {
+        Vec::new()
     };
-    core.problem.xors.iter().enumerate().for_each(|(at, xor)| list(&mut lists, xor, at));
-    let mut is_candidate: Vec<bool> = core.roles.iter().map(|&role| role != Role::Kept).collect();
-    core.clauses.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
-
-    let mut pending: Vec<Var> = core.problem.variables().collect();
-    while let Some(var) = pending.pop().filter(|_| core.meter.total() < until) {
-        lists[var.index()].retain(|&at| xors[at].is_some());
-        let (own, role) = (&lists[var.index()], core.roles[var.index()]);
-        if !is_candidate[var.index()] || !(1..=2).contains(&own.len()) {
-            continue;
-        }
-        let rest: Vec<Lit> =
-            xors[own[0]].iter().flatten().copied().filter(|lit| lit.var() != var).collect();
-        core.meter.spend(100 + 30 * rest.len() as Work)?;
-        if role == Role::Droppable
-            && rest.iter().any(|lit| core.roles[lit.var().index()] == Role::Hidden)
-        {
-            continue;
-        }
-        let rows: Vec<Vec<Lit>> = own.iter().filter_map(|&at| xors[at].take()).collect();
-        if role == Role::Droppable {
-            let lit = *rows[0].iter().find(|lit| lit.var() == var).expect("it is listed there");
-            core.definitions.push(Definition {
-                lit,
-                rule: Rule::Parity,
-                rows: [rest.clone()].into_iter().collect(),
-            });
-            core.fates[var.index()] = Fate::Dropped;
-        }
-        pending.extend(rest.iter().map(|lit| lit.var()));
-        if rows.len() == 2 {
-            core.meter.spend(30 * rows[1].len() as Work)?;
-            // Each has an odd number of true literals, so together they have an even one.
-            if let Some(sum) = super::problem::normalize_xor(rows.into_iter().flatten(), false) {
-                list(&mut lists, &sum, xors.len());
-                xors.push(Some(sum));
-            }
-        }
+    // A circuit's few XOR gates are better resolved away with the rest of it.
+    if 2 * spelled.iter().map(Vec::len).sum::<usize>() < core.clauses.len() {
+        spelled.clear();
     }
-    core.problem.xors = xors.into_iter().flatten().collect();
+    let mut is_other = vec![true; core.clauses.len()];
+    spelled.iter().flatten().for_each(|&at| is_other[at] = false);
+    let others = || {
+        core.clauses
+            .iter()
+            .zip(&is_other)
+            .filter_map(|(clause, &is_other)| is_other.then_some(clause))
+    };
+    let mut is_free = vec![true; core.problem.len()];
+    others().flatten().for_each(|lit| is_free[lit.var().index()] = false);
+
+    let rows =
+        core.problem.xors.iter().chain(spelled.iter().map(|members| &core.clauses[members[0]]));
+    let mut system = System::new(core.problem.len(), rows.map(<[Lit]>::to_vec));
+    let size = |system: &System| system.rows().map(<[Lit]>::len).sum::<usize>();
+    let (before, mut pivots, roles) = (size(&system), Vec::new(), &core.roles);
+    let until = core.meter.after(core.meter.tuning().gauss_work, before);
+    // Hidden variables first, since no definition may read one.
+    for role in [Role::Hidden, Role::Droppable] {
+        system.eliminate(
+            |var| is_free[var.index()] && roles[var.index()] == role,
+            |_, row| {
+                role == Role::Hidden
+                    || row.iter().all(|lit| roles[lit.var().index()] != Role::Hidden)
+            },
+            |var, row| pivots.push((var, row)),
+            &mut core.meter,
+            until,
+        )?;
+    }
+    if pivots.is_empty() || size(&system) > before {
+        return Ok(());
+    }
+    core.clauses = others().map(|clause| clause.iter().copied()).collect();
+    core.problem.xors = system.rows().map(|row| row.iter().copied()).collect();
+    for (var, row) in
+        pivots.into_iter().filter(|(var, _)| core.roles[var.index()] == Role::Droppable)
+    {
+        core.definitions.push(definition(var, &row));
+        core.fates[var.index()] = Fate::Dropped;
+    }
     core.settle_xors();
     Ok(())
+}
+
+fn definition(var: Var, row: &[Lit]) -> Definition {
+    let lit = *row.iter().find(|lit| lit.var() == var).expect("a pivot is in its row");
+    let rest = row.iter().copied().filter(|&other| other != lit);
+    Definition { lit, rule: Rule::Parity, rows: [rest].into_iter().collect() }
 }

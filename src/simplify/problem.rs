@@ -90,7 +90,7 @@ impl Problem {
 
 /// The sorted row, with no variable twice, of which an odd number must hold; `None` if the
 /// constraint always holds.
-pub(super) fn normalize_xor(
+pub(crate) fn normalize_xor(
     literals: impl Iterator<Item = Lit>,
     mut is_odd: bool,
 ) -> Option<Vec<Lit>> {

@@ -125,6 +125,10 @@ resolution_pairs: Allowance = work(400, 50);
     support: bool = true;
     /// For finding those, for each literal.
     support_work: Allowance = work(300 * M, 2 * K);
+    /// Recover XORs from clauses, and drop their pivots.
+    gauss: bool = true;
+    /// For Gaussian elimination, for each literal: enough for a dense system of a thousand variables.
+    gauss_work: Allowance = work(4 * K * M, 2 * K);
     /// Remove the clauses that a hidden variable can always satisfy.
     blocked_clauses: bool = true;
     /// No round of dropping starts after this much work.
@@ -151,6 +155,17 @@ resolution_pairs: Allowance = work(400, 50);
     largest_cone: usize = 5000, small 12;
     /// and this many decisions settle it. Each cube costs a pass over part of the diagram.
     cone_decisions: usize = 64, small 2;
+
+    // Refutation by argument. Allowances are for each literal.
+
+    /// Look for a sum of XORs or a count that refutes a hard formula.
+    arguments: bool = true;
+    /// For the sum. Most XORs are in sparse systems, and every hard formula pays for this.
+    parity_work: Allowance = work(200 * M, 5 * K);
+    /// For the count, in each of its readings.
+    matching_work: Allowance = work(50 * M, 500);
+    /// For checking either, which tries every k of the literals under a bound of k.
+    argument_check_work: Allowance = work(2 * K * M, 2 * K);
 
     // Orders.
 
