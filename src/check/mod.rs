@@ -1,6 +1,7 @@
-//! Checks by varisat, which shares no reasoning with the compiler: the cross-check beside a build,
-//! and the proof that a diagram equals its formula.
+//! Checks that share no reasoning with the compiler: varisat's cross-check beside a build, its proof
+//! that a diagram equals its formula, and a checker for arguments by parity and counting.
 
+mod argument;
 mod cross;
 mod definitions;
 mod referee;
@@ -8,6 +9,7 @@ mod verify;
 
 use std::fmt;
 
+pub(crate) use argument::refutes;
 pub(crate) use cross::beside;
 pub(crate) use referee::Referee;
 pub use verify::Verification;
@@ -20,7 +22,8 @@ pub enum Check {
     #[default]
     Skipped,
     /// The solver's verdict is the diagram's, and any model taken from the diagram satisfies the
-    /// formula; or the verdict is the solver's own, and its proof holds.
+    /// formula; or the verdict is the solver's own, and its proof holds; or an argument by parity or counting
+    /// was checked against the formula.
     Passed,
     /// The solver was stopped before it had a verdict.
     Inconclusive,

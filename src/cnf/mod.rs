@@ -1,6 +1,7 @@
 //! Literals, formulas, and the readers of DIMACS and the other text files.
 
 mod archive;
+pub(crate) mod argument;
 mod definitions;
 mod dimacs;
 mod formula;

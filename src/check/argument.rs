@@ -1,0 +1,198 @@
+//! Checks an [`Argument`] against the original clauses, with a plain unit propagation of its own.
+//!
+//! Each premise must be such that every way to break it propagates to a conflict. What is left is
+//! arithmetic.
+
+use std::collections::HashMap;
+
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::cnf::argument::{Argument, Bound};
+use crate::cnf::{Formula, Lit, Var};
+
+/// Whether `argument` shows that `formula` has no model. One that takes too long to check does not.
+pub(crate) fn refutes(
+    argument: &Argument,
+    formula: &Formula,
+    meter: &mut Meter<'_>,
+) -> Limited<bool> {
+    let Some(mut checker) = Checker::new(formula, meter)? else { return Ok(true) };
+    match argument {
+        Argument::Parity { given, spelled } => {
+            for xor in spelled {
+                if !checker.forces_parity(xor, true)? {
+                    return Ok(false);
+                }
+            }
+            let given = given.iter().map(|&index| &formula.xors[index]);
+            let xors: Vec<&[Lit]> = given.chain(spelled.iter().map(Vec::as_slice)).collect();
+            // Each variable an even number of times: then what the negations add is all that is left.
+            let tally = tally(xors.iter().copied());
+            let negations: usize = tally.values().map(|[negative, _]| negative).sum();
+            Ok(tally.values().all(|[negative, positive]| (negative + positive) % 2 == 0)
+                && negations % 2 != xors.len() % 2)
+        }
+        Argument::Counting(bounds) => {
+            for Bound { literals, most } in bounds {
+                if !checker.allows_at_most(literals, *most)? {
+                    return Ok(false);
+                }
+            }
+            let tally = tally(bounds.iter().map(|bound| &bound.literals[..]));
+            let least: usize =
+                tally.values().map(|&[negative, positive]| negative.min(positive)).sum();
+            Ok(least > bounds.iter().map(|bound| bound.most).sum())
+        }
+    }
+}
+
+/// By variable: how often each of its literals occurs.
+fn tally<'a>(rows: impl Iterator<Item = &'a [Lit]>) -> HashMap<Var, [usize; 2]> {
+    let mut tally = HashMap::<_, [usize; 2]>::new();
+    rows.flatten()
+        .for_each(|lit| tally.entry(lit.var()).or_default()[usize::from(lit.is_positive())] += 1);
+    tally
+}
+
+struct Checker<'a, 'm> {
+    clauses: &'a Rows<Lit>,
+    /// By literal: the clauses that it is in, and whether it holds.
+    occurrences: Rows<usize>,
+    holds: Vec<bool>,
+    trail: Vec<Lit>,
+    meter: &'a mut Meter<'m>,
+    until: u64,
+}
+
+impl<'a, 'm> Checker<'a, 'm> {
+    /// `None` if the unit clauses already conflict.
+    fn new(formula: &'a Formula, meter: &'a mut Meter<'m>) -> Limited<Option<Self>> {
+        let (clauses, literals) = (&formula.clauses, 2 * formula.variables);
+        let pairs = clauses
+            .iter()
+            .enumerate()
+            .flat_map(|(at, clause)| clause.iter().map(move |lit| (lit.index(), at)));
+        let until = meter.after(meter.tuning().argument_check_work, clauses.items().len());
+        let mut checker = Checker {
+            clauses,
+            occurrences: Rows::grouped(literals, pairs),
+            holds: vec![false; literals],
+            trail: Vec::new(),
+            meter,
+            until,
+        };
+        for clause in clauses.iter().filter(|clause| clause.iter().all(|lit| *lit == clause[0])) {
+            if clause.is_empty() || !checker.assume(clause[0])? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(checker))
+    }
+
+    /// Makes `lit` and its consequences hold. Returns false at a conflict.
+    fn assume(&mut self, lit: Lit) -> Limited<bool> {
+        let mut pending = vec![lit];
+        while let Some(lit) = pending.pop() {
+            if self.holds[(!lit).index()] {
+                return Ok(false);
+            }
+            if std::mem::replace(&mut self.holds[lit.index()], true) {
+                continue;
+            }
+            self.trail.push(lit);
+            self.meter.spend(20 + 10 * self.occurrences[(!lit).index()].len() as u64)?;
+            for &at in &self.occurrences[(!lit).index()] {
+                let mut open =
+                    self.clauses[at].iter().filter(|&&other| !self.holds[(!other).index()]);
+                match open.next() {
+                    None => return Ok(false),
+                    Some(first) if open.all(|other| other == first) => pending.push(*first),
+                    Some(_) => {}
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether assuming `lit` meets a conflict, or else `claim` is true.
+    fn given(&mut self, lit: Lit, claim: impl FnOnce(&mut Self) -> Limited<bool>) -> Limited<bool> {
+        let mark = self.trail.len();
+        self.meter.spend(10)?;
+        let is_so = self.meter.total() < self.until && (!self.assume(lit)? || claim(self)?);
+        self.trail.drain(mark..).for_each(|lit| self.holds[lit.index()] = false);
+        Ok(is_so)
+    }
+
+    fn forces_parity(&mut self, literals: &[Lit], is_odd: bool) -> Limited<bool> {
+        let Some((&first, rest)) = literals.split_first() else { return Ok(!is_odd) };
+        Ok(self.given(first, |this| this.forces_parity(rest, !is_odd))?
+            && self.given(!first, |this| this.forces_parity(rest, is_odd))?)
+    }
+
+    /// Tries each literal as the first of `most + 1` that hold.
+    fn allows_at_most(&mut self, literals: &[Lit], most: usize) -> Limited<bool> {
+        if literals.len() == most + 1 {
+            // A clause can be too long to recurse over.
+            return self.given(literals[0], |this| {
+                literals
+                    .iter()
+                    .try_fold(false, |has_failed, &lit| Ok(has_failed || !this.assume(lit)?))
+            });
+        }
+        for at in 0..literals.len().saturating_sub(most) {
+            let rest = &literals[at + 1..];
+            if !self
+                .given(literals[at], |this| Ok(most > 0 && this.allows_at_most(rest, most - 1)?))?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::Limits;
+    use crate::base::budget::Budget;
+    use crate::testing::{self, for_seeds};
+
+    /// Small and dense, so that random premises often hold and often add up.
+    #[test]
+    fn no_argument_refutes_a_formula_that_has_a_model() {
+        let (budget, mut accepted) = (Budget::start(&Limits::default()), 0);
+        for_seeds(3000, |random| {
+            let (mut formula, pool) = (Formula::new(3), testing::shuffled(random, 3));
+            for _ in 0..random.random_range(2..14) {
+                let length = random.random_range(2..=3);
+                formula.add_clause(testing::random_literals(random, &pool, length));
+            }
+            let has_models = !testing::models(&formula).is_empty();
+            for _ in 0..60 {
+                let count = random.random_range(1..4);
+                let mut row = || {
+                    let length = random.random_range(1..=3);
+                    Bound {
+                        literals: testing::random_literals(random, &pool, length),
+                        most: random.random_range(0..3),
+                    }
+                };
+                let bounds: Vec<Bound> = (0..count).map(|_| row()).collect();
+                let spelled = bounds.iter().map(|bound| bound.literals.clone()).collect();
+                for argument in
+                    [Argument::Counting(bounds), Argument::Parity { given: Vec::new(), spelled }]
+                {
+                    let is_accepted =
+                        refutes(&argument, &formula, &mut Meter::new(&budget)).unwrap();
+                    assert!(!(is_accepted && has_models));
+                    accepted += usize::from(is_accepted);
+                }
+            }
+        });
+        assert!(accepted > 1000, "{accepted}");
+    }
+}

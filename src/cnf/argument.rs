@@ -1,0 +1,31 @@
+//! Reasons why a formula has no model, in a form that is much easier to check than to find.
+
+use super::Lit;
+
+pub(crate) enum Argument {
+    /// Constraints that each say an odd number of literals hold, and that add up to 0 = 1.
+    Parity {
+        /// Some of the formula's own XOR constraints, by index.
+        given: Vec<usize>,
+        /// Others that its clauses spell out.
+        spelled: Vec<Vec<Lit>>,
+    },
+    /// Bounds that together allow fewer literals than must hold, since one of each two opposites does.
+    Counting(Vec<Bound>),
+}
+
+/// At most `most` of the `literals` hold.
+#[derive(Clone)]
+pub(crate) struct Bound {
+    pub literals: Vec<Lit>,
+    pub most: usize,
+}
+
+impl Argument {
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Argument::Parity { .. } => "parity",
+            Argument::Counting(_) => "counting",
+        }
+    }
+}
