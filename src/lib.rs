@@ -22,6 +22,7 @@ mod listing;
 pub mod models;
 mod order;
 mod query;
+mod refute;
 mod restore;
 mod sat;
 mod search;

@@ -23,13 +23,14 @@ fn grace(build_time: Duration, budget: &Budget) -> Duration {
     (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
 }
 
-/// Runs `build` with the solver beside it, and checks the `diagram` in its result. If the solver
+/// Runs `build` with the solver beside it, and checks the `diagram` in its result, unless that has been
+/// checked otherwise. If the solver
 /// refutes the formula first, and its proof holds, the build is cut short and there is no result.
 pub(crate) fn beside<T>(
     formula: &Formula,
     budget: &Budget,
     build: impl FnOnce(&Budget) -> Result<T>,
-    diagram: fn(&T) -> &Diagram,
+    diagram: fn(&T) -> Option<&Diagram>,
 ) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
     let (building, solving) = (budget.haltable(), budget.haltable());
@@ -52,8 +53,9 @@ pub(crate) fn beside<T>(
         let built = build(&building.relieving(Some(&relieved)));
         let patience = grace(started.elapsed(), budget);
         let waiting = Instant::now();
-        let is_false =
-            built.as_ref().map(|built| diagram(built).graph.root.as_constant() == Some(false));
+        let is_false = built
+            .as_ref()
+            .map(|built| diagram(built).is_some_and(|diagram| !diagram.is_satisfiable()));
         is_false.iter().for_each(|_| budget.enter(Phase::Check));
         let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) {
             patience
@@ -66,16 +68,15 @@ pub(crate) fn beside<T>(
             Err(Error::Limit(_)) if is_proved => return Ok(None),
             built => built?,
         };
+        let Some(diagram) = diagram(&built) else { return Ok(Some((built, Check::Passed))) };
         let verdict = match verdict {
             // The compiler met a model and yet says false, so the solver must have its say after all.
-            Ok(Err(Limit::Cancelled))
-                if diagram(&built).graph.root.as_constant() == Some(false) =>
-            {
+            Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
                 Referee::on(formula, budget, Some(patience)).solve().ok()
             }
             verdict => verdict.ok().and_then(Result::ok),
         };
-        let check = judge(formula, diagram(&built), verdict, budget, patience)?;
+        let check = judge(formula, diagram, verdict, budget, patience)?;
         budget.note_stage("cross-check", waiting, None);
         Ok(Some((built, check)))
     })
@@ -190,7 +191,7 @@ mod tests {
             crate::compile(&"p cnf 64 1\n0".parse().unwrap())
         };
         assert!(matches!(
-            beside(&formula, &budget, build, |diagram| diagram),
+            beside(&formula, &budget, build, |diagram| Some(diagram)),
             Err(Error::CheckFailed(_))
         ));
     }

@@ -241,6 +241,10 @@ impl Run<'_> {
             String::new()
         };
         let check = match report.check {
+            Check::Passed if report.argument.is_some() => format!(
+                "check passed: a {} argument holds for the original clauses",
+                report.argument.unwrap_or_default()
+            ),
             Check::Passed if report.refuted_by_solver => {
                 "the verdict is the solver's (varisat), and its proof was checked".into()
             }
@@ -279,6 +283,7 @@ impl Run<'_> {
         record["order"] = report.order.as_str().into();
         record["check"] = report.check.to_string().into();
         record["verdict_from"] = if report.refuted_by_solver { "solver" } else { "diagram" }.into();
+        record["argument"] = report.argument.into();
         record["threads"] = session.threads().into();
         record["phases"] = figures::stages(&session.journal);
         record["competitors"] = figures::competitors(&session.journal);

@@ -57,7 +57,7 @@ impl Compiler {
             formula,
             budget,
             |budget| plan.build(budget),
-            |compiled| &compiled.diagram,
+            |compiled| compiled.report.argument.is_none().then_some(&compiled.diagram),
         )?;
         let refuted_by_solver = checked.is_none();
         let (Compiled { diagram, report }, check) = match checked {

@@ -10,11 +10,13 @@ use super::options::Listed;
 use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
-use crate::base::threads;
+use crate::base::meter::Meter;
+use crate::check;
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
 use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
+use crate::refute;
 use crate::simplify::{self, Ledger, Problem, Reduction};
 use crate::word::Model;
 
@@ -98,8 +100,15 @@ impl<'a> Plan<'a> {
 
     pub fn build(&self, budget: &Budget) -> Result<Compiled> {
         let Reduction { problem, mut ledger } = self.reduction(budget)?;
-        if problem.clauses.iter().any(<[_]>::is_empty) {
-            return self.unsatisfiable(budget);
+        let is_refuted = problem.clauses.iter().any(<[_]>::is_empty);
+        // What simplification refuted by counting, varisat may well fail to confirm.
+        let is_hard = problem.resists_resolution || is_refuted && self.settings.check;
+        let argument =
+            if is_hard && budget.tuning().arguments { self.argument(budget)? } else { None };
+        if is_refuted || argument.is_some() {
+            let mut compiled = self.unsatisfiable(budget)?;
+            compiled.report.argument = argument;
+            return Ok(compiled);
         }
         let is_split = self.fixed.is_none() && budget.tuning().islands;
         let islands = islands::split(&problem, is_split, budget.tuning());
@@ -120,6 +129,16 @@ impl<'a> Plan<'a> {
         let graphs = solutions.into_iter().map(|solution| solution.graph).zip(shifts).collect();
         let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
         Ok(Compiled { diagram: self.finish(graph, order, ledger.definitions, budget)?, report })
+    }
+
+    /// The kind of a checked argument that the formula has no model.
+    fn argument(&self, budget: &Budget) -> Limited<Option<&'static str>> {
+        let is_sound =
+            |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, &self.formula, meter);
+        let argument = budget.stage("arguments", || {
+            refute::argue(&self.formula, &mut Meter::new(budget), is_sound)
+        })?;
+        Ok(argument.map(|argument| argument.kind()))
     }
 
     /// Has the islands raced for, side by side, each from the top level down. The first that is false

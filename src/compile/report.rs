@@ -21,6 +21,9 @@ pub struct Report {
     pub check: Check,
     /// Whether the SAT solver refuted the formula before a diagram was built. Its proof was checked.
     pub refuted_by_solver: bool,
+    /// `parity` or `counting`, if a sum of XORs or a count refuted the formula. The argument was checked
+    /// against the original clauses.
+    pub argument: Option<&'static str>,
     /// The strategies that built the diagram, for people to read.
     pub strategy: String,
     /// The heuristics that gave the order, for people to read.

@@ -1,0 +1,264 @@
+//! Recovers "at most k of these" from clauses, and sets those bounds against the long clauses.
+//!
+//! Only structure is read, so neither the numbering nor the signs of the variables matter.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::matching::{Demand, Market};
+use crate::base::budget::Work;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::base::sets::DisjointSets;
+use crate::cnf::argument::Bound;
+use crate::cnf::{Lit, Var};
+use crate::sat::Propagator;
+use crate::simplify::{Exclusions, Problem};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// A bound is a clause for each k + 1 of its literals. A ladder or a sequential at-most-one is a
+    /// chain of such bounds, which each variable's "true or false" links as a demand:
+    ///
+    /// ```text
+    /// x₁ + ¬s₁ ≤ 1     s₁ + x₂ + ¬s₂ ≤ 1     s₂ + x₃ ≤ 1         add up to x₁ + x₂ + x₃ ≤ 1
+    /// ```
+    Direct,
+    /// A bound is also whatever one connected set of auxiliary variables enforces, as in counters,
+    /// totalizers, and binary, product or commander encodings. Propagation tells its k.
+    Encoded,
+}
+
+/// `None` if units refute the formula.
+pub(super) fn recover(
+    problem: &Problem,
+    reading: Reading,
+    meter: &mut Meter<'_>,
+    until: Work,
+) -> Limited<Option<Market>> {
+    let mut propagator = Propagator::new(problem.len(), problem.clauses.iter());
+    if propagator.is_refuted {
+        return Ok(None);
+    }
+    let is_open = |clause: &&[Lit]| clause.iter().all(|&lit| propagator.value(lit) != Some(true));
+    let clauses: Rows<Lit> = problem
+        .clauses
+        .iter()
+        .filter(is_open)
+        .map(|clause| clause.iter().copied().filter(|&lit| !propagator.is_false(lit)))
+        .collect();
+    let mut finder = Finder {
+        exclusions: Exclusions::of(&clauses, problem.len()),
+        supplies: Vec::new(),
+        unused: vec![Vec::new(); 2 * problem.len()],
+    };
+    let mut long = finder.take_subsets(&clauses, meter, until)?;
+    long.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
+    if reading == Reading::Encoded {
+        // An encoding's own clauses are short.
+        let least = long.first().map_or(0, |longest| longest.len().div_ceil(2).max(4));
+        long.retain(|clause| clause.len() >= least);
+    }
+    let mut is_demanded = vec![false; 2 * problem.len()];
+    long.iter().copied().flatten().for_each(|lit| is_demanded[lit.index()] = true);
+    long.extend(
+        clauses.iter().filter(|clause| {
+            clause.len() == 2 && clause.iter().all(|lit| is_demanded[lit.index()])
+        }),
+    );
+    let is_auxiliary =
+        |var: Var| !is_demanded[var.lit(false).index()] && !is_demanded[var.lit(true).index()];
+    let mut demands: Vec<Vec<Lit>> = long.into_iter().map(<[Lit]>::to_vec).collect();
+    match reading {
+        Reading::Direct => {
+            let links = problem.variables().filter(|&var| is_auxiliary(var));
+            demands.extend(links.map(|var| vec![var.lit(false), var.lit(true)]));
+        }
+        Reading::Encoded => {
+            for literals in inputs_of_encodings(&clauses, problem.len(), is_auxiliary, &is_demanded)
+            {
+                if let Some(most) = most_that_hold(&literals, &mut propagator) {
+                    finder.add(Bound { literals, most });
+                }
+                meter.spend(propagator.take_work())?;
+            }
+        }
+    }
+    let mut served = Vec::new();
+    for literals in demands {
+        if meter.total() > until {
+            break;
+        }
+        let supplies = literals
+            .iter()
+            .map(|&lit| finder.supply(lit, &literals, meter))
+            .collect::<Limited<_>>()?;
+        served.push(Demand { literals, supplies });
+    }
+    Ok(Some(Market { demands: served, supplies: finder.supplies }))
+}
+
+struct Finder {
+    exclusions: Exclusions,
+    supplies: Vec<Bound>,
+    /// By literal: its supplies that no demand has taken for it.
+    unused: Vec<Vec<usize>>,
+}
+
+impl Finder {
+    fn add(&mut self, bound: Bound) {
+        bound.literals.iter().for_each(|lit| self.unused[lit.index()].push(self.supplies.len()));
+        self.supplies.push(bound);
+    }
+
+    /// Adds the bounds of 2 or more that are spelled out. Returns the long clauses that are in none.
+    fn take_subsets<'c>(
+        &mut self,
+        clauses: &'c Rows<Lit>,
+        meter: &mut Meter<'_>,
+        until: Work,
+    ) -> Limited<Vec<&'c [Lit]>> {
+        let long: Vec<&[Lit]> = clauses.iter().filter(|clause| clause.len() > 2).collect();
+        // By clause less one literal: the literals that complete it.
+        let mut completions = FxHashMap::<Vec<Lit>, Vec<Lit>>::default();
+        let fitting = || long.iter().copied().filter(|clause| clause.len() <= LONGEST_SUBSET);
+        for clause in fitting() {
+            for at in 0..clause.len() {
+                meter.spend(100)?;
+                completions
+                    .entry([&clause[..at], &clause[at + 1..]].concat())
+                    .or_default()
+                    .push(clause[at]);
+            }
+        }
+        let mut covered = FxHashSet::<Vec<Lit>>::default();
+        for clause in fitting() {
+            if covered.contains(clause) || meter.total() > until {
+                continue;
+            }
+            let mut group = clause.to_vec();
+            for &lit in completions[&clause[1..]].iter().filter(|&lit| lit.var() != clause[0].var())
+            {
+                let mut fresh = Vec::new();
+                let is_complete = !group.contains(&lit)
+                    && all_subsets(&group, clause.len() - 1, &mut Vec::new(), &mut |subset| {
+                        let mut whole = [subset, &[lit]].concat();
+                        whole.sort_unstable();
+                        fresh.push(whole);
+                        completions.get(subset).is_some_and(|others| others.contains(&lit))
+                    });
+                meter.spend(100 * fresh.len() as Work)?;
+                if is_complete {
+                    covered.extend(fresh);
+                    group.insert(group.partition_point(|&other| other < lit), lit);
+                }
+            }
+            if group.len() > clause.len() {
+                covered.insert(clause.to_vec());
+                self.add(Bound {
+                    literals: group.into_iter().map(|lit| !lit).collect(),
+                    most: clause.len() - 1,
+                });
+            }
+        }
+        Ok(long.into_iter().filter(|&clause| !covered.contains(clause)).collect())
+    }
+
+    /// A supply for `lit` in the sorted `demand`. One that lies within the demand would say nothing.
+    fn supply(&mut self, lit: Lit, demand: &[Lit], meter: &mut Meter<'_>) -> Limited<usize> {
+        let is_outside = |lit: &Lit| demand.binary_search(lit).is_err();
+        let unused = &mut self.unused[lit.index()];
+        meter.spend(50 + 30 * unused.len() as Work)?;
+        if let Some(at) =
+            unused.iter().position(|&supply| self.supplies[supply].literals.iter().any(is_outside))
+        {
+            return Ok(unused.swap_remove(at));
+        }
+        let (mut candidates, inside): (Vec<Lit>, Vec<Lit>) =
+            self.exclusions.of_literal(lit).iter().partition(|lit| is_outside(lit));
+        if !candidates.is_empty() {
+            candidates.extend(inside);
+        }
+        let mut literals = vec![lit];
+        for other in candidates {
+            let excluding = literals
+                .iter()
+                .rev()
+                .take_while(|&&member| self.exclusions.has(other, member))
+                .count();
+            meter.spend(20 + 20 * excluding as Work)?;
+            if excluding == literals.len() {
+                literals.push(other);
+            }
+        }
+        self.add(Bound { literals, most: 1 });
+        Ok(self.unused[lit.index()].pop().expect("it was just added"))
+    }
+}
+
+/// No encoder spells out a bound with longer clauses.
+const LONGEST_SUBSET: usize = 6;
+
+/// Whether `test` is true of `chosen` with each `size` more of `items`.
+fn all_subsets(
+    items: &[Lit],
+    size: usize,
+    chosen: &mut Vec<Lit>,
+    test: &mut impl FnMut(&[Lit]) -> bool,
+) -> bool {
+    if size == 0 {
+        return test(chosen);
+    }
+    (0..=items.len() - size).all(|at| {
+        chosen.push(items[at]);
+        let is_so = all_subsets(&items[at + 1..], size - 1, chosen, test);
+        chosen.pop();
+        is_so
+    })
+}
+
+/// For each set of auxiliary variables that hang together: the demanded literals that bear on it.
+fn inputs_of_encodings(
+    clauses: &Rows<Lit>,
+    variables: usize,
+    is_auxiliary: impl Fn(Var) -> bool,
+    is_demanded: &[bool],
+) -> Vec<Vec<Lit>> {
+    let (mut sets, mut inputs) = (DisjointSets::new(variables), vec![Vec::new(); variables]);
+    let first = |clause: &[Lit]| {
+        clause.iter().find(|lit| is_auxiliary(lit.var())).map(|lit| lit.var().index())
+    };
+    let encoding = || clauses.iter().filter_map(|clause| Some((clause, first(clause)?)));
+    for (clause, first) in encoding() {
+        clause
+            .iter()
+            .filter(|lit| is_auxiliary(lit.var()))
+            .for_each(|lit| _ = sets.unite(first, lit.var().index()));
+    }
+    for (clause, first) in encoding() {
+        inputs[sets.find(first)]
+            .extend(clause.iter().map(|&lit| !lit).filter(|lit| is_demanded[lit.index()]));
+    }
+    for literals in &mut inputs {
+        literals.sort_unstable();
+        literals.dedup();
+    }
+    inputs.retain(|literals| literals.len() > 1);
+    inputs
+}
+
+/// How many of `literals` can be made to hold one after another, unless all can. This is a guess at the
+/// most that any model has.
+fn most_that_hold(literals: &[Lit], propagator: &mut Propagator) -> Option<usize> {
+    let mut holding = 0;
+    for &lit in literals {
+        let depth = propagator.depth();
+        if !propagator.is_false(lit) && propagator.assume(lit) {
+            holding += 1
+        } else {
+            propagator.backtrack(depth)
+        }
+    }
+    propagator.backtrack(0);
+    (holding < literals.len()).then_some(holding)
+}
