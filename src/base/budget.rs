@@ -286,6 +286,13 @@ impl Budget {
         outcome
     }
 
+    /// What a competitor that cannot win ends with. The race goes on as it does when one runs out of
+    /// memory, and ends so if all others have.
+    pub fn withdraw(&self) -> Limit {
+        self.competitor.iter().for_each(|competitor| _ = competitor.outcome.set("withdrew"));
+        Limit::Memory
+    }
+
     /// Records the width of this competitor's order.
     pub fn note_width(&self, width: usize) {
         if let (Some(journal), Some(competitor)) = (&self.job.limits.journal, &self.competitor) {

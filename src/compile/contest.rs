@@ -11,7 +11,7 @@ use crate::base::limits::Phase;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
-use crate::conjoin::conjoin;
+use crate::conjoin::{Schedule, conjoin};
 use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::listing::list;
@@ -207,7 +207,7 @@ impl<'a> Contest<'a> {
             handicap,
             trend: method.builder.trend(),
             // Most steps of a conjunction are too small to share, so those do better side by side.
-            may_spread: !self.settings.is_repeatable && method.builder != Builder::Conjoin,
+            may_spread: !self.settings.is_repeatable && method.builder.trend() != Trend::Slowing,
             attempt: Box::new(move |budget: &Budget| {
                 let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
                 let name =
@@ -274,7 +274,7 @@ impl<'a> Contest<'a> {
         let sequence = self.sequence(method, budget)?;
         let estimate = match method.builder {
             Builder::Search => Some(self.skeleton(tuning).separators(&sequence)),
-            Builder::Conjoin => Some(self.skeleton(tuning).cuts(&sequence)),
+            Builder::Conjoin | Builder::Refute => Some(self.skeleton(tuning).cuts(&sequence)),
             Builder::List(_) => None,
         };
         if let Some(estimate) = estimate {
@@ -296,6 +296,15 @@ impl<'a> Contest<'a> {
         let mut graph = match builder {
             Builder::Search => search(problem, &sequence, &levels, budget)?,
             Builder::Conjoin => conjoin(problem, &sequence, &levels, settings.schedule, budget)?,
+            Builder::Refute => {
+                let hidden = Problem { is_shown: vec![false; problem.len()], ..(*problem).clone() };
+                let verdict = conjoin(&hidden, &sequence, &[], Schedule::Auto, budget)?;
+                if verdict != Graph::constant(false) {
+                    budget.note_model();
+                    return Err(budget.withdraw());
+                }
+                verdict
+            }
             Builder::List(guide) => list(problem, &sequence, &levels, guide, budget)?,
         };
         if settings.is_flat() {

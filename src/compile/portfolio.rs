@@ -11,13 +11,15 @@ use crate::order::Heuristic::{
 };
 use crate::order::Recipe;
 use crate::simplify::Problem;
-use Builder::{Conjoin, List, Search};
+use Builder::{Conjoin, List, Refute, Search};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builder {
     Search,
     Conjoin,
     List(Guide),
+    /// Conjunction with every variable hidden, which can win only if the formula has no model.
+    Refute,
 }
 
 #[derive(Clone, Copy)]
@@ -35,8 +37,8 @@ pub(super) enum Role {
     Refinement,
     /// Its order's widths tell how it compares with the favourite.
     Rival,
-    /// Plain conjunction. It competes only along a narrow chain, where the estimates mislead.
-    Chain,
+    /// Widths say nothing of it: a refutation, or plain conjunction, which competes only along a chain.
+    Outsider,
     /// Its order only lays the result out.
     Listing,
 }
@@ -47,7 +49,7 @@ impl Method {
             (List(_), _) => Role::Listing,
             (Search, MinFill) => Role::Favourite,
             (Search, AnnealedMinFill | LongAnnealedMinFill) => Role::Refinement,
-            (Conjoin, Natural) => Role::Chain,
+            (Conjoin, Natural) | (Refute, _) => Role::Outsider,
             _ => Role::Rival,
         }
     }
@@ -67,7 +69,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 13] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 15] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -80,6 +82,8 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 13] {
         (Method { builder: Search, recipe: narrowed(Force) }, tuning.search_force),
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
+        (Method { builder: Refute, recipe: narrowed(Force) }, tuning.refute_force),
+        (Method { builder: Refute, recipe: plain(Mince) }, tuning.refute_mince),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
         (Method { builder: Search, recipe: plain(LongAnnealedMinFill) }, tuning.search_annealed),
         (
@@ -97,7 +101,7 @@ impl Builder {
     pub fn trend(self) -> Trend {
         match self {
             Search => Trend::Quickening,
-            Conjoin => Trend::Slowing,
+            Conjoin | Refute => Trend::Slowing,
             List(_) => Trend::Steady,
         }
     }
@@ -106,6 +110,7 @@ impl Builder {
         match self {
             Search => "search",
             Conjoin => "conjoin",
+            Refute => "bucket elimination",
             List(Guide::Lookahead) => "listing by lookahead",
             List(Guide::Learning) => "listing by learning",
         }
@@ -171,7 +176,10 @@ pub(super) fn methods(
         let (rival, if_asked, favour) = match method.builder {
             Search => (Strategy::Conjoin, 1, 1),
             List(guide) if guide.suits(problem, tuning) => (Strategy::Conjoin, 0, 1),
-            List(_) => return None,
+            Refute if problem.resists_resolution && problem.is_shown.contains(&true) => {
+                (Strategy::Search, 0, favour)
+            }
+            List(_) | Refute => return None,
             Conjoin => (Strategy::Search, 2, favour),
         };
         let handicap = match asked {

@@ -91,7 +91,7 @@ tunables! {
     /// A round that removes less than one in this many literals is the last.
     round_gain: usize = 50;
     /// For the first model. A formula that takes longer is held to resist resolution.
-    first_model_work: Allowance = work(20 * M, 2 * K);
+    first_model_work: Allowance = work(20 * M, 2 * K), small work(300, 0);
     /// For the backbone of an easy formula, where each model costs a pass and finds little.
     backbone_least_work: Allowance = work(M, 300);
     /// What each conflict adds to that: a hard formula has a backbone more often.
@@ -396,6 +396,10 @@ resolution_pairs: Allowance = work(400, 50);
     conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
     /// Likewise.
     conjoin_mince: Handicap = Handicap { products: 10, flat: 3 };
+    /// It runs only if no model was found, and leaves the race if there is one.
+    refute_force: Handicap = Handicap { products: 10, flat: 6 };
+    /// Likewise.
+    refute_mince: Handicap = Handicap { products: 10, flat: 6 };
     /// An encoder's own numbering often follows the circuit or the time steps.
     search_natural: Handicap = Handicap { products: 4, flat: 8 };
     /// It beats min-fill on grids and circuits, but only with products.
