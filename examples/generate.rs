@@ -5,9 +5,14 @@
 use std::process::ExitCode;
 
 use lambda_dd::{Formula, Lit, Var};
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-const USAGE: &str =
-    "usage: generate queens|pigeonhole|parity|chessboard|colouring|product-line [SIZE]";
+const USAGE: &str = "usage: generate FAMILY [SIZE [SEED]]
+families: queens pigeonhole permutation double-pigeonhole parity odd-parity two-chains chessboard
+          dominoes colouring product-line
+A seed shuffles the clauses and the variables, and flips signs.";
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
@@ -15,11 +20,19 @@ fn main() -> ExitCode {
         .get(1)
         .map_or(Some(8), |size| size.parse().ok())
         .filter(|size| (2..=1000).contains(size));
-    let formula = match (args.first().map(String::as_str), size) {
+    let seed = args.get(2).map(|seed| seed.parse()).transpose();
+    let formula = match (args.first().map(String::as_str), size.filter(|_| seed.is_ok())) {
         (Some("queens"), Some(n)) => queens(n),
-        (Some("pigeonhole"), Some(n)) => pigeonhole(n),
-        (Some("parity"), Some(n)) => parity(n),
-        (Some("chessboard"), Some(n)) => chessboard(n),
+        (Some("pigeonhole"), Some(n)) => pigeonhole(n + 1, n),
+        (Some("permutation"), Some(n)) => pigeonhole(n, n),
+        (Some("double-pigeonhole"), Some(n)) if n <= 50 => double_pigeonhole(n),
+        (Some("parity"), Some(n)) => parity(n, false),
+        (Some("odd-parity"), Some(n)) => parity(n, true),
+        (Some("two-chains"), Some(n)) => two_chains(n),
+        (Some("chessboard"), Some(n)) => {
+            dominoes(n, |row, column| row + column != 0 && row + column != 2 * n - 2)
+        }
+        (Some("dominoes"), Some(n)) => dominoes(n, |_, _| true),
         (Some("colouring"), Some(n)) => colouring(n),
         (Some("product-line"), _) => product_line(),
         _ => {
@@ -27,10 +40,33 @@ fn main() -> ExitCode {
             return ExitCode::from(2);
         }
     };
+    let formula = seed.ok().flatten().into_iter().fold(formula, shuffled);
     match formula.write_dimacs(std::io::BufWriter::new(std::io::stdout())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(_) => ExitCode::FAILURE,
     }
+}
+
+/// A formula with as many models, and nothing left of the sequence in which it was made.
+fn shuffled(formula: Formula, seed: u64) -> Formula {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let variables = 1..=formula.variable_count() as u32;
+    let mut images: Vec<Lit> =
+        variables.map(|number| Var::new(number).lit(random.random())).collect();
+    images.shuffle(random);
+    let image = |lit: &Lit| {
+        let image = images[lit.var().number() as usize - 1];
+        if lit.is_positive() { image } else { !image }
+    };
+    let mut clauses: Vec<Vec<Lit>> =
+        formula.clauses().map(|clause| clause.iter().map(image).collect()).collect();
+    clauses.shuffle(random);
+    let mut shuffled = Formula::new(images.len());
+    for mut clause in clauses {
+        clause.shuffle(random);
+        shuffled.add_clause(clause);
+    }
+    shuffled
 }
 
 /// The variable of a cell in a table with `columns` columns.
@@ -66,14 +102,57 @@ fn queens(n: i32) -> Formula {
     formula
 }
 
-/// `holes + 1` pigeons, each with a hole of its own: unsatisfiable.
-fn pigeonhole(holes: i32) -> Formula {
+/// Each pigeon has a hole of its own. One too many is unsatisfiable; as many as holes have n! models.
+fn pigeonhole(pigeons: i32, holes: i32) -> Formula {
     let mut formula = Formula::new(0);
-    let sits = |pigeon, hole| cell(holes + 1, hole, pigeon);
-    (0..=holes).for_each(|pigeon| formula.add_clause((0..holes).map(|hole| sits(pigeon, hole))));
+    let sits = |pigeon, hole| cell(pigeons, hole, pigeon);
+    (0..pigeons).for_each(|pigeon| formula.add_clause((0..holes).map(|hole| sits(pigeon, hole))));
     (0..holes).for_each(|hole| {
-        at_most_one(&mut formula, &(0..=holes).map(|pigeon| sits(pigeon, hole)).collect::<Vec<_>>())
+        at_most_one(
+            &mut formula,
+            &(0..pigeons).map(|pigeon| sits(pigeon, hole)).collect::<Vec<_>>(),
+        )
     });
+    formula
+}
+
+/// `2 · holes + 1` pigeons, and no three in one hole: unsatisfiable.
+fn double_pigeonhole(holes: i32) -> Formula {
+    let (mut formula, pigeons) = (Formula::new(0), 2 * holes + 1);
+    (0..pigeons)
+        .for_each(|pigeon| formula.add_clause((0..holes).map(|hole| cell(pigeons, hole, pigeon))));
+    for (hole, a) in (0..holes).flat_map(|hole| (0..pigeons).map(move |a| (hole, a))) {
+        for (b, c) in (0..a).flat_map(|b| (0..b).map(move |c| (b, c))) {
+            formula.add_clause([a, b, c].map(|pigeon| !cell(pigeons, hole, pigeon)));
+        }
+    }
+    formula
+}
+
+/// The clauses that make the number of `literals` that hold odd, or else even.
+fn xor(formula: &mut Formula, literals: &[Lit], is_odd: bool) {
+    for wrong in (0u32..1 << literals.len()).filter(|set| (set.count_ones() % 2 == 1) != is_odd) {
+        formula.add_clause(
+            literals
+                .iter()
+                .enumerate()
+                .map(|(at, &lit)| if wrong >> at & 1 == 1 { !lit } else { lit }),
+        );
+    }
+}
+
+/// The parity of `n` bits is odd in one sequence and even in another: unsatisfiable (Chew and Heule).
+fn two_chains(n: i32) -> Formula {
+    let (mut formula, mut bits) = (Formula::new(0), (1..=n).map(Lit::new).collect::<Vec<_>>());
+    for is_odd in [true, false] {
+        let total = bits[1..].iter().fold(bits[0], |sum, &bit| {
+            let next = Lit::new(n.max(formula.variable_count() as i32) + 1);
+            xor(&mut formula, &[sum, bit, next], false);
+            next
+        });
+        xor(&mut formula, &[total], is_odd);
+        bits.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
+    }
     formula
 }
 
@@ -98,28 +177,19 @@ fn grid_edges(n: i32, has: impl Fn(i32, i32) -> bool) -> Vec<Vec<Lit>> {
 }
 
 /// Tseitin's formula on an `n` by `n` grid: an even number of chosen edges at every vertex. The
-/// models are the grid's cycle space, so there are 2^((n-1)²).
-fn parity(n: i32) -> Formula {
+/// models are the grid's cycle space, so there are 2^((n-1)²). If one vertex is to be odd, there are none.
+fn parity(n: i32, is_one_odd: bool) -> Formula {
     let mut formula = Formula::new(0);
-    for edges in grid_edges(n, |_, _| true) {
-        for odd in (0u32..1 << edges.len()).filter(|set| set.count_ones() % 2 == 1) {
-            formula.add_clause(
-                edges
-                    .iter()
-                    .enumerate()
-                    .map(|(at, &edge)| if odd >> at & 1 == 1 { !edge } else { edge }),
-            );
-        }
+    for (vertex, edges) in grid_edges(n, |_, _| true).iter().enumerate() {
+        xor(&mut formula, edges, is_one_odd && vertex == 0);
     }
     formula
 }
 
-/// Dominoes that tile an `n` by `n` board without two opposite corners: unsatisfiable.
-fn chessboard(n: i32) -> Formula {
+/// Dominoes that tile the cells that an `n` by `n` board `has`. Without two opposite corners, none do.
+fn dominoes(n: i32, has: impl Fn(i32, i32) -> bool) -> Formula {
     let mut formula = Formula::new(0);
-    grid_edges(n, |row, column| row + column != 0 && row + column != 2 * n - 2)
-        .iter()
-        .for_each(|dominoes| exactly_one(&mut formula, dominoes));
+    grid_edges(n, has).iter().for_each(|dominoes| exactly_one(&mut formula, dominoes));
     formula
 }
 
