@@ -41,7 +41,7 @@ fn each_guide_lists_the_models_that_brute_force_finds() {
 /// Too large for brute force, but the solver learns much, and forgets all that it may.
 #[test]
 fn forgetting_learnt_clauses_changes_no_listing() {
-    for_seeds(40, |random| {
+    for_seeds(200, |random| {
         let (mut formula, pool) = (Formula::new(36), testing::shuffled(random, 36));
         formula.add_clause(pool.iter().map(|var| var.lit(true)));
         for _ in 0..random.random_range(100..130) {
@@ -49,7 +49,7 @@ fn forgetting_learnt_clauses_changes_no_listing() {
             formula.add_clause(chosen[..3].iter().map(|var| var.lit(random.random())));
         }
         let mut limits = Limits::default().threads(1);
-        let clean_up_interval = Allowance { base: 1, per_item: 0 };
+        let clean_up_interval = Allowance { base: 2, per_item: 1 };
         limits.tuning = Tuning { precious_glue: 0, clean_up_interval, ..Tuning::default() }.into();
         let levels: Vec<Level> = (0..36).map(Level).collect();
         let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
