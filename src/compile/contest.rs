@@ -243,7 +243,7 @@ impl<'a> Contest<'a> {
         match &self.placement {
             Placement::Fixed { sequence, .. } => Ok(sequence.clone()),
             Placement::Free => {
-                let for_search = method.builder == Builder::Search;
+                let for_search = matches!(method.builder, Builder::Search | Builder::Branches);
                 self.skeleton(budget.tuning()).order(
                     method.recipe,
                     for_search,
@@ -271,9 +271,16 @@ impl<'a> Contest<'a> {
     fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
         let (Contest { settings, problem, .. }, tuning) = (self, budget.tuning());
         budget.enter(Phase::Order);
+        if method.builder == Builder::Branches
+            && self.yardstick(budget)?.width > tuning.widest_for_branches
+        {
+            return Err(budget.withdraw());
+        }
         let sequence = self.sequence(method, budget)?;
         let estimate = match method.builder {
-            Builder::Search => Some(self.skeleton(tuning).separators(&sequence)),
+            Builder::Search | Builder::Branches => {
+                Some(self.skeleton(tuning).separators(&sequence))
+            }
             Builder::Conjoin | Builder::Refute => Some(self.skeleton(tuning).cuts(&sequence)),
             Builder::List(_) => None,
         };
@@ -295,10 +302,13 @@ impl<'a> Contest<'a> {
         };
         let mut graph = match builder {
             Builder::Search => search(problem, &sequence, &levels, budget)?,
-            Builder::Conjoin => conjoin(problem, &sequence, &levels, settings.schedule, budget)?,
+            Builder::Conjoin => {
+                conjoin(problem, &sequence, &levels, Some(settings.schedule), budget)?
+            }
+            Builder::Branches => conjoin(problem, &sequence, &levels, None, budget)?,
             Builder::Refute => {
                 let hidden = Problem { is_shown: vec![false; problem.len()], ..(*problem).clone() };
-                let verdict = conjoin(&hidden, &sequence, &[], Schedule::Auto, budget)?;
+                let verdict = conjoin(&hidden, &sequence, &[], Some(Schedule::Auto), budget)?;
                 if verdict != Graph::constant(false) {
                     budget.note_model();
                     return Err(budget.withdraw());

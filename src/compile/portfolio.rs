@@ -11,12 +11,14 @@ use crate::order::Heuristic::{
 };
 use crate::order::Recipe;
 use crate::simplify::Problem;
-use Builder::{Conjoin, List, Refute, Search};
+use Builder::{Branches, Conjoin, List, Refute, Search};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builder {
     Search,
     Conjoin,
+    /// Conjunction along a tree decomposition, with products.
+    Branches,
     List(Guide),
     /// Conjunction with every variable hidden, which can win only if the formula has no model.
     Refute,
@@ -37,7 +39,8 @@ pub(super) enum Role {
     Refinement,
     /// Its order's widths tell how it compares with the favourite.
     Rival,
-    /// Widths say nothing of it: a refutation, or plain conjunction, which competes only along a chain.
+    /// Its share does not follow from its widths: a refutation, tree conjunction, which has the favourite's
+    /// order, or plain conjunction, which competes only along a chain.
     Outsider,
     /// Its order only lays the result out.
     Listing,
@@ -49,7 +52,7 @@ impl Method {
             (List(_), _) => Role::Listing,
             (Search, MinFill) => Role::Favourite,
             (Search, AnnealedMinFill | LongAnnealedMinFill) => Role::Refinement,
-            (Conjoin, Natural) | (Refute, _) => Role::Outsider,
+            (Conjoin, Natural) | (Branches | Refute, _) => Role::Outsider,
             _ => Role::Rival,
         }
     }
@@ -60,6 +63,7 @@ impl Method {
             Role::Refinement if self.recipe.heuristic == AnnealedMinFill => tuning.annealing_start,
             Role::Refinement => tuning.long_annealing_start,
             Role::Listing => tuning.listing_start,
+            _ if self.builder == Branches => tuning.annealing_start,
             _ => place * tuning.stagger,
         }
     }
@@ -69,7 +73,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 15] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 16] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -82,6 +86,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 15] {
         (Method { builder: Search, recipe: narrowed(Force) }, tuning.search_force),
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
+        (Method { builder: Branches, recipe: plain(MinFill) }, tuning.conjoin_branches),
         (Method { builder: Refute, recipe: narrowed(Force) }, tuning.refute_force),
         (Method { builder: Refute, recipe: plain(Mince) }, tuning.refute_mince),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
@@ -101,7 +106,7 @@ impl Builder {
     pub fn trend(self) -> Trend {
         match self {
             Search => Trend::Quickening,
-            Conjoin | Refute => Trend::Slowing,
+            Conjoin | Branches | Refute => Trend::Slowing,
             List(_) => Trend::Steady,
         }
     }
@@ -110,6 +115,7 @@ impl Builder {
         match self {
             Search => "search",
             Conjoin => "conjoin",
+            Branches => "tree conjunction",
             Refute => "bucket elimination",
             List(Guide::Lookahead) => "listing by lookahead",
             List(Guide::Learning) => "listing by learning",
@@ -179,6 +185,7 @@ pub(super) fn methods(
             Refute if problem.resists_resolution && problem.is_shown.contains(&true) => {
                 (Strategy::Search, 0, favour)
             }
+            Branches => (Strategy::Search, 0, 1),
             List(_) | Refute => return None,
             Conjoin => (Strategy::Search, 2, favour),
         };

@@ -182,3 +182,21 @@ fn the_number_of_threads_never_changes_the_bytes() {
         assert_eq!(bytes(1), bytes(random.random_range(2..=8)));
     });
 }
+
+#[test]
+fn tree_conjunction_alone_gives_the_models_that_brute_force_finds() {
+    let mut wins = 0;
+    for_seeds(400, |random| {
+        let (formula, mut limits) = (random_formula(random), random_limits(random));
+        let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
+        let rivals = "search_min_fill search_annealed search_dissection conjoin_force conjoin_mince conjoin_narrowed_mince refute_force refute_mince";
+        rivals.split(' ').for_each(|rival| tuning.set(&format!("{rival}=0:0")).unwrap());
+        tuning.natural = false;
+        let keep = *[Keep::All, Keep::Needed].choose(random).unwrap();
+        let compiler = Compiler::new().limits(limits).keep(keep).simplify(random.random());
+        let Compiled { diagram, report } = compiler.compile(&formula).unwrap();
+        assert_is_function_of(&diagram, &formula);
+        wins += usize::from(report.strategy == "tree conjunction");
+    });
+    assert!(wins > 200, "{wins}");
+}

@@ -1,5 +1,6 @@
 //! Bottom-up compilation: build each constraint's diagram, and conjoin them in the apply engine.
 
+mod branches;
 mod constraint;
 mod eliminate;
 mod groups;
@@ -23,13 +24,13 @@ pub(crate) use groups::is_mostly_xors;
 pub use schedule::Schedule;
 use tree::Tree;
 
-/// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
+/// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`. With no
+/// `schedule` it follows the tree decomposition of `sequence`, and has products.
 pub(crate) fn conjoin(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
-    schedule: Schedule,
-
+    schedule: Option<Schedule>,
     budget: &Budget,
 ) -> Limited<Graph> {
     budget.enter(Phase::Conjoin);
@@ -46,9 +47,15 @@ pub(crate) fn conjoin(
         .filter(|var| !problem.is_shown[var.index()])
         .map(|var| places[var.index()])
         .collect();
-    let tree = schedule.tree(&constraints, &hidden, &mut meter)?;
-    // A statement of its own, so that the result is the engine's last handle.
-    let result = run(&Engine::new(problem.len(), budget.clone())?, &constraints, &tree)?;
+    let engine = Engine::new(problem.len(), budget.clone())?;
+    let result = match schedule {
+        Some(schedule) => {
+            run(&engine, &constraints, &schedule.tree(&constraints, &hidden, &mut meter)?)?
+        }
+        None => branches::run(&engine, &constraints, &hidden, &mut meter)?,
+    };
+    // So that the result is the engine's last handle.
+    drop(engine);
     let graph = result.into_graph();
     if !has_hidden {
         return Ok(graph);

@@ -125,6 +125,32 @@ impl Worker<'_> {
         self.forced(block, forced, negative, rest)
     }
 
+    /// `f ∧ g`, where the two share no variable below `last`. What is left of them there becomes a
+    /// product, so they may have products there too.
+    pub fn and_apart(&mut self, f: Edge, g: Edge, last: Place) -> Limited<Edge> {
+        self.apart(f, g, last, XOR + self.store.fresh_set_number())
+    }
+
+    fn apart(&mut self, f: Edge, g: Edge, last: Place, operation: u32) -> Limited<Edge> {
+        if let Some(both) = trivial_and(f, g) {
+            return Ok(both);
+        }
+        self.step()?;
+        let (f, g) = (f.min(g), f.max(g));
+        if self.top(f).min(self.top(g)) > last {
+            return self.product(f, g);
+        }
+        self.cached(operation, f, g, |worker| {
+            let (at, [(f0, f1), (g0, g1)]) = worker.split(f, g);
+            worker.prefetch(operation, f1.min(g1), f1.max(g1));
+            let (low, high) = worker.both(
+                |worker| worker.apart(f0, g0, last, operation),
+                |worker| worker.apart(f1, g1, last, operation),
+            )?;
+            worker.decision(at, low, high)
+        })
+    }
+
     pub fn xor(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         let sign = f.is_negated() != g.is_negated();
         let (f, g) = (f.unsigned().min(g.unsigned()), f.unsigned().max(g.unsigned()));

@@ -90,3 +90,40 @@ fn the_corpus_has_its_plain_projected_and_weighted_counts() {
         }
     }
 }
+
+#[test]
+fn a_count_refutes_thirty_holes_and_the_record_says_so() {
+    let desk = Desk::new();
+    desk.write("holes.cnf", crate::common::pigeonhole(30));
+    let record = desk.json(&["compile", "holes.cnf", "--json"]);
+    assert_eq!([&record["argument"], &record["check"]], ["counting", "passed"]);
+    assert_eq!(desk.ok(&["count", "holes.ldd"]), "0");
+}
+
+/// Tseitin's formula on a torus: its models are the cycle space, and with one odd vertex there are none.
+#[test]
+fn xors_too_wide_for_any_order_are_counted_or_refuted() {
+    let (desk, side) = (Desk::new(), 30);
+    for is_odd in [false, true] {
+        let mut text = format!("p cnf {} {}\n", 2 * side * side, 8 * side * side);
+        for (row, column) in (0..side * side).map(|at| (at / side, at % side)) {
+            let edge = |row: i32, column: i32, way| 2 * (row % side * side + column % side) + way;
+            let edges = [
+                edge(row, column, 1),
+                edge(row, column, 2),
+                edge(row, column + 1, 1),
+                edge(row + 1, column, 2),
+            ];
+            for wrong in (0..16u32)
+                .filter(|set| (set.count_ones() % 2 == 1) != (is_odd && row + column == 0))
+            {
+                let [a, b, c, d] = [0, 1, 2, 3]
+                    .map(|at| if wrong >> at & 1 == 1 { -edges[at] } else { edges[at] });
+                text += &format!("{a} {b} {c} {d} 0\n");
+            }
+        }
+        desk.write("torus.cnf", text);
+        let models = num_bigint::BigUint::from(u8::from(!is_odd)) << (side * side + 1);
+        assert_eq!(desk.ok(&["count", "torus.cnf", "--timeout", "100"]), models.to_string());
+    }
+}

@@ -376,6 +376,8 @@ resolution_pairs: Allowance = work(400, 50);
     annealing_start: u64 = 250 * M, small 10;
     /// When the long annealing starts, which takes a few seconds.
     long_annealing_start: u64 = 5 * K * M, small 100;
+    /// Conjunction along a wider decomposition meets too many contexts that cannot occur.
+    widest_for_branches: usize = 32;
     /// When the listings start.
     listing_start: u64 = 70 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
@@ -400,6 +402,8 @@ resolution_pairs: Allowance = work(400, 50);
     refute_force: Handicap = Handicap { products: 10, flat: 6 };
     /// Likewise.
     refute_mince: Handicap = Handicap { products: 10, flat: 6 };
+/// On narrow arithmetic it can beat the search several times over. Its steps are dearer than most.
+    conjoin_branches: Handicap = Handicap { products: 12, flat: 0 };
     /// An encoder's own numbering often follows the circuit or the time steps.
     search_natural: Handicap = Handicap { products: 4, flat: 8 };
     /// It beats min-fill on grids and circuits, but only with products.

@@ -1,0 +1,141 @@
+//! Conjunction along a tree decomposition, with products.
+//!
+//! Each constraint belongs to its lowest variable. From the bottom up, a variable's *message* is the
+//! conjunction of its constraints and of its children's messages, and goes to the lowest variable above
+//! that it reads. Two children's messages share only variables above them, so below those they stay
+//! apart, as the factors of products:
+//!
+//! ```text
+//!     a         b's message:  a ? B₁ : B₀
+//!    ╱ ╲        c's message:  a ? C₁ : C₀
+//!   b   c       a's message:  a ? B₁ × C₁ : B₀ × C₀
+//! ```
+//!
+//! The search builds much the same diagram from the top. It meets only the contexts that can occur,
+//! but must compile each that looks different; here equal functions merge at once.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+use super::constraint::Constraints;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::threads::{self, lock};
+use crate::engine::{Engine, Root};
+use crate::word::{Edge, Place};
+
+#[derive(Default)]
+struct Bucket {
+    constraints: Vec<usize>,
+    /// Earlier buckets, by index.
+    children: Vec<usize>,
+    reads: BTreeSet<Place>,
+    /// One more than its highest child's. Buckets of one height are independent.
+    height: usize,
+}
+
+/// The buckets, children first, each with its variable; and the roots.
+fn buckets(
+    constraints: &Constraints,
+    meter: &mut Meter<'_>,
+) -> Limited<(Vec<(Place, Bucket)>, Vec<usize>)> {
+    let (mut waiting, mut done, mut roots) =
+        (BTreeMap::<Place, Bucket>::new(), Vec::new(), Vec::new());
+    for index in 0..constraints.len() {
+        let bucket = waiting
+            .entry(constraints.places(index).next_back().unwrap_or(Place::TERMINAL))
+            .or_default();
+        bucket.constraints.push(index);
+        bucket.reads.extend(constraints.places(index));
+    }
+    while let Some((place, mut bucket)) = waiting.pop_last() {
+        meter.spend(200 + 40 * bucket.reads.len() as u64)?;
+        bucket.reads.remove(&place);
+        // Those above hold anyway. Here they keep out contexts that cannot occur.
+        for other in bucket.reads.iter().filter_map(|above| waiting.get(above)) {
+            meter.spend(40 * other.constraints.len() as u64)?;
+            let is_within = |&&index: &&usize| {
+                constraints.places(index).all(|place| bucket.reads.contains(&place))
+            };
+            bucket.constraints.extend(other.constraints.iter().filter(is_within));
+        }
+        bucket
+            .constraints
+            .sort_by_key(|&index| std::cmp::Reverse(constraints.places(index).next()));
+        match bucket.reads.last() {
+            Some(&above) => {
+                let parent = waiting.entry(above).or_default();
+                parent.children.push(done.len());
+                parent.height = parent.height.max(bucket.height + 1);
+                parent.reads.append(&mut bucket.reads);
+            }
+            None => roots.push(done.len()),
+        }
+        done.push((place, bucket));
+    }
+    Ok((done, roots))
+}
+
+/// No shown variable may lie below one of `hidden` in the decomposition. `hidden` is sorted.
+pub(super) fn run(
+    engine: &Arc<Engine>,
+    constraints: &Constraints,
+    hidden: &[Place],
+    meter: &mut Meter<'_>,
+) -> Limited<Root> {
+    let (buckets, roots) = buckets(constraints, meter)?;
+    let messages: Vec<Mutex<Option<Limited<Root>>>> =
+        buckets.iter().map(|_| Mutex::default()).collect();
+    let take = |at: usize| lock(&messages[at]).take().expect("children come first");
+    let message = |at: usize| {
+        let (place, bucket) = &buckets[at];
+        let mut all = engine.run(|worker| {
+            bucket.constraints.iter().try_fold(Edge::TRUE, |all, &index| {
+                let constraint = constraints.build(worker, index)?;
+                worker.and(all, constraint)
+            })
+        })?;
+        let is_hidden = hidden.binary_search(place).is_ok();
+        for (turn, &child) in bucket.children.iter().enumerate() {
+            assert!(
+                !is_hidden || hidden.binary_search(&buckets[child].0).is_ok(),
+                "no product is quantified"
+            );
+            let child = take(child)?;
+            // The plain operation is faster, and never gets below an operand that ends here.
+            all = engine.run(|worker| match (all.edge(), child.edge()) {
+                (f, g) if turn == 0 || is_hidden => worker.and(f, g),
+                (f, g) => worker.and_apart(f, g, *place),
+            })?;
+        }
+        if is_hidden {
+            engine.run(|worker| worker.and_exists(all.edge(), Edge::TRUE, &[*place]))
+        } else {
+            Ok(all)
+        }
+    };
+    let mut by_height = Vec::from_iter(0..buckets.len());
+    by_height.sort_by_key(|&at| buckets[at].1.height);
+    let (budget, mut done) = (engine.budget(), 0);
+    for layer in by_height.chunk_by(|&a, &b| buckets[a].1.height == buckets[b].1.height) {
+        threads::for_each(budget.threads(), layer.iter(), |&at| {
+            *lock(&messages[at]) = Some(budget.spend(0).and_then(|()| message(at)))
+        });
+        for &at in layer {
+            let message = take(at)?;
+            if message.as_constant() == Some(false) {
+                return Ok(message);
+            }
+            *lock(&messages[at]) = Some(Ok(message));
+        }
+        done += layer.len();
+        budget.advance(done as f64 / buckets.len() as f64);
+    }
+    let mut roots = roots.into_iter().map(take).collect::<Limited<Vec<Root>>>()?;
+    roots.retain(|root| root.as_constant().is_none());
+    engine.run(|worker| {
+        let mut factors: Vec<Edge> = roots.iter().map(Root::edge).collect();
+        factors.sort_by_key(|&factor| worker.top(factor));
+        worker.interleave(&[], &factors)
+    })
+}
