@@ -37,7 +37,8 @@ pub struct Args {
     out: PathBuf,
 }
 
-const PEERS: [&str; 7] = ["ganak", "tididi", "tididi-compile", "d4", "oxidd", "cudd", "none"];
+const PEERS: [&str; 8] =
+    ["ganak", "tididi", "tididi-compile", "d4", "oxidd", "cudd", "cadical", "none"];
 
 pub fn run(args: &Args) -> Result<()> {
     let halves = |pair: &String| {

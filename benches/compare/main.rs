@@ -14,6 +14,7 @@ mod plot;
 mod process;
 mod queries;
 mod table;
+mod threads;
 mod tools;
 
 use std::process::ExitCode;
@@ -29,6 +30,8 @@ enum Benchmark {
     Coverage(coverage::Args),
     /// The apply engine and the file against OxiDD's, with one order and schedule
     Engine(engine::Args),
+    /// Two cores against one, and a simulation of more
+    Threads(threads::Args),
     /// Marginals, enumeration, assumptions and sampling, against ddnnife
     Queries(queries::Args),
     /// Diamonds and bytes in each of the paper's models
@@ -47,6 +50,7 @@ fn main() -> ExitCode {
     let outcome = match Benchmark::parse_from(args) {
         Benchmark::Coverage(args) => coverage::run(&args),
         Benchmark::Engine(args) => engine::run(&args),
+        Benchmark::Threads(args) => threads::run(&args),
         Benchmark::Queries(args) => queries::run(&args),
         Benchmark::Models(args) => models::run(&args),
         Benchmark::Limits(args) => limits::run(&args),
