@@ -61,7 +61,8 @@ fn the_record_says_whose_verdict_it_is() {
         )
     };
     desk.write("in.cnf", crate::common::pigeonhole(12));
-    assert_eq!(record(&["--order", "natural", "--strategy", "conjoin"]).0, "inconclusive");
+    assert_eq!(record(&["--order", "natural", "--no-simplify"]).0, "inconclusive");
+    assert_eq!(record(&["--order", "natural"]).0, "passed");
 
     // A contradiction that propagation sees, behind clauses whose conjunction never ends.
     desk.write(
