@@ -24,6 +24,9 @@ use crate::base::threads::{self, lock};
 use crate::engine::{Engine, Root};
 use crate::word::{Edge, Place};
 
+/// A bucket with its variable.
+type Placed = (Place, Bucket);
+
 #[derive(Default)]
 struct Bucket {
     constraints: Vec<usize>,
@@ -34,11 +37,8 @@ struct Bucket {
     height: usize,
 }
 
-/// The buckets, children first, each with its variable; and the roots.
-fn buckets(
-    constraints: &Constraints,
-    meter: &mut Meter<'_>,
-) -> Limited<(Vec<(Place, Bucket)>, Vec<usize>)> {
+/// The buckets, children first; and the roots.
+fn buckets(constraints: &Constraints, meter: &mut Meter<'_>) -> Limited<(Vec<Placed>, Vec<usize>)> {
     let (mut waiting, mut done, mut roots) =
         (BTreeMap::<Place, Bucket>::new(), Vec::new(), Vec::new());
     for index in 0..constraints.len() {

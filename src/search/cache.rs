@@ -35,6 +35,8 @@ const WORTH_OF_USE: usize = 3;
 const CHUNK: usize = 1024;
 /// In a table that is half full, hardly any run of slots is this long.
 const LONGEST_PROBE: usize = 128;
+/// Even the smallest share holds some hundreds of entries.
+const LEAST_SHARE: usize = 1 << 14;
 const LEAST_SLOTS: usize = 64;
 const WORDS_PER_LEAST_SLOT: usize = 8;
 /// The cache is not shrunk below one in this many of its first share.
@@ -77,7 +79,7 @@ fn bytes_for(slots: usize, words: usize) -> usize {
 
 impl Cache {
     pub fn new(budget: &Budget) -> Limited<Cache> {
-        let most_bytes = budget.memory() / budget.tuning().cache_share;
+        let most_bytes = (budget.memory() / budget.tuning().cache_share).max(LEAST_SHARE);
         let slots = if most_bytes < 1 << 20 { LEAST_SLOTS } else { 16 * LEAST_SLOTS };
         let (words, mut reservation) = (slots * WORDS_PER_LEAST_SLOT, budget.reservation());
         reservation.resize(bytes_for(slots, words))?;
