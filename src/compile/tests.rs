@@ -187,7 +187,12 @@ fn the_number_of_threads_never_changes_the_bytes() {
 fn tree_conjunction_alone_gives_the_models_that_brute_force_finds() {
     let mut wins = 0;
     for_seeds(400, |random| {
-        let (formula, mut limits) = (random_formula(random), random_limits(random));
+        // In this one a hidden variable and a shown one hang on the same literal.
+        let fan = random
+            .random_bool(0.1)
+            .then(|| "p cnf 4 3\nc p show 2 3 4 0\n4 1 0 4 3 0 3 2 0".parse().unwrap());
+        let (formula, mut limits) =
+            (fan.unwrap_or_else(|| random_formula(random)), random_limits(random));
         let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
         let rivals = "search_min_fill search_annealed search_dissection conjoin_force conjoin_mince conjoin_narrowed_mince refute_force refute_mince";
         rivals.split(' ').for_each(|rival| tuning.set(&format!("{rival}=0:0")).unwrap());

@@ -83,7 +83,7 @@ pub(super) fn run(
     hidden: &[Place],
     meter: &mut Meter<'_>,
 ) -> Limited<Root> {
-    let (buckets, roots) = buckets(constraints, meter)?;
+    let ((buckets, roots), budget) = (buckets(constraints, meter)?, engine.budget());
     let messages: Vec<Mutex<Option<Limited<Root>>>> =
         buckets.iter().map(|_| Mutex::default()).collect();
     let take = |at: usize| lock(&messages[at]).take().expect("children come first");
@@ -96,12 +96,21 @@ pub(super) fn run(
             })
         })?;
         let is_hidden = hidden.binary_search(place).is_ok();
-        for (turn, &child) in bucket.children.iter().enumerate() {
-            assert!(
-                !is_hidden || hidden.binary_search(&buckets[child].0).is_ok(),
-                "no product is quantified"
-            );
-            let child = take(child)?;
+        let is_quantifiable = |&child: &usize| hidden.binary_search(&buckets[child].0).is_ok();
+        assert!(
+            !is_hidden || bucket.children.iter().all(is_quantifiable),
+            "no product is quantified"
+        );
+        let mut children =
+            bucket.children.iter().map(|&child| take(child)).collect::<Limited<Vec<Root>>>()?;
+        while children.len() > budget.tuning().longest_bucket_chain {
+            let join = |pair: &[Root]| {
+                let second = || pair.get(1).map_or(Edge::TRUE, Root::edge);
+                engine.run(|worker| worker.and_apart(pair[0].edge(), second(), *place))
+            };
+            children = children.chunks(2).map(join).collect::<Limited<_>>()?;
+        }
+        for (turn, child) in children.into_iter().enumerate() {
             // The plain operation is faster, and never gets below an operand that ends here.
             all = engine.run(|worker| match (all.edge(), child.edge()) {
                 (f, g) if turn == 0 || is_hidden => worker.and(f, g),
@@ -116,7 +125,7 @@ pub(super) fn run(
     };
     let mut by_height = Vec::from_iter(0..buckets.len());
     by_height.sort_by_key(|&at| buckets[at].1.height);
-    let (budget, mut done) = (engine.budget(), 0);
+    let mut done = 0;
     for layer in by_height.chunk_by(|&a, &b| buckets[a].1.height == buckets[b].1.height) {
         threads::for_each(budget.threads(), layer.iter(), |&at| {
             *lock(&messages[at]) = Some(budget.spend(0).and_then(|()| message(at)))

@@ -40,13 +40,19 @@ enum Role {
 }
 
 impl Groups {
-    pub fn of(problem: &Problem, places: &[Place], meter: &mut Meter<'_>) -> Limited<Groups> {
+    /// Fans join binary clauses from anywhere below their top, so a tree decomposition must do without.
+    pub fn of(
+        problem: &Problem,
+        places: &[Place],
+        has_fans: bool,
+        meter: &mut Meter<'_>,
+    ) -> Limited<Groups> {
         let mut roles = vec![Role::Itself; problem.clauses.len()];
         meter.spend(100 * roles.len() as u64)?;
         if meter.tuning().xor_groups {
             find_xors(&problem.clauses, &mut roles, meter.tuning());
         }
-        if meter.tuning().at_most_one_groups {
+        if has_fans && meter.tuning().at_most_one_groups {
             find_fans(&problem.clauses, places, &mut roles);
         }
         let mut groups = Groups::default();

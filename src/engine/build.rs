@@ -75,7 +75,7 @@ impl Worker<'_> {
     }
 
     /// A product node for two functions, neither constant, that share no variable. The apply
-    /// operations must never be given one.
+    /// operations must never have to take its cofactors.
     pub fn product(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         debug_assert!(f.as_constant().or(g.as_constant()).is_none() && self.top(f) != self.top(g));
         let (first, second) = if self.top(f) < self.top(g) { (f, g) } else { (g, f) };

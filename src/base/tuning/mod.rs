@@ -239,7 +239,7 @@ resolution_pairs: Allowance = work(400, 50);
     /// Subtrees up to this size are one operation, so that small ones pay no handles and locks.
     conjoin_batch: usize = 4;
     /// A larger bucket is conjoined as a balanced tree, since a chain would be quadratic.
-    longest_bucket_chain: usize = 32;
+    longest_bucket_chain: usize = 32, small 2;
 
     // Search.
 
