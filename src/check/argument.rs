@@ -11,6 +11,9 @@ use crate::base::rows::Rows;
 use crate::cnf::argument::{Argument, Bound};
 use crate::cnf::{Formula, Lit, Var};
 
+/// A larger bound has too many subsets to try, and would take the recursion too deep.
+const DEEPEST: usize = 256;
+
 /// Whether `argument` shows that `formula` has no model. One that takes too long to check does not.
 pub(crate) fn refutes(
     argument: &Argument,
@@ -90,10 +93,11 @@ impl<'a, 'm> Checker<'a, 'm> {
         Ok(Some(checker))
     }
 
-    /// Makes `lit` and its consequences hold. Returns false at a conflict.
+    /// Makes `lit` and its consequences hold. Returns false at a conflict. Once the work is spent it
+    /// draws no more consequences, and so finds none.
     fn assume(&mut self, lit: Lit) -> Limited<bool> {
         let mut pending = vec![lit];
-        while let Some(lit) = pending.pop() {
+        while let Some(lit) = pending.pop().filter(|_| self.meter.total() < self.until) {
             if self.holds[(!lit).index()] {
                 return Ok(false);
             }
@@ -101,8 +105,9 @@ impl<'a, 'm> Checker<'a, 'm> {
                 continue;
             }
             self.trail.push(lit);
-            self.meter.spend(20 + 10 * self.occurrences[(!lit).index()].len() as u64)?;
+            self.meter.spend(20)?;
             for &at in &self.occurrences[(!lit).index()] {
+                self.meter.spend(10 + self.clauses[at].len() as u64)?;
                 let mut open =
                     self.clauses[at].iter().filter(|&&other| !self.holds[(!other).index()]);
                 match open.next() {
@@ -139,6 +144,9 @@ impl<'a, 'm> Checker<'a, 'm> {
                     .iter()
                     .try_fold(false, |has_failed, &lit| Ok(has_failed || !this.assume(lit)?))
             });
+        }
+        if most > DEEPEST {
+            return Ok(false);
         }
         for at in 0..literals.len().saturating_sub(most) {
             let rest = &literals[at + 1..];

@@ -85,14 +85,14 @@ pub(super) fn recover(
         }
     }
     let mut served = Vec::new();
-    for literals in demands {
-        if meter.total() > until {
-            break;
+    'demands: for literals in demands {
+        let mut supplies = Vec::new();
+        for &lit in &literals {
+            if meter.total() > until {
+                break 'demands;
+            }
+            supplies.push(finder.supply(lit, &literals, meter)?);
         }
-        let supplies = literals
-            .iter()
-            .map(|&lit| finder.supply(lit, &literals, meter))
-            .collect::<Limited<_>>()?;
         served.push(Demand { literals, supplies });
     }
     Ok(Some(Market { demands: served, supplies: finder.supplies }))
@@ -123,8 +123,11 @@ impl Finder {
         let mut completions = FxHashMap::<Vec<Lit>, Vec<Lit>>::default();
         let fitting = || long.iter().copied().filter(|clause| clause.len() <= LONGEST_SUBSET);
         for clause in fitting() {
+            if meter.total() > until {
+                return Ok(long.clone());
+            }
             for at in 0..clause.len() {
-                meter.spend(100)?;
+                meter.spend(200)?;
                 completions
                     .entry([&clause[..at], &clause[at + 1..]].concat())
                     .or_default()
@@ -168,10 +171,13 @@ impl Finder {
     fn supply(&mut self, lit: Lit, demand: &[Lit], meter: &mut Meter<'_>) -> Limited<usize> {
         let is_outside = |lit: &Lit| demand.binary_search(lit).is_err();
         let unused = &mut self.unused[lit.index()];
-        meter.spend(50 + 30 * unused.len() as Work)?;
-        if let Some(at) =
-            unused.iter().position(|&supply| self.supplies[supply].literals.iter().any(is_outside))
-        {
+        let mut read = 0;
+        let reaches_out = |&supply: &usize| {
+            self.supplies[supply].literals.iter().inspect(|_| read += 1).any(is_outside)
+        };
+        let found = unused.iter().position(reaches_out);
+        meter.spend(50 + 20 * read)?;
+        if let Some(at) = found {
             return Ok(unused.swap_remove(at));
         }
         let (mut candidates, inside): (Vec<Lit>, Vec<Lit>) =

@@ -111,7 +111,10 @@ impl System {
             let fitting = own
                 .iter()
                 .filter(|&&at| self.rows[at].as_ref().is_some_and(|row| may_define(var, row)));
-            let Some(&pivot) = fitting.min_by_key(|&&at| self.len(at)) else { continue };
+            let Some(&pivot) = fitting.min_by_key(|&&at| self.len(at)) else {
+                meter.spend(own.iter().map(|&at| 2 * self.len(at) as Work).sum())?;
+                continue;
+            };
             let (own, row) = (std::mem::take(&mut self.lists[var.index()]), self.take(pivot));
             for other in own.into_iter().filter(|&other| other != pivot) {
                 meter.spend(50 + 20 * (row.len() + self.len(other)) as Work)?;
