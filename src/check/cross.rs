@@ -68,7 +68,14 @@ pub(crate) fn beside<T>(
             Err(Error::Limit(_)) if is_proved => return Ok(None),
             built => built?,
         };
-        let Some(diagram) = diagram(&built) else { return Ok(Some((built, Check::Passed))) };
+        let Some(diagram) = diagram(&built) else {
+            return match verdict {
+                Ok(Ok(Verdict::Satisfiable(_))) => {
+                    Err(failed("an argument refutes the formula, but varisat found a model"))
+                }
+                _ => Ok(Some((built, Check::Passed))),
+            };
+        };
         let verdict = match verdict {
             // The compiler met a model and yet says false, so the solver must have its say after all.
             Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
