@@ -206,6 +206,7 @@ impl<'a> Contest<'a> {
             start: method.start(place, tuning),
             handicap,
             trend: method.builder.trend(),
+            may_withdraw: method.builder == Builder::Refute,
             // Most steps of a conjunction are too small to share, so those do better side by side.
             may_spread: !self.settings.is_repeatable && method.builder.trend() != Trend::Slowing,
             attempt: Box::new(move |budget: &Budget| {

@@ -10,6 +10,7 @@ pub(super) struct Lane {
     handicap: Work,
     pub status: Status,
     pub forecast: Forecast,
+    pub may_withdraw: bool,
     pub may_spread: bool,
     /// It takes every core while it runs.
     pub is_spread: bool,
@@ -36,6 +37,7 @@ impl Lane {
             handicap: entrant.handicap,
             status: Status::Unstarted,
             forecast: Forecast::new(entrant.trend),
+            may_withdraw: entrant.may_withdraw,
             may_spread: entrant.may_spread,
             is_spread: false,
             reweighing: None,

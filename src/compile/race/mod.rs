@@ -29,6 +29,8 @@ pub(super) struct Entrant<'a, T> {
     /// How many times faster than its work its clock runs. The higher, the smaller its share.
     pub handicap: Work,
     pub trend: Trend,
+    /// It may end without a result, so it is the last choice for a survivor.
+    pub may_withdraw: bool,
     /// It may take every thread while others still compete. The winner then depends on timing.
     pub may_spread: bool,
     pub attempt: Attempt<'a, T>,

@@ -17,6 +17,7 @@ fn entrant<'a>(
         start,
         handicap,
         trend: Trend::Quickening,
+        may_withdraw: false,
         may_spread: false,
         attempt: Box::new(attempt),
     }
@@ -51,7 +52,14 @@ fn telling<'a>(trend: Trend, handicap: Work, steps: u64, told: u64) -> Entrant<'
         };
         (0..steps).try_for_each(step).map(|()| 't')
     };
-    Entrant { start: 0, handicap, trend, may_spread: false, attempt: Box::new(attempt) }
+    Entrant {
+        start: 0,
+        handicap,
+        trend,
+        may_withdraw: false,
+        may_spread: false,
+        attempt: Box::new(attempt),
+    }
 }
 
 #[test]
@@ -85,6 +93,7 @@ fn a_demoted_attempt_loses_and_a_promoted_one_wins() {
                 start: 0,
                 handicap,
                 trend: Trend::Quickening,
+                may_withdraw: false,
                 may_spread: false,
                 attempt: Box::new(attempt),
             },

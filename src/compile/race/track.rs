@@ -128,6 +128,7 @@ impl State {
         let rank = |&lane: &usize| {
             let forecast = &self.lanes[lane].forecast;
             (
+                self.lanes[lane].may_withdraw,
                 forecast.remaining.min(self.budget.tuning().longest_forecast) as Work,
                 std::cmp::Reverse(forecast.work),
             )
