@@ -339,6 +339,10 @@ resolution_pairs: Allowance = work(400, 50);
     first_mark: u64 = 10 * M, small 100;
     /// With this much work forecast, a listing gets the favourite's share; with half of it, four times that.
     even_forecast: f64 = 4e10, small 1e4;
+    /// But first the favourite gets one in this many units of the work forecast,
+    trial_share: u64 = 7;
+    /// up to this much.
+    longest_trial: u64 = 450 * M, small K;
     /// No forecast earns more than this many times that share.
     greatest_lead: f64 = 50.0;
     /// A search's forecast counts this many times over, and multiplies its share by at most this.

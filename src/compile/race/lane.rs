@@ -46,6 +46,10 @@ impl Lane {
         }
     }
 
+    fn others_trial(&self, tuning: &Tuning) -> Work {
+        (self.forecast.remaining as Work / tuning.trial_share).min(tuning.longest_trial)
+    }
+
     /// A search's promotion waits for the call of the reserve, which it would otherwise put off.
     pub fn charge(&mut self, work: Work, awaits_reserve: bool, tuning: &Tuning) {
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
@@ -59,6 +63,10 @@ impl Lane {
             self.slowdown as f64 * lead.map_or(self.handicap as f64, |lead| 1.0 / lead as f64);
         let by_forecast = self.forecast.remaining / tuning.even_forecast;
         let pace = match self.forecast.trend {
+            // A search gives no sign of being nearly done, so it first gets a part of what the listing needs.
+            Trend::Steady if by_forecast < 1.0 && self.clock < self.others_trial(tuning) => {
+                by_order
+            }
             Trend::Steady if self.forecast.is_made() => {
                 // Steep, so that of two listings within reach the nearer gets nearly all; and then flat, so
                 // that one that needs minutes still gets there.
