@@ -59,8 +59,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     let session = Session::start(&args.limits, false);
     let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
         let assumed = input::literals(formula.names(), &args.assume)?;
-        // No count depends on which competitor wins.
-        let compiler = compiler.pin(assumed.iter().map(|lit| lit.var())).fastest(true);
+        let compiler = compiler.pin(assumed.iter().map(|lit| lit.var()));
         // A single count gains nothing from the other variables, so it need not wait for them.
         let is_single = !args.marginals && args.queries.is_none() && args.weights.weights.is_none();
         Ok(if is_single { compiler.limits(session.hurried_limits()) } else { compiler })
