@@ -20,6 +20,8 @@ pub(super) struct Cubes {
     /// At least one, so that an empty cube takes room too.
     words: usize,
     signs: Vec<Signs>,
+    /// The bytes of the earlier batches.
+    absorbed: usize,
     budget: Budget,
     reservation: Reservation,
 }
@@ -46,8 +48,15 @@ impl Cubes {
         Ok(())
     }
 
-    pub fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         size_of_val(&self.signs[..])
+    }
+
+    /// Batches double, so that a forecast sees what sorting them costs, which can be more than finding them.
+    pub fn is_full(&self) -> bool {
+        let (budget, tuning) = (&self.budget, self.budget.tuning());
+        let most = tuning.batch_bytes.min(budget.memory() / 16 / budget.all_threads());
+        self.bytes() >= self.absorbed.max(tuning.first_batch_bytes).min(most)
     }
 
     fn word(&self, cube: u32, word: usize) -> Signs {
@@ -142,7 +151,7 @@ impl<'a> Union<'a> {
         Cubes {
             variables,
             words: variables.div_ceil(64).max(1),
-            signs: Vec::new(),
+            signs: Vec::new(), absorbed: 0,
             reservation: budget.reservation(),
             budget,
         }
@@ -155,7 +164,7 @@ impl<'a> Union<'a> {
             let more = batch.union(worker, self.places, &mut Vec::from_iter(0..count), 0)?;
             worker.or(all.edge(), more)
         })?;
-        batch.signs.clear();
+        batch.absorbed += batch.bytes(); batch.signs.clear();
         Ok(())
     }
 

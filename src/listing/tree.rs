@@ -136,7 +136,7 @@ impl<W: Walker> Team<'_, W> {
         let (mut walker, mut cubes) =
             idle.unwrap_or_else(|| ((self.new_walker)(), self.union.batch()));
         let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
-        let batch = tuning.batch_bytes.min(self.budget.memory() / 16 / self.budget.threads());
+        
         let (mut kept, mut done, mut next_review, start) =
             (Some(0), 0.0, tuning.review_work, walk.chain);
         while let Some(shared) = kept {
@@ -144,7 +144,7 @@ impl<W: Walker> Team<'_, W> {
             let depth = walker.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
             (closed, kept) = walk.turn(depth);
             (done, walk.chain) = (done + closed, start + meter.total());
-            if cubes.bytes() >= batch {
+            if cubes.is_full() {
                 self.union.absorb(&mut cubes)?;
             }
             if let Some(scope) = scope.filter(|_| kept.is_some() && threads::has_nothing_on_offer())

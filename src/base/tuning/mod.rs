@@ -269,7 +269,9 @@ resolution_pairs: Allowance = work(400, 50);
 
     // Listing.
 
-    /// The cubes gathered before they are sorted into the diagram. Each batch costs a disjunction.
+    /// The cubes gathered before they are first sorted into the diagram,
+    first_batch_bytes: usize = 1 << 15;
+    /// and the most in a later batch. Each batch costs a disjunction.
     batch_bytes: usize = 1 << 25, small 40;
     /// The most variables and long clauses for a lookahead.
     largest_for_lookahead: usize = 20_000;
