@@ -1,28 +1,29 @@
 //! The recursive operations. Each serves sequential and parallel runs alike, through
 //! [`Worker::both`].
 
+use super::descent::{Rest, trivial_and};
 use super::worker::Worker;
-use crate::base::error::Limited;
-use crate::word::{BLOCK, Block, Edge, Place};
+use crate::base::error::{Limit, Limited};
+use crate::word::{Block, Edge, Place};
 
 /// Operation numbers in the cache. Those above belong to calls with a set of variables.
 const AND: u32 = 1;
 const XOR: u32 = 2;
 
-#[inline(always)]
-fn trivial_and(f: Edge, g: Edge) -> Option<Edge> {
-    if f == Edge::FALSE || g == Edge::FALSE || f == !g {
-        Some(Edge::FALSE)
-    } else if f == Edge::TRUE || f == g {
-        Some(g)
-    } else {
-        (g == Edge::TRUE).then_some(f)
-    }
-}
-
 impl Worker<'_> {
+    /// By recursion if that is soon over, else by a sweep; and by recursion again if that has no room.
     pub fn and(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
-        self.and_below(f, g, Place::TERMINAL.block())
+        if let Some(both) = trivial_and(f, g) {
+            return Ok(both);
+        }
+        let recurse = |worker: &mut Self| worker.and_below(f, g, Place::TERMINAL.block());
+        if let Some(both) = self.briefly(recurse)? {
+            return Ok(both);
+        }
+        self.cached(AND, f.min(g), f.max(g), |worker| match worker.sweep(f, g) {
+            Err(Limit::Memory) => recurse(worker),
+            outcome => outcome,
+        })
     }
 
     pub fn or(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
@@ -39,90 +40,35 @@ impl Worker<'_> {
 
     /// `looked_up` is the last block in which this path consulted the cache. A path does so where
     /// it really branches, and once in every block, which bounds repeated work by a block's length.
-    #[inline(always)]
     fn and_below(&mut self, f: Edge, g: Edge, looked_up: Block) -> Limited<Edge> {
-        trivial_and(f, g).map_or_else(|| self.and_in_block(f, g, looked_up), Ok)
-    }
-
-    /// Gathers the literals that the conjunction forces in the operands' top block, in registers,
-    /// until it branches or leaves the block.
-    ///
-    /// Take `f = a ∧ ¬c ∧ (d ? p : q)` and `g = b ∧ ¬c ∧ e ∧ r`, with `a` to `e` in slots 0 to 4:
-    ///
-    /// ```text
-    /// turn  forced by f  by g      stop  what happens
-    /// 1     a ¬c         b ¬c e    d     no slot has both signs; a b ¬c are above d, and are stripped
-    /// 2     none         e         d     neither is forced above d, so take the cofactors there:
-    ///                                    (p, e ∧ r) and (q, e ∧ r), by the cache or by recursion
-    /// ```
-    ///
-    /// The result is one diamond on `d`, with `a b ¬c` written into its edge at once. Had `q` been
-    /// `¬(e ∧ r)`, that branch would be false: `d` would join the forced literals, and a third turn
-    /// would go on with `(p, e ∧ r)`, still without touching a table.
-    fn and_in_block(&mut self, mut f: Edge, mut g: Edge, looked_up: Block) -> Limited<Edge> {
-        debug_assert!(f.as_constant().or(g.as_constant()).is_none(), "constants are trivial cases");
-        self.step()?;
-        let (mut f_target, mut g_target) = (self.place(f), self.place(g));
-        let block = f_target.min(g_target).block();
-        let (mut forced, mut negative) = (0, 0);
-        let rest = loop {
-            let prefix = |edge: Edge, target: Place| {
-                if target.block() == block { edge.forced_prefix(target) } else { (0, BLOCK) }
-            };
-            let ((f_forced, f_stop), (g_forced, g_stop)) =
-                (prefix(f, f_target), prefix(g, g_target));
-            if f_forced & g_forced & (f.word().branches() ^ g.word().branches()) != 0 {
-                return Ok(Edge::FALSE);
+        self.brief_step()?;
+        let (block, run, rest) = self.descend(f, g);
+        let rest = match rest {
+            Rest::Known(rest) => rest,
+            Rest::Below([f, g]) if looked_up == block => self.and_below(f, g, block)?,
+            Rest::Below([f, g]) => {
+                self.cached(AND, f, g, |worker| worker.and_below(f, g, block))?
             }
-            let stop = f_stop.min(g_stop);
-            let (f_run, g_run) = (f_forced & ((1 << stop) - 1), g_forced & ((1 << stop) - 1));
-            if f_run | g_run != 0 {
-                forced |= f_run | g_run;
-                negative |= f.word().branches() & f_run | g.word().branches() & g_run;
-                (f, g) = (self.stripped(f, f_target, f_run), self.stripped(g, g_target, g_run));
-            } else if stop == BLOCK {
-                let (f, g) = (f.min(g), f.max(g));
-                break if looked_up == block {
-                    self.and_in_block(f, g, block)
-                } else {
-                    self.cached(AND, f, g, |worker| worker.and_in_block(f, g, block))
-                }?;
-            } else {
-                let at = block.at(stop);
-                let ((f0, f1), (g0, g1)) =
-                    (self.cofactors(f, f_target, at), self.cofactors(g, g_target, at));
-                (f, g) = match (trivial_and(f0, g0), trivial_and(f1, g1)) {
-                    (Some(Edge::FALSE), _) => (f1, g1),
-                    (_, Some(Edge::FALSE)) => {
-                        negative |= 1 << stop;
-                        (f0, g0)
-                    }
-                    (Some(low), Some(high)) => break self.decision(at, low, high)?,
-                    (low, high) => {
-                        let branch = |worker: &mut Self| {
-                            worker.prefetch(AND, f0.min(g0), f0.max(g0));
-                            worker.prefetch(AND, f1.min(g1), f1.max(g1));
-                            let (low, high) = match (low, high) {
-                                (Some(low), _) => (low, worker.and_in_block(f1, g1, block)?),
-                                (_, Some(high)) => (worker.and_in_block(f0, g0, block)?, high),
-                                _ => worker.both(
-                                    move |worker| worker.and_in_block(f0, g0, block),
-                                    move |worker| worker.and_in_block(f1, g1, block),
-                                )?,
-                            };
-                            worker.decision(at, low, high)
+            Rest::Fork { at, pair: [f, g], branches: [[f0, g0], [f1, g1]] } => {
+                match (trivial_and(f0, g0), trivial_and(f1, g1)) {
+                    (Some(low), Some(high)) => self.decision(at, low, high)?,
+                    known => self.cached(AND, f, g, |worker| {
+                        worker.prefetch(AND, f0.min(g0), f0.max(g0));
+                        worker.prefetch(AND, f1.min(g1), f1.max(g1));
+                        let (low, high) = match known {
+                            (Some(low), _) => (low, worker.and_below(f1, g1, block)?),
+                            (_, Some(high)) => (worker.and_below(f0, g0, block)?, high),
+                            _ => worker.both(
+                                move |worker| worker.and_below(f0, g0, block),
+                                move |worker| worker.and_below(f1, g1, block),
+                            )?,
                         };
-                        break self.cached(AND, f.min(g), f.max(g), branch)?;
-                    }
-                };
-                forced |= 1 << stop;
+                        worker.decision(at, low, high)
+                    })?,
+                }
             }
-            if let Some(rest) = trivial_and(f, g) {
-                break rest;
-            }
-            (f_target, g_target) = (self.place(f), self.place(g));
         };
-        self.forced(block, forced, negative, rest)
+        self.forced(block, run, rest)
     }
 
     /// `f ∧ g`, where the two share no variable below `last`. What is left of them there becomes a

@@ -1,5 +1,6 @@
 //! Putting a variable on top of a function, and taking it off again, in canonical form.
 
+use super::descent::Run;
 use super::worker::Worker;
 use crate::base::error::Limited;
 use crate::diagram::Node;
@@ -36,14 +37,12 @@ impl Worker<'_> {
         Ok(self.intern(Node::link(block, edge.unsigned()))?.negated_if(edge.is_negated()))
     }
 
-    /// The conjunction of `rest` with literals above it, all in one step: those on `slots` of
-    /// `block`, negative on `negative` and positive elsewhere.
+    /// The conjunction of `rest` with literals above it, which lie in `block`, all in one step.
     #[inline]
     pub(super) fn forced(
         &mut self,
         block: Block,
-        mut slots: Slots,
-        negative: Slots,
+        Run { mut slots, negative }: Run,
         rest: Edge,
     ) -> Limited<Edge> {
         if slots == 0 || rest == Edge::FALSE {
@@ -69,7 +68,7 @@ impl Worker<'_> {
                 (slots | 1 << place.slot(), negative | Slots::from(!value) << place.slot())
             };
             let (slots, negative) = run.iter().fold((0, 0), add);
-            rest = self.forced(run[0].0.block(), slots, negative, rest)?;
+            rest = self.forced(run[0].0.block(), Run { slots, negative }, rest)?;
         }
         Ok(rest)
     }

@@ -2,7 +2,7 @@
 //!
 //! From the bottom: `memory` maps pages; `table` and `cache` are the two lock-free structures;
 //! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
-//! `build` and `apply` implement the diagram's algebra; `runner` turns those into operations on
+//! `build`, `descent`, `apply` and `sweep` implement the diagram's algebra; `runner` turns those into operations on
 //! garbage-collected `roots`, which `manager` and `function` wrap for users. `thaw` brings compiled
 //! diagrams back in, and `factored` combines them with their products kept; `sift` reorders them.
 
@@ -10,6 +10,7 @@ mod apply;
 mod build;
 mod cache;
 mod collect;
+mod descent;
 mod factored;
 mod function;
 mod manager;
@@ -22,6 +23,7 @@ mod runner;
 pub(crate) mod sift;
 mod store;
 mod support;
+mod sweep;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -110,6 +110,13 @@ impl Table {
         prefetch(self.records.get(index as usize));
     }
 
+    #[inline(always)]
+    pub fn prefetch_slots(&self, record: Record) {
+        let probe = Probe::new(record, self.slots.len());
+        prefetch(self.slots.get(probe.at));
+        prefetch(self.slots.get(probe.far));
+    }
+
     /// Writes at an index that no other thread can know of.
     #[inline]
     pub fn set(&self, index: u32, record: Record) {

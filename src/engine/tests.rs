@@ -116,6 +116,39 @@ fn more_callers_and_workers_than_cores_share_one_engine() {
     });
 }
 
+#[test]
+fn sweeps_over_wide_levels_give_what_the_recursion_gives() {
+    for_seeds(6, |random| {
+        let gap = random.random_range(1..=4);
+        let cubes: Vec<Vec<(Place, bool)>> = (0..40)
+            .map(|_| {
+                let mut levels = rand::seq::index::sample(random, 26, 3).into_vec();
+                levels.sort_unstable();
+                levels.iter().map(|&at| (Level(gap * at as u32).place(), random.random())).collect()
+            })
+            .collect();
+        let conjunction = |threads, steps_before_sweep| {
+            let mut limits = Limits::default().threads(threads);
+ Arc::make_mut(&mut limits.tuning).steps_before_sweep = steps_before_sweep;
+            let engine = Engine::new(26, Budget::start(&limits)).unwrap();
+            let half = |worker: &mut Worker<'_>, cubes: &[Vec<_>]| {
+                cubes.iter().try_fold(Edge::TRUE, |all, cube| {
+                    let clause = !worker.cube(cube, Edge::TRUE)?;
+                    worker.and(all, clause)
+                })
+            };
+            let both = engine.run(|worker| {
+                let (f, g) = (half(worker, &cubes[..20])?, half(worker, &cubes[20..])?);
+                worker.and(f, g)
+            });
+            both.unwrap().freeze()
+        };
+        let expected = conjunction(1, u64::MAX);
+        assert!(expected.nodes.len() > 2000, "only {} nodes", expected.nodes.len());
+        assert!([1, 2, 5].into_iter().all(|threads| conjunction(threads, 1) == expected));
+    });
+}
+
 /// `x[i] = x[n + i]` for all `i < n`, which in this order takes 2^n nodes.
 fn equality(engine: &Arc<Engine>, n: u32) -> Limited<Root> {
     engine.run(|worker| {

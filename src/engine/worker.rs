@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::RwLockReadGuard;
 
+use rayon::prelude::*;
+
 use super::cache::Key;
 use super::store::{Store, Tables};
 use crate::base::budget::{CacheUse, Work};
@@ -14,6 +16,15 @@ use crate::word::{Edge, NodeId, Place};
 /// The steps between two pauses, at which a worker lets the tables grow and consults its budget.
 const STEPS_PER_PAUSE: u32 = 2048;
 const WORK_PER_STEP: Work = 130;
+
+/// Whether other threads can share a worker's operation.
+#[derive(Clone, Copy, PartialEq)]
+enum Help {
+    None,
+    /// The operation would start again in a pool.
+    OnGivingUp,
+    Pool,
+}
 
 pub(crate) struct Worker<'s> {
     pub(super) store: &'s Store,
@@ -30,6 +41,11 @@ pub(crate) struct Worker<'s> {
     steps_left: u32,
     /// The steps after those granted at which the worker gives up, for a stronger one to take over.
     patience: u64,
+    /// The steps left to what runs [`briefly`](Self::briefly).
+    brief_steps: u64,
+    /// Work outside the steps, since the budget was last told.
+    other_work: Work,
+    help: Help,
     has_paused: bool,
     cache_use: CacheUse,
 }
@@ -53,6 +69,9 @@ impl<'s> Worker<'s> {
             steps_granted: steps,
             steps_left: steps,
             patience,
+            brief_steps: u64::MAX,
+            other_work: 0,
+            help: if is_alone || patience == u64::MAX { Help::None } else { Help::OnGivingUp },
             has_paused: false,
             cache_use: CacheUse::default(),
         }
@@ -64,7 +83,7 @@ impl<'s> Worker<'s> {
     }
 
     fn with_forks(mut self, forks: u32) -> Self {
-        self.forks_left = forks;
+        (self.forks_left, self.help) = (forks, Help::Pool);
         self.is_mirrored = rayon::current_thread_index().is_some_and(|thread| thread % 2 == 1);
         self
     }
@@ -96,6 +115,73 @@ impl<'s> Worker<'s> {
         Ok(())
     }
 
+    /// Runs a recursion on this thread, and gives `None` if it takes more than a few [`brief_step`](Self::brief_step)s.
+    #[inline]
+    pub(super) fn briefly<T>(
+        &mut self,
+        recursion: impl FnOnce(&mut Self) -> Limited<T>,
+    ) -> Limited<Option<T>> {
+        self.brief_steps = self.store.budget.tuning().steps_before_sweep;
+        let forks = std::mem::take(&mut self.forks_left);
+        let outcome = recursion(self);
+        self.forks_left = forks;
+        match std::mem::replace(&mut self.brief_steps, u64::MAX) {
+            0 => Ok(outcome.ok()),
+            _ => outcome.map(Some),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn brief_step(&mut self) -> Limited {
+        self.step()?;
+        self.brief_steps = self.brief_steps.saturating_sub(1);
+        if self.brief_steps == 0 { Err(Limit::Cancelled) } else { Ok(()) }
+    }
+
+    /// Counts work that needs no stack, and so takes nothing from the worker's patience.
+    #[inline]
+    pub(super) fn spend(&mut self, work: Work) -> Limited {
+        self.other_work += work;
+        if self.other_work < Work::from(STEPS_PER_PAUSE) * WORK_PER_STEP {
+            return Ok(());
+        }
+        let (budget, work) = (&self.store.budget, std::mem::take(&mut self.other_work));
+        self.has_paused = true;
+        self.released(|| budget.spend(work))
+    }
+
+    /// The threads that [`share`](Self::share) may use.
+    pub(super) fn threads(&self) -> usize {
+        if self.help == Help::Pool { rayon::current_num_threads() } else { 1 }
+    }
+
+    /// Runs `job` on pieces of `all` of this `size`, side by side if there are several and threads to
+    /// take them. It is told whether it runs alone.
+    pub(super) fn share(
+        &mut self,
+        all: Range<usize>,
+        size: usize,
+        job: impl Fn(&mut Worker<'s>, Range<usize>, bool) -> Limited + Sync,
+    ) -> Limited {
+        let (store, piece) = (self.store, |start: usize| start..all.end.min(start + size));
+        match self.help {
+            Help::OnGivingUp if all.len() > size => {
+                self.patience = 0;
+                Err(Limit::Cancelled)
+            }
+            Help::Pool if all.len() > size => self.released(|| {
+                all.clone().into_par_iter().step_by(size).try_for_each(|start| {
+                    let mut helper = Worker::new(store);
+                    job(&mut helper, piece(start), false)?;
+                    let work = helper.unreported_work();
+                    drop(helper);
+                    store.budget.spend(work)
+                })
+            }),
+            _ => all.clone().step_by(size).try_for_each(|start| job(self, piece(start), true)),
+        }
+    }
+
     /// Counts work that is worth this many steps.
     pub fn steps(&mut self, count: usize) -> Limited {
         (0..count).try_for_each(|_| self.step())
@@ -111,7 +197,7 @@ impl<'s> Worker<'s> {
         let (budget, work) = (&self.store.budget, self.unreported_work());
         budget.note_cache(std::mem::take(&mut self.cache_use));
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
-        self.steps_left = self.steps_granted;
+        (self.steps_left, self.other_work) = (self.steps_granted, 0);
         let (store, is_thrashing) = (self.store, self.tables().needs_more_cache());
         self.released(|| {
             if is_thrashing {
@@ -127,7 +213,7 @@ impl<'s> Worker<'s> {
     }
 
     pub(super) fn unreported_work(&self) -> Work {
-        Work::from(self.steps_granted - self.steps_left) * WORK_PER_STEP
+        Work::from(self.steps_granted - self.steps_left) * WORK_PER_STEP + self.other_work
     }
 
     #[inline(always)]
@@ -172,6 +258,22 @@ impl<'s> Worker<'s> {
         tables.table.prefetch(f.target().0);
         tables.table.prefetch(g.target().0);
         tables.cache.prefetch(Key { operation, operands: [f.bits(), g.bits()] });
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_target(&self, edge: Edge) {
+        self.tables().table.prefetch(edge.target().0);
+    }
+
+    /// Starts fetching what [`decision`](Self::decision) will most likely read.
+    #[inline(always)]
+    pub(super) fn prefetch_decision(&self, at: Place, low: Edge, high: Edge) {
+        if low.as_constant().or(high.as_constant()).is_some() {
+            self.prefetch_target(low.max(high));
+        } else {
+            let diamond = Node::diamond(at, low.unsigned(), high.negated_if(low.is_negated()));
+            self.tables().table.prefetch_slots(diamond.to_record());
+        }
     }
 
     /// The cached result of an operation, or else that of `compute`, which is then cached.

@@ -151,7 +151,8 @@ impl<'a> Union<'a> {
         Cubes {
             variables,
             words: variables.div_ceil(64).max(1),
-            signs: Vec::new(), absorbed: 0,
+            signs: Vec::new(),
+            absorbed: 0,
             reservation: budget.reservation(),
             budget,
         }
@@ -164,7 +165,8 @@ impl<'a> Union<'a> {
             let more = batch.union(worker, self.places, &mut Vec::from_iter(0..count), 0)?;
             worker.or(all.edge(), more)
         })?;
-        batch.absorbed += batch.bytes(); batch.signs.clear();
+        batch.absorbed += batch.bytes();
+        batch.signs.clear();
         Ok(())
     }
 

@@ -136,7 +136,7 @@ impl<W: Walker> Team<'_, W> {
         let (mut walker, mut cubes) =
             idle.unwrap_or_else(|| ((self.new_walker)(), self.union.batch()));
         let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
-        
+
         let (mut kept, mut done, mut next_review, start) =
             (Some(0), 0.0, tuning.review_work, walk.chain);
         while let Some(shared) = kept {

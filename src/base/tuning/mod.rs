@@ -298,6 +298,10 @@ resolution_pairs: Allowance = work(400, 50);
     items_per_task: usize = 1 << 15, small 64;
     /// The steps that an operation gets on the calling thread before the pool is worth waking.
     steps_before_pool: u64 = 8192, small 2;
+    /// The steps that a conjunction gets as a recursion. A sweep starts afresh, and has to map memory.
+    steps_before_sweep: u64 = 2000, small 3;
+    /// The cells of a level that a thread takes at a time.
+    sweep_piece: usize = 512, small 2;
     /// How many nested branchings of a task are offered to other threads. A stolen task starts anew,
     /// so that forks happen where threads are idle and nowhere else.
     fork_depth: u32 = 8;

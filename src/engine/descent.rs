@@ -1,0 +1,102 @@
+//! The part of a conjunction that needs no table: following the literals that it forces.
+
+use super::worker::Worker;
+use crate::word::{BLOCK, Block, Edge, Place, Slots};
+
+/// Forced literals within one block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Run {
+    pub slots: Slots,
+    /// Those of them that are negative.
+    pub negative: Slots,
+}
+
+/// What is left of a conjunction behind a [`Run`]. A `pair` is not trivial, and has its lesser edge first.
+pub(super) enum Rest {
+    Known(Edge),
+    /// A pair in lower blocks.
+    Below([Edge; 2]),
+    /// A pair with its cofactors at `at`, low and high, of which neither is trivially false.
+    Fork {
+        at: Place,
+        pair: [Edge; 2],
+        branches: [[Edge; 2]; 2],
+    },
+}
+
+#[inline(always)]
+pub(super) fn trivial_and(f: Edge, g: Edge) -> Option<Edge> {
+    if is_trivially_false(f, g) {
+        Some(Edge::FALSE)
+    } else if f == Edge::TRUE || f == g {
+        Some(g)
+    } else {
+        (g == Edge::TRUE).then_some(f)
+    }
+}
+
+#[inline(always)]
+fn is_trivially_false(f: Edge, g: Edge) -> bool {
+    (f == Edge::FALSE) | (g == Edge::FALSE) | (f == !g)
+}
+
+impl Worker<'_> {
+    /// Gathers the literals that `f ∧ g` forces in the operands' top block, in registers, until it
+    /// branches or leaves the block.
+    ///
+    /// Take `f = a ∧ ¬c ∧ (d ? p : q)` and `g = b ∧ ¬c ∧ e ∧ r`, with `a` to `e` in slots 0 to 4:
+    ///
+    /// ```text
+    /// turn  forced by f  by g      stop  what happens
+    /// 1     a ¬c         b ¬c e    d     no slot has both signs; a b ¬c are above d, and are stripped
+    /// 2     none         e         d     neither is forced above d, so take the cofactors there:
+    ///                                    (q, e ∧ r) and (p, e ∧ r)
+    /// ```
+    ///
+    /// The result is a fork on `d` behind the run `a b ¬c`. Had `q` been `¬(e ∧ r)`, that branch would be
+    /// false: `d` would join the run, and a third turn would go on with `(p, e ∧ r)`.
+    #[inline(always)]
+    pub(super) fn descend(&self, mut f: Edge, mut g: Edge) -> (Block, Run, Rest) {
+        debug_assert!(f.as_constant().or(g.as_constant()).is_none(), "constants are trivial cases");
+        let (mut f_target, mut g_target) = (self.place(f), self.place(g));
+        let (block, mut run) = (f_target.min(g_target).block(), Run::default());
+        let rest = loop {
+            let prefix = |edge: Edge, target: Place| {
+                if target.block() == block { edge.forced_prefix(target) } else { (0, BLOCK) }
+            };
+            let ((f_forced, f_stop), (g_forced, g_stop)) =
+                (prefix(f, f_target), prefix(g, g_target));
+            if f_forced & g_forced & (f.word().branches() ^ g.word().branches()) != 0 {
+                break Rest::Known(Edge::FALSE);
+            }
+            let stop = f_stop.min(g_stop);
+            let (f_run, g_run) = (f_forced & ((1 << stop) - 1), g_forced & ((1 << stop) - 1));
+            if f_run | g_run != 0 {
+                run.slots |= f_run | g_run;
+                run.negative |= f.word().branches() & f_run | g.word().branches() & g_run;
+                (f, g) = (self.stripped(f, f_target, f_run), self.stripped(g, g_target, g_run));
+            } else if stop == BLOCK {
+                break Rest::Below([f.min(g), f.max(g)]);
+            } else {
+                let at = block.at(stop);
+                let ((f0, f1), (g0, g1)) =
+                    (self.cofactors(f, f_target, at), self.cofactors(g, g_target, at));
+                if is_trivially_false(f0, g0) {
+                    (f, g) = (f1, g1);
+                } else if is_trivially_false(f1, g1) {
+                    run.negative |= 1 << stop;
+                    (f, g) = (f0, g0);
+                } else {
+                    let pair = [f.min(g), f.max(g)];
+                    break Rest::Fork { at, pair, branches: [[f0, g0], [f1, g1]] };
+                }
+                run.slots |= 1 << stop;
+            }
+            if let Some(rest) = trivial_and(f, g) {
+                break Rest::Known(rest);
+            }
+            (f_target, g_target) = (self.place(f), self.place(g));
+        };
+        (block, run, rest)
+    }
+}
