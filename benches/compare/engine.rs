@@ -5,7 +5,7 @@ use crate::Result;
 use crate::instances::Selection;
 use crate::process::{Bounds, Run};
 use crate::table::Section;
-use crate::tools::{Scratch, ldd, ldd_compile, oxidd, works};
+use crate::tools::{Scratch, command, ldd, ldd_compile, oxidd, works};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,8 +30,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut speed =
         Section::new("instance|OxiDD (s)|ours (s)|speed ratio|OxiDD (MiB)|ours (MiB)|memory ratio");
-    let mut long = Section::new("over a second|one thread (s)|two threads (s)|speed-up");
-    let mut short = Section::new("under a second|one thread (s)|two threads (s)|speed-up");
+    let mut threads = Section::new(
+        "instance|two threads (s)|speed-up|of two separate runs|OxiDD, two threads (s)|its speed-up|speed ratio",
+    );
     let mut files = Section::new(
         "instance|BDD nodes|DDDMP bytes|.ldd bytes|size ratio|OxiDD load and count (s)|ours (s)|speed ratio",
     );
@@ -52,8 +53,15 @@ pub fn run(args: &Args) -> Result<()> {
         let two_cores = Bounds { cores: 2, timeout: 2.0 * args.bounds.timeout, ..args.bounds };
         let [one, two] = [1, 2].map(|threads| two_cores.best_of(args.repeat, || compile(threads)));
         let (one, two) = (one?, two?);
-        if one.seconds > 1.0 { &mut long } else { &mut short }
-            .add(&instance.name, [one.seconds, two.seconds, one.seconds / two.seconds]);
+        // What the machine gives two threads that share nothing.
+        let pair = || {
+            let run = || two_cores.run(compile(1)).map_or(f64::NAN, |run| run.seconds);
+            std::thread::scope(|scope| {
+                let other = scope.spawn(run);
+                (run() + other.join().unwrap_or(f64::NAN)) / 2.0
+            })
+        };
+        let apart = (0..args.repeat).map(|_| pair()).fold(f64::NAN, f64::min);
 
         let Some(theirs) = Peer::measure(&scratch, args.bounds)? else { continue };
         if theirs.seconds >= LEAST_OXIDD_SECONDS {
@@ -62,12 +70,24 @@ pub fn run(args: &Args) -> Result<()> {
                 &instance.name,
                 [theirs.seconds, one.seconds, ratios.0, theirs.peak_mib, one.peak_mib, ratios.1],
             );
+            let their_two = theirs.on_two_threads(&scratch, two_cores)?;
+            threads.add(
+                &instance.name,
+                [
+                    two.seconds,
+                    one.seconds / two.seconds,
+                    2.0 * one.seconds / apart,
+                    their_two,
+                    theirs.seconds / their_two,
+                    their_two / two.seconds,
+                ],
+            );
         }
         if theirs.nodes > LEAST_BDD_NODES {
             files.add(&instance.name, compare_files(&scratch, &theirs, args)?);
         }
     }
-    println!("{}\n{}\n{}\n{}", speed.finish(), long.finish(), short.finish(), files.finish());
+    println!("{}\n{}\n{}", speed.finish(), threads.finish(), files.finish());
     Ok(())
 }
 
@@ -75,6 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
 struct Peer {
     /// The fastest time that it reports for building, at any capacity tried.
     seconds: f64,
+    fastest_capacity: u64,
     /// The peak with the smallest capacity, a power of two, in which it finishes.
     peak_mib: f64,
     capacity: u64,
@@ -97,14 +118,36 @@ impl Peer {
         let mut capacity = 1 << 27;
         while let Some(run) = Some(build(capacity)?).filter(Run::succeeded) {
             let field = |label| run.field::<f64>(label).ok_or("OxiDD's output has changed");
-            let seconds =
-                field("done within")?.min(best.as_ref().map_or(f64::MAX, |best| best.seconds));
-            best =
-                Some(Peer { seconds, peak_mib: run.peak_mib, capacity, nodes: field("  nodes:")? });
+            let own = (field("done within")?, capacity);
+            let (seconds, fastest_capacity) = match &best {
+                Some(best) if best.seconds < own.0 => (best.seconds, best.fastest_capacity),
+                _ => own,
+            };
+            best = Some(Peer {
+                seconds,
+                fastest_capacity,
+                peak_mib: run.peak_mib,
+                capacity,
+                nodes: field("  nodes:")?,
+            });
             if capacity <= 1 << 16 || seconds < LEAST_OXIDD_SECONDS {
                 break;
             }
             capacity = (capacity / 2).min((field("node count:")? as u64).next_power_of_two());
+        }
+        Ok(best)
+    }
+
+    /// The better of its times with the capacity that is fastest on one thread, and with twice that.
+    fn on_two_threads(&self, scratch: &Scratch, bounds: Bounds) -> Result<f64> {
+        let mut best = f64::NAN;
+        for capacity in [self.fastest_capacity, 2 * self.fastest_capacity] {
+            let flags = format!(
+                "--threads 2 --durations-as-secs --no-prune-unreachable {}",
+                capacities(capacity)
+            );
+            let run = bounds.run(command("oxidd-cli", &flags, &[&scratch.forced]))?;
+            best = best.min(run.field("done within").unwrap_or(f64::NAN));
         }
         Ok(best)
     }
