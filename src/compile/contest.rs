@@ -206,7 +206,7 @@ impl<'a> Contest<'a> {
             start: method.start(place, tuning),
             handicap,
             trend: method.builder.trend(),
-            may_withdraw: method.builder == Builder::Refute,
+            may_withdraw: matches!(method.builder, Builder::Refute | Builder::Pruned),
             // Most steps of a conjunction are too small to share, so those do better side by side.
             may_spread: !self.settings.is_repeatable && method.builder.trend() != Trend::Slowing,
             attempt: Box::new(move |budget: &Budget| {
@@ -282,7 +282,9 @@ impl<'a> Contest<'a> {
             Builder::Search | Builder::Branches => {
                 Some(self.skeleton(tuning).separators(&sequence))
             }
-            Builder::Conjoin | Builder::Refute => Some(self.skeleton(tuning).cuts(&sequence)),
+            Builder::Conjoin | Builder::Pruned | Builder::Refute => {
+                Some(self.skeleton(tuning).cuts(&sequence))
+            }
             Builder::List(_) => None,
         };
         if let Some(estimate) = estimate {
@@ -305,6 +307,15 @@ impl<'a> Contest<'a> {
             Builder::Search => search(problem, &sequence, &levels, budget)?,
             Builder::Conjoin => {
                 conjoin(problem, &sequence, &levels, Some(settings.schedule), budget)?
+            }
+            Builder::Pruned => {
+                let pruned = simplify::with_implied_pairs(problem, &mut Meter::new(budget))?;
+                let pruned = pruned.ok_or_else(|| budget.withdraw())?;
+                // With more new clauses than old, it has much less to build than its rivals.
+                if pruned.clauses.len() > 2 * problem.clauses.len() {
+                    budget.reweigh(0, Reweighing::Promote(tuning.promotion.pow(2)));
+                }
+                conjoin(&pruned, &sequence, &levels, Some(settings.schedule), budget)?
             }
             Builder::Branches => conjoin(problem, &sequence, &levels, None, budget)?,
             Builder::Refute => {

@@ -11,12 +11,14 @@ use crate::order::Heuristic::{
 };
 use crate::order::Recipe;
 use crate::simplify::Problem;
-use Builder::{Branches, Conjoin, List, Refute, Search};
+use Builder::{Branches, Conjoin, List, Pruned, Refute, Search};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Builder {
     Search,
     Conjoin,
+    /// Conjunction with the implied clauses of two literals.
+    Pruned,
     /// Conjunction along a tree decomposition, with products.
     Branches,
     List(Guide),
@@ -39,7 +41,7 @@ pub(super) enum Role {
     Refinement,
     /// Its order's widths tell how it compares with the favourite.
     Rival,
-    /// Its share does not follow from its widths: a refutation, tree conjunction, which has the favourite's
+    /// Its share does not follow from its widths: a refutation, pruned conjunction, tree conjunction, which has the favourite's
     /// order, or plain conjunction, which competes only along a chain.
     Outsider,
     /// Its order only lays the result out.
@@ -52,7 +54,7 @@ impl Method {
             (List(_), _) => Role::Listing,
             (Search, MinFill) => Role::Favourite,
             (Search, AnnealedMinFill | LongAnnealedMinFill) => Role::Refinement,
-            (Conjoin, Natural) | (Branches | Refute, _) => Role::Outsider,
+            (Conjoin, Natural) | (Branches | Pruned | Refute, _) => Role::Outsider,
             _ => Role::Rival,
         }
     }
@@ -63,7 +65,7 @@ impl Method {
             Role::Refinement if self.recipe.heuristic == AnnealedMinFill => tuning.annealing_start,
             Role::Refinement => tuning.long_annealing_start,
             Role::Listing => tuning.listing_start,
-            _ if self.builder == Branches => tuning.annealing_start,
+            _ if matches!(self.builder, Branches | Pruned) => tuning.annealing_start,
             _ => place * tuning.stagger,
         }
     }
@@ -73,7 +75,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 16] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 17] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -87,6 +89,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 16] {
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
         (Method { builder: Branches, recipe: plain(MinFill) }, tuning.conjoin_branches),
+        (Method { builder: Pruned, recipe: narrowed(Force) }, tuning.conjoin_pruned),
         (Method { builder: Refute, recipe: narrowed(Force) }, tuning.refute_force),
         (Method { builder: Refute, recipe: plain(Mince) }, tuning.refute_mince),
         (Method { builder: Search, recipe: plain(AnnealedMinFill) }, tuning.search_annealed),
@@ -106,7 +109,7 @@ impl Builder {
     pub fn trend(self) -> Trend {
         match self {
             Search => Trend::Quickening,
-            Conjoin | Branches | Refute => Trend::Slowing,
+            Conjoin | Pruned | Branches | Refute => Trend::Slowing,
             List(_) => Trend::Steady,
         }
     }
@@ -115,6 +118,7 @@ impl Builder {
         match self {
             Search => "search",
             Conjoin => "conjoin",
+            Pruned => "pruned conjunction",
             Branches => "tree conjunction",
             Refute => "bucket elimination",
             List(Guide::Lookahead) => "listing by lookahead",
@@ -186,7 +190,15 @@ pub(super) fn methods(
                 (Strategy::Search, 0, favour)
             }
             Branches => (Strategy::Search, 0, 1),
-            List(_) | Refute => return None,
+            // Where the search may run, it makes better use of the solver.
+            Pruned
+                if strategy == Strategy::Conjoin
+                    && settings.simplify
+                    && problem.len() <= tuning.largest_for_pruning =>
+            {
+                (Strategy::Search, 0, favour)
+            }
+            List(_) | Pruned | Refute => return None,
             Conjoin => (Strategy::Search, 2, favour),
         };
         let handicap = match asked {

@@ -129,7 +129,7 @@ fn sweeps_over_wide_levels_give_what_the_recursion_gives() {
             .collect();
         let conjunction = |threads, steps_before_sweep| {
             let mut limits = Limits::default().threads(threads);
- Arc::make_mut(&mut limits.tuning).steps_before_sweep = steps_before_sweep;
+            Arc::make_mut(&mut limits.tuning).steps_before_sweep = steps_before_sweep;
             let engine = Engine::new(26, Budget::start(&limits)).unwrap();
             let half = |worker: &mut Worker<'_>, cubes: &[Vec<_>]| {
                 cubes.iter().try_fold(Edge::TRUE, |all, cube| {

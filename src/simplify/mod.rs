@@ -12,6 +12,7 @@ mod defined;
 mod eliminate;
 mod equivalences;
 mod gates;
+mod implied;
 mod pivots;
 mod problem;
 mod subsume;
@@ -28,6 +29,7 @@ use crate::base::meter::Meter;
 use crate::cnf::Var;
 pub(crate) use counting::Exclusions;
 use eliminate::Reach;
+pub(crate) use implied::with_implied_pairs;
 pub(crate) use problem::{Problem, normalize_xor};
 pub(crate) use xors::{System, spelled_xors};
 

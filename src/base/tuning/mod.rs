@@ -106,7 +106,7 @@ tunables! {
     elimination_work: Allowance = work(10 * M, 2 * K);
     /// A variable with more pairs of clauses to resolve hardly ever goes without adding clauses.
     /// It is for each clause of growth allowed.
-resolution_pairs: Allowance = work(400, 50);
+    resolution_pairs: Allowance = work(400, 50);
     /// Longer resolvents widen the cuts more than the lost variable narrows them.
     longest_resolvent: usize = 16;
 
@@ -238,6 +238,8 @@ resolution_pairs: Allowance = work(400, 50);
     longest_xor: usize = 10;
     /// Subtrees up to this size are one operation, so that small ones pay no handles and locks.
     conjoin_batch: usize = 4;
+    /// With more variables, there are too many pairs of literals to ask the solver about.
+    largest_for_pruning: usize = 1000;
     /// A larger bucket is conjoined as a balanced tree, since a chain would be quadratic.
     longest_bucket_chain: usize = 32, small 2;
 
@@ -412,7 +414,9 @@ resolution_pairs: Allowance = work(400, 50);
     refute_force: Handicap = Handicap { products: 10, flat: 6 };
     /// Likewise.
     refute_mince: Handicap = Handicap { products: 10, flat: 6 };
-/// On narrow arithmetic it can beat the search several times over. Its steps are dearer than most.
+    /// Its solver may be long at work, but then little is left to conjoin.
+    conjoin_pruned: Handicap = Handicap { products: 0, flat: 2 };
+    /// On narrow arithmetic it can beat the search several times over. Its steps are dearer than most.
     conjoin_branches: Handicap = Handicap { products: 12, flat: 0 };
     /// An encoder's own numbering often follows the circuit or the time steps.
     search_natural: Handicap = Handicap { products: 4, flat: 8 };
