@@ -35,6 +35,7 @@ mod word;
 pub use num_bigint::{BigInt, BigUint};
 pub use num_rational::BigRational;
 
+pub use base::cutoff::Cutoff;
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
 pub use base::limits::{Limits, Phase, Progress};
 pub use check::{Check, Verification};

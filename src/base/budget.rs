@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::cutoff::Scope;
 use super::error::{Limit, Limited};
 use super::journal::{Competitor, Event, Extent, Stage};
 use super::limits::{Limits, Phase, Progress};
@@ -62,6 +63,7 @@ impl Pace for Ration {
 #[derive(Clone)]
 pub(crate) struct Budget {
     job: Arc<Job>,
+    scope: Scope,
     /// Each cancels the budgets that have it. The last is this one's own.
     switches: Vec<Arc<AtomicBool>>,
     /// The switch of whoever is looking for a model of the same formula.
@@ -85,7 +87,12 @@ struct Job {
 }
 
 impl Budget {
+    /// For one call, with the cutoffs that are in force now.
     pub fn start(limits: &Limits) -> Budget {
+        Budget::in_scope(limits, Scope::current())
+    }
+
+    pub fn in_scope(limits: &Limits, scope: Scope) -> Budget {
         let job = Job {
             limits: limits.clone(),
             threads: if limits.threads == 0 {
@@ -101,12 +108,17 @@ impl Budget {
         };
         Budget {
             job: Arc::new(job),
+            scope,
             switches: vec![Arc::default()],
             seeker: None,
             sharers: None,
             pace: None,
             competitor: None,
         }
+    }
+
+    pub fn in_current_scope(&self) -> Budget {
+        Budget { scope: Scope::current(), ..self.clone() }
     }
 
     /// The same limits with a [`halt`](Self::halt) switch of their own.
@@ -187,6 +199,7 @@ impl Budget {
 
     /// Accounts for `work`, and says whether to go on. Loops call it about every 100 µs.
     pub fn spend(&self, work: Work) -> Limited {
+        self.scope.check(0)?;
         if self.job.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Limit::Time);
         }
@@ -274,7 +287,7 @@ impl Budget {
         let outcome = attempt(&Budget { competitor: Some(competitor.clone()), ..self.clone() });
         competitor.outcome.get_or_init(|| match outcome {
             Ok(_) => "finished",
-            Err(Limit::Cancelled) => "dropped",
+            Err(Limit::Cancelled | Limit::NewNodes) => "dropped",
             Err(Limit::Time) => "out of time",
             Err(Limit::Memory | Limit::Nodes) => "out of memory",
         });

@@ -118,4 +118,7 @@ pub enum Limit {
     /// The cancellation callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+    /// Operations made more nodes than their [`Cutoff`](crate::Cutoff) allows.
+    #[error("the limit on new nodes was reached")]
+    NewNodes,
 }

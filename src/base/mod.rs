@@ -1,6 +1,7 @@
 //! What every stage needs: errors, limits, threads and the operating system.
 
 pub(crate) mod budget;
+pub(crate) mod cutoff;
 pub(crate) mod error;
 pub(crate) mod journal;
 pub(crate) mod limits;

@@ -48,12 +48,17 @@ impl Manager {
     /// # Errors
     /// If a variable is listed twice, or the memory limit is too small even to start.
     pub fn with_order(order: impl IntoIterator<Item = Var>, limits: &Limits) -> Result<Manager> {
-        Manager::within(Order::new(order.into_iter().collect())?, Budget::start(limits))
+        let order = Order::new(order.into_iter().collect())?;
+        Ok(Manager::of(Engine::lasting(order.len(), limits)?, order))
     }
 
     pub(crate) fn within(order: Order, budget: Budget) -> Result<Manager> {
-        budget.enter(Phase::Apply);
-        Ok(Manager { engine: Engine::new(order.len(), budget)?, order: Arc::new(order) })
+        Ok(Manager::of(Engine::new(order.len(), budget)?, order))
+    }
+
+    fn of(engine: Arc<Engine>, order: Order) -> Manager {
+        engine.budget().enter(Phase::Apply);
+        Manager { engine, order: Arc::new(order) }
     }
 
     /// The variables, top first.
@@ -87,8 +92,9 @@ impl Manager {
         Ok(!self.cube(literals.into_iter().map(|lit| !lit))?)
     }
 
-    pub(crate) fn budget(&self) -> &Budget {
-        self.engine.budget()
+    /// Its limits, and the caller's cutoffs.
+    pub(crate) fn budget(&self) -> Budget {
+        self.engine.budget().in_current_scope()
     }
 
     /// The function of the diagram's graph, whatever it has dropped.

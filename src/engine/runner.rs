@@ -8,7 +8,9 @@ use rayon::ThreadPool;
 use super::store::Store;
 use super::worker::Worker;
 use crate::base::budget::{Budget, Work};
+use crate::base::cutoff::Scope;
 use crate::base::error::{Limit, Limited};
+use crate::base::limits::Limits;
 use crate::base::threads::{self, SHALLOW_LEVELS, lock};
 use crate::word::Edge;
 
@@ -24,6 +26,8 @@ pub(super) struct RootTable {
 pub(crate) struct Engine {
     pub(super) store: Store,
     levels: usize,
+    /// Each operation looks for its caller's cutoffs. An engine that serves one call has them in its budget.
+    obeys_cutoffs: bool,
     /// Held for a whole operation: shared, or exclusively by a lone thread, which then needs no
     /// atomic read-modify-write. The collector holds it exclusively.
     turn: RwLock<()>,
@@ -35,10 +39,20 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub fn new(levels: usize, budget: Budget) -> Limited<Arc<Engine>> {
+        Engine::with(levels, budget, false)
+    }
+
+    /// One that outlives the call that makes it.
+    pub(super) fn lasting(levels: usize, limits: &Limits) -> Limited<Arc<Engine>> {
+        Engine::with(levels, Budget::in_scope(limits, Scope::NONE), true)
+    }
+
+    fn with(levels: usize, budget: Budget, obeys_cutoffs: bool) -> Limited<Arc<Engine>> {
         let store = Store::new(budget)?;
         Ok(Arc::new(Engine {
             store,
             levels,
+            obeys_cutoffs,
             turn: RwLock::default(),
             roots: Mutex::default(),
             survivors: AtomicUsize::new(0),
@@ -90,23 +104,23 @@ impl Engine {
             1 => u64::MAX,
             _ => before_pool,
         };
-        let mut worker = Worker::sequential(&self.store, threads == 1, patience);
+        let scope = &if self.obeys_cutoffs { Scope::current() } else { Scope::NONE };
+        let mut worker = Worker::sequential(&self.store, scope, threads == 1, patience);
         let outcome = operation(&mut worker);
-        let (gave_up, work) = (worker.gave_up(), worker.unreported_work());
-        drop(worker);
-        self.budget().spend(WORK_PER_OPERATION + work)?;
+        let gave_up = worker.gave_up();
+        worker.finish(WORK_PER_OPERATION)?;
         if !gave_up {
             return outcome;
         }
         let pool = self.pool().ok_or(Limit::Memory)?;
         let worker = || {
             if threads == 1 {
-                Worker::sequential(&self.store, true, u64::MAX)
+                Worker::sequential(&self.store, scope, true, u64::MAX)
             } else {
-                Worker::forking(&self.store)
+                Worker::forking(&self.store, scope)
             }
         };
-        let in_pool = || pool.install(|| operation(&mut worker()));
+        let in_pool = || pool.install(|| worker().run_task(operation));
         if rayon::current_thread_index().is_none() {
             return in_pool();
         }

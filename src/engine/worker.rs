@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::cache::Key;
 use super::store::{Store, Tables};
 use crate::base::budget::{CacheUse, Work};
+use crate::base::cutoff::Scope;
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::lock;
 use crate::diagram::Node;
@@ -28,6 +29,10 @@ enum Help {
 
 pub(crate) struct Worker<'s> {
     pub(super) store: &'s Store,
+    /// The cutoffs of whoever asked for the operation.
+    scope: &'s Scope,
+    /// Since they were last told.
+    new_nodes: u64,
     /// `None` only inside [`Worker::released`].
     tables: Option<RwLockReadGuard<'s, Tables>>,
     spare: Range<u32>,
@@ -53,14 +58,26 @@ pub(crate) struct Worker<'s> {
 impl<'s> Worker<'s> {
     /// A sequential worker, beside which others may run.
     pub fn new(store: &'s Store) -> Worker<'s> {
-        Worker::sequential(store, false, u64::MAX)
+        static NONE: Scope = Scope::NONE;
+        Worker::beside(store, &NONE)
     }
 
-    pub(super) fn sequential(store: &'s Store, is_alone: bool, patience: u64) -> Worker<'s> {
+    fn beside(store: &'s Store, scope: &'s Scope) -> Worker<'s> {
+        Worker::sequential(store, scope, false, u64::MAX)
+    }
+
+    pub(super) fn sequential(
+        store: &'s Store,
+        scope: &'s Scope,
+        is_alone: bool,
+        patience: u64,
+    ) -> Worker<'s> {
         let steps = patience.min(STEPS_PER_PAUSE.into()) as u32;
         let tables = Some(store.read());
         Worker {
             store,
+            scope,
+            new_nodes: 0,
             tables,
             spare: 0..0,
             is_alone,
@@ -78,8 +95,8 @@ impl<'s> Worker<'s> {
     }
 
     /// A worker that shares its work with the rayon pool it runs in.
-    pub(super) fn forking(store: &'s Store) -> Worker<'s> {
-        Worker::new(store).with_forks(store.budget.tuning().fork_depth)
+    pub(super) fn forking(store: &'s Store, scope: &'s Scope) -> Worker<'s> {
+        Worker::beside(store, scope).with_forks(store.budget.tuning().fork_depth)
     }
 
     fn with_forks(mut self, forks: u32) -> Self {
@@ -147,6 +164,7 @@ impl<'s> Worker<'s> {
         }
         let (budget, work) = (&self.store.budget, std::mem::take(&mut self.other_work));
         self.has_paused = true;
+        self.check_cutoffs()?;
         self.released(|| budget.spend(work))
     }
 
@@ -163,7 +181,8 @@ impl<'s> Worker<'s> {
         size: usize,
         job: impl Fn(&mut Worker<'s>, Range<usize>, bool) -> Limited + Sync,
     ) -> Limited {
-        let (store, piece) = (self.store, |start: usize| start..all.end.min(start + size));
+        let (store, scope, piece) =
+            (self.store, self.scope, |start: usize| start..all.end.min(start + size));
         match self.help {
             Help::OnGivingUp if all.len() > size => {
                 self.patience = 0;
@@ -171,11 +190,9 @@ impl<'s> Worker<'s> {
             }
             Help::Pool if all.len() > size => self.released(|| {
                 all.clone().into_par_iter().step_by(size).try_for_each(|start| {
-                    let mut helper = Worker::new(store);
+                    let mut helper = Worker::beside(store, scope);
                     job(&mut helper, piece(start), false)?;
-                    let work = helper.unreported_work();
-                    drop(helper);
-                    store.budget.spend(work)
+                    helper.finish(0)
                 })
             }),
             _ => all.clone().step_by(size).try_for_each(|start| job(self, piece(start), true)),
@@ -194,6 +211,7 @@ impl<'s> Worker<'s> {
         if self.gave_up() {
             return Err(Limit::Cancelled);
         }
+        self.check_cutoffs()?;
         let (budget, work) = (&self.store.budget, self.unreported_work());
         budget.note_cache(std::mem::take(&mut self.cache_use));
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
@@ -212,7 +230,18 @@ impl<'s> Worker<'s> {
         self.has_paused
     }
 
-    pub(super) fn unreported_work(&self) -> Work {
+    fn check_cutoffs(&mut self) -> Limited {
+        self.scope.check(std::mem::take(&mut self.new_nodes))
+    }
+
+    /// Lets go of the tables, and accounts for what is left and for `more` work.
+    pub(super) fn finish(mut self, more: Work) -> Limited {
+        let (store, work, verdict) = (self.store, self.unreported_work(), self.check_cutoffs());
+        drop(self);
+        verdict.and_then(|()| store.budget.spend(work + more))
+    }
+
+    fn unreported_work(&self) -> Work {
         Work::from(self.steps_granted - self.steps_left) * WORK_PER_STEP + self.other_work
     }
 
@@ -234,7 +263,9 @@ impl<'s> Worker<'s> {
             self.refill()?;
         }
         let index = self.tables().table.intern(node.to_record(), self.spare.start, self.is_alone);
-        self.spare.start += u32::from(index == self.spare.start);
+        let is_new = index == self.spare.start;
+        self.spare.start += u32::from(is_new);
+        self.new_nodes += u64::from(is_new);
         Ok(Edge::to(NodeId(index)))
     }
 
@@ -321,23 +352,26 @@ impl<'s> Worker<'s> {
         first: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
         second: impl FnOnce(&mut Worker<'s>) -> Limited<T> + Send,
     ) -> Limited<(T, T)> {
-        let (store, forks) = (self.store, self.forks_left - 1);
+        let (store, scope, forks) = (self.store, self.scope, self.forks_left - 1);
         self.has_paused = true;
         self.return_spare();
+        let fresh = store.budget.tuning().fork_depth;
         let (first, second) = self.released(|| {
             rayon::join_context(
-                |_| first(&mut Worker::new(store).with_forks(forks)),
+                |_| Worker::beside(store, scope).with_forks(forks).run_task(first),
                 |task| {
                     store.budget.spend(0)?;
-                    second(&mut Worker::new(store).with_forks(if task.migrated() {
-                        store.budget.tuning().fork_depth
-                    } else {
-                        forks
-                    }))
+                    let forks = if task.migrated() { fresh } else { forks };
+                    Worker::beside(store, scope).with_forks(forks).run_task(second)
                 },
             )
         });
         Ok((first?, second?))
+    }
+
+    pub(super) fn run_task<T>(mut self, task: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
+        let result = task(&mut self)?;
+        self.check_cutoffs().map(|()| result)
     }
 
     fn return_spare(&mut self) {

@@ -6,6 +6,8 @@ use std::cmp::Ordering;
 use num_traits::Signed as _;
 
 use super::float::Float;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
@@ -94,7 +96,11 @@ impl Table<'_> {
 
 impl Diagram {
     /// The `assumptions` are on ranks.
-    pub(crate) fn best_kept(&self, weights: &Weights, assumptions: &[Lit]) -> Option<Vec<Lit>> {
+    pub(crate) fn best_kept(
+        &self,
+        weights: &Weights,
+        assumptions: &[Lit],
+    ) -> Limited<Option<Vec<Lit>>> {
         let literals = self
             .signature
             .order
@@ -112,11 +118,13 @@ impl Diagram {
         let circuit = &self.smooth_circuit();
         let mut table = Table { circuit, weights, gates: Vec::new() };
         assumptions.iter().for_each(|&lit| table.weights[(!lit).index()] = None);
+        let mut watch = Watch::new();
         for gate in circuit.gates() {
+            watch.tick()?;
             let arms: Vec<Extremes> =
                 circuit.arms(gate).filter_map(|arm| table.prefixes(arm)?.pop()).collect();
             table.gates.push(extremes(arms.iter().flatten().copied()));
         }
-        table.trace(!is_factor_negative).map(|model| self.extended(&self.assignment(&model)))
+        Ok(table.trace(!is_factor_negative).map(|model| self.extended(&self.assignment(&model))))
     }
 }

@@ -3,23 +3,32 @@
 use num_bigint::BigUint;
 
 use super::density::Density;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::diagram::{Diagram, Graph, Kind};
 use crate::word::Edge;
 
 impl Diagram {
     /// The exact number of models over the variables in the [`order`](Self::order), times the
     /// [`multiplier`](Self::multiplier) and ignoring any weights. See [`counter`](Self::counter) for
-    /// weights and assumptions.
+    /// weights and assumptions, and for a count that a [`Cutoff`](crate::Cutoff) can stop.
     pub fn count(&self) -> BigUint {
-        self.models_counted() * self.multiplier()
+        Watch::never(|watch| self.models_counted(watch)) * self.multiplier()
     }
 
-    pub(super) fn models_counted(&self) -> BigUint {
-        let levels = self.signature.order.len() as u32;
-        if levels < u128::BITS - 1 && self.graph.is_flat() {
-            count_in_registers(&self.graph, levels).into()
+    pub(super) fn models_counted(&self, watch: &mut Watch) -> Limited<BigUint> {
+        self.graph.count(self.levels(), watch)
+    }
+}
+
+impl Graph {
+    /// The models over `levels` variables, among which are all that the graph reads.
+    pub(crate) fn count(&self, levels: usize, watch: &mut Watch) -> Limited<BigUint> {
+        let levels = levels as u32;
+        if levels < u128::BITS - 1 && self.is_flat() {
+            count_in_registers(self, levels, watch).map(BigUint::from)
         } else {
-            density(&self.graph).share().scaled(levels)
+            Ok(density(self, watch)?.share().scaled(levels))
         }
     }
 }
@@ -49,7 +58,7 @@ fn effect(edge: Edge) -> Effect {
 }
 
 /// With few variables, a density is a fixed-point number in one `u128`.
-fn count_in_registers(graph: &Graph, levels: u32) -> u128 {
+fn count_in_registers(graph: &Graph, levels: u32, watch: &mut Watch) -> Limited<u128> {
     let mut counts = Vec::with_capacity(graph.nodes.len());
     let of = |counts: &[u128], edge: Edge| {
         let count = match effect(edge) {
@@ -65,13 +74,14 @@ fn count_in_registers(graph: &Graph, levels: u32) -> u128 {
     };
     counts.push(0);
     for (_, node) in graph.inner() {
+        watch.tick()?;
         let sum = of(&counts, node.low()) + of(&counts, node.high());
         counts.push(if node.kind() == Kind::Diamond { sum / 2 } else { sum });
     }
-    of(&counts, graph.root)
+    Ok(of(&counts, graph.root))
 }
 
-fn density(graph: &Graph) -> Density {
+fn density(graph: &Graph, watch: &mut Watch) -> Limited<Density> {
     // Large numbers are dropped after their last use, or a long chain would hold them all.
     let last_uses = graph.last_uses();
     let mut densities = Vec::with_capacity(graph.nodes.len());
@@ -88,6 +98,7 @@ fn density(graph: &Graph) -> Density {
     };
     densities.push(Density::default());
     for (index, node) in graph.inner() {
+        watch.tick()?;
         let is_last_use = |edge: Edge| last_uses[edge.target().index()] as usize == index;
         let low = of(
             &mut densities,
@@ -101,5 +112,5 @@ fn density(graph: &Graph) -> Density {
             Kind::Product => low.times(high),
         });
     }
-    of(&mut densities, graph.root, true)
+    Ok(of(&mut densities, graph.root, true))
 }

@@ -9,6 +9,8 @@ use super::signed::Signed;
 use super::tally::Tally;
 use super::wide::{GUARD_BITS, Wide};
 use super::{Count, Marginal, marginals};
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 
@@ -79,43 +81,48 @@ impl KeptCounter {
     }
 
     /// Counts the models in any of the disjoint `cubes`.
-    pub fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
+    pub fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Count> {
         match cubes {
-            [everything] if everything.is_empty() && self.weights.is_none() => {
-                Count::Integer(diagram.count())
-            }
+            [everything] if everything.is_empty() && self.weights.is_none() => Ok(Count::Integer(
+                diagram.models_counted(&mut Watch::new())? * diagram.multiplier(),
+            )),
             _ => self.count_from(0, diagram, cubes),
         }
     }
 
-    fn count_from(&self, step: usize, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Count {
-        self.tally(diagram, step)
-            .count(diagram, cubes)
-            .unwrap_or_else(|| self.count_from(step + 1, diagram, cubes))
+    fn count_from(&self, step: usize, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Count> {
+        let count = self.tally(diagram, step).count(diagram, cubes)?;
+        count.map_or_else(|| self.count_from(step + 1, diagram, cubes), Ok)
     }
 
     /// By rank. The assumptions are `None` if they are contradictory.
-    pub fn marginals(&self, diagram: &Diagram, assumptions: Option<&[Lit]>) -> Vec<Marginal> {
-        let attempts = (0..).map(|step| {
-            (
-                step,
-                self.tally(diagram, step).marginals(diagram, assumptions, self.weights.is_some()),
-            )
-        });
-        let will_do = |(_, marginals): &(_, Vec<(Marginal, bool)>)| {
-            marginals.iter().filter(|(_, is_settled)| !is_settled).count() <= MOST_SINGLE_COUNTS
+    pub fn marginals(
+        &self,
+        diagram: &Diagram,
+        assumptions: Option<&[Lit]>,
+    ) -> Limited<Vec<Marginal>> {
+        let mut step = 0;
+        let marginals = loop {
+            let marginals = self.tally(diagram, step).marginals(
+                diagram,
+                assumptions,
+                self.weights.is_some(),
+            )?;
+            if marginals.iter().filter(|(_, is_settled)| !is_settled).count() <= MOST_SINGLE_COUNTS
+            {
+                break marginals;
+            }
+            step += 1;
         };
-        let (step, marginals) =
-            attempts.into_iter().find(will_do).expect("the last tally settles all");
         let settle = |(rank, (mut marginal, is_settled)): (usize, (Marginal, bool))| {
             if !is_settled {
                 let mut cube =
                     [assumptions.unwrap_or_default(), &[Var::from_index(rank).lit(true)]].concat();
                 cube.sort_unstable();
                 cube.dedup();
-                marginal.count = self.count_from(step + 1, diagram, &[cube]);
+                marginal.count = self.count_from(step + 1, diagram, &[cube])?;
             }
-            marginal
+            Ok(marginal)
         };
         marginals.into_iter().enumerate().map(settle).collect()
     }
@@ -124,20 +131,23 @@ impl KeptCounter {
 /// A [`Tally`] in any arithmetic.
 trait Answers: Send + Sync {
     /// `None` if it is not settled.
-    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Option<Count>;
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Option<Count>>;
     fn marginals(
         &self,
         diagram: &Diagram,
         assumptions: Option<&[Lit]>,
         is_weighted: bool,
-    ) -> Vec<(Marginal, bool)>;
+    ) -> Limited<Vec<(Marginal, bool)>>;
 }
 
 impl<A: Arithmetic> Answers for Tally<A> {
-    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Option<Count> {
+    fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Option<Count>> {
         let shares = cubes.iter().map(|cube| self.share(diagram, cube));
-        let share = shares.reduce(|a, b| self.arithmetic.plus(&a, &b)).unwrap_or_default();
-        self.arithmetic.is_settled(&share).then(|| self.arithmetic.count(&share))
+        let share = shares
+            .reduce(|a, b| Ok(self.arithmetic.plus(&a?, &b?)))
+            .transpose()?
+            .unwrap_or_default();
+        Ok(self.arithmetic.is_settled(&share).then(|| self.arithmetic.count(&share)))
     }
 
     fn marginals(
@@ -145,7 +155,7 @@ impl<A: Arithmetic> Answers for Tally<A> {
         diagram: &Diagram,
         assumptions: Option<&[Lit]>,
         is_weighted: bool,
-    ) -> Vec<(Marginal, bool)> {
+    ) -> Limited<Vec<(Marginal, bool)>> {
         marginals::marginals(diagram, self, assumptions, is_weighted)
     }
 }

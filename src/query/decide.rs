@@ -1,5 +1,6 @@
 //! The questions that one path, or one cheap pass, can answer.
 
+use crate::base::cutoff::Watch;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Graph, Kind};
 use crate::word::{Edge, Letter, Level};
@@ -13,7 +14,9 @@ impl Diagram {
     /// Whether every assignment is a model.
     pub fn is_tautology(&self) -> bool {
         match self.dropped {
-            Some(_) => self.models_counted().bits() > self.order().len() as u64,
+            Some(_) => {
+                Watch::never(|watch| self.models_counted(watch)).bits() > self.order().len() as u64
+            }
             None => !Reach::of(&self.graph).can_be(self.graph.root, false),
         }
     }

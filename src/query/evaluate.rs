@@ -2,6 +2,8 @@
 
 use super::Assignment;
 use super::arithmetic::Arithmetic;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::base::ones;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
@@ -68,26 +70,33 @@ impl<'a, A: Arithmetic> Pass<'a, A> {
     }
 
     /// The share of every gate.
-    pub fn all(&self) -> Vec<A::Share> {
-        let mut shares = Vec::with_capacity(self.circuit.gates().len());
-        self.circuit
-            .gates()
-            .for_each(|gate| shares.push(self.gate(gate, |child| &shares[child as usize])));
-        shares
+    pub fn all(&self) -> Limited<Vec<A::Share>> {
+        let (mut shares, mut watch) =
+            (Vec::with_capacity(self.circuit.gates().len()), Watch::new());
+        for gate in self.circuit.gates() {
+            watch.tick()?;
+            shares.push(self.gate(gate, |child| &shares[child as usize]));
+        }
+        Ok(shares)
     }
 
     /// The share of each arm of `last`. Other shares are dropped as soon as they are used up, since
     /// in a long chain of large numbers they would add up to quadratic memory.
-    pub fn arms_of(&self, last: Gate) -> Vec<A::Share> {
+    pub fn arms_of(&self, last: Gate, watch: &mut Watch) -> Limited<Vec<A::Share>> {
         let last_uses = self.circuit.last_uses();
         let mut shares = Vec::with_capacity(last as usize);
         for gate in 0..last {
+            watch.tick()?;
             shares.push(self.gate(gate, |child| &shares[child as usize]));
             let used_up =
                 self.circuit.children_of(gate).filter(|&child| last_uses[child as usize] == gate);
             used_up.for_each(|child| shares[child as usize] = A::Share::default());
         }
-        self.circuit.arms(last).map(|arm| self.arm(arm, &|child| &shares[child as usize])).collect()
+        Ok(self
+            .circuit
+            .arms(last)
+            .map(|arm| self.arm(arm, &|child| &shares[child as usize]))
+            .collect())
     }
 }
 
@@ -112,7 +121,7 @@ pub(super) struct Scratch<A: Arithmetic> {
 }
 
 impl<A: Arithmetic> Baseline<A> {
-    pub fn new(circuit: &Circuit, arithmetic: &A, is_decided: Vec<bool>) -> Self {
+    pub fn new(circuit: &Circuit, arithmetic: &A, is_decided: Vec<bool>) -> Limited<Self> {
         let ranks = is_decided.len();
         let mentions = |gate: Gate| {
             circuit
@@ -120,15 +129,15 @@ impl<A: Arithmetic> Baseline<A> {
                 .flat_map(|arm| circuit.literals(arm))
                 .map(move |lit| (lit.index(), gate))
         };
-        Baseline {
-            shares: Pass::new(circuit, arithmetic, &vec![None; ranks]).all(),
+        Ok(Baseline {
+            shares: Pass::new(circuit, arithmetic, &vec![None; ranks]).all()?,
             is_decided,
             mentions: Rows::grouped(2 * ranks, circuit.gates().flat_map(mentions)),
             parents: Rows::grouped(
                 circuit.gates().len(),
                 circuit.wires().map(|(child, gate)| (child as usize, gate)),
             ),
-        }
+        })
     }
 
     pub fn scratch(&self) -> Scratch<A> {
@@ -142,13 +151,16 @@ impl<A: Arithmetic> Baseline<A> {
     }
 
     /// The share of the models in which the assumptions hold, recomputing only the gates above them.
+    /// A failure spoils the `scratch`.
     pub fn root(
         &self,
         circuit: &Circuit,
         arithmetic: &A,
         assumptions: &[Lit],
         scratch: &mut Scratch<A>,
-    ) -> A::Share {
+    ) -> Limited<A::Share> {
+        let mut watch = Watch::new();
+        watch.tick()?;
         let Scratch { assumed, is_stale, slots, fresh } = scratch;
         let mark = |is_stale: &mut [u64], gates: &[Gate]| {
             gates.iter().for_each(|&gate| is_stale[gate as usize / 64] |= 1 << (gate % 64))
@@ -163,6 +175,7 @@ impl<A: Arithmetic> Baseline<A> {
         let pass = Pass { circuit, arithmetic, assumed, kept: &self.is_decided };
         for word in 0..is_stale.len() {
             while let Some(bit) = ones(is_stale[word]).next() {
+                watch.tick()?;
                 is_stale[word] ^= 1 << bit;
                 let gate = word as Gate * 64 + bit;
                 let share_of = |child: Gate| {
@@ -183,9 +196,9 @@ impl<A: Arithmetic> Baseline<A> {
             .clone();
         fresh.drain(..).for_each(|(gate, _)| slots[gate as usize] = 0);
         assumptions.iter().for_each(|lit| assumed[lit.var().index()] = None);
-        arithmetic.weigh(
+        Ok(arithmetic.weigh(
             share,
             assumptions.iter().copied().filter(|lit| !self.is_decided[lit.var().index()]),
-        )
+        ))
     }
 }

@@ -5,6 +5,8 @@ use super::arithmetic::{Arithmetic, Whole};
 use super::evaluate::Pass;
 use super::masses::Masses;
 use super::tally::Tally;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
 
@@ -28,18 +30,21 @@ pub(super) fn marginals<A: Arithmetic>(
     tally: &Tally<A>,
     assumptions: Option<&[Lit]>,
     is_weighted: bool,
-) -> Vec<(Marginal, bool)> {
+) -> Limited<Vec<(Marginal, bool)>> {
     let arithmetic = &tally.arithmetic;
     let (circuit, is_consistent, assumptions) =
         (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
     let assumed = &diagram.assignment(assumptions);
-    let masses = Masses::of(&Pass::new(circuit, arithmetic, assumed), is_consistent);
+    let masses = Masses::of(&Pass::new(circuit, arithmetic, assumed), is_consistent)?;
     // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
     let plain = Whole::of(diagram);
-    let plain_masses =
-        is_weighted.then(|| Masses::of(&Pass::new(circuit, &plain, assumed), is_consistent));
+    let plain_masses = is_weighted
+        .then(|| Masses::of(&Pass::new(circuit, &plain, assumed), is_consistent))
+        .transpose()?;
 
+    let mut watch = Watch::new();
     let marginal = |(rank, (variable, _))| {
+        watch.tick()?;
         let (rank, value) = (Var::from_index(rank), assumed[rank]);
         let [is_ever_false, is_ever_true, is_ever_free] = match &plain_masses {
             Some(plain_masses) => existing(&plain, plain_masses, rank),
@@ -62,7 +67,7 @@ pub(super) fn marginals<A: Arithmetic>(
                 if arithmetic.trusts(lit, &share, &masses.whole) {
                     under_assumptions(share)
                 } else {
-                    tally.share(diagram, &[assumptions, &[lit]].concat())
+                    tally.share(diagram, &[assumptions, &[lit]].concat())?
                 }
             }
         };
@@ -72,7 +77,7 @@ pub(super) fn marginals<A: Arithmetic>(
             is_core: can_be_true && !can_be_false,
             is_dead: !can_be_true,
         };
-        (marginal, arithmetic.is_settled(&share))
+        Ok((marginal, arithmetic.is_settled(&share)))
     };
     diagram.signature.order.rising().enumerate().map(marginal).collect()
 }

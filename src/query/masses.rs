@@ -2,6 +2,8 @@
 
 use super::arithmetic::{Arithmetic, Whole};
 use super::evaluate::Pass;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::cnf::Var;
 use crate::diagram::Diagram;
 
@@ -13,12 +15,15 @@ pub(super) struct Masses<S> {
 }
 
 impl<S: Clone + Default> Masses<S> {
-    pub fn of<A: Arithmetic<Share = S>>(pass: &Pass<'_, A>, is_consistent: bool) -> Masses<S> {
+    pub fn of<A: Arithmetic<Share = S>>(
+        pass: &Pass<'_, A>,
+        is_consistent: bool,
+    ) -> Limited<Masses<S>> {
         let (circuit, arithmetic) = (pass.circuit, pass.arithmetic);
         let mut masses =
             Masses { whole: S::default(), mentioning: vec![S::default(); 2 * pass.assumed.len()] };
-        let Some(root) = circuit.root.filter(|_| is_consistent) else { return masses };
-        let below = pass.all();
+        let Some(root) = circuit.root.filter(|_| is_consistent) else { return Ok(masses) };
+        let (below, mut watch) = (pass.all()?, Watch::new());
         // By gate: the share of everything on the paths through it but the gate's own part.
         let mut around = vec![S::default(); below.len()];
         around[root as usize] = arithmetic.one();
@@ -26,6 +31,7 @@ impl<S: Clone + Default> Masses<S> {
             *sum = if arithmetic.is_zero(sum) { share.clone() } else { arithmetic.plus(sum, share) }
         };
         for gate in circuit.gates().rev() {
+            watch.tick()?;
             let context = std::mem::take(&mut around[gate as usize]);
             for arm in
                 circuit.arms(gate).filter(|&arm| !arithmetic.is_zero(&context) && pass.fits(arm))
@@ -62,7 +68,7 @@ impl<S: Clone + Default> Masses<S> {
             }
         }
         masses.whole = below[root as usize].clone();
-        masses
+        Ok(masses)
     }
 
     /// The paths that leave `var` free.
@@ -74,8 +80,8 @@ impl<S: Clone + Default> Masses<S> {
 }
 
 /// By rank: whether no path leaves it free.
-pub(super) fn always_decided(diagram: &Diagram) -> Vec<bool> {
+pub(super) fn always_decided(diagram: &Diagram) -> Limited<Vec<bool>> {
     let (assumed, plain) = (diagram.assignment(&[]), Whole::of(diagram));
-    let masses = Masses::of(&Pass::new(diagram.circuit(), &plain, &assumed), true);
-    Var::first(assumed.len()).map(|rank| masses.silent(&plain, rank).is_zero()).collect()
+    let masses = Masses::of(&Pass::new(diagram.circuit(), &plain, &assumed), true)?;
+    Ok(Var::first(assumed.len()).map(|rank| masses.silent(&plain, rank).is_zero()).collect())
 }

@@ -19,6 +19,7 @@ use super::extend::Extension;
 use super::float::Float;
 use super::floating::Floating;
 use super::{Assignment, Models};
+use crate::base::cutoff::Watch;
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
@@ -60,7 +61,7 @@ impl<'d> Samples<'d> {
             (&diagram.circuit().clone(), &Floating::new(&diagram.signature, &weights));
         let assumed = diagram.assignment(ranked.as_deref().unwrap_or_default());
         let pass = Pass::new(circuit, arithmetic, &assumed);
-        let shares = pass.all();
+        let shares = pass.all()?;
         let weighs_something = |root: &Gate| {
             let share = ranked
                 .as_ref()
@@ -154,7 +155,9 @@ impl Samples<'_> {
     fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
         let arithmetic = &Exact::new(&self.diagram.signature, &self.weights, false);
         let shares = match choice {
-            Choice::Arm(gate) => Pass::new(&self.circuit, arithmetic, &self.assumed).arms_of(gate),
+            Choice::Arm(gate) => Watch::never(|watch| {
+                Pass::new(&self.circuit, arithmetic, &self.assumed).arms_of(gate, watch)
+            }),
             Choice::Value(rank) => [false, true]
                 .map(|value| arithmetic.weigh(arithmetic.one(), [rank.lit(value)].into_iter()))
                 .to_vec(),

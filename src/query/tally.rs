@@ -6,6 +6,8 @@ use std::sync::{Mutex, OnceLock};
 use super::arithmetic::Arithmetic;
 use super::evaluate::{Baseline, Pass, Scratch};
 use super::masses;
+use crate::base::cutoff::Watch;
+use crate::base::error::Limited;
 use crate::base::threads::lock;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
@@ -29,22 +31,31 @@ impl<A: Arithmetic> Tally<A> {
     }
 
     /// The share of the models in which the assumptions hold.
-    pub fn share(&self, diagram: &Diagram, assumptions: &[Lit]) -> A::Share {
+    pub fn share(&self, diagram: &Diagram, assumptions: &[Lit]) -> Limited<A::Share> {
         let (circuit, arithmetic) = (diagram.circuit(), &self.arithmetic);
-        let Some(root) = circuit.root else { return A::Share::default() };
+        let Some(root) = circuit.root else { return Ok(A::Share::default()) };
         if !self.was_asked.swap(true, Relaxed) {
             // The root has just one arm.
             let share = Pass::new(circuit, arithmetic, &diagram.assignment(assumptions))
-                .arms_of(root)
+                .arms_of(root, &mut Watch::new())?
                 .swap_remove(0);
-            return arithmetic.weigh(share, assumptions.iter().copied());
+            return Ok(arithmetic.weigh(share, assumptions.iter().copied()));
         }
-        let baseline = self
-            .baseline
-            .get_or_init(|| Baseline::new(circuit, arithmetic, masses::always_decided(diagram)));
-        let mut scratch = lock(&self.scratches).pop().unwrap_or_else(|| baseline.scratch());
-        let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch);
+        let mut scratches = lock(&self.scratches);
+        // Under that lock, so that only one thread makes it.
+        let baseline = match self.baseline.get() {
+            Some(baseline) => baseline,
+            None => {
+                let baseline =
+                    Baseline::new(circuit, arithmetic, masses::always_decided(diagram)?)?;
+                self.baseline.get_or_init(|| baseline)
+            }
+        };
+        let scratch = scratches.pop();
+        drop(scratches);
+        let mut scratch = scratch.unwrap_or_else(|| baseline.scratch());
+        let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch)?;
         lock(&self.scratches).push(scratch);
-        share
+        Ok(share)
     }
 }

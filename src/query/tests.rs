@@ -261,3 +261,27 @@ fn cancellation_of_any_depth_leaves_twenty_right_digits() {
         }
     }
 }
+
+#[test]
+fn a_query_that_is_cut_off_leaves_its_counter_right() {
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+    let mut stopped = 0;
+    for_seeds(150, |random| {
+        let case = Case::random(random, 9);
+        let counter = case.diagram.counter(Weighting::Unweighted);
+        for _ in 0..6 {
+            let pool = case.diagram.order();
+            let assumed = testing::random_literals(random, pool, pool.len().min(2));
+            let (looks, last) = (AtomicU32::new(0), random.random_range(0..4));
+            let cutoff =
+                crate::Cutoff::default().cancel_when(move || looks.fetch_add(1, Relaxed) >= last);
+            let outcome = cutoff.run(|| counter.count(&assumed).and(counter.marginals(&assumed)));
+            stopped +=
+                usize::from(matches!(outcome, Err(crate::Error::Limit(crate::Limit::Cancelled))));
+            let fitting =
+                case.models.iter().filter(|model| assumed.iter().all(|lit| model.contains(lit)));
+            assert_eq!(counter.count(&assumed).unwrap(), Count::Integer(fitting.count().into()));
+        }
+    });
+    assert!(stopped > 400, "{stopped}");
+}

@@ -74,8 +74,8 @@ impl<'d> Counter<'d> {
     /// Counts the models in which the `assumptions` hold.
     ///
     /// # Errors
-    /// If an assumption is on a variable that the diagram does not range over, or at a
-    /// [limit](Diagram::set_limits) while dropped variables are brought back.
+    /// If an assumption is on a variable that the diagram does not range over, at a
+    /// [`Cutoff`](crate::Cutoff), or at a [limit](Diagram::set_limits) while dropped variables are brought back.
     pub fn count(&self, assumptions: &[Lit]) -> Result<Count> {
         self.diagram.holds_all(assumptions)?;
         match self.base()?.count(assumptions)? {
@@ -202,13 +202,13 @@ impl Prepared<'_> {
             }
             _ => Some(diagram.ranked(assumptions)?.into_iter().collect()),
         };
-        Ok(cubes.map(|cubes| self.counter.count(diagram, &cubes)))
+        Ok(cubes.map(|cubes| self.counter.count(diagram, &cubes)).transpose()?)
     }
 
     /// Of the shown variables that the graph holds.
     fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
         let mut marginals =
-            self.counter.marginals(&self.diagram, self.diagram.ranked(assumptions)?.as_deref());
+            self.counter.marginals(&self.diagram, self.diagram.ranked(assumptions)?.as_deref())?;
         marginals.retain(|marginal| !self.diagram.hides(marginal.variable));
         Ok(marginals)
     }

@@ -129,6 +129,6 @@ impl Manager {
     /// The function of a diagram of any model, in this manager's order, with its products
     /// multiplied out and its dropped variables brought back. Names and weights stay behind.
     pub fn thaw(&self, diagram: &Diagram) -> Result<Function> {
-        self.thaw_graph(diagram.completed(self.budget())?)
+        self.thaw_graph(diagram.completed(&self.budget())?)
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::base::budget::Budget;
+use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::check::Referee;
@@ -64,8 +65,8 @@ impl Diagram {
     /// If an assumption is on a variable that the diagram does not range over.
     pub fn best_model(&self, weights: &Weights, assumptions: &[Lit]) -> Result<Option<Vec<Lit>>> {
         let diagram = self.fit_for(assumptions, Some(weights))?;
-        let ranked = diagram.ranked(assumptions)?;
-        Ok(ranked.and_then(|ranked| diagram.best_kept(&diagram.weights_of_kept(weights), &ranked)))
+        let Some(ranked) = diagram.ranked(assumptions)? else { return Ok(None) };
+        Ok(diagram.best_kept(&diagram.weights_of_kept(weights), &ranked)?)
     }
 
     /// The function's value where each variable in the [`order`](Self::order) has `value(variable)`.
@@ -77,7 +78,7 @@ impl Diagram {
             self.signature.order.rising().map(|(var, _)| value(var)).collect();
         if kept.contains(&None) {
             // Only the constraints tell what values the auxiliary variables have.
-            let budget = Budget::start(&Limits::default());
+            let budget = Budget::in_scope(&Limits::default(), Scope::NONE);
             return Referee::for_questions(&dropped.constraints, &budget)
                 .can_hold(&given)
                 .expect("there is no limit");
