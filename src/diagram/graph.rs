@@ -18,25 +18,39 @@ impl Graph {
     /// Copies what `root` reaches from a store of `count` nodes, numbering it depth-first, low
     /// branch first. The numbering thus depends on the shape alone, not on how the store was filled.
     pub fn extract(root: Edge, count: usize, fetch: impl Fn(NodeId) -> Node) -> Graph {
-        let mut copy_of = vec![0u32; count];
-        let mut nodes = vec![Node::TERMINAL];
-        let mut path = vec![(NodeId(0), Node::link(Place::TERMINAL.block(), root))];
-        loop {
-            let (id, node) = path[path.len() - 1];
-            let is_new = |target: &NodeId| target.0 != 0 && copy_of[target.index()] == 0;
-            if let Some(child) = node.edges().map(Edge::target).into_iter().find(is_new) {
-                path.push((child, fetch(child)));
-                continue;
+        let (graph, roots) = Graph::extract_all(&[root], count, fetch);
+        Graph { root: roots[0], ..graph }
+    }
+
+    /// The same for several roots, whose copies it returns too. The graph's own root is false.
+    pub fn extract_all(
+        roots: &[Edge],
+        count: usize,
+        fetch: impl Fn(NodeId) -> Node,
+    ) -> (Graph, Vec<Edge>) {
+        let (mut copy_of, mut nodes) = (vec![0u32; count], vec![Node::TERMINAL]);
+        let copy_under = |&root: &Edge| {
+            let mut path = vec![(NodeId(0), Node::link(Place::TERMINAL.block(), root))];
+            loop {
+                let (id, node) = path[path.len() - 1];
+                let is_new = |target: &NodeId| target.0 != 0 && copy_of[target.index()] == 0;
+                if let Some(child) = node.edges().map(Edge::target).into_iter().find(is_new) {
+                    path.push((child, fetch(child)));
+                    continue;
+                }
+                let copy = node.map_edges(|edge| {
+                    Edge::new(edge.label(), NodeId(copy_of[edge.target().index()]))
+                });
+                path.pop();
+                if path.is_empty() {
+                    return copy.low();
+                }
+                copy_of[id.index()] = nodes.len() as u32;
+                nodes.push(copy);
             }
-            let copy = node
-                .map_edges(|edge| Edge::new(edge.label(), NodeId(copy_of[edge.target().index()])));
-            path.pop();
-            if path.is_empty() {
-                return Graph { nodes, root: copy.low() };
-            }
-            copy_of[id.index()] = nodes.len() as u32;
-            nodes.push(copy);
-        }
+        };
+        let roots = roots.iter().map(copy_under).collect();
+        (Graph { nodes, root: Edge::FALSE }, roots)
     }
 
     #[inline]

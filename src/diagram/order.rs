@@ -33,6 +33,17 @@ impl Order {
             .expect("no variable was added twice")
     }
 
+    /// Adds the variable after the highest, at the bottom.
+    pub fn push_next(&mut self) -> Result<Var> {
+        let highest = self.rising().next_back().map_or(0, |(var, _)| var.number());
+        let var = Var::try_new(highest + 1).ok_or_else(|| {
+            Error::Request(format!("no variable can be numbered past {}", Var::MAX_NUMBER))
+        })?;
+        self.by_rank.push(Level(self.len() as u32));
+        self.top_down.push(var);
+        Ok(var)
+    }
+
     pub fn len(&self) -> usize {
         self.top_down.len()
     }
@@ -82,6 +93,20 @@ impl Order {
             self.levels(variables)?.into_iter().map(Level::place).collect();
         places.sort_unstable();
         Ok(places)
+    }
+
+    /// Each variable's place with its index in the list, sorted from the top. None may be listed twice.
+    pub fn indexed_places(&self, variables: &[Var]) -> Result<Vec<(Place, usize)>> {
+        let levels = self.levels(variables.iter().copied())?;
+        let mut places: Vec<(Place, usize)> =
+            levels.into_iter().map(Level::place).zip(0..).collect();
+        places.sort_unstable();
+        match places.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => {
+                Err(Error::Request(format!("variable {} is listed twice", variables[pair[0].1])))
+            }
+            None => Ok(places),
+        }
     }
 
     /// The literals as the engine takes them; `None` if they contradict each other.

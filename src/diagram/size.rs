@@ -23,7 +23,7 @@ impl Size {
         self.letters[letter as usize]
     }
 
-    pub(super) fn of(graph: &Graph, levels: usize) -> Size {
+    pub(crate) fn of(graph: &Graph, levels: usize) -> Size {
         let mut size = Size::default();
         // How many of the paper's edges run through each link with an even and an odd number of
         // signs, beyond the one that the paper leaves at the front.

@@ -2,6 +2,7 @@
 //! [`Worker::both`].
 
 use super::descent::{Rest, trivial_and};
+use super::rebuild::Rebuild;
 use super::worker::Worker;
 use crate::base::error::{Limit, Limited};
 use crate::word::{Block, Edge, Place};
@@ -9,6 +10,13 @@ use crate::word::{Block, Edge, Place};
 /// Operation numbers in the cache. Those above belong to calls with a set of variables.
 const AND: u32 = 1;
 const XOR: u32 = 2;
+
+/// What takes a variable's place.
+#[derive(Clone, Copy)]
+pub(super) enum Image {
+    Variable(Place),
+    Function(Edge),
+}
 
 impl Worker<'_> {
     /// By recursion if that is soon over, else by a sweep; and by recursion again if that has no room.
@@ -154,6 +162,36 @@ impl Worker<'_> {
             };
             if first == at { worker.or(low, high) } else { worker.decision(at, low, high) }
         })
+    }
+
+    /// Each function with the given variables replaced. `images` is sorted, with no place twice.
+    pub(super) fn substitute(
+        &mut self,
+        functions: impl IntoIterator<Item = Edge>,
+        images: &[(Place, Image)],
+    ) -> Limited<Vec<Edge>> {
+        let operation = XOR + self.store.fresh_set_number();
+        functions.into_iter().map(|f| self.replace(f, images, operation)).collect()
+    }
+
+    fn replace(&mut self, f: Edge, images: &[(Place, Image)], operation: u32) -> Limited<Edge> {
+        let (sign, f) = (f.is_negated(), f.unsigned());
+        let at = self.top(f);
+        let images = from_place(images, at, |&(place, _)| place);
+        let Some(&(first, image)) = images.first() else { return Ok(f.negated_if(sign)) };
+        self.step()?;
+        let result = self.cached(operation, f, f, |worker| {
+            let (low, high) = worker.cofactors(f, worker.place(f), at);
+            let (low, high) = worker.both(
+                |worker| worker.replace(low, images, operation),
+                |worker| worker.replace(high, images, operation),
+            )?;
+            match if first == at { image } else { Image::Variable(at) } {
+                Image::Variable(place) => worker.decide(place, low, high),
+                Image::Function(condition) => worker.ite(condition, high, low),
+            }
+        })?;
+        Ok(result.negated_if(sign))
     }
 
     /// `f` with the given variables fixed. `values` is sorted, with no place twice.

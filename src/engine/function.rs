@@ -1,13 +1,16 @@
 //! Owned handles on functions, and their operators.
 
+use std::fmt;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
-use std::{fmt, sync::Arc};
+use std::sync::{Arc, OnceLock};
 
-use super::{Manager, Root};
-use crate::base::error::{Error, Result};
+use super::apply::Image;
+use super::space::Space;
+use super::{Manager, Root, Worker};
+use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Lit, Var};
-use crate::diagram::{Diagram, Order, Signature};
-use crate::word::Model;
+use crate::diagram::{Diagram, Signature};
+use crate::word::{Edge, Model};
 
 /// A Boolean function in a [`Manager`], which it keeps alive. It can be cloned, dropped, sent and
 /// shared freely.
@@ -18,13 +21,14 @@ use crate::word::Model;
 #[derive(Clone)]
 pub struct Function {
     pub(super) root: Root,
-    pub(super) order: Arc<Order>,
+    pub(super) space: Arc<Space>,
+    pub(super) identity: OnceLock<Arc<u64>>,
 }
 
 impl Function {
     /// The manager that made this function.
     pub fn manager(&self) -> Manager {
-        Manager { engine: self.root.engine().clone(), order: self.order.clone() }
+        Manager { space: self.space.clone() }
     }
 
     /// Whether some assignment makes it true.
@@ -40,8 +44,60 @@ impl Function {
     /// `then` where this function is true, and `otherwise` elsewhere.
     pub fn ite(&self, then: &Function, otherwise: &Function) -> Result<Function> {
         then.shared_manager(otherwise)?;
-        self.shared_manager(then)?
-            .run(|worker| worker.ite(self.root.edge(), then.root.edge(), otherwise.root.edge()))
+        self.apply(then, |worker, f, g| worker.ite(f, g, otherwise.root.edge()))
+    }
+
+    /// True where this function is false or `other` is true.
+    pub fn implication(&self, other: &Function) -> Result<Function> {
+        self.apply(other, |worker, f, g| worker.or(!f, g))
+    }
+
+    /// True where the two have the same value. To ask whether they always do, use `==`.
+    pub fn equivalence(&self, other: &Function) -> Result<Function> {
+        self.apply(other, |worker, f, g| worker.xor(!f, g))
+    }
+
+    /// Whether every model of this function is a model of `other`.
+    pub fn implies(&self, other: &Function) -> Result<bool> {
+        Ok(self.implication(other)?.is_tautology())
+    }
+
+    /// Puts a function in the place of each listed variable, all at once.
+    ///
+    /// # Errors
+    /// Also if a variable is listed twice.
+    pub fn substitute<'f>(
+        &self,
+        pairs: impl IntoIterator<Item = (Var, &'f Function)>,
+    ) -> Result<Function> {
+        let (variables, images): (Vec<Var>, Vec<&Function>) = pairs.into_iter().unzip();
+        images.iter().try_for_each(|image| self.shared_manager(image).map(drop))?;
+        let order = self.space.order();
+        let places = order.indexed_places(&variables)?;
+        self.manager().run(|worker| {
+            let image =
+                |&(place, at): &(_, usize)| (place, Image::Function(images[at].root.edge()));
+            worker
+                .substitute([self.root.edge()], &places.iter().map(image).collect::<Vec<_>>())
+                .map(|all| all[0])
+        })
+    }
+
+    /// Reads the second variable of each pair in the place of the first, all at once. That is cheap if it
+    /// keeps the sequence of the variables that the function reads.
+    ///
+    /// # Errors
+    /// Also if a variable is renamed twice.
+    pub fn rename(&self, pairs: impl IntoIterator<Item = (Var, Var)>) -> Result<Function> {
+        let (old, new): (Vec<Var>, Vec<Var>) = pairs.into_iter().unzip();
+        let order = self.space.order();
+        let (places, new) = (order.indexed_places(&old)?, order.levels(new)?);
+        let images: Vec<_> = places
+            .into_iter()
+            .map(|(place, at)| (place, Image::Variable(new[at].place())))
+            .collect();
+        self.manager()
+            .run(|worker| worker.substitute([self.root.edge()], &images).map(|all| all[0]))
     }
 
     /// True where some values of `variables` make this function true.
@@ -61,7 +117,9 @@ impl Function {
         variables: impl IntoIterator<Item = Var>,
     ) -> Result<Function> {
         let manager = self.shared_manager(other)?;
-        let hidden = self.order.places(variables)?;
+        let variables = Vec::from_iter(variables);
+        let order = self.space.order();
+        let hidden = order.places(variables)?;
         manager.run(|worker| worker.and_exists(self.root.edge(), other.root.edge(), &hidden))
     }
 
@@ -70,8 +128,9 @@ impl Function {
     /// # Errors
     /// Also if the literals contradict each other.
     pub fn restrict(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
-        let manager = self.manager();
-        let values = self.order.values(literals)?.ok_or_else(|| {
+        let (manager, literals) = (self.manager(), Vec::from_iter(literals));
+        let order = self.space.order();
+        let values = order.values(literals)?.ok_or_else(|| {
             Error::Request("a variable cannot be fixed both true and false".into())
         })?;
         manager.run(|worker| worker.restrict(self.root.edge(), &values))
@@ -79,7 +138,17 @@ impl Function {
 
     /// Copies the function out, over all the manager's variables, to be queried or saved.
     pub fn freeze(&self) -> Diagram {
-        Diagram::new(self.root.freeze(), Model::O_NUCX, Signature::bare(Order::clone(&self.order)))
+        let order = self.space.order();
+        Diagram::new(self.root.freeze(), Model::O_NUCX, Signature::bare(order.clone()))
+    }
+
+    fn apply(
+        &self,
+        other: &Function,
+        operation: impl Fn(&mut Worker<'_>, Edge, Edge) -> Limited<Edge> + Sync,
+    ) -> Result<Function> {
+        let (manager, _order) = (self.shared_manager(other)?, self.space.order());
+        manager.run(|worker| operation(worker, self.root.edge(), other.root.edge()))
     }
 
     fn shared_manager(&self, other: &Function) -> Result<Manager> {
@@ -114,7 +183,7 @@ impl Not for &Function {
     type Output = Function;
 
     fn not(self) -> Function {
-        Function { root: !&self.root, order: self.order.clone() }
+        Function { root: !&self.root, space: self.space.clone(), identity: OnceLock::new() }
     }
 }
 
@@ -133,7 +202,7 @@ macro_rules! operators {
             type Output = Result<Function>;
 
             fn $method(self, other: &Function) -> Result<Function> {
-                self.shared_manager(other)?.run(|worker| worker.$operation(self.root.edge(), other.root.edge()))
+                self.apply(other, |worker, f, g| worker.$operation(f, g))
             }
         }
         operators!(@pairs $operator $method, |a, b|

@@ -1,8 +1,10 @@
 //! The engine as users see it: a variable order, and owned handles on functions.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::{Arc, OnceLock};
 
-use super::{Engine, Function, Worker, thaw};
+use super::space::Space;
+use super::{Engine, Function, Root, Worker, thaw};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
 use crate::base::limits::{Limits, Phase};
@@ -10,7 +12,7 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Order};
 use crate::word::Edge;
 
-/// Builds Boolean functions over a fixed order of variables, as canonical O-NUCX diagrams.
+/// Builds Boolean functions over an order of variables, as canonical O-NUCX diagrams.
 ///
 /// Clones share one store, and any thread may use it. Its tables grow as needed, and the nodes that
 /// no [`Function`] reaches any more are collected. One operation uses several threads.
@@ -27,8 +29,7 @@ use crate::word::Edge;
 /// ```
 #[derive(Clone)]
 pub struct Manager {
-    pub(super) engine: Arc<Engine>,
-    pub(super) order: Arc<Order>,
+    pub(super) space: Arc<Space>,
 }
 
 impl Manager {
@@ -58,17 +59,29 @@ impl Manager {
 
     fn of(engine: Arc<Engine>, order: Order) -> Manager {
         engine.budget().enter(Phase::Apply);
-        Manager { engine, order: Arc::new(order) }
+        Manager { space: Space::new(engine, order) }
     }
 
-    /// The variables, top first.
+    /// The variables, top first, as they are now. Each order that is asked for stays in memory.
     pub fn order(&self) -> &[Var] {
-        self.order.top_down()
+        self.space.lend_order()
+    }
+
+    /// Adds a variable at the bottom of the order, numbered one above the highest so far.
+    ///
+    /// # Errors
+    /// If that is past [`Var::MAX_NUMBER`].
+    pub fn add_var(&self) -> Result<Var> {
+        self.space.change_order(|order| {
+            let var = order.push_next()?;
+            self.space.engine.deepen(order.len());
+            Ok(var)
+        })
     }
 
     /// The function that is always `value`.
     pub fn constant(&self, value: bool) -> Function {
-        Function { root: self.engine.constant(value), order: self.order.clone() }
+        self.wrap(self.space.engine.constant(value))
     }
 
     /// The function that is true when `var` is.
@@ -81,7 +94,9 @@ impl Manager {
 
     /// The conjunction of some literals.
     pub fn cube(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
-        match self.order.values(literals)? {
+        let literals = Vec::from_iter(literals);
+        let order = self.space.order();
+        match order.values(literals)? {
             Some(values) => self.run(|worker| worker.cube(&values, Edge::TRUE)),
             None => Ok(self.constant(false)),
         }
@@ -94,38 +109,43 @@ impl Manager {
 
     /// Its limits, and the caller's cutoffs.
     pub(crate) fn budget(&self) -> Budget {
-        self.engine.budget().in_current_scope()
+        self.space.engine.budget().in_current_scope()
     }
 
     /// The function of the diagram's graph, whatever it has dropped.
     pub(crate) fn thaw_graph(&self, diagram: &Diagram) -> Result<Function> {
-        let levels = self.order.levels(diagram.signature.order.top_down().iter().copied())?;
-        Ok(Function {
-            root: thaw::thaw(&self.engine, &diagram.graph, &levels)?,
-            order: self.order.clone(),
-        })
+        let order = self.space.order();
+        let levels = order.levels(diagram.signature.order.top_down().iter().copied())?;
+        Ok(self.wrap(thaw::thaw(&self.space.engine, &diagram.graph, &levels)?))
     }
 
     /// The nodes in memory, including any garbage.
     pub fn node_count(&self) -> usize {
-        self.engine.node_count()
+        self.space.engine.node_count()
     }
 
     /// Collects garbage now. The manager also does so by itself.
     pub fn collect_garbage(&self) {
-        self.engine.collect();
+        self.space.engine.collect();
     }
 
+    pub(super) fn wrap(&self, root: Root) -> Function {
+        Function { root, space: self.space.clone(), identity: OnceLock::new() }
+    }
+
+    /// The caller holds the order.
     pub(super) fn run(
         &self,
         operation: impl Fn(&mut Worker<'_>) -> Limited<Edge> + Sync,
     ) -> Result<Function> {
-        Ok(Function { root: self.engine.run(operation)?, order: self.order.clone() })
+        Ok(self.wrap(self.space.engine.run(operation)?))
     }
 }
 
 impl fmt::Debug for Manager {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Manager").field("variables", &self.order.len()).finish_non_exhaustive()
+        f.debug_struct("Manager")
+            .field("variables", &self.space.order().len())
+            .finish_non_exhaustive()
     }
 }

@@ -3,7 +3,8 @@
 //! From the bottom: `memory` maps pages; `table` and `cache` are the two lock-free structures;
 //! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
 //! `build`, `descent`, `apply` and `sweep` implement the diagram's algebra; `runner` turns those into operations on
-//! garbage-collected `roots`, which `manager` and `function` wrap for users. `thaw` brings compiled
+//! garbage-collected `roots`, which `manager`, `function`, `inspect` and `reorder` wrap for users.
+//! `thaw` brings compiled
 //! diagrams back in, and `factored` combines them with their products kept; `sift` reorders them.
 
 mod apply;
@@ -13,14 +14,18 @@ mod collect;
 mod descent;
 mod factored;
 mod function;
+mod identity;
+mod inspect;
 mod manager;
 #[allow(unsafe_code)]
 mod memory;
 mod rebuild;
+mod reorder;
 mod repeats;
 mod roots;
 mod runner;
 pub(crate) mod sift;
+mod space;
 mod store;
 mod support;
 mod sweep;

@@ -32,6 +32,10 @@ impl Root {
         &self.engine
     }
 
+    pub(super) fn slot(&self) -> usize {
+        self.slot
+    }
+
     /// The edge, which stays valid only within the current operation.
     pub fn edge(&self) -> Edge {
         lock(&self.engine.roots).edges[self.slot]

@@ -1,10 +1,11 @@
 //! Runs whole operations: where, on how many threads, and when to collect between them.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use rayon::ThreadPool;
 
+use super::identity::Identities;
 use super::store::Store;
 use super::worker::Worker;
 use crate::base::budget::{Budget, Work};
@@ -21,11 +22,12 @@ const WORK_PER_OPERATION: Work = 400;
 pub(super) struct RootTable {
     pub edges: Vec<Edge>,
     pub vacant: Vec<usize>,
+    pub identities: Identities,
 }
 
 pub(crate) struct Engine {
     pub(super) store: Store,
-    levels: usize,
+    levels: AtomicUsize,
     /// Each operation looks for its caller's cutoffs. An engine that serves one call has them in its budget.
     obeys_cutoffs: bool,
     /// Held for a whole operation: shared, or exclusively by a lone thread, which then needs no
@@ -34,7 +36,8 @@ pub(crate) struct Engine {
     pub(super) roots: Mutex<RootTable>,
     /// The nodes that the last collection kept.
     survivors: AtomicUsize,
-    pool: OnceLock<Option<ThreadPool>>,
+    /// With the levels that its stacks hold.
+    pool: Mutex<Option<(usize, Arc<ThreadPool>)>>,
 }
 
 impl Engine {
@@ -51,12 +54,12 @@ impl Engine {
         let store = Store::new(budget)?;
         Ok(Arc::new(Engine {
             store,
-            levels,
+            levels: levels.into(),
             obeys_cutoffs,
             turn: RwLock::default(),
             roots: Mutex::default(),
             survivors: AtomicUsize::new(0),
-            pool: OnceLock::new(),
+            pool: Mutex::default(),
         }))
     }
 
@@ -100,7 +103,9 @@ impl Engine {
     ) -> Limited<T> {
         let before_pool = self.budget().tuning().steps_before_pool;
         let patience = match threads {
-            _ if !threads::stack_holds(self.levels) => before_pool.min(SHALLOW_LEVELS as u64),
+            _ if !threads::stack_holds(self.levels.load(Relaxed)) => {
+                before_pool.min(SHALLOW_LEVELS as u64)
+            }
             1 => u64::MAX,
             _ => before_pool,
         };
@@ -129,10 +134,20 @@ impl Engine {
         std::thread::scope(|scope| threads::join(threads::spawn(scope, 0, in_pool)?))
     }
 
-    fn pool(&self) -> Option<&ThreadPool> {
-        // A thread that waits for a stolen task runs others on top of its stack.
-        let stack = 2 * threads::stack_bytes(self.levels);
-        self.pool.get_or_init(|| threads::pool(self.budget().all_threads(), stack)).as_ref()
+    fn pool(&self) -> Option<Arc<ThreadPool>> {
+        let (mut pool, levels) = (lock(&self.pool), self.levels.load(Relaxed));
+        if pool.as_ref().is_none_or(|&(held, _)| held < levels) {
+            let held = pool.take().map_or(levels, |_| 2 * levels);
+            // A thread that waits for a stolen task runs others on top of its stack.
+            let stack = 2 * threads::stack_bytes(held);
+            *pool = Some((held, threads::pool(self.budget().all_threads(), stack)?.into()));
+        }
+        pool.as_ref().map(|(_, pool)| pool.clone())
+    }
+
+    /// Provides for this many levels from now on.
+    pub(super) fn deepen(&self, levels: usize) {
+        self.levels.store(levels, Relaxed);
     }
 
     fn is_collection_due(&self) -> bool {
@@ -155,7 +170,10 @@ impl Engine {
         }
         let _exclusive = self.turn.write().unwrap_or_else(PoisonError::into_inner);
         if is_due(self) {
-            let kept = self.store.collect(&mut lock(&self.roots).edges, |_| ());
+            let kept = {
+                let RootTable { edges, identities, .. } = &mut *lock(&self.roots);
+                self.store.collect(edges, |moved| identities.follow(moved))
+            };
             self.survivors.store(kept, Relaxed);
             self.budget().report(|progress| progress.nodes = kept);
         }

@@ -19,40 +19,26 @@ const DIAMOND_COST: usize = 6;
 const BYTES_PER_NODE: usize = 80;
 const WORK_PER_NODE: Work = 12;
 
-/// A flat graph over `levels` levels in a better order, and which of the old levels each new one is.
-/// It stops when a pass gains little, or `work` is spent.
-pub(crate) fn sift(
+/// About a minute. Sifting also stops when a pass gains little.
+const MOST_WORK: Work = 15_000_000_000;
+
+/// Which of the old levels each new one is, in an order that suits all the `roots` of a flat graph.
+pub(super) fn better_sequence(
     graph: &Graph,
+    roots: &[Edge],
     levels: usize,
-    work: Work,
     budget: &Budget,
-) -> Limited<(Graph, Vec<Level>)> {
-    budget.enter(Phase::Order);
-    let terminal = Decision { variable: usize::MAX, branches: [Edge::FALSE; 2], references: 0 };
-    let mut bdd = Bdd {
-        nodes: vec![terminal],
-        vacant: Vec::new(),
-        tables: vec![FxHashMap::default(); levels],
-        cost: 0,
-        meter: Meter::new(budget),
-        reservation: budget.reservation(),
-    };
-    let root = bdd.import(graph)?;
-    let (mut sequence, unread): (Vec<usize>, Vec<usize>) =
-        (0..levels).partition(|&variable| !bdd.tables[variable].is_empty());
-    loop {
-        let (before, mut fullest_first) = (bdd.cost, sequence.clone());
-        fullest_first.sort_by_key(|&variable| std::cmp::Reverse(bdd.tables[variable].len()));
-        for variable in fullest_first {
-            if bdd.meter.total() < work {
-                bdd.sift(&mut sequence, variable)?;
-            }
-        }
-        if bdd.cost * 50 >= before * 49 {
-            break;
-        }
-    }
-    sequence.extend(unread);
+) -> Limited<Vec<Level>> {
+    let mut bdd = Bdd::new(levels, budget);
+    bdd.import(graph, roots)?;
+    Ok(bdd.sift_all()?.into_iter().map(|variable| Level(variable as u32)).collect())
+}
+
+/// A flat graph over `levels` levels in a better order, and which of the old levels each new one is.
+pub(crate) fn sift(graph: &Graph, levels: usize, budget: &Budget) -> Limited<(Graph, Vec<Level>)> {
+    let mut bdd = Bdd::new(levels, budget);
+    let root = bdd.import(graph, &[graph.root])?[0];
+    let sequence = bdd.sift_all()?;
     let mut places = same_levels(levels);
     sequence.iter().zip(0..).for_each(|(&variable, level)| places[variable] = Level(level));
     let plain = Graph::extract(root, bdd.nodes.len(), |id| {
@@ -91,8 +77,42 @@ fn cost([low, high]: [Edge; 2]) -> usize {
     }
 }
 
-impl Bdd<'_> {
-    fn import(&mut self, graph: &Graph) -> Limited<Edge> {
+impl<'b> Bdd<'b> {
+    fn new(levels: usize, budget: &'b Budget) -> Self {
+        budget.enter(Phase::Order);
+        Bdd {
+            nodes: vec![Decision {
+                variable: usize::MAX,
+                branches: [Edge::FALSE; 2],
+                references: 0,
+            }],
+            vacant: Vec::new(),
+            tables: vec![FxHashMap::default(); levels],
+            cost: 0,
+            meter: Meter::new(budget),
+            reservation: budget.reservation(),
+        }
+    }
+
+    /// Returns the variables from the top.
+    fn sift_all(&mut self) -> Limited<Vec<usize>> {
+        let (mut sequence, unread): (Vec<usize>, Vec<usize>) =
+            (0..self.tables.len()).partition(|&variable| !self.tables[variable].is_empty());
+        loop {
+            let (before, mut fullest_first) = (self.cost, sequence.clone());
+            fullest_first.sort_by_key(|&variable| std::cmp::Reverse(self.tables[variable].len()));
+            for variable in fullest_first {
+                if self.meter.total() < MOST_WORK {
+                    self.sift(&mut sequence, variable)?;
+                }
+            }
+            if self.cost * 50 >= before * 49 {
+                return Ok([sequence, unread].concat());
+            }
+        }
+    }
+
+    fn import(&mut self, graph: &Graph, roots: &[Edge]) -> Limited<Vec<Edge>> {
         let mut images = vec![Edge::FALSE];
         let spell = |bdd: &mut Self, images: &[Edge], edge: Edge| {
             bdd.account(10)?;
@@ -109,8 +129,7 @@ impl Bdd<'_> {
                 self.decision(node.place().level().index(), low, high)
             });
         }
-        let root = spell(self, &images, graph.root)?;
-        Ok(self.hold(root))
+        roots.iter().map(|&root| spell(self, &images, root).map(|root| self.hold(root))).collect()
     }
 
     fn account(&mut self, nodes: usize) -> Limited {

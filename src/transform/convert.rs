@@ -26,17 +26,12 @@ impl Diagram {
     /// The same function, flat and in the same model, in an order that sifting found for it. That
     /// can take about a minute.
     pub fn sifted(&self, limits: &Limits) -> Result<Diagram> {
-        const WORK: u64 = 15_000_000_000;
         if !self.is_complete() {
             return self.complete(limits)?.sifted(limits);
         }
         let (budget, levels) = (Budget::start(limits), self.order().len());
-        let (mut graph, sequence) = sift::sift(
-            &thaw::flatten(self.graph.clone(), levels, &budget)?,
-            levels,
-            WORK,
-            &budget,
-        )?;
+        let (mut graph, sequence) =
+            sift::sift(&thaw::flatten(self.graph.clone(), levels, &budget)?, levels, &budget)?;
         if self.model != Model::O_NUCX {
             graph = graph.in_model(self.model, levels, &budget)?;
         }

@@ -8,6 +8,7 @@ mod dimacs;
 mod dropped;
 mod exports;
 mod files;
+mod functions;
 mod known_answers;
 mod layout;
 mod limits;
