@@ -13,6 +13,7 @@ mod plot;
 #[allow(unsafe_code)]
 mod process;
 mod queries;
+mod reachability;
 mod table;
 mod threads;
 mod tools;
@@ -34,6 +35,8 @@ enum Benchmark {
     Threads(threads::Args),
     /// Marginals, enumeration, assumptions and sampling, against ddnnife
     Queries(queries::Args),
+    /// The reachability example against CUDD
+    Reachability(reachability::Args),
     /// Diamonds and bytes in each of the paper's models
     Models(models::Args),
     /// Growth on deep input, and how promptly limits and signals stop a run
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Benchmark::Engine(args) => engine::run(&args),
         Benchmark::Threads(args) => threads::run(&args),
         Benchmark::Queries(args) => queries::run(&args),
+        Benchmark::Reachability(args) => reachability::run(&args),
         Benchmark::Models(args) => models::run(&args),
         Benchmark::Limits(args) => limits::run(&args),
     };

@@ -109,6 +109,41 @@ def cudd(module: Any, path: str) -> Job:
     return count
 
 
+def cudd_puzzle(module: Any, rows: str, columns: str) -> Job:
+    """The steps of examples/reachability.rs."""
+    width, squares = int(columns), int(rows) * int(columns)
+    bits, bdd = range((squares - 1).bit_length()), module.BDD()
+    bdd.configure(reordering=False)
+    bdd.declare(*(f"{time}{at}_{bit}" for at in range(squares) for bit in bits for time in "xy"))
+
+    def holds(time: str, at: int, tile: int) -> Any:
+        return bdd.cube({f"{time}{at}_{bit}": bool(tile >> bit & 1) for bit in bits})
+
+    def move(tile: int, gap: int) -> tuple[Any, dict[str, str]]:
+        relation = holds("x", gap, 0) & holds("y", tile, 0)
+        for bit in bits:
+            relation &= bdd.var(f"x{tile}_{bit}").equiv(bdd.var(f"y{gap}_{bit}"))
+        return relation, {f"y{at}_{bit}": f"x{at}_{bit}" for at in (tile, gap) for bit in bits}
+
+    def explore() -> int:
+        pairs = [(at, at + 1) for at in range(squares) if (at + 1) % width]
+        pairs += [(at, at + width) for at in range(squares - width)]
+        moves = [move(*ends) for a, b in sorted(pairs) for ends in ((a, b), (b, a))]
+        reached = bdd.true
+        for at in range(squares):
+            reached &= holds("x", at, at)
+        frontier = reached
+        while frontier != bdd.false:
+            after = bdd.false
+            for relation, back in moves:
+                after |= bdd.let(back, module.and_exists(frontier, relation, set(back.values())))
+            frontier = after & ~reached
+            reached |= frontier
+        return int(bdd.count(reached, squares * len(bits)))
+
+    return explore
+
+
 def d4_nnf(py_d4: Any, path: str, nnf: str) -> Job:
     def write() -> None:
         with open(nnf, "w") as file:
@@ -145,6 +180,7 @@ PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "tididi-compile": ("tididi_cnf", tididi_compile),
     "cadical": ("pysat.solvers", cadical),
     "cudd": ("dd.cudd", cudd),
+    "cudd-puzzle": ("dd.cudd", cudd_puzzle),
     "ddnnife": ("ddnnife.ddnnife", ddnnife),
 }
 
