@@ -177,10 +177,13 @@ impl<'a> Referee<'a> {
         if !self.is_satisfiable()? {
             return Ok(Verdict::Unsatisfiable);
         }
+        Ok(Verdict::Satisfiable(self.model()))
+    }
+
+    /// What the last call found, on the variables that the solver has met.
+    pub fn model(&self) -> Vec<Lit> {
         let model = self.solver.model().unwrap_or_default();
-        Ok(Verdict::Satisfiable(
-            model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect(),
-        ))
+        model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect()
     }
 
     fn is_satisfiable(&mut self) -> Limited<bool> {

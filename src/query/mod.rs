@@ -8,6 +8,7 @@ mod arithmetic;
 mod best;
 mod count;
 mod counter;
+mod cover;
 mod decide;
 mod decimal;
 mod density;
@@ -17,6 +18,7 @@ mod exact;
 mod extend;
 mod float;
 mod floating;
+mod lanes;
 mod marginals;
 mod masses;
 mod number;
@@ -25,6 +27,7 @@ mod signed;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod twins;
 mod wide;
 
 pub(crate) use counter::KeptCounter;

@@ -285,3 +285,67 @@ fn a_query_that_is_cut_off_leaves_its_counter_right() {
     });
     assert!(stopped > 400, "{stopped}");
 }
+
+/// A random case under random assumptions, with the models that fit them.
+fn narrowed_case(random: &mut Random) -> (Case, Vec<Lit>) {
+    let mut case = Case::random(random, 9);
+    let count = random.random_range(0..=case.diagram.order().len().min(2));
+    let assumed = testing::random_literals(random, case.diagram.order(), count);
+    case.models.retain(|model| assumed.iter().all(|lit| model.contains(lit)));
+    (case, assumed)
+}
+
+#[test]
+fn atomic_sets_are_the_equal_columns_of_the_models() {
+    for_seeds(600, |random| {
+        let (case, assumed) = narrowed_case(random);
+        let mut by_column = BTreeMap::<Vec<bool>, Vec<Var>>::new();
+        for (var, _) in case.diagram.shown().rising() {
+            let column = case.models.iter().map(|model| model.contains(&var.lit(true))).collect();
+            by_column.entry(column).or_default().push(var);
+        }
+        let mut expected: Vec<Vec<Var>> =
+            by_column.into_values().filter(|set| set.len() > 1).collect();
+        expected.sort();
+        assert_eq!(case.diagram.atomic_sets(&assumed).unwrap(), expected);
+    });
+}
+
+#[test]
+fn rare_variables_are_told_apart_and_their_twins_found() {
+    // At most one of 400 holds, and each has a copy and a negation.
+    let (mut formula, var) =
+        (Formula::new(1200), |index: u32, copy: u32| Var::new(3 * index + copy + 1));
+    for index in 0..400 {
+        (0..index)
+            .for_each(|other| formula.add_clause([index, other].map(|at| var(at, 1).lit(false))));
+        formula.add_xor([var(index, 0).lit(true), var(index, 1).lit(true)]);
+        formula.add_xor([var(index, 2).lit(false), var(index, 1).lit(true)]);
+    }
+    let diagram = crate::compile(&formula).unwrap();
+    let expected: Vec<_> = (0..400).map(|index| vec![var(index, 1), var(index, 2)]).collect();
+    assert_eq!(diagram.atomic_sets(&[]).unwrap(), expected);
+    assert!((400..=401).contains(&diagram.t_wise(2, &[]).unwrap().len()));
+}
+
+#[test]
+fn a_t_wise_sample_is_made_of_models_and_has_all_their_combinations() {
+    for_seeds(500, |random| {
+        let (case, assumed) = narrowed_case(random);
+        let t = *[1, 2, 2, 3, 4, 12].choose(random).unwrap();
+        let combinations = |models: &[Vec<Lit>]| -> std::collections::BTreeSet<Vec<Lit>> {
+            let of = |model: &Vec<Lit>| {
+                let sets = (0..1u64 << model.len())
+                    .filter(|set| set.count_ones() as usize == t.min(model.len()));
+                Vec::from_iter(
+                    sets.map(|set| crate::base::ones(set).map(|at| model[at as usize]).collect()),
+                )
+            };
+            models.iter().flat_map(of).collect()
+        };
+        let sample = case.diagram.t_wise(t, &assumed).unwrap();
+        assert!(sample.iter().all(|model| case.models.contains(model)));
+        assert!(sample.len() <= case.models.len());
+        assert_eq!(combinations(&sample), combinations(&case.models));
+    });
+}

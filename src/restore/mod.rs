@@ -10,6 +10,7 @@
 mod cone;
 mod counter;
 mod models;
+mod product_line;
 #[cfg(test)]
 mod tests;
 mod verify;

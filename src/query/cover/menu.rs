@@ -1,0 +1,141 @@
+//! The literals that can still be chosen, kept up to date at a total cost of one pass for a whole model.
+//!
+//! In a smooth circuit a literal has a model exactly if a living arm has it. An arm dies with a literal
+//! or a child, or when its gate has no living parent; and a gate dies with its last arm.
+
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var};
+use crate::diagram::circuit::{Circuit, Gate};
+use crate::query::lanes::Lanes;
+
+/// Its literals are on the indices of the leaders.
+pub(super) struct Menu<'c> {
+    circuit: &'c Circuit,
+    /// By arm.
+    gates: Vec<Gate>,
+    literals: Rows<Lit>,
+    /// The arms that have each literal, and each gate as a child.
+    with_literal: Rows<u32>,
+    with_child: Rows<u32>,
+    start: State,
+    state: State,
+    dying: Vec<u32>,
+}
+
+#[derive(Default)]
+struct State {
+    is_alive: Vec<bool>,
+    /// By gate: its living arms, and the living arms that have it as a child.
+    arms: Vec<u8>,
+    parents: Vec<u32>,
+    /// By literal: the living arms that have it.
+    support: Vec<u32>,
+    /// The literals whose negations have lost all support, in that sequence.
+    chosen: Vec<Lit>,
+}
+
+impl<'c> Menu<'c> {
+    /// `None` if there is no model. Each of the `leaders` can take both values.
+    pub fn new(
+        Lanes { circuit, ranks, assumptions }: Lanes<'c>,
+        leaders: &[Var],
+    ) -> Option<Menu<'c>> {
+        let (root, arms) = (circuit.root?, 0..circuit.arm_count());
+        let (mut indices, mut is_barred) = (vec![None; ranks], vec![false; 2 * ranks]);
+        leaders
+            .iter()
+            .zip(Var::first(ranks))
+            .for_each(|(rank, index)| indices[rank.index()] = Some(index));
+        assumptions.iter().for_each(|&lit| is_barred[(!lit).index()] = true);
+        let on_leader = |lit: &Lit| Some(indices[lit.var().index()]?.lit(lit.is_positive()));
+        let literals: Rows<Lit> =
+            arms.clone().map(|arm| circuit.literals(arm).iter().filter_map(on_leader)).collect();
+        let by_literal = arms
+            .clone()
+            .flat_map(|arm| literals[arm].iter().map(move |lit| (lit.index(), arm as u32)));
+        let by_child = arms.clone().flat_map(|arm| {
+            circuit.children(arm).iter().map(move |&child| (child as usize, arm as u32))
+        });
+        let with_literal = Rows::grouped(2 * leaders.len(), by_literal);
+        let with_child = Rows::grouped(circuit.gates().len(), by_child);
+        let lengths = |rows: &Rows<u32>| rows.iter().map(|row| row.len() as u32).collect();
+        let state = State {
+            is_alive: vec![true; arms.len()],
+            arms: circuit.gates().map(|gate| circuit.arms(gate).len() as u8).collect(),
+            parents: lengths(&with_child),
+            support: lengths(&with_literal),
+            chosen: Vec::new(),
+        };
+        let gates: Vec<Gate> =
+            circuit.gates().flat_map(|gate| circuit.arms(gate).map(move |_| gate)).collect();
+        let is_out = |&arm: &usize| {
+            gates[arm] != root && state.parents[gates[arm] as usize] == 0
+                || circuit.literals(arm).iter().any(|lit| is_barred[lit.index()])
+        };
+        let dying = arms.filter(is_out).map(|arm| arm as u32).collect();
+        let mut menu = Menu {
+            circuit,
+            gates,
+            literals,
+            with_literal,
+            with_child,
+            start: State::default(),
+            state,
+            dying,
+        };
+        menu.settle();
+        std::mem::swap(&mut menu.start, &mut menu.state);
+        (menu.start.arms[root as usize] > 0).then_some(menu)
+    }
+
+    pub fn start_over(&mut self, meter: &mut Meter<'_>) -> Limited {
+        let Menu { start, state, .. } = self;
+        state.is_alive.clone_from(&start.is_alive);
+        state.arms.clone_from(&start.arms);
+        state.parents.clone_from(&start.parents);
+        state.support.clone_from(&start.support);
+        state.chosen.clear();
+        meter.spend(20 * state.is_alive.len() as u64)
+    }
+
+    pub fn is_open(&self, var: Var) -> bool {
+        [false, true].into_iter().all(|value| self.state.support[var.lit(value).index()] > 0)
+    }
+
+    /// The choices so far, and what they imply.
+    pub fn chosen(&self) -> &[Lit] {
+        &self.state.chosen
+    }
+
+    /// Some model with the choices so far has `lit`.
+    pub fn choose(&mut self, lit: Lit) {
+        self.dying.extend(&self.with_literal[(!lit).index()]);
+        self.settle();
+    }
+
+    fn settle(&mut self) {
+        let State { is_alive, arms, parents, support, chosen } = &mut self.state;
+        while let Some(arm) = self.dying.pop().map(|arm| arm as usize) {
+            if !std::mem::replace(&mut is_alive[arm], false) {
+                continue;
+            }
+            for &lit in &self.literals[arm] {
+                support[lit.index()] -= 1;
+                chosen.extend((support[lit.index()] == 0).then_some(!lit));
+            }
+            for &child in self.circuit.children(arm) {
+                parents[child as usize] -= 1;
+                if parents[child as usize] == 0 && arms[child as usize] > 0 {
+                    self.dying.extend(self.circuit.arms(child).map(|arm| arm as u32));
+                }
+            }
+            let gate = self.gates[arm] as usize;
+            arms[gate] -= 1;
+            if arms[gate] == 0 && parents[gate] > 0 {
+                self.dying.extend(&self.with_child[gate]);
+            }
+        }
+    }
+}

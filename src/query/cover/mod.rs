@@ -1,0 +1,80 @@
+//! Few models that together show every possible combination of `t` literals.
+//!
+//! They are built one at a time, greedily: start from a combination that no model has yet, and keep
+//! taking the literal that adds the most new ones. The `menu` offers only literals that lead to a
+//! model, so nothing is ever taken back. Only the leaders among twins take part.
+
+mod combinations;
+mod menu;
+
+use combinations::Missing;
+use menu::Menu;
+
+use super::lanes::Lanes;
+use super::twins::Twin;
+use crate::base::budget::Budget;
+use crate::base::error::{Limited, Result};
+use crate::base::meter::Meter;
+use crate::cnf::{Lit, Var};
+use crate::diagram::Diagram;
+
+impl Diagram {
+    /// For a complete diagram. The assumptions are on ranks, and `t` is at least 1.
+    pub(crate) fn cover(
+        &self,
+        t: usize,
+        assumptions: &[Lit],
+        budget: &Budget,
+    ) -> Result<Vec<Vec<Lit>>> {
+        let lanes = Lanes { circuit: &self.smooth_circuit(), ranks: self.levels(), assumptions };
+        let twins = self.twins_in(lanes)?;
+        let leaders: Vec<Var> = Var::first(twins.len())
+            .filter(|rank| twins[rank.index()] == Twin::Of(rank.lit(true)))
+            .collect();
+        let Some(mut menu) = Menu::new(lanes, &leaders) else { return Ok(Vec::new()) };
+        let meter = &mut Meter::new(budget);
+        let mut missing = Missing::new(t.min(leaders.len()).max(1), &leaders, lanes, meter)?;
+        let (mut models, mut reservation) = (Vec::new(), budget.reservation());
+        let mut by_rank = vec![false; twins.len()];
+        // Even with nothing to choose, there is one model to show.
+        while let Some(seed) = missing.neediest().or_else(|| models.is_empty().then(Vec::new)) {
+            for lit in build(&seed, &mut menu, &mut missing, meter)? {
+                by_rank[leaders[lit.var().index()].index()] = lit.is_positive();
+            }
+            let value = |twin: &Twin| match *twin {
+                Twin::Constant(value) => Some(value),
+                Twin::Of(lit) => Some(by_rank[lit.var().index()] == lit.is_positive()),
+            };
+            reservation.resize((models.len() + 1) * twins.len() * size_of::<Lit>())?;
+            models.push(self.literals(&twins.iter().map(value).collect::<Vec<_>>()));
+        }
+        Ok(models)
+    }
+}
+
+/// A model that has the `seed`, as literals on the leaders' indices.
+fn build(
+    seed: &[Lit],
+    menu: &mut Menu<'_>,
+    missing: &mut Missing,
+    meter: &mut Meter<'_>,
+) -> Limited<Vec<Lit>> {
+    menu.start_over(meter)?;
+    missing.start_model();
+    seed.iter().for_each(|&lit| menu.choose(lit));
+    let mut open: Vec<Var> = Var::first(missing.variables()).collect();
+    let mut taken = 0;
+    loop {
+        open.retain(|&var| menu.is_open(var));
+        for &lit in &menu.chosen()[taken..] {
+            missing.take(lit, meter)?;
+        }
+        taken = menu.chosen().len();
+        meter.spend(5 * open.len() as u64)?;
+        let literals = open.iter().flat_map(|var| [var.lit(false), var.lit(true)]);
+        match literals.max_by_key(|&lit| missing.appeal(lit)) {
+            Some(best) => menu.choose(best),
+            None => return Ok(menu.chosen().to_vec()),
+        }
+    }
+}

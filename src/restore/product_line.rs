@@ -1,0 +1,106 @@
+//! Atomic sets and t-wise samples.
+
+use indexmap::IndexMap;
+
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Limited, Result};
+use crate::check::Referee;
+use crate::cnf::{Lit, Var};
+use crate::diagram::{Diagram, Dropped};
+
+impl Diagram {
+    /// Each largest set of two or more variables that are equal in every model in which the
+    /// `assumptions` hold; all rising. The core variables are one set, and the dead ones another. Without
+    /// a model, all variables are one set.
+    ///
+    /// # Errors
+    /// As for [`Counter::count`](super::Counter::count).
+    pub fn atomic_sets(&self, assumptions: &[Lit]) -> Result<Vec<Vec<Var>>> {
+        self.holds_all(assumptions)?;
+        let all: Vec<Var> = self.shown().rising().map(|(var, _)| var).collect();
+        let mut sets = if let Some(dropped) = &self.dropped {
+            self.sets_by_solver(dropped, all, assumptions)?
+        } else if let Some(ranked) = self.ranked(assumptions)? {
+            let mut sets = IndexMap::<_, Vec<Var>>::new();
+            self.twins(&ranked)?
+                .into_iter()
+                .zip(all)
+                .for_each(|(twin, var)| sets.entry(twin).or_default().push(var));
+            sets.into_values().collect()
+        } else {
+            vec![all]
+        };
+        sets.retain(|set| set.len() > 1);
+        sets.sort_unstable();
+        Ok(sets)
+    }
+
+    /// Splits the variables by each model that tells two of a set apart. That needs no complete diagram.
+    fn sets_by_solver(
+        &self,
+        dropped: &Dropped,
+        all: Vec<Var>,
+        assumptions: &[Lit],
+    ) -> Limited<Vec<Vec<Var>>> {
+        let budget = Budget::start(&self.limits);
+        let mut referee =
+            Referee::for_questions(&dropped.constraints, &budget).assuming(assumptions);
+        let (mut open, mut done, mut values) =
+            (vec![all], Vec::new(), vec![false; self.variable_count()]);
+        // By variable: it is known to equal the one before it in its set.
+        let mut follows = vec![false; self.variable_count()];
+        'sets: while let Some(set) = open.pop() {
+            for pair in set.windows(2) {
+                if follows[pair[1].index()] {
+                    continue;
+                }
+                for value in [false, true] {
+                    if !referee.can_hold(&[pair[0].lit(value), pair[1].lit(!value)])? {
+                        continue;
+                    }
+                    // A variable that the solver has never met is free.
+                    for lit in referee
+                        .model()
+                        .into_iter()
+                        .filter(|lit| lit.var().index() < self.variable_count())
+                    {
+                        values[lit.var().index()] = lit.is_positive();
+                    }
+                    let halves = |set: Vec<Var>| {
+                        <[Vec<Var>; 2]>::from(set.into_iter().partition(|var| values[var.index()]))
+                    };
+                    open = open
+                        .into_iter()
+                        .chain([set.clone()])
+                        .flat_map(halves)
+                        .filter(|set| set.len() > 1)
+                        .collect();
+                    continue 'sets;
+                }
+                follows[pair[1].index()] = true;
+            }
+            done.push(set);
+        }
+        Ok(done)
+    }
+
+    /// Few models in which the `assumptions` hold, such that any `t` literals that hold together in such a
+    /// model do so in one of them. Any dropped variables are brought back first. It obeys the diagram's
+    /// [limits](Self::set_limits), and needs about `t` bits for each combination.
+    ///
+    /// # Errors
+    /// If `t` is 0, and as for [`Counter::count`](super::Counter::count).
+    pub fn t_wise(&self, t: usize, assumptions: &[Lit]) -> Result<Vec<Vec<Lit>>> {
+        if t == 0 {
+            return Err(Error::Request(
+                "a combination has at least one literal; t = 2 covers all pairs".into(),
+            ));
+        }
+        self.holds_all(assumptions)?;
+        let budget = Budget::start(&self.limits);
+        let diagram = self.completed(&budget)?;
+        diagram
+            .ranked(assumptions)?
+            .map_or(Ok(Vec::new()), |ranked| diagram.cover(t, &ranked, &budget))
+    }
+}
