@@ -5,6 +5,7 @@
 mod answer;
 mod coverage;
 mod engine;
+mod features;
 mod instances;
 mod journal;
 mod limits;
@@ -35,6 +36,8 @@ enum Benchmark {
     Threads(threads::Args),
     /// Marginals, enumeration, assumptions and sampling, against ddnnife
     Queries(queries::Args),
+    /// Pairwise samples and atomic sets, against ddnnife
+    Features(features::Args),
     /// The reachability example against CUDD
     Reachability(reachability::Args),
     /// Diamonds and bytes in each of the paper's models
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Benchmark::Threads(args) => threads::run(&args),
         Benchmark::Queries(args) => queries::run(&args),
         Benchmark::Reachability(args) => reachability::run(&args),
+        Benchmark::Features(args) => features::run(&args),
         Benchmark::Models(args) => models::run(&args),
         Benchmark::Limits(args) => limits::run(&args),
     };

@@ -172,6 +172,20 @@ def ddnnife(module: Any, variables: str, samples: str, nnf: str, queries: str) -
     return lambda: ",".join(map(str, answers))
 
 
+def ddnnife_pairwise(module: Any, variables: str, nnf: str) -> Job:
+    """Both times include loading. The sample is handed to Python only after the clock has stopped."""
+    loading, ddnnf = timed(lambda: module.Ddnnf.from_file(nnf, int(variables)))
+    grouping, sets = timed(lambda: ddnnf.as_mut().atomic_sets(None, [], False))
+    spelled = ";".join(",".join(map(str, one)) for one in sorted(map(sorted, sets)))
+    print(f"atomic-seconds {loading + grouping}\natomic-sets [{spelled}]", flush=True)
+    converter = module._UniffiConverterTypeSamplingResult
+    lift, converter.lift = converter.lift, lambda buffer: buffer
+    sampling, buffer = timed(lambda: ddnnf.sample_t_wise(2))
+    print(f"pairwise-seconds {loading + sampling}")
+    sample = lift(buffer)[0]
+    return lambda: len(sample.complete_configs) + len(sample.partial_configs)
+
+
 PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "d4": ("py_d4", d4),
     "d4-nnf": ("py_d4", d4_nnf),
@@ -181,6 +195,7 @@ PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "cadical": ("pysat.solvers", cadical),
     "cudd": ("dd.cudd", cudd),
     "cudd-puzzle": ("dd.cudd", cudd_puzzle),
+    "ddnnife-pairwise": ("ddnnife.ddnnife", ddnnife_pairwise),
     "ddnnife": ("ddnnife.ddnnife", ddnnife),
 }
 

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
+use super::print;
 use crate::base::error::Result;
-use crate::cnf::{Lit, Weights};
+use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, Marginal};
 use crate::restore::Counter;
@@ -87,6 +88,19 @@ impl Answers<'_> {
             format!("{variable}\t{count}{}{status}", name.unwrap_or_default())
         };
         Ok(self.counter.marginals(assumptions)?.into_iter().map(line).collect())
+    }
+
+    pub fn atomic_sets(&self, assumptions: &[Lit], use_names: bool) -> Result<Vec<String>> {
+        let names = self.diagram.names();
+        let line = |set: Vec<Var>| {
+            if self.format == Format::Json {
+                let (numbers, names): (Vec<_>, Vec<_>) =
+                    set.iter().map(|&var| (var.number(), names.get(var))).unzip();
+                return json!({ "variables": numbers, "names": names }).to_string();
+            }
+            print::literals(set.into_iter().map(Lit::from), use_names.then_some(names))
+        };
+        Ok(self.diagram.atomic_sets(assumptions)?.into_iter().map(line).collect())
     }
 
     /// What stands in place of the answer to a faulty query.

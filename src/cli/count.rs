@@ -26,6 +26,12 @@ pub(super) struct Args {
     /// For each variable, the count with it true, and whether it is core or dead
     #[arg(long)]
     marginals: bool,
+    /// Print each set of two or more variables that are equal in every model
+    #[arg(long, conflicts_with_all = ["queries", "marginals", "exact", "weights"])]
+    atomic_sets: bool,
+    /// With --atomic-sets, print names where variables have them
+    #[arg(long, requires = "atomic_sets")]
+    names: bool,
     /// Print a weighted count as a fraction
     #[arg(long)]
     exact: bool,
@@ -45,12 +51,15 @@ Examples:
   ldd-count out.ldd
   ldd-count out.ldd --assume \"Electric -Towbar\"
   ldd-count out.ldd --marginals
+  ldd-count out.ldd --atomic-sets --names
   ldd-count problem.cnf --format competition";
 
 pub(super) fn run(args: Args) -> Result<()> {
-    if args.format == Format::Competition && (args.marginals || args.queries.is_some()) {
+    if args.format == Format::Competition
+        && (args.marginals || args.atomic_sets || args.queries.is_some())
+    {
         super::usage_error::<Args>(
-            "the competition's format holds one count; use plain or json with --marginals and --queries",
+            "the competition's format holds one count; use plain or json with --marginals, --atomic-sets and --queries",
         );
     }
     input::at_most_one_stdin::<Args>(
@@ -61,7 +70,10 @@ pub(super) fn run(args: Args) -> Result<()> {
         let assumed = input::literals(formula.names(), &args.assume)?;
         let compiler = compiler.pin(assumed.iter().map(|lit| lit.var()));
         // A single count gains nothing from the other variables, so it need not wait for them.
-        let is_single = !args.marginals && args.queries.is_none() && args.weights.weights.is_none();
+        let is_single = !args.marginals
+            && !args.atomic_sets
+            && args.queries.is_none()
+            && args.weights.weights.is_none();
         Ok(if is_single { compiler.limits(session.hurried_limits()) } else { compiler })
     })?;
     session.enter_answering();
@@ -77,8 +89,12 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.queries {
         diagram.holds_all(&assumptions)?;
         queries::serve(path, &answers, &assumptions, session.threads())
-    } else if args.marginals {
-        let lines = answers.marginals(&assumptions)?;
+    } else if args.marginals || args.atomic_sets {
+        let lines = if args.marginals {
+            answers.marginals(&assumptions)?
+        } else {
+            answers.atomic_sets(&assumptions, args.names)?
+        };
         print::to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
     } else {
         print::line(answers.count(&assumptions)?)

@@ -10,6 +10,7 @@ use super::input::{self, DimacsArgs, WeightArgs};
 use super::print::{self, Out};
 use super::session::{self, LimitArgs, Session};
 use crate::base::error::Result;
+use crate::cnf::Lit;
 use crate::diagram::Diagram;
 use crate::query::{Assignment, Models, Samples};
 
@@ -41,6 +42,9 @@ pub(super) struct Args {
     /// Print a model of the greatest weight
     #[arg(long, group = "task")]
     best: bool,
+    /// Print few models that together show every possible combination of T literals; 2 for pairwise
+    #[arg(long, value_name = "T", group = "task", value_parser = clap::value_parser!(u32).range(1..))]
+    t_wise: Option<u32>,
     #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
@@ -53,6 +57,7 @@ const EXAMPLES: &str = "\
 Examples:
   ldd-enum out.ldd --limit 10
   ldd-enum out.ldd --sample 100 --seed 1
+  ldd-enum out.ldd --t-wise 2
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(args: Args) -> Result<()> {
@@ -60,7 +65,11 @@ pub(super) fn run(args: Args) -> Result<()> {
     let session = Session::start(&args.limits, false);
     let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
         let assumed = input::literals(formula.names(), &args.assume)?;
-        let keep = if args.cubes { args.dimacs.keep_for_shape() } else { args.dimacs.keep };
+        let keep = if args.cubes || args.t_wise.is_some() {
+            args.dimacs.keep_for_shape()
+        } else {
+            args.dimacs.keep
+        };
         Ok(compiler.keep(keep).pin(assumed.iter().map(|lit| lit.var())))
     })?;
     session.enter_answering();
@@ -78,10 +87,9 @@ pub(super) fn run(args: Args) -> Result<()> {
         }
         lines.stream(samples, Samples::advance, count.min(limit))
     } else if args.best {
-        let best = diagram.best_model(&weights.unwrap_or_default(), &assumptions)?;
-        let values: Option<Vec<Option<bool>>> =
-            best.map(|model| model.iter().map(|lit| Some(lit.is_positive())).collect());
-        lines.stream(values, |values| values.as_deref(), limit.min(1))
+        lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
+    } else if let Some(t) = args.t_wise {
+        lines.list(diagram.t_wise(t as usize, &assumptions)?, limit)
     } else {
         let models = if args.cubes {
             diagram.cubes(&assumptions)
@@ -131,6 +139,20 @@ impl Lines {
             }
             Ok(())
         })
+    }
+
+    fn list(&mut self, models: impl IntoIterator<Item = Vec<Lit>>, limit: u64) -> Result<()> {
+        let values =
+            |model: Vec<Lit>| Vec::from_iter(model.iter().map(|lit| Some(lit.is_positive())));
+        let source = (models.into_iter().map(values), None);
+        self.stream(
+            source,
+            |(all, latest)| {
+                *latest = all.next();
+                latest.as_deref()
+            },
+            limit,
+        )
     }
 
     fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::session;
 use crate::base::error::{Error, Result};
-use crate::cnf::{spell_factor, total_factor};
+use crate::cnf::{Lit, Names, spell_factor, total_factor};
 use crate::diagram::{Diagram, Size};
 use crate::word::Letter;
 
@@ -27,6 +27,17 @@ pub(super) fn line(text: impl std::fmt::Display) -> Result<()> {
     to_stdout(|out| writeln!(out, "{text}"))
 }
 
+/// `1 -3 0`, or with `names` as `--assume` reads them.
+pub(super) fn literals(literals: impl IntoIterator<Item = Lit>, names: Option<&Names>) -> String {
+    let spell = |lit: Lit| match names {
+        Some(names) => {
+            format!("{}{} ", if lit.is_positive() { "" } else { "-" }, names.spell(lit.var()))
+        }
+        None => format!("{lit} "),
+    };
+    literals.into_iter().map(spell).collect::<String>() + "0"
+}
+
 /// The fields that every JSON description of a diagram has.
 pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
     let size = diagram.size();
@@ -40,7 +51,7 @@ pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "satisfiable": diagram.is_satisfiable(),
         "model": diagram.model().to_string(),
         "flat": diagram.is_flat(),
-    "dropped": diagram.dropped(),
+        "dropped": diagram.dropped(),
         "diamonds": size.diamonds,
         "products": size.products,
         "links": size.links,
