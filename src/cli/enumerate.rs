@@ -12,7 +12,7 @@ use super::session::{self, LimitArgs, Session};
 use crate::base::error::Result;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
-use crate::query::{Assignment, Models, Samples};
+use crate::query::{Assignment, Models, Samples, Scales};
 
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
@@ -45,6 +45,12 @@ pub(super) struct Args {
     /// Print few models that together show every possible combination of T literals; 2 for pairwise
     #[arg(long, value_name = "T", group = "task", value_parser = clap::value_parser!(u32).range(1..))]
     t_wise: Option<u32>,
+    /// Print each model's weight after its 0; a cube weighs as much as its models
+    #[arg(long)]
+    with_weights: bool,
+    /// Print those weights as fractions
+    #[arg(long, requires = "with_weights")]
+    exact: bool,
     #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
@@ -79,6 +85,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         print::warn_of_factor(&diagram, "the variables behind that factor are in no model");
     }
     let (mut lines, limit) = (Lines::new(&diagram, args.names), args.limit.unwrap_or(u64::MAX));
+    lines.scales = args.with_weights.then(|| Scales::new(&diagram, weights.as_deref(), args.exact));
     if let Some(count) = args.sample {
         let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
         let samples = diagram.samples(weights.as_deref(), &assumptions, seed)?;
@@ -107,6 +114,7 @@ struct Lines {
     /// Where each starts, and where the last ends. The positive literal starts one byte later.
     starts: Vec<usize>,
     line: Vec<u8>,
+    scales: Option<Scales>,
 }
 
 /// A literal up to this long is copied with one fixed-size move, which may overshoot.
@@ -122,7 +130,7 @@ impl Lines {
             starts.push(text.len());
         }
         text.extend([0; STRIDE]);
-        Lines { line: text.clone(), text, starts }
+        Lines { line: text.clone(), text, starts, scales: None }
     }
 
     /// Prints up to `limit` of the assignments that `next` takes from `source`.
@@ -167,6 +175,10 @@ impl Lines {
                 self.line[end..end + length].copy_from_slice(&self.text[start..start + length]);
             }
             end += length;
+        }
+        if let Some(scales) = &self.scales {
+            out.write_all(&self.line[..end])?;
+            return writeln!(out, "0 {}", scales.weigh(assignment));
         }
         self.line[end..end + 2].copy_from_slice(b"0\n");
         out.write_all(&self.line[..end + 2])

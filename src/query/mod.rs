@@ -23,6 +23,7 @@ mod marginals;
 mod masses;
 mod number;
 mod sample;
+mod scales;
 mod signed;
 mod tally;
 #[cfg(test)]
@@ -38,6 +39,7 @@ pub use enumerate::Models;
 pub use marginals::Marginal;
 pub use number::Count;
 pub use sample::Samples;
+pub(crate) use scales::Scales;
 
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var};

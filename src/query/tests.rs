@@ -349,3 +349,28 @@ fn a_t_wise_sample_is_made_of_models_and_has_all_their_combinations() {
         assert_eq!(combinations(&sample), combinations(&case.models));
     });
 }
+
+#[test]
+fn models_and_cubes_weigh_what_their_literals_do() {
+    for_seeds(200, |random| {
+        let case = Case::random(random, 7);
+        let weights = random_weights(random, case.diagram.variable_count(), true);
+        let [exact, rounded] = [true, false]
+            .map(|is_exact| super::Scales::new(&case.diagram, Some(&weights), is_exact));
+        let plain = super::Scales::new(&case.diagram, None, false);
+        for cube in case.diagram.cubes(&[]).unwrap().chain(case.diagram.models()) {
+            let value = |(var, _): (Var, _)| {
+                cube.iter().find(|lit| lit.var() == var).map(|lit| lit.is_positive())
+            };
+            let values: Vec<_> = case.diagram.shown().rising().map(value).collect();
+            let covered =
+                case.models.iter().filter(|model| cube.iter().all(|lit| model.contains(lit)));
+            let sum: BigRational = covered.clone().map(|model| weight(&weights, model)).sum();
+            assert_eq!(plain.weigh(&values), Count::Integer(covered.count().into()));
+            let [ours, theirs] = [rounded.weigh(&values).to_decimal(), Decimal::from(&sum)];
+            assert!(ours == theirs || (ours.log10() - theirs.log10()).abs() < 1e-12);
+            assert_eq!(ours.is_negative(), sum.is_negative());
+            assert_eq!(exact.weigh(&values), Count::Fraction(sum));
+        }
+    });
+}
