@@ -46,6 +46,7 @@ const EXPORTS: super::Choices<Export> = &[
     ("dot", "Graphviz", Export::Dot),
     ("dddmp", "a BDD, for CUDD and OxiDD", Export::Dddmp),
     ("nnf", "a smooth d-DNNF in c2d's format", Export::Nnf),
+    ("cnf", "DIMACS with the same count", Export::Cnf),
 ];
 
 const EXAMPLES: &str = "\
@@ -58,7 +59,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
     let session = Session::start(&args.limits, false);
     let (mut diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
-    if (args.export.is_some() || args.models) && !diagram.is_complete() {
+    if args
+        .export
+        .map_or(args.models && !diagram.is_complete(), |format| !diagram.can_export(format))
+    {
         diagram = diagram.complete(&session.limits())?;
     }
     session.stop_drawing();
@@ -66,7 +70,9 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.verify {
         verify(&diagram, path, &args.dimacs, &session)
     } else if let Some(format) = args.export {
-        print::warn_of_factor(&diagram, "the export has no place for that factor");
+        if format != Export::Cnf {
+            print::warn_of_factor(&diagram, "the export has no place for that factor");
+        }
         diagram.export(format, print::stdout(), &session.limits())
     } else if args.models {
         models(&diagram, args.json, &session)

@@ -1,5 +1,6 @@
 //! Diagrams in other tools' formats.
 
+mod cnf;
 mod dddmp;
 mod dot;
 mod nnf;
@@ -21,23 +22,31 @@ pub enum Export {
     Dddmp,
     /// A smooth d-DNNF in c2d's format, for ddnnife and other d-DNNF tools.
     Nnf,
+    /// DIMACS with the same count, names, weights and factor. The original variables define any further ones.
+    Cnf,
 }
 
 impl Diagram {
     /// Writes the diagram in another format. `out` should be buffered.
     ///
-    /// In DDDMP and NNF, a projected diagram's variables are renumbered from 1 in rising order, so
-    /// that the reader counts over just those. Weights and the
-    /// [`multiplier`](Self::multiplier) are not written. Dropped variables are brought back first.
+    /// Except in DOT, a projected diagram's variables are renumbered from 1 in rising order, so that the
+    /// reader counts over just those. Only CNF has weights and the [`multiplier`](Self::multiplier).
+    /// Dropped variables are brought back first, unless the formula that they came from will do as CNF.
     pub fn export(&self, format: Export, mut out: impl Write, limits: &Limits) -> Result<()> {
-        if !self.is_complete() {
+        if !self.can_export(format) {
             return self.complete(limits)?.export(format, out, limits);
         }
         let written = match format {
             Export::Dot => dot::write(self, &mut out),
             Export::Dddmp => dddmp::write(&self.to_model(Model::O_NU, limits)?, &mut out),
             Export::Nnf => nnf::write(self, &mut out),
+            Export::Cnf => cnf::encode(self)?.write_dimacs(&mut out),
         };
         written.and_then(|()| out.flush()).map_err(Error::io("cannot write the export"))
+    }
+
+    /// Whether that takes no [`complete`](Self::complete).
+    pub(crate) fn can_export(&self, format: Export) -> bool {
+        self.is_complete() || format == Export::Cnf && !self.is_projected()
     }
 }

@@ -188,3 +188,28 @@ fn a_frozen_function_is_saved_with_the_names_and_weights_it_is_given() {
     assert!(diagram.set_name(Lit::new(3).var(), "third").is_err());
     assert_eq!(diagram, loaded);
 }
+
+#[test]
+fn exported_cnf_has_one_model_for_each_of_the_diagram() {
+    for_seeds(300, |random| {
+        let (case, mut text) = (Case::random(random, 8), Vec::new());
+        case.diagram.export(crate::Export::Cnf, &mut text, &limits(random)).unwrap();
+        let formula: Formula = String::from_utf8(text).unwrap().parse().unwrap();
+        assert!(formula.xors().len() == 0 && formula.shown().is_none());
+        // varisat lists them, over all variables.
+        let budget = crate::base::budget::Budget::start(&Limits::default());
+        let mut solver = crate::check::Referee::for_questions(&formula, &budget);
+        crate::Var::first(formula.variable_count())
+            .for_each(|var| solver.add(&[var.lit(true), var.lit(false)]));
+        let mut found = Vec::new();
+        while solver.can_hold(&[]).unwrap() {
+            let mut model = solver.model();
+            solver.add(&Vec::from_iter(model.iter().map(|&lit| !lit)));
+            model.sort();
+            let own = case.diagram.shown().rising().zip(model);
+            found.push(Vec::from_iter(own.map(|((var, _), lit)| var.lit(lit.is_positive()))));
+        }
+        found.sort();
+        assert_eq!(found, case.models);
+    });
+}

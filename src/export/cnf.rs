@@ -1,0 +1,71 @@
+//! DIMACS with the same count: Tseitin's encoding of the circuit, with an equivalence for each new variable.
+
+use crate::base::error::{Error, Result};
+use crate::cnf::{Formula, Lit, Renumbering, Var, parity};
+use crate::diagram::Diagram;
+
+/// The diagram is complete, or else not projected.
+pub(super) fn encode(diagram: &Diagram) -> Result<Formula> {
+    let mut ranks = Renumbering(vec![None; diagram.variable_count()]);
+    let shown = diagram.order().len();
+    diagram
+        .shown()
+        .rising()
+        .zip(Var::first(shown))
+        .for_each(|((var, _), rank)| ranks.0[var.index()] = Some(rank));
+    let mut formula = Formula {
+        names: ranks.names(diagram.names()),
+        weights: diagram.weights().map(|weights| ranks.weights(weights)),
+        multiplier: diagram.multiplier().clone(),
+        ..Formula::new(shown)
+    };
+    match &diagram.dropped {
+        Some(dropped) => {
+            formula.clauses = dropped.constraints.clauses.clone();
+            for xor in dropped.constraints.xors() {
+                parity::encode(xor, &mut formula.variables, &mut |clause| {
+                    formula.clauses.push(clause.iter().copied())
+                });
+            }
+        }
+        None => add_circuit(diagram, &mut formula),
+    }
+    if formula.variables > Var::MAX_NUMBER as usize {
+        return Err(Error::Request(format!(
+            "the formula would have more than {} variables",
+            Var::MAX_NUMBER
+        )));
+    }
+    Ok(formula)
+}
+
+fn add_circuit(diagram: &Diagram, formula: &mut Formula) {
+    let (circuit, mut gates) = (diagram.circuit(), Vec::<Lit>::new());
+    for gate in circuit.gates() {
+        let arm_fails = |arm| {
+            let children = circuit.children(arm).iter().map(|&child| gates[child as usize]);
+            !conjunction(circuit.literals(arm).iter().copied().chain(children).collect(), formula)
+        };
+        let all_fail = circuit.arms(gate).map(arm_fails).collect();
+        gates.push(!conjunction(all_fail, formula));
+    }
+    match circuit.root {
+        Some(root) => formula.add_clause([gates[root as usize]]),
+        // Not every reader takes an empty clause.
+        None => {
+            let truth = conjunction(Vec::new(), formula);
+            formula.add_clause([!truth]);
+        }
+    }
+}
+
+/// A literal that holds exactly when all `parts` do.
+fn conjunction(parts: Vec<Lit>, formula: &mut Formula) -> Lit {
+    if let [only] = parts[..] {
+        return only;
+    }
+    let all = Var::from_index(formula.variables).lit(true);
+    parts.iter().for_each(|&part| formula.add_clause([!all, part]));
+    formula.add_clause(parts.iter().map(|&part| !part).chain([all]));
+    all
+}
