@@ -10,9 +10,9 @@ use super::print;
 use super::roster::Roster;
 use super::session::{self, LimitArgs, Session};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::limits::Phase;
-use crate::cnf::{Formula, Lit, Var};
+use crate::cnf::{Formula, Var};
 use crate::compile::{Compiler, VariableOrder};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
@@ -114,7 +114,7 @@ impl Args {
 
     /// A further operand. A formula is compiled in the order of `first`, so that they combine cheaply.
     fn operand(&self, path: &Path, first: &Diagram, session: &Session) -> Result<Diagram> {
-        match self.dimacs.open(path)? {
+        match self.dimacs.open(path, session)? {
             Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(mut formula) => {
                 keep_hidden(&mut formula, first);
@@ -209,8 +209,9 @@ pub(super) fn run(args: Args) -> Result<()> {
         Operation::Xor | Operation::Equiv => fold(first, Connective::Xor),
         Operation::Complete => first.complete(&session.limits()),
         Operation::Not => first.negate(&session.limits()),
-        Operation::Exists => first
-            .exists(&variables(input::literals(first.names(), &args.vars)?)?, &session.limits()),
+        Operation::Exists => {
+            first.exists(&input::variables(first.names(), &args.vars, "--vars")?, &session.limits())
+        }
         Operation::Condition => {
             first.condition(&input::literals(first.names(), &args.assume)?, &session.limits())
         }
@@ -242,13 +243,6 @@ pub(super) fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-fn variables(literals: Vec<Lit>) -> Result<Vec<Var>> {
-    match literals.iter().find(|lit| !lit.is_positive()) {
-        Some(lit) => Err(Error::Request(format!("--vars lists variables; drop the sign of {lit}"))),
-        None => Ok(literals.into_iter().map(Lit::var).collect()),
-    }
-}
-
 fn compare(args: &Args, session: &Session) -> Result<()> {
     let first = args.first(session)?;
     let second = args.operand(&args.operands[1], &first, session)?;
@@ -262,9 +256,8 @@ fn compare(args: &Args, session: &Session) -> Result<()> {
     session.enter_answering();
     match difference {
         None => print::line("equivalent"),
-        Some(assignment) => print::line(format_args!(
-            "different\n{}0",
-            assignment.iter().map(|lit| format!("{lit} ")).collect::<String>()
-        )),
+        Some(assignment) => {
+            print::line(format_args!("different\n{}", print::literals(assignment, None)))
+        }
     }
 }

@@ -11,7 +11,7 @@ use super::session::{self, Session};
 use super::{Choices, choice};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Lit, Names, Reader, Weights};
+use crate::cnf::{Formula, Lit, Names, Reader, Var, Weights};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
@@ -22,6 +22,14 @@ pub(super) struct DimacsArgs {
     /// Ignore show lines: every variable counts
     #[arg(long)]
     no_project: bool,
+    /// Project onto these variables, as numbers or names, in place of the file's show lines
+    #[arg(
+        long,
+        value_name = "VARIABLES",
+        allow_hyphen_values = true,
+        conflicts_with = "no_project"
+    )]
+    show: Vec<String>,
     /// Read a file that has fewer clauses than its header declares
     #[arg(long)]
     lenient: bool,
@@ -54,12 +62,30 @@ impl DimacsArgs {
         if self.no_project {
             formula.show_all();
         }
+        if !self.show.is_empty() {
+            let (shown, count) =
+                (variables(formula.names(), &self.show, "--show")?, formula.variable_count());
+            if let Some(var) = shown.iter().find(|var| var.index() >= count) {
+                return Err(Error::Request(format!(
+                    "there is no variable {var} to show: the formula has {count}"
+                )));
+            }
+            formula.show(shown);
+        }
         Ok(formula)
+    }
+
+    /// What `--show` makes of a diagram that was loaded.
+    pub fn projected(&self, diagram: Diagram, session: &Session) -> Result<Diagram> {
+        if self.show.is_empty() {
+            return Ok(diagram);
+        }
+        diagram.project(&variables(diagram.names(), &self.show, "--show")?, &session.limits())
     }
 
     /// Tells the two kinds apart by content. A file named `.ldd` that is neither is reported as a
     /// bad `.ldd` file rather than as bad DIMACS.
-    pub fn open(&self, path: &Path) -> Result<Input> {
+    pub fn open(&self, path: &Path, session: &Session) -> Result<Input> {
         let source = Source::open(path)?;
         if !looks_like_ldd(source.head())
             && path.extension().is_none_or(|extension| extension != "ldd")
@@ -71,7 +97,7 @@ impl DimacsArgs {
             let advice = "is already projected; give --no-project to ldd-compile instead";
             return Err(Error::Request(format!("{} {advice}", path.display())));
         }
-        Ok(Input::Diagram(diagram))
+        self.projected(diagram, session).map(Input::Diagram)
     }
 
     /// The diagram, and the length of its file.
@@ -92,7 +118,7 @@ impl DimacsArgs {
         session: &Session,
         adapt: impl FnOnce(Compiler, &Formula) -> Result<Compiler>,
     ) -> Result<Diagram> {
-        let mut diagram = match session.stage("reading", || self.open(path))? {
+        let mut diagram = match session.stage("reading", || self.open(path, session))? {
             Input::Diagram(diagram) => diagram,
             Input::Formula(formula) => {
                 adapt(Compiler::new().keep(self.keep).limits(session.limits()), &formula)?
@@ -162,4 +188,15 @@ fn warn(warnings: &[Diagnostic]) {
 /// The literals of an option that may be given several times.
 pub(super) fn literals(names: &Names, lists: &[String]) -> Result<Vec<Lit>> {
     Ok(lists.iter().map(|list| names.parse_literals(list)).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The same for the variables of `option`.
+pub(super) fn variables(names: &Names, lists: &[String], option: &str) -> Result<Vec<Var>> {
+    let literals = literals(names, lists)?;
+    match literals.iter().find(|lit| !lit.is_positive()) {
+        Some(lit) => {
+            Err(Error::Request(format!("{option} lists variables; drop the sign of {lit}")))
+        }
+        None => Ok(literals.into_iter().map(Lit::var).collect()),
+    }
 }

@@ -69,17 +69,26 @@ impl Diagram {
     /// Quantifies `variables` existentially. The result is a projection onto the others, so the
     /// quantified variables no longer count.
     pub fn exists(&self, variables: &[Var], limits: &Limits) -> Result<Diagram> {
-        self.project(&[], variables, limits)
+        self.hide(&[], variables, limits)
+    }
+
+    /// The projection onto the `shown` variables: [`exists`](Self::exists) for all others.
+    pub fn project(&self, shown: &[Var], limits: &Limits) -> Result<Diagram> {
+        self.check_shown(shown.iter().copied())?;
+        let shown = BTreeSet::from_iter(shown);
+        let hidden: Vec<Var> =
+            self.order().iter().copied().filter(|var| !shown.contains(var)).collect();
+        self.exists(&hidden, limits)
     }
 
     /// Fixes the `literals`. The result's models are this diagram's models in which the literals
     /// hold, less their variables.
     pub fn condition(&self, literals: &[Lit], limits: &Limits) -> Result<Diagram> {
         let hidden: Vec<Var> = literals.iter().map(|lit| lit.var()).collect();
-        self.project(literals, &hidden, limits)
+        self.hide(literals, &hidden, limits)
     }
 
-    fn project(&self, fixed: &[Lit], hidden: &[Var], limits: &Limits) -> Result<Diagram> {
+    fn hide(&self, fixed: &[Lit], hidden: &[Var], limits: &Limits) -> Result<Diagram> {
         let signature = self.without(hidden)?;
         match &self.dropped {
             Some(dropped) => self.narrowed(
