@@ -59,6 +59,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
     let session = Session::start(&args.limits, false);
     let (mut diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
+    // With --verify, it is the formula that --show projects.
+    if args.verify.is_none() {
+        diagram = args.dimacs.projected(diagram, &session)?;
+    }
     if args
         .export
         .map_or(args.models && !diagram.is_complete(), |format| !diagram.can_export(format))
