@@ -46,6 +46,12 @@ pub(super) struct Args {
         required_if_eq("operation", "condition")
     )]
     assume: Vec<String>,
+    /// Match the operands' variables by name, not by number; the result has the first one's numbers
+    #[arg(long)]
+    by_name: bool,
+    /// Take a variable that an operand lacks to be false there, rather than free
+    #[arg(long)]
+    absent_false: bool,
     /// Multiply out any product nodes in the result
     #[arg(long)]
     flat: bool,
@@ -83,7 +89,7 @@ Examples:
   ldd-apply and model.ldd more-clauses.cnf -o narrower.ldd
   ldd-apply or part-*.ldd -o whole.ldd
   ldd-apply exists model.ldd --vars \"1 2\" -o projected.ldd
-  ldd-apply equiv old.ldd new.ldd";
+  ldd-apply equiv old.ldd new.ldd --by-name";
 
 impl Args {
     fn mistake(&self) -> Option<&'static str> {
@@ -112,11 +118,35 @@ impl Args {
         })
     }
 
+    /// The result so far and the operand at `path`, ready to be combined.
+    fn pair(&self, first: Diagram, path: &Path, session: &Session) -> Result<[Diagram; 2]> {
+        let second = self.operand(path, &first, session)?;
+        if self.absent_false {
+            let limits = &session.limits();
+            return Ok([
+                first.with_absent_false(&second, limits)?,
+                second.with_absent_false(&first, limits)?,
+            ]);
+        }
+        if self.by_name {
+            warn_if_absent(&first, &second, path);
+        } else if self.operation != Operation::Equiv {
+            warn_if_unhidden(&first, &second, path);
+        }
+        Ok([first, second])
+    }
+
     /// A further operand. A formula is compiled in the order of `first`, so that they combine cheaply.
     fn operand(&self, path: &Path, first: &Diagram, session: &Session) -> Result<Diagram> {
         match self.dimacs.open(path, session)? {
+            Input::Diagram(diagram) if self.by_name => {
+                diagram.numbered_like(first, &session.limits())
+            }
             Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(mut formula) => {
+                if self.by_name {
+                    formula = first.renumber(&formula)?;
+                }
                 keep_hidden(&mut formula, first);
                 // Only `and` may do without the complete diagram, which has an order of its own.
                 let is_final = first.is_complete() || self.operation == Operation::And;
@@ -163,6 +193,22 @@ fn warn_if_unhidden(a: &Diagram, b: &Diagram, path: &Path) {
     }
 }
 
+fn warn_if_absent(a: &Diagram, b: &Diagram, path: &Path) {
+    let mut absent = [(a, b), (b, a)].into_iter().flat_map(|(one, other)| {
+        one.order()
+            .iter()
+            .filter(|&&var| other.shown().rank(var).is_none())
+            .map(|&var| one.names().spell(var))
+    });
+    if let Some(name) = absent.next() {
+        session::say(format_args!(
+            "{}: warning: only one operand has {}, such as {name}; the other leaves them free, or with --absent-false takes them to be false",
+            path.display(),
+            print::plural(absent.count() + 1, "variable"),
+        ));
+    }
+}
+
 /// Operands are matched by number, which is hardly meant if their names disagree.
 fn warn_if_names_conflict(a: &Diagram, b: &Diagram, path: &Path) {
     let (a, b) = (a.names(), b.names());
@@ -170,7 +216,7 @@ fn warn_if_names_conflict(a: &Diagram, b: &Diagram, path: &Path) {
     let renamed = || a.renamed(b).map(|(var, [a, b])| format!("variable {var} is {a:?} and {b:?}"));
     if let Some(conflict) = renumbered.or_else(renamed) {
         session::say(format_args!(
-            "{}: warning: the operands' names conflict ({conflict}); variables are compared by number, not by name",
+            "{}: warning: the operands' names conflict ({conflict}); variables are compared by number, unless --by-name is given",
             path.display()
         ));
     }
@@ -195,8 +241,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     roster.note(&first, &args.operands[0]);
     let mut fold = |first: Diagram, connective| {
         args.operands[1..].iter().try_fold(first, |sofar, path| {
-            let next = args.operand(path, &sofar, &session)?;
-            warn_if_unhidden(&sofar, &next, path);
+            let [sofar, next] = args.pair(sofar, path, &session)?;
             roster.note(&next, path);
             let combined = sofar.combine(connective, &next, &session.limits())?;
             warn_if_names_conflict(&sofar, &next, path);
@@ -244,8 +289,7 @@ pub(super) fn run(args: Args) -> Result<()> {
 }
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
-    let first = args.first(session)?;
-    let second = args.operand(&args.operands[1], &first, session)?;
+    let [first, second] = args.pair(args.first(session)?, &args.operands[1], session)?;
     warn_if_names_conflict(&first, &second, &args.operands[1]);
     if print::factor(&first) != print::factor(&second) {
         session::say(
@@ -254,10 +298,13 @@ fn compare(args: &Args, session: &Session) -> Result<()> {
     }
     let difference = first.counterexample(&second, &session.limits())?;
     session.enter_answering();
+    let mut names = first.names().clone();
+    names.merge(second.names());
     match difference {
         None => print::line("equivalent"),
-        Some(assignment) => {
-            print::line(format_args!("different\n{}", print::literals(assignment, None)))
-        }
+        Some(assignment) => print::line(format_args!(
+            "different\n{}",
+            print::literals(assignment, args.by_name.then_some(&names))
+        )),
     }
 }

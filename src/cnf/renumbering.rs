@@ -1,6 +1,7 @@
 //! Giving variables other numbers.
 
-use super::{Lit, Names, Var, Weights};
+use super::{Formula, Lit, Names, Var, Weights};
+use crate::base::rows::Rows;
 
 /// By old variable: its new one, unless it is left out. No two get the same.
 pub(crate) struct Renumbering(pub Vec<Option<Var>>);
@@ -12,6 +13,11 @@ impl Renumbering {
 
     pub fn var(&self, var: Var) -> Option<Var> {
         self.lit(var.into()).map(Lit::var)
+    }
+
+    /// The highest new number.
+    pub fn variables(&self) -> usize {
+        self.0.iter().flatten().max().map_or(0, |var| var.index() + 1)
     }
 
     pub fn names(&self, old: &Names) -> Names {
@@ -31,6 +37,25 @@ impl Renumbering {
         old.iter()
             .filter_map(|(var, pair)| Some((self.var(var)?, pair)))
             .for_each(|(var, pair)| new.set_pair(var, pair.clone()));
+        new
+    }
+
+    /// Every variable has a new number. The numbers in between are projected away.
+    pub fn formula(&self, old: &Formula) -> Formula {
+        let rows = |rows: &Rows<Lit>| {
+            rows.iter().map(|row| row.iter().filter_map(|&lit| self.lit(lit))).collect()
+        };
+        let mut new = Formula {
+            clauses: rows(&old.clauses),
+            xors: rows(&old.xors),
+            names: self.names(&old.names),
+            weights: old.weights().map(|weights| self.weights(weights)),
+            multiplier: old.multiplier.clone(),
+            ..Formula::new(self.variables())
+        };
+        if old.shown.is_some() || new.variables > old.variables {
+            new.show(old.counted().filter_map(|var| self.var(var)));
+        }
         new
     }
 }

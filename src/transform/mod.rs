@@ -1,5 +1,6 @@
 //! New diagrams from compiled ones.
 
+mod by_name;
 mod combine;
 mod convert;
 mod operation;

@@ -213,3 +213,34 @@ fn exported_cnf_has_one_model_for_each_of_the_diagram() {
         assert_eq!(found, case.models);
     });
 }
+
+#[test]
+fn versions_are_matched_by_name_whatever_their_numbers() {
+    use std::collections::BTreeSet;
+    for_seeds(300, |random| {
+        let versions = [(); 2].map(|()| {
+            let mut case = Case::random(random, 5);
+            let labels = testing::shuffled(random, 7);
+            for var in crate::Var::first(case.diagram.variable_count()) {
+                case.diagram.set_name(var, format!("f{}", labels[var.index()])).unwrap();
+            }
+            case
+        });
+        let product = |diagram: &Diagram, model: &[Lit]| -> BTreeSet<String> {
+            let chosen = model.iter().filter(|lit| lit.is_positive());
+            chosen.map(|lit| diagram.names().get(lit.var()).unwrap().to_owned()).collect()
+        };
+        let [old, new] = versions.each_ref().map(|case| {
+            BTreeSet::from_iter(case.models.iter().map(|model| product(&case.diagram, model)))
+        });
+        let (first, limits) = (&versions[0].diagram, &limits(random));
+        let second = versions[1].diagram.numbered_like(first, limits).unwrap();
+        let [first, second] = [(first, &second), (&second, first)]
+            .map(|(one, other)| one.with_absent_false(other, limits).unwrap());
+        let changed = first.combine(Connective::Xor, &second, limits).unwrap();
+        let mut found: Vec<_> =
+            sorted_models(&changed).iter().map(|model| product(&changed, model)).collect();
+        found.sort();
+        assert_eq!(found, Vec::from_iter(&old ^ &new));
+    });
+}

@@ -13,4 +13,5 @@ mod known_answers;
 mod layout;
 mod limits;
 mod names;
+mod product_lines;
 mod system;
