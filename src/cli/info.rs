@@ -44,6 +44,7 @@ pub(super) struct Args {
 
 const EXPORTS: super::Choices<Export> = &[
     ("dot", "Graphviz", Export::Dot),
+    ("svg", "a picture of a small diagram", Export::Svg),
     ("dddmp", "a BDD, for CUDD and OxiDD", Export::Dddmp),
     ("nnf", "a smooth d-DNNF in c2d's format", Export::Nnf),
     ("cnf", "DIMACS with the same count", Export::Cnf),

@@ -4,6 +4,8 @@ mod cnf;
 mod dddmp;
 mod dot;
 mod nnf;
+mod picture;
+mod svg;
 
 use std::io::Write;
 
@@ -24,12 +26,14 @@ pub enum Export {
     Nnf,
     /// DIMACS with the same count, names, weights and factor. The original variables define any further ones.
     Cnf,
+    /// The picture of [`Dot`](Self::Dot), simply laid out. It suits up to some dozens of nodes.
+    Svg,
 }
 
 impl Diagram {
     /// Writes the diagram in another format. `out` should be buffered.
     ///
-    /// Except in DOT, a projected diagram's variables are renumbered from 1 in rising order, so that the
+    /// Except in a picture, a projected diagram's variables are renumbered from 1 in rising order, so that the
     /// reader counts over just those. Only CNF has weights and the [`multiplier`](Self::multiplier).
     /// Dropped variables are brought back first, unless the formula that they came from will do as CNF.
     pub fn export(&self, format: Export, mut out: impl Write, limits: &Limits) -> Result<()> {
@@ -40,6 +44,7 @@ impl Diagram {
             Export::Dot => dot::write(self, &mut out),
             Export::Dddmp => dddmp::write(&self.to_model(Model::O_NU, limits)?, &mut out),
             Export::Nnf => nnf::write(self, &mut out),
+            Export::Svg => svg::write(self, &mut out),
             Export::Cnf => cnf::encode(self)?.write_dimacs(&mut out),
         };
         written.and_then(|()| out.flush()).map_err(Error::io("cannot write the export"))

@@ -55,7 +55,7 @@ fn show_projects_formulas_and_diagrams() {
     desk.fails(&["count", "new.ldd", "--show", "2"], 1, "projected away");
     desk.ok(&["compile", "old.cnf", "--show", "A C", "-o", "two.ldd"]);
     assert_eq!(desk.json(&["info", "two.ldd", "--json"])["shown"], 2);
-assert_eq!(desk.json(&["info", "old.ldd", "--json", "--show", "A"])["shown"], 1);
+    assert_eq!(desk.json(&["info", "old.ldd", "--json", "--show", "A"])["shown"], 1);
     desk.ok(&["info", "two.ldd", "--verify", "old.cnf", "--show", "A C"]);
 }
 
