@@ -325,7 +325,9 @@ fn rare_variables_are_told_apart_and_their_twins_found() {
     let diagram = crate::compile(&formula).unwrap();
     let expected: Vec<_> = (0..400).map(|index| vec![var(index, 1), var(index, 2)]).collect();
     assert_eq!(diagram.atomic_sets(&[]).unwrap(), expected);
-    assert!((400..=401).contains(&diagram.t_wise(2, &[]).unwrap().len()));
+    assert_eq!(diagram.t_wise(2, &[]).unwrap().len(), 400);
+    // Kleitman and Spencer: six rows are the fewest for five to ten free variables.
+    assert_eq!(crate::compile(&Formula::new(8)).unwrap().t_wise(2, &[]).unwrap().len(), 6);
 }
 
 #[test]

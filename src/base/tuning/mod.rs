@@ -156,6 +156,9 @@ tunables! {
     /// and this many decisions settle it. Each cube costs a pass over part of the diagram.
     cone_decisions: usize = 64, small 2;
 
+    /// A pairwise sample is shrunk for as long as it took to build, and this much longer.
+    least_shrinking: u64 = 30 * M, small 100 * K;
+
     // Refutation by argument. Allowances are for each literal.
 
     /// Look for a sum of XORs or a count that refutes a hard formula.

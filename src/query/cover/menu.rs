@@ -109,6 +109,12 @@ impl<'c> Menu<'c> {
         &self.state.chosen
     }
 
+    /// The same by rising variable, once none is open.
+    pub fn model(&self) -> Vec<Lit> {
+        let variables = Var::first(self.state.support.len() / 2);
+        variables.map(|var| var.lit(self.state.support[var.lit(true).index()] > 0)).collect()
+    }
+
     /// Some model with the choices so far has `lit`.
     pub fn choose(&mut self, lit: Lit) {
         self.dying.extend(&self.with_literal[(!lit).index()]);

@@ -2,10 +2,11 @@
 //!
 //! They are built one at a time, greedily: start from a combination that no model has yet, and keep
 //! taking the literal that adds the most new ones. The `menu` offers only literals that lead to a
-//! model, so nothing is ever taken back. Only the leaders among twins take part.
+//! model, so nothing is ever taken back. Only the leaders among twins take part. A pairwise sample is then made to `shrink`.
 
 mod combinations;
 mod menu;
+mod shrink;
 
 use combinations::Missing;
 use menu::Menu;
@@ -35,20 +36,30 @@ impl Diagram {
         let meter = &mut Meter::new(budget);
         let mut missing = Missing::new(t.min(leaders.len()).max(1), &leaders, lanes, meter)?;
         let (mut models, mut reservation) = (Vec::new(), budget.reservation());
-        let mut by_rank = vec![false; twins.len()];
         // Even with nothing to choose, there is one model to show.
         while let Some(seed) = missing.neediest().or_else(|| models.is_empty().then(Vec::new)) {
-            for lit in build(&seed, &mut menu, &mut missing, meter)? {
-                by_rank[leaders[lit.var().index()].index()] = lit.is_positive();
-            }
+            reservation.resize(
+                (models.len() + 1) * (2 * leaders.len() + twins.len()) * size_of::<Lit>(),
+            )?;
+            models.push(build(&seed, &mut menu, &mut missing, meter)?);
+        }
+        if t == 2 && leaders.len() >= 2 {
+            let until = 2 * meter.total() + budget.tuning().least_shrinking;
+            shrink::shrink(&mut models, &mut menu, until, meter)?;
+        }
+        let mut by_rank = vec![false; twins.len()];
+        let spell_out = |model: Vec<Lit>| {
+            leaders
+                .iter()
+                .zip(model)
+                .for_each(|(rank, lit)| by_rank[rank.index()] = lit.is_positive());
             let value = |twin: &Twin| match *twin {
                 Twin::Constant(value) => Some(value),
                 Twin::Of(lit) => Some(by_rank[lit.var().index()] == lit.is_positive()),
             };
-            reservation.resize((models.len() + 1) * twins.len() * size_of::<Lit>())?;
-            models.push(self.literals(&twins.iter().map(value).collect::<Vec<_>>()));
-        }
-        Ok(models)
+            self.literals(&twins.iter().map(value).collect::<Vec<_>>())
+        };
+        Ok(models.into_iter().map(spell_out).collect())
     }
 }
 
@@ -74,7 +85,7 @@ fn build(
         let literals = open.iter().flat_map(|var| [var.lit(false), var.lit(true)]);
         match literals.max_by_key(|&lit| missing.appeal(lit)) {
             Some(best) => menu.choose(best),
-            None => return Ok(menu.chosen().to_vec()),
+            None => return Ok(menu.model()),
         }
     }
 }
