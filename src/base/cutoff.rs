@@ -99,6 +99,12 @@ impl Scope {
         IN_FORCE.with_borrow(Scope::clone)
     }
 
+    pub fn counts_nodes(&self) -> bool {
+        self.0.as_ref().is_some_and(|running| {
+            running.cutoff.new_nodes.is_some() || running.outer.counts_nodes()
+        })
+    }
+
     /// Accounts for `new_nodes`, and says whether to go on.
     #[inline]
     pub fn check(&self, new_nodes: u64) -> Limited {

@@ -8,7 +8,7 @@ use crate::base::error::{Limit, Limited};
 use crate::word::{Block, Edge, Place};
 
 /// Operation numbers in the cache. Those above belong to calls with a set of variables.
-const AND: u32 = 1;
+pub(super) const AND: u32 = 1;
 const XOR: u32 = 2;
 
 /// What takes a variable's place.
@@ -25,6 +25,10 @@ impl Worker<'_> {
             return Ok(both);
         }
         let recurse = |worker: &mut Self| worker.and_below(f, g, Place::TERMINAL.block());
+        // A sweep makes its nodes last, so a limit on them would stop it far too late.
+        if self.scope.counts_nodes() {
+            return recurse(self);
+        }
         if let Some(both) = self.briefly(recurse)? {
             return Ok(both);
         }

@@ -30,7 +30,7 @@ enum Help {
 pub(crate) struct Worker<'s> {
     pub(super) store: &'s Store,
     /// The cutoffs of whoever asked for the operation.
-    scope: &'s Scope,
+    pub(super) scope: &'s Scope,
     /// Since they were last told.
     new_nodes: u64,
     /// `None` only inside [`Worker::released`].
@@ -323,10 +323,15 @@ impl<'s> Worker<'s> {
         }
         self.cache_use.misses += 1;
         let result = compute(self)?;
-        let Tables { cache, repeats, .. } = self.tables();
-        repeats.note(key);
-        cache.put(key, result.bits(), self.is_alone);
+        self.tables().repeats.note(key);
+        self.remember(operation, [f, g], result);
         Ok(result)
+    }
+
+    #[inline(always)]
+    pub(super) fn remember(&self, operation: u32, operands: [Edge; 2], result: Edge) {
+        let key = Key { operation, operands: operands.map(Edge::bits) };
+        self.tables().cache.put(key, result.bits(), self.is_alone);
     }
 
     /// Runs two independent parts of a recursion, in parallel if this worker may fork.

@@ -22,6 +22,7 @@ mod queue;
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::apply::AND;
 use super::descent::{Rest, Run, trivial_and};
 use super::worker::Worker;
 use crate::base::budget::{Reservation, Work};
@@ -33,6 +34,9 @@ use queue::{Chunk, Queue, Request};
 
 /// The cells that go through each stage together, so that their waits for memory overlap.
 const BATCH: usize = 32;
+/// The results of this many cells from the top go into the cache, where the next recursion finds them if it
+/// has the same large pair under another top.
+const REMEMBERED: usize = 512;
 const WORK_PER_REQUEST: Work = 25;
 const WORK_TO_EXPAND: Work = 110;
 const WORK_TO_REDUCE: Work = 70;
@@ -60,7 +64,7 @@ impl<'s> Worker<'s> {
         };
         let root = self.ask([f, g], ROOT_BLOCK, Socket::ROOT, &mut lock(&sweep.queues[0]))?;
         sweep.cells.set_branch(Socket::ROOT, root);
-        let mut levels = Vec::new();
+        let (mut levels, mut first_pairs) = (Vec::new(), Vec::new());
         while let Some(block) = sweep.queues().filter_map(|queue| queue.next_block()).min() {
             sweep.queues().for_each(|queue| queue.enter(block));
             for at in (0..=BLOCK).map(|slot| block.at(slot)) {
@@ -68,6 +72,10 @@ impl<'s> Worker<'s> {
                     continue;
                 }
                 let cells = sweep.merge(self, at, piece)?;
+                first_pairs.extend(
+                    (cells.start..cells.end.min(REMEMBERED))
+                        .map(|cell| (cell, sweep.cells.operands(cell))),
+                );
                 self.share(cells.clone(), piece, |worker, cells, _| {
                     let queue = &sweep.queues[(thread() + threads - own % threads) % threads];
                     worker.expand(&sweep.cells, cells, at, &mut lock(queue))
@@ -79,6 +87,9 @@ impl<'s> Worker<'s> {
         for (at, cells) in levels.into_iter().rev() {
             self.share(cells, piece, |worker, cells, _| worker.reduce(&sweep.cells, cells, at))?;
         }
+        first_pairs
+            .into_iter()
+            .for_each(|(cell, pair)| self.remember(AND, pair, sweep.cells.result(cell).0));
         self.resolve(&sweep.cells, Socket::ROOT, ROOT_BLOCK)
     }
 
