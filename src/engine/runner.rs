@@ -25,6 +25,14 @@ pub(super) struct RootTable {
     pub identities: Identities,
 }
 
+struct Pool {
+    threads: Arc<ThreadPool>,
+    /// What its stacks hold.
+    levels: usize,
+    /// A forked process inherits the pool, but not its threads.
+    process: u32,
+}
+
 pub(crate) struct Engine {
     pub(super) store: Store,
     levels: AtomicUsize,
@@ -36,8 +44,7 @@ pub(crate) struct Engine {
     pub(super) roots: Mutex<RootTable>,
     /// The nodes that the last collection kept.
     survivors: AtomicUsize,
-    /// With the levels that its stacks hold.
-    pool: Mutex<Option<(usize, Arc<ThreadPool>)>>,
+    pool: Mutex<Option<Pool>>,
 }
 
 impl Engine {
@@ -136,13 +143,16 @@ impl Engine {
 
     fn pool(&self) -> Option<Arc<ThreadPool>> {
         let (mut pool, levels) = (lock(&self.pool), self.levels.load(Relaxed));
-        if pool.as_ref().is_none_or(|&(held, _)| held < levels) {
-            let held = pool.take().map_or(levels, |_| 2 * levels);
+        let process = std::process::id();
+        std::mem::forget(pool.take_if(|pool| pool.process != process));
+        if pool.as_ref().is_none_or(|pool| pool.levels < levels) {
+            let levels = pool.take().map_or(levels, |_| 2 * levels);
             // A thread that waits for a stolen task runs others on top of its stack.
-            let stack = 2 * threads::stack_bytes(held);
-            *pool = Some((held, threads::pool(self.budget().all_threads(), stack)?.into()));
+            let threads =
+                threads::pool(self.budget().all_threads(), 2 * threads::stack_bytes(levels))?;
+            *pool = Some(Pool { threads: threads.into(), levels, process });
         }
-        pool.as_ref().map(|(_, pool)| pool.clone())
+        pool.as_ref().map(|pool| pool.threads.clone())
     }
 
     /// Provides for this many levels from now on.
