@@ -122,6 +122,17 @@ impl Args {
     fn pair(&self, first: Diagram, path: &Path, session: &Session) -> Result<[Diagram; 2]> {
         let second = self.operand(path, &first, session)?;
         if self.absent_false {
+            let was_hidden =
+                |one: &Diagram, var: &Var| one.hides(*var) && one.names().get(*var).is_some();
+            if [(&first, &second), (&second, &first)]
+                .iter()
+                .any(|(one, other)| other.order().iter().any(|var| was_hidden(one, var)))
+            {
+                session::say(format_args!(
+                    "{}: warning: --absent-false also takes the variables that an operand has projected away to be false there",
+                    path.display()
+                ));
+            }
             let limits = &session.limits();
             return Ok([
                 first.with_absent_false(&second, limits)?,
@@ -144,10 +155,13 @@ impl Args {
             }
             Input::Diagram(diagram) => Ok(diagram),
             Input::Formula(mut formula) => {
+                let is_projected = formula.shown().is_some();
                 if self.by_name {
                     formula = first.renumber(&formula)?;
                 }
-                keep_hidden(&mut formula, first);
+                if !is_projected {
+                    keep_hidden(&mut formula, first);
+                }
                 // Only `and` may do without the complete diagram, which has an order of its own.
                 let is_final = first.is_complete() || self.operation == Operation::And;
                 let first = if is_final {
@@ -172,7 +186,7 @@ impl Args {
 /// A header declares every variable. That must not bring back those that `first` has projected away
 /// and that the formula says nothing about.
 fn keep_hidden(formula: &mut Formula, first: &Diagram) {
-    if first.is_projected() && formula.shown().is_none() {
+    if first.is_projected() {
         let used: FxHashSet<Var> =
             formula.clauses().chain(formula.xors()).flatten().map(|lit| lit.var()).collect();
         let shown = formula.counted().filter(|&var| used.contains(&var) || !first.hides(var));

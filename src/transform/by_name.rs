@@ -32,7 +32,8 @@ impl Diagram {
     }
 
     /// The same models, with the variables that only `other` ranges over added as false. So a product of
-    /// one version of a product line lacks the features that only the other has.
+    /// one version of a product line lacks the features that only the other has. A variable that was
+    /// projected away is lacking too.
     pub fn with_absent_false(&self, other: &Diagram, limits: &Limits) -> Result<Diagram> {
         let absent: Vec<Var> =
             other.order().iter().copied().filter(|&var| self.shown().rank(var).is_none()).collect();
@@ -47,15 +48,16 @@ impl Diagram {
         self.combine(Connective::And, &units, limits)
     }
 
-    /// What [`numbered_like`](Self::numbered_like) does, for a formula. Its hidden variables come last.
+    /// What [`numbered_like`](Self::numbered_like) does, for a formula. Its hidden variables come last, unnamed.
     pub(crate) fn renumber(&self, formula: &Formula) -> Result<Formula> {
         let mut numbers =
             self.numbers_for(formula.names(), formula.variable_count(), formula.counted())?;
-        let mut unused = numbers.variables().max(self.variable_count())..;
+        let (names, mut unused) =
+            (numbers.names(formula.names()), numbers.variables().max(self.variable_count())..);
         for number in numbers.0.iter_mut().filter(|number| number.is_none()) {
             *number = Some(fresh(&mut unused)?);
         }
-        Ok(numbers.formula(formula))
+        Ok(Formula { names, ..numbers.formula(formula) })
     }
 
     /// Numbers for the `shown` ones among another's `variables`.

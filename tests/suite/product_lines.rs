@@ -67,6 +67,7 @@ fn weights_are_printed_and_exported() {
     assert_eq!(first(&["--assume", "3"]), "2 3 0 0.66666666666666666667");
     assert_eq!(first(&["--cubes", "--exact"]), "2 0 4/3");
     assert_eq!(first(&["--cubes", "--unweighted"]), "2 0 2");
+    assert!(desk.run(&["count", "w.cnf", "--show", "2"]).err.contains("behind the factor"));
     desk.ok(&["compile", "w.cnf"]);
     desk.write("again.cnf", desk.ok(&["info", "w.ldd", "--export", "cnf"]));
     assert_eq!(desk.ok(&["count", "again.cnf", "--exact"]), "4/3");
@@ -98,6 +99,19 @@ fn versions_are_compared_by_name() {
         &["apply", "and", "old.ldd", "new.cnf", "--by-name", "--no-project"],
         1,
         "variable 2 has no name",
+    );
+    desk.ok(&["apply", "exists", "old.ldd", "--vars", "A", "-o", "less.ldd"]);
+    desk.write("rule.cnf", "c 1 A\nc 2 C\np cnf 2 1\n2 0\n");
+    desk.ok(&["apply", "and", "less.ldd", "rule.cnf", "--by-name"]);
+    assert_eq!(desk.ok(&["count", "out.ldd"]), "2");
+    assert!(
+        desk.run(&["apply", "and", "less.ldd", "old.ldd", "--absent-false"])
+            .err
+            .contains("projected away")
+    );
+    assert_eq!(
+        desk.run(&["apply", "equiv", "old.cnf", "renumbered.cnf", "--by-name", "--show", "A"]).err,
+        ""
     );
     desk.write("twice.cnf", "c 1 A\nc 2 A\np cnf 2 0\n");
     desk.fails(&["apply", "and", "twice.cnf", "old.ldd", "--by-name"], 1, "both named");
