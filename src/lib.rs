@@ -21,6 +21,8 @@ mod format;
 mod listing;
 pub mod models;
 mod order;
+#[cfg(feature = "python")]
+mod python;
 mod query;
 mod refute;
 mod restore;

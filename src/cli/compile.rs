@@ -81,7 +81,7 @@ Examples:
   ldd-compile problem.cnf.xz --timeout 60 --memory 4096 --json
   ldd-compile problem.cnf --order natural --flat";
 
-const ORDERS: Choices<VariableOrder> = &[
+pub(crate) const ORDERS: Choices<VariableOrder> = &[
     ("auto", "try several heuristics against each other", VariableOrder::Auto),
     ("natural", "by number, exactly", VariableOrder::Natural),
     ("force", "pull each variable towards its clauses", VariableOrder::Force),
@@ -89,13 +89,13 @@ const ORDERS: Choices<VariableOrder> = &[
     ("bisection", "recursive hypergraph bisection", VariableOrder::Bisection),
 ];
 
-const STRATEGIES: Choices<Strategy> = &[
+pub(crate) const STRATEGIES: Choices<Strategy> = &[
     ("auto", "try both against each other", Strategy::Auto),
     ("conjoin", "bottom-up conjunction; the result is flat", Strategy::Conjoin),
     ("search", "top-down search, with product nodes", Strategy::Search),
 ];
 
-const SCHEDULES: Choices<Schedule> = &[
+pub(crate) const SCHEDULES: Choices<Schedule> = &[
     ("auto", "buckets, but under a projection by hidden variable first", Schedule::Auto),
     ("input", "one clause after another", Schedule::Input),
     ("balanced", "a balanced tree over the clauses as given", Schedule::Balanced),

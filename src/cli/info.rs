@@ -42,7 +42,7 @@ pub(super) struct Args {
     limits: LimitArgs,
 }
 
-const EXPORTS: super::Choices<Export> = &[
+pub(crate) const EXPORTS: super::Choices<Export> = &[
     ("dot", "Graphviz", Export::Dot),
     ("svg", "a picture of a small diagram", Export::Svg),
     ("dddmp", "a BDD, for CUDD and OxiDD", Export::Dddmp),

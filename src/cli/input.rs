@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::One;
 
@@ -11,7 +11,7 @@ use super::session::{self, Session};
 use super::{Choices, choice};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Lit, Names, Reader, Var, Weights};
+use crate::cnf::{Formula, Lit, Names, Reader, Var, Weights, total_factor};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
@@ -41,7 +41,7 @@ pub(super) struct DimacsArgs {
     pub keep: Keep,
 }
 
-const KEEPS: Choices<Keep> = &[
+pub(crate) const KEEPS: Choices<Keep> = &[
     ("auto", "all, if that takes about a second; else whichever is done first", Keep::Auto),
     ("all", "every variable; --flat, --model, --sift and an exact order imply it", Keep::All),
     ("needed", "drop defined variables wherever that helps", Keep::Needed),
@@ -70,6 +70,7 @@ impl DimacsArgs {
                     "there is no variable {var} to show: the formula has {count}"
                 )));
             }
+            warn_if_factor_stays(formula.multiplier(), formula.weights());
             formula.show(shown);
         }
         Ok(formula)
@@ -80,6 +81,7 @@ impl DimacsArgs {
         if self.show.is_empty() {
             return Ok(diagram);
         }
+        warn_if_factor_stays(diagram.multiplier(), diagram.weights());
         diagram.project(&variables(diagram.names(), &self.show, "--show")?, &session.limits())
     }
 
@@ -161,6 +163,14 @@ impl WeightArgs {
             ));
         }
         Ok(Some(Cow::Owned(weights)))
+    }
+}
+
+fn warn_if_factor_stays(multiplier: &BigUint, weights: Option<&Weights>) {
+    if !total_factor(multiplier, weights).is_one() {
+        session::say(
+            "warning: --show cannot reach the variables behind the factor (`c MUST MULTIPLY BY`), so counts still carry it",
+        );
     }
 }
 

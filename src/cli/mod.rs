@@ -2,19 +2,20 @@
 
 mod answer;
 mod apply;
-mod compile;
+pub(crate) mod compile;
 mod count;
 mod destination;
 mod enumerate;
 mod figures;
-mod info;
-mod input;
-mod print;
+pub(crate) mod info;
+pub(crate) mod input;
+pub(crate) mod print;
 mod queries;
 mod roster;
 mod session;
 mod stop;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -30,11 +31,20 @@ pub use crate::base::system::Allocator;
 pub const ALLOCATOR: Allocator = Allocator(stop::out_of_memory);
 
 macro_rules! entry_points {
-    ($($command:ident),*) => {$(
-        pub fn $command() -> ExitCode {
-            exit_status(start($command::run))
+    ($($command:ident),*) => {
+        $(pub fn $command() -> ExitCode {
+            exit_status(start($command::run, std::env::args_os())).into()
+        })*
+
+        /// The status of the command whose entry point has this name. It takes over the process's signals.
+        #[cfg(feature = "python")]
+        pub(crate) fn run(name: &str, args: Vec<OsString>) -> Option<u8> {
+            match name {
+                $(stringify!($command) => Some(exit_status(start($command::run, args))),)*
+                _ => None,
+            }
         }
-    )*};
+    };
 }
 entry_points!(apply, compile, count, enumerate, info);
 
@@ -61,8 +71,11 @@ fn command<Args: clap::Parser>() -> Command {
 }
 
 /// Parses the command line and runs it. clap ends the process on `--help` or a usage error.
-fn start<Args: clap::Parser>(run: fn(Args) -> Result<()>) -> Result<()> {
-    let matches = command::<Args>().get_matches();
+fn start<Args: clap::Parser>(
+    run: fn(Args) -> Result<()>,
+    args: impl IntoIterator<Item = OsString>,
+) -> Result<()> {
+    let matches = command::<Args>().get_matches_from(args);
     if let Some(&shell) = matches.get_one::<Shell>("completions") {
         let (mut command, mut script) = (command::<Args>(), Vec::new());
         let name = command.get_name().to_owned();
@@ -80,11 +93,11 @@ fn usage_error<Args: clap::Parser>(message: impl std::fmt::Display) -> ! {
     command::<Args>().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }
 
-fn exit_status(outcome: Result<()>) -> ExitCode {
+fn exit_status(outcome: Result<()>) -> u8 {
     let status = match &outcome {
-        Ok(()) => return ExitCode::SUCCESS,
+        Ok(()) => return 0,
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            return ExitCode::SUCCESS;
+            return 0;
         }
         Err(Error::Limit(_)) => EXIT_LIMIT,
         Err(Error::CheckFailed(_)) => EXIT_CHECK,
@@ -96,11 +109,11 @@ fn exit_status(outcome: Result<()>) -> ExitCode {
         Err(error) => session::say(format_args!("error: {error}")),
         Ok(()) => {}
     }
-    ExitCode::from(status)
+    status
 }
 
 /// An option's values: name, help and meaning.
-type Choices<T> = &'static [(&'static str, &'static str, T)];
+pub(crate) type Choices<T> = &'static [(&'static str, &'static str, T)];
 
 fn choice<T: Clone + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
     let names = PossibleValuesParser::new(

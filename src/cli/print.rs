@@ -39,7 +39,7 @@ pub(super) fn literals(literals: impl IntoIterator<Item = Lit>, names: Option<&N
 }
 
 /// The fields that every JSON description of a diagram has.
-pub(super) fn describe(diagram: &Diagram, bytes: usize) -> Value {
+pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
     let size = diagram.size();
     json!({
         "variables": diagram.variable_count(),

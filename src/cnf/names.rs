@@ -186,7 +186,7 @@ impl Names {
         }
     }
 
-    pub(super) fn knows(&self, name: &str) -> bool {
+    pub(crate) fn knows(&self, name: &str) -> bool {
         self.spellings().contains_key(name)
     }
 

@@ -67,6 +67,17 @@ impl Manager {
         self.space.lend_order()
     }
 
+    /// The length of the [`order`](Self::order).
+    pub fn variable_count(&self) -> usize {
+        self.space.order().len()
+    }
+
+    /// As [`order`](Self::order), without keeping a copy.
+    #[cfg(feature = "python")]
+    pub(crate) fn current_order(&self) -> Vec<Var> {
+        self.space.order().top_down().to_vec()
+    }
+
     /// Adds a variable at the bottom of the order, numbered one above the highest so far.
     ///
     /// # Errors
@@ -144,8 +155,6 @@ impl Manager {
 
 impl fmt::Debug for Manager {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Manager")
-            .field("variables", &self.space.order().len())
-            .finish_non_exhaustive()
+        f.debug_struct("Manager").field("variables", &self.variable_count()).finish_non_exhaustive()
     }
 }

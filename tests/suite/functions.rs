@@ -100,7 +100,7 @@ fn every_operation_gives_its_truth_table_whatever_happens_to_the_order() -> Resu
                 }
                 1 => manager.sift()?,
                 2 => manager.collect_garbage(),
-                3 => assert_eq!(manager.add_var()?.number() as usize, manager.order().len()),
+                3 => assert_eq!(manager.add_var()?.number() as usize, manager.variable_count()),
                 _ => {}
             }
             assert_is(&result, expected, &used);

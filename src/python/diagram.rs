@@ -1,0 +1,306 @@
+//! A compiled diagram: what it holds, its files and its operations.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use num_rational::BigRational;
+use pyo3::prelude::*;
+
+use super::call::Terms;
+use super::convert::{self, GivenWeights, choice, numbers};
+use super::formula::PyFormula;
+use crate::base::cutoff::Scope;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::cli::Choices;
+use crate::cli::info::EXPORTS;
+use crate::cnf::{Lit, total_factor};
+use crate::diagram::Diagram;
+use crate::engine::Connective;
+use crate::format::output::Output;
+
+const CONNECTIVES: Choices<Connective> =
+    &[("and", "", Connective::And), ("or", "", Connective::Or), ("xor", "", Connective::Xor)];
+
+#[pyclass(frozen, name = "Diagram", module = "lambda_dd._native")]
+pub(super) struct PyDiagram(pub Arc<Diagram>);
+
+impl PyDiagram {
+    /// The diagram keeps the threads and the memory of the call that made it.
+    pub fn make(
+        py: Python<'_>,
+        terms: &Terms,
+        make: impl FnOnce(&Limits) -> Result<Diagram> + Send + 'static,
+    ) -> PyResult<PyDiagram> {
+        let mut diagram = terms.run(py, make)?;
+        diagram.set_limits(terms.limits.clone());
+        Ok(PyDiagram(diagram.into()))
+    }
+
+    pub fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        terms: &Terms,
+        question: impl FnOnce(&Arc<Diagram>, &Limits) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let diagram = self.0.clone();
+        terms.run(py, move |_| question(&diagram, &diagram.limits))
+    }
+
+    fn derive(
+        &self,
+        py: Python<'_>,
+        terms: &Terms,
+        operation: impl FnOnce(&Arc<Diagram>, &Limits) -> Result<Diagram> + Send + 'static,
+    ) -> PyResult<PyDiagram> {
+        let mut diagram = self.ask(py, terms, operation)?;
+        diagram.set_limits(self.0.limits.clone());
+        Ok(PyDiagram(diagram.into()))
+    }
+
+    pub fn literals(&self, values: &Bound<'_, PyAny>) -> PyResult<Vec<Lit>> {
+        convert::literals(values, self.0.names())
+    }
+}
+
+/// Writes a file whole or not at all, and not once the call has been stopped.
+fn write(path: PathBuf, bytes: &[u8]) -> Result<()> {
+    let output = Output::stage(&path)?.write(bytes)?;
+    Scope::current().check(0)?;
+    output.commit()
+}
+
+#[pymethods]
+impl PyDiagram {
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf, terms: &Terms) -> PyResult<PyDiagram> {
+        PyDiagram::make(py, terms, move |_| Diagram::load(path))
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, bytes: Vec<u8>, terms: &Terms) -> PyResult<PyDiagram> {
+        PyDiagram::make(py, terms, move |_| Diagram::from_bytes(&bytes))
+    }
+
+    /// The `.ldd` file if there is no `format`. Given a `path`, it goes there and nothing is returned.
+    fn write(
+        &self,
+        py: Python<'_>,
+        format: Option<&str>,
+        path: Option<PathBuf>,
+        terms: &Terms,
+    ) -> PyResult<Vec<u8>> {
+        let format = format.map(|format| choice(EXPORTS, "format", format)).transpose()?;
+        self.ask(py, terms, move |diagram, limits| {
+            let mut bytes = Vec::new();
+            match format {
+                Some(format) => diagram.export(format, &mut bytes, limits)?,
+                None => bytes = diagram.to_bytes(),
+            }
+            if let Some(path) = path {
+                write(path, &std::mem::take(&mut bytes))?;
+            }
+            Ok(bytes)
+        })
+    }
+
+    fn info(&self, py: Python<'_>, terms: &Terms) -> PyResult<String> {
+        self.ask(py, terms, |diagram, _| {
+            Ok(crate::cli::print::describe(diagram, diagram.to_bytes().len()).to_string())
+        })
+    }
+
+    fn order(&self) -> Vec<i32> {
+        numbers(self.0.order().iter().copied())
+    }
+
+    fn names(&self) -> BTreeMap<u32, &str> {
+        self.0.names().iter().map(|(var, name)| (var.number(), name)).collect()
+    }
+
+    /// By literal: its name, where that reads back as it.
+    fn spellings(&self) -> BTreeMap<i32, String> {
+        let names = self.0.names();
+        let both = names.iter().flat_map(|(var, name)| {
+            [(var.lit(true), name.to_owned()), (var.lit(false), format!("-{name}"))]
+        });
+        let reads_back = |(lit, name): &(Lit, String)| {
+            convert::named(name, names).is_ok_and(|read| read == *lit)
+        };
+        both.filter(reads_back).map(|(lit, name)| (lit.number(), name)).collect()
+    }
+
+    fn numbers(&self, literals: &Bound<'_, PyAny>) -> PyResult<Vec<i32>> {
+        self.literals(literals).map(numbers)
+    }
+
+    fn weights(&self) -> Option<BTreeMap<i32, BigRational>> {
+        let weights = self.0.weights()?;
+        let literals = weights.iter().flat_map(|(var, _)| [var.lit(true), var.lit(false)]);
+        Some(literals.map(|lit| (lit.number(), weights.get(lit))).collect())
+    }
+
+    fn factor(&self) -> BigRational {
+        total_factor(self.0.multiplier(), self.0.weights())
+    }
+
+    /// The declared variables, the dropped ones, and the nodes.
+    fn extent(&self) -> (usize, usize, usize) {
+        (self.0.variable_count(), self.0.dropped(), self.0.graph.nodes.len() - 1)
+    }
+
+    fn is_complete(&self) -> bool {
+        self.0.is_complete()
+    }
+
+    fn with_weights(
+        &self,
+        py: Python<'_>,
+        given: Option<GivenWeights<'_>>,
+        terms: &Terms,
+    ) -> PyResult<PyDiagram> {
+        let weights = given
+            .map(|given| convert::weights(given, self.0.names(), self.0.weights()))
+            .transpose()?;
+        self.derive(py, terms, |diagram, _| {
+            let mut diagram = Diagram::clone(diagram);
+            diagram.set_weights(weights).map(|()| diagram)
+        })
+    }
+
+    fn combine(
+        &self,
+        py: Python<'_>,
+        connective: &str,
+        other: &PyDiagram,
+        terms: &Terms,
+    ) -> PyResult<PyDiagram> {
+        let (connective, other) =
+            (choice(CONNECTIVES, "the operation", connective)?, other.0.clone());
+        self.derive(py, terms, move |diagram, limits| diagram.combine(connective, &other, limits))
+    }
+
+    fn numbered_like(
+        &self,
+        py: Python<'_>,
+        other: &PyDiagram,
+        terms: &Terms,
+    ) -> PyResult<PyDiagram> {
+        let other = other.0.clone();
+        self.derive(py, terms, move |diagram, limits| diagram.numbered_like(&other, limits))
+    }
+
+    fn with_absent_false(
+        &self,
+        py: Python<'_>,
+        other: &PyDiagram,
+        terms: &Terms,
+    ) -> PyResult<PyDiagram> {
+        let other = other.0.clone();
+        self.derive(py, terms, move |diagram, limits| diagram.with_absent_false(&other, limits))
+    }
+
+    fn negate(&self, py: Python<'_>, terms: &Terms) -> PyResult<PyDiagram> {
+        self.derive(py, terms, |diagram, limits| diagram.negate(limits))
+    }
+
+    fn exists(&self, variables: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<PyDiagram> {
+        let hidden = convert::variables(variables, self.0.names())?;
+        self.derive(variables.py(), terms, move |diagram, limits| diagram.exists(&hidden, limits))
+    }
+
+    fn project(&self, variables: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<PyDiagram> {
+        let shown = convert::variables(variables, self.0.names())?;
+        self.derive(variables.py(), terms, move |diagram, limits| diagram.project(&shown, limits))
+    }
+
+    fn condition(&self, literals: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<PyDiagram> {
+        let fixed = self.literals(literals)?;
+        self.derive(literals.py(), terms, move |diagram, limits| diagram.condition(&fixed, limits))
+    }
+
+    fn complete(&self, py: Python<'_>, terms: &Terms) -> PyResult<PyDiagram> {
+        self.derive(py, terms, |diagram, limits| diagram.complete(limits))
+    }
+
+    fn to_model(&self, py: Python<'_>, model: Option<&str>, terms: &Terms) -> PyResult<PyDiagram> {
+        let model = model.map_or(Ok(self.0.model()), str::parse)?;
+        self.derive(py, terms, move |diagram, limits| diagram.to_model(model, limits))
+    }
+
+    fn sifted(&self, py: Python<'_>, terms: &Terms) -> PyResult<PyDiagram> {
+        self.derive(py, terms, |diagram, limits| diagram.sifted(limits))
+    }
+
+    fn counterexample(
+        &self,
+        py: Python<'_>,
+        other: &PyDiagram,
+        terms: &Terms,
+    ) -> PyResult<Option<Vec<i32>>> {
+        let other = other.0.clone();
+        self.ask(py, terms, move |diagram, limits| {
+            Ok(diagram.counterexample(&other, limits)?.map(numbers))
+        })
+    }
+
+    fn verify(&self, py: Python<'_>, formula: &PyFormula, terms: &Terms) -> PyResult<bool> {
+        let formula = formula.formula.clone();
+        self.ask(py, terms, move |diagram, limits| {
+            let proved = diagram.verify(&formula, limits)?;
+            proved.stopped.map_or(Ok(proved.is_proved()), |limit| Err(limit.into()))
+        })
+    }
+
+    fn any_model(&self, py: Python<'_>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
+        self.ask(py, terms, |diagram, _| Ok(diagram.any_model().map(numbers)))
+    }
+
+    fn is_tautology(&self, py: Python<'_>, terms: &Terms) -> PyResult<bool> {
+        self.ask(py, terms, |diagram, _| Ok(diagram.is_tautology()))
+    }
+
+    fn evaluate(&self, assignment: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<bool> {
+        let mut literals = self.literals(assignment)?;
+        self.ask(assignment.py(), terms, move |diagram, _| {
+            diagram.check_shown(literals.iter().map(|lit| lit.var()))?;
+            literals.sort_unstable();
+            let has = |lit| literals.binary_search(&lit).is_ok();
+            match diagram.order().iter().find(|var| has(var.lit(true)) == has(var.lit(false))) {
+                Some(var) => {
+                    Err(Error::Request(format!("an assignment needs either {var} or -{var}")))
+                }
+                None => Ok(diagram.evaluate(|var| has(var.lit(true)))),
+            }
+        })
+    }
+
+    fn best(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| {
+            Ok(diagram
+                .best_model(&diagram.weights().cloned().unwrap_or_default(), &assumed)?
+                .map(numbers))
+        })
+    }
+
+    fn atomic_sets(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Vec<Vec<i32>>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| {
+            Ok(diagram.atomic_sets(&assumed)?.into_iter().map(numbers).collect())
+        })
+    }
+
+    fn t_wise(
+        &self,
+        t: usize,
+        assume: &Bound<'_, PyAny>,
+        terms: &Terms,
+    ) -> PyResult<Vec<Vec<i32>>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| {
+            Ok(diagram.t_wise(t, &assumed)?.into_iter().map(numbers).collect())
+        })
+    }
+}

@@ -1,0 +1,159 @@
+//! A formula on its way to the compiler.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use super::call::Terms;
+use super::convert::{self, GivenWeights, choice};
+use super::diagram::PyDiagram;
+use crate::base::error::Error;
+use crate::cli::compile::{ORDERS, SCHEDULES, STRATEGIES};
+use crate::cli::input::KEEPS;
+use crate::cnf::{Formula, Lit, Reader, Var};
+use crate::compile::{Compiler, Part, VariableOrder};
+
+#[pyclass(name = "Formula", module = "lambda_dd._native")]
+pub(super) struct PyFormula {
+    pub formula: Arc<Formula>,
+    /// The number of variables was declared, and may not grow.
+    is_closed: bool,
+}
+
+/// The keyword arguments of `compile` that choose a method.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Options<'py> {
+    order: Bound<'py, PyAny>,
+    strategy: String,
+    schedule: String,
+    keep: String,
+    pin: Bound<'py, PyAny>,
+    flat: bool,
+    model: Option<String>,
+    part: Option<(u32, u32)>,
+    fastest: bool,
+    simplify: bool,
+    check: bool,
+}
+
+#[pymethods]
+impl PyFormula {
+    #[new]
+    fn new(variables: usize, is_closed: bool) -> PyResult<PyFormula> {
+        if variables > Var::MAX_NUMBER as usize {
+            return Err(Error::Request(format!(
+                "{variables} variables are past the limit of {}",
+                Var::MAX_NUMBER
+            ))
+            .into());
+        }
+        Ok(PyFormula { formula: Formula::new(variables).into(), is_closed })
+    }
+
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        path: PathBuf,
+        lenient: bool,
+        unweighted: bool,
+        terms: &Terms,
+    ) -> PyResult<PyFormula> {
+        let formula = terms.run(py, move |_| {
+            Reader::default().lenient(lenient).unweighted(unweighted).read_path(path)
+        })?;
+        Ok(PyFormula { formula: formula.into(), is_closed: true })
+    }
+
+    #[staticmethod]
+    fn parse(
+        py: Python<'_>,
+        text: Vec<u8>,
+        lenient: bool,
+        unweighted: bool,
+        terms: &Terms,
+    ) -> PyResult<PyFormula> {
+        let formula = terms.run(py, move |_| {
+            Reader::default().lenient(lenient).unweighted(unweighted).read("<text>", &text[..])
+        })?;
+        Ok(PyFormula { formula: formula.into(), is_closed: true })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.formula.warnings().iter().map(ToString::to_string).collect()
+    }
+
+    fn add_rows(&mut self, rows: &Bound<'_, PyAny>, are_xors: bool, terms: &Terms) -> PyResult<()> {
+        for (at, row) in rows.try_iter()?.enumerate() {
+            if at % 1024 == 0 {
+                terms.check(rows.py())?;
+            }
+            let row = convert::literals(&row?, self.formula.names())?;
+            let formula = self.with_room(row.iter().map(|lit| lit.var()))?;
+            if are_xors { formula.add_xor(row) } else { formula.add_clause(row) }
+        }
+        Ok(())
+    }
+
+    fn set_name(&mut self, var: &Bound<'_, PyAny>, name: String) -> PyResult<()> {
+        let var = convert::variable(convert::literal(var, self.formula.names())?)?;
+        self.with_room([var])?.set_name(var, name);
+        Ok(())
+    }
+
+    fn show(&mut self, variables: &Bound<'_, PyAny>) -> PyResult<()> {
+        let shown = convert::variables(variables, self.formula.names())?;
+        self.with_room(shown.clone())?.show(shown);
+        Ok(())
+    }
+
+    fn show_all(&mut self) {
+        Arc::make_mut(&mut self.formula).show_all();
+    }
+
+    fn set_weights(&mut self, given: GivenWeights<'_>) -> PyResult<()> {
+        let weights = convert::weights(given, self.formula.names(), self.formula.weights())?;
+        self.with_room(weights.iter().map(|(var, _)| var))?.set_weights(Some(weights));
+        Ok(())
+    }
+
+    fn compile(&self, py: Python<'_>, options: Options<'_>, terms: &Terms) -> PyResult<PyDiagram> {
+        let (formula, names) = (self.formula.clone(), self.formula.names());
+        let order = match options.order.extract::<String>() {
+            Ok(name) => choice(ORDERS, "order", &name)?,
+            Err(_) => VariableOrder::Given(convert::variables(&options.order, names)?),
+        };
+        let mut compiler = Compiler::new()
+            .order(order)
+            .strategy(choice(STRATEGIES, "strategy", &options.strategy)?)
+            .schedule(choice(SCHEDULES, "schedule", &options.schedule)?)
+            .keep(choice(KEEPS, "keep", &options.keep)?)
+            .pin(convert::literals(&options.pin, names)?.into_iter().map(Lit::var))
+            .flat(options.flat)
+            .fastest(options.fastest)
+            .simplify(options.simplify)
+            .check(options.check)
+            .limits(terms.limits.clone());
+        if let Some(model) = options.model {
+            compiler = compiler.model(model.parse()?);
+        }
+        if let Some((number, parts)) = options.part {
+            compiler = compiler.part(Part::new(number, parts)?);
+        }
+        PyDiagram::make(py, terms, move |_| Ok(compiler.compile(&formula)?.diagram))
+    }
+}
+
+impl PyFormula {
+    fn with_room(&mut self, variables: impl IntoIterator<Item = Var>) -> PyResult<&mut Formula> {
+        let count = self.formula.variable_count();
+        match variables.into_iter().find(|var| self.is_closed && var.index() >= count) {
+            Some(var) => {
+                Err(Error::Request(format!("there is no variable {var}: the formula has {count}"))
+                    .into())
+            }
+            None => Ok(Arc::make_mut(&mut self.formula)),
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Counters and streams of models, which borrow a diagram and so must own it here.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use pyo3::prelude::*;
+use self_cell::self_cell;
+
+use super::call::Terms;
+use super::convert::{self, numbers};
+use super::diagram::PyDiagram;
+use crate::base::threads::lock;
+use crate::cnf::Lit;
+use crate::diagram::Diagram;
+use crate::query::{Marginal, Weighting};
+use crate::restore::Counter;
+
+/// A variable, its count, and its value if it has the same in all models.
+type Row = (u32, Py<PyAny>, Option<bool>);
+type Items<'d> = Box<dyn Iterator<Item = Vec<Lit>> + Send + 'd>;
+
+self_cell!(
+    struct OwnCounter {
+        owner: Arc<Diagram>,
+        #[not_covariant]
+        dependent: Counter,
+    }
+);
+
+self_cell!(
+    struct OwnItems {
+        owner: Arc<Diagram>,
+        #[not_covariant]
+        dependent: Items,
+    }
+);
+
+#[pyclass(frozen, name = "Counter", module = "lambda_dd._native")]
+pub(super) struct PyCounter {
+    counter: Arc<OwnCounter>,
+    /// The diagram's circuit is built, which no cutoff would stop.
+    is_warm: AtomicBool,
+}
+
+#[pymethods]
+impl PyCounter {
+    #[new]
+    fn new(diagram: &PyDiagram, is_exact: bool) -> PyCounter {
+        let counter = OwnCounter::new(diagram.0.clone(), |diagram| {
+            diagram.counter(diagram.weights().map_or(
+                Weighting::Unweighted,
+                if is_exact { Weighting::Exact } else { Weighting::Decimal },
+            ))
+        });
+        PyCounter { counter: counter.into(), is_warm: false.into() }
+    }
+
+    fn count(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Py<PyAny>> {
+        /// With more variables, a single operation on numbers may take long.
+        const MOST_FOR_BRIEF: usize = 50_000;
+        let (py, counter, diagram) =
+            (assume.py(), self.counter.clone(), self.counter.borrow_owner());
+        let assumed = convert::literals(assume, diagram.names())?;
+        let is_simple = !assumed.is_empty()
+            && diagram.holds_all(&assumed)?
+            && diagram.levels() <= MOST_FOR_BRIEF;
+        let job = move |_: &_| counter.with_dependent(|_, counter| counter.count(&assumed));
+        let count = if is_simple && self.is_warm.load(Relaxed) {
+            terms.run_briefly(py, job)
+        } else {
+            terms.run(py, job)
+        }?;
+        self.is_warm.fetch_or(is_simple, Relaxed);
+        convert::count(py, count)
+    }
+
+    fn marginals(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Vec<Row>> {
+        let (py, counter) = (assume.py(), self.counter.clone());
+        let assumed = convert::literals(assume, counter.borrow_owner().names())?;
+        let marginals = terms
+            .run(py, move |_| counter.with_dependent(|_, counter| counter.marginals(&assumed)))?;
+        let row = |marginal: Marginal| {
+            terms.check(py)?;
+            let value = (marginal.is_core || marginal.is_dead).then_some(marginal.is_core);
+            Ok((marginal.variable.number(), convert::count(py, marginal.count)?, value))
+        };
+        marginals.into_iter().map(row).collect()
+    }
+}
+
+/// Models, cubes or samples. Each comes after a delay that is linear in the variables, so Python asks
+/// for short batches and can be interrupted between them.
+#[pyclass(frozen, module = "lambda_dd._native")]
+pub(super) struct Stream(Mutex<OwnItems>);
+
+#[pymethods]
+impl Stream {
+    /// Samples if there is a `seed`.
+    #[new]
+    fn new(
+        diagram: &PyDiagram,
+        assume: &Bound<'_, PyAny>,
+        are_cubes: bool,
+        seed: Option<u64>,
+        terms: &Terms,
+    ) -> PyResult<Stream> {
+        let assumed = diagram.literals(assume)?;
+        let items = diagram.ask(assume.py(), terms, move |diagram, _| {
+            OwnItems::try_new(diagram.clone(), |diagram| {
+                Ok(match seed {
+                    Some(seed) => {
+                        Box::new(diagram.samples(diagram.weights(), &assumed, seed)?) as Items<'_>
+                    }
+                    None if are_cubes => Box::new(diagram.cubes(&assumed)?),
+                    None => Box::new(diagram.models_assuming(&assumed)?),
+                })
+            })
+        })?;
+        Ok(Stream(items.into()))
+    }
+
+    fn lists(&self, py: Python<'_>, count: usize, terms: &Terms) -> PyResult<Vec<Vec<i32>>> {
+        terms.check(py)?;
+        Ok(py.detach(|| {
+            lock(&self.0).with_dependent_mut(|_, items| items.take(count).map(numbers).collect())
+        }))
+    }
+
+    /// A byte for each variable of each model: 1 for true.
+    fn values(&self, py: Python<'_>, count: usize, terms: &Terms) -> PyResult<Vec<u8>> {
+        terms.check(py)?;
+        let byte = |lit: Lit| u8::from(lit.is_positive());
+        Ok(py.detach(|| {
+            lock(&self.0)
+                .with_dependent_mut(|_, items| items.take(count).flatten().map(byte).collect())
+        }))
+    }
+}
