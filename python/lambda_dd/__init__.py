@@ -1,0 +1,49 @@
+"""A SAT and #SAT knowledge compiler: compile a CNF formula once, then count and sample it.
+
+>>> import lambda_dd
+>>> diagram = lambda_dd.compile([[1, -2], [2, 3]])
+>>> diagram.count(), diagram.count(assume=[-1])
+(4, 1)
+
+A literal is a number as in DIMACS, or a name with `-` for "not". Every call that can take long
+releases the interpreter lock, and stops at Ctrl-C or after `timeout` seconds.
+"""
+
+from ._compile import compile, load, loads
+from ._diagram import Diagram
+from ._function import Function, Manager
+from ._native import VERSION as __version__
+from .errors import (
+    CheckError,
+    Error,
+    FileError,
+    InputError,
+    InputWarning,
+    LimitError,
+    MemoryLimitError,
+    RequestError,
+    TimeLimitError,
+)
+
+__all__ = [
+    "CheckError",
+    "Diagram",
+    "Error",
+    "FileError",
+    "Function",
+    "InputError",
+    "InputWarning",
+    "LimitError",
+    "Manager",
+    "MemoryLimitError",
+    "RequestError",
+    "TimeLimitError",
+    "__version__",
+    "compile",
+    "load",
+    "loads",
+]
+
+# Pickles name these, so they must not depend on the private modules.
+for _public in (Diagram, Function, Manager, compile, load, loads):
+    _public.__module__ = __name__

@@ -1,0 +1,97 @@
+"""The ways to get a diagram."""
+
+from collections.abc import Iterable, Mapping
+
+from . import _formula, _native
+from ._diagram import Diagram
+from ._formula import Literals, Path, Source, Weights
+
+
+def compile(
+    formula: Source,
+    *,
+    variables: int | None = None,
+    names: Mapping[int, str] | None = None,
+    xors: Iterable[Literals] = (),
+    show: Literals | None = None,
+    weights: Weights | None = None,
+    project: bool = True,
+    weighted: bool = True,
+    lenient: bool = False,
+    order: str | Literals = "auto",
+    strategy: str = "auto",
+    schedule: str = "auto",
+    keep: str = "auto",
+    pin: Literals = (),
+    flat: bool = False,
+    model: str | None = None,
+    part: tuple[int, int] | None = None,
+    fastest: bool = False,
+    simplify: bool = True,
+    check: bool = True,
+    timeout: float | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+) -> Diagram:
+    """Compiles a formula.
+
+    Args:
+        formula: Lists of literals; an object with `.clauses`, such as PySAT's `CNF`; the path of a
+            DIMACS file; or DIMACS text, as bytes or a string of several lines.
+        variables: How many there are. By default the highest that is mentioned, or PySAT's `nv`.
+        names: By variable.
+        xors: Lists of literals of which an odd number hold.
+        show: The variables to project onto, in place of a file's.
+        weights: By literal, in place of a file's. If only one of a variable's literals has a
+            weight w, the other has 1 - w if w is in [0, 1], and else 1.
+        project, weighted: Whether a file's show lines and weights apply.
+        lenient: Read a file that has fewer clauses than it declares.
+        order: "auto", "natural", "force", "min-fill", "bisection", or the variables from the top.
+        keep: "auto", "all" or "needed": whether variables that others define may be dropped.
+        pin: Variables that are never dropped, so that questions about them stay cheap.
+        part: (i, n) for part i of n disjoint parts of the models, from 1.
+        strategy, schedule, flat, model, fastest, simplify, check: As for `ldd-compile`.
+        timeout: Seconds.
+        threads, memory: By default all cores, and 80% of the available MiB. The diagram keeps
+            both for its queries and operations.
+    """
+    terms = _native.Terms(timeout, threads, memory)
+    built = _formula.build(
+        formula, terms, variables, names, xors, show, weights, project, weighted, lenient
+    )
+    options = {
+        "order": order,
+        "strategy": strategy,
+        "schedule": schedule,
+        "keep": keep,
+        "pin": pin,
+        "flat": flat,
+        "model": model,
+        "part": part,
+        "fastest": fastest,
+        "simplify": simplify,
+        "check": check,
+    }
+    return Diagram(built.compile(options, terms))
+
+
+def load(
+    path: Path,
+    *,
+    timeout: float | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+) -> Diagram:
+    """Reads and validates an `.ldd` file. The other arguments are as for `compile`."""
+    return Diagram(_native.Diagram.load(path, _native.Terms(timeout, threads, memory)))
+
+
+def loads(
+    content: bytes,
+    *,
+    timeout: float | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+) -> Diagram:
+    """As `load`, from the content of such a file."""
+    return Diagram(_native.Diagram.from_bytes(content, _native.Terms(timeout, threads, memory)))

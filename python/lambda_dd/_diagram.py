@@ -1,0 +1,219 @@
+"""The compiled diagram: what it holds, its files and its operations."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, overload
+
+from . import _formula, _native
+from ._formula import Literal, Literals, Path, Source, Weights
+from ._native import Terms
+from ._queries import Queries
+
+# A picture of more nodes tells nothing at a glance.
+_MOST_DRAWN = 60
+
+
+class Diagram(Queries):
+    """A compiled Boolean function. It never changes, and threads may share it.
+
+    Get one from `compile`, `load` or `Function.freeze`. `&`, `|`, `^` and `~` make new ones.
+    In its methods, `assume` keeps to the models with these literals, `weights` replaces the
+    diagram's own for that call, and `timeout` is in seconds.
+    """
+
+    @property
+    def order(self) -> list[int]:
+        """The `variables` from the top; dropped ones come last."""
+        return self._native.order()
+
+    @property
+    def variable_count(self) -> int:
+        """How many variables the formula declared, shown or not."""
+        return self._native.extent()[0]
+
+    @property
+    def dropped(self) -> int:
+        """How many variables have a definition in place of a level. See `complete`."""
+        return self._native.extent()[1]
+
+    @property
+    def names(self) -> dict[int, str]:
+        """By variable, where there is one."""
+        return self._native.names()
+
+    @property
+    def weights(self) -> dict[int, Fraction] | None:
+        """By literal, if the diagram is weighted. The others weigh 1."""
+        return self._native.weights()
+
+    @property
+    def factor(self) -> Fraction:
+        """What every count is multiplied by: 1, unless the file had `c MUST MULTIPLY BY`.
+
+        It stays through projections and new weights. A weighted file's goes with all weights.
+        """
+        return self._native.factor()
+
+    def info(self, *, timeout: float | None = None) -> dict[str, Any]:
+        """What `ldd-info --json` prints."""
+        return dict(json.loads(self._native.info(Terms(timeout))))
+
+    def numbers(self, literals: Literals) -> list[int]:
+        """The literals as numbers."""
+        return self._native.numbers(literals)
+
+    def named(self, literals: Literals) -> list[Literal]:
+        """The literals as `"Name"` and `"-Name"`. One without a name of its own stays a number."""
+        return [self._spellings.get(literal, literal) for literal in self.numbers(literals)]
+
+    def with_weights(self, weights: Weights | None) -> Diagram:
+        """The same function with other weights, as `compile` takes them, or with none."""
+        given = None if weights is None else _formula.exact(weights)
+        return Diagram(self._native.with_weights(given, Terms()))
+
+    def combine(
+        self,
+        operation: str,
+        other: Diagram,
+        *,
+        by_name: bool = False,
+        absent_false: bool = False,
+        timeout: float | None = None,
+    ) -> Diagram:
+        """The "and", "or" or "xor" of the two, over the variables of both.
+
+        Args:
+            by_name: Match variables by name. The result has this diagram's numbers, and new names
+                after them.
+            absent_false: A variable that one of the two lacks is false there, rather than free.
+        """
+        terms = Terms(timeout)
+        first, second = self._matched(other, by_name, absent_false, terms)
+        return Diagram(first.combine(operation, second, terms))
+
+    def counterexample(
+        self,
+        other: Diagram,
+        *,
+        by_name: bool = False,
+        absent_false: bool = False,
+        timeout: float | None = None,
+    ) -> list[int] | None:
+        """An assignment on which the two functions differ, if any; numbered as by `combine`."""
+        terms = Terms(timeout)
+        first, second = self._matched(other, by_name, absent_false, terms)
+        return first.counterexample(second, terms)
+
+    def is_equivalent(
+        self,
+        other: Diagram,
+        *,
+        by_name: bool = False,
+        absent_false: bool = False,
+        timeout: float | None = None,
+    ) -> bool:
+        """Whether the two are the same function, whatever their orders and weights."""
+        found = self.counterexample(
+            other, by_name=by_name, absent_false=absent_false, timeout=timeout
+        )
+        return found is None
+
+    def negate(self, *, timeout: float | None = None) -> Diagram:
+        """The other assignments."""
+        return Diagram(self._native.negate(Terms(timeout)))
+
+    def exists(self, variables: Literals, *, timeout: float | None = None) -> Diagram:
+        """The projection onto the other variables."""
+        return Diagram(self._native.exists(variables, Terms(timeout)))
+
+    def project(self, variables: Literals, *, timeout: float | None = None) -> Diagram:
+        """The projection onto these variables."""
+        return Diagram(self._native.project(variables, Terms(timeout)))
+
+    def condition(self, literals: Literals, *, timeout: float | None = None) -> Diagram:
+        """The models with these literals, less their variables."""
+        return Diagram(self._native.condition(literals, Terms(timeout)))
+
+    def complete(self, *, timeout: float | None = None) -> Diagram:
+        """The same function with no variable `dropped`. That can be out of reach."""
+        return Diagram(self._native.complete(Terms(timeout)))
+
+    def to_model(self, model: str | None = None, *, timeout: float | None = None) -> Diagram:
+        """The flat, canonical diagram: in its own model, or another such as "bdd" or "zdd"."""
+        return Diagram(self._native.to_model(model, Terms(timeout)))
+
+    def sifted(self, *, timeout: float | None = None) -> Diagram:
+        """The flat diagram in an order found by sifting, which can take about a minute."""
+        return Diagram(self._native.sifted(Terms(timeout)))
+
+    def verify(self, formula: Source, *, timeout: float | None = None, **reading: Any) -> bool:
+        """Proves, without trusting the compiler, that the diagram equals the formula.
+
+        `reading` takes the arguments of `compile` that describe a formula, such as `show`.
+        Returns whether the proof is whole, and raises `CheckError` if they differ.
+        """
+        terms = Terms(timeout)
+        return self._native.verify(_formula.build(formula, terms, **reading), terms)
+
+    def save(self, path: Path, *, timeout: float | None = None) -> None:
+        """Writes an `.ldd` file. Whatever happens, `path` holds its old content or all the new."""
+        self._native.write(None, path, Terms(timeout))
+
+    def to_bytes(self, *, timeout: float | None = None) -> bytes:
+        """The content of an `.ldd` file, for `loads`."""
+        return self._native.write(None, None, Terms(timeout))
+
+    @overload
+    def export(self, format: str, path: None = None, *, timeout: float | None = None) -> str: ...
+    @overload
+    def export(self, format: str, path: Path, *, timeout: float | None = None) -> None: ...
+    def export(
+        self, format: str, path: Path | None = None, *, timeout: float | None = None
+    ) -> str | None:
+        """As "dot", "svg", "dddmp", "nnf" or "cnf": written to `path`, or else returned."""
+        text = self._native.write(format, path, Terms(timeout)).decode()
+        return text if path is None else None
+
+    def __and__(self, other: Diagram) -> Diagram:
+        return self.combine("and", other) if isinstance(other, Diagram) else NotImplemented
+
+    def __or__(self, other: Diagram) -> Diagram:
+        return self.combine("or", other) if isinstance(other, Diagram) else NotImplemented
+
+    def __xor__(self, other: Diagram) -> Diagram:
+        return self.combine("xor", other) if isinstance(other, Diagram) else NotImplemented
+
+    def __invert__(self) -> Diagram:
+        return self.negate()
+
+    def __reduce__(self) -> tuple[Callable[[bytes], Diagram], tuple[bytes]]:
+        from . import loads
+
+        return loads, (self.to_bytes(),)
+
+    def __repr__(self) -> str:
+        _, dropped, nodes = self._native.extent()
+        note = f", {dropped} dropped" if dropped else ""
+        return f"<lambda_dd.Diagram: {len(self.variables)} variables{note}, {nodes} nodes>"
+
+    def _repr_svg_(self) -> str | None:
+        is_small = self._native.is_complete() and self._native.extent()[2] <= _MOST_DRAWN
+        return self.export("svg") if is_small else None
+
+    @cached_property
+    def _spellings(self) -> dict[int, str]:
+        return self._native.spellings()
+
+    def _matched(
+        self, other: Diagram, by_name: bool, absent_false: bool, terms: Terms
+    ) -> tuple[_native.Diagram, _native.Diagram]:
+        first, second = self._native, other._native
+        if by_name:
+            second = second.numbered_like(first, terms)
+        if absent_false:
+            return first.with_absent_false(second, terms), second.with_absent_false(first, terms)
+        return first, second

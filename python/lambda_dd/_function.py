@@ -1,0 +1,258 @@
+"""Building functions directly, as with a BDD package."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NoReturn
+
+from . import _native
+from ._diagram import Diagram
+from ._native import Terms
+from .errors import RequestError
+
+_UNBOUNDED = Terms()
+_MOST_VARIABLES = 1 << 26
+
+
+class Manager:
+    """Builds canonical functions over an order of variables. Threads may share it.
+
+    >>> manager = Manager(3)
+    >>> a, b, c = map(manager.var, (1, 2, 3))
+    >>> (a & b | c).count()
+    5
+
+    Args:
+        variables: How many there are, or their numbers from the top.
+        threads, memory: By default all cores, and 80% of the available MiB.
+    """
+
+    def __init__(
+        self,
+        variables: int | Iterable[int] = 0,
+        *,
+        threads: int | None = None,
+        memory: int | None = None,
+    ) -> None:
+        if not isinstance(variables, Iterable):
+            if not 0 <= variables <= _MOST_VARIABLES:
+                raise RequestError(f"there can be from 0 to {_MOST_VARIABLES} variables")
+            variables = range(1, variables + 1)
+        self._native = _native.Manager(variables, Terms(None, threads, memory))
+
+    @property
+    def order(self) -> list[int]:
+        """The variables from the top."""
+        return self._native.order()
+
+    @property
+    def true(self) -> Function:
+        """The function that always holds."""
+        return self.cube(())
+
+    @property
+    def false(self) -> Function:
+        """The function that never holds."""
+        return ~self.true
+
+    def var(self, literal: int) -> Function:
+        """The function of one variable, or with a minus sign of its negation."""
+        return self.cube((literal,))
+
+    def cube(self, literals: Iterable[int]) -> Function:
+        """The conjunction of some literals."""
+        return Function(self, self._native.cube(literals))
+
+    def clause(self, literals: Iterable[int]) -> Function:
+        """The disjunction of some literals."""
+        return ~self.cube(-literal for literal in literals)
+
+    def add_var(self) -> int:
+        """Adds a variable at the bottom, and returns its number: one above the highest so far."""
+        return self._native.add_var()
+
+    def thaw(self, diagram: Diagram, *, timeout: float | None = None) -> Function:
+        """The function of a compiled diagram, in this manager's order."""
+        return Function(self, self._native.thaw(diagram._native, Terms(timeout)))
+
+    def reorder(self, order: Iterable[int], *, timeout: float | None = None) -> None:
+        """Puts the variables in this order, top first. Every function keeps its meaning."""
+        self._native.reorder(order, Terms(timeout))
+
+    def sift(self, *, timeout: float | None = None) -> None:
+        """Reorders so that the living functions are smaller, which can take about a minute."""
+        self._native.reorder(None, Terms(timeout))
+
+    def node_count(self) -> int:
+        """The nodes in memory, including any garbage."""
+        return self._native.node_count()
+
+    def collect_garbage(self) -> None:
+        """Collects garbage now. The manager also does so by itself."""
+        self._native.collect_garbage()
+
+
+class Function:
+    """A Boolean function in a `Manager`.
+
+    `&`, `|`, `^` and `~` make new ones. `==` asks for equivalence, in constant time, and `<=` for
+    implication. Functions can be keys of sets and dictionaries. `timeout` is in seconds.
+    """
+
+    __slots__ = ("_native", "manager")
+
+    def __init__(self, manager: Manager, native: _native.Function) -> None:
+        self.manager, self._native = manager, native
+
+    def combine(
+        self,
+        operation: str,
+        other: Function,
+        *,
+        timeout: float | None = None,
+        new_nodes: int | None = None,
+    ) -> Function:
+        """The "and", "or", "xor", "implication" or "equivalence" of the two.
+
+        Raises `LimitError` rather than make many more than `new_nodes` nodes.
+        """
+        terms = Terms(timeout, new_nodes=new_nodes)
+        return self._wrap(self._native.combine(operation, other._native, terms))
+
+    def implication(self, other: Function, *, timeout: float | None = None) -> Function:
+        """True where this function is false or the other is true."""
+        return self.combine("implication", other, timeout=timeout)
+
+    def equivalence(self, other: Function, *, timeout: float | None = None) -> Function:
+        """True where the two have the same value."""
+        return self.combine("equivalence", other, timeout=timeout)
+
+    def implies(self, other: Function, *, timeout: float | None = None) -> bool:
+        """Whether every model of this function is a model of the other."""
+        return self.implication(other, timeout=timeout).is_tautology()
+
+    def ite(self, then: Function, otherwise: Function, *, timeout: float | None = None) -> Function:
+        """`then` where this function is true, and `otherwise` elsewhere."""
+        return self._wrap(self._native.ite(then._native, otherwise._native, Terms(timeout)))
+
+    def exists(self, variables: Iterable[int], *, timeout: float | None = None) -> Function:
+        """True where some values of the variables make this function true."""
+        return self.and_exists(self, variables, timeout=timeout)
+
+    def forall(self, variables: Iterable[int], *, timeout: float | None = None) -> Function:
+        """True where all values of the variables make this function true."""
+        return ~(~self).exists(variables, timeout=timeout)
+
+    def and_exists(
+        self, other: Function, variables: Iterable[int], *, timeout: float | None = None
+    ) -> Function:
+        """`(self & other).exists(variables)`, without building the conjunction."""
+        return self._wrap(self._native.and_exists(other._native, variables, Terms(timeout)))
+
+    def restrict(self, literals: Iterable[int], *, timeout: float | None = None) -> Function:
+        """The function with these literals made true."""
+        return self._wrap(self._native.restrict(literals, Terms(timeout)))
+
+    def substitute(
+        self, images: Mapping[int, Function], *, timeout: float | None = None
+    ) -> Function:
+        """Puts a function in the place of each listed variable, all at once."""
+        natives = [image._native for image in images.values()]
+        return self._wrap(self._native.substitute(list(images), natives, Terms(timeout)))
+
+    def rename(self, images: Mapping[int, int], *, timeout: float | None = None) -> Function:
+        """Reads another variable in the place of each listed one, all at once."""
+        return self._wrap(self._native.rename(list(images), images.values(), Terms(timeout)))
+
+    def is_satisfiable(self) -> bool:
+        """Whether some assignment makes it true."""
+        return self._native.is_satisfiable()
+
+    def is_tautology(self) -> bool:
+        """Whether every assignment makes it true."""
+        return not (~self).is_satisfiable()
+
+    def count(self, over: Iterable[int] | None = None, *, timeout: float | None = None) -> int:
+        """Its models over these variables, which must include its support; by default over all."""
+        return self._native.count(over, Terms(timeout))
+
+    def evaluate(self, assignment: Iterable[int]) -> bool:
+        """Its value where these literals hold."""
+        return self._native.evaluate(assignment)
+
+    def any_model(self) -> list[int] | None:
+        """Some model over all the manager's variables, unless there is none."""
+        return self._native.pick(True)
+
+    def any_cube(self) -> list[int] | None:
+        """Literals that make it true whatever the other variables are, unless it is false."""
+        return self._native.pick(False)
+
+    def support(self, *, timeout: float | None = None) -> list[int]:
+        """The variables that it depends on, rising."""
+        return self._native.support(Terms(timeout))
+
+    def diamonds(self, *, timeout: float | None = None) -> int:
+        """The number of its decision nodes."""
+        return self._native.diamonds(Terms(timeout))
+
+    def cofactors(self) -> tuple[int, Function, Function] | None:
+        """Its first variable, and the function where that is false and true; None if constant."""
+        if (found := self._native.cofactors()) is None:
+            return None
+        return found[0], self._wrap(found[1]), self._wrap(found[2])
+
+    def descendants(self) -> Iterator[Function]:
+        """It and all that `cofactors` lead to, each once and after its own cofactors."""
+        seen: set[Function] = set()
+        pending = [(self, False)]
+        while pending:
+            function, is_ready = pending.pop()
+            if is_ready:
+                yield function
+            elif function not in seen:
+                seen.add(function)
+                pending.append((function, True))
+                if found := function.cofactors():
+                    pending += [(found[2], False), (found[1], False)]
+
+    def freeze(self, *, timeout: float | None = None) -> Diagram:
+        """Copies it out, over all the manager's variables, to be sampled, weighed or saved."""
+        return Diagram(self._native.freeze(Terms(timeout)))
+
+    def __and__(self, other: Function) -> Function:
+        return self._operate("and", other) if isinstance(other, Function) else NotImplemented
+
+    def __or__(self, other: Function) -> Function:
+        return self._operate("or", other) if isinstance(other, Function) else NotImplemented
+
+    def __xor__(self, other: Function) -> Function:
+        return self._operate("xor", other) if isinstance(other, Function) else NotImplemented
+
+    def __invert__(self) -> Function:
+        return self._wrap(self._native.negate())
+
+    def __le__(self, other: Function) -> bool:
+        return self.implies(other) if isinstance(other, Function) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        return self._native == other._native if isinstance(other, Function) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._native)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a Function is no bool; use &, | and ~, or is_satisfiable()")
+
+    def __repr__(self) -> str:
+        found = self._native.cofactors()
+        return f"<lambda_dd.Function: {f'on {found[0]} first' if found else self.is_satisfiable()}>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.freeze()._repr_svg_()
+
+    def _operate(self, operation: str, other: Function) -> Function:
+        return self._wrap(self._native.combine(operation, other._native, _UNBOUNDED))
+
+    def _wrap(self, native: _native.Function) -> Function:
+        return Function(self.manager, native)

@@ -1,0 +1,253 @@
+"""The questions to a diagram: counts, models, samples and the analyses of product lines."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, overload
+
+from . import _formula, _native
+from ._formula import Literals, Weights
+from ._native import Terms
+from .errors import RequestError
+
+if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
+
+Exact = int | Fraction
+
+# The literals in a batch of models: some milliseconds' worth.
+_BATCH = 1 << 16
+
+
+class Queries:
+    """The half of `Diagram` that answers questions.
+
+    Wherever they appear, `assume` keeps to the models with these literals, `weights` replaces the
+    diagram's own for that call, and `timeout` is in seconds.
+    """
+
+    def __init__(self, native: _native.Diagram) -> None:
+        self._native = native
+        self._counters: dict[bool, _native.Counter] = {}
+
+    @cached_property
+    def variables(self) -> tuple[int, ...]:
+        """The variables that count, rising: the shown ones, if it is a projection."""
+        return tuple(sorted(self._native.order()))
+
+    @overload
+    def count(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: Literal[True] = True,
+        timeout: float | None = None,
+    ) -> Exact: ...
+    @overload
+    def count(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: bool,
+        timeout: float | None = None,
+    ) -> Exact | Decimal: ...
+    def count(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: bool = True,
+        timeout: float | None = None,
+    ) -> Exact | Decimal:
+        """The number of models as an `int`, or if there are weights their sum as a `Fraction`.
+
+        With `exact=False` that sum is a `Decimal` of 20 digits, which can be much faster. The
+        weight of one model is the count with all of it assumed.
+        """
+        terms = Terms(timeout)
+        count: Exact | Decimal = self._counter(weights, exact, terms).count(assume, terms)
+        return count
+
+    @overload
+    def marginals(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: Literal[True] = True,
+        timeout: float | None = None,
+    ) -> dict[int, Exact]: ...
+    @overload
+    def marginals(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: bool,
+        timeout: float | None = None,
+    ) -> dict[int, Exact] | dict[int, Decimal]: ...
+    def marginals(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        exact: bool = True,
+        timeout: float | None = None,
+    ) -> dict[int, Exact] | dict[int, Decimal]:
+        """For each variable, the `count` with it true."""
+        terms = Terms(timeout)
+        rows = self._counter(weights, exact, terms).marginals(assume, terms)
+        return {variable: count for variable, count, _ in rows}
+
+    def marginal_array(
+        self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
+    ) -> NDArray[numpy.float64]:
+        """The probability of each of `variables`: its marginal over the count. Needs NumPy."""
+        import numpy
+
+        terms, assumed = Terms(timeout), self._native.numbers(assume)
+        counter = self._counter(weights, False, terms)
+        total = counter.count(assumed, terms)
+        if not total:
+            raise RequestError("the count is zero, so there are no probabilities")
+        context = Context(Emin=MIN_EMIN, Emax=MAX_EMAX)
+        counts = [count for _, count, _ in counter.marginals(assumed, terms)]
+        divide = context.divide if isinstance(total, Decimal) else int.__truediv__
+        return numpy.array([float(divide(count, total)) for count in counts], dtype=numpy.float64)
+
+    def core(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
+        """The variables that are true in every model, if there is one."""
+        return self._fixed(True, assume, Terms(timeout))
+
+    def dead(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
+        """The variables that are true in no model."""
+        return self._fixed(False, assume, Terms(timeout))
+
+    def atomic_sets(
+        self, assume: Literals = (), *, timeout: float | None = None
+    ) -> list[list[int]]:
+        """Each set of two or more variables that are equal in every model."""
+        return self._native.atomic_sets(assume, Terms(timeout))
+
+    def is_satisfiable(self, assume: Literals = (), *, timeout: float | None = None) -> bool:
+        """Whether there is a model, whatever it weighs."""
+        return self.any_model(assume, timeout=timeout) is not None
+
+    def is_tautology(self, *, timeout: float | None = None) -> bool:
+        """Whether every assignment is a model."""
+        return self._native.is_tautology(Terms(timeout))
+
+    def evaluate(self, assignment: Literals, *, timeout: float | None = None) -> bool:
+        """Whether these literals, one for each of `variables`, are a model."""
+        return self._native.evaluate(assignment, Terms(timeout))
+
+    def any_model(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
+        """Some model, unless there is none."""
+        if assumed := self._native.numbers(assume):
+            return next(self.models(assumed, timeout=timeout), None)
+        return self._native.any_model(Terms(timeout))
+
+    def best(
+        self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
+    ) -> list[int] | None:
+        """A model of the greatest weight, unless there is none."""
+        terms = Terms(timeout)
+        return self._weighed(weights, terms).best(assume, terms)
+
+    def models(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
+        """Every model once, lazily, as literals by rising variable. The time runs from this call."""
+        terms = Terms(timeout)
+        return self._each(_native.Stream(self._native, assume, False, None, terms), terms)
+
+    def cubes(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
+        """Disjoint partial assignments that cover the models, lazily."""
+        terms = Terms(timeout)
+        return self._each(_native.Stream(self._native, assume, True, None, terms), terms)
+
+    def sample(
+        self,
+        n: int = 1,
+        seed: int | None = None,
+        *,
+        assume: Literals = (),
+        weights: Weights | None = None,
+        timeout: float | None = None,
+    ) -> list[list[int]]:
+        """`n` independent models, exactly uniform or in proportion to their weights.
+
+        If there is no model, the list is empty. A seed gives what it gives `ldd-enum --sample`.
+        """
+        terms = Terms(timeout)
+        stream = self._sampler(n, seed, assume, weights, terms)
+        samples: list[list[int]] = []
+        while batch := stream.lists(min(n - len(samples), self._batch), terms):
+            samples += batch
+        return samples
+
+    def sample_array(
+        self,
+        n: int = 1,
+        seed: int | None = None,
+        *,
+        assume: Literals = (),
+        weights: Weights | None = None,
+        timeout: float | None = None,
+    ) -> NDArray[numpy.bool_]:
+        """As `sample`, with a row for each model and a column for each of `variables`."""
+        import numpy
+
+        terms, width = Terms(timeout), len(self.variables)
+        stream = self._sampler(n, seed, assume, weights, terms)
+        if not width:
+            return numpy.empty((n * len(stream.lists(1, terms)), 0), dtype=numpy.bool_)
+        values = bytearray()
+        while batch := stream.values(min(n - len(values) // width, self._batch), terms):
+            values += batch
+        return numpy.frombuffer(values, dtype=numpy.bool_).reshape(-1, width)
+
+    def t_wise(
+        self, t: int = 2, assume: Literals = (), *, timeout: float | None = None
+    ) -> list[list[int]]:
+        """Few models that together show every possible combination of `t` literals."""
+        return self._native.t_wise(max(t, 0), assume, Terms(timeout))
+
+    @property
+    def _batch(self) -> int:
+        return 1 + _BATCH // (1 + len(self.variables))
+
+    def _weighed(self, weights: Weights | None, terms: Terms) -> _native.Diagram:
+        if weights is None:
+            return self._native
+        return self._native.with_weights(_formula.exact(weights), terms)
+
+    def _counter(self, weights: Weights | None, exact: bool, terms: Terms) -> _native.Counter:
+        if weights is not None:
+            return _native.Counter(self._weighed(weights, terms), exact)
+        if exact not in self._counters:
+            self._counters[exact] = _native.Counter(self._native, exact)
+        return self._counters[exact]
+
+    def _fixed(self, value: bool, assume: Literals, terms: Terms) -> list[int]:
+        rows = self._counter(None, False, terms).marginals(assume, terms)
+        return [variable for variable, _, fixed in rows if fixed is value]
+
+    def _sampler(
+        self, n: int, seed: int | None, assume: Literals, weights: Weights | None, terms: Terms
+    ) -> _native.Stream:
+        seed = int.from_bytes(os.urandom(8), "big") if seed is None else seed
+        if n < 0 or not 0 <= seed < 1 << 64:
+            raise RequestError("n may not be negative, and a seed is from 0 to 2**64 - 1")
+        return _native.Stream(self._weighed(weights, terms), assume, False, seed, terms)
+
+    def _each(self, stream: _native.Stream, terms: Terms) -> Iterator[list[int]]:
+        size = 1
+        while batch := stream.lists(size, terms):
+            yield from batch
+            size = min(2 * size, self._batch)
