@@ -1,0 +1,136 @@
+"""Inputs, files, errors, pictures and the installed commands."""
+
+import doctest
+import pickle
+import subprocess
+import sys
+import sysconfig
+from fractions import Fraction
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy
+import pytest
+from pysat.formula import CNF, CNFPlus
+
+import lambda_dd
+
+
+def command(name, *args, **options):
+    path = Path(sysconfig.get_path("scripts")) / f"ldd-{name}"
+    return subprocess.run(
+        [path, *map(str, args)], capture_output=True, text=True, check=False, **options
+    )
+
+
+def test_every_kind_of_input(car):
+    clauses = CNF(from_file=car).clauses
+    for source in (
+        car,
+        str(car),
+        car.read_text(),
+        car.read_bytes(),
+        CNF(from_file=car),
+        iter(clauses),
+    ):
+        assert lambda_dd.compile(source).count() == 60
+    assert lambda_dd.compile(numpy.array([[1, -2], [2, 3]])).count(numpy.array([-1])) == 1
+    assert [lambda_dd.compile(clauses).count() for clauses in ([], [[]])] == [1, 0]
+    assert lambda_dd.compile([], variables=20_000).count() == 2**20_000
+    assert lambda_dd.compile(car, show=["Petrol", 4]).count() == 3
+    assert lambda_dd.compile([[1, 2]], order=[2, 1]).order == [2, 1]
+    assert lambda_dd.compile([[1]], show=[]).sample_array(2).shape == (2, 0)
+
+
+def test_weights_are_exact_and_completed_as_in_a_file():
+    diagram = lambda_dd.compile([[1, 2]], weights={1: 0.1, -2: "1/3", 3: 5})
+    assert diagram.count() == (1 - Fraction(9, 10) * Fraction(1, 3)) * 6
+    assert diagram.weights[-1] == Fraction(9, 10) and diagram.with_weights(None).count() == 6
+    scaled = lambda_dd.compile(b"p cnf 1 0\nw 1 0.5 0\nw -1 0.5 0\nc MUST MULTIPLY BY 4 0\n")
+    assert scaled.count() == scaled.count(weights=scaled.weights) == scaled.factor == 4
+
+
+def test_names(car):
+    diagram = lambda_dd.compile(car)
+    assert (
+        diagram.count(["Electric", "-Heated seats"])
+        == diagram.count('Electric -"Heated seats"')
+        == 6
+    )
+    (sample,) = diagram.sample(assume=["-Towbar"])
+    assert "-Towbar" in diagram.named(sample) and diagram.numbers(diagram.named(sample)) == sample
+    awkward = lambda_dd.compile([], names={1: "x", 2: "-x", 3: "y", 4: "y"})
+    assert awkward.named([1, -1, 2, -2, 3]) == ["x", -1, "-x", "--x", 3]
+    later = lambda_dd.compile(car.with_name("product-line-2.cnf"))
+    assert diagram.combine("xor", later, by_name=True, absent_false=True).count() == 48 + 12
+
+
+def test_errors_are_typed_and_name_their_cause(car, tmp_path):
+    diagram, bounded = lambda_dd.compile(car), CNFPlus()
+    bounded.append([[1, 2], 1], is_atmost=True)
+    for call, kind, cause in [
+        (lambda: lambda_dd.compile(tmp_path / "none.cnf"), FileNotFoundError, "none.cnf"),
+        (lambda: lambda_dd.compile("p cnf 1 1\n1 x 0\n"), lambda_dd.InputError, "<text>:2"),
+        (lambda: lambda_dd.load(car), lambda_dd.FileError, "not an .ldd file"),
+        (lambda: lambda_dd.compile([[1, 0]]), lambda_dd.RequestError, "0 is no literal"),
+        (lambda: lambda_dd.compile([[2**70]]), lambda_dd.RequestError, "no literal"),
+        (lambda: lambda_dd.compile([[3]], variables=2), lambda_dd.RequestError, "no variable 3"),
+        (lambda: lambda_dd.compile([[1.0]]), TypeError, "not 1.0"),
+        (lambda: lambda_dd.compile([[True]]), TypeError, "not True"),
+        (lambda: lambda_dd.compile(bounded), lambda_dd.RequestError, "cardinality"),
+        (lambda: lambda_dd.compile([], order="best"), lambda_dd.RequestError, "one of auto"),
+        (lambda: lambda_dd.compile([], weights={1: float("nan")}), ValueError, "not a number"),
+        (lambda: diagram.count(["Electrik"]), lambda_dd.RequestError, "nearest names are Electric"),
+        (lambda: diagram.count({1: False}), TypeError, "not a dict"),
+        (lambda: diagram.evaluate([1]), lambda_dd.RequestError, "needs either"),
+        (lambda: diagram.sample(-1), lambda_dd.RequestError, "negative"),
+        (lambda: diagram.count(timeout=-1), lambda_dd.RequestError, "positive"),
+        (lambda: diagram.verify([[1]], variables=14), lambda_dd.CheckError, "model"),
+        (lambda: bool(lambda_dd.Manager(1).var(1)), TypeError, "no bool"),
+        (lambda: lambda_dd.Manager(1).true & lambda_dd.Manager(1).true, ValueError, "managers"),
+    ]:
+        with pytest.raises(kind, match=cause) as raised:
+            call()
+        assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
+    with pytest.warns(lambda_dd.InputWarning):
+        lambda_dd.compile("p cnf 1 2\n1 0\n", lenient=True)
+    assert diagram.verify(car)
+
+
+def test_files_are_those_of_the_commands(car, tmp_path):
+    diagram = lambda_dd.compile(car)
+    diagram.save(tmp_path / "ours.ldd")
+    assert command("compile", car, "-o", "theirs.ldd", cwd=tmp_path).returncode == 0
+    assert (
+        lambda_dd.load(tmp_path / "theirs.ldd").to_bytes() == (tmp_path / "ours.ldd").read_bytes()
+    )
+    assert command("count", "-", input=car.read_text()).stdout == "60\n"
+    lines = command("enum", tmp_path / "ours.ldd", "--sample", 3, "--seed", 7).stdout.splitlines()
+    assert [list(map(int, line.split()[:-1])) for line in lines] == diagram.sample(3, seed=7)
+    assert command("info", tmp_path / "ours.ldd", "--export", "nnf").stdout == diagram.export("nnf")
+    assert command("apply", "equiv", car, tmp_path / "ours.ldd").stdout == "equivalent\n"
+    assert [command("count", arg).returncode for arg in (tmp_path / "none", "--bad")] == [1, 2]
+    assert diagram.info()["variables"] == diagram.variable_count == 14
+
+
+def test_a_small_diagram_draws_itself_with_names_as_text():
+    name = '<script>&"'
+    small = lambda_dd.compile([[1, 2], [-1, 3]], names={1: name}, order="natural")
+    texts = ElementTree.fromstring(small._repr_svg_()).iter("{http://www.w3.org/2000/svg}text")
+    assert name in [text.text for text in texts]
+    large = lambda_dd.compile(
+        [], xors=[[v, v + 8] for v in range(1, 9)], order="natural", flat=True
+    )
+    assert large._repr_svg_() is None
+
+
+def test_the_examples_in_the_docs_hold(car, monkeypatch, tmp_path):
+    project = car.parents[1]
+    (tmp_path / "instances").symlink_to(project / "instances")
+    monkeypatch.chdir(tmp_path)
+    results = [doctest.testmod(sys.modules["lambda_dd"])]
+    for page in (project / "README.md", project / "docs" / "python.md"):
+        text = page.read_text(encoding="utf-8").replace("```", "")
+        test = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+        results.append(doctest.DocTestRunner().run(test))
+    assert all(result.attempted and not result.failed for result in results)
