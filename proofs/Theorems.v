@@ -1,0 +1,61 @@
+(** What is proved. [stable m] holds of exactly the alphabets that the product accepts. *)
+
+From LambdaDD Require Export Constructor Count.
+
+Theorem diamond_keeps_the_meaning m n low high :
+  stable m -> reduced m n low -> reduced m n high ->
+  forall x xs, eval (diamond m n low high) (x :: xs) = if x then eval high xs else eval low xs.
+Proof. intros. unfold diamond. now rewrite (join_means m n) by auto using layer_sound. Qed.
+
+Theorem diamond_is_reduced m n low high :
+  stable m -> reduced m n low -> reduced m n high -> reduced m (S n) (diamond m n low high).
+Proof. intros. apply join_reduced; auto using layer_sound. Qed.
+
+Theorem every_function_has_a_reduced_diagram m n f :
+  stable m ->
+  reduced m n (build m n f) /\ forall xs, length xs = n -> eval (build m n f) xs = f xs.
+Proof.
+  intro Stable. destruct (build_denotes m n Stable f) as [R E]. split; auto.
+  intros xs <-. rewrite E. f_equal. clear. induction xs; simpl; congruence.
+Qed.
+
+Theorem reduced_diagrams_of_one_function_are_equal m n a b :
+  stable m -> reduced m n a -> reduced m n b ->
+  (forall xs, length xs = n -> eval a xs = eval b xs) -> a = b.
+Proof.
+  intros Stable A B E. apply (reduced_unique m n); auto. intro xs.
+  rewrite <- (reads_first m n a), <- (reads_first m n b); auto using first_length.
+Qed.
+
+Theorem not_is_the_reduced_negation m n t :
+  stable m -> reduced m n t ->
+  reduced m n (not m n t) /\ forall xs, eval (not m n t) xs = negb (eval t xs).
+Proof. intro Stable. apply (layer_sound m n Stable). Qed.
+
+Theorem negation_flips_only_the_sign m n a b :
+  stable m -> negation m = true -> reduced m n a -> reduced m n b ->
+  (forall xs, length xs = n -> eval b xs = negb (eval a xs)) ->
+  b = signed (negb (sign a)) (body a).
+Proof.
+  intros Stable N A B E. change (b = flip a).
+  apply (reduced_diagrams_of_one_function_are_equal m n); auto using reduced_flip.
+  intros. rewrite eval_flip. auto.
+Qed.
+
+Theorem count_is_the_number_of_models m n t :
+  reduced m n t -> count n t = length (filter (eval t) (assignments n)).
+Proof. intros [P _]. now apply count_with_sign, (count_plain m). Qed.
+
+Theorem assignments_are_all_of_them n :
+  length (assignments n) = 2 ^ n /\ forall xs, In xs (assignments n) <-> length xs = n.
+Proof. split; [apply assignments_length | apply assignments_all]. Qed.
+
+Theorem o_nucx_is_canonical n (f : list bool -> bool) :
+  exists! t, reduced o_nucx n t /\ forall xs, length xs = n -> eval t xs = f xs.
+Proof.
+  assert (Stable : stable o_nucx) by easy.
+  destruct (every_function_has_a_reduced_diagram o_nucx n f Stable) as [R E].
+  exists (build o_nucx n f). split; auto. intros t [Rt Et].
+  apply (reduced_diagrams_of_one_function_are_equal o_nucx n); auto.
+  intros. now rewrite E, Et.
+Qed.
