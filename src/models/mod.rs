@@ -28,6 +28,8 @@
 //! assert_eq!(zdd.diamonds(same), 8);
 //! ```
 
+#[cfg(test)]
+mod against_coq;
 mod combinator;
 mod connectives;
 mod measure;

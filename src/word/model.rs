@@ -149,7 +149,7 @@ impl Model {
     ///
     /// The order `u`, `x`, `c1•`, `c0•` decides where several letters fit: a constant is all `u`,
     /// and a lone literal is `x`. It treats a function and its negation alike, so in a model with
-    /// `•` the two differ by that sign only.
+    /// `•` the two differ by that sign only. `rule` in `proofs/Constructor.v` is its twin.
     #[inline(always)]
     pub(crate) fn reduce(self, branches: Branches) -> Reduction {
         let canalizing = |branch, constant: Option<bool>| {
