@@ -186,7 +186,20 @@ def ddnnife_pairwise(module: Any, variables: str, nnf: str) -> Job:
     return lambda: len(sample.complete_configs) + len(sample.partial_configs)
 
 
+def own_package(lambda_dd: Any, ldd: str, queries: str) -> Job:
+    """Loading and the loop over the queries are timed, and so is printing the answers."""
+    with open(queries) as file:
+        lists = [[int(word) for word in line.split()] for line in file]
+
+    def answer() -> str:
+        diagram = lambda_dd.load(ldd)
+        return ",".join(str(diagram.count(literals)) for literals in lists)
+
+    return answer
+
+
 PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
+    "lambda_dd": ("lambda_dd", own_package),
     "d4": ("py_d4", d4),
     "d4-nnf": ("py_d4", d4_nnf),
     "ganak": ("pyganak", ganak),

@@ -31,6 +31,8 @@ pub fn run(args: &Args) -> Result<()> {
     let mut peer = Section::new(
         "instance|ddnnife queries (s)|ours (s)|speed ratio|ddnnife samples (s)|ours (s)|speed ratio",
     );
+    let has_package = works(python("lambda_dd", &[]));
+    let mut package = Section::new("instance|--queries (s)|from Python (s)|time ratio");
     for instance in args.selection.instances()? {
         let (scratch, bounds) = (Scratch::new()?, args.bounds);
         if !bounds.run(ldd_compile("--no-project", &instance.path, &scratch.ldd))?.succeeded() {
@@ -58,12 +60,20 @@ pub fn run(args: &Args) -> Result<()> {
             f64::NAN
         };
         own.add(&instance.name, [1000.0 * count, 1000.0 * marginals, marginals / count, speed]);
-        if !has_peer {
-            continue;
-        }
 
         let [queries, nnf] = ["queries", "d4.nnf"].map(|name| scratch.folder.path().join(name));
         std::fs::write(&queries, partial_configurations(&diagram)?)?;
+        let answers = time(3, "count", "--queries", &[&queries, &scratch.ldd])?;
+        let joined = Some(answers.out.lines().collect::<Vec<_>>().join(","));
+        if has_package {
+            let run = bounds.best_of(3, || python("lambda_dd", &[&scratch.ldd, &queries]))?;
+            let seconds = run.field("peer-seconds").filter(|_| run.field("peer-answer") == joined);
+            let seconds: f64 = seconds.ok_or("the Python package gives other answers")?;
+            package.add(&instance.name, [answers.seconds, seconds, seconds / answers.seconds]);
+        }
+        if !has_peer {
+            continue;
+        }
         instance.rewrite(&scratch.plain, &scratch.forced)?;
         if !bounds.run(python("d4-nnf", &[&scratch.plain, &nnf]))?.succeeded() {
             continue;
@@ -77,10 +87,7 @@ pub fn run(args: &Args) -> Result<()> {
             eprintln!("{}: ddnnife does not finish", instance.name);
             continue;
         };
-        let answers = time(3, "count", "--queries", &[&queries, &scratch.ldd])?;
-        if theirs.field::<String>("peer-answer")
-            != Some(answers.out.lines().collect::<Vec<_>>().join(","))
-        {
+        if theirs.field("peer-answer") != joined {
             return Err(format!("{}: ddnnife's answers are not ours", instance.name).into());
         }
         let samples =
@@ -96,6 +103,9 @@ pub fn run(args: &Args) -> Result<()> {
                 their_samples / samples,
             ],
         );
+    }
+    if has_package {
+        println!("{}", package.finish());
     }
     println!(
         "{}\n{}",
