@@ -94,6 +94,10 @@ pub struct Progress {
     pub clauses_done: usize,
     /// The clauses to conjoin; 0 outside [`Phase::Conjoin`].
     pub clauses: usize,
+    /// The pieces of a diagram that a proof has reached; 0 outside [`Phase::Check`].
+    pub pieces_done: usize,
+    /// The pieces that it has; 0 outside [`Phase::Check`].
+    pub pieces: usize,
     /// The nodes in memory, garbage included.
     pub nodes: usize,
     /// The bytes held by nodes, tables and caches.

@@ -4,6 +4,7 @@
 mod argument;
 mod cross;
 mod definitions;
+mod pieces;
 mod referee;
 mod verify;
 

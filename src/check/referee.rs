@@ -180,6 +180,12 @@ impl<'a> Referee<'a> {
         Ok(Verdict::Satisfiable(self.model()))
     }
 
+    /// After [`can_hold`](Self::can_hold) has said no: those of its literals that were to blame.
+    pub fn core(&self) -> Vec<Lit> {
+        let core = self.solver.failed_core().unwrap_or_default();
+        core.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect()
+    }
+
     /// What the last call found, on the variables that the solver has met.
     pub fn model(&self) -> Vec<Lit> {
         let model = self.solver.model().unwrap_or_default();

@@ -1,12 +1,12 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
-use super::definitions;
 use super::referee::{Referee, Verdict};
+use super::{definitions, pieces};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::limits::Phase;
 use crate::base::meter::Meter;
-use crate::cnf::{Formula, Lit, Var};
+use crate::cnf::{Formula, Lit, Var, parity};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
 
@@ -56,7 +56,7 @@ impl Diagram {
         Ok(proved)
     }
 
-    fn compare_signature(&self, formula: &Formula) -> Result<()> {
+    pub(crate) fn compare_signature(&self, formula: &Formula) -> Result<()> {
         let variables = self.shown().rising().map(|(var, _)| var);
         let difference = if self.variable_count() != formula.variables {
             format!(
@@ -140,8 +140,26 @@ impl Diagram {
         Ok(())
     }
 
-    /// Each gate gets a variable that every one of its arms makes true; the root's is denied.
     fn check_converse(&self, formula: &Formula, budget: &Budget) -> Result<()> {
+        let is_implied = if pieces::can_follow(self.circuit()) {
+            let mut clauses =
+                Formula { clauses: formula.clauses.clone(), ..Formula::new(formula.variables) };
+            for xor in formula.xors() {
+                parity::encode(xor, &mut clauses.variables, &mut |clause| {
+                    clauses.clauses.push(clause.iter().copied())
+                });
+            }
+            pieces::formula_implies(&clauses, self, budget)?
+        } else {
+            self.is_implied_at_once(formula, budget)?
+        };
+        is_implied.then_some(()).ok_or_else(|| {
+            Error::CheckFailed("the formula has a model that the diagram lacks".into())
+        })
+    }
+
+    /// One question to varisat. Each gate gets a variable that every one of its arms makes true; the root's is denied.
+    fn is_implied_at_once(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         let (circuit, mut referee) = (self.circuit(), Referee::on(formula, budget, None));
         let variables: Vec<Var> = self.signature.order.rising().map(|(var, _)| var).collect();
         let gates: Vec<Lit> = circuit.gates().map(|_| referee.fresh_variable().lit(true)).collect();
@@ -157,12 +175,7 @@ impl Diagram {
                 .add(&literals.chain(children).chain([gates[gate as usize]]).collect::<Vec<_>>());
         }
         circuit.root.into_iter().for_each(|root| referee.add(&[!gates[root as usize]]));
-        match referee.solve()? {
-            Verdict::Unsatisfiable => Ok(()),
-            Verdict::Satisfiable(_) => {
-                Err(Error::CheckFailed("the formula has a model that the diagram lacks".into()))
-            }
-        }
+        Ok(matches!(referee.solve()?, Verdict::Unsatisfiable))
     }
 }
 

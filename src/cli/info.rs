@@ -70,11 +70,12 @@ pub(super) fn run(args: Args) -> Result<()> {
     {
         diagram = diagram.complete(&session.limits())?;
     }
+    if let Some(path) = &args.verify {
+        return verify(&diagram, path, &args.dimacs, &session);
+    }
     session.stop_drawing();
     session.enter_answering();
-    if let Some(path) = &args.verify {
-        verify(&diagram, path, &args.dimacs, &session)
-    } else if let Some(format) = args.export {
+    if let Some(format) = args.export {
         if format != Export::Cnf {
             print::warn_of_factor(&diagram, "the export has no place for that factor");
         }
@@ -171,6 +172,7 @@ fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session
         );
     }
     let proved = diagram.verify(&formula, &session.limits())?;
+    session.stop_drawing();
     let constraints = formula.clauses().len() + formula.xors().len();
     let implied = format!(
         "the diagram implies {} of the formula's {}",

@@ -275,7 +275,8 @@ impl State {
     }
 
     fn status(&self) -> String {
-        let Progress { phase, clauses_done, clauses, nodes, memory } = self.progress;
+        let Progress { phase, clauses_done, clauses, nodes, memory, pieces_done, pieces } =
+            self.progress;
         let clauses = if clauses > 0 {
             format!(
                 "{} of {} clauses, ",
@@ -286,20 +287,28 @@ impl State {
             String::new()
         };
         let memory = HumanBytes(system::resident_memory().unwrap_or(memory) as u64);
+        if pieces > 0 {
+            return format!(
+                "{phase}: {} of {} pieces, {memory}",
+                HumanCount(pieces_done as u64),
+                HumanCount(pieces as u64)
+            );
+        }
         format!("{phase}: {clauses}{} nodes, {memory}", HumanCount(nodes as u64))
     }
 
     fn draw(&mut self) {
         let status = self.status();
         let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1));
-        let template = if self.progress.clauses > 0 {
+        let Progress { clauses_done, clauses, pieces_done, pieces, .. } = self.progress;
+        let template = if clauses + pieces > 0 {
             "{spinner} {bar:20} {wide_msg}"
         } else {
             "{spinner} {wide_msg}"
         };
         bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
-        bar.set_length(self.progress.clauses as u64);
-        bar.set_position(self.progress.clauses_done as u64);
+        bar.set_length((clauses + pieces) as u64);
+        bar.set_position((clauses_done + pieces_done) as u64);
         bar.set_message(format!("{} s, {status}", self.started.elapsed().as_secs()));
         bar.tick();
     }

@@ -3,13 +3,15 @@
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::check::Verification;
+use crate::base::meter::Meter;
+use crate::check::{self, Verification};
 use crate::cnf::Formula;
 use crate::diagram::Diagram;
+use crate::refute;
 
 impl Diagram {
-    /// Checks that the diagram implies each clause of `formula`, and has varisat refute the formula
-    /// together with the diagram's negation. An unprojected diagram is held against the whole
+    /// Checks that the diagram implies each clause of `formula`, and proves the converse piece by
+    /// piece along the diagram. An unprojected diagram is held against the whole
     /// formula, even if that has a show set. The definitions of dropped variables are proved too.
     ///
     /// # Errors
@@ -17,6 +19,22 @@ impl Diagram {
     /// is no error: the result says what was proved until then.
     pub fn verify(&self, formula: &Formula, limits: &Limits) -> Result<Verification> {
         let budget = Budget::start(limits);
+        if budget.tuning().arguments && budget.spend(0).is_ok() && self.is_complete()
+            && !self.is_satisfiable()
+            && self.compare_signature(formula).is_ok()
+        {
+            // Whoever finds the argument, it is the checker that accepts it.
+            let is_sound =
+                |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, formula, meter);
+            if matches!(refute::argue(formula, &mut Meter::new(&budget), is_sound), Ok(Some(_))) {
+                return Ok(Verification {
+                    implied_constraints: formula.clauses().len() + formula.xors().len(),
+                    diagram_implies_formula: true,
+                    formula_implies_diagram: true,
+                    stopped: None,
+                });
+            }
+        }
         let is_same =
             |own: &Formula| own.xors == formula.xors && own.clause_set() == formula.clause_set();
         let Some(dropped) = self.dropped.as_ref().filter(|dropped| !is_same(&dropped.constraints))

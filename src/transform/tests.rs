@@ -244,3 +244,76 @@ fn versions_are_matched_by_name_whatever_their_numbers() {
         assert_eq!(found, Vec::from_iter(&old ^ &new));
     });
 }
+
+/// Random 3-CNFs, on which propagation often falls short, and diagrams of every shape.
+#[test]
+fn a_diagram_with_one_edge_or_letter_changed_is_caught_unless_its_function_is_the_same() {
+    use crate::word::{BLOCK, Edge, Letter, NodeId, Word};
+    let (mut caught, mut same) = (0, 0);
+    for_seeds(250, |random| {
+        let (mut formula, pool) =
+            (testing::random_formula(random, 6, 12), testing::shuffled(random, 12));
+        (0..random.random_range(0..40))
+            .for_each(|_| formula.add_clause(testing::random_literals(random, &pool, 3)));
+        let (models, limits) = (testing::models(&formula), limits(random));
+        let strategy = *[Strategy::Search, Strategy::Conjoin].choose(random).unwrap();
+        let diagram = Compiler::new()
+            .strategy(strategy)
+            .limits(limits.clone())
+            .compile(&formula)
+            .unwrap()
+            .diagram;
+        assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
+        for _ in 0..20 {
+            let (mut graph, slot) = (diagram.graph.clone(), random.random_range(0..BLOCK));
+            let at = random.random_range(1..=graph.nodes.len());
+            let (kind, side) = (random.random_range(0..3), random.random_range(0..2));
+            let mut change = |edge: Edge| match kind {
+                0 => !edge,
+                1 => Edge::new(edge.label(), NodeId(random.random_range(0..at as u32))),
+                _ => edge
+                    .without(1 << slot)
+                    .with(Word::single(slot, *Letter::ALL.choose(random).unwrap())),
+            };
+            let mut sides = 0..;
+            match graph.nodes.get_mut(at) {
+                Some(node) => {
+                    *node =
+                        node.map_edges(
+                            |edge| if sides.next() == Some(side) { change(edge) } else { edge },
+                        )
+                }
+                None => graph.root = change(graph.root),
+            }
+            // The writer takes a node to lie above its branches, and the reader checks all else.
+            let is_ordered = graph.inner().all(|(_, node)| {
+                node.edges().iter().all(|&edge| {
+                    edge.top(graph.target(edge).place()) > node.place()
+                        || node.kind() == crate::diagram::Kind::Product
+                })
+            });
+            let graph = crate::diagram::Graph::extract(graph.root, graph.nodes.len(), |id| {
+                graph.nodes[id.index()]
+            });
+            let changed = Diagram::new(graph, diagram.model, diagram.signature.clone());
+            let Some(changed) =
+                is_ordered.then(|| Diagram::from_bytes(&changed.to_bytes()).ok()).flatten()
+            else {
+                continue;
+            };
+            match changed.verify(&formula, &limits) {
+                Ok(proved) => {
+                    assert!(proved.is_proved() && sorted_models(&changed) == models);
+                    same += 1;
+                }
+                Err(error) => {
+                    assert!(
+                        matches!(error, Error::CheckFailed(_)) && sorted_models(&changed) != models
+                    );
+                    caught += 1;
+                }
+            }
+        }
+    });
+    assert!(caught > 1000 && same > 50, "{caught} {same}");
+}

@@ -291,7 +291,17 @@ fn verify_rejects_one_clause_more_and_one_fewer() {
 
     desk.write("holes.cnf", crate::common::pigeonhole(12));
     desk.ok(&["compile", "holes.cnf", "--no-check"]);
-    let outcome = desk.run(&["info", "holes.ldd", "--verify", "holes.cnf", "--timeout", "0.5"]);
+    assert!(desk.ok(&["info", "holes.ldd", "--verify", "holes.cnf"]).starts_with("verified"));
+    let outcome = desk.run(&[
+        "info",
+        "holes.ldd",
+        "--verify",
+        "holes.cnf",
+        "--timeout",
+        "0.5",
+        "--tune",
+        "arguments",
+    ]);
     assert!(outcome.status == Some(3) && !outcome.out.contains("verified"), "{outcome:?}");
 }
 

@@ -170,6 +170,11 @@ tunables! {
     /// For checking either, which tries every k of the literals under a bound of k.
     argument_check_work: Allowance = work(2 * K * M, 2 * K);
 
+    // Verification.
+
+    /// Each thread needs its own copy of the clauses, which a smaller piece of a diagram does not repay.
+    gates_per_thread: usize = 2000, small 1;
+
     // Orders.
 
     /// Let the input's own order compete.

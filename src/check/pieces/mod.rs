@@ -1,0 +1,260 @@
+//! Proves that the formula implies the diagram, piece by piece along it, as Bryant's CPOG does.
+//!
+//! The proof splits where the diagram does, and shows that each literal on an arm follows from the
+//! choices above. It returns the literals that it needed, and a shared gate keeps those as a *lemma*:
+//!
+//! ```text
+//! clauses    a ∨ p    b ∨ p    ¬p ∨ q ∨ r          gate G = q ? true : r
+//!
+//! under ¬a   p holds. Split on q: if it is false, p forces r.    lemma: p implies G
+//! under ¬b   p holds, so the lemma applies.
+//! ```
+//!
+//! Every thread walks the whole diagram in a sequence of its own, and they share their lemmas.
+
+mod lemmas;
+mod prover;
+mod trail;
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+
+use lemmas::Lemmas;
+use prover::Prover;
+
+use crate::base::budget::{Budget, Reservation};
+use crate::base::error::{Limit, Limited};
+use crate::base::meter::Meter;
+use crate::base::threads::{self, lock};
+use crate::cnf::{Formula, Lit, Var};
+use crate::diagram::Diagram;
+use crate::diagram::circuit::{Circuit, Gate};
+
+/// Under fewer splits than this every gate keeps its lemma, so that no thread repeats another's large piece.
+const SHARED_DEPTH: usize = 24;
+/// Memory is reserved, and progress shown, after this many gates.
+const GATES_PER_REPORT: usize = 4096;
+
+struct Proof<'a> {
+    circuit: &'a Circuit,
+    /// By rank.
+    variables: Vec<Var>,
+    /// By gate.
+    is_shared: Vec<bool>,
+    is_reached: Vec<AtomicBool>,
+    lemmas: Vec<Mutex<Lemmas>>,
+    proved: AtomicUsize,
+    /// With the bytes that the lemmas take.
+    reservation: Mutex<(Reservation, usize)>,
+}
+
+/// Why a walk ends early.
+enum Stop {
+    Limit(Limit),
+    /// The formula has a model that the diagram lacks.
+    Counterexample,
+}
+
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Stop {
+        Stop::Limit(limit)
+    }
+}
+
+/// The literals on which a gate's two arms differ, the first arm's first.
+fn split(circuit: &Circuit, gate: Gate) -> Option<[Lit; 2]> {
+    let mut firsts = circuit.arms(gate).map(|arm| circuit.literals(arm).first().copied());
+    let [first, second] = [firsts.next()??, firsts.next()??];
+    (first == !second).then_some([first, second])
+}
+
+/// Whether [`formula_implies`] can follow the diagram. It cannot through a negated product.
+pub(super) fn can_follow(circuit: &Circuit) -> bool {
+    circuit.root.is_some()
+        && circuit
+            .gates()
+            .all(|gate| circuit.arms(gate).len() == 1 || split(circuit, gate).is_some())
+}
+
+/// The formula has no XOR.
+pub(super) fn formula_implies(
+    formula: &Formula,
+    diagram: &Diagram,
+    budget: &Budget,
+) -> Limited<bool> {
+    let (circuit, budget) = (&**diagram.circuit(), &budget.haltable());
+    let mut parents = vec![0u8; circuit.gates().len()];
+    circuit
+        .wires()
+        .for_each(|(child, _)| parents[child as usize] = parents[child as usize].saturating_add(1));
+    let proof = Proof {
+        circuit,
+        variables: diagram.signature.order.rising().map(|(var, _)| var).collect(),
+        is_shared: parents.into_iter().map(|parents| parents > 1).collect(),
+        is_reached: circuit.gates().map(|_| AtomicBool::new(false)).collect(),
+        lemmas: circuit.gates().map(|_| Mutex::default()).collect(),
+        proved: AtomicUsize::new(0),
+        reservation: Mutex::new((
+            budget.reservation(),
+            circuit.gates().len() * size_of::<Mutex<Lemmas>>(),
+        )),
+    };
+    let (outcome, root) = (OnceLock::new(), circuit.root.expect("the diagram can be followed"));
+    let walk = |thread: usize| -> Result<(), Stop> {
+        let Some(prover) = Prover::new(formula) else { return Ok(()) };
+        let (needs, forks, unreported) = Default::default();
+        Walk {
+            proof: &proof,
+            prover,
+            meter: Meter::new(budget),
+            thread,
+            needs,
+            forks,
+            unreported,
+            steps: 0,
+        }
+        .gate(root, 0)
+    };
+    let threads =
+        budget.threads().min(1 + circuit.gates().len() / budget.tuning().gates_per_thread);
+    threads::for_each(threads, 0..threads, |thread| {
+        let _ = outcome.set(threads::with_stack(2 * diagram.levels(), || walk(thread)));
+        budget.halt();
+    });
+    match outcome.into_inner().expect("there is a thread") {
+        Err(Stop::Limit(limit)) => Err(limit),
+        outcome => Ok(outcome.is_ok()),
+    }
+}
+
+struct Walk<'a> {
+    proof: &'a Proof<'a>,
+    prover: Prover<'a>,
+    meter: Meter<'a>,
+    thread: usize,
+    /// The literals that the pieces on the path have needed so far, the innermost's last.
+    needs: Vec<Lit>,
+    forks: Vec<(u32, usize)>,
+    steps: usize,
+    /// The gates newly proved, and the bytes of new lemmas.
+    unreported: (usize, usize),
+}
+
+impl Walk<'_> {
+    /// Adds literals that hold to `needs`, under which the formula implies the gate.
+    fn gate(&mut self, gate: Gate, depth: usize) -> Result<(), Stop> {
+        let (proof, trail) = (self.proof, &self.prover.trail);
+        let (lemmas, kept, position) =
+            (&proof.lemmas[gate as usize], self.needs.len(), trail.literals.len());
+        let has_lemmas = proof.is_shared[gate as usize] || depth < SHARED_DEPTH;
+        if has_lemmas && lock(lemmas).find(|lit| trail.holds(lit), &mut self.needs, &mut self.forks)
+        {
+            return Ok(());
+        }
+        self.count(gate)?;
+        let arms = proof.circuit.arms(gate);
+        match split(proof.circuit, gate).map(|pair| pair.map(|lit| proof.lit(lit))) {
+            None => self.arm(arms.start, depth, None)?,
+            Some([first, _]) if self.prover.trail.holds(first) => {
+                self.arm(arms.start, depth, None)?
+            }
+            Some([_, second]) if self.prover.trail.holds(second) => {
+                self.arm(arms.start + 1, depth, None)?
+            }
+            Some(pair) => {
+                let first = self.turn(depth);
+                for side in [first, 1 - first] {
+                    self.arm(arms.start + side, depth + 1, Some(pair[side]))?;
+                }
+                self.prover.trail.explain(&mut self.needs, kept, position);
+            }
+        }
+        if has_lemmas {
+            self.needs[kept..].sort_unstable();
+            self.unreported.1 += lock(lemmas).add(&self.needs[kept..]);
+        }
+        Ok(())
+    }
+
+    /// The same for an arm, but that it takes `assumed` for granted. It leaves the trail as it was.
+    fn arm(&mut self, arm: usize, depth: usize, assumed: Option<Lit>) -> Result<(), Stop> {
+        let (proof, kept, position) =
+            (self.proof, self.needs.len(), self.prover.trail.literals.len());
+        let mut conflict = assumed.and_then(|lit| {
+            self.prover.trail.push(lit, None);
+            self.conflict()
+        });
+        for lit in proof.circuit.literals(arm).iter().map(|&lit| proof.lit(lit)) {
+            if conflict.is_none() && !self.prover.trail.holds(lit) {
+                conflict = self.derive(lit)?;
+            }
+            self.needs.push(lit);
+        }
+        if let Some(conflict) = conflict {
+            self.needs.splice(kept.., conflict);
+        } else {
+            let children = proof.circuit.children(arm);
+            let (first, second) = children.split_at(children.len() / 2 * self.turn(depth));
+            second
+                .iter()
+                .chain(first)
+                .try_for_each(|&child| self.gate(child, depth + usize::from(children.len() > 1)))?;
+        }
+        self.prover.trail.explain(&mut self.needs, kept, position);
+        self.prover.trail.truncate(position);
+        Ok(())
+    }
+
+    /// Propagates, and returns literals that no model has together if it meets some.
+    fn conflict(&mut self) -> Option<Vec<Lit>> {
+        let trail = &mut self.prover.trail;
+        trail.propagate().map(|clause| trail.clause(clause).iter().map(|&lit| !lit).collect())
+    }
+
+    /// Makes `lit` hold with a reason; or else returns a [`conflict`](Self::conflict).
+    fn derive(&mut self, lit: Lit) -> Result<Option<Vec<Lit>>, Stop> {
+        let (position, is_open) =
+            (self.prover.trail.literals.len(), !self.prover.trail.holds(!lit));
+        if is_open {
+            self.prover.trail.push(!lit, None);
+        }
+        let mut causes = self.prover.refute(&mut self.meter)?.ok_or(Stop::Counterexample)?;
+        self.prover.trail.explain(&mut causes, 0, position);
+        self.prover.trail.truncate(position);
+        if !is_open {
+            return Ok(Some(causes));
+        }
+        self.prover.trail.derive(lit, &causes);
+        Ok(self.conflict())
+    }
+
+    /// Which of two pieces this thread takes first. Threads part ways at the first few splits, and again and again further down.
+    fn turn(&self, depth: usize) -> usize {
+        self.thread >> (depth % (self.thread | 1).ilog2().saturating_add(1) as usize) & 1
+    }
+
+    fn count(&mut self, gate: Gate) -> Limited {
+        let Proof { is_reached, proved, reservation, circuit, .. } = self.proof;
+        self.meter.spend(50 + std::mem::take(&mut self.prover.trail.work))?;
+        self.unreported.0 += usize::from(!is_reached[gate as usize].swap(true, Relaxed));
+        self.steps += 1;
+        if !self.steps.is_multiple_of(GATES_PER_REPORT) {
+            return Ok(());
+        }
+        let (gates, bytes) = std::mem::take(&mut self.unreported);
+        let done = proved.fetch_add(gates, Relaxed) + gates;
+        self.meter.budget().report(|progress| {
+            (progress.pieces_done, progress.pieces) = (done, circuit.gates().len())
+        });
+        let (reservation, total) = &mut *lock(reservation);
+        *total += bytes;
+        reservation.resize(*total)
+    }
+}
+
+impl Proof<'_> {
+    #[inline]
+    fn lit(&self, on_rank: Lit) -> Lit {
+        self.variables[on_rank.var().index()].lit(on_rank.is_positive())
+    }
+}

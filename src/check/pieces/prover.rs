@@ -1,0 +1,157 @@
+//! Refutes the literals on a trail where propagation does not: by a short search that learns clauses, and then by varisat.
+//!
+//! Most such steps take a few conflicts, and varisat would have to be told the whole trail for each. The search
+//! treats that trail as assumptions, so that what it learns follows from the formula alone.
+
+use super::trail::{ClauseId, Trail};
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::check::referee::Referee;
+use crate::cnf::{Formula, Lit, Var};
+
+/// The conflicts after which varisat takes over,
+const PATIENCE: usize = 3000;
+/// and between two restarts.
+const RUN: usize = 100;
+const MOST_DERIVED: usize = 20_000;
+
+pub(super) struct Prover<'a> {
+    pub trail: Trail,
+    formula: &'a Formula,
+    referee: Option<Referee<'a>>,
+    /// The variables in a list, those of the latest conflicts first. The index after the last variable's is its head.
+    next: Vec<usize>,
+    previous: Vec<usize>,
+    phases: Vec<bool>,
+    is_seen: Vec<bool>,
+    most_derived: usize,
+}
+
+impl<'a> Prover<'a> {
+    /// The formula has no XOR. `None` if propagation refutes it.
+    pub fn new(formula: &'a Formula) -> Option<Prover<'a>> {
+        let count = formula.variables;
+        Some(Prover {
+            trail: Trail::new(count, formula.clauses())?,
+            formula,
+            referee: None,
+            next: (1..=count).chain([0]).collect(),
+            previous: [count].into_iter().chain(0..count).collect(),
+            phases: vec![false; count],
+            is_seen: vec![false; count],
+            most_derived: MOST_DERIVED,
+        })
+    }
+
+    /// Literals on the trail that no model has together; `None` if it has a model. It may leave more
+    /// literals on the trail, each with a reason.
+    pub fn refute(&mut self, meter: &mut Meter<'a>) -> Limited<Option<Vec<Lit>>> {
+        if self.trail.derived() > self.most_derived {
+            self.trail.forget();
+            self.most_derived = self.most_derived.max(self.trail.derived() * 3 / 2);
+        }
+        let (mut decisions, mut conflicts) = (Vec::<usize>::new(), 0);
+        let (head, start) = (self.trail.variables(), self.trail.literals.len());
+        let mut cursor = self.next[head];
+        while conflicts < PATIENCE {
+            meter.spend(std::mem::take(&mut self.trail.work))?;
+            if let Some(conflict) = self.trail.propagate() {
+                let clause = self.trail.clause(conflict);
+                let latest = clause.iter().map(|&lit| self.trail.position(lit)).max().unwrap_or(0);
+                let Some(&decision) = decisions.iter().rev().find(|&&decision| decision <= latest)
+                else {
+                    return Ok(Some(clause.iter().map(|&lit| !lit).collect()));
+                };
+                conflicts += 1;
+                let (lit, causes) = self.analyse(conflict, decision);
+                let needed =
+                    causes.iter().map(|&cause| self.trail.position(cause)).max().unwrap_or(0);
+                let kept =
+                    decisions.partition_point(|&decision| decision <= needed && !causes.is_empty());
+                self.back_to(&mut decisions, kept);
+                self.trail.derive(lit, &causes);
+                if conflicts % RUN == 0 {
+                    self.back_to(&mut decisions, 0);
+                }
+                cursor = self.next[head];
+                continue;
+            }
+            let is_set = |at| {
+                [false, true]
+                    .into_iter()
+                    .any(|value| self.trail.holds(Var::from_index(at).lit(value)))
+            };
+            while cursor != head && is_set(cursor) {
+                cursor = self.next[cursor];
+            }
+            if cursor == head {
+                break;
+            }
+            decisions.push(self.trail.literals.len());
+            self.trail.push(Var::from_index(cursor).lit(self.phases[cursor]), None);
+        }
+        self.trail.truncate(start);
+        // The latest literals first: a core of those is likelier to recur.
+        let context: Vec<Lit> = self.trail.context().iter().rev().copied().collect();
+        let referee = self
+            .referee
+            .get_or_insert_with(|| Referee::for_questions(self.formula, meter.budget()));
+        Ok((!referee.can_hold(&context)?).then(|| referee.core()))
+    }
+
+    fn back_to(&mut self, decisions: &mut Vec<usize>, kept: usize) {
+        if let Some(&position) = decisions.get(kept) {
+            self.trail.literals[position..]
+                .iter()
+                .for_each(|lit| self.phases[lit.var().index()] = lit.is_positive());
+            self.trail.truncate(position);
+            decisions.truncate(kept);
+        }
+    }
+
+    /// Resolves until one literal from the `decision` on is left. Returns its negation, and earlier literals that imply that.
+    fn analyse(&mut self, conflict: ClauseId, decision: usize) -> (Lit, Vec<Lit>) {
+        let (trail, mut met) = (&self.trail, Vec::new());
+        let (mut clause, mut open, mut position) =
+            (trail.clause(conflict), 0, trail.literals.len());
+        let last = loop {
+            for &lit in clause.iter().filter(|&&lit| !trail.is_settled(lit)) {
+                if !std::mem::replace(&mut self.is_seen[lit.var().index()], true) {
+                    met.push(!lit);
+                    open += usize::from(trail.position(lit) >= decision);
+                }
+            }
+            position = (0..position)
+                .rfind(|&at| self.is_seen[trail.literals[at].var().index()])
+                .expect("one is open");
+            open -= 1;
+            if open == 0 {
+                break trail.literals[position];
+            }
+            clause = trail.causes(trail.literals[position]).expect("only the first was decided");
+        };
+        let follows = |lit: Lit| {
+            let is_there =
+                |&cause: &Lit| self.is_seen[cause.var().index()] || trail.is_settled(cause);
+            trail.causes(lit).is_some_and(|causes| causes.iter().all(is_there))
+        };
+        let causes = met
+            .iter()
+            .copied()
+            .filter(|&lit| trail.position(lit) < decision && !follows(lit))
+            .collect();
+        self.trail.work += 200 + 30 * met.len() as u64;
+        for lit in met.into_iter().rev() {
+            self.is_seen[lit.var().index()] = false;
+            self.move_to_front(lit.var().index());
+        }
+        (!last, causes)
+    }
+
+    fn move_to_front(&mut self, at: usize) {
+        let (head, before, after) = (self.trail.variables(), self.previous[at], self.next[at]);
+        (self.next[before], self.previous[after]) = (after, before);
+        let first = std::mem::replace(&mut self.next[head], at);
+        (self.next[at], self.previous[at], self.previous[first]) = (first, head, at);
+    }
+}
