@@ -1,6 +1,6 @@
 //! Reasons why a formula has no model, in a form that is much easier to check than to find.
 
-use super::Lit;
+use super::{Definition, Formula, Lit};
 
 pub(crate) enum Argument {
     /// Constraints that each say an odd number of literals hold, and that add up to 0 = 1.
@@ -28,4 +28,11 @@ impl Argument {
             Argument::Counting(_) => "counting",
         }
     }
+}
+
+/// A claim that each model of `rest` becomes one of some formula once the `definitions` are replayed.
+pub(crate) struct Witness {
+    pub rest: Formula,
+    /// Each after those that it reads.
+    pub definitions: Vec<Definition>,
 }

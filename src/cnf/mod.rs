@@ -4,6 +4,7 @@ mod archive;
 pub(crate) mod argument;
 mod definitions;
 mod dimacs;
+mod encode;
 mod formula;
 mod literal;
 mod names;

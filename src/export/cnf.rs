@@ -1,7 +1,7 @@
 //! DIMACS with the same count: Tseitin's encoding of the circuit, with an equivalence for each new variable.
 
 use crate::base::error::{Error, Result};
-use crate::cnf::{Formula, Lit, Renumbering, Var, parity};
+use crate::cnf::{Formula, Lit, Renumbering, Var};
 use crate::diagram::Diagram;
 
 /// The diagram is complete, or else not projected.
@@ -21,12 +21,8 @@ pub(super) fn encode(diagram: &Diagram) -> Result<Formula> {
     };
     match &diagram.dropped {
         Some(dropped) => {
-            formula.clauses = dropped.constraints.clauses.clone();
-            for xor in dropped.constraints.xors() {
-                parity::encode(xor, &mut formula.variables, &mut |clause| {
-                    formula.clauses.push(clause.iter().copied())
-                });
-            }
+            Formula { clauses: formula.clauses, variables: formula.variables, .. } =
+                dropped.constraints.bare_clauses();
         }
         None => add_circuit(diagram, &mut formula),
     }
@@ -44,28 +40,17 @@ fn add_circuit(diagram: &Diagram, formula: &mut Formula) {
     for gate in circuit.gates() {
         let arm_fails = |arm| {
             let children = circuit.children(arm).iter().map(|&child| gates[child as usize]);
-            !conjunction(circuit.literals(arm).iter().copied().chain(children).collect(), formula)
+            !formula.conjunction(circuit.literals(arm).iter().copied().chain(children).collect())
         };
         let all_fail = circuit.arms(gate).map(arm_fails).collect();
-        gates.push(!conjunction(all_fail, formula));
+        gates.push(!formula.conjunction(all_fail));
     }
     match circuit.root {
         Some(root) => formula.add_clause([gates[root as usize]]),
         // Not every reader takes an empty clause.
         None => {
-            let truth = conjunction(Vec::new(), formula);
+            let truth = formula.conjunction(Vec::new());
             formula.add_clause([!truth]);
         }
     }
-}
-
-/// A literal that holds exactly when all `parts` do.
-fn conjunction(parts: Vec<Lit>, formula: &mut Formula) -> Lit {
-    if let [only] = parts[..] {
-        return only;
-    }
-    let all = Var::from_index(formula.variables).lit(true);
-    parts.iter().for_each(|&part| formula.add_clause([!all, part]));
-    formula.add_clause(parts.iter().map(|&part| !part).chain([all]));
-    all
 }

@@ -48,6 +48,8 @@ pub(super) struct Core<'a> {
     pub fates: Vec<Fate>,
     /// In the sequence of dropping. Each reads only variables that were free then, and not hidden.
     pub definitions: Vec<Definition>,
+    /// Hidden variables get a definition too: one of the values that they may take.
+    pub is_witnessing: bool,
     /// By variable: two models are known that differ in it alone, so it will never be defined.
     pub can_flip: Vec<bool>,
     pub meter: Meter<'a>,
@@ -86,6 +88,7 @@ impl<'a> Core<'a> {
             roles: problem.original.iter().zip(&problem.is_shown).map(role).collect(),
             fates: vec![Fate::Free; problem.len()],
             definitions: Vec::new(),
+            is_witnessing: false,
             can_flip: vec![false; problem.len()],
             problem,
             meter: Meter::new(budget),
@@ -154,13 +157,18 @@ impl<'a> Core<'a> {
         self.clauses = [[]].into_iter().collect();
     }
 
+    pub fn wants_definition(&self, var: Var) -> bool {
+        self.roles[var.index()] == Role::Droppable
+            || self.is_witnessing && self.roles[var.index()] == Role::Hidden
+    }
+
     /// Has `var` follow `leader`. The caller then applies the fates.
     pub fn equate(&mut self, var: Var, leader: Lit) {
         debug_assert!(self.roles[leader.var().index()] <= self.roles[var.index()]);
         // A class comes twice, once with each sign.
         let is_new =
             std::mem::replace(&mut self.fates[var.index()], Fate::Equals(leader)) == Fate::Free;
-        if is_new && self.roles[var.index()] == Role::Droppable {
+        if is_new && self.wants_definition(var) {
             self.definitions.push(Definition::equality(var, leader));
         }
     }
@@ -223,6 +231,11 @@ impl<'a> Core<'a> {
             .for_each(|definition| problem.is_shown[definition.var().index()] = false);
         for var in problem.variables() {
             match self.resolve(var.lit(true)) {
+                Err(value)
+                    if self.is_witnessing && self.fates[var.index()] == Fate::Fixed(value) =>
+                {
+                    problem.clauses.push([var.lit(value)])
+                }
                 _ if !problem.is_shown[var.index()] => {}
                 Err(value) => problem.clauses.push([var.lit(value)]),
                 Ok(leader) if leader.var() != var => {

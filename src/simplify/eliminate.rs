@@ -123,7 +123,7 @@ impl Pass<'_, '_> {
                 return Ok(false);
             }
         }
-        if needs_definition {
+        if self.core.wants_definition(var) {
             let definition = self.definition(var, gate.as_ref().map_or(&sides, |gate| &gate.sides));
             self.core.definitions.push(definition);
             self.core.fates[var.index()] = Fate::Dropped;

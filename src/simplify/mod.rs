@@ -20,13 +20,16 @@ mod support;
 mod vivify;
 mod xors;
 
+use rustc_hash::FxHashSet;
+
 use self::core::{Core, Role};
 pub(crate) use self::core::{Ledger, Reduction};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
 use crate::base::meter::Meter;
-use crate::cnf::Var;
+use crate::cnf::argument::Witness;
+use crate::cnf::{Formula, Lit, Var};
 pub(crate) use counting::Exclusions;
 use eliminate::Reach;
 pub(crate) use implied::with_implied_pairs;
@@ -60,7 +63,47 @@ pub(crate) fn reduce(
     budget: &Budget,
 ) -> Limited<Reduction> {
     budget.enter(Phase::Simplify);
-    let (core, tuning) = (&mut Core::new(problem, may_drop, budget), budget.tuning());
+    reduce_core(&mut Core::new(problem, may_drop, budget), cost)
+}
+
+/// Eliminates what it can of the variables that are not kept, and says how to get values for them.
+/// This is only a hint for a proof, which checks it.
+pub(crate) fn witness(
+    formula: &Formula,
+    is_kept: impl Fn(Var) -> bool,
+    budget: &Budget,
+) -> Limited<Witness> {
+    let mut problem = Problem::of(formula);
+    problem
+        .is_shown
+        .iter_mut()
+        .zip(&problem.original)
+        .for_each(|(is_shown, &var)| *is_shown |= is_kept(var));
+    let core = &mut Core { is_witnessing: true, ..Core::new(problem, |var| !is_kept(var), budget) };
+    let left_over = |problem: &Problem, _: &mut Meter<'_>| {
+        let open = problem
+            .rows()
+            .filter(|row| row.len() > 1)
+            .flatten()
+            .map(|lit| problem.original[lit.var().index()]);
+        Ok(open.filter(|&var| !is_kept(var)).collect::<FxHashSet<Var>>().len() as f64
+            * budget.tuning().trivial_cost)
+    };
+    let Reduction { problem, ledger } = reduce_core(core, left_over)?;
+    let original = |lit: &Lit| problem.original[lit.var().index()].lit(lit.is_positive());
+    let [clauses, xors] = [&problem.clauses, &problem.xors]
+        .map(|rows| rows.iter().map(|row| row.iter().map(original)).collect());
+    Ok(Witness {
+        rest: Formula { clauses, xors, ..Formula::new(formula.variables) },
+        definitions: ledger.definitions,
+    })
+}
+
+fn reduce_core(
+    core: &mut Core<'_>,
+    cost: impl Fn(&Problem, &mut Meter<'_>) -> Limited<f64>,
+) -> Limited<Reduction> {
+    let (budget, tuning) = (core.meter.budget(), core.meter.tuning());
     let (until, work) = (tuning.reduce_work, tuning.dropping_work);
     let peel =
         |core: &mut Core<'_>| resolve(core, Reach { growth: None, asks_solver: false, work });
@@ -86,7 +129,8 @@ pub(crate) fn reduce(
             peel(core)?;
             resolve(core, Reach { growth: Some(growth), asks_solver: false, work })?;
             // Not before the support is known, since this takes gates apart.
-            if tuning.blocked_clauses && core.roles.contains(&Role::Hidden) {
+            // A witness has no way to say how a blocked clause is mended.
+            if tuning.blocked_clauses && !core.is_witnessing && core.roles.contains(&Role::Hidden) {
                 core.stage("blocked clauses", blocked::remove_blocked)?;
             }
             tidy(core)?;

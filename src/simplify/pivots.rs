@@ -55,9 +55,8 @@ pub(super) fn eliminate_pivots(core: &mut Core<'_>, recovers: bool) -> Limited {
     }
     core.clauses = others().map(|clause| clause.iter().copied()).collect();
     core.problem.xors = system.rows().map(|row| row.iter().copied()).collect();
-    for (var, row) in
-        pivots.into_iter().filter(|(var, _)| core.roles[var.index()] == Role::Droppable)
-    {
+    pivots.retain(|&(var, _)| core.wants_definition(var));
+    for (var, row) in pivots {
         core.definitions.push(definition(var, &row));
         core.fates[var.index()] = Fate::Dropped;
     }
