@@ -1,73 +1,116 @@
-//! The part of a proof that concerns dropped variables: the formula implies each definition, and
-//! the graph with the definitions implies the constraints that read a dropped variable.
+//! The parts of a proof that concern variables outside the graph.
 
-use super::referee::Referee;
+use super::solving::unimplied;
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
-use crate::cnf::{Definition, Formula, Lit, Rule};
-use crate::diagram::{Diagram, Dropped};
+use crate::base::error::{Error, Limited, Result};
+use crate::base::rows::Rows;
+use crate::cnf::argument::Witness;
+use crate::cnf::{Formula, Lit, Var};
+use crate::diagram::{Dropped, Order};
 
 pub(super) fn formula_implies_definitions(
     formula: &Formula,
     dropped: &Dropped,
     budget: &Budget,
 ) -> Result<()> {
-    let mut referee = Referee::for_questions(formula, budget);
-    // All clauses go in first, since adding one makes varisat start its next search afresh.
-    let values: Vec<Lit> =
-        dropped.definitions.iter().map(|definition| encode(definition, &mut referee)).collect();
-    for (Definition { lit, .. }, value) in dropped.definitions.iter().zip(values) {
-        if referee.can_hold(&[*lit, !value])? || referee.can_hold(&[!*lit, value])? {
-            let var = lit.var();
-            return Err(Error::CheckFailed(format!(
-                "the formula has a model that breaks the definition of variable {var}"
-            )));
-        }
-    }
-    Ok(())
+    let mut premises = formula.bare_clauses();
+    let goals =
+        dropped.definitions.iter().flat_map(|definition| premises.obeying(definition)).collect();
+    unimplied(&premises, &goals, budget)?.map_or(Ok(()), |at| {
+        let var = dropped.definitions[at / 2].var();
+        Err(Error::CheckFailed(format!(
+            "the formula has a model that breaks the definition of variable {var}"
+        )))
+    })
 }
 
-/// A literal that equals what the definition makes of its own.
-fn encode(definition: &Definition, referee: &mut Referee<'_>) -> Lit {
-    match definition.rule {
-        Rule::Clauses => {
-            let needs: Vec<Lit> =
-                definition.rows.iter().map(|row| !referee.disjunction(row)).collect();
-            referee.disjunction(&needs)
-        }
-        Rule::Parity => !referee.parity(definition.rows.items()),
-    }
-}
-
-/// A solver whose models are the diagram's, with the defined variables' values.
-pub(super) fn on_diagram<'a>(
-    diagram: &Diagram,
+/// Padoa's test: two models that agree on the shown variables agree on the auxiliary ones in the graph.
+/// Otherwise the graph would count one projected model twice.
+pub(super) fn auxiliaries_are_fixed(
+    formula: &Formula,
+    kept: &Order,
     dropped: &Dropped,
-    budget: &'a Budget,
-) -> Referee<'a> {
-    let (circuit, mut referee) = (
-        diagram.circuit(),
-        Referee::for_questions(&Formula::new(diagram.variable_count()), budget),
-    );
-    let variables: Vec<_> = diagram.signature.order.rising().map(|(var, _)| var).collect();
-    let mut gates: Vec<Lit> = Vec::new();
-    for gate in circuit.gates() {
-        let arms = circuit.arms(gate).map(|arm| {
-            let literals = circuit
-                .literals(arm)
-                .iter()
-                .map(|lit| variables[lit.var().index()].lit(!lit.is_positive()));
-            let children = circuit.children(arm).iter().map(|&child| !gates[child as usize]);
-            !referee.disjunction(&literals.chain(children).collect::<Vec<_>>())
-        });
-        let arms: Vec<Lit> = arms.collect();
-        gates.push(referee.disjunction(&arms));
+    budget: &Budget,
+) -> Result<()> {
+    let mut premises = formula.bare_clauses();
+    let count = premises.variables;
+    let twin = |lit: Lit| match dropped.order.rank(lit.var()) {
+        Some(_) => lit,
+        None => Var::from_index(count + lit.var().index()).lit(lit.is_positive()),
+    };
+    let mut open: Vec<Var> = nearest_first(&premises, &dropped.order);
+    let is_held = |var: &Var| kept.rank(*var).is_some();
+    open.extend(dropped.auxiliary.iter().filter(|var| is_held(var)));
+    let mut is_listed = vec![false; count];
+    open.retain(|var| is_held(var) && !std::mem::replace(&mut is_listed[var.index()], true));
+    premises
+        .clauses
+        .clone()
+        .iter()
+        .for_each(|clause| premises.add_clause(clause.iter().map(|&lit| twin(lit))));
+    premises.variables = 2 * count;
+    let both_ways = |var: &Var| [false, true].map(|value| [var.lit(value), twin(var.lit(!value))]);
+    unimplied(&premises, &open.iter().flat_map(both_ways).collect(), budget)?.map_or(Ok(()), |at| {
+        Err(Error::CheckFailed(format!(
+            "the diagram counts variable {}, which the shown ones do not fix",
+            open[at / 2]
+        )))
+    })
+}
+
+/// The other variables, each once it is the last of some clause: mostly a gate's output after its inputs.
+fn nearest_first(formula: &Formula, shown: &Order) -> Vec<Var> {
+    let pairs = formula
+        .clauses
+        .iter()
+        .enumerate()
+        .flat_map(|(at, clause)| clause.iter().map(move |lit| (lit.var().index(), at)));
+    let occurrences = Rows::grouped(formula.variables, pairs);
+    let (mut queue, mut is_queued) = (shown.top_down().to_vec(), vec![false; formula.variables]);
+    queue.iter().for_each(|var| is_queued[var.index()] = true);
+    let (mut open, mut next) = (Vec::from_iter(formula.clauses().map(<[Lit]>::len)), 0);
+    while let Some(&var) = queue.get(next) {
+        next += 1;
+        for &at in &occurrences[var.index()] {
+            open[at] -= 1;
+            let last = formula.clauses[at].iter().take(if open[at] == 1 { usize::MAX } else { 0 });
+            queue.extend(
+                last.map(|lit| lit.var())
+                    .filter(|var| !std::mem::replace(&mut is_queued[var.index()], true)),
+            );
+        }
     }
-    referee.add(circuit.root.map(|root| gates[root as usize]).as_slice());
-    for definition in &dropped.definitions {
-        let value = encode(definition, &mut referee);
-        referee.add(&[definition.lit, !value]);
-        referee.add(&[!definition.lit, value]);
+    queue.split_off(shown.len())
+}
+
+/// Whether its claim holds for `formula`, with no `kept` variable changed.
+pub(super) fn witness_holds(
+    Witness { rest, definitions }: &Witness,
+    formula: &Formula,
+    kept: &Order,
+    budget: &Budget,
+) -> Limited<bool> {
+    // A variable that has a value, or that something has read, may not be defined any more.
+    let mut is_fixed = vec![false; formula.variables];
+    let read = rest.clauses().chain(rest.xors()).flatten().map(|lit| lit.var());
+    read.chain(kept.top_down().iter().copied()).for_each(|var| is_fixed[var.index()] = true);
+    let mut premises = rest.bare_clauses();
+    for definition in definitions {
+        definition.inputs().for_each(|var| is_fixed[var.index()] = true);
+        if std::mem::replace(&mut is_fixed[definition.var().index()], true) {
+            return Ok(false);
+        }
+        premises.obeying(definition).into_iter().for_each(|clause| premises.add_clause(clause));
     }
-    referee
+    // The clauses of the variables that were eliminated last lie nearest to the rest.
+    let mut turns = vec![0; formula.variables];
+    definitions
+        .iter()
+        .zip(1..)
+        .for_each(|(definition, turn)| turns[definition.var().index()] = turn);
+    let mut clauses = Vec::from_iter(formula.clauses().map(<[Lit]>::to_vec));
+    clauses.sort_by_cached_key(|clause| clause.iter().map(|lit| turns[lit.var().index()]).max());
+    let xors = formula.xors().filter(|xor| !rest.xors().any(|own| own == *xor));
+    clauses.extend(xors.map(|xor| vec![premises.parity(xor)]));
+    Ok(unimplied(&premises, &clauses.into_iter().collect(), budget)?.is_none())
 }

@@ -1,11 +1,14 @@
-//! Checks that share no reasoning with the compiler: varisat's cross-check beside a build, its proof
+//! Checks that share no reasoning with the compiler: varisat's cross-check beside a build, the proof
 //! that a diagram equals its formula, and a checker for arguments by parity and counting.
 
 mod argument;
+mod constraints;
 mod cross;
 mod definitions;
+mod extension;
 mod pieces;
 mod referee;
+mod solving;
 mod verify;
 
 use std::fmt;

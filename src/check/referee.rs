@@ -119,24 +119,6 @@ impl<'a> Referee<'a> {
         Var::from_index(self.variables - 1)
     }
 
-    /// A literal that holds exactly when one of `literals` does.
-    pub fn disjunction(&mut self, literals: &[Lit]) -> Lit {
-        if let [only] = *literals {
-            return only;
-        }
-        let any = self.fresh_variable().lit(true);
-        literals.iter().for_each(|&lit| self.add(&[!lit, any]));
-        self.add(&[literals, &[!any]].concat());
-        any
-    }
-
-    /// A literal that holds exactly when an odd number of `literals` do.
-    pub fn parity(&mut self, literals: &[Lit]) -> Lit {
-        let odd = self.fresh_variable().lit(true);
-        self.add_xor(&[literals, &[!odd]].concat());
-        odd
-    }
-
     fn add_xor(&mut self, literals: &[Lit]) {
         let mut variables = self.variables;
         parity::encode(literals, &mut variables, &mut |clause| self.add(clause));

@@ -1,14 +1,14 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
 use super::referee::{Referee, Verdict};
-use super::{definitions, pieces};
+use super::solving::unimplied;
+use super::{constraints, definitions, extension, pieces};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::limits::Phase;
-use crate::base::meter::Meter;
-use crate::cnf::{Formula, Lit, Var, parity};
+use crate::cnf::argument::Witness;
+use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
-use crate::diagram::circuit::Circuit;
 
 /// What [`Diagram::verify`] proved. With both implications, diagram and formula are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,26 +34,101 @@ impl Verification {
 }
 
 impl Diagram {
-    /// What [`verify`](Self::verify) proves of the graph and the definitions.
-    pub(crate) fn prove(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {
+    /// What [`verify`](Self::verify) proves of the graph and the definitions. If the graph lacks
+    /// variables, `hint` is asked for a witness, which is used only as far as it can be checked.
+    pub(crate) fn prove(
+        &self,
+        formula: &Formula,
+        hint: impl FnOnce() -> Limited<Witness>,
+        budget: &Budget,
+    ) -> Result<Verification> {
         self.compare_signature(formula)?;
         let mut proved = Verification::default();
-        budget.enter(Phase::Check);
-        let definitions = |()| {
-            self.dropped.iter().try_for_each(|dropped| {
-                definitions::formula_implies_definitions(formula, dropped, budget)
-            })
-        };
-        match self
-            .check_constraints(formula, budget, &mut proved)
-            .and_then(definitions)
-            .and_then(|()| self.check_converse(formula, budget))
-        {
-            Ok(()) => proved.formula_implies_diagram = true,
-            Err(Error::Limit(limit)) => proved.stopped = Some(limit),
-            Err(error) => return Err(error),
+        match self.prove_each_way(formula, hint, budget, &mut proved) {
+            Err(Error::Limit(limit)) => Ok(Verification { stopped: Some(limit), ..proved }),
+            outcome => outcome.map(|()| proved),
         }
-        Ok(proved)
+    }
+
+    fn prove_each_way(
+        &self,
+        formula: &Formula,
+        hint: impl FnOnce() -> Limited<Witness>,
+        budget: &Budget,
+        proved: &mut Verification,
+    ) -> Result<()> {
+        budget.enter(Phase::Check);
+        let (kept, rows) = (&self.signature.order, || formula.clauses().chain(formula.xors()));
+        let is_shown = |row: &&[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
+        for (rows, is_xor) in [(&formula.clauses, false), (&formula.xors, true)] {
+            if let Some(at) = budget
+                .stage("constraints", || constraints::first_broken(self, rows, is_xor, budget))?
+            {
+                return Err(broken_by_a_model(is_xor, at, &rows[at]));
+            }
+        }
+        proved.implied_constraints =
+            rows().filter(is_shown).filter(|row| self.holds_row(row)).count();
+        let mut rest = None;
+        if !rows().all(|row| self.holds_row(row)) && self.is_satisfiable() {
+            let witness = hint()?;
+            budget.enter(Phase::Check);
+            if budget
+                .stage("witness", || definitions::witness_holds(&witness, formula, kept, budget))?
+                && self.extends_to(&witness.rest, budget)?
+            {
+                rest = Some(witness.rest);
+            } else if !self.extends_to(formula, budget)? {
+                return Err(Error::CheckFailed(
+                    "the diagram has a model that extends to no model of the formula".into(),
+                ));
+            }
+        }
+        if let Some(dropped) = &self.dropped {
+            budget.stage("definitions", || {
+                definitions::formula_implies_definitions(formula, dropped, budget)
+            })?;
+            if !dropped.auxiliary.is_empty() {
+                budget.stage("auxiliaries", || {
+                    definitions::auxiliaries_are_fixed(formula, kept, dropped, budget)
+                })?;
+            }
+        }
+        (proved.implied_constraints, proved.diagram_implies_formula) =
+            (rows().filter(is_shown).count(), true);
+        // The witness's clauses are like those that the diagram was built from, so their pieces are easier.
+        let premises = formula.bare_clauses();
+        let rest = rest.filter(|rest| rest.xors.is_empty());
+        let is_shorter_way = |rest: Formula| -> Limited<bool> {
+            Ok(budget
+                .stage("reduced clauses", || unimplied(&premises, &rest.clauses, budget))?
+                .is_none()
+                && self.is_implied_by(&rest, budget)?)
+        };
+        if !rest.map_or(Ok(false), is_shorter_way)? && !self.is_implied_by(&premises, budget)? {
+            return Err(Error::CheckFailed(
+                "the formula has a model that the diagram lacks".into(),
+            ));
+        }
+        proved.formula_implies_diagram = true;
+        Ok(())
+    }
+
+    fn holds_row(&self, row: &[Lit]) -> bool {
+        row.iter().all(|lit| self.signature.order.rank(lit.var()).is_some())
+    }
+
+    /// Whether each model of the graph is part of one of `formula`.
+    fn extends_to(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
+        let [clauses, xors] = [&formula.clauses, &formula.xors].map(|rows| {
+            rows.iter().filter(|row| !self.holds_row(row)).map(<[Lit]>::to_vec).collect()
+        });
+        let others = Formula { clauses, xors, ..Formula::new(formula.variables) }.bare_clauses();
+        budget.stage("extension", || {
+            Ok(constraints::first_broken(self, &formula.clauses, false, budget)?.is_none()
+                && constraints::first_broken(self, &formula.xors, true, budget)?.is_none()
+                && extension::models_extend(self, &others, budget)?)
+        })
     }
 
     pub(crate) fn compare_signature(&self, formula: &Formula) -> Result<()> {
@@ -76,85 +151,14 @@ impl Diagram {
         Err(Error::CheckFailed(difference))
     }
 
-    fn check_constraints(
-        &self,
-        formula: &Formula,
-        budget: &Budget,
-        proved: &mut Verification,
-    ) -> Result<()> {
-        let (mut meter, mut referee) = (Meter::new(budget), None);
-        let is_shown = |row: &[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
-        let smooth = (!formula.xors.is_empty()).then(|| self.smooth_circuit());
-        for (rows, is_xor, circuit) in [
-            (&formula.clauses, false, &**self.circuit()),
-            (&formula.xors, true, smooth.as_ref().unwrap_or(self.circuit())),
-        ] {
-            let ranked = |row: &[Lit]| {
-                row.iter()
-                    .map(|lit| {
-                        Some(
-                            Var::from_index(self.signature.order.rank(lit.var())?)
-                                .lit(lit.is_positive()),
-                        )
-                    })
-                    .collect()
-            };
-            let checkable: Vec<(usize, Vec<Lit>)> = rows
-                .iter()
-                .enumerate()
-                .filter(|(_, row)| is_shown(row))
-                .filter_map(|(at, row)| Option::map(ranked(row), |row| (at, row)))
-                .collect();
-            let mut pass =
-                Pass { circuit, is_xor, masks: vec![0; 2 * self.levels()], gates: Vec::new() };
-            for batch in checkable.chunks(u128::BITS as usize) {
-                if let Some(broken) = pass.first_broken(batch, &mut meter)? {
-                    return Err(broken_by_a_model(is_xor, broken, &rows[broken]));
-                }
-                proved.implied_constraints += batch.len();
+    /// `formula` has no XOR.
+    fn is_implied_by(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
+        budget.stage("converse", || {
+            if pieces::can_follow(self.circuit()) {
+                pieces::formula_implies(formula, self, budget)
+            } else {
+                self.is_implied_at_once(formula, budget)
             }
-            let Some(dropped) = &self.dropped else { continue };
-            for (at, row) in rows
-                .iter()
-                .enumerate()
-                .filter(|(_, row)| is_shown(row) && Option::is_none(&ranked(row)))
-            {
-                let referee =
-                    referee.get_or_insert_with(|| definitions::on_diagram(self, dropped, budget));
-                let breach = if is_xor {
-                    vec![!referee.parity(row)]
-                } else {
-                    row.iter().map(|&lit| !lit).collect()
-                };
-                if referee.can_hold(&breach)? {
-                    return Err(broken_by_a_model(is_xor, at, row));
-                }
-                proved.implied_constraints += 1;
-            }
-        }
-        // That an auxiliary variable has one value for each model is not proved.
-        proved.diagram_implies_formula = proved.implied_constraints
-            == formula.clauses.len() + formula.xors.len()
-            && self.dropped.as_ref().is_none_or(|dropped| dropped.auxiliary.is_empty())
-            || !self.is_satisfiable();
-        Ok(())
-    }
-
-    fn check_converse(&self, formula: &Formula, budget: &Budget) -> Result<()> {
-        let is_implied = if pieces::can_follow(self.circuit()) {
-            let mut clauses =
-                Formula { clauses: formula.clauses.clone(), ..Formula::new(formula.variables) };
-            for xor in formula.xors() {
-                parity::encode(xor, &mut clauses.variables, &mut |clause| {
-                    clauses.clauses.push(clause.iter().copied())
-                });
-            }
-            pieces::formula_implies(&clauses, self, budget)?
-        } else {
-            self.is_implied_at_once(formula, budget)?
-        };
-        is_implied.then_some(()).ok_or_else(|| {
-            Error::CheckFailed("the formula has a model that the diagram lacks".into())
         })
     }
 
@@ -187,63 +191,4 @@ fn broken_by_a_model(is_xor: bool, at: usize, row: &[Lit]) -> Error {
         at + 1,
         literals.join(" ")
     ))
-}
-
-/// Looks for a model that breaks one of 128 constraints, with one bit for each.
-struct Pass<'c> {
-    /// Smooth if `is_xor`: a variable left free could make any parity.
-    circuit: &'c Circuit,
-    is_xor: bool,
-    /// By literal: the constraints that have it.
-    masks: Vec<u128>,
-    /// By gate: the constraints for which it has a model with an even and with an odd number of
-    /// their literals. For clauses only the first is used, and it means "with none".
-    gates: Vec<[u128; 2]>,
-}
-
-impl Pass<'_> {
-    fn first_broken(
-        &mut self,
-        batch: &[(usize, Vec<Lit>)],
-        meter: &mut Meter<'_>,
-    ) -> Limited<Option<usize>> {
-        let mut relevant = 0;
-        for (bit, (_, row)) in batch.iter().enumerate() {
-            for lit in row {
-                self.masks[lit.index()] = if self.is_xor {
-                    self.masks[lit.index()] ^ 1 << bit
-                } else {
-                    self.masks[lit.index()] | 1 << bit
-                };
-            }
-            let always_holds =
-                !self.is_xor && row.iter().any(|&lit| self.masks[(!lit).index()] >> bit & 1 == 1);
-            relevant |= u128::from(!always_holds) << bit;
-        }
-        self.gates.clear();
-        for gate in self.circuit.gates() {
-            meter.spend(20)?;
-            self.gates.push(
-                self.circuit
-                    .arms(gate)
-                    .map(|arm| self.arm(arm))
-                    .fold([0; 2], |a, b| [a[0] | b[0], a[1] | b[1]]),
-            );
-        }
-        batch.iter().flat_map(|(_, row)| row).for_each(|lit| self.masks[lit.index()] = 0);
-        let broken = self.circuit.root.map_or(0, |root| self.gates[root as usize][0] & relevant);
-        Ok(batch.get(broken.trailing_zeros() as usize).map(|&(at, _)| at))
-    }
-
-    fn arm(&self, arm: usize) -> [u128; 2] {
-        let literals = self
-            .circuit
-            .literals(arm)
-            .iter()
-            .map(|lit| self.masks[lit.index()])
-            .map(|mask| [!mask, if self.is_xor { mask } else { 0 }]);
-        let parts = literals
-            .chain(self.circuit.children(arm).iter().map(|&child| self.gates[child as usize]));
-        parts.fold([!0, 0], |a, b| [a[0] & b[0] | a[1] & b[1], a[0] & b[1] | a[1] & b[0]])
-    }
 }

@@ -184,16 +184,15 @@ fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session
     } else {
         "the formula implies the diagram"
     };
-    let (verdict, rest) = match (proved.stopped, proved.diagram_implies_formula) {
-        (Some(limit), _) => ("inconclusive", format!("not proved, since {limit}: {converse}")),
-        (None, true) => ("verified: the diagram equals the formula", format!("proved: {converse}")),
-        (None, false) => (
-            "partly verified",
-            format!(
-                "proved: {converse}\nnot proved: every model of the diagram extends to the hidden variables, so the count is an upper bound"
-            ),
-        ),
+    let extends = if diagram.is_projected() && proved.diagram_implies_formula {
+        "\nproved: every model of the diagram extends to the hidden variables"
+    } else {
+        ""
     };
-    print::line(format_args!("{verdict}\nproved: {implied}\n{rest}"))?;
+    let (verdict, rest) = match proved.stopped {
+        Some(limit) => ("inconclusive", format!("not proved, since {limit}: {converse}")),
+        None => ("verified: the diagram equals the formula", format!("proved: {converse}")),
+    };
+    print::line(format_args!("{verdict}\nproved: {implied}{extends}\n{rest}"))?;
     proved.stopped.map_or(Ok(()), |limit: Limit| Err(Error::Limit(limit)))
 }

@@ -84,7 +84,7 @@ fn parts_merge_in_any_sequence_without_bringing_variables_back() {
             assert_eq!(sorted_models(&merged.complete(&limits).unwrap()), models);
         }
         assert_eq!(models, testing::models(&formula));
-        assert!(merged.verify(&formula, &limits).unwrap().formula_implies_diagram);
+        assert!(merged.verify(&formula, &limits).unwrap().is_proved());
     });
 }
 
@@ -137,4 +137,36 @@ fn bringing_variables_back_obeys_the_limits() {
     diagram.set_limits(Limits::default().cancel_when(|| true));
     assert_eq!(diagram.models().count(), 4);
     assert!(matches!(diagram.models_assuming(&[Lit::new(3)]), Err(Error::Limit(Limit::Cancelled))));
+}
+
+#[test]
+fn verification_believes_no_witness_and_no_auxiliary_variable() {
+    use crate::cnf::{Definition, argument::Witness};
+    let budget = crate::base::budget::Budget::start(&Limits::default());
+    let free: Formula = "p cnf 2 0\nc p show 1 0\n".parse().unwrap();
+    let forced: Formula = "p cnf 2 2\nc p show 1 0\n1 2 0 1 -2 0".parse().unwrap();
+    let always = crate::compile(&free).unwrap();
+    let [first, second] = [1, 2].map(crate::Var::new);
+    for definitions in [
+        vec![],
+        vec![Definition::equality(second, first.lit(false))],
+        // These contradict each other, and so would imply anything.
+        vec![Definition::equality(second, second.lit(false))],
+        [false, true].map(|value| Definition::equality(second, first.lit(value))).to_vec(),
+        vec![
+            Definition::equality(first, second.lit(true)),
+            Definition::equality(second, first.lit(false)),
+        ],
+    ] {
+        let lie = || Ok(Witness { rest: Formula::new(2), definitions });
+        let error = always.prove(&forced, lie, &budget).unwrap_err();
+        assert!(error.to_string().contains("extends to no model"), "{error}");
+    }
+
+    let mut twice = crate::compile(&Formula::new(2)).unwrap();
+    twice.signature.is_projected = true;
+    twice.dropped =
+        Some(Dropped::new(&twice.signature.order, vec![second], Vec::new(), &free).unwrap().into());
+    let error = twice.verify(&free, &Limits::default()).unwrap_err();
+    assert!(error.to_string().contains("do not fix"), "{error}");
 }

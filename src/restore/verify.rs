@@ -8,18 +8,22 @@ use crate::check::{self, Verification};
 use crate::cnf::Formula;
 use crate::diagram::Diagram;
 use crate::refute;
+use crate::simplify;
 
 impl Diagram {
     /// Checks that the diagram implies each clause of `formula`, and proves the converse piece by
     /// piece along the diagram. An unprojected diagram is held against the whole
-    /// formula, even if that has a show set. The definitions of dropped variables are proved too.
+    /// formula, even if that has a show set. The definitions of dropped variables are proved too, and so is that each
+    /// model of a projection extends to the hidden variables.
     ///
     /// # Errors
     /// [`Error::CheckFailed`] if they differ, also in their variables, show set or weights. A limit
     /// is no error: the result says what was proved until then.
     pub fn verify(&self, formula: &Formula, limits: &Limits) -> Result<Verification> {
         let budget = Budget::start(limits);
-        if budget.tuning().arguments && budget.spend(0).is_ok() && self.is_complete()
+        if budget.tuning().arguments
+            && budget.spend(0).is_ok()
+            && self.is_complete()
             && !self.is_satisfiable()
             && self.compare_signature(formula).is_ok()
         {
@@ -39,7 +43,7 @@ impl Diagram {
             |own: &Formula| own.xors == formula.xors && own.clause_set() == formula.clause_set();
         let Some(dropped) = self.dropped.as_ref().filter(|dropped| !is_same(&dropped.constraints))
         else {
-            return self.prove(formula, &budget);
+            return self.prove_with_hints(formula, &budget);
         };
         // Another formula may give the hidden variables another meaning.
         let diagram =
@@ -49,13 +53,20 @@ impl Diagram {
                 }
                 diagram => diagram?.clone().with_task_of(self),
             };
-        let (proved, own) =
-            (diagram.prove(formula, &budget)?, self.prove(&self.formula(dropped), &budget)?);
+        let (proved, own) = (
+            diagram.prove_with_hints(formula, &budget)?,
+            self.prove_with_hints(&self.formula(dropped), &budget)?,
+        );
         Ok(Verification {
             diagram_implies_formula: proved.diagram_implies_formula && own.diagram_implies_formula,
             formula_implies_diagram: proved.formula_implies_diagram && own.formula_implies_diagram,
             stopped: proved.stopped.or(own.stopped),
             ..proved
         })
+    }
+
+    fn prove_with_hints(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {
+        let is_kept = |var| self.signature.order.rank(var).is_some();
+        self.prove(formula, || simplify::witness(formula, is_kept, budget), budget)
     }
 }

@@ -130,12 +130,23 @@ fn sifting_keeps_the_function_and_untangles_a_bad_order() {
 #[test]
 fn verification_accepts_exactly_the_formulas_with_the_same_models() {
     for_seeds(600, |random| {
-        let (formula, limits) = (testing::random_formula(random, 9, 10), limits(random));
+        let (mut formula, limits) = (
+            if random.random() {
+                testing::random_formula(random, 9, 10)
+            } else {
+                testing::random_circuit(random, 10)
+            },
+            limits(random),
+        );
+        if random.random() {
+            testing::project(random, &mut formula);
+        }
+        let keep = *[crate::Keep::All, crate::Keep::Needed].choose(random).unwrap();
         let mut longer = formula.clone();
         let pool = testing::shuffled(random, 10);
         testing::constrain(random, &mut longer, &pool, 1);
         let are_equal = testing::models(&formula) == testing::models(&longer);
-        let compiler = Compiler::new().strategy(Strategy::Search).limits(limits.clone());
+        let compiler = Compiler::new().strategy(Strategy::Search).keep(keep).limits(limits.clone());
         for (compiled, other) in [(&formula, &longer), (&longer, &formula)] {
             let diagram = compiler.compile(compiled).unwrap().diagram;
             let proved = diagram.verify(compiled, &limits).unwrap();
@@ -150,19 +161,6 @@ fn verification_accepts_exactly_the_formulas_with_the_same_models() {
 
 #[test]
 fn verification_claims_no_more_than_it_proved() {
-    let formula: Formula = "p cnf 3 3\nc p show 1 2 0\n1 2 0\n-1 3 0\n-2 -3 0".parse().unwrap();
-    let diagram = crate::compile(&formula).unwrap();
-    let proved = diagram.verify(&formula, &Limits::default()).unwrap();
-    assert_eq!(
-        (
-            proved.implied_constraints,
-            proved.diagram_implies_formula,
-            proved.formula_implies_diagram
-        ),
-        (1, false, true)
-    );
-    assert!(!proved.is_proved());
-
     let hard = Formula::read("instances/pigeonhole-8.cnf").unwrap();
     let proved = crate::compile(&hard)
         .unwrap()

@@ -284,10 +284,7 @@ fn verify_rejects_one_clause_more_and_one_fewer() {
     desk.fails(&["info", "two.ldd", "--verify", "three.cnf"], 4, "breaks clause 3 (-2 -3)");
     desk.fails(&["info", "three.ldd", "--verify", "two.cnf"], 4, "a model that the diagram lacks");
     desk.ok(&["compile", &case("show.cnf"), "-o", "shown.ldd"]);
-    assert!(
-        desk.ok(&["info", "shown.ldd", "--verify", &case("show.cnf")])
-            .starts_with("partly verified")
-    );
+    assert!(desk.ok(&["info", "shown.ldd", "--verify", &case("show.cnf")]).starts_with("verified"));
 
     desk.write("holes.cnf", crate::common::pigeonhole(12));
     desk.ok(&["compile", "holes.cnf", "--no-check"]);

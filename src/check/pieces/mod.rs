@@ -13,15 +13,13 @@
 //! Every thread walks the whole diagram in a sequence of its own, and they share their lemmas.
 
 mod lemmas;
-mod prover;
-mod trail;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use lemmas::Lemmas;
-use prover::Prover;
 
+use super::solving::Prover;
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;

@@ -15,7 +15,7 @@ const PATIENCE: usize = 3000;
 const RUN: usize = 100;
 const MOST_DERIVED: usize = 20_000;
 
-pub(super) struct Prover<'a> {
+pub(in crate::check) struct Prover<'a> {
     pub trail: Trail,
     formula: &'a Formula,
     referee: Option<Referee<'a>>,
@@ -41,6 +41,27 @@ impl<'a> Prover<'a> {
             is_seen: vec![false; count],
             most_derived: MOST_DERIVED,
         })
+    }
+
+    /// Whether every model satisfies `clause`, which then serves as a lemma. Nothing else is assumed meanwhile.
+    pub fn implies(&mut self, clause: &[Lit], meter: &mut Meter<'a>) -> Limited<bool> {
+        let (start, mut lemma) = (self.trail.literals.len(), Vec::new());
+        for &lit in clause {
+            if self.trail.holds(lit) {
+                self.trail.truncate(start);
+                return Ok(true);
+            } else if !self.trail.holds(!lit) {
+                self.trail.push(!lit, None);
+                lemma.push(lit);
+            }
+        }
+        let derived = self.trail.derived();
+        let is_implied = self.refute(meter)?.is_some();
+        self.trail.truncate(start);
+        if is_implied && self.trail.derived() != derived {
+            self.trail.add(lemma);
+        }
+        Ok(is_implied)
     }
 
     /// Literals on the trail that no model has together; `None` if it has a model. It may leave more

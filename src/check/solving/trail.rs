@@ -3,10 +3,10 @@
 use crate::cnf::Lit;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct ClauseId(u32);
+pub(in crate::check) struct ClauseId(u32);
 
 /// Every clause in it follows from the formula.
-pub(super) struct Trail {
+pub(in crate::check) struct Trail {
     /// The first two literals are watched. A reason has the literal that it forced first.
     clauses: Vec<Box<[Lit]>>,
     /// The clauses from here on were derived, and may be forgotten.
