@@ -11,6 +11,7 @@ mod series;
 mod size;
 mod smooth;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, sync::Arc, sync::OnceLock};
 
 use num_bigint::BigUint;
@@ -217,6 +218,10 @@ impl PartialEq for Diagram {
 }
 
 impl Eq for Diagram {}
+
+// Only the callbacks in its limits keep these from being automatic, and a panic in one leaves the diagram as it was.
+impl UnwindSafe for Diagram {}
+impl RefUnwindSafe for Diagram {}
 
 impl fmt::Debug for Diagram {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

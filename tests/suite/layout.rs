@@ -37,3 +37,15 @@ fn every_folder_is_in_the_table_and_imports_only_those_above_it() {
     }
     assert!(imports > 100);
 }
+
+#[test]
+fn results_can_cross_threads_and_panics() {
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+    fn promised<T: Send + Sync + UnwindSafe + RefUnwindSafe>(value: T) -> T {
+        value
+    }
+    let compiled =
+        promised(lambda_dd::Compiler::new().compile(&lambda_dd::Formula::new(2)).unwrap());
+    assert_eq!(promised(compiled.diagram.models()).count(), 4);
+    assert!(promised(compiled.diagram.samples(None, &[], 0).unwrap()).next().is_some());
+}
