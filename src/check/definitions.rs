@@ -1,5 +1,7 @@
 //! The parts of a proof that concern variables outside the graph.
 
+use rustc_hash::FxHashSet;
+
 use super::solving::unimplied;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
@@ -110,7 +112,15 @@ pub(super) fn witness_holds(
         .for_each(|(definition, turn)| turns[definition.var().index()] = turn);
     let mut clauses = Vec::from_iter(formula.clauses().map(<[Lit]>::to_vec));
     clauses.sort_by_cached_key(|clause| clause.iter().map(|lit| turns[lit.var().index()]).max());
-    let xors = formula.xors().filter(|xor| !rest.xors().any(|own| own == *xor));
+    let given: FxHashSet<_> = rest.xors().map(as_sum).collect();
+    let xors = formula.xors().filter(|xor| !given.contains(&as_sum(xor)));
     clauses.extend(xors.map(|xor| vec![premises.parity(xor)]));
     Ok(unimplied(&premises, &clauses.into_iter().collect(), budget)?.is_none())
+}
+
+/// An XOR's variables, rising, and whether it has an odd number of negations.
+pub(super) fn as_sum(xor: &[Lit]) -> (Vec<Var>, bool) {
+    let mut variables = Vec::from_iter(xor.iter().map(|lit| lit.var()));
+    variables.sort_unstable();
+    (variables, xor.iter().filter(|lit| !lit.is_positive()).count() % 2 == 1)
 }

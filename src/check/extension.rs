@@ -4,15 +4,18 @@
 //! it takes the arms' literals, and splits again. Where the diagram leaves one of its variables free, it
 //! tries both values. Once it has only hidden variables left, varisat must find values for those.
 
+use std::sync::Mutex;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::referee::{Referee, Verdict};
+use super::solving::first_of;
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::sets::DisjointSets;
-use crate::base::threads::{self, lock};
+use crate::base::threads::lock;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
@@ -63,25 +66,17 @@ pub(super) fn models_extend(
     let Some(groups) = first.split(&Vec::from_iter(0..formula.clauses.len() as u32))? else {
         return Ok(false);
     };
-    let (threads, outcome) = (budget.threads().min(groups.len()), std::sync::Mutex::new(Ok(true)));
-    let (groups, budget) = (std::sync::Mutex::new(groups), &budget.haltable());
-    threads::for_each(threads, 0..threads, |_| {
-        let own = threads::with_stack(4 * diagram.levels(), || {
-            let mut walk = Walk { holds: first.holds.clone(), ..Walk::new(&task, budget) };
-            while let Some(group) = { lock(&groups).pop() } {
-                if !walk.follow(group, &[root])? {
-                    return Ok(false);
-                }
+    let (threads, groups) = (budget.threads().min(groups.len()), Mutex::new(groups));
+    let failure = first_of(threads, formula, 4 * diagram.levels(), budget, |_, budget| {
+        let mut walk = Walk { holds: first.holds.clone(), ..Walk::new(&task, budget) };
+        while let Some(group) = { lock(&groups).pop() } {
+            if !walk.follow(group, &[root])? {
+                return Ok(Some(()));
             }
-            Ok(true)
-        });
-        let mut outcome = lock(&outcome);
-        if own != Ok(true) && *outcome == Ok(true) {
-            *outcome = own;
-            budget.halt();
         }
+        Ok(None)
     });
-    *lock(&outcome)
+    Ok(failure?.is_none())
 }
 
 struct Walk<'a> {

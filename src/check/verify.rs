@@ -1,5 +1,7 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
+use rustc_hash::FxHashSet;
+
 use super::referee::{Referee, Verdict};
 use super::solving::unimplied;
 use super::{constraints, definitions, extension, pieces};
@@ -9,6 +11,7 @@ use crate::base::limits::Phase;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
+use crate::word::Level;
 
 /// What [`Diagram::verify`] proved. With both implications, diagram and formula are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,13 +100,16 @@ impl Diagram {
         (proved.implied_constraints, proved.diagram_implies_formula) =
             (rows().filter(is_shown).count(), true);
         // The witness's clauses are like those that the diagram was built from, so their pieces are easier.
-        let premises = formula.bare_clauses();
-        let rest = rest.filter(|rest| rest.xors.is_empty());
+        let premises = self.in_own_order(formula).bare_clauses();
+
+        let given: FxHashSet<_> = formula.xors().map(definitions::as_sum).collect();
+        let rest =
+            rest.filter(|rest| rest.xors().all(|xor| given.contains(&definitions::as_sum(xor))));
         let is_shorter_way = |rest: Formula| -> Limited<bool> {
             Ok(budget
                 .stage("reduced clauses", || unimplied(&premises, &rest.clauses, budget))?
                 .is_none()
-                && self.is_implied_by(&rest, budget)?)
+                && self.is_implied_by(&self.in_own_order(&rest).bare_clauses(), budget)?)
         };
         if !rest.map_or(Ok(false), is_shorter_way)? && !self.is_implied_by(&premises, budget)? {
             return Err(Error::CheckFailed(
@@ -112,6 +118,20 @@ impl Diagram {
         }
         proved.formula_implies_diagram = true;
         Ok(())
+    }
+
+    /// With each XOR's literals from the top, so that its chain of clauses runs along the diagram.
+    fn in_own_order(&self, formula: &Formula) -> Formula {
+        let sorted = |xor: &[Lit]| {
+            let mut xor = xor.to_vec();
+            xor.sort_by_key(|lit| self.signature.order.level(lit.var()).unwrap_or(Level(u32::MAX)));
+            xor
+        };
+        Formula {
+            clauses: formula.clauses.clone(),
+            xors: formula.xors().map(sorted).collect(),
+            ..Formula::new(formula.variables)
+        }
     }
 
     fn holds_row(&self, row: &[Lit]) -> bool {
@@ -123,7 +143,9 @@ impl Diagram {
         let [clauses, xors] = [&formula.clauses, &formula.xors].map(|rows| {
             rows.iter().filter(|row| !self.holds_row(row)).map(<[Lit]>::to_vec).collect()
         });
-        let others = Formula { clauses, xors, ..Formula::new(formula.variables) }.bare_clauses();
+        let others = self
+            .in_own_order(&Formula { clauses, xors, ..Formula::new(formula.variables) })
+            .bare_clauses();
         budget.stage("extension", || {
             Ok(constraints::first_broken(self, &formula.clauses, false, budget)?.is_none()
                 && constraints::first_broken(self, &formula.xors, true, budget)?.is_none()

@@ -53,16 +53,16 @@ impl Diagram {
                 }
                 diagram => diagram?.clone().with_task_of(self),
             };
-        let (proved, own) = (
-            diagram.prove_with_hints(formula, &budget)?,
-            self.prove_with_hints(&self.formula(dropped), &budget)?,
-        );
-        Ok(Verification {
-            diagram_implies_formula: proved.diagram_implies_formula && own.diagram_implies_formula,
-            formula_implies_diagram: proved.formula_implies_diagram && own.formula_implies_diagram,
-            stopped: proved.stopped.or(own.stopped),
-            ..proved
-        })
+        // The copy was compiled from the stored constraints, and the compiler is not trusted.
+        let (mut proved, stored) =
+            (diagram.prove_with_hints(formula, &budget)?, self.formula(dropped));
+        for other in [self].into_iter().chain((!dropped.auxiliary.is_empty()).then_some(&diagram)) {
+            let own = other.prove_with_hints(&stored, &budget)?;
+            proved.diagram_implies_formula &= own.is_proved();
+            proved.formula_implies_diagram &= own.is_proved();
+            proved.stopped = proved.stopped.or(own.stopped);
+        }
+        Ok(proved)
     }
 
     fn prove_with_hints(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {

@@ -315,3 +315,13 @@ fn a_diagram_with_one_edge_or_letter_changed_is_caught_unless_its_function_is_th
     });
     assert!(caught > 1000 && same > 50, "{caught} {same}");
 }
+
+#[test]
+fn a_long_shuffled_xor_is_verified() {
+    for_seeds(1, |random| {
+        let mut formula = Formula::new(200);
+        formula.add_xor(testing::shuffled(random, 200).into_iter().map(Lit::from));
+        let limits = Limits::default().memory(1 << 26);
+        assert!(crate::compile(&formula).unwrap().verify(&formula, &limits).unwrap().is_proved());
+    });
+}

@@ -14,16 +14,16 @@
 
 mod lemmas;
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
 
 use lemmas::Lemmas;
 
-use super::solving::Prover;
+use super::solving::{Prover, first_of};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;
-use crate::base::threads::{self, lock};
+use crate::base::threads::lock;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
@@ -80,7 +80,7 @@ pub(super) fn formula_implies(
     diagram: &Diagram,
     budget: &Budget,
 ) -> Limited<bool> {
-    let (circuit, budget) = (&**diagram.circuit(), &budget.haltable());
+    let circuit = &**diagram.circuit();
     let mut parents = vec![0u8; circuit.gates().len()];
     circuit
         .wires()
@@ -97,32 +97,20 @@ pub(super) fn formula_implies(
             circuit.gates().len() * size_of::<Mutex<Lemmas>>(),
         )),
     };
-    let (outcome, root) = (OnceLock::new(), circuit.root.expect("the diagram can be followed"));
-    let walk = |thread: usize| -> Result<(), Stop> {
-        let Some(prover) = Prover::new(formula) else { return Ok(()) };
-        let (needs, forks, unreported) = Default::default();
-        Walk {
-            proof: &proof,
-            prover,
-            meter: Meter::new(budget),
-            thread,
-            needs,
-            forks,
-            unreported,
-            steps: 0,
-        }
-        .gate(root, 0)
-    };
+    let root = circuit.root.expect("the diagram can be followed");
     let threads =
         budget.threads().min(1 + circuit.gates().len() / budget.tuning().gates_per_thread);
-    threads::for_each(threads, 0..threads, |thread| {
-        let _ = outcome.set(threads::with_stack(2 * diagram.levels(), || walk(thread)));
-        budget.halt();
+    let verdict = first_of(threads, formula, 2 * diagram.levels(), budget, |thread, budget| {
+        let Some(prover) = Prover::new(formula) else { return Ok(Some(true)) };
+        let ((needs, forks, unreported), meter) = (Default::default(), Meter::new(budget));
+        match (Walk { proof: &proof, prover, meter, thread, needs, forks, unreported, steps: 0 })
+            .gate(root, 0)
+        {
+            Err(Stop::Limit(limit)) => Err(limit),
+            outcome => Ok(Some(outcome.is_ok())),
+        }
     });
-    match outcome.into_inner().expect("there is a thread") {
-        Err(Stop::Limit(limit)) => Err(limit),
-        outcome => Ok(outcome.is_ok()),
-    }
+    Ok(verdict? == Some(true))
 }
 
 struct Walk<'a> {

@@ -3,16 +3,16 @@
 mod prover;
 mod trail;
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 pub(super) use prover::Prover;
 
 use crate::base::budget::Budget;
-use crate::base::error::Limited;
+use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
-use crate::base::threads::{self, lock};
+use crate::base::threads;
 use crate::cnf::{Formula, Lit};
 
 /// The goals that a thread takes at a time. Neighbours tend to need the same lemmas.
@@ -24,8 +24,8 @@ pub(super) fn unimplied(
     goals: &Rows<Lit>,
     budget: &Budget,
 ) -> Limited<Option<usize>> {
-    let (next, outcome) = (AtomicUsize::new(0), Mutex::new(Ok(None)));
-    let work = || -> Limited<Option<usize>> {
+    let next = AtomicUsize::new(0);
+    let work = |budget: &Budget| {
         let (Some(mut prover), mut meter) = (Prover::new(premises), Meter::new(budget)) else {
             return Ok(None);
         };
@@ -44,12 +44,35 @@ pub(super) fn unimplied(
         }
     };
     let threads = budget.threads().min(goals.len().div_ceil(BATCH));
-    threads::for_each(threads, 0..threads, |_| {
-        let own = work();
-        if own != Ok(None) {
-            next.store(goals.len(), Relaxed);
-            *lock(&outcome) = own;
-        }
+    first_of(threads, premises, 0, budget, |_, budget| work(budget))
+}
+
+/// Runs `work` on up to `threads` threads, as many as have room for a copy of `formula` and a stack of
+/// `levels`. The first to find something or to fail stops the others.
+pub(super) fn first_of<T: Send + Sync>(
+    threads: usize,
+    formula: &Formula,
+    levels: usize,
+    budget: &Budget,
+    work: impl Fn(usize, &Budget) -> Limited<Option<T>> + Sync,
+) -> Limited<Option<T>> {
+    // Its own solver, and varisat.
+    let bytes =
+        200 * formula.variables + 100 * formula.clauses.len() + 10 * formula.clauses.items().len();
+    let threads = threads.min(budget.memory() / 2 / bytes.max(1)).max(1);
+    let mut reservation = budget.reservation();
+    reservation.resize(threads * bytes)?;
+    let (budget, outcome, has_run) = (&budget.haltable(), OnceLock::new(), AtomicBool::new(false));
+    threads::for_each(threads, 0..threads, |thread| {
+        // One that gets no stack leaves the work to the others.
+        let _ = threads::with_stack(levels, || -> Limited {
+            has_run.store(true, Relaxed);
+            if let Some(own) = work(thread, budget).transpose() {
+                let _ = outcome.set(own);
+                budget.halt();
+            }
+            Ok(())
+        });
     });
-    *lock(&outcome)
+    if has_run.into_inner() { outcome.into_inner().transpose() } else { Err(Limit::Memory) }
 }

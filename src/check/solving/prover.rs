@@ -117,7 +117,12 @@ impl<'a> Prover<'a> {
         let referee = self
             .referee
             .get_or_insert_with(|| Referee::for_questions(self.formula, meter.budget()));
-        Ok((!referee.can_hold(&context)?).then(|| referee.core()))
+        if referee.can_hold(&context)? {
+            return Ok(None);
+        }
+        // varisat 0.2.2 can leave a cause out of a core.
+        let core = referee.core();
+        Ok(Some(if referee.can_hold(&core)? { context } else { core }))
     }
 
     fn back_to(&mut self, decisions: &mut Vec<usize>, kept: usize) {
