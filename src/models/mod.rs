@@ -28,10 +28,10 @@
 //! assert_eq!(zdd.diamonds(same), 8);
 //! ```
 
-#[cfg(test)]
-mod against_coq;
 mod combinator;
 mod connectives;
+#[cfg(test)]
+mod coq_tests;
 mod measure;
 mod packing;
 mod rules;

@@ -16,10 +16,9 @@ fn every_folder_is_in_the_table_and_imports_only_those_above_it() {
     let folders: Vec<&str> =
         cells.flat_map(|cell| cell.split('`')).filter_map(|word| word.strip_suffix('/')).collect();
     let (root, mut imports) = (PathBuf::from(project("src")), 0);
-    for file in sources(&root)
-        .iter()
-        .filter(|file| file.parent() != Some(&root) && !file.ends_with("tests.rs"))
-    {
+    for file in sources(&root).iter().filter(|file| {
+        file.parent() != Some(&root) && !file.to_string_lossy().ends_with("tests.rs")
+    }) {
         let folder = file.strip_prefix(&root).unwrap().iter().next().unwrap();
         let row = folders
             .iter()
