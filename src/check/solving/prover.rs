@@ -15,7 +15,7 @@ const PATIENCE: usize = 3000;
 const RUN: usize = 100;
 const MOST_DERIVED: usize = 20_000;
 
-pub(in crate::check) struct Prover<'a> {
+pub(crate) struct Prover<'a> {
     pub trail: Trail,
     formula: &'a Formula,
     referee: Option<Referee<'a>>,

@@ -3,10 +3,10 @@
 use crate::cnf::Lit;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::check) struct ClauseId(u32);
+pub(crate) struct ClauseId(u32);
 
 /// Every clause in it follows from the formula.
-pub(in crate::check) struct Trail {
+pub(crate) struct Trail {
     /// The first two literals are watched. A reason has the literal that it forced first.
     clauses: Vec<Box<[Lit]>>,
     /// The clauses from here on were derived, and may be forgotten.
