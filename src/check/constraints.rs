@@ -1,7 +1,11 @@
-//! Proves that the diagram implies the constraints on the graph's own variables: one pass for every 128.
+//! Proves that the diagram implies the constraints on the graph's own variables.
+//!
+//! One pass takes some hundreds of them that lie close together, and only the gates that read their levels.
 
+use std::array;
 use std::sync::Mutex;
 
+use super::spans::{self, Span};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -11,6 +15,14 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
 
+struct Constraint {
+    span: Span,
+    /// Among the rows.
+    at: usize,
+    /// On ranks.
+    literals: Vec<Lit>,
+}
+
 /// The first of the `rows` that a model of the diagram breaks, of those that read only the graph's variables.
 pub(super) fn first_broken(
     diagram: &Diagram,
@@ -18,91 +30,128 @@ pub(super) fn first_broken(
     is_xor: bool,
     budget: &Budget,
 ) -> Limited<Option<usize>> {
-    let on_rank = |lit: &Lit| {
-        Some(Var::from_index(diagram.signature.order.rank(lit.var())?).lit(lit.is_positive()))
+    let order = &diagram.signature.order;
+    let on_rank = |lit: &Lit| Some(Var::from_index(order.rank(lit.var())?).lit(lit.is_positive()));
+    let ranked = |(at, row): (usize, &[Lit])| {
+        let literals: Vec<Lit> = row.iter().map(on_rank).collect::<Option<_>>()?;
+        let span = spans::covering(literals.iter().map(|lit| [order.level_of_rank(lit.var()); 2]));
+        Some(Constraint { span, at, literals })
     };
-    let ranked =
-        |(at, row): (usize, &[Lit])| Some((at, row.iter().map(on_rank).collect::<Option<_>>()?));
-    let checkable: Vec<(usize, Vec<Lit>)> = rows.iter().enumerate().filter_map(ranked).collect();
-    let smooth = (is_xor && !checkable.is_empty()).then(|| diagram.smooth_circuit());
+    let mut checkable: Vec<Constraint> = rows.iter().enumerate().filter_map(ranked).collect();
+    if checkable.is_empty() {
+        return Ok(None);
+    }
+    checkable.sort_unstable_by_key(|constraint| constraint.span[1]);
+    let smooth = is_xor.then(|| diagram.smooth_circuit());
     let circuit = smooth.as_ref().unwrap_or(diagram.circuit());
-    let threads =
-        budget.threads().min(1 + circuit.gates().len() / budget.tuning().gates_per_thread);
+    let (spans, size) = (&spans::of_gates(circuit, order), if is_xor { HALF } else { WORDS } * 64);
+    let bytes = size_of::<Bits>() * (circuit.gates().len() + 2 * diagram.levels());
+    let wanted = 1 + circuit.gates().len() / budget.tuning().gates_per_thread;
+    let threads = budget.threads().min(wanted).min(1 + budget.memory() / 4 / bytes.max(1));
     let (batches, outcomes) =
-        (Mutex::new(checkable.chunks(BATCH).enumerate()), Mutex::new(Vec::new()));
+        (Mutex::new(checkable.chunks(size).enumerate()), Mutex::new(Vec::new()));
     threads::for_each(threads, 0..threads, |_| {
+        let masks = vec![[0; WORDS]; 2 * diagram.levels()];
         let mut pass =
-            Pass { circuit, is_xor, masks: vec![0; 2 * diagram.levels()], gates: Vec::new() };
+            Pass { circuit, spans, is_xor, masks, values: Vec::new(), slots: Vec::new() };
         let meter = &mut Meter::new(budget);
-        let mut own = std::iter::from_fn(|| lock(&batches).next()).map(|(done, batch)| {
+        while let Some((done, batch)) = { lock(&batches).next() } {
             budget.report(|progress| {
-                (progress.pieces_done, progress.pieces) = (done * BATCH, checkable.len())
+                (progress.pieces_done, progress.pieces) = (done * size, checkable.len())
             });
-            pass.first_broken(batch, meter)
-        });
-        let fault = own.find_map(Result::transpose);
-        lock(&outcomes).extend(fault);
+            let outcome = pass.first_broken(batch, meter);
+            lock(&outcomes).extend(outcome.transpose());
+            if outcome.is_err() {
+                break;
+            }
+        }
     });
     lock(&outcomes).drain(..).min_by_key(|outcome| outcome.unwrap_or(usize::MAX)).transpose()
 }
 
-const BATCH: usize = u128::BITS as usize;
+/// A cache line.
+const WORDS: usize = 8;
+const HALF: usize = WORDS / 2;
 
-/// Looks for a model that breaks one of 128 constraints, with one bit for each.
+/// Some assignments, with a bit for each clause: whether one of them has none of its literals. An XOR
+/// has a bit in each half: whether one has an even number of its literals, and an odd one.
+type Bits = [u64; WORDS];
+
+/// Looks for a model that breaks one of a batch of constraints.
 struct Pass<'c> {
     /// Smooth if `is_xor`: a variable left free could make any parity.
     circuit: &'c Circuit,
+    spans: &'c [Span],
     is_xor: bool,
-    /// By literal: the constraints that have it.
-    masks: Vec<u128>,
-    /// By gate: the constraints for which it has a model with an even and with an odd number of
-    /// their literals. For clauses only the first is used, and it means "with none".
-    gates: Vec<[u128; 2]>,
+    /// By literal: where its bits differ from those of the empty assignment.
+    masks: Vec<Bits>,
+    /// The first is the empty assignment's, and so that of each gate outside the batch's levels.
+    values: Vec<Bits>,
+    /// By gate: which value is its models'.
+    slots: Vec<u32>,
 }
 
 impl Pass<'_> {
     fn first_broken(
         &mut self,
-        batch: &[(usize, Vec<Lit>)],
+        batch: &[Constraint],
         meter: &mut Meter<'_>,
     ) -> Limited<Option<usize>> {
-        let mut relevant = 0;
-        for (bit, (_, row)) in batch.iter().enumerate() {
-            for lit in row {
-                self.masks[lit.index()] = if self.is_xor {
-                    self.masks[lit.index()] ^ 1 << bit
-                } else {
-                    self.masks[lit.index()] | 1 << bit
-                };
+        let relevant: Vec<bool> =
+            batch.iter().enumerate().map(|(bit, row)| self.mark(&row.literals, bit)).collect();
+        let [top, bottom] = spans::covering(batch.iter().map(|constraint| constraint.span));
+        self.values.clear();
+        self.values.push(array::from_fn(|word| if self.is_xor && word >= HALF { 0 } else { !0 }));
+        self.slots.clear();
+        for (gate, &[first, last]) in self.circuit.gates().zip(self.spans) {
+            if last < top || first > bottom {
+                self.slots.push(0);
+                continue;
             }
-            let always_holds =
-                !self.is_xor && row.iter().any(|&lit| self.masks[(!lit).index()] >> bit & 1 == 1);
-            relevant |= u128::from(!always_holds) << bit;
+            meter.spend(30)?;
+            let arms = self.circuit.arms(gate).map(|arm| self.arm(arm));
+            let value = arms.fold([0; WORDS], |a, b| array::from_fn(|word| a[word] | b[word]));
+            self.slots.push(self.values.len() as u32);
+            self.values.push(value);
         }
-        self.gates.clear();
-        for gate in self.circuit.gates() {
-            meter.spend(20)?;
-            self.gates.push(
-                self.circuit
-                    .arms(gate)
-                    .map(|arm| self.arm(arm))
-                    .fold([0; 2], |a, b| [a[0] | b[0], a[1] | b[1]]),
-            );
-        }
-        batch.iter().flat_map(|(_, row)| row).for_each(|lit| self.masks[lit.index()] = 0);
-        let broken = self.circuit.root.map_or(0, |root| self.gates[root as usize][0] & relevant);
-        Ok(batch.get(broken.trailing_zeros() as usize).map(|&(at, _)| at))
+        meter.spend(self.slots.len() as u64)?;
+        let literals = batch.iter().flat_map(|constraint| &constraint.literals);
+        literals.for_each(|lit| self.masks[lit.index()] = [0; WORDS]);
+        let Some(root) = self.circuit.root else { return Ok(None) };
+        let value = self.values[self.slots[root as usize] as usize];
+        let is_broken = |&bit: &usize| relevant[bit] && value[bit / 64] >> (bit % 64) & 1 == 1;
+        Ok((0..batch.len()).filter(is_broken).map(|bit| batch[bit].at).min())
     }
 
-    fn arm(&self, arm: usize) -> [u128; 2] {
-        let literals = self
-            .circuit
-            .literals(arm)
-            .iter()
-            .map(|lit| self.masks[lit.index()])
-            .map(|mask| [!mask, if self.is_xor { mask } else { 0 }]);
+    /// Gives a constraint its bit. Returns false for a clause that always holds.
+    fn mark(&mut self, literals: &[Lit], bit: usize) -> bool {
+        let (word, mask) = (bit / 64, 1 << (bit % 64));
+        for lit in literals {
+            let words = &mut self.masks[lit.index()];
+            if self.is_xor {
+                words[word] ^= mask;
+                words[word + HALF] ^= mask;
+            } else {
+                words[word] |= mask;
+            }
+        }
+        self.is_xor || literals.iter().all(|&lit| self.masks[(!lit).index()][word] & mask == 0)
+    }
+
+    #[inline]
+    fn arm(&self, arm: usize) -> Bits {
+        let empty = self.values[0];
+        let literals = self.circuit.literals(arm).iter().map(|lit| &self.masks[lit.index()]);
+        let children = self.circuit.children(arm).iter().map(|&child| self.slots[child as usize]);
         let parts = literals
-            .chain(self.circuit.children(arm).iter().map(|&child| self.gates[child as usize]));
-        parts.fold([!0, 0], |a, b| [a[0] & b[0] | a[1] & b[1], a[0] & b[1] | a[1] & b[0]])
+            .map(|mask| array::from_fn(|word| empty[word] ^ mask[word]))
+            .chain(children.map(|slot| self.values[slot as usize]));
+        if self.is_xor {
+            parts.fold(empty, |a, b: Bits| {
+                array::from_fn(|word| a[word % HALF] & b[word] | a[word | HALF] & b[word ^ HALF])
+            })
+        } else {
+            parts.fold(empty, |a, b: Bits| array::from_fn(|word| a[word] & b[word]))
+        }
     }
 }

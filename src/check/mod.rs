@@ -9,6 +9,7 @@ mod extension;
 mod pieces;
 mod referee;
 mod solving;
+mod spans;
 mod verify;
 
 use std::fmt;

@@ -317,6 +317,29 @@ fn a_diagram_with_one_edge_or_letter_changed_is_caught_unless_its_function_is_th
 }
 
 #[test]
+fn the_first_broken_one_of_many_batches_of_constraints_is_named() {
+    let chain = |links: i32, odd_ones: &[i32], is_xor: bool| {
+        let mut formula = Formula::new(links as usize + 1);
+        for link in (1..=links).rev() {
+            let first = if odd_ones.contains(&link) { link } else { -link };
+            let row = [first, link + 1].map(Lit::new);
+            if is_xor { formula.add_xor(row) } else { formula.add_clause(row) }
+        }
+        formula
+    };
+    for is_xor in [false, true] {
+        let (diagram, limits) =
+            (crate::compile(&chain(1500, &[], is_xor)).unwrap(), Limits::default());
+        assert!(diagram.verify(&chain(1500, &[], is_xor), &limits).unwrap().is_proved());
+        for odd in [1, 256, 257, 512, 513, 1100, 1500] {
+            let error = diagram.verify(&chain(1500, &[1, odd], is_xor), &limits).unwrap_err();
+            let expected = format!(" {} ({odd} {})", 1501 - odd, odd + 1);
+            assert!(error.to_string().ends_with(&expected), "{error}");
+        }
+    }
+}
+
+#[test]
 fn a_long_shuffled_xor_is_verified() {
     for_seeds(1, |random| {
         let mut formula = Formula::new(200);
