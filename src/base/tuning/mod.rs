@@ -174,6 +174,10 @@ tunables! {
 
     /// Each thread needs its own copy of the clauses, which a smaller piece of a diagram does not repay.
     gates_per_thread: usize = 2000, small 1;
+    /// The first turn of the walk that extends models to hidden variables. Most groups need far less.
+    first_extension_work: u64 = 20 * M, small 2 * K;
+    /// The checker's BDD recurses through a group's variables, and does not finish with more than this.
+    most_bucket_variables: usize = 20_000;
 
     // Orders.
 

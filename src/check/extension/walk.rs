@@ -1,107 +1,55 @@
-//! Proves that every model of the diagram extends to the variables that the graph lacks, here called hidden.
+//! Takes a group of clauses down the diagram, where it takes the arms' literals and splits again.
 //!
-//! The clauses fall into *groups* that share no open hidden variable. Each group goes down the diagram alone:
-//! it takes the arms' literals, and splits again. Where the diagram leaves one of its variables free, it
-//! tries both values. Once it has only hidden variables left, varisat must find values for those.
-
-use std::sync::Mutex;
+//! Where the diagram leaves one of its variables free, it tries both values. Once it has only hidden
+//! variables left, varisat must find values for those.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::referee::{Referee, Verdict};
-use super::solving::first_of;
-use crate::base::budget::{Budget, Reservation};
+use super::{Attempt, Group, Halt, Task};
+use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::base::rows::Rows;
 use crate::base::sets::DisjointSets;
-use crate::base::threads::lock;
-use crate::cnf::{Formula, Lit, Var};
-use crate::diagram::Diagram;
-use crate::diagram::circuit::{Circuit, Gate};
+use crate::check::referee::{Referee, Verdict};
+use crate::cnf::{Formula, Lit};
+use crate::diagram::circuit::Gate;
 use crate::word::Level;
-
-/// Indices of clauses, rising.
-type Group = Vec<u32>;
 
 /// A group, with its open variables and the gates that it may rely on.
 type Claim = (Box<[u32]>, Box<[Lit]>, Box<[Gate]>);
 
-struct Task<'a> {
-    clauses: &'a Rows<Lit>,
-    circuit: &'a Circuit,
-    /// By rank.
-    variables: Vec<Var>,
-    /// By variable; `None` if it is hidden.
-    levels: Vec<Option<Level>>,
-    /// By gate: the first and the last level that it reads.
-    spans: Vec<[Level; 2]>,
-}
-
-/// `formula` has no XOR.
-pub(super) fn models_extend(
-    diagram: &Diagram,
-    formula: &Formula,
-    budget: &Budget,
-) -> Limited<bool> {
-    let (circuit, order) = (&**diagram.circuit(), &diagram.signature.order);
-    let Some(root) = circuit.root else { return Ok(true) };
-    let mut spans: Vec<[Level; 2]> = Vec::new();
-    for gate in circuit.gates() {
-        let own = circuit
-            .arms(gate)
-            .flat_map(|arm| circuit.literals(arm))
-            .map(|lit| [order.level_of_rank(lit.var()); 2]);
-        let all = own.chain(circuit.children_of(gate).map(|child| spans[child as usize]));
-        spans.push(all.fold([Level(u32::MAX), Level(0)], |a, b| [a[0].min(b[0]), a[1].max(b[1])]));
-    }
-    let task = Task {
-        clauses: &formula.clauses,
-        circuit,
-        variables: order.rising().map(|(var, _)| var).collect(),
-        levels: Var::first(formula.variables).map(|var| order.level(var)).collect(),
-        spans,
-    };
-    let mut first = Walk::new(&task, budget);
-    let Some(groups) = first.split(&Vec::from_iter(0..formula.clauses.len() as u32))? else {
-        return Ok(false);
-    };
-    let (threads, groups) = (budget.threads().min(groups.len()), Mutex::new(groups));
-    let failure = first_of(threads, formula, 4 * diagram.levels(), budget, |_, budget| {
-        let mut walk = Walk { holds: first.holds.clone(), ..Walk::new(&task, budget) };
-        while let Some(group) = { lock(&groups).pop() } {
-            if !walk.follow(group, &[root])? {
-                return Ok(Some(()));
-            }
-        }
-        Ok(None)
-    });
-    Ok(failure?.is_none())
-}
-
-struct Walk<'a> {
+pub(super) struct Walk<'a> {
     task: &'a Task<'a>,
     /// By literal.
-    holds: Vec<bool>,
+    pub holds: Vec<bool>,
     trail: Vec<Lit>,
     proved: FxHashSet<Claim>,
     bytes: usize,
     reservation: Reservation,
     meter: Meter<'a>,
+    until: Work,
 }
 
 impl<'a> Walk<'a> {
-    fn new(task: &'a Task<'a>, budget: &'a Budget) -> Walk<'a> {
+    pub fn new(task: &'a Task<'a>, budget: &'a Budget) -> Walk<'a> {
         let (trail, proved, bytes) = Default::default();
         let (holds, reservation) = (vec![false; 2 * task.levels.len()], budget.reservation());
-        Walk { task, holds, trail, proved, bytes, reservation, meter: Meter::new(budget) }
+        Walk { task, holds, trail, proved, bytes, reservation, meter: Meter::new(budget), until: 0 }
+    }
+
+    /// Whether each model extends to the group. A later attempt goes on with what this one has proved.
+    pub fn attempt(&mut self, group: &Group, root: Gate, work: Work) -> Attempt<bool> {
+        self.until = self.meter.total().saturating_add(work);
+        let outcome = self.follow(group.clone(), &[root]);
+        self.trail.drain(..).for_each(|lit| self.holds[lit.index()] = false);
+        outcome
     }
 
     fn level(&self, lit: Lit) -> Option<Level> {
         self.task.levels[lit.var().index()]
     }
 
-    fn open(&self, clause: u32) -> impl Iterator<Item = Lit> + Clone {
+    pub fn open(&self, clause: u32) -> impl Iterator<Item = Lit> + Clone {
         self.task.clauses[clause as usize]
             .iter()
             .copied()
@@ -115,7 +63,7 @@ impl<'a> Walk<'a> {
 
     /// Gives hidden variables the values that are forced or harmless, and groups the clauses that are left;
     /// `None` if one is false.
-    fn split(&mut self, clauses: &[u32]) -> Limited<Option<Vec<Group>>> {
+    pub fn split(&mut self, clauses: &[u32]) -> Limited<Option<Vec<Group>>> {
         let (mut left, mut firsts) = (clauses.to_vec(), FxHashMap::default());
         loop {
             self.meter.spend(60 * left.len() as u64)?;
@@ -166,7 +114,10 @@ impl<'a> Walk<'a> {
     }
 
     /// Whether the group can be satisfied whenever the `gates` are, which are on open and disjoint variables.
-    fn follow(&mut self, group: Group, gates: &[Gate]) -> Limited<bool> {
+    fn follow(&mut self, group: Group, gates: &[Gate]) -> Attempt<bool> {
+        if self.meter.total() > self.until {
+            return Err(Halt::Tired);
+        }
         let task = self.task;
         let mut open: Vec<Lit> = group
             .iter()
@@ -196,12 +147,8 @@ impl<'a> Walk<'a> {
             (Some(first), Some((&gate, others)))
                 if Some(task.spans[gate as usize][0]) <= self.level(first) =>
             {
-                task.circuit.arms(gate).try_fold(true, |so_far, arm| -> Limited<bool> {
-                    let literals = task
-                        .circuit
-                        .literals(arm)
-                        .iter()
-                        .map(|lit| task.variables[lit.var().index()].lit(lit.is_positive()));
+                task.circuit.arms(gate).try_fold(true, |so_far, arm| -> Attempt<bool> {
+                    let literals = task.literals(arm);
                     Ok(so_far
                         && self.given(
                             literals,
@@ -225,7 +172,7 @@ impl<'a> Walk<'a> {
         literals: impl IntoIterator<Item = Lit>,
         group: &[u32],
         gates: &[Gate],
-    ) -> Limited<bool> {
+    ) -> Attempt<bool> {
         let length = self.trail.len();
         literals.into_iter().for_each(|lit| self.set(lit));
         let groups = self.split(group)?;
@@ -237,7 +184,8 @@ impl<'a> Walk<'a> {
         Ok(is_proved)
     }
 
-    fn is_satisfiable(&self, group: &[u32]) -> Limited<bool> {
+    fn is_satisfiable(&mut self, group: &[u32]) -> Limited<bool> {
+        self.meter.spend(20_000 + 500 * group.len() as Work)?;
         let clauses = group.iter().map(|&clause| self.open(clause)).collect();
         let formula = Formula { clauses, ..Formula::new(0) };
         Ok(matches!(

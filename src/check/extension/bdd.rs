@@ -1,0 +1,133 @@
+//! The plainest of BDDs, with no negation and no collection. It shares nothing with the engine.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Attempt, Halt};
+use crate::base::budget::{Budget, Reservation, Work};
+use crate::base::meter::Meter;
+
+/// A variable's place in the order, from the top.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Depth(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Node(u32);
+
+pub(super) const FALSE: Node = Node(0);
+pub(super) const TRUE: Node = Node(1);
+
+/// What a step may add to the tables, when they have just doubled.
+const BYTES_PER_ENTRY: usize = 50;
+
+pub(super) struct Bdd<'a> {
+    nodes: Vec<(Depth, [Node; 2])>,
+    unique: FxHashMap<(Depth, [Node; 2]), Node>,
+    reservation: Reservation,
+    meter: Meter<'a>,
+    until: Work,
+    /// The steps of the operation at hand, each of which it may remember.
+    steps: usize,
+}
+
+/// One operation's results so far.
+type Memo = FxHashMap<[Node; 2], Node>;
+
+impl<'a> Bdd<'a> {
+    pub fn new(budget: &'a Budget, work: Work) -> Bdd<'a> {
+        Bdd {
+            nodes: [FALSE, TRUE].map(|leaf| (Depth(u32::MAX), [leaf; 2])).into(),
+            unique: FxHashMap::default(),
+            reservation: budget.reservation(),
+            meter: Meter::new(budget),
+            until: work,
+            steps: 0,
+        }
+    }
+
+    pub fn step(&mut self) -> Attempt<()> {
+        self.meter.spend(60)?;
+        self.steps += 1;
+        if self.steps.is_multiple_of(1024) {
+            self.reservation.resize(BYTES_PER_ENTRY * (self.nodes.len() + self.steps))?;
+        }
+        let is_tired = self.meter.total() > self.until || self.nodes.len() >= u32::MAX as usize / 2;
+        if is_tired { Err(Halt::Tired) } else { Ok(()) }
+    }
+
+    pub fn top(&self, node: Node) -> Depth {
+        self.nodes[node.0 as usize].0
+    }
+
+    /// `depth` is not below the node's top.
+    pub fn branches(&self, node: Node, depth: Depth) -> [Node; 2] {
+        let (top, branches) = self.nodes[node.0 as usize];
+        if top == depth { branches } else { [node; 2] }
+    }
+
+    pub fn node(&mut self, depth: Depth, branches: [Node; 2]) -> Node {
+        if branches[0] == branches[1] {
+            return branches[0];
+        }
+        *self.unique.entry((depth, branches)).or_insert_with(|| {
+            self.nodes.push((depth, branches));
+            Node(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    /// The conjunction, with the variable at `quantified` taking whichever value serves.
+    pub fn and_exists(&mut self, pair: [Node; 2], quantified: Option<Depth>) -> Attempt<Node> {
+        self.steps %= 1024;
+        self.apply(FALSE, pair, quantified, &mut Default::default())
+    }
+
+    /// Conjunction if false is `absorbing`, and else disjunction; each has a memo.
+    fn apply(
+        &mut self,
+        absorbing: Node,
+        [a, b]: [Node; 2],
+        quantified: Option<Depth>,
+        memos: &mut [Memo; 2],
+    ) -> Attempt<Node> {
+        let ([a, b], depth) = ([a.min(b), a.max(b)], self.top(a).min(self.top(b)));
+        if a == absorbing || b == absorbing {
+            return Ok(absorbing);
+        } else if (a <= TRUE || a == b) && quantified.is_none_or(|quantified| quantified < depth) {
+            return Ok(b);
+        } else if let Some(&known) = memos[absorbing.0 as usize].get(&[a, b]) {
+            return Ok(known);
+        }
+        self.step()?;
+        let [a_branches, b_branches] = [a, b].map(|node| self.branches(node, depth));
+        let low = self.apply(absorbing, [a_branches[0], b_branches[0]], quantified, memos)?;
+        let high = self.apply(absorbing, [a_branches[1], b_branches[1]], quantified, memos)?;
+        let result = if quantified == Some(depth) {
+            self.apply(TRUE, [low, high], None, memos)?
+        } else {
+            self.node(depth, [low, high])
+        };
+        memos[absorbing.0 as usize].insert([a, b], result);
+        Ok(result)
+    }
+
+    /// With one variable fixed.
+    pub fn given(&mut self, node: Node, depth: Depth, value: bool) -> Attempt<Node> {
+        if self.top(node) >= depth {
+            return Ok(self.branches(node, depth)[usize::from(value)]);
+        }
+        let literal = self.node(depth, if value { [FALSE, TRUE] } else { [TRUE, FALSE] });
+        self.apply(FALSE, [node, literal], Some(depth), &mut Default::default())
+    }
+
+    /// The depths that it reads, with repeats.
+    pub fn support(&mut self, root: Node) -> Attempt<Vec<Depth>> {
+        let (mut pending, mut seen, mut depths) = (vec![root], FxHashSet::default(), Vec::new());
+        while let Some(node) = pending.pop() {
+            if node > TRUE && seen.insert(node) {
+                self.step()?;
+                depths.push(self.top(node));
+                pending.extend(self.nodes[node.0 as usize].1);
+            }
+        }
+        Ok(depths)
+    }
+}

@@ -1,0 +1,154 @@
+//! Quantifies a group's hidden variables one by one in a BDD, and holds the diagram against what is left.
+
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::bdd::{Bdd, Depth, FALSE, Node, TRUE};
+use super::{Attempt, Halt, Task};
+use crate::base::budget::{Budget, Work};
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var};
+use crate::diagram::circuit::Gate;
+use crate::word::Level;
+
+/// The hidden variables have found their places by then.
+const ROUNDS: usize = 40;
+
+pub(super) fn models_extend(
+    task: &Task<'_>,
+    clauses: &Rows<Lit>,
+    root: Gate,
+    work: Work,
+    budget: &Budget,
+) -> Attempt<bool> {
+    let order = interleaved(task, clauses, &mut Meter::new(budget))?;
+    let mut buckets = Buckets {
+        task,
+        depths: order.iter().zip(0..).map(|(&var, depth)| (var, Depth(depth))).collect(),
+        levels: order.iter().map(|var| task.levels[var.index()]).collect(),
+        bdd: Bdd::new(budget, work),
+        waiting: vec![Vec::new(); order.len()],
+        results: Vec::new(),
+        proved: FxHashSet::default(),
+    };
+    for clause in clauses.iter() {
+        let node = buckets.clause(clause);
+        buckets.file(node)?;
+    }
+    for depth in (0..order.len()).rev() {
+        let (mut bucket, mut all) = (std::mem::take(&mut buckets.waiting[depth]), TRUE);
+        bucket.sort_by_key(|&node| Reverse(buckets.bdd.top(node)));
+        for (at, &node) in bucket.iter().enumerate() {
+            let quantified = (at + 1 == bucket.len()).then_some(Depth(depth as u32));
+            all = buckets.bdd.and_exists([all, node], quantified)?;
+        }
+        buckets.file(all)?;
+    }
+    let mut results = std::mem::take(&mut buckets.results).into_iter();
+    results.try_fold(true, |so_far, node| Ok(so_far && buckets.imply(vec![root], node)?))
+}
+
+/// The clauses' variables: the graph's in its order, and each hidden one amid its neighbours.
+fn interleaved(task: &Task<'_>, clauses: &Rows<Lit>, meter: &mut Meter<'_>) -> Attempt<Vec<Var>> {
+    let mut order = Vec::from_iter(clauses.items().iter().map(|lit| lit.var()));
+    order.sort_unstable_by_key(|&var| (task.levels[var.index()], var));
+    order.dedup();
+    if order.len() > meter.tuning().most_bucket_variables {
+        return Err(Halt::Tired);
+    }
+    let hidden = order.partition_point(|var| task.levels[var.index()].is_none());
+    let indices: FxHashMap<Var, usize> = order.iter().copied().zip(0..).collect();
+    let rows: Rows<usize> =
+        clauses.iter().map(|clause| clause.iter().map(|lit| indices[&lit.var()])).collect();
+    let mut places = Vec::from_iter((0..order.len()).map(|at| at as f64));
+    places[..hidden].fill((hidden + order.len()) as f64 / 2.0);
+    for _ in 0..ROUNDS {
+        meter.spend(5 * rows.items().len() as Work)?;
+        let mut pulls = vec![(0.0, 0.0); order.len()];
+        for row in rows.iter() {
+            let centre = row.iter().map(|&at| places[at]).sum::<f64>() / row.len() as f64;
+            row.iter().for_each(|&at| pulls[at] = (pulls[at].0 + centre, pulls[at].1 + 1.0));
+        }
+        (0..hidden).for_each(|at| places[at] = pulls[at].0 / pulls[at].1);
+    }
+    order.sort_by(|a, b| places[indices[a]].total_cmp(&places[indices[b]]));
+    Ok(order)
+}
+
+struct Buckets<'a> {
+    task: &'a Task<'a>,
+    depths: FxHashMap<Var, Depth>,
+    /// By depth; `None` for a hidden variable.
+    levels: Vec<Option<Level>>,
+    bdd: Bdd<'a>,
+    /// By depth: the functions whose lowest hidden variable is there.
+    waiting: Vec<Vec<Node>>,
+    /// Those that have none.
+    results: Vec<Node>,
+    proved: FxHashSet<(Vec<Gate>, Node)>,
+}
+
+impl Buckets<'_> {
+    fn clause(&mut self, clause: &[Lit]) -> Node {
+        let mut literals =
+            Vec::from_iter(clause.iter().map(|lit| (self.depths[&lit.var()], lit.is_positive())));
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return TRUE;
+        }
+        literals.into_iter().rfold(FALSE, |rest, (depth, is_positive)| {
+            self.bdd.node(depth, if is_positive { [rest, TRUE] } else { [TRUE, rest] })
+        })
+    }
+
+    fn file(&mut self, node: Node) -> Attempt<()> {
+        let support = self.bdd.support(node)?.into_iter().map(|depth| depth.0 as usize);
+        match support.filter(|&depth| self.levels[depth].is_none()).max() {
+            Some(depth) => self.waiting[depth].push(node),
+            None => self.results.extend((node != TRUE).then_some(node)),
+        }
+        Ok(())
+    }
+
+    /// Whether the `gates`, which are on disjoint variables, together imply a function without hidden ones.
+    fn imply(&mut self, mut gates: Vec<Gate>, node: Node) -> Attempt<bool> {
+        if node <= TRUE {
+            return Ok(node == TRUE);
+        }
+        let (task, top) = (self.task, self.bdd.top(node));
+        let level = self.levels[top.0 as usize];
+        gates.retain(|&gate| Some(task.spans[gate as usize][1]) >= level);
+        gates.sort_unstable_by_key(|&gate| (task.spans[gate as usize][0], gate));
+        let key = (gates, node);
+        if self.proved.contains(&key) {
+            return Ok(true);
+        }
+        // For the entry, which is larger than the BDD's own.
+        (0..2 + key.0.len() / 8).try_for_each(|_| self.bdd.step())?;
+        let mut cases = Vec::new();
+        match key.0.split_first() {
+            Some((&gate, others)) if Some(task.spans[gate as usize][0]) <= level => {
+                for arm in task.circuit.arms(gate) {
+                    let mut rest = node;
+                    for lit in task.literals(arm) {
+                        if let Some(&depth) = self.depths.get(&lit.var()) {
+                            rest = self.bdd.given(rest, depth, lit.is_positive())?;
+                        }
+                    }
+                    cases.push(([others, task.circuit.children(arm)].concat(), rest));
+                }
+            }
+            _ => cases.extend(self.bdd.branches(node, top).map(|branch| (key.0.clone(), branch))),
+        }
+        for (gates, rest) in cases {
+            if !self.imply(gates, rest)? {
+                return Ok(false);
+            }
+        }
+        self.proved.insert(key);
+        Ok(true)
+    }
+}
