@@ -18,6 +18,7 @@ mod reachability;
 mod table;
 mod threads;
 mod tools;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -40,6 +41,8 @@ enum Benchmark {
     Features(features::Args),
     /// The reachability example against CUDD
     Reachability(reachability::Args),
+    /// How many compiled diagrams are proved equal to their formulas, and how fast
+    Verify(verify::Args),
     /// Diamonds and bytes in each of the paper's models
     Models(models::Args),
     /// Growth on deep input, and how promptly limits and signals stop a run
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Benchmark::Queries(args) => queries::run(&args),
         Benchmark::Reachability(args) => reachability::run(&args),
         Benchmark::Features(args) => features::run(&args),
+        Benchmark::Verify(args) => verify::run(&args),
         Benchmark::Models(args) => models::run(&args),
         Benchmark::Limits(args) => limits::run(&args),
     };
