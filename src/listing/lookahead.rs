@@ -1,11 +1,11 @@
-//! A walker that learns nothing, and instead chooses each decision with care.
+//! Backtracking that chooses each decision with care.
 //!
 //! The variables in the most short clauses are tried both ways. One that fails is forced the other way;
 //! of the rest, the one that shortens the most clauses on both sides is decided, as in satz and march.
-//! The formula is small, so a state is one array, and going back is dropping a copy.
+//! The formula is small, so a state is one array.
 
+use super::backtracking::{Among, Choice, States};
 use super::cubes::Cubes;
-use super::tree::{Path, Walker};
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -133,14 +133,6 @@ impl Index {
     }
 }
 
-enum Choice {
-    Conflict,
-    /// Every clause is satisfied.
-    Model,
-    /// The value that shortens less, and so likely leads to more; and its likely share of the work.
-    Decide(Lit, f64),
-}
-
 pub(super) struct Lookahead<'i> {
     index: &'i Index,
     tuning: &'i Tuning,
@@ -152,8 +144,7 @@ pub(super) struct Lookahead<'i> {
     scores: Vec<f32>,
     active: Vec<u32>,
     candidates: Vec<(f32, Var)>,
-    /// The states up to this one stand for the path.
-    valid: Option<usize>,
+    model: Vec<u16>,
     work: usize,
 }
 
@@ -169,7 +160,7 @@ impl<'i> Lookahead<'i> {
             scores: vec![0.0; index.literals],
             active: vec![0; index.long.len() + 1],
             candidates: Vec::new(),
-            valid: None,
+            model: Vec::new(),
             work: 0,
         }
     }
@@ -186,24 +177,6 @@ impl<'i> Lookahead<'i> {
         self.index
             .propagate(&mut self.states[depth], lit, &mut self.queue, &mut self.work)
             .is_some()
-    }
-
-    /// Sets up the first state. Returns false at a conflict.
-    fn start(&mut self) -> Limited<bool> {
-        self.make_room(0)?;
-        let index = self.index;
-        let lengths = index.long.iter().map(|clause| clause.len() as u16);
-        self.states[0].splice(.., std::iter::repeat_n(0, index.literals).chain(lengths));
-        Ok(index.short.iter().all(|clause| clause.first().is_some_and(|&unit| self.force(0, unit))))
-    }
-
-    /// Makes the state after `depth` that of deciding `lit` there. Returns false at a conflict.
-    fn decide(&mut self, depth: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
-        meter.spend((50 + self.trial.len() / 16 + std::mem::take(&mut self.work)) as Work)?;
-        self.make_room(depth + 1)?;
-        let (before, after) = self.states.split_at_mut(depth + 1);
-        after[0].copy_from_slice(&before[depth]);
-        Ok(self.force(depth + 1, lit))
     }
 
     /// Lists the best of the first `variables` variables that are in a clause not yet satisfied.
@@ -261,9 +234,29 @@ impl<'i> Lookahead<'i> {
         let gain = self.index.propagate(&mut self.trial, lit, &mut self.queue, &mut self.work)?;
         Some(gain + self.tuning.literal_gain * self.queue.len() as f32)
     }
+}
 
-    /// Chooses among the first `variables` variables, and forces those that fail one way.
-    fn choose(&mut self, depth: usize, variables: usize) -> Choice {
+impl States for Lookahead<'_> {
+    fn start(&mut self) -> Limited<bool> {
+        self.make_room(0)?;
+        let index = self.index;
+        let lengths = index.long.iter().map(|clause| clause.len() as u16);
+        self.states[0].splice(.., std::iter::repeat_n(0, index.literals).chain(lengths));
+        Ok(index.short.iter().all(|clause| clause.first().is_some_and(|&unit| self.force(0, unit))))
+    }
+
+    fn decide(&mut self, depth: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
+        meter.spend((50 + self.trial.len() / 16 + std::mem::take(&mut self.work)) as Work)?;
+        self.make_room(depth + 1)?;
+        let (before, after) = self.states.split_at_mut(depth + 1);
+        after[0].copy_from_slice(&before[depth]);
+        Ok(self.force(depth + 1, lit))
+    }
+
+    /// Takes the value that shortens less, and so likely leads to more. Variables that fail one way are forced.
+    fn choose(&mut self, depth: usize, among: Among) -> Choice {
+        let variables =
+            if among == Among::Shown { self.index.shown } else { self.index.literals / 2 };
         loop {
             self.preselect(depth, variables);
             if self.candidates.is_empty() {
@@ -299,75 +292,15 @@ impl<'i> Lookahead<'i> {
         }
     }
 
-    /// The literals' cells in some model of the state at `depth`. Those that are open may have any value.
-    fn find_model(&mut self, depth: usize, meter: &mut Meter<'_>) -> Limited<Option<Vec<u16>>> {
-        let mut untried: Vec<Option<Lit>> = Vec::new();
-        loop {
-            let mut next = match self.choose(depth + untried.len(), self.index.literals / 2) {
-                Choice::Model => {
-                    return Ok(Some(
-                        self.states[depth + untried.len()][..self.index.literals].to_vec(),
-                    ));
-                }
-                Choice::Decide(lit, _) => Some((lit, Some(!lit))),
-                Choice::Conflict => None,
-            };
-            loop {
-                if let Some((lit, other)) = next {
-                    untried.push(other);
-                    if self.decide(depth + untried.len() - 1, lit, meter)? {
-                        break;
-                    }
-                }
-                let Some(other) = untried.pop() else { return Ok(None) };
-                next = other.map(|lit| (lit, None));
-            }
-        }
+    fn keep_model(&mut self, depth: usize) {
+        self.model.splice(.., self.states[depth][..self.index.literals].iter().copied());
     }
-}
 
-impl Walker for Lookahead<'_> {
-    fn descend(
-        &mut self,
-        path: &mut Path,
-        kept: usize,
-        cubes: &mut Cubes,
-        meter: &mut Meter<'_>,
-    ) -> Limited<usize> {
-        if self.valid.is_none() && !self.start()? {
-            return Ok(0);
-        }
-        let (mut depth, shown) = (self.valid.unwrap_or(0).min(kept), self.index.shown);
-        let has_hidden = 2 * shown < self.index.literals;
-        let mut model: Option<Vec<u16>> = None;
-        loop {
-            self.valid = Some(depth);
-            if depth == path.decisions.len() {
-                if has_hidden && model.is_none() {
-                    model = self.find_model(depth, meter)?;
-                    if model.is_none() {
-                        return Ok(depth);
-                    }
-                }
-                match self.choose(depth, shown) {
-                    Choice::Conflict => return Ok(depth),
-                    Choice::Model => {
-                        return cubes
-                            .push(|lit| self.states[depth][lit.index()] != 0)
-                            .map(|()| depth);
-                    }
-                    Choice::Decide(lit, odds) => {
-                        let is_turned =
-                            model.as_ref().is_some_and(|model| model[(!lit).index()] != 0);
-                        path.decisions.push(lit.negated_if(is_turned));
-                        path.odds.push(if is_turned { 1.0 - odds } else { odds });
-                    }
-                }
-            }
-            if !self.decide(depth, path.decisions[depth], meter)? {
-                return Ok(depth + 1);
-            }
-            depth += 1;
-        }
+    fn model_has(&self, lit: Lit) -> bool {
+        self.model[lit.index()] != 0
+    }
+
+    fn push_cube(&self, depth: usize, cubes: &mut Cubes) -> Limited {
+        cubes.push(|lit| self.states[depth][lit.index()] != 0)
     }
 }

@@ -5,6 +5,7 @@
 //! finds are sorted into a flat diagram afterwards. That diagram is canonical, so it does not matter
 //! how the threads share the tree.
 
+mod backtracking;
 mod cubes;
 mod learning;
 mod lookahead;
@@ -19,6 +20,7 @@ use crate::diagram::Graph;
 use crate::search::Ranked;
 use crate::simplify::Problem;
 use crate::word::Level;
+use backtracking::Backtracking;
 use cubes::Union;
 
 /// How a listing picks its way.
@@ -53,13 +55,16 @@ pub(crate) fn list(
     budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let formula = Ranked::new(problem, sequence, levels);
     let union = Union::new(&formula.places, budget)?;
+    let has_hidden = formula.places.len() < formula.variables;
     match guide {
         Guide::Learning => {
             tree::walk(&|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
         }
         Guide::Lookahead => {
             let index = lookahead::Index::new(&formula, budget.tuning());
-            tree::walk(&|| lookahead::Lookahead::new(&index, budget), &union, budget)?
+            let walker =
+                || Backtracking::new(lookahead::Lookahead::new(&index, budget), has_hidden);
+            tree::walk(&walker, &union, budget)?
         }
     }
     Ok(union.into_graph())
