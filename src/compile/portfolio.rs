@@ -75,7 +75,7 @@ pub(super) const PLAIN_CONJUNCTION: Method =
     Method { builder: Conjoin, recipe: Recipe { heuristic: Natural, narrows: false } };
 
 /// Every method with its handicap, in the sequence in which they start.
-fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 17] {
+fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 18] {
     let plain = |heuristic| Recipe { heuristic, narrows: false };
     let narrowed = |heuristic| Recipe { heuristic, narrows: tuning.local_search };
     [
@@ -102,6 +102,10 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 17] {
             Method { builder: List(Guide::Learning), recipe: plain(Natural) },
             tuning.list_by_learning,
         ),
+        (
+            Method { builder: List(Guide::Checking), recipe: plain(Natural) },
+            tuning.list_by_checking,
+        ),
     ]
 }
 
@@ -123,6 +127,7 @@ impl Builder {
             Refute => "bucket elimination",
             List(Guide::Lookahead) => "listing by lookahead",
             List(Guide::Learning) => "listing by learning",
+            List(Guide::Checking) => "listing by forward checking",
         }
     }
 }

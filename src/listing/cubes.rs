@@ -30,20 +30,28 @@ impl Cubes {
     /// Adds the cube of the variables that have a `value`.
     #[inline]
     pub fn push(&mut self, value: impl Fn(Lit) -> bool) -> Limited {
+        self.push_words(|word, used| {
+            [false, true].map(|sign| {
+                (0..used.count_ones() as usize).fold(0, |bits, at| {
+                    bits | u64::from(value(Var::from_index(64 * word + at).lit(sign))) << at
+                })
+            })
+        })
+    }
+
+    /// The same by the `signs` of each word, which is also told the bits that stand for variables.
+    #[inline]
+    pub fn push_words(&mut self, signs: impl Fn(usize, u64) -> Signs) -> Limited {
         if self.signs.len() == self.signs.capacity() {
             self.budget.note_model();
             let more = self.signs.len().max(64 * self.words);
             self.reservation.resize((self.signs.len() + more) * size_of::<Signs>())?;
             self.signs.reserve_exact(more);
         }
-        for first in (0..self.words).map(|word| 64 * word) {
-            let bits = |sign| {
-                let indices = first..self.variables.min(first + 64);
-                indices.fold(0, |bits, index| {
-                    bits | u64::from(value(Var::from_index(index).lit(sign))) << (index % 64)
-                })
-            };
-            self.signs.push([bits(false), bits(true)]);
+        for word in 0..self.words {
+            let used =
+                1u64.unbounded_shl((self.variables - 64 * word).min(64) as u32).wrapping_sub(1);
+            self.signs.push(if used == 0 { [0; 2] } else { signs(word, used) });
         }
         Ok(())
     }

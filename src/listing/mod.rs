@@ -6,6 +6,7 @@
 //! how the threads share the tree.
 
 mod backtracking;
+mod checking;
 mod cubes;
 mod learning;
 mod lookahead;
@@ -14,6 +15,7 @@ mod tree;
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
+use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::diagram::Graph;
@@ -30,16 +32,29 @@ pub(crate) enum Guide {
     Learning,
     /// By trying the likeliest variables both ways: for random formulas and puzzles.
     Lookahead,
+    /// By the clause with the fewest literals left: for choices of values, with pairs forbidden.
+    Checking,
 }
 
 impl Guide {
-    /// A lookahead copies and reads its whole state at every step, which only a small formula allows.
+    /// Backtracking copies and reads its whole state at every step, which only a small formula allows.
     pub fn suits(self, problem: &Problem, tuning: &Tuning) -> bool {
+        let with = |lengths: std::ops::Range<usize>| {
+            problem.clauses.iter().filter(|row| lengths.contains(&row.len())).count()
+        };
         let xors = problem.xors.items().len();
-        let cells =
-            problem.len() + problem.clauses.iter().filter(|row| row.len() > 2).count() + 8 * xors;
-        self == Guide::Learning
-            || cells <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
+        let (variables, long) = (problem.len() + xors, with(3..usize::MAX) + 7 * xors);
+        let offers_choices = variables <= tuning.largest_for_checking.min(checking::MOST_VARIABLES)
+            && with(2..3) >= long.saturating_mul(tuning.pairs_for_checking);
+        match self {
+            Guide::Learning => true,
+            Guide::Checking => offers_choices,
+            Guide::Lookahead => {
+                !offers_choices
+                    && variables + long
+                        <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
+            }
+        }
     }
 }
 
@@ -59,6 +74,11 @@ pub(crate) fn list(
     match guide {
         Guide::Learning => {
             tree::walk(&|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
+        }
+        Guide::Checking => {
+            let masks = checking::Masks::new(&formula, &mut Meter::new(budget))?;
+            let walker = || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
+            tree::walk(&walker, &union, budget)?
         }
         Guide::Lookahead => {
             let index = lookahead::Index::new(&formula, budget.tuning());

@@ -1,6 +1,7 @@
-//! Both listings against brute force.
+//! The listings against brute force.
 
 use rand::Rng;
+use rand::seq::IndexedRandom;
 
 use super::*;
 use crate::base::tuning::Allowance;
@@ -8,6 +9,8 @@ use crate::diagram::{Diagram, Order, Signature};
 use crate::testing::{self, for_seeds};
 use crate::word::Model;
 use crate::{Formula, Limits};
+
+const GUIDES: [Guide; 3] = [Guide::Learning, Guide::Lookahead, Guide::Checking];
 
 #[test]
 fn each_guide_lists_the_models_that_brute_force_finds() {
@@ -25,12 +28,12 @@ fn each_guide_lists_the_models_that_brute_force_finds() {
         }
         let shown: Vec<Var> = pool.iter().copied().filter(|&var| formula.is_shown(var)).collect();
         let levels: Vec<Level> = (0..shown.len() as u32).map(Level).collect();
-        let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
+        let [learnt, looked, checked] = GUIDES.map(|guide| {
             let limits =
                 Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
             list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()
         });
-        assert_eq!(learnt, looked);
+        assert_eq!([&looked, &checked], [&learnt; 2]);
         let signature = Signature::of(&formula, Order::new(shown).unwrap());
         let mut models: Vec<_> = Diagram::new(learnt, Model::O_NUCX, signature).models().collect();
         models.sort();
@@ -57,4 +60,42 @@ fn forgetting_learnt_clauses_changes_no_listing() {
         });
         assert_eq!(learnt, looked);
     });
+}
+
+/// Several words of variables, in any numbering and with any signs, and chains of binary clauses.
+#[test]
+fn the_guides_agree_on_choices_of_values() {
+    let mut satisfiable = 0;
+    for_seeds(100, |random| {
+        let (choices, values) = (random.random_range(6..10), random.random_range(7..17));
+        let pool = testing::shuffled(random, choices * values + 5);
+        let literals = Vec::from_iter(pool.iter().map(|var| var.lit(random.random_bool(0.8))));
+        let (offered, extra) = literals.split_at(choices * values);
+        let mut formula = Formula::new(pool.len());
+        offered.chunks(values).for_each(|choice| formula.add_clause(choice.to_vec()));
+        let tightness = random.random_range(0.35..0.55) + 0.012 * values as f64;
+        for (a, b) in (0..offered.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if random.random_bool(if a / values == b / values { 0.95 } else { tightness }) {
+                formula.add_clause([!offered[a], !offered[b]]);
+            }
+        }
+        for &lit in extra.iter().chain(extra) {
+            formula
+                .add_clause([lit.negated_if(random.random()), !*literals.choose(random).unwrap()]);
+        }
+        formula.add_clause(extra.to_vec());
+        if random.random() {
+            testing::project(random, &mut formula);
+        }
+        let (problem, order) = (Problem::of(&formula), testing::shuffled(random, pool.len()));
+        let levels = Vec::from_iter((0..formula.counted().count() as u32).map(Level));
+        let [learnt, looked, checked] = GUIDES.map(|guide| {
+            let limits =
+                Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
+            list(&problem, &order, &levels, guide, &Budget::start(&limits)).unwrap()
+        });
+        assert_eq!([&looked, &checked], [&learnt; 2]);
+        satisfiable += usize::from(learnt != Graph::constant(false));
+    });
+    assert!((20..90).contains(&satisfiable), "{satisfiable}");
 }

@@ -3,6 +3,8 @@
 #[allow(unsafe_code)]
 mod calls;
 mod memory;
+#[allow(unsafe_code)]
+mod processor;
 
 use std::sync::OnceLock;
 
@@ -11,6 +13,7 @@ pub use calls::Allocator;
 pub(crate) use calls::{duplicate_for_writing, is_ignored};
 pub(crate) use calls::{lower_thread_priority, map_file, share_one_heap};
 pub(crate) use memory::{Ulimit, default_memory_limit, resident_memory};
+pub(crate) use processor::with_bit_instructions;
 
 /// The cores to use by default. Each thread's stack counts against a `ulimit`, so that caps them.
 pub(crate) fn cores() -> usize {

@@ -303,6 +303,14 @@ tunables! {
     candidate_share: usize = 12;
     /// and at least this many.
     least_candidates: usize = 5, small 2;
+    /// The most variables for forward checking, whose masks grow with their square.
+    largest_for_checking: usize = 4096;
+    /// It reads every long clause at each step, so it needs this many binary ones for each. It then beats the lookahead.
+    pairs_for_checking: usize = 8, small 1;
+    /// What a clause's open literals all imply is sought if it has at most this many,
+    most_compared: u16 = 3;
+    /// and for as long as one in this many tries finds something.
+    tries_per_gain: isize = 8;
 
     // The engine.
 
@@ -416,6 +424,8 @@ tunables! {
     search_annealed: Handicap = Handicap { products: 2, flat: 0 };
     /// A listing soon shows whether it can finish, and its share then follows from that.
     list_by_lookahead: Handicap = Handicap { products: 3, flat: 4 };
+    /// Likewise.
+    list_by_checking: Handicap = Handicap { products: 2, flat: 3 };
     /// Likewise.
     list_by_learning: Handicap = Handicap { products: 4, flat: 5 };
     /// Conjunction mostly wins at once or never, so a small share serves it.
