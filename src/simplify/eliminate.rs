@@ -99,9 +99,13 @@ impl Pass<'_, '_> {
         if needs_definition && lengths.clone().any(|length| length == 1) {
             return Ok(false);
         }
+        if self.reach.growth == Some(0) && self.is_value_of_a_choice(&sides) {
+            return Ok(false);
+        }
         let may_read =
             |other: Var| !needs_definition || self.core.roles[other.index()] != Role::Hidden;
         let gate = self.gates.find(&self.clauses, var, &sides, may_read);
+
         let reads_hidden = || {
             sides
                 .iter()
@@ -131,6 +135,17 @@ impl Pass<'_, '_> {
         sides.iter().flatten().for_each(|&id| drop(self.clauses.remove(id)));
         resolvents.into_iter().for_each(|resolvent| self.clauses.add(resolvent));
         Ok(true)
+    }
+
+    fn is_value_of_a_choice(&self, sides: &Sides) -> bool {
+        let is_binary = |&id: &ClauseId| self.clauses.get(id).len() == 2;
+        [[0, 1], [1, 0]].map(|pair| pair.map(|side| &sides[side])).iter().any(|[offers, rivals]| {
+            let [only] = offers[..] else { return false };
+            let values = self.clauses.get(only).len();
+            values > 2
+                && rivals.len() >= values + self.core.meter.tuning().least_rivals
+                && rivals.iter().all(is_binary)
+        })
     }
 
     /// Either side will do, since one of the two always forces the variable.

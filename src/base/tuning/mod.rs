@@ -109,6 +109,9 @@ tunables! {
     resolution_pairs: Allowance = work(400, 50);
     /// Longer resolvents widen the cuts more than the lost variable narrows them.
     longest_resolvent: usize = 16;
+    /// A value that a long clause offers and this many binary ones forbid, beyond the other values, stays while
+    /// no growth is allowed: each of those would become a long one.
+    least_rivals: usize = 8, small 2;
 
     /// Allowances stop growing at this many literals, so that a huge formula leaves time to compile.
     largest_allowed_for: usize = 200_000;
