@@ -372,7 +372,7 @@ tunables! {
     even_forecast: f64 = 4e10, small 1e4;
     /// But first the favourite gets one in this many units of the work forecast,
     trial_share: u64 = 7;
-    /// up to this much.
+    /// up to this much, or half of what comes before dropping.
     longest_trial: u64 = 450 * M, small K;
     /// No forecast earns more than this many times that share.
     greatest_lead: f64 = 50.0;

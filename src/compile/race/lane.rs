@@ -46,12 +46,14 @@ impl Lane {
         }
     }
 
-    fn others_trial(&self, tuning: &Tuning) -> Work {
-        (self.forecast.remaining as Work / tuning.trial_share).min(tuning.longest_trial)
+    fn others_trial(&self, reserve_at: Option<Work>, tuning: &Tuning) -> Work {
+        let longest = reserve_at.map_or(Work::MAX, |at| at / 2).min(tuning.longest_trial);
+        (self.forecast.remaining as Work / tuning.trial_share).min(longest)
     }
 
     /// A search's promotion waits for the call of the reserve, which it would otherwise put off.
-    pub fn charge(&mut self, work: Work, awaits_reserve: bool, tuning: &Tuning) {
+    pub fn charge(&mut self, work: Work, reserve_at: Option<Work>, tuning: &Tuning) {
+        let awaits_reserve = reserve_at.is_some();
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.reweighing.take_if(|(left, _)| *left == 0) {
             Some((_, Reweighing::Promote(lead))) => self.lead = Some(lead),
@@ -64,7 +66,15 @@ impl Lane {
         let by_forecast = self.forecast.remaining / tuning.even_forecast;
         let pace = match self.forecast.trend {
             // A search gives no sign of being nearly done, so it first gets a part of what the listing needs.
-            Trend::Steady if by_forecast < 1.0 && self.clock < self.others_trial(tuning) => {
+            Trend::Steady
+                if by_forecast < 1.0 && self.clock < self.others_trial(reserve_at, tuning) =>
+            {
+                by_order
+            }
+            // Nor does the search for a first model.
+            Trend::Steady
+                if self.forecast.done == 0.0 && self.forecast.work < tuning.fair_trial =>
+            {
                 by_order
             }
             Trend::Steady if self.forecast.is_made() => {

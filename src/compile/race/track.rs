@@ -244,8 +244,9 @@ impl Pace for Runner {
     fn spend(&self, work: Work) -> Limited {
         let mut state = lock(&self.track.state);
         if state.survivor != Some(self.lane) {
-            let State { lanes, reserve, budget, .. } = &mut *state;
-            lanes[self.lane].charge(work, *reserve != Stage::Joined, budget.tuning());
+            let State { lanes, reserve, budget, horizon, .. } = &mut *state;
+            let reserve_at = (*reserve != Stage::Joined).then_some(*horizon);
+            lanes[self.lane].charge(work, reserve_at, budget.tuning());
             if state.leads(self.lane) || state.lanes[self.lane].clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }
