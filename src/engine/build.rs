@@ -73,6 +73,19 @@ impl Worker<'_> {
         Ok(rest)
     }
 
+    /// The same for literals in one block, with a bit for each level from `first` on.
+    #[inline]
+    pub fn stretch(
+        &mut self,
+        first: Place,
+        present: Slots,
+        negative: Slots,
+        rest: Edge,
+    ) -> Limited<Edge> {
+        let [slots, negative] = [present, negative].map(|bits| bits << first.slot());
+        self.forced(first.block(), Run { slots, negative }, rest)
+    }
+
     /// A product node for two functions, neither constant, that share no variable. The apply
     /// operations must never have to take its cofactors.
     pub fn product(&mut self, f: Edge, g: Edge) -> Limited<Edge> {

@@ -1,15 +1,15 @@
 //! Batches of cubes, and the ordered diagram of their union.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
-use crate::base::ones;
 use crate::base::threads::lock;
 use crate::cnf::{Lit, Var};
 use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Worker};
-use crate::word::{Edge, Place};
+use crate::word::{Edge, Place, Slots};
 
 /// Of 64 variables: those that a cube makes false, and those that it makes true.
 type Signs = [u64; 2];
@@ -76,14 +76,14 @@ impl Cubes {
     fn union(
         &self,
         worker: &mut Worker<'_>,
-        places: &[Place],
+        places: &Places<'_>,
         chosen: &mut [u32],
         first: usize,
     ) -> Limited<Edge> {
         if chosen.is_empty() {
             return Ok(Edge::FALSE);
         }
-        let (mut agreed, mut rest) = (Vec::new(), Edge::TRUE);
+        let (mut end, mut rest) = (self.variables, Edge::TRUE);
         for word in first / 64..self.words {
             worker.steps(1 + chosen.len() / 16)?;
             let (mut all, mut any) = ([!0; 2], 0);
@@ -92,29 +92,36 @@ impl Cubes {
             }
             let open = if word == first / 64 { !0 << (first % 64) } else { !0 };
             let telling = any & !(all[0] | all[1]) & open;
-            let above =
-                (all[0] | all[1]) & open & (telling & telling.wrapping_neg()).wrapping_sub(1);
-            agreed.extend(
-                ones(above).map(|bit| (places[64 * word + bit as usize], all[1] >> bit & 1 == 1)),
-            );
             if telling != 0 {
-                rest = self.split(
-                    worker,
-                    places,
-                    chosen,
-                    64 * word + telling.trailing_zeros() as usize,
-                )?;
+                end = 64 * word + telling.trailing_zeros() as usize;
+                rest = self.split(worker, places, chosen, end)?;
                 break;
             }
         }
-        worker.steps(agreed.len() / 16)?;
-        worker.cube(&agreed, rest)
+        worker.steps((end - first) / 16)?;
+        while end > first {
+            let start = first.max(places.stretch_starts[end - 1] as usize);
+            let [negative, positive] = self.stretch(chosen[0], start..end);
+            rest = worker.stretch(places.all[start], negative | positive, negative, rest)?;
+            end = start;
+        }
+        Ok(rest)
+    }
+
+    /// The signs of a few variables, the first one's lowest.
+    #[inline]
+    fn stretch(&self, cube: u32, variables: Range<usize>) -> [Slots; 2] {
+        let [low, high] = [variables.start, variables.end - 1].map(|at| self.word(cube, at / 64));
+        [0, 1].map(|sign| {
+            let both = u128::from(high[sign]) << 64 | u128::from(low[sign]);
+            (both >> (variables.start % 64)) as Slots & ((1 << variables.len()) - 1)
+        })
     }
 
     fn split(
         &self,
         worker: &mut Worker<'_>,
-        places: &[Place],
+        places: &Places<'_>,
         chosen: &mut [u32],
         at: usize,
     ) -> Limited<Edge> {
@@ -125,7 +132,7 @@ impl Cubes {
             |worker| self.union(worker, places, negative, at + 1),
             |worker| self.union(worker, places, positive, at + 1),
         )?;
-        let decided = worker.decision(places[at], low, high)?;
+        let decided = worker.decision(places.all[at], low, high)?;
         let free = self.union(worker, places, free, at + 1)?;
         worker.or(decided, free)
     }
@@ -141,9 +148,27 @@ fn partition(items: &mut [u32], is_first: impl Fn(u32) -> bool) -> (&mut [u32], 
     items.split_at_mut(firsts)
 }
 
+struct Places<'a> {
+    /// By variable.
+    all: &'a [Place],
+    /// By variable: the first of its *stretch*, the neighbouring levels of one block.
+    stretch_starts: Vec<u32>,
+}
+
+impl<'a> Places<'a> {
+    fn new(all: &'a [Place]) -> Self {
+        let mut stretch_starts = Vec::new();
+        for stretch in all.chunk_by(|a, b| a.block() == b.block() && a.slot() + 1 == b.slot()) {
+            let start = stretch_starts.len();
+            stretch_starts.resize(start + stretch.len(), start as u32);
+        }
+        Places { all, stretch_starts }
+    }
+}
+
 /// The diagram of all cubes so far. Any thread may add to it.
 pub(super) struct Union<'a> {
-    places: &'a [Place],
+    places: Places<'a>,
     engine: Arc<Engine>,
     all: Mutex<Root>,
 }
@@ -151,11 +176,11 @@ pub(super) struct Union<'a> {
 impl<'a> Union<'a> {
     pub fn new(places: &'a [Place], budget: &Budget) -> Limited<Self> {
         let engine = Engine::new(2 * places.len(), budget.clone())?;
-        Ok(Union { places, all: Mutex::new(engine.constant(false)), engine })
+        Ok(Union { places: Places::new(places), all: Mutex::new(engine.constant(false)), engine })
     }
 
     pub fn batch(&self) -> Cubes {
-        let (variables, budget) = (self.places.len(), self.engine.budget().clone());
+        let (variables, budget) = (self.places.all.len(), self.engine.budget().clone());
         Cubes {
             variables,
             words: variables.div_ceil(64).max(1),
@@ -170,7 +195,7 @@ impl<'a> Union<'a> {
     pub fn absorb(&self, batch: &mut Cubes) -> Limited {
         let (mut all, count) = (lock(&self.all), (batch.signs.len() / batch.words) as u32);
         *all = self.engine.run(|worker| {
-            let more = batch.union(worker, self.places, &mut Vec::from_iter(0..count), 0)?;
+            let more = batch.union(worker, &self.places, &mut Vec::from_iter(0..count), 0)?;
             worker.or(all.edge(), more)
         })?;
         batch.absorbed += batch.bytes();

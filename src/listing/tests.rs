@@ -88,7 +88,9 @@ fn the_guides_agree_on_choices_of_values() {
             testing::project(random, &mut formula);
         }
         let (problem, order) = (Problem::of(&formula), testing::shuffled(random, pool.len()));
-        let levels = Vec::from_iter((0..formula.counted().count() as u32).map(Level));
+        let levels = Vec::from_iter(
+            (0..).filter(|_| random.random_bool(0.9)).map(Level).take(formula.counted().count()),
+        );
         let [learnt, looked, checked] = GUIDES.map(|guide| {
             let limits =
                 Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
