@@ -13,6 +13,7 @@ mod separators;
 mod width;
 
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng as Random;
@@ -86,6 +87,8 @@ pub(crate) struct Skeleton<'p> {
     graph: Hypergraph,
     neighbours: Rows<Vertex>,
     occurrences: Vec<usize>,
+    /// Min-fill's sequence for a search, which several orders start from.
+    filled: OnceLock<Vec<Vertex>>,
 }
 
 impl<'p> Skeleton<'p> {
@@ -106,7 +109,8 @@ impl<'p> Skeleton<'p> {
             .map(|edge| edge.iter().map(|&index| vertex_of[index as usize]));
         let graph = Hypergraph::new(variables.len(), edges);
         let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
-        Skeleton { problem, variables, neighbours: graph.neighbours(tuning), graph, occurrences }
+        let (neighbours, filled) = (graph.neighbours(tuning), OnceLock::new());
+        Skeleton { problem, variables, neighbours, graph, occurrences, filled }
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
@@ -133,8 +137,18 @@ impl<'p> Skeleton<'p> {
                 width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
             }
             Heuristic::MinFill | Heuristic::AnnealedMinFill | Heuristic::LongAnnealedMinFill => {
-                let mut sequence =
-                    min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)?;
+                let fill = |meter: &mut Meter<'_>| {
+                    min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)
+                };
+                // Annealing is never charged for it, so that its clock does not depend on who came first.
+                let mut sequence = match self.filled.get() {
+                    _ if recipe.heuristic == Heuristic::MinFill || !for_search => fill(meter)?,
+                    Some(filled) => filled.clone(),
+                    None => fill(&mut Meter::new(&meter.budget().unpaced()))?,
+                };
+                if for_search {
+                    self.filled.get_or_init(|| sequence.clone());
+                }
                 if recipe.heuristic != Heuristic::MinFill {
                     let effort = if recipe.heuristic == Heuristic::AnnealedMinFill {
                         1
