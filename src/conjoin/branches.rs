@@ -17,6 +17,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
+use rustc_hash::FxHashSet;
+
 use super::constraint::Constraints;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -33,6 +35,8 @@ struct Bucket {
     /// Earlier buckets, by index.
     children: Vec<usize>,
     reads: BTreeSet<Place>,
+    /// The constraints that a child's message already implies. Each would cost a pass over it for nothing.
+    implied: FxHashSet<usize>,
     /// One more than its highest child's. Buckets of one height are independent.
     height: usize,
 }
@@ -68,9 +72,13 @@ fn buckets(constraints: &Constraints, meter: &mut Meter<'_>) -> Limited<(Vec<Pla
                 parent.children.push(done.len());
                 parent.height = parent.height.max(bucket.height + 1);
                 parent.reads.append(&mut bucket.reads);
+                parent.implied.extend(&bucket.constraints);
             }
             None => roots.push(done.len()),
         }
+        let implied = std::mem::take(&mut bucket.implied);
+        bucket.constraints.retain(|index| !implied.contains(index));
+        bucket.constraints.shrink_to_fit();
         done.push((place, bucket));
     }
     Ok((done, roots))
@@ -110,6 +118,7 @@ pub(super) fn run(
             };
             children = children.chunks(2).map(join).collect::<Limited<_>>()?;
         }
+        let last = children.pop_if(|_| is_hidden);
         for (turn, child) in children.into_iter().enumerate() {
             // The plain operation is faster, and never gets below an operand that ends here.
             all = engine.run(|worker| match (all.edge(), child.edge()) {
@@ -118,7 +127,8 @@ pub(super) fn run(
             })?;
         }
         if is_hidden {
-            engine.run(|worker| worker.and_exists(all.edge(), Edge::TRUE, &[*place]))
+            let last = || last.as_ref().map_or(Edge::TRUE, Root::edge);
+            engine.run(|worker| worker.and_exists(all.edge(), last(), &[*place]))
         } else {
             Ok(all)
         }
