@@ -48,12 +48,14 @@ pub(super) fn first_broken(
     let bytes = size_of::<Bits>() * (circuit.gates().len() + 2 * diagram.levels());
     let wanted = 1 + circuit.gates().len() / budget.tuning().gates_per_thread;
     let threads = budget.threads().min(wanted).min(1 + budget.memory() / 4 / bytes.max(1));
+    let mut reservation = budget.reservation();
+    reservation.resize(threads * bytes)?;
     let (batches, outcomes) =
         (Mutex::new(checkable.chunks(size).enumerate()), Mutex::new(Vec::new()));
     threads::for_each(threads, 0..threads, |_| {
         let masks = vec![[0; WORDS]; 2 * diagram.levels()];
-        let mut pass =
-            Pass { circuit, spans, is_xor, masks, values: Vec::new(), slots: Vec::new() };
+        let values = Vec::with_capacity(spans.len() + 1);
+        let mut pass = Pass { circuit, spans, is_xor, masks, values, slots: Vec::new() };
         let meter = &mut Meter::new(budget);
         while let Some((done, batch)) = { lock(&batches).next() } {
             budget.report(|progress| {

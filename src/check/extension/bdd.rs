@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Attempt, Halt};
 use crate::base::budget::{Budget, Reservation, Work};
+use crate::base::error::Limit;
 use crate::base::meter::Meter;
 
 /// A variable's place in the order, from the top.
@@ -25,7 +26,7 @@ pub(super) struct Bdd<'a> {
     reservation: Reservation,
     meter: Meter<'a>,
     until: Work,
-    /// The steps of the operation at hand, each of which it may remember.
+    /// Since the last conjunction began. Each may have left an entry in some table.
     steps: usize,
 }
 
@@ -48,7 +49,13 @@ impl<'a> Bdd<'a> {
         self.meter.spend(60)?;
         self.steps += 1;
         if self.steps.is_multiple_of(1024) {
-            self.reservation.resize(BYTES_PER_ENTRY * (self.nodes.len() + self.steps))?;
+            let (bytes, budget) =
+                (BYTES_PER_ENTRY * (self.nodes.len() + self.steps), self.meter.budget());
+            // The other threads' walks must not run out because of it.
+            if bytes > budget.memory() / 4 / budget.all_threads() {
+                return Err(Limit::Memory.into());
+            }
+            self.reservation.resize(bytes)?;
         }
         let is_tired = self.meter.total() > self.until || self.nodes.len() >= u32::MAX as usize / 2;
         if is_tired { Err(Halt::Tired) } else { Ok(()) }

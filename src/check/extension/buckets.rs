@@ -13,7 +13,7 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::circuit::Gate;
 use crate::word::Level;
 
-/// The hidden variables have found their places by then.
+/// Of pulling the hidden variables towards their clauses. More hardly move them.
 const ROUNDS: usize = 40;
 
 pub(super) fn models_extend(
@@ -126,8 +126,10 @@ impl Buckets<'_> {
         if self.proved.contains(&key) {
             return Ok(true);
         }
-        // For the entry, which is larger than the BDD's own.
-        (0..2 + key.0.len() / 8).try_for_each(|_| self.bdd.step())?;
+        // For reading the arms, and for the entry, which is larger than the BDD's own.
+        let literals = key.0.first().into_iter().flat_map(|&gate| task.circuit.arms(gate));
+        let literals: usize = literals.map(|arm| task.circuit.literals(arm).len()).sum();
+        (0..2 + (key.0.len() + literals) / 8).try_for_each(|_| self.bdd.step())?;
         let mut cases = Vec::new();
         match key.0.split_first() {
             Some((&gate, others)) if Some(task.spans[gate as usize][0]) <= level => {

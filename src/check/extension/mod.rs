@@ -82,7 +82,7 @@ pub(super) fn models_extend(
         return Ok(false);
     };
     let (threads, groups) = (budget.threads().min(groups.len()), Mutex::new(groups));
-    let depth = 4 * diagram.levels() + budget.tuning().most_bucket_variables;
+    let depth = 4 * diagram.levels() + budget.tuning().most_bucket_variables.min(formula.variables);
     let failure = first_of(threads, formula, depth, budget, |_, budget| {
         let mut walk = Walk::new(&task, budget);
         walk.holds.clone_from(&first.holds);
