@@ -39,7 +39,7 @@ impl Cubes {
         })
     }
 
-    /// The same by the `signs` of each word, which is also told the bits that stand for variables.
+    /// Adds a cube by words. `signs` gets a word's index, and the mask of its bits that are variables.
     #[inline]
     pub fn push_words(&mut self, signs: impl Fn(usize, u64) -> Signs) -> Limited {
         if self.signs.len() == self.signs.capacity() {

@@ -32,7 +32,7 @@ pub(crate) enum Guide {
     Learning,
     /// By trying the likeliest variables both ways: for random formulas and puzzles.
     Lookahead,
-    /// By the clause with the fewest literals left: for choices of values, with pairs forbidden.
+    /// By the clause with the fewest literals left per conflict: for choices of values, with pairs forbidden.
     Checking,
 }
 

@@ -68,7 +68,12 @@ fn the_guides_agree_on_choices_of_values() {
     let mut satisfiable = 0;
     for_seeds(100, |random| {
         let (choices, values) = (random.random_range(6..10), random.random_range(7..17));
-        let pool = testing::shuffled(random, choices * values + 5);
+        // Often enough, the last word is just full.
+        let to_fill = (choices * values).next_multiple_of(64) - choices * values;
+        let pool = testing::shuffled(
+            random,
+            choices * values + if (1..9).contains(&to_fill) { to_fill } else { 5 },
+        );
         let literals = Vec::from_iter(pool.iter().map(|var| var.lit(random.random_bool(0.8))));
         let (offered, extra) = literals.split_at(choices * values);
         let mut formula = Formula::new(pool.len());

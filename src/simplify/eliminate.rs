@@ -105,7 +105,6 @@ impl Pass<'_, '_> {
         let may_read =
             |other: Var| !needs_definition || self.core.roles[other.index()] != Role::Hidden;
         let gate = self.gates.find(&self.clauses, var, &sides, may_read);
-
         let reads_hidden = || {
             sides
                 .iter()

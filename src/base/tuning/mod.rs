@@ -109,7 +109,7 @@ tunables! {
     resolution_pairs: Allowance = work(400, 50);
     /// Longer resolvents widen the cuts more than the lost variable narrows them.
     longest_resolvent: usize = 16;
-    /// A value that a long clause offers and this many binary ones forbid, beyond the other values, stays while
+    /// A value that a long clause offers and binary ones forbid, this many more than it has values, stays while
     /// no growth is allowed: each of those would become a long one.
     least_rivals: usize = 8, small 2;
 
@@ -309,7 +309,7 @@ tunables! {
     /// The most variables for forward checking, whose masks grow with their square.
     largest_for_checking: usize = 4096;
     /// It reads every long clause at each step, so it needs this many binary ones for each. It then beats the lookahead.
-    pairs_for_checking: usize = 8, small 1;
+    pairs_for_checking: usize = 6, small 1;
     /// What a clause's open literals all imply is sought if it has at most this many,
     most_compared: u16 = 3;
     /// and for as long as one in this many tries finds something.
@@ -372,7 +372,7 @@ tunables! {
     even_forecast: f64 = 4e10, small 1e4;
     /// But first the favourite gets one in this many units of the work forecast,
     trial_share: u64 = 7;
-    /// up to this much, or half of what comes before dropping.
+    /// up to this much, or half of the clock at which the reduced island joins.
     longest_trial: u64 = 450 * M, small K;
     /// No forecast earns more than this many times that share.
     greatest_lead: f64 = 50.0;

@@ -51,7 +51,8 @@ impl Lane {
         (self.forecast.remaining as Work / tuning.trial_share).min(longest)
     }
 
-    /// A search's promotion waits for the call of the reserve, which it would otherwise put off.
+    /// `reserve_at` is the clock at which the reserve is still to join. A promotion waits for that, which it
+    /// would otherwise put off.
     pub fn charge(&mut self, work: Work, reserve_at: Option<Work>, tuning: &Tuning) {
         let awaits_reserve = reserve_at.is_some();
         self.reweighing.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
@@ -71,7 +72,7 @@ impl Lane {
             {
                 by_order
             }
-            // Nor does the search for a first model.
+            // A listing may take long over its first leaf, and that too is no sign.
             Trend::Steady
                 if self.forecast.done == 0.0 && self.forecast.work < tuning.fair_trial =>
             {

@@ -2,7 +2,7 @@
 //! and many binary ones forbid pairs.
 //!
 //! A decision strikes out all that it forbids in a few words. The next one is in the clause with the
-//! fewest values left for the conflicts that it has had, which is Boussemart's *dom/wdeg*.
+//! fewest values left per conflict that it has had, which is Boussemart's *dom/wdeg*.
 
 mod masks;
 
@@ -20,9 +20,9 @@ use crate::cnf::Lit;
 
 /// A clause's open literals are counted in 16 bits.
 pub(super) const MOST_VARIABLES: usize = u16::MAX as usize - 1;
-/// Comparing gets this many tries at the start, and can save up no more.
+/// The credit for comparing at the start, and the most that can be saved up.
 const MOST_CREDIT: isize = 50_000;
-/// With no credit left, it still gets a turn after this many decisions for each try that it owes.
+/// What a try costs. Each decision earns one, so comparing is never given up for good.
 const DECISIONS_PER_TRY: isize = 16;
 
 pub(super) struct Checking<'m> {
