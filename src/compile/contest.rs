@@ -15,7 +15,7 @@ use crate::conjoin::{Schedule, conjoin};
 use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::listing::list;
-use crate::order::{Estimate, Skeleton};
+use crate::order::{Estimate, Heuristic, Skeleton};
 use crate::search::search;
 use crate::simplify::{self, Ledger, Problem, Reduction};
 use crate::word::Level;
@@ -168,6 +168,10 @@ impl<'a> Contest<'a> {
             }
             Role::Refinement => {}
             Role::Rival if is_open => {}
+            Role::Outsider if method.builder == Builder::Branches => {
+                let may_go_on = self.reweigh_branches(own.width, budget);
+                return if may_go_on { Ok(()) } else { Err(budget.withdraw()) };
+            }
             _ => return Ok(()),
         }
         let is_telling = own.width <= tuning.widest_telling;
@@ -188,6 +192,22 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
+    /// Propagation does nothing for tree conjunction, so it is its own width that tells. Returns whether
+    /// that is within reach at all.
+    fn reweigh_branches(&self, width: usize, budget: &Budget) -> bool {
+        let tuning = budget.tuning();
+        let width = width.saturating_sub(if self.problem.has_hidden() {
+            tuning.hidden_discount
+        } else {
+            0
+        });
+
+        if width <= tuning.narrow_for_branches {
+            budget.reweigh(0, Reweighing::Promote(tuning.promotion.pow(2)));
+        }
+        width <= tuning.widest_for_branches
+    }
+
     fn entrants(&self, budget: &Budget) -> Limited<Vec<Entrant<'_, Solution>>> {
         budget.enter(Phase::Order);
         let tuning = budget.tuning();
@@ -203,7 +223,7 @@ impl<'a> Contest<'a> {
             }
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
-            start: method.start(place, tuning),
+            start: method.start(place, self.ledger.is_some(), tuning),
             handicap,
             trend: method.builder.trend(),
             may_withdraw: matches!(method.builder, Builder::Refute | Builder::Pruned),
@@ -244,12 +264,19 @@ impl<'a> Contest<'a> {
         match &self.placement {
             Placement::Fixed { sequence, .. } => Ok(sequence.clone()),
             Placement::Free => {
-                let for_search = matches!(method.builder, Builder::Search | Builder::Branches);
-                self.skeleton(budget.tuning()).order(
-                    method.recipe,
-                    for_search,
-                    &mut Meter::new(budget),
-                )
+                let (skeleton, Method { builder, recipe }) =
+                    (self.skeleton(budget.tuning()), method);
+                let for_search = matches!(builder, Builder::Search | Builder::Branches);
+
+                // Tree conjunction pays for this order. As with the yardstick, nobody may wait for it.
+                if builder == Builder::Search && recipe.heuristic == Heuristic::AnnealedMinFill {
+                    let made = skeleton.annealed().map(<[Var]>::to_vec);
+                    return made.map_or_else(
+                        || skeleton.order(recipe, true, &mut Meter::new(&budget.unpaced())),
+                        Ok,
+                    );
+                }
+                skeleton.order(recipe, for_search, &mut Meter::new(budget))
             }
         }
     }
@@ -272,10 +299,9 @@ impl<'a> Contest<'a> {
     fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
         let (Contest { settings, problem, .. }, tuning) = (self, budget.tuning());
         budget.enter(Phase::Order);
-        if method.builder == Builder::Branches
-            && self.yardstick(budget)?.width > tuning.widest_for_branches
-        {
-            return Err(budget.withdraw());
+        if method.builder == Builder::Branches {
+            // Annealing hardly ever widens the order, so a promotion need not wait for it.
+            self.reweigh_branches(self.yardstick(budget)?.width, budget);
         }
         let sequence = self.sequence(method, budget)?;
         let estimate = match method.builder {

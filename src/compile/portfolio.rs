@@ -41,8 +41,8 @@ pub(super) enum Role {
     Refinement,
     /// Its order's widths tell how it compares with the favourite.
     Rival,
-    /// Its share does not follow from its widths: a refutation, pruned conjunction, tree conjunction, which has the favourite's
-    /// order, or plain conjunction, which competes only along a chain.
+    /// Its share does not follow from its widths: a refutation, pruned conjunction, tree conjunction, whose steps are of
+    /// another kind, or plain conjunction, which competes only along a chain.
     Outsider,
     /// Its order only lays the result out.
     Listing,
@@ -59,13 +59,17 @@ impl Method {
         }
     }
 
-    /// When it starts, if it is at `place` in the list.
-    pub fn start(self, place: Work, tuning: &Tuning) -> Work {
+    /// When it starts, if it is at `place` in the list. A reduced island has proved hard, and waits less.
+    pub fn start(self, place: Work, is_reduced: bool, tuning: &Tuning) -> Work {
+        let annealing = if is_reduced { place * tuning.stagger } else { tuning.annealing_start };
         match self.role() {
-            Role::Refinement if self.recipe.heuristic == AnnealedMinFill => tuning.annealing_start,
+            // By then tree conjunction has made the order.
+            Role::Refinement if self.recipe.heuristic == AnnealedMinFill => {
+                annealing + tuning.conjoin_branches.products * tuning.annealing_work
+            }
             Role::Refinement => tuning.long_annealing_start,
             Role::Listing => tuning.listing_start,
-            _ if matches!(self.builder, Branches | Pruned) => tuning.annealing_start,
+            _ if matches!(self.builder, Branches | Pruned) => annealing,
             _ => place * tuning.stagger,
         }
     }
@@ -88,7 +92,7 @@ fn all_methods(tuning: &Tuning) -> [(Method, Handicap); 18] {
         (Method { builder: Search, recipe: narrowed(Force) }, tuning.search_force),
         (Method { builder: Conjoin, recipe: narrowed(Mince) }, tuning.conjoin_narrowed_mince),
         (PLAIN_CONJUNCTION, tuning.conjoin_natural),
-        (Method { builder: Branches, recipe: plain(MinFill) }, tuning.conjoin_branches),
+        (Method { builder: Branches, recipe: plain(AnnealedMinFill) }, tuning.conjoin_branches),
         (Method { builder: Pruned, recipe: narrowed(Force) }, tuning.conjoin_pruned),
         (Method { builder: Refute, recipe: narrowed(Force) }, tuning.refute_force),
         (Method { builder: Refute, recipe: plain(Mince) }, tuning.refute_mince),

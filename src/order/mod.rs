@@ -89,6 +89,7 @@ pub(crate) struct Skeleton<'p> {
     occurrences: Vec<usize>,
     /// Min-fill's sequence for a search, which several orders start from.
     filled: OnceLock<Vec<Vertex>>,
+    annealed: OnceLock<Vec<Var>>,
 }
 
 impl<'p> Skeleton<'p> {
@@ -109,8 +110,8 @@ impl<'p> Skeleton<'p> {
             .map(|edge| edge.iter().map(|&index| vertex_of[index as usize]));
         let graph = Hypergraph::new(variables.len(), edges);
         let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
-        let (neighbours, filled) = (graph.neighbours(tuning), OnceLock::new());
-        Skeleton { problem, variables, neighbours, graph, occurrences, filled }
+        let (neighbours, (filled, annealed)) = (graph.neighbours(tuning), Default::default());
+        Skeleton { problem, variables, neighbours, graph, occurrences, filled, annealed }
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
@@ -194,7 +195,16 @@ impl<'p> Skeleton<'p> {
                 meter,
             )?;
         }
-        Ok(self.flesh_out(&sequence))
+        let sequence = self.flesh_out(&sequence);
+        if for_search && recipe.heuristic == Heuristic::AnnealedMinFill && !recipe.narrows {
+            self.annealed.get_or_init(|| sequence.clone());
+        }
+        Ok(sequence)
+    }
+
+    /// The annealed order for a search, if somebody has made it.
+    pub fn annealed(&self) -> Option<&[Var]> {
+        self.annealed.get().map(Vec::as_slice)
     }
 
     /// By the variables above each cut of `sequence` that the formula below it reads.

@@ -413,6 +413,10 @@ tunables! {
     long_annealing_start: u64 = 5 * K * M, small 100;
     /// Conjunction along a wider decomposition meets too many contexts that cannot occur.
     widest_for_branches: usize = 32;
+    /// Up to this width it mostly beats the search, and is promoted twice.
+    narrow_for_branches: usize = 26, small 2;
+    /// Both bounds are this much higher under a projection: a search tells apart the contexts that quantifying merges.
+    hidden_discount: usize = 8, small 1;
     /// When the listings start.
     listing_start: u64 = 70 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
@@ -423,7 +427,7 @@ tunables! {
     favour_under_projection: u64 = 4;
     /// Search along a tree decomposition wins most often, and gets over half of the work.
     search_min_fill: Handicap = Handicap { products: 1, flat: 2 };
-    /// Annealing costs a third of the favourite's work for a while, and then it leads or all but stops.
+    /// Once it has its order, it leads or all but stops.
     search_annealed: Handicap = Handicap { products: 2, flat: 0 };
     /// A listing soon shows whether it can finish, and its share then follows from that.
     list_by_lookahead: Handicap = Handicap { products: 3, flat: 4 };
@@ -441,8 +445,8 @@ tunables! {
     refute_mince: Handicap = Handicap { products: 10, flat: 6 };
     /// Its solver may be long at work, but then little is left to conjoin.
     conjoin_pruned: Handicap = Handicap { products: 0, flat: 2 };
-    /// On narrow arithmetic it can beat the search several times over. Its steps are dearer than most.
-    conjoin_branches: Handicap = Handicap { products: 12, flat: 0 };
+    /// Its annealing costs a third of the favourite's work for a while, and then its width decides.
+    conjoin_branches: Handicap = Handicap { products: 2, flat: 0 };
     /// An encoder's own numbering often follows the circuit or the time steps.
     search_natural: Handicap = Handicap { products: 4, flat: 8 };
     /// It beats min-fill on grids and circuits, but only with products.
