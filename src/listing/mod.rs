@@ -44,8 +44,10 @@ impl Guide {
         };
         let xors = problem.xors.items().len();
         let (variables, long) = (problem.len() + xors, with(3..usize::MAX) + 7 * xors);
+        // Clauses of three literals are mostly gates and counters, where failed literals tell more.
         let offers_choices = variables <= tuning.largest_for_checking.min(checking::MOST_VARIABLES)
-            && with(2..3) >= long.saturating_mul(tuning.pairs_for_checking);
+            && with(2..3) >= long.saturating_mul(tuning.pairs_for_checking)
+            && 2 * with(3..4) <= long;
         match self {
             Guide::Learning => true,
             Guide::Checking => offers_choices,
