@@ -67,7 +67,7 @@ fn forgetting_learnt_clauses_changes_no_listing() {
 fn the_guides_agree_on_choices_of_values() {
     let mut satisfiable = 0;
     for_seeds(100, |random| {
-        let (choices, values) = (random.random_range(6..10), random.random_range(7..17));
+        let (choices, values) = (random.random_range(6..10usize), random.random_range(7..17));
         // Often enough, the last word is just full.
         let to_fill = (choices * values).next_multiple_of(64) - choices * values;
         let pool = testing::shuffled(
