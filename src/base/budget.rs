@@ -59,6 +59,23 @@ impl Pace for Ration {
     fn reweigh(&self, _: Work, _: Reweighing) {}
 }
 
+/// When an attempt's turn is over.
+struct Turn(Instant);
+
+impl Pace for Turn {
+    fn spend(&self, _: Work) -> Limited {
+        if Instant::now() < self.0 { Ok(()) } else { Err(Limit::Cancelled) }
+    }
+
+    fn may_spread(&self) -> bool {
+        true
+    }
+
+    fn advance(&self, _: f64) {}
+
+    fn reweigh(&self, _: Work, _: Reweighing) {}
+}
+
 /// A handle on one job's limits. Clones share the clock and the memory account.
 #[derive(Clone)]
 pub(crate) struct Budget {
@@ -154,6 +171,16 @@ impl Budget {
         attempt: impl FnOnce(&Budget) -> Limited<T>,
     ) -> Limited<Option<T>> {
         let outcome = attempt(&self.paced(Arc::new(Ration(Mutex::new(Some(work))))));
+        self.spend(0).map(|()| outcome.ok())
+    }
+
+    /// The same with every thread and by the clock, for where timing cannot change the result.
+    pub fn for_a_while<T>(
+        &self,
+        time: Duration,
+        attempt: impl FnOnce(&Budget) -> Limited<T>,
+    ) -> Limited<Option<T>> {
+        let outcome = attempt(&self.paced(Arc::new(Turn(Instant::now() + time))));
         self.spend(0).map(|()| outcome.ok())
     }
 

@@ -5,6 +5,7 @@ mod argument;
 mod constraints;
 mod cross;
 mod definitions;
+mod exhaustion;
 mod extension;
 mod pieces;
 mod referee;

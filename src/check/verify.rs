@@ -1,7 +1,10 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
 
+use std::time::Duration;
+
 use rustc_hash::FxHashSet;
 
+use super::exhaustion::Exhaustion;
 use super::referee::{Referee, Verdict};
 use super::solving::unimplied;
 use super::{constraints, definitions, extension, pieces};
@@ -177,11 +180,43 @@ impl Diagram {
     fn is_implied_by(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         budget.stage("converse", || {
             if pieces::can_follow(self.circuit()) {
-                pieces::formula_implies(formula, self, budget)
+                self.is_implied_by_turns(formula, budget)
             } else {
                 self.is_implied_at_once(formula, budget)
             }
         })
+    }
+
+    /// The pieces get ever longer turns. If the models are few, exhaustion gets a short one after each, and
+    /// goes on if that shows it to be within reach.
+    fn is_implied_by_turns(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
+        let (tuning, pieces) =
+            (budget.tuning(), |budget: &Budget| pieces::formula_implies(formula, self, budget));
+        if self.count().bits() > tuning.exhaustion_bits {
+            return pieces(budget);
+        }
+        let (mut exhaustion, mut spent) = (None, Duration::ZERO);
+        for turn in [1, 4].map(|times| times * Duration::from_millis(tuning.first_turn_ms)) {
+            if let Some(verdict) = budget.for_a_while(turn, pieces)? {
+                return Ok(verdict);
+            }
+            if exhaustion.is_none() {
+                exhaustion =
+                    budget.for_a_while(turn, |budget| Exhaustion::new(formula, self, budget))?;
+            }
+            let Some(exhaustion) = &exhaustion else { continue };
+            for time in [turn / 2, turn * tuning.exhaustion_lead] {
+                let forecast = spent.as_secs_f64() * exhaustion.still_to_do();
+                if time > turn && forecast > time.as_secs_f64() {
+                    break;
+                }
+                if let Some(verdict) = budget.for_a_while(time, |budget| exhaustion.run(budget))? {
+                    return Ok(verdict);
+                }
+                spent += time;
+            }
+        }
+        pieces(budget)
     }
 
     /// One question to varisat. Each gate gets a variable that every one of its arms makes true; the root's is denied.

@@ -181,6 +181,14 @@ tunables! {
     first_extension_work: u64 = 20 * M, small 2 * K;
     /// The checker's BDD recurses through a group's variables, and does not finish with more than this.
     most_bucket_variables: usize = 20_000;
+    /// A diagram whose count has up to this many bits may be proved model by model.
+    exhaustion_bits: u64 = 24;
+    /// The first turn of its proof by pieces, in milliseconds. Most need less.
+    first_turn_ms: u64 = 1000;
+    /// Exhaustion goes on if it is forecast to take up to this many such turns.
+    exhaustion_lead: u32 = 40;
+    /// The splits that cut its space into cubes: enough for some to be done in a short turn.
+    exhaustion_splits: usize = 4000, small 3;
 
     // Orders.
 

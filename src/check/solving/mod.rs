@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 pub(super) use prover::Prover;
+pub(super) use trail::Trail;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Limited};
