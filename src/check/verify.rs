@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::exhaustion::Exhaustion;
+use super::exhaustion::{self, Exhaustion};
 use super::referee::{Referee, Verdict};
 use super::solving::unimplied;
 use super::{constraints, definitions, extension, pieces};
@@ -187,12 +187,12 @@ impl Diagram {
         })
     }
 
-    /// The pieces get ever longer turns. If the models are few, exhaustion gets a short one after each, and
-    /// goes on if that shows it to be within reach.
+    /// If the models are few, the pieces get two bounded turns before their last, each from the start.
+    /// Exhaustion gets a short one after each, and goes on if that shows it to be within reach.
     fn is_implied_by_turns(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         let (tuning, pieces) =
             (budget.tuning(), |budget: &Budget| pieces::formula_implies(formula, self, budget));
-        if self.count().bits() > tuning.exhaustion_bits {
+        if !exhaustion::is_worth_a_try(self, budget)? {
             return pieces(budget);
         }
         let (mut exhaustion, mut spent) = (None, Duration::ZERO);

@@ -153,7 +153,7 @@ impl<'a> Contest<'a> {
         Ok(*self.yardstick.get_or_init(|| estimate))
     }
 
-    /// Changes a competitor's share by how its order compares with the favourite's.
+    /// Changes a competitor's share by its order's widths, mostly against the favourite's. It may have to withdraw.
     fn reweigh(&self, method: Method, own: Estimate, budget: &Budget) -> Limited {
         let (tuning, role) = (budget.tuning(), method.role());
         // Only with products and all methods is there a clear favourite.
@@ -268,7 +268,7 @@ impl<'a> Contest<'a> {
                     (self.skeleton(budget.tuning()), method);
                 let for_search = matches!(builder, Builder::Search | Builder::Branches);
 
-                // Tree conjunction pays for this order. As with the yardstick, nobody may wait for it.
+                // Only tree conjunction is charged for this order. As with the yardstick, nobody may wait for it.
                 if builder == Builder::Search && recipe.heuristic == Heuristic::AnnealedMinFill {
                     let made = skeleton.annealed().map(<[Var]>::to_vec);
                     return made.map_or_else(

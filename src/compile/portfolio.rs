@@ -41,8 +41,8 @@ pub(super) enum Role {
     Refinement,
     /// Its order's widths tell how it compares with the favourite.
     Rival,
-    /// Its share does not follow from its widths: a refutation, pruned conjunction, tree conjunction, whose steps are of
-    /// another kind, or plain conjunction, which competes only along a chain.
+    /// Its widths cannot be held against the favourite's: a refutation, pruned conjunction, tree conjunction, or plain
+    /// conjunction, which competes only along a chain.
     Outsider,
     /// Its order only lays the result out.
     Listing,
@@ -63,7 +63,7 @@ impl Method {
     pub fn start(self, place: Work, is_reduced: bool, tuning: &Tuning) -> Work {
         let annealing = if is_reduced { place * tuning.stagger } else { tuning.annealing_start };
         match self.role() {
-            // By then tree conjunction has made the order.
+            // By then tree conjunction, if it competes, has mostly made the order.
             Role::Refinement if self.recipe.heuristic == AnnealedMinFill => {
                 annealing + tuning.conjoin_branches.products * tuning.annealing_work
             }

@@ -182,7 +182,7 @@ tunables! {
     /// The checker's BDD recurses through a group's variables, and does not finish with more than this.
     most_bucket_variables: usize = 20_000;
     /// A diagram whose count has up to this many bits may be proved model by model.
-    exhaustion_bits: u64 = 24;
+    exhaustion_bits: f64 = 24.0;
     /// The first turn of its proof by pieces, in milliseconds. Most need less.
     first_turn_ms: u64 = 1000;
     /// Exhaustion goes on if it is forecast to take up to this many such turns.

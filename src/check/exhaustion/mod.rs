@@ -15,6 +15,7 @@ use walk::Walk;
 use super::solving::first_of;
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::threads::lock;
 use crate::cnf::{Formula, Lit, Var};
@@ -39,9 +40,27 @@ struct Task<'a> {
 
 pub(super) struct Exhaustion<'a> {
     task: Task<'a>,
-    /// The diagram has every model that lies in none of these.
+    /// Between two runs, the diagram has every model that lies in none of these.
     cubes: Mutex<Vec<Vec<Lit>>>,
     total: usize,
+}
+
+/// Whether the graph has few enough models to find one by one.
+pub(super) fn is_worth_a_try(diagram: &Diagram, budget: &Budget) -> Limited<bool> {
+    let (circuit, mut meter) = (diagram.circuit(), Meter::new(budget));
+    // By gate: the logarithm of the share of all assignments that satisfy it.
+    let mut shares: Vec<f64> = Vec::new();
+    for gate in circuit.gates() {
+        meter.spend(50)?;
+        let arms = circuit.arms(gate).map(|arm| {
+            let children = circuit.children(arm).iter().map(|&child| shares[child as usize]);
+            children.sum::<f64>() - circuit.literals(arm).len() as f64
+        });
+        let sum = arms.reduce(|a, b| a.max(b) + (1.0 + (-(a - b).abs()).exp2()).log2());
+        shares.push(sum.expect("a gate has an arm"));
+    }
+    let bits = |root: Gate| shares[root as usize] + diagram.levels() as f64;
+    Ok(circuit.root.is_some_and(|root| bits(root) <= budget.tuning().exhaustion_bits))
 }
 
 impl<'a> Exhaustion<'a> {

@@ -1,7 +1,7 @@
 //! One thread's search for every model under a cube. Only its propagation and its last step are trusted.
 
 use super::Task;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::check::solving::Trail;
@@ -24,6 +24,8 @@ pub(super) struct Walk<'a> {
     /// By literal.
     scores: Vec<f32>,
     gates: Vec<Gate>,
+    /// For the active clauses, with how many it covers.
+    reservation: (Reservation, usize),
     meter: Meter<'a>,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Walk<'a> {
             conflicts: vec![1.0; count],
             scores: vec![0.0; 2 * count],
             gates: Vec::new(),
+            reservation: (budget.reservation(), 0),
             meter: Meter::new(budget),
         })
     }
@@ -70,7 +73,14 @@ impl<'a> Walk<'a> {
 
     /// Whether the diagram has every model from here. `first` is where the latest of the active clauses start.
     pub fn has_all(&mut self, first: usize) -> Limited<bool> {
-        let own = self.active.len();
+        let (Task { variables, needed, .. }, own) = (self.task, self.active.len());
+        // It no longer matters in how many ways the hidden variables can go on.
+        if needed.len() > variables.len()
+            && !variables.iter().any(|var| self.is_open(var.lit(true)))
+            && self.diagram_holds()
+        {
+            return Ok(true);
+        }
         let Some((lit, _)) = self.choose(first)? else { return Ok(self.diagram_holds()) };
         [lit, !lit].into_iter().try_fold(true, |so_far, lit| {
             Ok(so_far && self.under(&[lit], |this| this.has_all(own)).unwrap_or(Ok(true))?)
@@ -105,6 +115,10 @@ impl<'a> Walk<'a> {
             self.active.push(self.active[at]);
         }
         self.meter.spend(work + task.needed.len() as u64 + std::mem::take(&mut self.trail.work))?;
+        if self.active.capacity() > self.reservation.1 {
+            self.reservation.1 = self.active.capacity();
+            self.reservation.0.resize(self.reservation.1 * size_of::<u32>())?;
+        }
         let value = tightest.1.and_then(|(clause, left)| {
             Some((*clause.iter().find(|&&lit| self.is_open(lit))?, 1.0 / left as f64))
         });
