@@ -271,6 +271,11 @@ impl Budget {
         self.job.memory
     }
 
+    /// Whether the process is about to outgrow a command's limit.
+    pub fn is_process_tight(&self) -> bool {
+        self.job.limits.gauge.as_ref().is_some_and(|gauge| gauge.is_tight())
+    }
+
     /// An empty share of the memory account.
     pub fn reservation(&self) -> Reservation {
         Reservation { job: self.job.clone(), competitor: self.competitor.clone(), bytes: 0 }
@@ -394,6 +399,11 @@ pub(crate) struct Reservation {
 impl Reservation {
     /// Holds `bytes` in all. On failure the reservation is as it was.
     pub fn resize(&mut self, bytes: usize) -> Limited {
+        let gauge = self.job.limits.gauge.as_ref();
+        if bytes > self.bytes && gauge.is_some_and(|gauge| !gauge.has_room_for(bytes - self.bytes))
+        {
+            return Err(Limit::Memory);
+        }
         let change = |used: usize| {
             let total = (used - self.bytes).saturating_add(bytes);
             (total <= self.job.memory).then_some(total)

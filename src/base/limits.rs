@@ -2,6 +2,7 @@
 
 use std::{fmt, sync::Arc, time::Duration};
 
+use super::gauge::Gauge;
 use super::journal::Journal;
 use super::tuning::Tuning;
 
@@ -26,6 +27,7 @@ pub struct Limits {
     pub(super) progress: Option<Arc<ProgressCallback>>,
     pub(crate) tuning: Arc<Tuning>,
     pub(crate) journal: Option<Arc<Journal>>,
+    pub(crate) gauge: Option<Arc<Gauge>>,
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;

@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 pub(crate) mod cutoff;
 pub(crate) mod error;
+pub(crate) mod gauge;
 pub(crate) mod journal;
 pub(crate) mod limits;
 pub(crate) mod meter;

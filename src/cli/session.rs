@@ -15,6 +15,7 @@ use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 
 use super::{figures, stop};
 use crate::base::error::{Limit, Result};
+use crate::base::gauge::Gauge;
 use crate::base::journal::{Event, Journal, Stage};
 use crate::base::limits::{Limits, Phase, Progress};
 use crate::base::system::{self, Ulimit};
@@ -84,6 +85,7 @@ struct State {
 pub(super) struct Session {
     deadline: Option<Instant>,
     memory: usize,
+    gauge: Arc<Gauge>,
     threads: usize,
     tuning: Arc<Tuning>,
     pub journal: Arc<Journal>,
@@ -106,10 +108,12 @@ impl Session {
         }
         let deadline = args.timeout.and_then(|timeout| started.checked_add(timeout));
         let journal = Arc::new(Journal::new(if args.verbose { tell } else { |_| {} }));
+        let gauge = Arc::new(Gauge::of_process(memory));
         // The library gets a moment to stop by itself, since it may have something to report.
         let watchdog = Watchdog {
             deadline: deadline.map(|deadline| deadline + Duration::from_millis(250)),
             memory,
+            gauge: gauge.clone(),
             signal: stop::catch_signals(),
             roll_call: args.verbose.then(|| journal.clone()),
         };
@@ -119,6 +123,7 @@ impl Session {
         Session {
             deadline,
             memory,
+            gauge,
             tuning: tuning.into(),
             journal,
             threads: args.threads.map_or_else(system::cores, usize::from),
@@ -134,6 +139,7 @@ impl Session {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default().threads(self.threads).memory(self.memory / 8 * 7);
         (limits.tuning, limits.journal) = (self.tuning.clone(), Some(self.journal.clone()));
+        limits.gauge = Some(self.gauge.clone());
         let limits = limits.on_progress(|progress| lock(&STATE).advance(progress));
         match self.deadline {
             Some(deadline) => limits.timeout(deadline.saturating_duration_since(Instant::now())),
@@ -317,6 +323,7 @@ impl State {
 struct Watchdog {
     deadline: Option<Instant>,
     memory: usize,
+    gauge: Arc<Gauge>,
     signal: Arc<AtomicUsize>,
     /// Whose competitors to list every few seconds.
     roll_call: Option<Arc<Journal>>,
@@ -332,7 +339,7 @@ impl Watchdog {
         loop {
             let headroom = self.memory.saturating_sub(resident) as f64;
             std::thread::sleep(Duration::from_secs_f64((headroom / FILL_RATE).clamp(0.0005, 0.04)));
-            resident = system::resident_memory().unwrap_or(0);
+            resident = self.gauge.read();
             if let Some(journal) =
                 self.roll_call.as_ref().filter(|_| Instant::now() >= next_roll_call)
             {

@@ -119,11 +119,16 @@ impl Cache {
 
     /// Gives up to half of its memory up for good. Returns false if there was too little to matter.
     pub fn shrink(&self) -> bool {
+        self.shrink_if(|| true)
+    }
+
+    /// The same if it `is_needed` still, once other threads have had their turn.
+    pub fn shrink_if(&self, is_needed: impl FnOnce() -> bool) -> bool {
         let tables = &mut *self.write();
-        let (slots, words) = (tables.slots.len() / 2, tables.words.len() / 2);
-        if bytes_for(slots, words) < self.least_bytes || slots < LEAST_SLOTS {
+        if !tables.can_halve(self.least_bytes) || !is_needed() {
             return false;
         }
+        let (slots, words) = (tables.slots.len() / 2, tables.words.len() / 2);
         tables.most_bytes = bytes_for(slots, words);
         tables.evict(slots / 8 * 3, words / 4 * 3);
         // Failing to give pages back leaves them in use, which the account must show.
@@ -179,6 +184,11 @@ impl Tables {
             next = start + KEY + (self.words[start].load(Relaxed) & LENGTH) as usize;
             Some(start..next)
         })
+    }
+
+    fn can_halve(&self, least_bytes: usize) -> bool {
+        let (slots, words) = (self.slots.len() / 2, self.words.len() / 2);
+        bytes_for(slots, words) >= least_bytes && slots >= LEAST_SLOTS
     }
 
     fn is_crowded(&self) -> bool {
@@ -301,6 +311,10 @@ impl<'c> Access<'c> {
             self.spare = 0..0;
         }
         outcome
+    }
+
+    pub fn can_shrink(&self) -> bool {
+        self.tables().can_halve(self.cache.least_bytes)
     }
 
     /// Whether another thread is waiting to write.

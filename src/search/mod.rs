@@ -130,7 +130,12 @@ impl<'s> Shared<'s> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::Ordering::Relaxed;
+
     use super::*;
+    use crate::base::gauge::Gauge;
+    use crate::base::journal::Journal;
     use crate::base::tuning::Tuning;
     use crate::testing::{self, for_seeds};
     use crate::{Formula, Limits};
@@ -155,6 +160,27 @@ mod tests {
             formula.add_clause([hub.lit(true), a.lit(signs & 1 == 1), b.lit(signs & 2 == 2)]);
         }
         formula
+    }
+
+    #[test]
+    fn the_cache_gives_way_when_the_process_is_tight() {
+        for_seeds(1, |random| {
+            let problem = Problem::of(&wasteful(random));
+            let (sequence, levels): (Vec<Var>, Vec<Level>) =
+                problem.variables().zip((0..).map(Level)).unzip();
+            let beside = |resident: usize| {
+                let mut limits = Limits::default().memory(64 << 20).threads(1);
+                let journal = Arc::new(Journal::new(|_| {}));
+                limits.tuning = Tuning { oracle: false, ..Tuning::default() }.into();
+                limits.gauge = Some(Gauge::new(1 << 30, move || resident).into());
+                limits.journal = Some(journal.clone());
+                let graph = Budget::start(&limits)
+                    .compete(String::new(), |budget| search(&problem, &sequence, &levels, budget));
+                (graph.unwrap(), journal.competitors()[0].peak_memory.load(Relaxed))
+            };
+            let [(expected, ample), (graph, tight)] = [0, 970 << 20].map(beside);
+            assert!(graph == expected && tight < ample, "{tight} {ample}");
+        });
     }
 
     #[test]

@@ -281,6 +281,10 @@ impl<'a, 's> Searcher<'a, 's> {
             budget.advance(self.done);
             *lock(&self.shared.done) = self.done;
         }
+        if self.cache.can_shrink() && budget.is_process_tight() {
+            let shrink = || self.shared.cache.shrink_if(|| budget.is_process_tight());
+            self.cache.released(&mut self.worker, shrink);
+        }
         if matches!(self.company, Company::Awaited) && budget.threads() > 1 {
             Err(Unwind::Spread)
         } else {

@@ -47,6 +47,15 @@ pub(crate) fn share_one_heap() {
     }
 }
 
+/// Gives the system the pages that glibc keeps after they were freed.
+pub(crate) fn return_free_memory() {
+    // SAFETY: `malloc_trim` takes no pointers, and locks each heap that it visits.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Whether the process was started with this signal ignored, as under `nohup`.
 #[cfg(unix)]
 pub(crate) fn is_ignored(signal: i32) -> bool {

@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 pub use calls::Allocator;
 #[cfg(unix)]
 pub(crate) use calls::{duplicate_for_writing, is_ignored};
-pub(crate) use calls::{lower_thread_priority, map_file, share_one_heap};
+pub(crate) use calls::{lower_thread_priority, map_file, return_free_memory, share_one_heap};
 pub(crate) use memory::{Ulimit, default_memory_limit, resident_memory};
 pub(crate) use processor::with_bit_instructions;
 
