@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::cutoff::Scope;
 use super::error::{Limit, Limited};
+use super::gauge;
 use super::journal::{Competitor, Event, Extent, Stage};
 use super::limits::{Limits, Phase, Progress};
 use super::system;
@@ -26,6 +27,8 @@ pub(crate) trait Pace: Send + Sync {
     fn may_spread(&self) -> bool;
     /// Notes that it has taken them.
     fn spread(&self) {}
+    /// Notes whose figures are the attempt's.
+    fn enrol(&self, _: &Arc<Competitor>) {}
     /// Notes the share of the job that is done, from 0 to 1.
     fn advance(&self, share: f64);
     /// Changes the attempt's handicap by `change` once it has done `work` more.
@@ -276,6 +279,12 @@ impl Budget {
         self.job.limits.gauge.as_ref().is_some_and(|gauge| gauge.is_tight())
     }
 
+    /// Whether the process or the account is nearly full.
+    pub fn is_short_of_memory(&self) -> bool {
+        gauge::is_near(self.job.memory_used.load(Relaxed), self.job.memory)
+            || self.is_process_tight()
+    }
+
     /// An empty share of the memory account.
     pub fn reservation(&self) -> Reservation {
         Reservation { job: self.job.clone(), competitor: self.competitor.clone(), bytes: 0 }
@@ -315,6 +324,7 @@ impl Budget {
         let (competitor, journal) =
             (Arc::new(Competitor { name, ..Competitor::default() }), &self.job.limits.journal);
         lock(&self.job.field).push(competitor.clone());
+        self.pace.iter().for_each(|pace| pace.enrol(&competitor));
         journal.iter().for_each(|journal| journal.add_competitor(competitor.clone()));
         let outcome = attempt(&Budget { competitor: Some(competitor.clone()), ..self.clone() });
         competitor.outcome.get_or_init(|| match outcome {

@@ -1,8 +1,12 @@
 //! One attempt's clock, and how fast it runs.
 
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Entrant;
 use super::forecast::{Forecast, Trend};
 use crate::base::budget::{Reweighing, Work};
+use crate::base::journal::Competitor;
 use crate::base::tuning::Tuning;
 
 pub(super) struct Lane {
@@ -20,6 +24,9 @@ pub(super) struct Lane {
     pub slowdown: Work,
     /// If it is promoted: how many times slower than its work its clock runs.
     lead: Option<Work>,
+    pub competitor: Option<Arc<Competitor>>,
+    /// It has to leave, so that the others have its memory.
+    pub is_ousted: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +50,14 @@ impl Lane {
             reweighing: None,
             slowdown: 1,
             lead: None,
+            competitor: None,
+            is_ousted: false,
         }
+    }
+
+    /// Its bytes in the memory account.
+    pub fn memory(&self) -> usize {
+        self.competitor.as_ref().map_or(0, |competitor| competitor.memory.load(Relaxed))
     }
 
     fn others_trial(&self, reserve_at: Option<Work>, tuning: &Tuning) -> Work {

@@ -4,7 +4,8 @@
 //! Each attempt has a clock that its own, single-threaded work advances. The winner is the attempt
 //! with the lowest clock at its finish, whatever the machine and however many run at a time; so the
 //! result is reproducible. Cores go to the attempts whose clocks are lowest. If nobody has finished
-//! at the horizon, the likeliest attempt goes on alone, with every thread.
+//! at the horizon, the likeliest attempt goes on alone, with every thread. If memory runs short before
+//! that, the others leave, the largest first.
 
 mod forecast;
 mod lane;

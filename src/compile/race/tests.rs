@@ -134,3 +134,36 @@ fn memory_ends_one_attempt_and_time_ends_all() {
         Err(Limit::Time)
     );
 }
+
+/// An entrant that takes `bytes` more at each step, up to `most`.
+fn hoarding<'a>(
+    name: char,
+    handicap: Work,
+    steps: u64,
+    bytes: usize,
+    most: usize,
+) -> Entrant<'a, char> {
+    let hoard = move |budget: &Budget| {
+        let mut reservation = budget.reservation();
+        for step in 1..=steps as usize {
+            reservation.resize((step * bytes).min(most))?;
+            budget.spend(1_000_000)?;
+        }
+        Ok(name)
+    };
+    let attempt = Box::new(move |budget: &Budget| budget.compete(name.into(), hoard));
+    Entrant { attempt, ..entrant(0, handicap, 0, Ok(name)) }
+}
+
+#[test]
+fn when_memory_is_short_the_largest_rival_leaves() {
+    for (small_rival_steps, expected) in [(2000, 'a'), (400, 'c')] {
+        let field = vec![
+            hoarding('a', 1, 1000, 10, 10_000),
+            hoarding('b', 2, 2000, 100, 12_000),
+            hoarding('c', 2, small_rival_steps, 5, 1000),
+        ];
+        let budget = Budget::start(&Limits::default().threads(1).memory(16_000));
+        assert_eq!(run(field, None, 0, &budget), Ok(expected));
+    }
+}

@@ -5,7 +5,10 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use super::lane::{Lane, Status};
 use crate::base::budget::{Budget, Pace, Reweighing, Work};
 use crate::base::error::{Limit, Limited};
+use crate::base::journal::Competitor;
 use crate::base::threads::lock;
+
+const STARTED: [Status; 2] = [Status::Waiting, Status::Running];
 
 pub(super) struct Track {
     pub state: Mutex<State>,
@@ -122,9 +125,9 @@ impl State {
         self.assign_cores();
     }
 
-    /// The lane that is forecast to finish first, if any forecast is worth believing; and else the one
+    /// Of these lanes, the one that is forecast to finish first, if any forecast is worth believing; and else the one
     /// that its order and the formula's structure have earned the most work.
-    fn likeliest(&self) -> Option<usize> {
+    fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
         let rank = |&lane: &usize| {
             let forecast = &self.lanes[lane].forecast;
             (
@@ -133,7 +136,29 @@ impl State {
                 std::cmp::Reverse(forecast.work),
             )
         };
-        self.having(&[Status::Unstarted, Status::Waiting]).min_by_key(rank)
+        self.having(statuses).min_by_key(rank)
+    }
+
+    /// Whether some lane has lost, and has yet to free its memory.
+    fn is_clearing(&self) -> bool {
+        self.having(&STARTED).any(|lane| self.has_lost(lane))
+    }
+
+    /// If memory is short, has the lane that holds the most leave, but never the likeliest. Else whoever
+    /// next needs a little would fail, or the whole process. Returns whether one has to.
+    fn oust(&mut self) -> bool {
+        if self.having(&STARTED).nth(1).is_none() || !self.budget.is_short_of_memory() {
+            return false;
+        }
+        let spared = self.likeliest(&STARTED);
+        let others = self.having(&STARTED).filter(|&lane| Some(lane) != spared);
+        let largest = others.max_by_key(|&lane| self.lanes[lane].memory());
+        largest.inspect(|&lane| self.lanes[lane].is_ousted = true).is_some()
+    }
+
+    /// Whether `lane` must wait for an ousted one to be gone.
+    fn awaits_memory(&self, lane: usize) -> bool {
+        !self.has_lost(lane) && self.having(&STARTED).any(|other| self.lanes[other].is_ousted)
     }
 
     fn has_lost(&self, lane: usize) -> bool {
@@ -141,6 +166,7 @@ impl State {
             self.leader.is_some_and(|leader| (self.lanes[lane].clock, lane) > leader);
         self.stopped.is_some()
             || is_overtaken
+            || self.lanes[lane].is_ousted
             || self.survivor.is_some_and(|survivor| survivor != lane)
     }
 
@@ -194,7 +220,10 @@ impl State {
                     return has_changed;
                 }
                 None => {
-                    let Some(survivor) = self.likeliest() else { return has_changed };
+                    let Some(survivor) = self.likeliest(&[Status::Unstarted, Status::Waiting])
+                    else {
+                        return has_changed;
+                    };
                     self.survivor = Some(survivor);
                     (survivor, Status::Running)
                 }
@@ -250,13 +279,16 @@ impl Pace for Runner {
             if state.leads(self.lane) || state.lanes[self.lane].clock > state.horizon {
                 state.lanes[self.lane].status = Status::Waiting;
             }
+            let has_ousted = !state.is_clearing() && state.oust();
             if state.assign_cores()
+                || has_ousted
                 || state.lanes[self.lane].status == Status::Waiting
                 || state.is_call_due()
             {
                 self.track.changed.notify_all();
             }
-            while state.lanes[self.lane].status == Status::Waiting {
+            while state.lanes[self.lane].status == Status::Waiting || state.awaits_memory(self.lane)
+            {
                 state = self.track.wait(state);
             }
         }
@@ -271,6 +303,10 @@ impl Pace for Runner {
 
     fn spread(&self) {
         lock(&self.track.state).lanes[self.lane].is_spread = true;
+    }
+
+    fn enrol(&self, competitor: &Arc<Competitor>) {
+        lock(&self.track.state).lanes[self.lane].competitor = Some(competitor.clone());
     }
 
     fn reweigh(&self, work: Work, change: Reweighing) {
