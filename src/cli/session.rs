@@ -276,11 +276,13 @@ impl State {
         self.say(format_args!("error: {limit} {}{advice}", self.how_far()));
     }
 
+    /// Work that stopped by itself has freed its tables by now, so their last reported size counts too.
     fn how_far(&self) -> String {
-        format!("after {:.1} s while {}", self.started.elapsed().as_secs_f64(), self.status())
+        let status = self.status(self.progress.memory);
+        format!("after {:.1} s while {status}", self.started.elapsed().as_secs_f64())
     }
 
-    fn status(&self) -> String {
+    fn status(&self, least_memory: usize) -> String {
         let Progress { phase, clauses_done, clauses, nodes, memory, pieces_done, pieces } =
             self.progress;
         let clauses = if clauses > 0 {
@@ -292,7 +294,8 @@ impl State {
         } else {
             String::new()
         };
-        let memory = HumanBytes(system::resident_memory().unwrap_or(memory) as u64);
+        let memory =
+            HumanBytes(system::resident_memory().unwrap_or(memory).max(least_memory) as u64);
         if pieces > 0 {
             return format!(
                 "{phase}: {} of {} pieces, {memory}",
@@ -304,7 +307,7 @@ impl State {
     }
 
     fn draw(&mut self) {
-        let status = self.status();
+        let status = self.status(0);
         let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1));
         let Progress { clauses_done, clauses, pieces_done, pieces, .. } = self.progress;
         let template = if clauses + pieces > 0 {

@@ -42,6 +42,14 @@ fn limits_end_with_status_3_and_say_how_far_it_got() {
 }
 
 #[test]
+fn the_memory_that_a_stop_reports_is_what_the_work_held() {
+    let job = ["compile", "in.cnf", "--schedule", "input", "--order", "natural", "--memory", "30"];
+    let err = busy_desk().run(&job).err;
+    let figure = err.split_once("nodes, ").and_then(|(_, rest)| rest.split_once(" MiB"));
+    assert!(figure.is_some_and(|(figure, _)| figure.parse::<f64>().unwrap() > 10.0), "{err}");
+}
+
+#[test]
 fn limits_hold_while_reading() {
     let desk = Desk::new();
     let mut child = desk.command(&["compile", "-", "--timeout", "0.2"]).spawn().unwrap();
