@@ -183,11 +183,13 @@ impl<'a> Contest<'a> {
                 .reweigh(0, Reweighing::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
         } else if role == Role::Refinement {
             budget.reweigh(0, Reweighing::Demote(tuning.demotion.pow(2)));
-        } else if ratio > tuning.clear_lead
-            && (method.builder == Builder::Search
-                || !portfolio::conjunction_may_win_late(self.problem, tuning))
-        {
-            budget.reweigh(tuning.fair_trial, Reweighing::Demote(tuning.demotion));
+        } else if ratio > tuning.clear_lead {
+            let demotion = Reweighing::Demote(tuning.demotion);
+            if method.builder == Builder::Search {
+                budget.reweigh(tuning.search_trial, demotion);
+            } else if !portfolio::conjunction_may_win_late(self.problem, tuning) {
+                budget.reweigh(tuning.conjunction_trial, demotion);
+            }
         }
         Ok(())
     }

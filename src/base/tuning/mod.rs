@@ -386,6 +386,8 @@ tunables! {
     greatest_lead: f64 = 50.0;
     /// A search's forecast counts this many times over, and multiplies its share by at most this.
     search_doubt: f64 = 4.0;
+    /// A listing keeps its share for this much work even if it has no leaf to show.
+    first_leaf_trial: u64 = 300 * M, small K;
     /// A listing with no end in sight gets this many times less than it started with.
     hopeless_demotion: f64 = 12.0;
     /// A forecast of more, some hours, does not tell which competitor should survive.
@@ -411,8 +413,10 @@ tunables! {
     clear_lead: f64 = 4.0;
     /// A promotion gives this many times the favourite's share.
     promotion: u64 = 2;
-    /// One that is as far above, or too wide to tell, keeps its share for this much work,
-    fair_trial: u64 = 300 * M, small K;
+    /// One that is as far above, or too wide to tell, keeps its share for this much work if it is a search,
+    search_trial: u64 = 20 * M, small K;
+    /// or this much if it is a conjunction,
+    conjunction_trial: u64 = 100 * M, small K;
     /// and then gets this many times less: such a competitor mostly wins at once or never.
     demotion: u64 = 5;
     /// When annealing starts. An instance that is over by then could not repay it.

@@ -88,7 +88,7 @@ impl Lane {
             }
             // A listing may take long over its first leaf, and that too is no sign.
             Trend::Steady
-                if self.forecast.done == 0.0 && self.forecast.work < tuning.fair_trial =>
+                if self.forecast.done == 0.0 && self.forecast.work < tuning.first_leaf_trial =>
             {
                 by_order
             }
