@@ -43,8 +43,11 @@ def test_a_timeout_stops_it(call):
         call(timeout=0.2)
 
 
-def test_ctrl_c_stops_it(call):
+def test_ctrl_c_stops_it(call, request):
     """The timer's thread runs only if the call has released the interpreter lock."""
+    # A shell's background job inherits an ignored SIGINT, and the call would never end.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         call()
