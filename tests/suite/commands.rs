@@ -285,6 +285,9 @@ fn verify_rejects_one_clause_more_and_one_fewer() {
     desk.fails(&["info", "three.ldd", "--verify", "two.cnf"], 4, "a model that the diagram lacks");
     desk.ok(&["compile", &case("show.cnf"), "-o", "shown.ldd"]);
     assert!(desk.ok(&["info", "shown.ldd", "--verify", &case("show.cnf")]).starts_with("verified"));
+    desk.ok(&["compile", &case("show.cnf"), "--no-project", "-o", "plain.ldd"]);
+    let proof = desk.ok(&["info", "plain.ldd", "--verify", &case("show.cnf")]);
+    assert!(proof.lines().next().unwrap().ends_with("all its variables, not its projection"));
 
     desk.write("holes.cnf", crate::common::pigeonhole(12));
     desk.ok(&["compile", "holes.cnf", "--no-check"]);
