@@ -7,7 +7,8 @@ use super::answer::{Answers, Format};
 use super::input::{self, DimacsArgs, WeightArgs};
 use super::session::{LimitArgs, Session};
 use super::{print, queries};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::cnf::text::excerpt;
 use crate::query::Weighting;
 
 /// Count the models of a compiled diagram: plain, projected or weighted, as its formula asked
@@ -54,6 +55,19 @@ Examples:
   ldd-count out.ldd --atomic-sets --names
   ldd-count problem.cnf --format competition";
 
+impl Args {
+    /// The competition's lines claim to answer the file's task, and a script reads no warning.
+    fn refuse_unknown_task(&self, task: Option<&str>) -> Result<()> {
+        match task.filter(|_| self.format == Format::Competition && !self.dimacs.unweighted) {
+            Some(task) => Err(Error::Request(format!(
+                "the formula's task {} is unknown, so the competition's format cannot answer it; use another format, or ask for the plain count with --unweighted",
+                excerpt(task)
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<()> {
     if args.format == Format::Competition
         && (args.marginals || args.atomic_sets || args.queries.is_some())
@@ -67,6 +81,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     );
     let session = Session::start(&args.limits, false);
     let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
+        args.refuse_unknown_task(formula.unknown_task.as_deref())?;
         let assumed = input::literals(formula.names(), &args.assume)?;
         let compiler = compiler.pin(assumed.iter().map(|lit| lit.var()));
         // A single count gains nothing from the other variables, so it need not wait for them.
@@ -76,6 +91,7 @@ pub(super) fn run(args: Args) -> Result<()> {
             && args.weights.weights.is_none();
         Ok(if is_single { compiler.limits(session.hurried_limits()) } else { compiler })
     })?;
+    args.refuse_unknown_task(diagram.signature.unknown_task.as_deref())?;
     session.enter_answering();
     let weights = args.weights.for_diagram(&diagram)?;
     let counter = diagram.counter(match weights.as_deref() {

@@ -35,7 +35,7 @@ pub(super) struct DimacsArgs {
     lenient: bool,
     /// Ignore the weights, of a formula or of a diagram
     #[arg(long)]
-    unweighted: bool,
+    pub unweighted: bool,
     /// Which variables the diagram of a formula holds; the others get a definition
     #[arg(long, default_value = "auto", value_parser = choice(KEEPS), help_heading = None)]
     pub keep: Keep,

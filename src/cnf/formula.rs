@@ -31,6 +31,8 @@ pub struct Formula {
     pub(crate) names: Names,
     pub(crate) weights: Option<Weights>,
     pub(crate) multiplier: BigUint,
+    /// A counting task that the file asked for and that we do not know, such as `amc`.
+    pub(crate) unknown_task: Option<String>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -56,6 +58,7 @@ impl Formula {
             names: Names::default(),
             weights: None,
             multiplier: BigUint::one(),
+            unknown_task: None,
             warnings: Vec::new(),
         }
     }
@@ -149,6 +152,9 @@ impl Formula {
     pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
         if self.weights.is_some() {
             writeln!(out, "c t {}wmc", if self.shown.is_some() { "p" } else { "" })?;
+        }
+        if let Some(task) = &self.unknown_task {
+            writeln!(out, "c t {task}")?;
         }
         // Of several names, the last is the main one.
         for (lit, name) in

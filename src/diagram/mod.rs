@@ -59,6 +59,8 @@ pub(crate) struct Signature {
     pub names: Names,
     pub weights: Option<Weights>,
     pub multiplier: BigUint,
+    /// As in the [`Formula`].
+    pub unknown_task: Option<String>,
 }
 
 impl Signature {
@@ -70,6 +72,7 @@ impl Signature {
             names: formula.names.clone(),
             weights: formula.weights.clone(),
             multiplier: formula.multiplier.clone(),
+            unknown_task: formula.unknown_task.clone(),
         }
     }
 
@@ -83,6 +86,7 @@ impl Signature {
             names: Names::default(),
             weights: None,
             multiplier: 1u32.into(),
+            unknown_task: None,
         }
     }
 }

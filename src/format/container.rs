@@ -22,11 +22,12 @@ pub(super) enum Section {
     Factors,
     Definitions,
     Parts,
+    Task,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 9] =
-    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part"];
+const TAGS: [&[u8; 4]; 10] =
+    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task"];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.
 pub(crate) fn looks_like_ldd(head: &[u8]) -> bool {

@@ -73,6 +73,9 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
             }
         });
     }
+    if let Some(task) = &signature.unknown_task {
+        file.section(Section::Task, |out| out.extend(task.bytes()));
+    }
     let factor = total_factor(&BigUint::one(), signature.weights.as_ref());
     if !factor.is_one() || !signature.multiplier.is_one() {
         file.section(Section::Factors, |out| {
@@ -131,8 +134,16 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
             }
         }
     }
-    let variables = variables as usize;
-    Ok((model, Signature { order, variables, is_projected, names, weights, multiplier }))
+    let is_word = |task: &&str| !task.contains(char::is_whitespace);
+    let unknown_task = sections.optional(Section::Task).map(|bytes| {
+        let task = std::str::from_utf8(bytes).ok().filter(is_word);
+        task.map(str::to_owned).ok_or(Malformed("the task is not one word"))
+    });
+    let (variables, unknown_task) = (variables as usize, unknown_task.transpose()?);
+    Ok((
+        model,
+        Signature { order, variables, is_projected, names, weights, multiplier, unknown_task },
+    ))
 }
 
 fn read_order(mut bytes: Bytes<'_>, variable: impl Fn(u32) -> Decoded<Var>) -> Decoded<Order> {

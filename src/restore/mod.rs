@@ -69,6 +69,7 @@ impl Diagram {
             names: signature.names,
             weights: signature.weights,
             multiplier: signature.multiplier,
+            unknown_task: signature.unknown_task,
             ..dropped.constraints.clone()
         }
     }

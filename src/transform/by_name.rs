@@ -26,7 +26,7 @@ impl Diagram {
             order,
             names: numbers.names(self.names()),
             weights: self.weights().map(|weights| numbers.weights(weights)),
-            multiplier: self.multiplier().clone(),
+            ..self.signature.clone()
         };
         Ok(Diagram::new(whole.graph.clone(), whole.model, signature))
     }

@@ -174,6 +174,7 @@ impl Signature {
             return clash(var, format!("it is named {ours:?} and {theirs:?}"));
         }
         merged.names.merge(&other.names);
+        merged.unknown_task = merged.unknown_task.or_else(|| other.unknown_task.clone());
         merged.weights = (self.weights.is_some() || other.weights.is_some()).then(Weights::default);
         for operand in [self, other] {
             for (var, pair) in operand.weights.iter().flat_map(Weights::iter) {

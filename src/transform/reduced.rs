@@ -97,9 +97,9 @@ impl Diagram {
         }
         formula.shown =
             signature.is_projected.then(|| signature.order.rising().map(|(var, _)| var).collect());
-        let Signature { names, weights, multiplier, .. } = signature;
+        let Signature { names, weights, multiplier, unknown_task, .. } = signature;
         recompile(
-            &Formula { names, weights, multiplier, ..formula },
+            &Formula { names, weights, multiplier, unknown_task, ..formula },
             Compiler::new().keep(Keep::Needed),
             &Budget::start(limits),
         )
