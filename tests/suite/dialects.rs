@@ -33,7 +33,23 @@ fn each_line_is_applied_warned_of_or_refused() {
         ("p cnf 3 2\nc MUST MULTIPLY BY 1 + 2i 0", "", "complex"),
         ("p cnf 3 2\nc weights 1 2 3 4", "", "need 6"),
         ("p cnf 3 2\nw 1 0.25", "1/2", "1/2 each way"),
-        ("p cnf 3 2\nw 1 0.25\nw -1 0.25", "1", ""),
+        ("p cnf 3 2\nw 1 0.25\nw -1 0.25", "1", "WAPS"),
+        ("p cnf 3 2\nw 1 0.25 0\nw -1 0.25 0 c both", "1", ""),
+        ("p cnf 3 2\nc p weight 1 2 0 # true\nc p weight -1 3 0 false", "10", ""),
+        ("p cnf 3 2\nc p show 1,2,0 the inputs", "3", ""),
+        ("p cnf 3 2\nc p ind 1 0 c first\nvp 2, 0 % second", "3", ""),
+        ("p cnf 3 2\nc ind 1 0 # first\ncr 2 0 c second", "3", ""),
+        ("p cnf 3 2\nc ind 1 0 inputs", "4", "looks like a show line"),
+        ("p cnf 3 2\nc ind: [1, 2]", "4", "looks like a show line"),
+        ("p cnf 3 2\nc ind 1-2 0", "4", "looks like a show line"),
+        ("p cnf 3 2\ncp show 1 0", "4", "looks like a show line"),
+        ("p cnf 3 2\nc Sampling set = 1 2", "4", "looks like a show line"),
+        ("p cnf 3 2\nc p ind {1, 2}", "4", "looks like a show line"),
+        ("p cnf 3 2\nc p shown 1 0 c inputs", "4", "unknown"),
+        ("p cnf 3 2\nc weight -1 2.5e-1 0", "4", "looks like a weight line"),
+        ("p cnf 3 2\nc w 1 0.5", "4", "looks like a weight line"),
+        ("p cnf 3 2\nc weight 3 is unusual\nc show 2 models", "4", ""),
+        ("p cnf 3 2\np cnf 3 2", "4", ""),
         ("p cnf 2000000 2\nw 1 0.25", "", "limit"),
         ("p wcnf 3 2\nw 1 -1", "0", ""),
         ("p wcnf 3 2", "", "MaxSAT"),
@@ -51,6 +67,7 @@ fn each_line_is_applied_warned_of_or_refused() {
         ("c t amc\np cnf 3 2", "4", "unknown"),
         ("c t amc-complex\np cnf 3 2", "", "complex"),
         ("p cnf 3 2\nc p weight 1 0.5 - 2i 0", "", "complex"),
+        ("p cnf 3 2\nc p weight 1 0 + 2i 0", "", "complex"),
         ("p cnf 3 2\nc p weight 1 0.5 2 0", "", "complex"),
         ("p cnf 3 2\nc p complex 1 0.5 2 0", "", "complex"),
         ("p cnf 3 2\nb 1 2 0 1", "", "cardinality"),
@@ -165,4 +182,17 @@ fn the_competition_s_lines_say_what_was_rounded_and_keep_their_digits_near_one()
             );
         }
     }
+}
+
+#[test]
+fn an_unknown_task_gets_no_answer_in_the_competition_s_format() {
+    let desk = Desk::new();
+    desk.write("in.cnf", format!("c t amc\np cnf 3 2\n{CLAUSES}"));
+    desk.ok(&["compile", "in.cnf"]);
+    desk.ok(&["apply", "condition", "in.ldd", "--assume", "2", "-o", "derived.ldd"]);
+    for file in ["in.cnf", "in.ldd", "derived.ldd"] {
+        desk.fails(&["count", file, "--format", "competition"], 1, "`amc` is unknown");
+    }
+    let plain = desk.ok(&["count", "in.ldd", "--format", "competition", "--unweighted"]);
+    assert!(plain.contains("type mc") && plain.ends_with("int 4"), "{plain}");
 }

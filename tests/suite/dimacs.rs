@@ -67,7 +67,8 @@ fn doubtful_input_is_refused_with_its_line() {
             ":3: the header declares 1 clause, but the file has 2, the last a lone 0",
         ),
         ("p cnf 2 1\n1 2 0\n%\n-1 0\n", ":4: text follows"),
-        ("p cnf 2 1\n1 2 0\np cnf 2 1\n", ":3: a second header"),
+        ("p cnf 2 1\np cnf 3 1\n1 2 0\n", ":2: a second header"),
+        ("p cnf 2 1\n1 2 0\np cnf 2 1\n-1 2 0\n", ":3: a second header"),
         ("p cnf 2 1\n1 -0 2 0\n", ":2: `-0` is not a literal"),
         ("p cnf 2 1\n1,2,0\n", ":2: `1,2,0` is not a literal"),
         ("p cnf 2 1\n1 67108865 0\n", ":2: `67108865` is past the limit"),
@@ -83,6 +84,30 @@ fn doubtful_input_is_refused_with_its_line() {
     ] {
         let error = text.parse::<Formula>().unwrap_err().to_string();
         assert!(error.contains(message), "{text}: {error}");
+    }
+}
+
+#[test]
+fn another_format_is_refused_by_its_name() {
+    for (text, message) in [
+        (&b"aig 3 2 0 1 1\n6\n\x02\x02"[..], ":1: this is an AIGER circuit"),
+        (b"# c17\n# 5 inputs\n\nINPUT(1)\nOUTPUT(22)\n", ":4: this is a BENCH circuit"),
+        (b"; from z3\n(set-logic QF_BV)\n", ":2: this is SMT-LIB"),
+        (b"(declare-const a Bool)\n", ":1: this is SMT-LIB"),
+        (b"MARKOV\n3\n2 2 2\n", ":1: this is a UAI model"),
+        (b"BAYES\n1\n2\n", ":1: this is a UAI model"),
+        (b"/* by hand\n in 1998 */\nnetwork unknown {\n}\n", ":3: this is a BIF network"),
+        (b"// a bike\nfeatures\n\tBike\n", ":2: this is a UVL feature model"),
+        (b"<?xml version=\"1.0\"?>\n<featureModel/>\n", ":1: this is XML"),
+        (b"# a remark\np cnf 1 0\n", ":1: `#` is not a literal"),
+        (b"# only a remark", ":1: `#` is not a literal"),
+        (b"p cnf 1 0\nfeatures\n", ":2: `features` is not a literal"),
+    ] {
+        let reader = Reader::default();
+        for outcome in [reader.read("whole", text), reader.read("piped", Trickle(text))] {
+            let error = outcome.unwrap_err().to_string();
+            assert!(error.contains(message), "{message}: {error}");
+        }
     }
 }
 

@@ -7,9 +7,12 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 
 use super::header::{Header, MAXSAT};
-use super::tokens::{Note, is_integers, is_numbers, parse_literal, split_word};
+use super::tokens::{
+    Note, is_integers, is_marked_list, is_numbers, list_items, parse_literal, split_remark,
+    split_word,
+};
 use super::weight_lines::{Dialect, WeightLines, is_complex};
-use super::{Reader, factor, name_lines};
+use super::{Reader, factor, lookalike, name_lines};
 use crate::cnf::{Formula, Names, Var, text};
 
 /// What the directives have said so far.
@@ -26,6 +29,10 @@ pub(super) struct Directives {
     factor: Option<(BigRational, u64)>,
     /// The task on a `c t` line, and that line.
     task: Option<(String, u64)>,
+    /// A counting task on a `c t` line that is none of ours.
+    unknown_task: Option<String>,
+    /// The first `c p distribution` line.
+    distribution: Option<u64>,
     /// Each warning once, with its first line.
     warnings: BTreeMap<String, u64>,
 }
@@ -39,7 +46,7 @@ impl Directives {
             self.problem_line(rest, line)?;
         } else if is("t") {
             self.task_line(&rest.to_ascii_lowercase(), line);
-        } else if is("ind") && is_integers(rest) {
+        } else if is("ind") && is_marked_list(rest) {
             self.show(rest, line)?;
         } else if is("weights") && is_numbers(rest) {
             if self.weights.list(rest, line)? {
@@ -68,8 +75,17 @@ impl Directives {
             }
         } else if let Some((lit, name)) = name_lines::named(comment) {
             self.names.add(lit, name);
+        } else {
+            self.prose(comment, line);
         }
         Ok(())
+    }
+
+    /// Takes a comment that has no effect, and warns if it seems meant to have one.
+    pub fn prose(&mut self, comment: &str, line: u64) {
+        if let Some(warning) = lookalike::warning(comment) {
+            self.warn(line, warning.into());
+        }
     }
 
     /// Takes what follows `c p`.
@@ -78,10 +94,11 @@ impl Directives {
         match keyword.to_ascii_lowercase().as_str() {
             "show" => self.show(arguments, line)?,
             "weight" => self.weights.literal(arguments, line, Dialect::Literals)?,
-            _ if !is_numbers(arguments) => {}
+            _ if !is_numbers(split_remark(arguments).0) => self.prose(rest, line),
             "ind" => self.show(arguments, line)?,
             "gweight" => self.factor(arguments, line)?,
             "complex" => _ = self.weights.complex.get_or_insert(line),
+            "distribution" => _ = self.distribution.get_or_insert(line),
             // A header that was commented out.
             format if format.ends_with("cnf") => {}
             hint @ ("optshow" | "no-touch" | "protected") => {
@@ -101,8 +118,10 @@ impl Directives {
         Ok(())
     }
 
-    fn task_line(&mut self, task: &str, line: u64) {
-        if task.contains(char::is_whitespace) {
+    fn task_line(&mut self, words: &str, line: u64) {
+        let (task, remark) = split_word(words);
+        // In `c t is the time step`, the first word is no task.
+        if !remark.is_empty() && !task.ends_with("mc") {
             return;
         }
         if ["mc", "wmc", "pmc", "pwmc", "wpmc"].contains(&task) {
@@ -111,12 +130,13 @@ impl Directives {
             self.weights.complex.get_or_insert(line);
         } else if task.contains("mc") {
             self.warn(line, format!("the task {} is unknown, and ignored", text::excerpt(task)));
+            self.unknown_task = Some(task.to_owned());
         }
     }
 
     pub fn show(&mut self, list: &str, line: u64) -> Result<(), String> {
         let shown = self.shown.get_or_insert_default();
-        for token in list.split_whitespace() {
+        for token in list_items(split_remark(list).0) {
             let Some(lit) = parse_literal(token)? else { continue };
             if !lit.is_positive() {
                 return Err(format!("a show line lists variables; drop the sign of {lit}"));
@@ -196,6 +216,18 @@ impl Directives {
         if let Some(line) = self.weights.complex.filter(|_| !reader.unweighted) {
             return Err((line, "the weights are complex numbers, but only real ones are read; --unweighted counts without them".into()));
         }
+        if let Some(line) = self.distribution {
+            let found = "`c p distribution` lines are the weights of a Schlandals model";
+            if !reader.unweighted {
+                return Err((
+                    line,
+                    format!(
+                        "{found}, which are not read; encode each as a choice of one variable, with `c p weight` lines"
+                    ),
+                ));
+            }
+            self.warn(line, format!("{found}, and are ignored"));
+        }
         let mut warnings: Vec<Note> = std::mem::take(&mut self.warnings)
             .into_iter()
             .map(|(message, line)| (line, message))
@@ -207,7 +239,7 @@ impl Directives {
         self.check_show_set(formula, reader, &mut warnings)?;
         let is_weighted = self.check_task(formula, &mut warnings);
         self.names.truncate(variables);
-        formula.names = self.names;
+        (formula.names, formula.unknown_task) = (self.names, self.unknown_task);
 
         if is_weighted && !reader.unweighted {
             formula.weights = Some(self.weights.complete(variables, &mut warnings)?);

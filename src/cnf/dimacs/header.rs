@@ -5,7 +5,7 @@ use crate::cnf::{Var, text};
 pub(super) const MAXSAT: &str =
     "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Header {
     pub variables: usize,
     pub clauses: u64,
@@ -19,6 +19,16 @@ pub(super) struct Header {
 }
 
 impl Header {
+    /// Whether the two declare the same, on whatever lines.
+    pub fn says_the_same_as(self, other: Header) -> bool {
+        self == Header { line: self.line, ..other }
+    }
+
+    /// The refusal of a further header.
+    pub fn refuse_second(self) -> String {
+        format!("a second header (the first is on line {}); a file holds one formula", self.line)
+    }
+
     /// Reads what follows the `p`. The error is a message for the user.
     pub fn parse(fields: &str, line: u64) -> Result<Header, String> {
         let fields = fields.to_ascii_lowercase();

@@ -2,7 +2,9 @@
 
 mod directives;
 mod factor;
+mod foreign;
 mod header;
+mod lookalike;
 mod name_lines;
 mod tokens;
 mod weight_lines;
@@ -15,8 +17,8 @@ use super::source::Source;
 use super::{Formula, Lit, Var, Weights, text};
 use crate::base::error::{Diagnostic, Error, Result};
 use directives::Directives;
-use header::{Header, MAXSAT};
-use tokens::{Note, is_integers, parse_literal, split_word};
+use header::Header;
+use tokens::{Note, is_marked_list, parse_literal, split_word};
 
 /// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
 ///
@@ -100,16 +102,43 @@ struct Parser {
     clause_lines: (u64, u64),
     /// SATLIB ends its files with `%` and a `0` that is no clause.
     after_percent: bool,
+    /// Where the header stands again after some clauses, as it does where two files were joined.
+    repeated_header: Option<u64>,
+    /// The refusal of another format's comment at the top. It waits for a line that names the format.
+    foreign_comment: Option<Diagnostic>,
 }
 
 impl Parser {
     fn run(source: Source<'_>) -> Result<Parser> {
         let mut parser = Parser { file: source.name().to_owned(), ..Parser::default() };
         source.for_each_chunk(|chunk| parser.chunk(chunk))?;
-        Ok(parser)
+        parser.foreign_comment.take().map_or(Ok(parser), |refusal| Err(refusal.into()))
+    }
+
+    fn is_at_top(&self) -> bool {
+        self.directives.header.is_none() && self.clause_lines == (0, 0)
+    }
+
+    /// Reads on after another format's comment, only to name that format.
+    fn identify(&mut self, mut text: &[u8], refusal: Diagnostic) -> Result<()> {
+        while !text.is_empty() {
+            let line;
+            ((line, text), self.line) = (text::split_line(text), self.line + 1);
+            if let Some(message) = foreign::file_format(&text::decode(line)) {
+                return Err(Diagnostic::new(&self.file, self.line, message).into());
+            }
+            if line.starts_with(b"p ") || self.line > foreign::MOST_LINES {
+                return Err(refusal.into());
+            }
+        }
+        self.foreign_comment = Some(refusal);
+        Ok(())
     }
 
     fn chunk(&mut self, mut text: &[u8]) -> Result<()> {
+        if let Some(refusal) = self.foreign_comment.take() {
+            return self.identify(text, refusal);
+        }
         while !text.is_empty() {
             self.line += 1;
             let plain = if self.after_percent { 0 } else { self.plain_literals(text) };
@@ -122,18 +151,29 @@ impl Parser {
                 } else {
                     self.text_line(&rest_of_line)
                 };
-                // A MaxSAT clause starts with a weight, which need not look like a literal.
-                let is_clause =
-                    || continues || rest_of_line.starts_with(|c: char| c.is_ascii_digit());
-                outcome.map_err(|message| {
-                    let maxsat = self.directives.maxsat().filter(|_| is_clause());
-                    let (line, message) = maxsat.unwrap_or((self.line, message));
-                    Diagnostic::new(&self.file, line, message)
-                })?;
+                if let Err(message) = outcome {
+                    let refusal = self.refusal(&rest_of_line, continues, message);
+                    let may_be_named = self.is_at_top() && foreign::is_comment(&rest_of_line);
+                    return if may_be_named {
+                        self.identify(after, refusal)
+                    } else {
+                        Err(refusal.into())
+                    };
+                }
             }
             text = after;
         }
         Ok(())
+    }
+
+    /// Why `line` is refused: for its `fault`, unless the whole file is in another format.
+    fn refusal(&self, line: &str, continues_clause: bool, fault: String) -> Diagnostic {
+        // A MaxSAT clause starts with a weight, which need not look like a literal.
+        let is_clause = continues_clause || line.starts_with(|c: char| c.is_ascii_digit());
+        let (at, message) = self.directives.maxsat().filter(|_| is_clause).unwrap_or_else(|| {
+            (self.line, foreign::file_format(line).filter(|_| self.is_at_top()).unwrap_or(fault))
+        });
+        Diagnostic::new(&self.file, at, message)
     }
 
     /// Takes literals from the start of a line while they are plainly written, and returns the
@@ -189,10 +229,13 @@ impl Parser {
             None => Ok(()),
             Some(b'c') if word.len() == 1 => self.directives.comment(rest, self.line),
             // GPMC's show line.
-            Some(b'c') if word == "cr" && is_integers(rest) => {
+            Some(b'c') if word == "cr" && is_marked_list(rest) => {
                 self.directives.show(rest, self.line)
             }
-            Some(b'c') => Ok(()),
+            Some(b'c') => {
+                self.directives.prose(&line[1..], self.line);
+                Ok(())
+            }
             _ if self.after_percent && line == "0" => Ok(()),
             _ if self.after_percent => {
                 Err("text follows the `%` that ends the formula; remove one or the other".into())
@@ -205,10 +248,11 @@ impl Parser {
             Some(b'w') if word.len() == 1 => self.directives.w_line(rest, self.line),
             Some(b'v') if word == "vp" => self.directives.show(rest, self.line),
             Some(b'x') => self.xor(&line[1..]),
-            Some(b'a'..=b'z') => Err(self.foreign_line(word).map_or_else(
-                || parse_literal(word).expect_err("it starts with a letter"),
-                str::to_owned,
-            )),
+            Some(b'a'..=b'z') => Err(foreign::line_kind(word, self.directives.header.is_some())
+                .map_or_else(
+                    || parse_literal(word).expect_err("it starts with a letter"),
+                    str::to_owned,
+                )),
             _ => self.literals(line),
         }
     }
@@ -237,32 +281,16 @@ impl Parser {
         Ok(())
     }
 
-    /// What a line that starts with `word` is in another format.
-    fn foreign_line(&self, word: &str) -> Option<&'static str> {
-        Some(match (word.to_ascii_lowercase().as_str(), self.directives.header) {
-            ("nnf", _) | ("o" | "a" | "t" | "f", None) => {
-                "this is a compiled d-DNNF file; only CNF is read, so give the formula that it was compiled from"
-            }
-            ("a" | "e" | "r", _) => {
-                "this is a quantifier line of QDIMACS; only plain CNF is read (`c p show` lines project)"
-            }
-            ("h", _) => MAXSAT,
-            ("b" | "k", _) => {
-                "this is a cardinality constraint; only clauses and XOR lines are read, so encode it as clauses"
-            }
-            ("vm", _) => "this line lists variables to maximise over; only counting tasks are read",
-            _ => return None,
-        })
-    }
-
     fn header(&mut self, fields: &str) -> Result<(), String> {
-        match self.directives.header.replace(Header::parse(fields, self.line)?) {
-            Some(first) => Err(format!(
-                "a second header (the first is on line {}); a file holds one formula",
-                first.line
-            )),
-            None => Ok(()),
+        let header = Header::parse(fields, self.line)?;
+        let first = *self.directives.header.get_or_insert(header);
+        if !first.says_the_same_as(header) {
+            return Err(first.refuse_second());
         }
+        if first.line < self.clause_lines.1 {
+            self.repeated_header.get_or_insert(self.line);
+        }
+        Ok(())
     }
 
     fn finish(mut self, reader: &Reader) -> Result<Formula> {
@@ -290,6 +318,9 @@ impl Parser {
         });
         if agrees {
             return Ok(());
+        }
+        if let Some((first, line)) = self.directives.header.zip(self.repeated_header) {
+            return Err((line, first.refuse_second()));
         }
         if is_unterminated && first_line != last_line {
             return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()));

@@ -35,11 +35,38 @@ pub(super) fn split_word(text: &str) -> (&str, &str) {
         .map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
 
+/// The numbers of a list, which blanks or commas separate.
+pub(super) fn list_items(list: &str) -> impl Iterator<Item = &str> {
+    list.split(|c: char| c.is_whitespace() || c == ',').filter(|item| !item.is_empty())
+}
+
+/// Splits `1 2 0 c inputs` into the list and the remark after its `0`, which may be empty.
+pub(super) fn split_remark(line: &str) -> (&str, &str) {
+    let (mut rest, mut is_closed) = (line, false);
+    while !rest.is_empty() {
+        let (word, after) = split_word(rest);
+        if is_closed && !is_numbers(word) {
+            return (line[..line.len() - rest.len()].trim_end(), rest);
+        }
+        (rest, is_closed) = (after, list_items(word).last() == Some("0"));
+    }
+    (line, "")
+}
+
 pub(super) fn is_integers(list: &str) -> bool {
-    !list.is_empty()
-        && list
-            .split_whitespace()
-            .all(|token| token.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit()))
+    let is_integer = |item: &str| {
+        let digits = item.trim_start_matches('-');
+        !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    list_items(list).next().is_some() && list_items(list).all(is_integer)
+}
+
+/// Whether `line` is whole numbers, with at most a remark that is marked as one. After a keyword as
+/// short as `ind`, anything else may be prose.
+pub(super) fn is_marked_list(line: &str) -> bool {
+    let (list, remark) = split_remark(line);
+    let is_marked = split_word(remark).0 == "c" || !remark.starts_with(char::is_alphanumeric);
+    is_integers(list) && is_marked
 }
 
 /// Whether every token starts as a number does.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use super::tokens::{Note, parse_literal};
+use super::tokens::{Note, is_numbers, parse_literal};
 use crate::cnf::weights::parse_weight;
 use crate::cnf::{Lit, Var, Weights, text};
 
@@ -29,6 +29,8 @@ pub(super) struct WeightLines {
     given: BTreeMap<Var, Given>,
     /// The first line with a complex weight.
     pub complex: Option<u64>,
+    /// The first line like `w -1 0.75` under `p cnf`, as WAPS writes them.
+    waps: Option<u64>,
 }
 
 /// The weights written for one variable, when false and when true.
@@ -68,10 +70,15 @@ impl WeightLines {
             self.complex.get_or_insert(line);
             return Ok(());
         }
-        let ([weight] | [weight, "0"]) = value else { return Err(malformed()) };
+        let weight = match value {
+            [weight] | [weight, "0"] => weight,
+            [weight, "0", remark, ..] if !is_numbers(remark) => weight,
+            _ => return Err(malformed()),
+        };
         let weight = parse_weight(weight)?;
         if dialect == Dialect::Cachet && (value.len() > 1 || !lit.is_positive()) {
             dialect = Dialect::Literals;
+            self.waps = self.waps.or((value.len() == 1).then_some(line));
         }
         if dialect == Dialect::Cachet && weight == -BigRational::one() {
             return [lit, !lit]
@@ -155,6 +162,9 @@ impl WeightLines {
     /// The weights of the variables without a line: 1/2 each way if every line is Cachet's.
     fn unlisted(&self, variables: usize, warnings: &mut Vec<Note>) -> Result<Weights, Note> {
         let (mut weights, count) = (Weights::default(), variables - self.given.len());
+        if let Some(line) = self.waps.filter(|_| count > 0) {
+            warnings.push((line, format!("{count} of the {variables} variables have no `w` line, and each is taken to weigh 1 each way; WAPS would give it 1/2 each way, so add its lines if that is meant")));
+        }
         let is_cachet = self.given.values().all(|given| given.dialect == Dialect::Cachet);
         let first_line = self.given.values().map(|given| given.line).min();
         let Some(line) = first_line.filter(|_| is_cachet && count > 0) else { return Ok(weights) };
