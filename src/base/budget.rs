@@ -221,10 +221,10 @@ impl Budget {
         });
     }
 
-    /// A pool of the threads to use now, each able to recurse over `levels` levels; `None` if there is no room.
-    pub fn crew(&self, levels: usize) -> Option<rayon::ThreadPool> {
+    /// A pool of the threads to use now, each able to recurse over `levels` levels.
+    pub fn crew(&self, levels: usize) -> Limited<threads::Pool> {
         self.pace.iter().for_each(|pace| pace.spread());
-        threads::pool(self.threads(), threads::stack_bytes(levels))
+        threads::Pool::new(self.threads(), threads::stack_bytes(levels))
     }
 
     /// Accounts for `work`, and says whether to go on. Loops call it about every 100 µs.
@@ -331,7 +331,9 @@ impl Budget {
             Ok(_) => "finished",
             Err(Limit::Cancelled | Limit::NewNodes) => "dropped",
             Err(Limit::Time) => "out of time",
-            Err(Limit::Memory | Limit::Nodes) => "out of memory",
+            Err(Limit::Memory) => "out of memory",
+            Err(Limit::Nodes) => "out of nodes",
+            Err(Limit::Threads) => "out of threads",
         });
         // At the time limit the leader stays, so that no straggler has the last word.
         if !matches!(outcome, Err(Limit::Time)) {

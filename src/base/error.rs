@@ -121,4 +121,7 @@ pub enum Limit {
     /// Operations made more nodes than their [`Cutoff`](crate::Cutoff) allows.
     #[error("the limit on new nodes was reached")]
     NewNodes,
+    /// The system refused to start a thread, as it does at `ulimit -u` or a control group's `pids.max`.
+    #[error("the system's limit on threads was reached")]
+    Threads,
 }

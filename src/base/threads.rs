@@ -55,13 +55,38 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     thread::Builder::new()
         .stack_size(stack_bytes(levels))
         .spawn_scoped(scope, job)
-        .map_err(|_| Limit::Memory)
+        .map_err(|_| Limit::Threads)
 }
 
-/// `None` if there is no room for the stacks.
-pub(crate) fn pool(threads: usize, stack: usize) -> Option<rayon::ThreadPool> {
-    ensure_room(stack * threads).ok()?;
-    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack).build().ok()
+/// Threads that share tasks by work stealing.
+pub(crate) struct Pool(rayon::ThreadPool);
+
+impl Pool {
+    /// Each thread gets a `stack` of this many bytes.
+    pub fn new(threads: usize, stack: usize) -> Limited<Pool> {
+        ensure_room(stack * threads)?;
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack);
+        builder.build().map(Pool).map_err(|_| Limit::Threads)
+    }
+
+    /// Runs `job` in the pool, and waits for it. The caller may hold locks.
+    ///
+    /// A thread of another rayon pool would run that pool's other tasks while it waits, and one of
+    /// them could ask for a lock that the thread already holds. So a plain thread waits in its place.
+    pub fn install<T: Send>(&self, job: impl FnOnce() -> T + Send) -> Limited<T> {
+        if rayon::current_thread_index().is_none() {
+            return Ok(self.0.install(job));
+        }
+        thread::scope(|scope| Ok(join(spawn(scope, 0, || self.0.install(job))?)))
+    }
+
+    /// As [`install`](Self::install), and also waits for the tasks that `job` spawns.
+    pub fn scope<'s, T: Send>(
+        &self,
+        job: impl FnOnce(&rayon::Scope<'s>) -> T + Send,
+    ) -> Limited<T> {
+        self.install(|| rayon::scope(job))
+    }
 }
 
 /// Whether this thread of a pool has nothing on offer for the others to steal.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::answer::Answers;
 use super::{print, session};
 use crate::base::error::{Error, Result};
-use crate::base::threads::{ensure_room, stack_bytes};
+use crate::base::threads::{Pool, stack_bytes};
 use crate::cnf::Lit;
 use crate::cnf::text::{self, Position};
 
@@ -24,9 +24,7 @@ pub(super) fn serve(
     common: &[Lit],
     threads: usize,
 ) -> Result<()> {
-    let has_room = threads > 1 && ensure_room(threads * stack_bytes(0)).is_ok();
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack_bytes(0));
-    let pool = has_room.then(|| builder.build().ok()).flatten();
+    let pool = (threads > 1).then(|| Pool::new(threads, stack_bytes(0)).ok()).flatten();
     let answer = |(line, _): &(String, Position)| {
         answers.count(&[common, &answers.diagram.names().parse_literals(line)?].concat())
     };
@@ -40,7 +38,7 @@ pub(super) fn serve(
         }
         let mut results: Vec<Result<String>> = match &pool {
             Some(pool) if batch.len() > 1 => {
-                pool.install(|| batch.par_iter().map(answer).collect())
+                pool.install(|| batch.par_iter().map(answer).collect())?
             }
             _ => batch.iter().map(answer).collect(),
         };

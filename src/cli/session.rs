@@ -261,6 +261,7 @@ impl State {
         let larger = match limit {
             Limit::Time => Some("a larger --timeout".to_owned()),
             Limit::Memory => Some(format!("a larger {}", stop::memory_setting())),
+            Limit::Threads => Some("a larger `ulimit -u`, or fewer --threads".to_owned()),
             _ => None,
         };
         let fitting =

@@ -160,7 +160,7 @@ impl<'a> Plan<'a> {
                 .and_then(|()| solve(island, budget))
             {
                 Ok(solution) if solution.graph != Graph::constant(false) => *slot = Some(solution),
-                Err(Error::Limit(Limit::Memory | Limit::Nodes)) if !is_alone => {}
+                Err(Error::Limit(Limit::Memory | Limit::Nodes | Limit::Threads)) if !is_alone => {}
                 outcome => {
                     let _ = decisive.set(outcome);
                     budget.halt();

@@ -3,8 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
-use rayon::ThreadPool;
-
 use super::identity::Identities;
 use super::store::Store;
 use super::worker::Worker;
@@ -26,7 +24,7 @@ pub(super) struct RootTable {
 }
 
 struct Pool {
-    threads: Arc<ThreadPool>,
+    threads: Arc<threads::Pool>,
     /// What its stacks hold.
     levels: usize,
     /// A forked process inherits the pool, but not its threads.
@@ -124,7 +122,7 @@ impl Engine {
         if !gave_up {
             return outcome;
         }
-        let pool = self.pool().ok_or(Limit::Memory)?;
+        let pool = self.pool()?;
         let worker = || {
             if threads == 1 {
                 Worker::sequential(&self.store, scope, true, u64::MAX)
@@ -132,16 +130,10 @@ impl Engine {
                 Worker::forking(&self.store, scope)
             }
         };
-        let in_pool = || pool.install(|| worker().run_task(operation));
-        if rayon::current_thread_index().is_none() {
-            return in_pool();
-        }
-        // A thread of the caller's own rayon pool would run other tasks while it waits, and one of
-        // them could wait for the turn that we hold. A plain thread does the waiting instead.
-        std::thread::scope(|scope| threads::join(threads::spawn(scope, 0, in_pool)?))
+        pool.install(|| worker().run_task(operation))?
     }
 
-    fn pool(&self) -> Option<Arc<ThreadPool>> {
+    fn pool(&self) -> Limited<Arc<threads::Pool>> {
         let (mut pool, levels) = (lock(&self.pool), self.levels.load(Relaxed));
         let process = std::process::id();
         std::mem::forget(pool.take_if(|pool| pool.process != process));
@@ -149,10 +141,10 @@ impl Engine {
             let levels = pool.take().map_or(levels, |_| 2 * levels);
             // A thread that waits for a stolen task runs others on top of its stack.
             let threads =
-                threads::pool(self.budget().all_threads(), 2 * threads::stack_bytes(levels))?;
+                threads::Pool::new(self.budget().all_threads(), 2 * threads::stack_bytes(levels))?;
             *pool = Some(Pool { threads: threads.into(), levels, process });
         }
-        pool.as_ref().map(|pool| pool.threads.clone())
+        Ok(pool.as_ref().expect("it was just made").threads.clone())
     }
 
     /// Provides for this many levels from now on.

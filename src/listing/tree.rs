@@ -108,8 +108,8 @@ pub(super) fn walk<W: Walker>(
     let whole = Walk { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
     if let Some(rest) = team.advance(whole, None, || budget.threads() > 1)? {
         match budget.crew(0) {
-            Some(crew) => crew.scope(|scope| team.finish(rest, Some(scope))),
-            None => team.finish(rest, None),
+            Ok(crew) => crew.scope(|scope| team.finish(rest, Some(scope)))?,
+            Err(_) => team.finish(rest, None),
         }
     }
     team.failure.get().map_or(Ok(()), |&limit| Err(limit))?;

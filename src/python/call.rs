@@ -84,7 +84,7 @@ impl Terms {
         let builder = std::thread::Builder::new().stack_size(threads::stack_bytes(0));
         let thread = builder
             .spawn(move || drop(sender.send(cutoff.run(|| job(&limits)))))
-            .map_err(|_| Error::from(Limit::Memory))?;
+            .map_err(|_| Error::from(Limit::Threads))?;
         let receiver = Mutex::new(receiver);
         let wait = |patience| py.detach(|| lock(&receiver).recv_timeout(patience));
         loop {

@@ -170,3 +170,34 @@ fn verification_believes_no_witness_and_no_auxiliary_variable() {
     let error = twice.verify(&free, &Limits::default()).unwrap_err();
     assert!(error.to_string().contains("do not fix"), "{error}");
 }
+
+/// A pool of one thread makes it certain that a waiting thread would take the next query.
+#[test]
+fn queries_from_a_rayon_pool_do_not_deadlock_on_their_counter() {
+    use rayon::prelude::*;
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        for_seeds(20, |random| {
+            let formula = testing::random_circuit(random, 13);
+            let mut diagram = dropping(random).compile(&formula).unwrap().diagram;
+            // The search is the only competitor, and so takes a pool of its own at once.
+            let mut limits = Limits::default().threads(2).squeezed(true);
+            let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
+            for setting in "natural force bisection islands largest_cone=0 search_annealed=0:0 conjoin_branches=0:0".split(' ') {
+                tuning.set(setting).unwrap();
+            }
+            diagram.set_limits(limits);
+            let (counter, models) =
+                (diagram.counter(crate::Weighting::Unweighted), testing::models(&formula));
+            pool.install(|| {
+                (1..14).into_par_iter().with_max_len(1).map(Lit::new).for_each(|lit| {
+                    let expected = models.iter().filter(|model| model.contains(&lit)).count();
+                    assert_eq!(counter.count(&[lit]).unwrap().to_string(), expected.to_string());
+                })
+            });
+        });
+        sender.send(()).unwrap();
+    });
+    receiver.recv_timeout(std::time::Duration::from_secs(120)).expect("the queries never ended");
+}

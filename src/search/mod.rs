@@ -19,7 +19,7 @@ use std::sync::Mutex;
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Limited};
 use crate::base::limits::Phase;
-use crate::base::threads::lock;
+use crate::base::threads::{Pool, lock};
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::Store;
@@ -74,17 +74,19 @@ impl<'s> Shared<'s> {
     /// Starts from the top again whenever it needs more threads or more room. That costs one path,
     /// since what is done beside the path is in the cache.
     fn run(&'s self) -> Limited<Edge> {
-        let (mut crew, mut company) = (None::<rayon::ThreadPool>, Company::Awaited);
+        let (mut crew, mut company) = (None::<Pool>, Company::Awaited);
         let (mut furthest, mut fruitless) = (0.0, 0);
         loop {
             let outcome = match &crew {
-                Some(crew) => crew.scope(|scope| Searcher::run(self, Company::Pool(scope), None)),
+                Some(crew) => {
+                    crew.scope(|scope| Searcher::run(self, Company::Pool(scope), None))?
+                }
                 None => Searcher::run(self, company, None),
             };
             match outcome {
                 Ok(root) => return Ok(root),
                 Err(Unwind::Spread) => {
-                    crew = self.budget.crew(self.formula.places.len() + tasks::SPARE_LEVELS);
+                    crew = self.budget.crew(self.formula.places.len() + tasks::SPARE_LEVELS).ok();
                     company = Company::None;
                 }
                 Err(Unwind::Limit(limit @ (Limit::Memory | Limit::Nodes))) => {

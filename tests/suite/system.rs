@@ -95,3 +95,17 @@ fn another_user_s_file_in_a_sticky_folder_is_refused_before_the_work() {
         assert!(outcome.status == Some(1) && outcome.err.contains("another user"), "{outcome:?}");
     }
 }
+
+/// Root is exempt from the limit, so it acts as another user.
+#[test]
+fn a_refused_thread_is_not_blamed_on_memory() {
+    let desk = queens();
+    std::fs::set_permissions(desk.path("."), PermissionsExt::from_mode(0o777)).unwrap();
+    assert_eq!(run(&desk, "cp $COMPILE compile").status, Some(0));
+    let mut shell = desk.shell("exec bash -c 'ulimit -u 1; exec ./compile in.cnf'");
+    if desk.path("compile").metadata().unwrap().uid() == 0 {
+        shell.uid(65534);
+    }
+    let outcome: Outcome = shell.output().unwrap().into();
+    assert!(outcome.status == Some(3) && outcome.err.contains("limit on threads"), "{outcome:?}");
+}

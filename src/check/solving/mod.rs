@@ -10,7 +10,7 @@ pub(super) use prover::Prover;
 pub(super) use trail::Trail;
 
 use crate::base::budget::Budget;
-use crate::base::error::{Limit, Limited};
+use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::threads;
@@ -64,9 +64,10 @@ pub(super) fn first_of<T: Send + Sync>(
     let mut reservation = budget.reservation();
     reservation.resize(threads * bytes)?;
     let (budget, outcome, has_run) = (&budget.haltable(), OnceLock::new(), AtomicBool::new(false));
+    let refusal = OnceLock::new();
     threads::for_each(threads, 0..threads, |thread| {
         // One that gets no stack leaves the work to the others.
-        let _ = threads::with_stack(levels, || -> Limited {
+        let started = threads::with_stack(levels, || -> Limited {
             has_run.store(true, Relaxed);
             if let Some(own) = work(thread, budget).transpose() {
                 let _ = outcome.set(own);
@@ -74,6 +75,10 @@ pub(super) fn first_of<T: Send + Sync>(
             }
             Ok(())
         });
+        let _ = started.map_err(|limit| refusal.set(limit));
     });
-    if has_run.into_inner() { outcome.into_inner().transpose() } else { Err(Limit::Memory) }
+    match refusal.into_inner().filter(|_| !has_run.into_inner()) {
+        Some(limit) => Err(limit),
+        None => outcome.into_inner().transpose(),
+    }
 }

@@ -67,20 +67,20 @@ pub(super) fn run<'a, T: Send>(
         }
         match heat(&mut entrants, &mut reserve, levels, budget)? {
             Ok(result) => return Ok(result),
-            Err(_) if entrants.len() == 1 => return Err(Limit::Memory),
+            Err((_, limit)) if entrants.len() == 1 => return Err(limit),
             // All ran out of memory, but only the last one had it all to itself.
-            Err(last) => drop(entrants.remove(last)),
+            Err((last, _)) => drop(entrants.remove(last)),
         }
     }
 }
 
-/// The winner's result, or else the entrant that ran out of memory last.
+/// The winner's result, or else the entrant that ran out of something last, and of what.
 fn heat<'a, T: Send>(
     entrants: &mut Vec<Arc<Entrant<'a, T>>>,
     reserve: &mut Option<Reserve<'a, T>>,
     levels: usize,
     budget: &Budget,
-) -> Limited<Result<T, usize>> {
+) -> Limited<Result<T, (usize, Limit)>> {
     let lanes = entrants.iter().map(|entrant| Lane::of(entrant, 0)).collect();
     let state = State::new(lanes, reserve.as_ref().map(|reserve| reserve.at), budget);
     let track = Arc::new(Track { state: Mutex::new(state), changed: Condvar::new() });

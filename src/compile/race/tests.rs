@@ -129,6 +129,12 @@ fn memory_ends_one_attempt_and_time_ends_all() {
         winner(|| vec![entrant(0, 1, 1, Err(Limit::Memory)), entrant(0, 1, 9, Err(Limit::Memory))]),
         Err(Limit::Memory)
     );
+    for limit in [Limit::Nodes, Limit::Threads] {
+        assert_eq!(
+            winner(|| vec![entrant(0, 1, 1, Err(limit)), entrant(0, 1, 9, Err(limit))]),
+            Err(limit)
+        );
+    }
     assert_eq!(
         winner(|| vec![entrant(0, 1, 1, Err(Limit::Time)), entrant(0, 1, 100, Ok('b'))]),
         Err(Limit::Time)

@@ -57,7 +57,8 @@ pub(super) struct State {
     pub leader: Option<(Work, usize)>,
     /// The lane that was chosen at the horizon.
     survivor: Option<usize>,
-    pub last_out: usize,
+    /// The lane that ran out of memory, nodes or threads last, and which of them it was.
+    pub last_out: (usize, Limit),
     /// A limit that ends the whole race.
     pub stopped: Option<Limit>,
 }
@@ -71,7 +72,7 @@ impl State {
             reserve: if reserve_at.is_some() { Stage::Uncalled } else { Stage::Joined },
             leader: None,
             survivor: None,
-            last_out: 0,
+            last_out: (0, Limit::Memory),
             stopped: None,
         }
     }
@@ -237,7 +238,9 @@ impl State {
         match outcome {
             _ if self.has_lost(lane) => {}
             Ok(()) => self.leader = Some((self.lanes[lane].clock, lane)),
-            Err(Limit::Memory | Limit::Nodes) => self.last_out = lane,
+            Err(limit @ (Limit::Memory | Limit::Nodes | Limit::Threads)) => {
+                self.last_out = (lane, limit)
+            }
             Err(limit) => self.stopped = Some(limit),
         }
         self.lanes[lane].status = Status::Out;
