@@ -191,6 +191,20 @@ impl Budget {
         self.switches.last().inspect(|own| own.store(true, Relaxed));
     }
 
+    /// Halts this budget if the thread panics while the guard lives. Whoever waits for the other threads
+    /// under it then need not wait for their work to end.
+    pub fn halt_on_panic(&self) -> impl Drop {
+        struct Guard<'a>(&'a Budget);
+        impl Drop for Guard<'_> {
+            fn drop(&mut self) {
+                if std::thread::panicking() {
+                    self.0.halt();
+                }
+            }
+        }
+        Guard(self)
+    }
+
     /// The threads that the whole job may use.
     pub fn all_threads(&self) -> usize {
         self.job.threads
@@ -215,6 +229,7 @@ impl Budget {
         let sharers = Arc::new(AtomicUsize::new(0));
         let budget = Budget { sharers: Some(sharers.clone()), ..self.clone() };
         threads::for_each(self.threads(), items, |item| {
+            let _guard = budget.halt_on_panic();
             sharers.fetch_add(1, Relaxed);
             job(item, &budget);
             sharers.fetch_sub(1, Relaxed);

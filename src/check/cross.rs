@@ -38,7 +38,7 @@ pub(crate) fn beside<T>(
     let (verdicts, verdict) = mpsc::channel();
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
-            let verdicts = verdicts;
+            let (verdicts, _guard) = (verdicts, building.halt_on_panic());
             system::lower_thread_priority();
             let outcome = Referee::on(formula, &relieved, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
@@ -50,6 +50,7 @@ pub(crate) fn beside<T>(
             }
             is_proved
         })?;
+        let _guard = solving.halt_on_panic();
         let built = build(&building.relieving(Some(&relieved)));
         let patience = grace(started.elapsed(), budget);
         let waiting = Instant::now();

@@ -118,6 +118,7 @@ pub(super) fn walk<W: Walker>(
 
 impl<W: Walker> Team<'_, W> {
     fn finish<'s>(&'s self, walk: Walk, scope: Option<&Scope<'s>>) {
+        let _guard = self.budget.halt_on_panic();
         if let Err(limit) = self.advance(walk, scope, || false) {
             self.failure.get_or_init(|| limit);
             self.budget.halt();

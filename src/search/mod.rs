@@ -51,6 +51,7 @@ pub(crate) fn search(
     levels: &[Level],
     budget: &Budget,
 ) -> Limited<Graph> {
+    let budget = &budget.haltable();
     budget.enter(Phase::Search);
     budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let store = Store::new(budget.clone())?;

@@ -266,6 +266,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 .offer(now, least, self.kit.suspicion, |depth| self.kit.oracle.lead_up(depth))
         {
             scope.spawn(move |scope| {
+                let _guard = shared.budget.halt_on_panic();
                 task.offer_to(|| _ = Searcher::run(shared, Company::Pool(scope), Some(&task)));
             });
         }

@@ -231,3 +231,16 @@ fn verbose_tells_of_phases_and_competitors_and_the_record_has_their_figures() {
         assert!(winner[figure].as_u64().unwrap() > 0, "{figure}: {winner}");
     }
 }
+
+/// varisat would never refute this formula, so a panic that waited for it would never arrive.
+#[test]
+fn a_panic_in_a_callback_does_not_wait_for_the_cross_check() {
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let formula: lambda_dd::Formula = crate::common::pigeonhole(20).parse().unwrap();
+        let limits = lambda_dd::Limits::default().on_progress(|_| panic!("the callback's fault"));
+        let compile = || lambda_dd::Compiler::new().limits(limits).compile(&formula);
+        sender.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(compile)).is_err())
+    });
+    assert_eq!(receiver.recv_timeout(std::time::Duration::from_secs(120)), Ok(true));
+}

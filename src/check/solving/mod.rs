@@ -68,6 +68,7 @@ pub(super) fn first_of<T: Send + Sync>(
     threads::for_each(threads, 0..threads, |thread| {
         // One that gets no stack leaves the work to the others.
         let started = threads::with_stack(levels, || -> Limited {
+            let _guard = budget.halt_on_panic();
             has_run.store(true, Relaxed);
             if let Some(own) = work(thread, budget).transpose() {
                 let _ = outcome.set(own);
