@@ -279,6 +279,10 @@ impl Budget {
         &self.job.limits.tuning
     }
 
+    pub fn limits(&self) -> &Limits {
+        &self.job.limits
+    }
+
     pub fn time_left(&self) -> Duration {
         self.job
             .deadline

@@ -66,6 +66,12 @@ impl Limits {
     pub fn on_progress(self, report: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Limits { progress: Some(Arc::new(report)), ..self }
     }
+
+    /// The threads and the memory, which a result keeps for later work. The time and the callbacks
+    /// belong to one call.
+    pub(crate) fn resources(&self) -> Limits {
+        Limits { timeout: None, cancel: None, progress: None, journal: None, ..self.clone() }
+    }
 }
 
 #[cfg(test)]

@@ -258,7 +258,7 @@ impl<'a> Plan<'a> {
             diagram.dropped =
                 Some(dropped.expect("simplification defines variables in sequence").into());
         }
-        Ok(diagram)
+        Ok(diagram.made_under(&self.settings.limits))
     }
 }
 

@@ -135,7 +135,14 @@ impl Diagram {
         self.dropped.is_none()
     }
 
-    /// Sets the limits for each time that a query has to bring dropped variables back. They are not saved.
+    /// With the threads and the memory of the call that makes it.
+    pub(crate) fn made_under(self, limits: &Limits) -> Diagram {
+        Diagram { limits: limits.resources(), ..self }
+    }
+
+    /// Sets the limits for each time that a query has to bring dropped variables back. Until then they are
+    /// the threads and the memory of the call that made the diagram, without its timeout and callbacks.
+    /// They are not saved.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
     }

@@ -140,6 +140,7 @@ impl Function {
     pub fn freeze(&self) -> Diagram {
         let order = self.space.order();
         Diagram::new(self.root.freeze(), Model::O_NUCX, Signature::bare(order.clone()))
+            .made_under(self.space.engine.budget().limits())
     }
 
     fn apply(

@@ -54,9 +54,7 @@ impl PyDiagram {
         terms: &Terms,
         operation: impl FnOnce(&Arc<Diagram>, &Limits) -> Result<Diagram> + Send + 'static,
     ) -> PyResult<PyDiagram> {
-        let mut diagram = self.ask(py, terms, operation)?;
-        diagram.set_limits(self.0.limits.clone());
-        Ok(PyDiagram(diagram.into()))
+        Ok(PyDiagram(self.ask(py, terms, operation)?.into()))
     }
 
     pub fn literals(&self, values: &Bound<'_, PyAny>) -> PyResult<Vec<Lit>> {

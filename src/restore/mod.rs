@@ -31,7 +31,7 @@ impl Diagram {
     /// The same function with every variable in the diagram, in an order that suits it. If any were
     /// dropped, this costs what compiling with [`Keep::All`] does, once for a diagram and its clones.
     pub fn complete(&self, limits: &Limits) -> Result<Diagram> {
-        Ok(self.completed(&Budget::start(limits))?.clone().with_task_of(self))
+        Ok(self.completed(&Budget::start(limits))?.clone().with_task_of(self).made_under(limits))
     }
 
     /// Its names and weights may be those of an earlier clone.
@@ -124,7 +124,7 @@ pub(crate) fn recompile(formula: &Formula, compiler: Compiler, budget: &Budget) 
     budget.enter(Phase::Restore);
     let diagram = compiler.check(false).compile_within(formula, budget)?.diagram;
     budget.enter(Phase::Answer);
-    Ok(diagram)
+    Ok(diagram.made_under(budget.limits()))
 }
 
 impl Manager {

@@ -201,3 +201,31 @@ fn queries_from_a_rayon_pool_do_not_deadlock_on_their_counter() {
     });
     receiver.recv_timeout(std::time::Duration::from_secs(120)).expect("the queries never ended");
 }
+
+#[test]
+fn a_diagram_keeps_the_threads_and_memory_of_the_call_that_made_it() {
+    let under = |threads| Limits::default().threads(threads).memory(threads << 24);
+    let holds = |diagram: &Diagram, threads| {
+        assert_eq!(format!("{:?}", diagram.limits), format!("{:?}", under(threads)));
+    };
+    for_seeds(30, |random| {
+        let limits = under(1).timeout(std::time::Duration::from_secs(999));
+        let formula = testing::random_circuit(random, 10);
+        let diagram = dropping(random).limits(limits).compile(&formula).unwrap().diagram;
+        holds(&diagram, 1);
+        for derived in [
+            diagram.complete(&under(3)),
+            diagram.negate(&under(3)),
+            diagram.exists(&[Var::new(1)], &under(3)),
+            diagram.condition(&[Lit::new(2)], &under(3)),
+            diagram.combine(Connective::Or, &diagram, &under(3)),
+            diagram.with_absent_false(&diagram, &under(3)),
+            diagram.to_model(diagram.model(), &under(3)),
+            diagram.sifted(&under(3)),
+        ] {
+            holds(&derived.unwrap(), 3);
+        }
+    });
+    let manager = crate::Manager::with_order([Var::new(1)], &under(2)).unwrap();
+    holds(&manager.constant(true).freeze(), 2);
+}

@@ -28,7 +28,7 @@ impl Diagram {
             weights: self.weights().map(|weights| numbers.weights(weights)),
             ..self.signature.clone()
         };
-        Ok(Diagram::new(whole.graph.clone(), whole.model, signature))
+        Ok(Diagram::new(whole.graph.clone(), whole.model, signature).made_under(limits))
     }
 
     /// The same models, with the variables that only `other` ranges over added as false. So a product of
@@ -38,7 +38,7 @@ impl Diagram {
         let absent: Vec<Var> =
             other.order().iter().copied().filter(|&var| self.shown().rank(var).is_none()).collect();
         if absent.is_empty() {
-            return Ok(self.clone());
+            return Ok(self.clone().made_under(limits));
         }
         let mut units = Formula::new(0);
         absent.iter().for_each(|var| units.add_clause([var.lit(false)]));

@@ -63,7 +63,7 @@ impl Diagram {
             let (budget, levels) = (Budget::start(limits), self.order().len());
             graph = thaw::flatten(graph, levels, &budget)?.in_model(self.model, levels, &budget)?;
         }
-        Ok(Diagram::new(graph, self.model, self.signature.clone()))
+        Ok(Diagram::new(graph, self.model, self.signature.clone()).made_under(limits))
     }
 
     /// Quantifies `variables` existentially. The result is a projection onto the others, so the
@@ -155,7 +155,7 @@ impl Diagram {
             Model::O_NUCX => thaw::flatten_if_cheap(graph, levels, &budget)?,
             model => thaw::flatten(graph, levels, &budget)?.in_model(model, levels, &budget)?,
         };
-        Ok(Diagram::new(graph, self.model, signature))
+        Ok(Diagram::new(graph, self.model, signature).made_under(limits))
     }
 }
 

@@ -20,7 +20,7 @@ impl Diagram {
         if model != if self.is_flat() { self.model } else { Model::O_NUCX } {
             graph = graph.in_model(model, levels, &budget)?;
         }
-        Ok(Diagram::new(graph, model, self.signature.clone()))
+        Ok(Diagram::new(graph, model, self.signature.clone()).made_under(limits))
     }
 
     /// The same function, flat and in the same model, in an order that sifting found for it. That
@@ -38,6 +38,7 @@ impl Diagram {
         let order = Order::new(
             sequence.into_iter().map(|level| self.signature.order.var(level)).collect(),
         )?;
-        Ok(Diagram::new(graph, self.model, Signature { order, ..self.signature.clone() }))
+        let signature = Signature { order, ..self.signature.clone() };
+        Ok(Diagram::new(graph, self.model, signature).made_under(limits))
     }
 }
