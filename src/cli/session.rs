@@ -58,23 +58,14 @@ fn parse_mebibytes(text: &str) -> Result<u32, &'static str> {
 }
 
 /// One for the process. Whoever holds its lock may write to standard error or end the process.
-static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| {
-    Mutex::new(State {
-        started: Instant::now(),
-        progress: Progress::default(),
-        bar: None,
-        advice: Vec::new(),
-
-        has_restored: false,
-        draws: false,
-        is_over: false,
-    })
-});
+static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| Mutex::new(State::new()));
 
 struct State {
     started: Instant,
     progress: Progress,
     bar: Option<ProgressBar>,
+    /// The most bytes that the watchdog has measured or the work has reported.
+    peak_memory: usize,
     advice: Vec<(&'static [Phase], String)>,
     has_restored: bool,
     draws: bool,
@@ -228,8 +219,21 @@ pub(super) fn say_stopped(limit: Limit) {
 }
 
 impl State {
+    fn new() -> State {
+        State {
+            started: Instant::now(),
+            progress: Progress::default(),
+            bar: None,
+            peak_memory: 0,
+            advice: Vec::new(),
+            has_restored: false,
+            draws: false,
+            is_over: false,
+        }
+    }
+
     fn advance(&mut self, progress: &Progress) {
-        self.progress = *progress;
+        (self.progress, self.peak_memory) = (*progress, self.peak_memory.max(progress.memory));
         if progress.phase == Phase::Answer {
             self.clear_bar();
         }
@@ -277,9 +281,9 @@ impl State {
         self.say(format_args!("error: {limit} {}{advice}", self.how_far()));
     }
 
-    /// Work that stopped by itself has freed its tables by now, so their last reported size counts too.
+    /// Work that stopped by itself has freed its memory by now, so this gives the peak.
     fn how_far(&self) -> String {
-        let status = self.status(self.progress.memory);
+        let status = self.status(self.peak_memory);
         format!("after {:.1} s while {status}", self.started.elapsed().as_secs_f64())
     }
 
@@ -304,7 +308,10 @@ impl State {
                 HumanCount(pieces as u64)
             );
         }
-        format!("{phase}: {clauses}{} nodes, {memory}", HumanCount(nodes as u64))
+        // A query builds no nodes.
+        let nodes =
+            if nodes > 0 { format!("{} nodes, ", HumanCount(nodes as u64)) } else { String::new() };
+        format!("{phase}: {clauses}{nodes}{memory}")
     }
 
     fn draw(&mut self) {
@@ -355,6 +362,7 @@ impl Watchdog {
                 running.for_each(|competitor| say_timed(figures::standing(&competitor)));
             }
             let (mut state, now) = (lock(&STATE), Instant::now());
+            state.peak_memory = state.peak_memory.max(resident);
             let signal = self.signal.load(Relaxed) as i32;
             let is_late = self.deadline.is_some_and(|deadline| now >= deadline);
             if signal != 0 || !state.is_over && (is_late || resident > self.memory) {
@@ -378,5 +386,18 @@ impl Watchdog {
                 state.draw();
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stop_while_answering_gives_the_peak_and_no_nodes() {
+        let mut state = State::new();
+        state.advance(&Progress { memory: 3 << 40, nodes: 7, ..Progress::default() });
+        state.advance(&Progress { phase: Phase::Answer, ..Progress::default() });
+        assert!(state.how_far().ends_with("while answering: 3.00 TiB"), "{}", state.how_far());
     }
 }
