@@ -43,7 +43,7 @@ pub(crate) fn default_memory_limit() -> usize {
     *LIMIT.get_or_init(|| {
         let machine = kibibytes("/proc/meminfo", "MemAvailable:");
         let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let group = control_group_limit(Path::new("/sys/fs/cgroup"), &groups);
+        let group = control_group_room(Path::new("/sys/fs/cgroup"), &groups);
         machine
             .into_iter()
             .chain(group)
@@ -64,23 +64,56 @@ fn kibibytes(file: &str, field: &str) -> Option<usize> {
     value.split_whitespace().next()?.parse::<usize>().ok()?.checked_mul(1024)
 }
 
-/// The tightest memory limit of the control groups (version 1 or 2) that `membership` lists, and
-/// of their ancestors.
-fn control_group_limit(root: &Path, membership: &str) -> Option<usize> {
+/// The files in which one version of control groups keeps its figures.
+struct ControlFiles {
+    /// Past `memory.high` a process is not killed, but slowed to a crawl.
+    limits: &'static [&'static str],
+    usage: &'static str,
+    /// The fields of `memory.stat` for cached files, which count as usage but give way.
+    cached: [&'static str; 2],
+}
+
+const VERSION_1: ControlFiles = ControlFiles {
+    limits: &["memory.limit_in_bytes"],
+    usage: "memory.usage_in_bytes",
+    cached: ["total_active_file", "total_inactive_file"],
+};
+
+const VERSION_2: ControlFiles = ControlFiles {
+    limits: &["memory.max", "memory.high"],
+    usage: "memory.current",
+    cached: ["active_file", "inactive_file"],
+};
+
+impl ControlFiles {
+    /// What the group in `folder` may still take, if it has a limit.
+    fn room(&self, folder: &Path) -> Option<usize> {
+        let text = |file: &str| fs::read_to_string(folder.join(file)).unwrap_or_default();
+        let number = |file: &str| text(file).trim().parse::<usize>().ok();
+        let limit = self.limits.iter().filter_map(|file| number(file)).min()?;
+        let statistics = text("memory.stat");
+        let fields = statistics.lines().filter_map(|line| line.split_once(' '));
+        let cached = fields.filter(|(name, _)| self.cached.contains(name));
+        let cached = cached.filter_map(|(_, bytes)| bytes.parse::<usize>().ok()).sum();
+        Some(limit.saturating_sub(number(self.usage).unwrap_or(0).saturating_sub(cached)))
+    }
+}
+
+/// The least memory that is left in the control groups that `membership` lists, and in their ancestors.
+fn control_group_room(root: &Path, membership: &str) -> Option<usize> {
     let groups = membership.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
         let group = Path::new(group.trim_start_matches('/'));
         if controllers.is_empty() {
-            return Some((root.to_owned(), group, "memory.max"));
+            return Some((root.to_owned(), group, &VERSION_2));
         }
         let limits_memory = controllers.split(',').any(|name| name == "memory");
-        limits_memory.then(|| (root.join("memory"), group, "memory.limit_in_bytes"))
+        limits_memory.then(|| (root.join("memory"), group, &VERSION_1))
     });
     groups
-        .flat_map(|(mount, group, file)| {
-            group.ancestors().map(move |dir| mount.join(dir).join(file))
+        .flat_map(|(mount, group, files)| {
+            group.ancestors().filter_map(move |folder| files.room(&mount.join(folder)))
         })
-        .filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok())
         .min()
 }
 
@@ -89,18 +122,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_tightest_enclosing_control_group_sets_the_limit() {
+    fn the_enclosing_control_group_with_the_least_room_sets_the_limit() {
         let root = tempfile::tempdir().unwrap();
-        for (dir, file, limit) in [
+        for (dir, file, content) in [
             ("jobs", "memory.max", "5000\n"),
             ("jobs/7", "memory.max", "max\n"),
+            ("jobs/8", "memory.max", "4000\n"),
+            ("jobs/8", "memory.high", "3000\n"),
+            ("jobs/8", "memory.current", "2500\n"),
+            ("jobs/8", "memory.stat", "anon 1000\nactive_file 700\ninactive_file 800\n"),
             ("memory/old", "memory.limit_in_bytes", "700\n"),
+            ("memory/old", "memory.usage_in_bytes", "300\n"),
+            ("memory/old", "memory.stat", "inactive_file 9\ntotal_inactive_file 100\n"),
         ] {
             fs::create_dir_all(root.path().join(dir)).unwrap();
-            fs::write(root.path().join(dir).join(file), limit).unwrap();
+            fs::write(root.path().join(dir).join(file), content).unwrap();
         }
-        assert_eq!(control_group_limit(root.path(), "0::/jobs/7\n"), Some(5000));
-        assert_eq!(control_group_limit(root.path(), "3:cpu:/x\n4:memory:/old\n"), Some(700));
-        assert_eq!(control_group_limit(root.path(), "0::/\n"), None);
+        assert_eq!(control_group_room(root.path(), "0::/jobs/7\n"), Some(5000));
+        assert_eq!(control_group_room(root.path(), "0::/jobs/8\n"), Some(2000));
+        assert_eq!(control_group_room(root.path(), "3:cpu:/x\n4:memory:/old\n"), Some(500));
+        assert_eq!(control_group_room(root.path(), "0::/\n"), None);
     }
 }
