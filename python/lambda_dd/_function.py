@@ -61,7 +61,7 @@ class Manager:
 
     def cube(self, literals: Iterable[int]) -> Function:
         """The conjunction of some literals."""
-        return Function(self, self._native.cube(literals))
+        return Function(self, self._native.cube(literals, _UNBOUNDED))
 
     def clause(self, literals: Iterable[int]) -> Function:
         """The disjunction of some literals."""

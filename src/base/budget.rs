@@ -430,8 +430,9 @@ pub(crate) struct Reservation {
 impl Reservation {
     /// Holds `bytes` in all. On failure the reservation is as it was.
     pub fn resize(&mut self, bytes: usize) -> Limited {
-        let gauge = self.job.limits.gauge.as_ref();
-        if bytes > self.bytes && gauge.is_some_and(|gauge| !gauge.has_room_for(bytes - self.bytes))
+        let (gauge, growth) = (self.job.limits.gauge.as_ref(), bytes.saturating_sub(self.bytes));
+        if growth > 0 && gauge.is_some_and(|gauge| !gauge.has_room_for(growth))
+            || !system::headroom::has_room_for(growth)
         {
             return Err(Limit::Memory);
         }

@@ -38,6 +38,12 @@ impl<T> Rows<T> {
         self.close_row();
     }
 
+    /// Makes room for one more row of `length` items.
+    #[cfg(feature = "python")]
+    pub fn try_reserve(&mut self, length: usize) -> Result<(), std::collections::TryReserveError> {
+        self.items.try_reserve(length).and_then(|()| self.bounds.try_reserve(1))
+    }
+
     /// Adds to the row that the next [`close_row`](Self::close_row) completes.
     #[inline]
     pub fn push_item(&mut self, item: T) {

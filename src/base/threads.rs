@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::error::{Limit, Limited};
-use super::system::Ulimit;
+use super::system::{Ulimit, headroom};
 
 /// The levels of recursion that any thread's stack is taken to hold.
 pub(crate) const SHALLOW_LEVELS: usize = 512;
@@ -48,6 +48,7 @@ pub(crate) fn spawn<'scope, T: Send + 'scope>(
     job: impl FnOnce() -> T + Send + 'scope,
 ) -> Limited<ScopedJoinHandle<'scope, T>> {
     let job = move || {
+        headroom::become_worker();
         LEVELS.set(levels.max(SHALLOW_LEVELS));
         job()
     };
@@ -66,7 +67,11 @@ impl Pool {
     pub fn new(threads: usize, stack: usize) -> Limited<Pool> {
         ensure_room(stack * threads)?;
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack);
-        builder.build().map(Pool).map_err(|_| Limit::Threads)
+        builder
+            .start_handler(|_| headroom::become_worker())
+            .build()
+            .map(Pool)
+            .map_err(|_| Limit::Threads)
     }
 
     /// Runs `job` in the pool, and waits for it. The caller may hold locks.

@@ -1,5 +1,7 @@
 //! The `ldd-enum` command.
 
+// With that feature, the library installs it.
+#[cfg(not(feature = "python"))]
 #[global_allocator]
 static ALLOCATOR: lambda_dd::cli::Allocator = lambda_dd::cli::ALLOCATOR;
 

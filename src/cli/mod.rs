@@ -28,7 +28,7 @@ use crate::base::error::{Error, Result};
 pub use crate::base::system::Allocator;
 
 /// With this, a command that the system refuses memory ends as at any other limit.
-pub const ALLOCATOR: Allocator = Allocator(stop::out_of_memory);
+pub const ALLOCATOR: Allocator = Allocator;
 
 macro_rules! entry_points {
     ($($command:ident),*) => {
@@ -75,6 +75,7 @@ fn start<Args: clap::Parser>(
     run: fn(Args) -> Result<()>,
     args: impl IntoIterator<Item = OsString>,
 ) -> Result<()> {
+    crate::base::system::end_on_refusal(stop::out_of_memory);
     let matches = command::<Args>().get_matches_from(args);
     if let Some(&shell) = matches.get_one::<Shell>("completions") {
         let (mut command, mut script) = (command::<Args>(), Vec::new());

@@ -16,7 +16,8 @@ pub use part::Part;
 pub use report::{Compiled, Report};
 
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Limit, Result};
+use crate::base::system::headroom;
 use crate::check::{self, Check};
 use crate::cnf::Formula;
 use crate::diagram::{Diagram, PartSet};
@@ -41,6 +42,11 @@ impl Compiler {
 
     /// Under `budget`, in place of the compiler's own limits.
     pub(crate) fn compile_within(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
+        // The first copies of the formula are made in one go, and could not stop halfway.
+        let copies = 200 * formula.variables + 30 * formula.clauses.items().len();
+        if !headroom::has_room_for(copies) {
+            return Err(Limit::Memory.into());
+        }
         let plan = Plan::new(self, formula)?;
         let Some(part) = self.part else { return self.carry_out(&plan, budget) };
         let mut compiled = self.carry_out(&plan.narrowed_to(part, budget)?, budget)?;

@@ -21,6 +21,9 @@ import_exception!(lambda_dd.errors, MemoryLimitError);
 import_exception!(lambda_dd.errors, RequestError);
 import_exception!(lambda_dd.errors, TimeLimitError);
 
+/// What an `int` in a list costs, with our own copy of it.
+pub(super) const BYTES_PER_NUMBER: usize = 48;
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
         let message = error.to_string();

@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 
 use super::call::Terms;
-use super::convert::{self, GivenWeights, choice, numbers};
+use super::convert::{self, BYTES_PER_NUMBER, GivenWeights, choice, numbers};
 use super::formula::PyFormula;
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
@@ -77,7 +79,7 @@ impl PyDiagram {
     }
 
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, bytes: Vec<u8>, terms: &Terms) -> PyResult<PyDiagram> {
+    fn from_bytes(py: Python<'_>, bytes: PyBackedBytes, terms: &Terms) -> PyResult<PyDiagram> {
         PyDiagram::make(py, terms, move |_| Diagram::from_bytes(&bytes))
     }
 
@@ -88,9 +90,9 @@ impl PyDiagram {
         format: Option<&str>,
         path: Option<PathBuf>,
         terms: &Terms,
-    ) -> PyResult<Vec<u8>> {
+    ) -> PyResult<Py<PyBytes>> {
         let format = format.map(|format| choice(EXPORTS, "format", format)).transpose()?;
-        self.ask(py, terms, move |diagram, limits| {
+        let bytes = self.ask(py, terms, move |diagram, limits| {
             let mut bytes = Vec::new();
             match format {
                 Some(format) => diagram.export(format, &mut bytes, limits)?,
@@ -100,7 +102,9 @@ impl PyDiagram {
                 write(path, &std::mem::take(&mut bytes))?;
             }
             Ok(bytes)
-        })
+        })?;
+        Terms::make_room(bytes.len())?;
+        Ok(PyBytes::new(py, &bytes).unbind())
     }
 
     fn info(&self, py: Python<'_>, terms: &Terms) -> PyResult<String> {
@@ -109,8 +113,9 @@ impl PyDiagram {
         })
     }
 
-    fn order(&self) -> Vec<i32> {
-        numbers(self.0.order().iter().copied())
+    fn order(&self) -> PyResult<Vec<i32>> {
+        Terms::make_room(BYTES_PER_NUMBER * self.0.order().len())?;
+        Ok(numbers(self.0.order().iter().copied()))
     }
 
     fn names(&self) -> BTreeMap<u32, &str> {

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use super::call::Terms;
 use super::convert::{self, GivenWeights, choice};
 use super::diagram::PyDiagram;
-use crate::base::error::Error;
+use crate::base::error::{Error, Limit};
 use crate::cli::compile::{ORDERS, SCHEDULES, STRATEGIES};
 use crate::cli::input::KEEPS;
 use crate::cnf::{Formula, Lit, Reader, Var};
@@ -69,7 +70,7 @@ impl PyFormula {
     #[staticmethod]
     fn parse(
         py: Python<'_>,
-        text: Vec<u8>,
+        text: PyBackedBytes,
         lenient: bool,
         unweighted: bool,
         terms: &Terms,
@@ -91,6 +92,8 @@ impl PyFormula {
             }
             let row = convert::literals(&row?, self.formula.names())?;
             let formula = self.with_room(row.iter().map(|lit| lit.var()))?;
+            let rows = if are_xors { &mut formula.xors } else { &mut formula.clauses };
+            rows.try_reserve(row.len()).map_err(|_| Error::from(Limit::Memory))?;
             if are_xors { formula.add_xor(row) } else { formula.add_clause(row) }
         }
         Ok(())

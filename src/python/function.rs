@@ -67,9 +67,9 @@ impl PyManager {
         Ok(py.detach(|| self.0.add_var())?.number())
     }
 
-    fn cube(&self, values: Any<'_, '_>) -> PyResult<PyFunction> {
-        let cube = literals(values)?;
-        Ok(PyFunction(values.py().detach(|| self.0.cube(cube))?))
+    fn cube(&self, values: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
+        let (manager, cube) = (self.0.clone(), literals(values)?);
+        run(values.py(), terms, || true, move || manager.cube(cube.iter().copied())).map(PyFunction)
     }
 
     fn thaw(&self, py: Python<'_>, diagram: &PyDiagram, terms: &Terms) -> PyResult<PyFunction> {

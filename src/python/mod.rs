@@ -12,6 +12,11 @@ use std::ffi::OsString;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::base::system::Allocator;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
 /// Runs a command, as its binary would. The process should end afterwards.
 #[pyfunction]
 fn command(py: Python<'_>, name: &str, args: Vec<OsString>) -> PyResult<u8> {

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use self_cell::self_cell;
 
 use super::call::Terms;
-use super::convert::{self, numbers};
+use super::convert::{self, BYTES_PER_NUMBER, numbers};
 use super::diagram::PyDiagram;
 use crate::base::threads::lock;
 use crate::cnf::Lit;
@@ -79,6 +79,8 @@ impl PyCounter {
         let assumed = convert::literals(assume, counter.borrow_owner().names())?;
         let marginals = terms
             .run(py, move |_| counter.with_dependent(|_, counter| counter.marginals(&assumed)))?;
+        // Each count is freed as it is converted, but the rows come on top.
+        Terms::make_room(4 * BYTES_PER_NUMBER * marginals.len())?;
         let row = |marginal: Marginal| {
             terms.check(py)?;
             let value = (marginal.is_core || marginal.is_dead).then_some(marginal.is_core);
@@ -91,7 +93,11 @@ impl PyCounter {
 /// Models, cubes or samples. Each comes after a delay that is linear in the variables, so Python asks
 /// for short batches and can be interrupted between them.
 #[pyclass(frozen, module = "lambda_dd._native")]
-pub(super) struct Stream(Mutex<OwnItems>);
+pub(super) struct Stream {
+    items: Mutex<OwnItems>,
+    /// The most literals in an item.
+    width: usize,
+}
 
 #[pymethods]
 impl Stream {
@@ -116,22 +122,25 @@ impl Stream {
                 })
             })
         })?;
-        Ok(Stream(items.into()))
+        Ok(Stream { items: items.into(), width: diagram.0.order().len() })
     }
 
     fn lists(&self, py: Python<'_>, count: usize, terms: &Terms) -> PyResult<Vec<Vec<i32>>> {
         terms.check(py)?;
+        Terms::make_room(BYTES_PER_NUMBER * count * (self.width + 2))?;
         Ok(py.detach(|| {
-            lock(&self.0).with_dependent_mut(|_, items| items.take(count).map(numbers).collect())
+            lock(&self.items)
+                .with_dependent_mut(|_, items| items.take(count).map(numbers).collect())
         }))
     }
 
     /// A byte for each variable of each model: 1 for true.
     fn values(&self, py: Python<'_>, count: usize, terms: &Terms) -> PyResult<Vec<u8>> {
         terms.check(py)?;
+        Terms::make_room(8 * count * self.width)?;
         let byte = |lit: Lit| u8::from(lit.is_positive());
         Ok(py.detach(|| {
-            lock(&self.0)
+            lock(&self.items)
                 .with_dependent_mut(|_, items| items.take(count).flatten().map(byte).collect())
         }))
     }

@@ -1,6 +1,5 @@
 //! The system calls that the standard library does not offer.
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs::File;
 use std::io;
 
@@ -35,6 +34,15 @@ pub(super) fn memory_rlimits() -> [Option<usize>; 2] {
     });
     #[cfg(not(unix))]
     [None; 2]
+}
+
+/// The unit in which `/proc/self/statm` counts.
+pub(super) fn page_bytes() -> usize {
+    // SAFETY: `sysconf` takes no pointers.
+    #[cfg(unix)]
+    return usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).unwrap_or(4096);
+    #[cfg(not(unix))]
+    4096
 }
 
 /// Makes all threads allocate from one heap. glibc otherwise reserves 128 MiB of address space for
@@ -80,42 +88,5 @@ pub(crate) fn duplicate_for_writing(descriptor: i32) -> io::Result<File> {
             -1 => Err(io::Error::last_os_error()),
             copy => Ok(File::from_raw_fd(copy)),
         }
-    }
-}
-
-/// The system's allocator, but where that fails it calls a function instead of aborting.
-pub struct Allocator(pub(crate) fn() -> !);
-
-impl Allocator {
-    #[inline]
-    fn checked(&self, memory: *mut u8) -> *mut u8 {
-        if memory.is_null() { (self.0)() } else { memory }
-    }
-}
-
-// SAFETY: every call goes to `System` unchanged, and the handler ends the process without unwinding.
-unsafe impl GlobalAlloc for Allocator {
-    #[inline]
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are those that `System` needs.
-        self.checked(unsafe { System.alloc(layout) })
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
-        self.checked(unsafe { System.alloc_zeroed(layout) })
-    }
-
-    #[inline]
-    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above.
-        self.checked(unsafe { System.realloc(memory, layout, size) })
-    }
-
-    #[inline]
-    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: as above.
-        unsafe { System.dealloc(memory, layout) }
     }
 }

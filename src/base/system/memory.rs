@@ -1,6 +1,7 @@
 //! How much memory this process may have: by the machine, its control group and its `ulimit`.
 
 use std::fs;
+use std::io::Read;
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -12,18 +13,16 @@ pub(crate) struct Ulimit {
     pub bytes: usize,
     /// The shell's option for it.
     pub option: &'static str,
-    /// The field of `/proc/self/status` that counts against it.
-    field: &'static str,
+    /// The column of `/proc/self/statm` that counts against it.
+    column: usize,
 }
 
+/// The allocator asks for these, so they do not allocate.
 impl Ulimit {
     fn all() -> impl Iterator<Item = Ulimit> {
-        static LIMITS: OnceLock<[Option<usize>; 2]> = OnceLock::new();
-        let limits = LIMITS
-            .get_or_init(calls::memory_rlimits)
-            .iter()
-            .zip([("-v", "VmSize:"), ("-d", "VmData:")]);
-        limits.filter_map(|(&bytes, (option, field))| Some(Ulimit { bytes: bytes?, option, field }))
+        let limits = calls::memory_rlimits().into_iter().zip([("-v", 0), ("-d", 5)]);
+        limits
+            .filter_map(|(bytes, (option, column))| Some(Ulimit { bytes: bytes?, option, column }))
     }
 
     pub fn tightest() -> Option<Ulimit> {
@@ -32,25 +31,27 @@ impl Ulimit {
 
     /// What can still be mapped, if there is a limit.
     pub fn room() -> Option<usize> {
-        let used = |ulimit: Ulimit| kibibytes("/proc/self/status", ulimit.field).unwrap_or(0);
-        Ulimit::all().map(|ulimit| ulimit.bytes.saturating_sub(used(ulimit))).min()
+        Ulimit::all().map(|ulimit| ulimit.bytes.saturating_sub(ulimit.used().unwrap_or(0))).min()
+    }
+
+    fn used(self) -> Option<usize> {
+        let mut line = [0; 160];
+        let length = fs::File::open("/proc/self/statm").ok()?.read(&mut line).ok()?;
+        let pages = std::str::from_utf8(&line[..length]).ok()?.split(' ').nth(self.column)?;
+        pages.parse::<usize>().ok()?.checked_mul(calls::page_bytes())
     }
 }
 
 /// 80% of the memory available to this process; 8 GiB where the system does not say.
 pub(crate) fn default_memory_limit() -> usize {
-    static LIMIT: OnceLock<usize> = OnceLock::new();
-    *LIMIT.get_or_init(|| {
+    static AVAILABLE: OnceLock<Option<usize>> = OnceLock::new();
+    let available = AVAILABLE.get_or_init(|| {
         let machine = kibibytes("/proc/meminfo", "MemAvailable:");
         let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let group = control_group_room(Path::new("/sys/fs/cgroup"), &groups);
-        machine
-            .into_iter()
-            .chain(group)
-            .chain(Ulimit::room())
-            .min()
-            .map_or(usize::try_from(8u64 << 30).unwrap_or(1 << 30), |bytes| bytes / 5 * 4)
-    })
+        machine.into_iter().chain(control_group_room(Path::new("/sys/fs/cgroup"), &groups)).min()
+    });
+    let least = available.iter().copied().chain(Ulimit::room()).min();
+    least.map_or(usize::try_from(8u64 << 30).unwrap_or(1 << 30), |bytes| bytes / 5 * 4)
 }
 
 /// The memory that this process holds and the kernel cannot simply drop; Linux only.

@@ -1,14 +1,18 @@
 //! What the operating system offers: cores, memory, file maps, signals and thread priority.
 
 #[allow(unsafe_code)]
+mod allocator;
+#[allow(unsafe_code)]
 mod calls;
+pub(crate) mod headroom;
 mod memory;
 #[allow(unsafe_code)]
 mod processor;
 
 use std::sync::OnceLock;
 
-pub use calls::Allocator;
+pub use allocator::Allocator;
+pub(crate) use allocator::end_on_refusal;
 #[cfg(unix)]
 pub(crate) use calls::{duplicate_for_writing, is_ignored};
 pub(crate) use calls::{lower_thread_priority, map_file, return_free_memory, share_one_heap};
@@ -19,9 +23,6 @@ pub(crate) use processor::with_bit_instructions;
 pub(crate) fn cores() -> usize {
     const BYTES_PER_THREAD: usize = 32 << 20;
     static CORES: OnceLock<usize> = OnceLock::new();
-    *CORES.get_or_init(|| {
-        let affordable =
-            Ulimit::tightest().map_or(usize::MAX, |ulimit| ulimit.bytes / BYTES_PER_THREAD);
-        std::thread::available_parallelism().map_or(1, usize::from).min(affordable.max(1))
-    })
+    let cores = *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from));
+    Ulimit::tightest().map_or(cores, |ulimit| cores.min(ulimit.bytes / BYTES_PER_THREAD).max(1))
 }
