@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from . import _formula, _native
 from ._diagram import Diagram
-from ._formula import Literals, Path, Source, Weights
+from ._formula import Weights
+from ._source import Literals, Path, Source
 
 
 def compile(
@@ -36,8 +37,9 @@ def compile(
     """Compiles a formula.
 
     Args:
-        formula: Lists of literals; an object with `.clauses`, such as PySAT's `CNF`; the path of a
-            DIMACS file; or DIMACS text, as bytes or a string of several lines.
+        formula: Lists of literals. Or DIMACS: a path, a string, bytes, a file object or a list of
+            lines. Or an object with `.clauses`, such as PySAT's `CNF`, whose show, weight and name
+            lines apply. Or PySAT's `Formula`, which counts over its atoms.
         variables: How many there are. By default the highest that is mentioned, or PySAT's `nv`.
         names: By variable.
         xors: Lists of literals of which an odd number hold.

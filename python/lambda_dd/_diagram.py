@@ -9,9 +9,10 @@ from functools import cached_property
 from typing import Any, overload
 
 from . import _formula, _native
-from ._formula import Literal, Literals, Path, Source, Weights
+from ._formula import Weights
 from ._native import Terms
 from ._queries import Queries
+from ._source import Literal, Literals, Path, Source
 
 # A picture of more nodes tells nothing at a glance.
 _MOST_DRAWN = 60
@@ -211,9 +212,15 @@ class Diagram(Queries):
     def _matched(
         self, other: Diagram, by_name: bool, absent_false: bool, terms: Terms
     ) -> tuple[_native.Diagram, _native.Diagram]:
-        first, second = self._native, other._native
+        first, second = self._native, native_of(other)
         if by_name:
             second = second.numbered_like(first, terms)
         if absent_false:
             return first.with_absent_false(second, terms), second.with_absent_false(first, terms)
         return first, second
+
+
+def native_of(diagram: Diagram) -> _native.Diagram:
+    if not isinstance(diagram, Diagram):
+        raise TypeError(f"a Diagram is needed here, not {type(diagram).__name__}")
+    return diagram._native

@@ -1,30 +1,22 @@
 """From what users have to the native formula."""
 
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Protocol
 
-from . import _native
+from . import _native, _pysat
+from ._source import Clauses, DimacsFile, DimacsText, Literal, Literals, Source, classify
 from .errors import InputWarning, RequestError
 
-Literal = int | str
-Literals = Iterable[Literal]
 Weights = Mapping[int, "Weight"] | Mapping[str, "Weight"] | Mapping[Literal, "Weight"]
 Weight = int | float | Fraction | Decimal | str
-Path = str | os.PathLike[str]
 
 
-class HasClauses(Protocol):
-    """Such as PySAT's `CNF`."""
-
-    @property
-    def clauses(self) -> Iterable[Literals]: ...
-
-
-Source = Path | bytes | HasClauses | Iterable[Literals]
+def require_mapping(given: object, rule: str) -> None:
+    """A pandas `Series` will do too, though it is no `Mapping`."""
+    if not hasattr(given, "items"):
+        raise TypeError(f"{rule}, not {type(given).__name__}")
 
 
 def exact(weights: Weights) -> list[tuple[Literal, Fraction]]:
@@ -36,6 +28,7 @@ def exact(weights: Weights) -> list[tuple[Literal, Fraction]]:
         except (ValueError, ZeroDivisionError):
             raise RequestError(f"the weight of {literal!r} is {weight!r}, not a number") from None
 
+    require_mapping(weights, "weights are a dict by literal, such as {1: 0.3, -2: 0.5}")
     return [(literal, fraction(literal, weight)) for literal, weight in weights.items()]
 
 
@@ -53,20 +46,16 @@ def build(
 ) -> _native.Formula:
     if show is not None and not project or weights is not None and not weighted:
         raise RequestError("show contradicts project=False, and weights weighted=False")
-    clauses: Iterable[Literals] = ()
-    if isinstance(source, str | os.PathLike | bytes):
-        if variables is not None:
-            raise RequestError("DIMACS text declares its own number of variables")
-        formula = _read(source, lenient, not weighted, terms)
-    else:
-        if getattr(source, "atmosts", None) or hasattr(source, "soft"):
-            raise RequestError("cardinality constraints and soft clauses are not read; encode them")
-        clauses = getattr(source, "clauses", source)  # type: ignore[arg-type]
-        declared = getattr(source, "nv", 0) if variables is None else variables
-        formula = _native.Formula(declared, variables is not None)
-    for variable, name in (names or {}).items():
-        formula.set_name(variable, name)
-    formula.add_rows(clauses, False, terms)
+    given = classify(source)
+    formula = _start(given, variables, lenient, not weighted, terms)
+    for warning in formula.warnings():
+        warnings.warn(warning, InputWarning, stacklevel=3)
+    if names is not None:
+        require_mapping(names, 'names are a dict by variable, such as {1: "Electric"}')
+        for variable, name in names.items():
+            formula.set_name(variable, name)
+    if isinstance(given, Clauses):
+        formula.add_rows(given.rows, False, terms)
     formula.add_rows(xors, True, terms)
     if not project:
         formula.show_all()
@@ -74,18 +63,33 @@ def build(
         formula.show(show)
     if weights is not None:
         formula.set_weights(exact(weights))
+    if isinstance(given, _pysat.Circuit):
+        if show is None:
+            formula.show(given.atoms)
+        # Last, so that no other argument can reach the connectives' variables.
+        for rows, are_xors in zip(given.encode(formula.open()), (False, True), strict=True):
+            formula.add_rows(rows, are_xors, terms)
     return formula
 
 
-def _read(
-    source: Path | bytes, lenient: bool, unweighted: bool, terms: _native.Terms
+def _start(
+    given: DimacsFile | DimacsText | Clauses | _pysat.Circuit,
+    variables: int | None,
+    lenient: bool,
+    unweighted: bool,
+    terms: _native.Terms,
 ) -> _native.Formula:
-    if isinstance(source, str) and "\n" in source:
-        source = source.encode()
-    if isinstance(source, bytes):
-        formula = _native.Formula.parse(source, lenient, unweighted, terms)
-    else:
-        formula = _native.Formula.read(source, lenient, unweighted, terms)
-    for warning in formula.warnings():
-        warnings.warn(warning, InputWarning, stacklevel=4)
+    """All of a DIMACS formula. Of the other kinds, the variables and what is said about them."""
+    if isinstance(given, Clauses):
+        declared = given.variables if variables is None else variables
+        return _native.Formula(declared, variables is not None, given.comments, unweighted)
+    if variables is not None:
+        raise RequestError("DIMACS and a PySAT Formula have their own number of variables")
+    if isinstance(given, DimacsFile):
+        return _native.Formula.read(given.path, lenient, unweighted, terms)
+    if isinstance(given, DimacsText):
+        return _native.Formula.parse(given.content, given.name, lenient, unweighted, terms)
+    formula = _native.Formula(max(given.atoms, default=0), True, b"", unweighted)
+    for variable, name in given.names.items():
+        formula.set_name(variable, name)
     return formula

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NoReturn
 
 from . import _native
-from ._diagram import Diagram
+from ._diagram import Diagram, native_of
+from ._formula import require_mapping
 from ._native import Terms
 from .errors import RequestError
 
@@ -35,6 +37,9 @@ class Manager:
         memory: int | None = None,
     ) -> None:
         if not isinstance(variables, Iterable):
+            if isinstance(variables, bool) or not hasattr(variables, "__index__"):
+                raise TypeError(f"give a number of variables or a list of them, not {variables!r}")
+            variables = operator.index(variables)
             if not 0 <= variables <= _MOST_VARIABLES:
                 raise RequestError(f"there can be from 0 to {_MOST_VARIABLES} variables")
             variables = range(1, variables + 1)
@@ -65,7 +70,7 @@ class Manager:
 
     def clause(self, literals: Iterable[int]) -> Function:
         """The disjunction of some literals."""
-        return ~self.cube(-literal for literal in literals)
+        return Function(self, self._native.clause(literals, _UNBOUNDED))
 
     def add_var(self) -> int:
         """Adds a variable at the bottom, and returns its number: one above the highest so far."""
@@ -73,7 +78,7 @@ class Manager:
 
     def thaw(self, diagram: Diagram, *, timeout: float | None = None) -> Function:
         """The function of a compiled diagram, in this manager's order."""
-        return Function(self, self._native.thaw(diagram._native, Terms(timeout)))
+        return Function(self, self._native.thaw(native_of(diagram), Terms(timeout)))
 
     def reorder(self, order: Iterable[int], *, timeout: float | None = None) -> None:
         """Puts the variables in this order, top first. Every function keeps its meaning."""
@@ -117,7 +122,7 @@ class Function:
         Raises `LimitError` rather than make many more than `new_nodes` nodes.
         """
         terms = Terms(timeout, new_nodes=new_nodes)
-        return self._wrap(self._native.combine(operation, other._native, terms))
+        return self._wrap(self._native.combine(operation, _native_of(other), terms))
 
     def implication(self, other: Function, *, timeout: float | None = None) -> Function:
         """True where this function is false or the other is true."""
@@ -133,7 +138,7 @@ class Function:
 
     def ite(self, then: Function, otherwise: Function, *, timeout: float | None = None) -> Function:
         """`then` where this function is true, and `otherwise` elsewhere."""
-        return self._wrap(self._native.ite(then._native, otherwise._native, Terms(timeout)))
+        return self._wrap(self._native.ite(_native_of(then), _native_of(otherwise), Terms(timeout)))
 
     def exists(self, variables: Iterable[int], *, timeout: float | None = None) -> Function:
         """True where some values of the variables make this function true."""
@@ -147,7 +152,7 @@ class Function:
         self, other: Function, variables: Iterable[int], *, timeout: float | None = None
     ) -> Function:
         """`(self & other).exists(variables)`, without building the conjunction."""
-        return self._wrap(self._native.and_exists(other._native, variables, Terms(timeout)))
+        return self._wrap(self._native.and_exists(_native_of(other), variables, Terms(timeout)))
 
     def restrict(self, literals: Iterable[int], *, timeout: float | None = None) -> Function:
         """The function with these literals made true."""
@@ -157,11 +162,13 @@ class Function:
         self, images: Mapping[int, Function], *, timeout: float | None = None
     ) -> Function:
         """Puts a function in the place of each listed variable, all at once."""
-        natives = [image._native for image in images.values()]
+        require_mapping(images, "images are a dict from variable to Function")
+        natives = [_native_of(image) for image in images.values()]
         return self._wrap(self._native.substitute(list(images), natives, Terms(timeout)))
 
     def rename(self, images: Mapping[int, int], *, timeout: float | None = None) -> Function:
         """Reads another variable in the place of each listed one, all at once."""
+        require_mapping(images, "images are a dict from variable to variable")
         return self._wrap(self._native.rename(list(images), images.values(), Terms(timeout)))
 
     def is_satisfiable(self) -> bool:
@@ -177,7 +184,7 @@ class Function:
         return self._native.count(over, Terms(timeout))
 
     def evaluate(self, assignment: Iterable[int]) -> bool:
-        """Its value where these literals hold."""
+        """Its value where these literals hold; or under one bool for each variable, rising."""
         return self._native.evaluate(assignment)
 
     def any_model(self) -> list[int] | None:
@@ -256,3 +263,9 @@ class Function:
 
     def _wrap(self, native: _native.Function) -> Function:
         return Function(self.manager, native)
+
+
+def _native_of(function: Function) -> _native.Function:
+    if not isinstance(function, Function):
+        raise TypeError(f"a Function is needed here, not {type(function).__name__}")
+    return function._native

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from collections.abc import Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
@@ -10,8 +11,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, overload
 
 from . import _formula, _native
-from ._formula import Literals, Weights
+from ._formula import Weights
 from ._native import Terms
+from ._source import Literals
 from .errors import RequestError
 
 if TYPE_CHECKING:
@@ -145,7 +147,7 @@ class Queries:
         return self._native.is_tautology(Terms(timeout))
 
     def evaluate(self, assignment: Literals, *, timeout: float | None = None) -> bool:
-        """Whether these literals, one for each of `variables`, are a model."""
+        """Whether this is a model: a literal for each of `variables`, or a row of `sample_array`."""
         return self._native.evaluate(assignment, Terms(timeout))
 
     def any_model(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
@@ -184,7 +186,7 @@ class Queries:
 
         If there is no model, the list is empty. A seed gives what it gives `ldd-enum --sample`.
         """
-        terms = Terms(timeout)
+        terms, n = Terms(timeout), _whole(n, "n")
         stream = self._sampler(n, seed, assume, weights, terms)
         samples: list[list[int]] = []
         while batch := stream.lists(min(n - len(samples), self._batch), terms):
@@ -203,7 +205,7 @@ class Queries:
         """As `sample`, with a row for each model and a column for each of `variables`."""
         import numpy
 
-        terms, width = Terms(timeout), len(self.variables)
+        terms, n, width = Terms(timeout), _whole(n, "n"), len(self.variables)
         stream = self._sampler(n, seed, assume, weights, terms)
         if not width:
             return numpy.empty((n * len(stream.lists(1, terms)), 0), dtype=numpy.bool_)
@@ -216,7 +218,7 @@ class Queries:
         self, t: int = 2, assume: Literals = (), *, timeout: float | None = None
     ) -> list[list[int]]:
         """Few models that together show every possible combination of `t` literals."""
-        return self._native.t_wise(max(t, 0), assume, Terms(timeout))
+        return self._native.t_wise(max(_whole(t, "t"), 0), assume, Terms(timeout))
 
     @property
     def _batch(self) -> int:
@@ -241,7 +243,7 @@ class Queries:
     def _sampler(
         self, n: int, seed: int | None, assume: Literals, weights: Weights | None, terms: Terms
     ) -> _native.Stream:
-        seed = int.from_bytes(os.urandom(8), "big") if seed is None else seed
+        seed = int.from_bytes(os.urandom(8), "big") if seed is None else _whole(seed, "seed")
         if n < 0 or not 0 <= seed < 1 << 64:
             raise RequestError("n may not be negative, and a seed is from 0 to 2**64 - 1")
         return _native.Stream(self._weighed(weights, terms), assume, False, seed, terms)
@@ -251,3 +253,11 @@ class Queries:
         while batch := stream.lists(size, terms):
             yield from batch
             size = min(2 * size, self._batch)
+
+
+def _whole(number: int, name: str) -> int:
+    """As a plain `int`, since NumPy's small ones wrap around."""
+    try:
+        return operator.index(number)
+    except TypeError:
+        raise TypeError(f"{name} is a whole number, not {number!r}") from None

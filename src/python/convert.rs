@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use pyo3::exceptions::{PyOSError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyString};
+use pyo3::types::{
+    PyBool, PyByteArray, PyBytes, PyInt, PyIterator, PyList, PyMapping, PyString, PyTuple,
+};
 use pyo3::{IntoPyObjectExt, import_exception};
 
 use crate::base::error::{Error, Limit, Result};
@@ -30,6 +32,10 @@ impl From<Error> for PyErr {
         match error {
             // From the number, Python picks the subclass.
             Error::Io { file, source } => match source.raw_os_error() {
+                // Windows has its own numbers, which go in the fourth place and give the errno.
+                Some(number) if cfg!(windows) => {
+                    PyOSError::new_err((0, source.to_string(), file, number))
+                }
                 Some(number) => PyOSError::new_err((number, source.to_string(), file)),
                 None => std::io::Error::new(source.kind(), message).into(),
             },
@@ -46,19 +52,44 @@ impl From<Error> for PyErr {
     }
 }
 
+/// The error for a `value` that breaks the `rule` on its type.
+pub(super) fn wrong_type(rule: &str, value: &Bound<'_, PyAny>) -> PyErr {
+    let shown = value.repr().map(|text| text.to_string()).ok().filter(|text| text.len() <= 40);
+    let shown = shown.or_else(|| Some(value.get_type().name().ok()?.to_string()));
+    PyTypeError::new_err(format!("{rule}, not {}", shown.unwrap_or_default()))
+}
+
+/// Iterates over a collection. Bytes and dicts can be iterated too, but over what nobody means.
+pub(super) fn items<'py>(
+    values: &Bound<'py, PyAny>,
+    rule: &str,
+) -> PyResult<Bound<'py, PyIterator>> {
+    if values.is_instance_of::<PyList>() || values.is_instance_of::<PyTuple>() {
+        return values.try_iter();
+    }
+    if values.cast::<PyMapping>().is_ok() {
+        return Err(PyTypeError::new_err(format!("{rule}, not a dict")));
+    }
+    let is_bytes = values.is_instance_of::<PyBytes>() || values.is_instance_of::<PyByteArray>();
+    values.try_iter().ok().filter(|_| !is_bytes).ok_or_else(|| wrong_type(rule, values))
+}
+
+/// Python's or NumPy's.
+fn is_bool(value: &Bound<'_, PyAny>) -> bool {
+    let is_numpy_bool =
+        || value.get_type().name().is_ok_and(|name| name == "bool" || name == "bool_");
+    value.is_instance_of::<PyBool>() || !value.is_instance_of::<PyInt>() && is_numpy_bool()
+}
+
 /// A number, or a name with `-` or `!` for "not".
 pub(super) fn literal(value: &Bound<'_, PyAny>, names: &Names) -> PyResult<Lit> {
     if let Ok(name) = value.cast::<PyString>() {
         return Ok(named(name.to_str()?, names)?);
     }
     // To Python a bool is an int, but `[True, False]` is no list of literals.
-    if value.is_instance_of::<PyBool>()
-        || value.extract::<i32>().is_err() && !value.hasattr("__index__")?
+    if is_bool(value) || value.extract::<i32>().is_err() && value.call_method0("__index__").is_err()
     {
-        return Err(PyTypeError::new_err(format!(
-            "a literal is a number or a name, not {}",
-            value.repr()?
-        )));
+        return Err(wrong_type("a literal is a number or a name", value));
     }
     value.extract().ok().and_then(Lit::try_new).ok_or_else(|| {
         Error::Request(format!(
@@ -81,10 +112,45 @@ pub(super) fn literals(values: &Bound<'_, PyAny>, names: &Names) -> PyResult<Vec
     if let Ok(list) = values.cast::<PyString>() {
         return Ok(names.parse_literals(list.to_str()?)?);
     }
-    if values.is_instance_of::<pyo3::types::PyDict>() {
-        return Err(PyTypeError::new_err("give a list of literals, such as [1, -2], not a dict"));
+    let values = items(values, "literals come as a list, such as [1, -2]")?;
+    values.map(|value| literal(&value?, names)).collect()
+}
+
+pub(super) fn clause(row: &Bound<'_, PyAny>, names: &Names) -> PyResult<Vec<Lit>> {
+    // It is a file's blank line far more often than an empty clause.
+    if row.cast::<PyString>().is_ok_and(|text| text.to_string_lossy().trim().is_empty()) {
+        return Err(wrong_type("the empty clause is written []", row));
     }
-    values.try_iter()?.map(|value| literal(&value?, names)).collect()
+    if !row.is_instance_of::<PyList>() && row.extract::<i64>().is_ok() {
+        return Err(wrong_type("each clause is a list of literals, as in [[1, -2], [2, 3]]", row));
+    }
+    literals(row, names)
+}
+
+/// Literals; or one bool for each of the rising `variables`, as in a row of `sample_array`.
+pub(super) fn assignment(
+    values: &Bound<'_, PyAny>,
+    names: &Names,
+    variables: impl FnOnce() -> Vec<Var>,
+) -> PyResult<Vec<Lit>> {
+    if values.is_instance_of::<PyString>() {
+        return literals(values, names);
+    }
+    let values =
+        items(values, "an assignment is a list of literals, or of one bool for each variable")?;
+    let values = values.collect::<PyResult<Vec<_>>>()?;
+    if values.is_empty() || !values.iter().all(is_bool) {
+        return values.iter().map(|value| literal(value, names)).collect();
+    }
+    let mut variables = variables();
+    variables.sort_unstable();
+    if values.len() != variables.len() {
+        let (given, wanted) = (values.len(), variables.len());
+        return Err(
+            Error::Request(format!("{given} bools were given for {wanted} variables")).into()
+        );
+    }
+    variables.into_iter().zip(&values).map(|(var, value)| Ok(var.lit(value.is_truthy()?))).collect()
 }
 
 pub(super) fn variable(lit: Lit) -> Result<Var> {

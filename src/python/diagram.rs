@@ -265,7 +265,8 @@ impl PyDiagram {
     }
 
     fn evaluate(&self, assignment: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<bool> {
-        let mut literals = self.literals(assignment)?;
+        let mut literals =
+            convert::assignment(assignment, self.0.names(), || self.0.order().to_vec())?;
         self.ask(assignment.py(), terms, move |diagram, _| {
             diagram.check_shown(literals.iter().map(|lit| lit.var()))?;
             literals.sort_unstable();

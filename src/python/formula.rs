@@ -41,16 +41,21 @@ struct Options<'py> {
 
 #[pymethods]
 impl PyFormula {
+    /// Without clauses, but with the show, weight and name lines among the `comments`.
     #[new]
-    fn new(variables: usize, is_closed: bool) -> PyResult<PyFormula> {
-        if variables > Var::MAX_NUMBER as usize {
-            return Err(Error::Request(format!(
-                "{variables} variables are past the limit of {}",
-                Var::MAX_NUMBER
-            ))
-            .into());
+    fn new(
+        variables: i128,
+        is_closed: bool,
+        comments: &[u8],
+        unweighted: bool,
+    ) -> PyResult<PyFormula> {
+        if !(0..=Var::MAX_NUMBER.into()).contains(&variables) {
+            let range = format!("there can be from 0 to {} variables", Var::MAX_NUMBER);
+            return Err(Error::Request(format!("{range}, not {variables}")).into());
         }
-        Ok(PyFormula { formula: Formula::new(variables).into(), is_closed })
+        let reader = Reader::default().unweighted(unweighted);
+        let formula = reader.read_comments(comments, variables as usize, is_closed)?;
+        Ok(PyFormula { formula: formula.into(), is_closed })
     }
 
     #[staticmethod]
@@ -71,12 +76,13 @@ impl PyFormula {
     fn parse(
         py: Python<'_>,
         text: PyBackedBytes,
+        name: String,
         lenient: bool,
         unweighted: bool,
         terms: &Terms,
     ) -> PyResult<PyFormula> {
         let formula = terms.run(py, move |_| {
-            Reader::default().lenient(lenient).unweighted(unweighted).read("<text>", &text[..])
+            Reader::default().lenient(lenient).unweighted(unweighted).read(&name, &text[..])
         })?;
         Ok(PyFormula { formula: formula.into(), is_closed: true })
     }
@@ -86,11 +92,13 @@ impl PyFormula {
     }
 
     fn add_rows(&mut self, rows: &Bound<'_, PyAny>, are_xors: bool, terms: &Terms) -> PyResult<()> {
-        for (at, row) in rows.try_iter()?.enumerate() {
+        for (at, row) in
+            convert::items(rows, "XORs are a list of lists, such as [[1, -2]]")?.enumerate()
+        {
             if at % 1024 == 0 {
                 terms.check(rows.py())?;
             }
-            let row = convert::literals(&row?, self.formula.names())?;
+            let row = convert::clause(&row?, self.formula.names())?;
             let formula = self.with_room(row.iter().map(|lit| lit.var()))?;
             let rows = if are_xors { &mut formula.xors } else { &mut formula.clauses };
             rows.try_reserve(row.len()).map_err(|_| Error::from(Limit::Memory))?;
@@ -99,7 +107,9 @@ impl PyFormula {
         Ok(())
     }
 
-    fn set_name(&mut self, var: &Bound<'_, PyAny>, name: String) -> PyResult<()> {
+    fn set_name(&mut self, var: &Bound<'_, PyAny>, name: &Bound<'_, PyAny>) -> PyResult<()> {
+        let name: String =
+            name.extract().map_err(|_| convert::wrong_type("a name is a string", name))?;
         let var = convert::variable(convert::literal(var, self.formula.names())?)?;
         self.with_room([var])?.set_name(var, name);
         Ok(())
@@ -109,6 +119,12 @@ impl PyFormula {
         let shown = convert::variables(variables, self.formula.names())?;
         self.with_room(shown.clone())?.show(shown);
         Ok(())
+    }
+
+    /// Lets the number of variables grow from now on, and returns it.
+    fn open(&mut self) -> usize {
+        self.is_closed = false;
+        self.formula.variable_count()
     }
 
     fn show_all(&mut self) {

@@ -72,6 +72,12 @@ impl PyManager {
         run(values.py(), terms, || true, move || manager.cube(cube.iter().copied())).map(PyFunction)
     }
 
+    fn clause(&self, values: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
+        let (manager, clause) = (self.0.clone(), literals(values)?);
+        run(values.py(), terms, || true, move || manager.clause(clause.iter().copied()))
+            .map(PyFunction)
+    }
+
     fn thaw(&self, py: Python<'_>, diagram: &PyDiagram, terms: &Terms) -> PyResult<PyFunction> {
         let (manager, diagram) = (self.0.clone(), diagram.0.clone());
         run(py, terms, || false, move || manager.thaw(&diagram)).map(PyFunction)
@@ -230,8 +236,9 @@ impl PyFunction {
     }
 
     fn evaluate(&self, assignment: Any<'_, '_>) -> PyResult<bool> {
-        let (given, mut unclear) =
-            (std::collections::BTreeSet::from_iter(literals(assignment)?), None);
+        let variables = || assignment.py().detach(|| self.0.manager().current_order());
+        let given = convert::assignment(assignment, &Names::default(), variables)?;
+        let (given, mut unclear) = (std::collections::BTreeSet::from_iter(given), None);
         let value = assignment.py().detach(|| {
             self.0.evaluate(|var| {
                 let [is_false, is_true] =

@@ -54,6 +54,25 @@ impl Reader {
         self.read_source(Source::stream(name, stream)?)
     }
 
+    /// The formula without clauses that has the names, show set and weights in these comment lines.
+    /// They may speak of further variables, unless `variables` is `exact`.
+    #[cfg(feature = "python")]
+    pub(crate) fn read_comments(
+        &self,
+        text: &[u8],
+        variables: usize,
+        exact: bool,
+    ) -> Result<Formula> {
+        let Parser { directives, file, .. } = Parser::run(Source::stream("<comments>", text)?)?;
+        let mentioned =
+            directives.highest().filter(|_| !exact).map_or(0, |(var, _)| var.index() + 1);
+        let mut formula = Formula::new(variables.max(mentioned));
+        let locate = |(line, message)| Diagnostic::new(&file, line, message);
+        let warnings = directives.finish(&mut formula, self).map_err(locate)?;
+        formula.warnings = warnings.into_iter().map(locate).collect();
+        Ok(formula)
+    }
+
     pub(crate) fn read_source(&self, source: Source<'_>) -> Result<Formula> {
         Parser::run(source)?.finish(self)
     }
