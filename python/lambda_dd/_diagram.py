@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
@@ -190,6 +191,24 @@ class Diagram(Queries):
 
     def __invert__(self) -> Diagram:
         return self.negate()
+
+    def __bool__(self) -> bool:
+        """Always true, like any object. That warns where it would be taken for "satisfiable"."""
+        if not self._native.is_satisfiable():
+            message = "an unsatisfiable Diagram is truthy; call is_satisfiable(), or test `is None`"
+            warnings.warn(message, stacklevel=2)
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        """By identity, like any object. That warns where it would be taken for equivalence."""
+        if not isinstance(other, Diagram):
+            return NotImplemented
+        if other is not self:
+            message = "== on Diagrams compares identity; call is_equivalent(), or use `is`"
+            warnings.warn(message, stacklevel=2)
+        return other is self
+
+    __hash__ = object.__hash__
 
     def __reduce__(self) -> tuple[Callable[[bytes], Diagram], tuple[bytes]]:
         from . import loads

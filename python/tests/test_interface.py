@@ -134,3 +134,14 @@ def test_the_examples_in_the_docs_hold(car, monkeypatch, tmp_path):
         test = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
         results.append(doctest.DocTestRunner().run(test))
     assert all(result.attempted and not result.failed for result in results)
+
+
+@pytest.mark.filterwarnings("error")
+def test_truth_and_equality_stay_as_released_but_warn():
+    false, (one, twin) = lambda_dd.compile([[]]), (lambda_dd.compile([[1]]) for _ in range(2))
+    with pytest.warns(UserWarning, match="is_satisfiable"):
+        assert false
+    with pytest.warns(UserWarning, match="is_equivalent") as caught:
+        assert one != twin
+    assert [warning.filename for warning in caught] == [__file__]
+    assert one and one in [None, one] and len({one, twin, false}) == 3

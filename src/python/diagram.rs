@@ -153,6 +153,10 @@ impl PyDiagram {
         (self.0.variable_count(), self.0.dropped(), self.0.graph.nodes.len() - 1)
     }
 
+    fn is_satisfiable(&self) -> bool {
+ self.0.is_satisfiable()
+ }
+
     fn is_complete(&self) -> bool {
         self.0.is_complete()
     }
