@@ -11,6 +11,7 @@ releases the interpreter lock, and stops at Ctrl-C or after `timeout` seconds.
 
 from ._compile import compile, load, loads
 from ._diagram import Diagram
+from ._format import format_count
 from ._function import Function, Manager
 from ._native import VERSION as __version__
 from .errors import (
@@ -40,10 +41,11 @@ __all__ = [
     "TimeLimitError",
     "__version__",
     "compile",
+    "format_count",
     "load",
     "loads",
 ]
 
 # Pickles name these, so they must not depend on the private modules.
-for _public in (Diagram, Function, Manager, compile, load, loads):
+for _public in (Diagram, Function, Manager, compile, format_count, load, loads):
     _public.__module__ = __name__

@@ -2,6 +2,7 @@
 
 import doctest
 import pickle
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -145,3 +146,24 @@ def test_truth_and_equality_stay_as_released_but_warn():
         assert one != twin
     assert [warning.filename for warning in caught] == [__file__]
     assert one and one in [None, one] and len({one, twin, false}) == 3
+
+
+def test_a_count_of_any_size_can_be_printed():
+    count, text = lambda_dd.compile([], variables=20_000).count(), lambda_dd.format_count
+    whole = command("count", "-", input="p cnf 20000 0\n").stdout.strip()
+    assert len(whole) == 6021 and text(count, None) == whole
+    assert text(count, 3) == "3.98e+6020" and text(Fraction(-1, count), None) == f"-1/{whole}"
+    assert (
+        text(Fraction(-2, 3 * 10**5000)) == "-6.66667e-5001" and text(10**9000) == "1.00000e+9000"
+    )
+    assert [text(small) for small in (0, 123456, Fraction(1, 4))] == ["0", "123456", "0.25"]
+    with pytest.raises(lambda_dd.RequestError, match="digits"):
+        text(1, 0)
+
+
+def test_the_recipe_for_summing_parts_takes_any_size(car):
+    page = (car.parents[1] / "docs" / "clusters.md").read_text(encoding="utf-8")
+    arguments = shlex.split(page.split("| python3 ")[1].splitlines()[0])
+    parts = "4" * 5000 + "\n" + "3" * 5000 + "\n"
+    total = subprocess.check_output([sys.executable, *arguments], input=parts, text=True)
+    assert total.strip() == "7" * 5000

@@ -154,8 +154,8 @@ impl PyDiagram {
     }
 
     fn is_satisfiable(&self) -> bool {
- self.0.is_satisfiable()
- }
+        self.0.is_satisfiable()
+    }
 
     fn is_complete(&self) -> bool {
         self.0.is_complete()
