@@ -10,7 +10,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
@@ -22,6 +22,7 @@ jobs:
           args: --release --out dist
           manylinux: auto
       - run: pip install dist/*.whl && test "$(ldd-count instances/queens-8.cnf)" = 92
+        shell: bash
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}

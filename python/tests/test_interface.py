@@ -3,6 +3,7 @@
 import doctest
 import pickle
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -127,7 +128,7 @@ def test_a_small_diagram_draws_itself_with_names_as_text():
 
 def test_the_examples_in_the_docs_hold(car, monkeypatch, tmp_path):
     project = car.parents[1]
-    (tmp_path / "instances").symlink_to(project / "instances")
+    shutil.copytree(project / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     results = [doctest.testmod(sys.modules["lambda_dd"])]
     for page in (project / "README.md", project / "docs" / "python.md"):

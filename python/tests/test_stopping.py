@@ -9,6 +9,8 @@ import pytest
 
 import lambda_dd
 
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it needs pipes, signals or fork")
+
 
 def equality(manager, bits):
     """It takes 2**(len(bits)) nodes."""
@@ -38,11 +40,13 @@ def call(request, endless, tmp_path):
         os.close(os.open(tmp_path / "silent", os.O_WRONLY | os.O_NONBLOCK))
 
 
+@needs_posix
 def test_a_timeout_stops_it(call):
     with pytest.raises(lambda_dd.TimeLimitError):
         call(timeout=0.2)
 
 
+@needs_posix
 def test_ctrl_c_stops_it(call, request):
     """The timer's thread runs only if the call has released the interpreter lock."""
     # A shell's background job inherits an ignored SIGINT, and the call would never end.
@@ -88,6 +92,7 @@ def test_a_timeout_holds_while_another_thread_has_the_manager():
     other.join()
 
 
+@needs_posix
 def test_a_manager_works_in_a_forked_process():
     manager = lambda_dd.Manager(80, threads=2)
     equality(manager, range(1, 13))

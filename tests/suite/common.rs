@@ -72,6 +72,7 @@ impl Desk {
     }
 
     /// A shell script, in which `$COMPILE` is `ldd-compile`.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Command {
         let mut shell = Command::new("sh");
         shell.args([
