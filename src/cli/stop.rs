@@ -67,6 +67,7 @@ pub(super) fn out_of_memory() -> ! {
 /// us ignore. The result holds the last that came. Without a handler a command still works; it only
 /// stops less tidily.
 pub(super) fn catch_signals() -> Arc<AtomicUsize> {
+    #[cfg_attr(not(unix), allow(unused_mut))]
     let (mut signals, caught) = (vec![SIGINT, SIGTERM], Arc::<AtomicUsize>::default());
     #[cfg(unix)]
     {

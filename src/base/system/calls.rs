@@ -1,6 +1,7 @@
 //! The system calls that the standard library does not offer.
 
 use std::fs::File;
+#[cfg(unix)]
 use std::io;
 
 use memmap2::Mmap;
