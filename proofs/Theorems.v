@@ -1,6 +1,6 @@
 (** What is proved. [stable m] holds of exactly the alphabets that the product accepts. *)
 
-From LambdaDD Require Export Constructor Count.
+From LambdaDD Require Export Constructor Reduce Count.
 
 Theorem diamond_keeps_the_meaning m n low high :
   stable m -> reduced m n low -> reduced m n high ->
@@ -16,7 +16,7 @@ Theorem every_function_has_a_reduced_diagram m n f :
   reduced m n (build m n f) /\ forall xs, length xs = n -> eval (build m n f) xs = f xs.
 Proof.
   intro Stable. destruct (build_denotes m n Stable f) as [R E]. split; auto.
-  intros xs <-. rewrite E. f_equal. clear. induction xs; simpl; congruence.
+  intros xs <-. now rewrite E, first_all.
 Qed.
 
 Theorem reduced_diagrams_of_one_function_are_equal m n a b :
@@ -49,6 +49,43 @@ Proof. intros [P _]. now apply count_with_sign, (count_plain m). Qed.
 Theorem assignments_are_all_of_them n :
   length (assignments n) = 2 ^ n /\ forall xs, In xs (assignments n) <-> length xs = n.
 Proof. split; [apply assignments_length | apply assignments_all]. Qed.
+
+Theorem reduce_keeps_the_meaning m n t :
+  stable m -> forall xs, length xs = n -> eval (reduce m n t) xs = eval t xs.
+Proof.
+  intro Stable. destruct (reduce_denotes m Stable t n) as [_ E].
+  intros xs <-. now rewrite E, first_all.
+Qed.
+
+Theorem reduce_is_reduced m n t : stable m -> reduced m n (reduce m n t).
+Proof. intro Stable. apply (reduce_denotes m Stable). Qed.
+
+Theorem reduce_fixes_exactly_the_reduced m n t : stable m -> reduce m n t = t <-> reduced m n t.
+Proof.
+  intro Stable. split; [intros <-; now apply reduce_is_reduced |]. intro R.
+  apply (reduced_diagrams_of_one_function_are_equal m n);
+    auto using reduce_is_reduced, reduce_keeps_the_meaning.
+Qed.
+
+(** This is the paper's Lemma 1, in every alphabet. *)
+Theorem reduce_is_idempotent m n t : stable m -> reduce m n (reduce m n t) = reduce m n t.
+Proof. intro Stable. apply reduce_fixes_exactly_the_reduced; auto using reduce_is_reduced. Qed.
+
+(** The paper reduces a letter by this equation. It is no structural recursion, so [reduce] is
+    defined the other way round: it reduces the rest first and then expands the letter. *)
+Theorem reduce_expands_each_letter m n l rest :
+  reduce m (S n) (Letter l rest) =
+  let (low, high) := expand l rest in diamond m n (reduce m n low) (reduce m n high).
+Proof. now destruct l as [| |[] value]. Qed.
+
+Theorem reduce_decides_equivalence m n a b :
+  stable m -> reduce m n a = reduce m n b <-> forall xs, length xs = n -> eval a xs = eval b xs.
+Proof.
+  intro Stable. split.
+  - intros E xs L. now rewrite <- (reduce_keeps_the_meaning m n a), E, reduce_keeps_the_meaning.
+  - intro E. apply (reduced_diagrams_of_one_function_are_equal m n); auto using reduce_is_reduced.
+    intros. rewrite !reduce_keeps_the_meaning; auto.
+Qed.
 
 Theorem o_nucx_is_canonical n (f : list bool -> bool) :
   exists! t, reduced o_nucx n t /\ forall xs, length xs = n -> eval t xs = f xs.
