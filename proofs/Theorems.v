@@ -1,6 +1,6 @@
 (** What is proved. [stable m] holds of exactly the alphabets that the product accepts. *)
 
-From LambdaDD Require Export Constructor Reduce Count.
+From LambdaDD Require Export Constructor Reduce Count Models.
 
 Theorem diamond_keeps_the_meaning m n low high :
   stable m -> reduced m n low -> reduced m n high ->
@@ -87,12 +87,72 @@ Proof.
     intros. rewrite !reduce_keeps_the_meaning; auto.
 Qed.
 
-Theorem o_nucx_is_canonical n (f : list bool -> bool) :
-  exists! t, reduced o_nucx n t /\ forall xs, length xs = n -> eval t xs = f xs.
+Theorem every_model_is_canonical m n f : stable m -> the_diagram m n f (build m n f).
 Proof.
-  assert (Stable : stable o_nucx) by easy.
-  destruct (every_function_has_a_reduced_diagram o_nucx n f Stable) as [R E].
-  exists (build o_nucx n f). split; auto. intros t [Rt Et].
-  apply (reduced_diagrams_of_one_function_are_equal o_nucx n); auto.
+  intro Stable. destruct (every_function_has_a_reduced_diagram m n f Stable) as [R E].
+  split; auto. intros t [Rt Et]. apply (reduced_diagrams_of_one_function_are_equal m n); auto.
   intros. now rewrite E, Et.
+Qed.
+
+Lemma the_diagram_flip m n f t : stable m -> negation m = true ->
+  the_diagram m n f t -> the_diagram m n (fun xs => negb (f xs)) (flip t).
+Proof.
+  intros Stable N [[R E] _]. split.
+  - split; [now apply reduced_flip |]. intros. now rewrite eval_flip, E.
+  - intros b [Rb Eb]. symmetry. apply (negation_flips_only_the_sign m n); auto.
+    intros. now rewrite Eb, E.
+Qed.
+
+(** This is the paper's Proposition 1. *)
+Theorem o_uc_has_one_fixed_point_per_function n (f : list bool -> bool) :
+  exists! t, reduce o_uc n t = t /\ forall xs, length xs = n -> eval t xs = f xs.
+Proof.
+  destruct (every_model_is_canonical o_uc n f o_uc_stable) as [[R E] Only].
+  assert (Fixed := fun t => reduce_fixes_exactly_the_reduced o_uc n t o_uc_stable).
+  exists (build o_uc n f). split; [now rewrite Fixed |]. intro t. rewrite Fixed. apply Only.
+Qed.
+
+(** This is the paper's Theorem 1. Here and in the next two, the diagram is unique among the reduced
+    ones; [diamonds_alone_do_not_give_uniqueness] shows why that is needed. *)
+Theorem o_uc_is_canonical n f :
+  exists t, the_diagram o_uc n f t /\ every_diamond (fun d => ~ useless d /\ ~ canalizing d) t.
+Proof.
+  assert (D := every_model_is_canonical o_uc n f o_uc_stable).
+  exists (build o_uc n f). split; [exact D |].
+  apply (reduced_diamonds o_uc n); [apply D |]. intros d None.
+  split; [| intros (branch & value & F); revert F]; now apply None.
+Qed.
+
+(** This is the paper's Theorem 2. *)
+Theorem o_nuc_is_canonical n f :
+  exists t, the_diagram o_nuc n f t /\ every_diamond (fun d => ~ useless d /\ ~ canalizing d) t /\
+    the_diagram o_nuc n (fun xs => negb (f xs)) (flip t).
+Proof.
+  assert (D := every_model_is_canonical o_nuc n f o_nuc_stable).
+  exists (build o_nuc n f). split; [exact D |]. split; [| auto using the_diagram_flip, o_nuc_stable].
+  apply (reduced_diamonds o_nuc n); [apply D |]. intros d None.
+  split; [| intros (branch & value & F); revert F]; now apply None.
+Qed.
+
+(** This is the paper's Theorem 3. *)
+Theorem o_nucx_is_canonical n f :
+  exists t, the_diagram o_nucx n f t /\
+    every_diamond (fun d => ~ useless d /\ ~ canalizing d /\ ~ xored d) t /\
+    the_diagram o_nucx n (fun xs => negb (f xs)) (flip t).
+Proof.
+  assert (D := every_model_is_canonical o_nucx n f o_nucx_stable).
+  exists (build o_nucx n f). split; [exact D |]. split; [| auto using the_diagram_flip, o_nucx_stable].
+  apply (reduced_diamonds o_nucx n); [apply D |]. intros d None.
+  repeat split; [| intros (branch & value & F); revert F |]; now apply None.
+Qed.
+
+(** Three words spell the constant false of one variable. None has a diamond, so no condition on
+    diamonds tells them apart. The priority of letters picks the first. *)
+Theorem diamonds_alone_do_not_give_uniqueness m t :
+  In m [o_uc; o_nuc; o_nucx] ->
+  In t [Letter U (Leaf false); Letter (C true false) (Leaf false); Letter (C false false) (Leaf false)] ->
+  (forall xs, eval t xs = false) /\ (forall P, every_diamond P t) /\
+  reduce m 1 t = Letter U (Leaf false).
+Proof.
+  intros [<- | [<- | [<- | []]]] [<- | [<- | [<- | []]]]; repeat split; now intros [| [] xs].
 Qed.
