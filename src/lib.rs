@@ -6,6 +6,8 @@
 //! assert_eq!(diagram.count(), 92u32.into());
 //! # Ok::<(), lambda_dd::Error>(())
 //! ```
+//!
+//! Start with the [`tutorial`], which goes through the library by example.
 
 mod base;
 mod check;
@@ -50,3 +52,11 @@ pub use export::Export;
 pub use query::{Count, Decimal, Marginal, Models, Samples, Weighting};
 pub use restore::Counter;
 pub use word::{Letter, Model};
+
+#[cfg(any(doc, doctest))]
+#[doc = include_str!("../docs/tutorial.md")]
+pub mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
