@@ -6,7 +6,17 @@
 (4, 1)
 
 A literal is a number as in DIMACS, or a name with `-` for "not". Every call that can take long
-releases the interpreter lock, and stops at Ctrl-C or after `timeout` seconds.
+releases the interpreter lock, and stops at Ctrl-C or after `timeout` seconds. `__version__` is the
+release, as a string. The signatures use these names for types:
+
+Types:
+    Literal: An `int` or a `str`, such as `-3` or `"-Towbar"`.
+    Literals: An iterable of literals, or one string such as `"Electric -Towbar"`.
+    Weights: A mapping from literal to weight. A weight is an `int`, `float`, `Fraction` or
+        `Decimal`, or a string such as `"1/3"`. A float is taken as it prints, so 0.1 is one tenth.
+    Exact: An `int` or a `Fraction`.
+    Path: A `str` or an `os.PathLike`.
+    Source: A formula in any form that `compile` takes.
 """
 
 from ._compile import compile, load, loads

@@ -34,28 +34,37 @@ def compile(
     threads: int | None = None,
     memory: int | None = None,
 ) -> Diagram:
-    """Compiles a formula.
+    """Compiles a formula into a `Diagram`.
 
     Args:
         formula: Lists of literals. Or DIMACS: a path, a string, bytes, a file object or a list of
             lines. Or an object with `.clauses`, such as PySAT's `CNF`, whose show, weight and name
             lines apply. Or PySAT's `Formula`, which counts over its atoms.
-        variables: How many there are. By default the highest that is mentioned, or PySAT's `nv`.
-        names: By variable.
-        xors: Lists of literals of which an odd number hold.
+        variables: The number of variables, for a formula given as clauses. By default it is the
+            highest that is mentioned, or PySAT's `nv`.
+        names: A name for each variable that should have one.
+        xors: XOR constraints. Each is a list of literals, of which an odd number must hold.
         show: The variables to project onto, in place of a file's.
-        weights: By literal, in place of a file's. If only one of a variable's literals has a
-            weight w, the other has 1 - w if w is in [0, 1], and else 1.
+        weights: The literals' weights, in place of a file's. If only one of a variable's literals
+            has a weight w, the other has 1 - w if w is in [0, 1], and else 1.
         project, weighted: Whether a file's show lines and weights apply.
         lenient: Read a file that has fewer clauses than it declares.
         order: "auto", "natural", "force", "min-fill", "bisection", or the variables from the top.
         keep: "auto", "all" or "needed": whether variables that others define may be dropped.
         pin: Variables that are never dropped, so that questions about them stay cheap.
         part: (i, n) for part i of n disjoint parts of the models, from 1.
-        strategy, schedule, flat, model, fastest, simplify, check: As for `ldd-compile`.
-        timeout: Seconds.
-        threads, memory: By default all cores, and 80% of the available MiB. The diagram keeps
-            both for its queries and operations.
+        strategy: "conjoin" builds bottom-up, "search" builds top-down, and "auto" tries both.
+        schedule: "auto", "buckets", "input" or "balanced": the sequence in which clauses are
+            conjoined. Any but "auto" selects "conjoin" unless a strategy is given.
+        flat: Use no product nodes, which makes the diagram canonical for its order.
+        model: The kind of diagram, such as "bdd" or "zdd". It implies `flat`.
+        fastest: Let the competing methods share all threads. The function stays the same, but
+            the order may differ from run to run.
+        simplify: Whether to simplify the formula first.
+        check: Whether the SAT solver varisat cross-checks the verdict.
+        timeout: The time limit in seconds.
+        threads, memory: The most threads and MiB to use: by default all cores, and 80% of the
+            available memory. The diagram keeps both for its queries and operations.
     """
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
@@ -95,5 +104,5 @@ def loads(
     threads: int | None = None,
     memory: int | None = None,
 ) -> Diagram:
-    """As `load`, from the content of such a file."""
+    """Reads and validates the content of an `.ldd` file, such as `Diagram.to_bytes` returns."""
     return Diagram(_native.Diagram.from_bytes(content, _native.Terms(timeout, threads, memory)))

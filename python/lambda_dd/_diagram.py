@@ -23,13 +23,16 @@ class Diagram(Queries):
     """A compiled Boolean function. It never changes, and threads may share it.
 
     Get one from `compile`, `load` or `Function.freeze`. `&`, `|`, `^` and `~` make new ones.
-    In its methods, `assume` keeps to the models with these literals, `weights` replaces the
-    diagram's own for that call, and `timeout` is in seconds.
+    In its methods, `assume` selects the models that contain the given literals, `weights` replaces
+    the diagram's own weights for that call, and `timeout` is in seconds.
+
+    A diagram is always truthy, and `==` compares identity. Use `is_satisfiable` and
+    `is_equivalent` to ask about the function.
     """
 
     @property
     def order(self) -> list[int]:
-        """The `variables` from the top; dropped ones come last."""
+        """The variable order, top first. Dropped variables come last."""
         return self._native.order()
 
     @property
@@ -39,33 +42,37 @@ class Diagram(Queries):
 
     @property
     def dropped(self) -> int:
-        """How many variables have a definition in place of a level. See `complete`."""
+        """How many variables the diagram leaves out because the others define them.
+
+        Their definitions are stored, so no answer changes. `complete` brings them back.
+        """
         return self._native.extent()[1]
 
     @property
     def names(self) -> dict[int, str]:
-        """By variable, where there is one."""
+        """The name of each variable that has one."""
         return self._native.names()
 
     @property
     def weights(self) -> dict[int, Fraction] | None:
-        """By literal, if the diagram is weighted. The others weigh 1."""
+        """The literals' weights, or `None` if unweighted. A literal that is not listed weighs 1."""
         return self._native.weights()
 
     @property
     def factor(self) -> Fraction:
         """What every count is multiplied by: 1, unless the file had `c MUST MULTIPLY BY`.
 
-        It stays through projections and new weights. A weighted file's goes with all weights.
+        Projections and new weights keep it. In a weighted file it belongs to the weights, so
+        `with_weights(None)` removes it.
         """
         return self._native.factor()
 
     def info(self, *, timeout: float | None = None) -> dict[str, Any]:
-        """What `ldd-info --json` prints."""
+        """The diagram's sizes and properties, with the fields of `ldd-info --json`."""
         return dict(json.loads(self._native.info(Terms(timeout))))
 
     def numbers(self, literals: Literals) -> list[int]:
-        """The literals as numbers."""
+        """The literals as DIMACS numbers, with any names looked up."""
         return self._native.numbers(literals)
 
     def named(self, literals: Literals) -> list[Literal]:
@@ -105,7 +112,10 @@ class Diagram(Queries):
         absent_false: bool = False,
         timeout: float | None = None,
     ) -> list[int] | None:
-        """An assignment on which the two functions differ, if any; numbered as by `combine`."""
+        """An assignment on which the two functions differ, or `None` if they are equivalent.
+
+        The options and the numbering of the variables are as for `combine`.
+        """
         terms = Terms(timeout)
         first, second = self._matched(other, by_name, absent_false, terms)
         return first.counterexample(second, terms)
@@ -125,27 +135,30 @@ class Diagram(Queries):
         return found is None
 
     def negate(self, *, timeout: float | None = None) -> Diagram:
-        """The other assignments."""
+        """The negation, whose models are the assignments that are not models of this diagram."""
         return Diagram(self._native.negate(Terms(timeout)))
 
     def exists(self, variables: Literals, *, timeout: float | None = None) -> Diagram:
-        """The projection onto the other variables."""
+        """Quantifies these variables existentially, which projects onto the others."""
         return Diagram(self._native.exists(variables, Terms(timeout)))
 
     def project(self, variables: Literals, *, timeout: float | None = None) -> Diagram:
-        """The projection onto these variables."""
+        """The projection onto these variables. The others are quantified existentially."""
         return Diagram(self._native.project(variables, Terms(timeout)))
 
     def condition(self, literals: Literals, *, timeout: float | None = None) -> Diagram:
-        """The models with these literals, less their variables."""
+        """Makes these literals true, and removes their variables from the diagram."""
         return Diagram(self._native.condition(literals, Terms(timeout)))
 
     def complete(self, *, timeout: float | None = None) -> Diagram:
-        """The same function with no variable `dropped`. That can be out of reach."""
+        """The same function with no variable `dropped`. It can cost as much as `keep="all"`."""
         return Diagram(self._native.complete(Terms(timeout)))
 
     def to_model(self, model: str | None = None, *, timeout: float | None = None) -> Diagram:
-        """The flat, canonical diagram: in its own model, or another such as "bdd" or "zdd"."""
+        """The same function as a flat diagram, which has no product nodes and is canonical.
+
+        `model` is the kind of diagram, such as "bdd" or "zdd". By default it stays the same.
+        """
         return Diagram(self._native.to_model(model, Terms(timeout)))
 
     def sifted(self, *, timeout: float | None = None) -> Diagram:
@@ -156,7 +169,7 @@ class Diagram(Queries):
         """Proves, without trusting the compiler, that the diagram equals the formula.
 
         `reading` takes the arguments of `compile` that describe a formula, such as `show`.
-        Returns whether the proof is whole, and raises `CheckError` if they differ.
+        Returns whether the proof was completed, and raises `CheckError` if the two differ.
         """
         terms = Terms(timeout)
         return self._native.verify(_formula.build(formula, terms, **reading), terms)
@@ -176,7 +189,7 @@ class Diagram(Queries):
     def export(
         self, format: str, path: Path | None = None, *, timeout: float | None = None
     ) -> str | None:
-        """As "dot", "svg", "dddmp", "nnf" or "cnf": written to `path`, or else returned."""
+        """Writes "dot", "svg", "dddmp", "nnf" or "cnf" to `path`, or without one returns it."""
         text = self._native.write(format, path, Terms(timeout)).decode()
         return text if path is None else None
 

@@ -11,6 +11,7 @@ _GUARD_DIGITS = 20
 def format_count(count: int | Fraction | Decimal, digits: int | None = 6) -> str:
     """A count of any size as text, rounded to `digits` significant ones, or in full for `None`.
 
+    >>> from lambda_dd import format_count
     >>> format_count(2**20_000), format_count(92), len(format_count(2**20_000, None))
     ('3.98028e+6020', '92', 6021)
     """

@@ -19,14 +19,16 @@ _MOST_VARIABLES = 1 << 26
 class Manager:
     """Builds canonical functions over an order of variables. Threads may share it.
 
+    >>> from lambda_dd import Manager
     >>> manager = Manager(3)
     >>> a, b, c = map(manager.var, (1, 2, 3))
     >>> (a & b | c).count()
     5
 
     Args:
-        variables: How many there are, or their numbers from the top.
-        threads, memory: By default all cores, and 80% of the available MiB.
+        variables: The number of variables, or their numbers in order, top first.
+        threads, memory: The most threads and MiB to use: by default all cores, and 80% of the
+            available memory.
     """
 
     def __init__(
@@ -47,7 +49,7 @@ class Manager:
 
     @property
     def order(self) -> list[int]:
-        """The variables from the top."""
+        """The variable order, top first."""
         return self._native.order()
 
     @property
@@ -85,11 +87,11 @@ class Manager:
         self._native.reorder(order, Terms(timeout))
 
     def sift(self, *, timeout: float | None = None) -> None:
-        """Reorders so that the living functions are smaller, which can take about a minute."""
+        """Reorders by sifting, to shrink the functions in use. It can take about a minute."""
         self._native.reorder(None, Terms(timeout))
 
     def node_count(self) -> int:
-        """The nodes in memory, including any garbage."""
+        """The number of nodes in memory, including any garbage."""
         return self._native.node_count()
 
     def collect_garbage(self) -> None:
@@ -98,7 +100,7 @@ class Manager:
 
 
 class Function:
-    """A Boolean function in a `Manager`.
+    """A Boolean function. Get one from a `Manager`, which is then its attribute `manager`.
 
     `&`, `|`, `^` and `~` make new ones. `==` asks for equivalence, in constant time, and `<=` for
     implication. Functions can be keys of sets and dictionaries. `timeout` is in seconds.
@@ -167,7 +169,7 @@ class Function:
         return self._wrap(self._native.substitute(list(images), natives, Terms(timeout)))
 
     def rename(self, images: Mapping[int, int], *, timeout: float | None = None) -> Function:
-        """Reads another variable in the place of each listed one, all at once."""
+        """Replaces each variable among the keys with the one that it maps to, all at once."""
         require_mapping(images, "images are a dict from variable to variable")
         return self._wrap(self._native.rename(list(images), images.values(), Terms(timeout)))
 
@@ -180,23 +182,26 @@ class Function:
         return not (~self).is_satisfiable()
 
     def count(self, over: Iterable[int] | None = None, *, timeout: float | None = None) -> int:
-        """Its models over these variables, which must include its support; by default over all."""
+        """The number of models over all the manager's variables, or over those in `over`.
+
+        `over` must include the function's `support`.
+        """
         return self._native.count(over, Terms(timeout))
 
     def evaluate(self, assignment: Iterable[int]) -> bool:
-        """Its value where these literals hold; or under one bool for each variable, rising."""
+        """Its value under an assignment: literals, or a bool for each variable by number."""
         return self._native.evaluate(assignment)
 
     def any_model(self) -> list[int] | None:
-        """Some model over all the manager's variables, unless there is none."""
+        """Some model over all the manager's variables, or `None` if there is none."""
         return self._native.pick(True)
 
     def any_cube(self) -> list[int] | None:
-        """Literals that make it true whatever the other variables are, unless it is false."""
+        """Literals that make it true whatever the other variables are, or `None` if it is false."""
         return self._native.pick(False)
 
     def support(self, *, timeout: float | None = None) -> list[int]:
-        """The variables that it depends on, rising."""
+        """The variables that it depends on, in increasing order."""
         return self._native.support(Terms(timeout))
 
     def diamonds(self, *, timeout: float | None = None) -> int:
@@ -204,13 +209,13 @@ class Function:
         return self._native.diamonds(Terms(timeout))
 
     def cofactors(self) -> tuple[int, Function, Function] | None:
-        """Its first variable, and the function where that is false and true; None if constant."""
+        """Its top variable and its cofactors for false and true, or `None` for a constant."""
         if (found := self._native.cofactors()) is None:
             return None
         return found[0], self._wrap(found[1]), self._wrap(found[2])
 
     def descendants(self) -> Iterator[Function]:
-        """It and all that `cofactors` lead to, each once and after its own cofactors."""
+        """Yields this function and all that `cofactors` lead to, each once, cofactors first."""
         seen: set[Function] = set()
         pending = [(self, False)]
         while pending:
@@ -224,7 +229,7 @@ class Function:
                     pending += [(found[2], False), (found[1], False)]
 
     def freeze(self, *, timeout: float | None = None) -> Diagram:
-        """Copies it out, over all the manager's variables, to be sampled, weighed or saved."""
+        """A copy as a `Diagram` over all the manager's variables, to sample, weigh or save."""
         return Diagram(self._native.freeze(Terms(timeout)))
 
     def __and__(self, other: Function) -> Function:

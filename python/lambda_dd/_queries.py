@@ -39,7 +39,7 @@ class Queries:
 
     @cached_property
     def variables(self) -> tuple[int, ...]:
-        """The variables that count, rising: the shown ones, if it is a projection."""
+        """The variables that count, in increasing order. A projection has only the shown ones."""
         return tuple(sorted(self._native.order()))
 
     @overload
@@ -68,10 +68,10 @@ class Queries:
         exact: bool = True,
         timeout: float | None = None,
     ) -> Exact | Decimal:
-        """The number of models as an `int`, or if there are weights their sum as a `Fraction`.
+        """The number of models as an `int`, or if weighted their total weight as a `Fraction`.
 
-        With `exact=False` that sum is a `Decimal` of 20 digits, which can be much faster. The
-        weight of one model is the count with all of it assumed.
+        With `exact=False` that total is a `Decimal` of 20 digits, which can be much faster. To get
+        the weight of one model, assume all its literals.
         """
         terms = Terms(timeout)
         count: Exact | Decimal = self._counter(weights, exact, terms).count(assume, terms)
@@ -125,7 +125,7 @@ class Queries:
         return numpy.array([float(divide(count, total)) for count in counts], dtype=numpy.float64)
 
     def core(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
-        """The variables that are true in every model, if there is one."""
+        """The variables that are true in every model. Without a model, the list is empty."""
         return self._fixed(True, assume, Terms(timeout))
 
     def dead(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
@@ -147,11 +147,14 @@ class Queries:
         return self._native.is_tautology(Terms(timeout))
 
     def evaluate(self, assignment: Literals, *, timeout: float | None = None) -> bool:
-        """Whether this is a model: a literal for each of `variables`, or a row of `sample_array`."""
+        """Whether the assignment is a model.
+
+        Give a literal for each of `variables`, or a row of `sample_array`.
+        """
         return self._native.evaluate(assignment, Terms(timeout))
 
     def any_model(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
-        """Some model, unless there is none."""
+        """Some model, or `None` if there is none."""
         if assumed := self._native.numbers(assume):
             return next(self.models(assumed, timeout=timeout), None)
         return self._native.any_model(Terms(timeout))
@@ -159,17 +162,20 @@ class Queries:
     def best(
         self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
     ) -> list[int] | None:
-        """A model of the greatest weight, unless there is none."""
+        """A model of the greatest weight, or `None` if there is no model."""
         terms = Terms(timeout)
         return self._weighed(weights, terms).best(assume, terms)
 
     def models(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
-        """Every model once, lazily, as literals by rising variable. The time runs from this call."""
+        """Yields every model once, as literals sorted by variable.
+
+        `timeout` runs from this call, and covers the whole iteration.
+        """
         terms = Terms(timeout)
         return self._each(_native.Stream(self._native, assume, False, None, terms), terms)
 
     def cubes(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
-        """Disjoint partial assignments that cover the models, lazily."""
+        """Yields disjoint partial assignments that together cover the models."""
         terms = Terms(timeout)
         return self._each(_native.Stream(self._native, assume, True, None, terms), terms)
 
@@ -184,7 +190,7 @@ class Queries:
     ) -> list[list[int]]:
         """`n` independent models, exactly uniform or in proportion to their weights.
 
-        If there is no model, the list is empty. A seed gives what it gives `ldd-enum --sample`.
+        If there is no model, the list is empty. A seed gives the same samples as in `ldd-enum`.
         """
         terms, n = Terms(timeout), _whole(n, "n")
         stream = self._sampler(n, seed, assume, weights, terms)
@@ -202,7 +208,7 @@ class Queries:
         weights: Weights | None = None,
         timeout: float | None = None,
     ) -> NDArray[numpy.bool_]:
-        """As `sample`, with a row for each model and a column for each of `variables`."""
+        """As `sample`, in a NumPy array: a row for each model, a column for each of `variables`."""
         import numpy
 
         terms, n, width = Terms(timeout), _whole(n, "n"), len(self.variables)
@@ -217,7 +223,7 @@ class Queries:
     def t_wise(
         self, t: int = 2, assume: Literals = (), *, timeout: float | None = None
     ) -> list[list[int]]:
-        """Few models that together show every possible combination of `t` literals."""
+        """A few models that together contain every combination of `t` literals that any does."""
         return self._native.t_wise(max(_whole(t, "t"), 0), assume, Terms(timeout))
 
     @property

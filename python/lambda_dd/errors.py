@@ -6,7 +6,7 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """DIMACS text is malformed, at this `line` of this `file`."""
+    """DIMACS text is malformed. The attributes `file` and `line` say where."""
 
     def __init__(self, message: str, file: str, line: int) -> None:
         super().__init__(message, file, line)
@@ -17,7 +17,7 @@ class InputError(Error, ValueError):
 
 
 class FileError(Error, ValueError):
-    """An `.ldd` file is foreign, damaged or from a newer release."""
+    """The file is not an `.ldd` file, is damaged, or is from a newer release."""
 
 
 class RequestError(Error, ValueError):
