@@ -237,7 +237,7 @@ impl Budget {
     }
 
     /// A pool of the threads to use now, each able to recurse over `levels` levels.
-    pub fn crew(&self, levels: usize) -> Limited<threads::Pool> {
+    pub fn pool(&self, levels: usize) -> Limited<threads::Pool> {
         self.pace.iter().for_each(|pace| pace.spread());
         threads::Pool::new(self.threads(), threads::stack_bytes(levels))
     }

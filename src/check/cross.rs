@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::Check;
-use super::referee::{Referee, Verdict};
+use super::varisat::{Varisat, Verdict};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::limits::Phase;
@@ -40,11 +40,11 @@ pub(crate) fn beside<T>(
         let solver = threads::spawn(scope, 0, || {
             let (verdicts, _guard) = (verdicts, building.halt_on_panic());
             system::lower_thread_priority();
-            let outcome = Referee::on(formula, &relieved, None).solve();
+            let outcome = Varisat::on(formula, &relieved, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
-            let is_proved = is_refuted && Referee::proves_unsatisfiable(formula, &solving);
+            let is_proved = is_refuted && Varisat::proves_unsatisfiable(formula, &solving);
             if is_proved {
                 building.halt();
             }
@@ -80,7 +80,7 @@ pub(crate) fn beside<T>(
         let verdict = match verdict {
             // The compiler met a model and yet says false, so the solver must have its say after all.
             Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
-                Referee::on(formula, budget, Some(patience)).solve().ok()
+                Varisat::on(formula, budget, Some(patience)).solve().ok()
             }
             verdict => verdict.ok().and_then(Result::ok),
         };
@@ -114,7 +114,7 @@ fn judge(
             if shown.len() >= formula.variables && !satisfies(formula, &shown) {
                 return Err(failed(BROKEN_CLAUSE));
             }
-            match Referee::on(formula, budget, Some(patience)).assuming(&shown).solve() {
+            match Varisat::on(formula, budget, Some(patience)).assuming(&shown).solve() {
                 Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
                 Ok(Verdict::Unsatisfiable) => {
                     return Err(failed(
@@ -156,7 +156,7 @@ mod tests {
         let formula: Formula = formula.parse().unwrap();
         let diagram = crate::compile(&compiled_from.parse().unwrap()).unwrap();
         let budget = Budget::start(&Limits::default());
-        let verdict = has_verdict.then(|| Referee::on(&formula, &budget, None).solve().unwrap());
+        let verdict = has_verdict.then(|| Varisat::on(&formula, &budget, None).solve().unwrap());
         judge(&formula, &diagram, verdict, &budget, Duration::from_secs(60))
     }
 

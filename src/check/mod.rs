@@ -8,16 +8,16 @@ mod definitions;
 mod exhaustion;
 mod extension;
 mod pieces;
-mod referee;
 mod solving;
 mod spans;
+mod varisat;
 mod verify;
 
 use std::fmt;
 
+pub(crate) use self::varisat::Varisat;
 pub(crate) use argument::refutes;
 pub(crate) use cross::beside;
-pub(crate) use referee::Referee;
 pub use verify::Verification;
 
 /// The outcome of a check that did not fail.

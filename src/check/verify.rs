@@ -5,8 +5,8 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::exhaustion::{self, Exhaustion};
-use super::referee::{Referee, Verdict};
 use super::solving::unimplied;
+use super::varisat::{Varisat, Verdict};
 use super::{constraints, definitions, extension, pieces};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
@@ -221,9 +221,9 @@ impl Diagram {
 
     /// One question to varisat. Each gate gets a variable that every one of its arms makes true; the root's is denied.
     fn is_implied_at_once(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
-        let (circuit, mut referee) = (self.circuit(), Referee::on(formula, budget, None));
+        let (circuit, mut varisat) = (self.circuit(), Varisat::on(formula, budget, None));
         let variables: Vec<Var> = self.signature.order.rising().map(|(var, _)| var).collect();
-        let gates: Vec<Lit> = circuit.gates().map(|_| referee.fresh_variable().lit(true)).collect();
+        let gates: Vec<Lit> = circuit.gates().map(|_| varisat.fresh_variable().lit(true)).collect();
         for (gate, arm) in
             circuit.gates().flat_map(|gate| circuit.arms(gate).map(move |arm| (gate, arm)))
         {
@@ -232,11 +232,11 @@ impl Diagram {
                 .iter()
                 .map(|lit| variables[lit.var().index()].lit(!lit.is_positive()));
             let children = circuit.children(arm).iter().map(|&child| !gates[child as usize]);
-            referee
+            varisat
                 .add(&literals.chain(children).chain([gates[gate as usize]]).collect::<Vec<_>>());
         }
-        circuit.root.into_iter().for_each(|root| referee.add(&[!gates[root as usize]]));
-        Ok(matches!(referee.solve()?, Verdict::Unsatisfiable))
+        circuit.root.into_iter().for_each(|root| varisat.add(&[!gates[root as usize]]));
+        Ok(matches!(varisat.solve()?, Verdict::Unsatisfiable))
     }
 }
 

@@ -15,16 +15,16 @@ use crate::conjoin::{Schedule, conjoin};
 use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::listing::list;
-use crate::order::{Estimate, Heuristic, Skeleton};
+use crate::order::{ConstraintGraph, Estimate, Heuristic};
 use crate::search::search;
-use crate::simplify::{self, Ledger, Problem, Reduction};
+use crate::simplify::{self, Problem, Reconstruction, Reduction};
 use crate::word::Level;
 
 pub(super) struct Solution {
     pub graph: Graph,
     /// The user's variables on the graph's levels, from the top.
     pub placed: Vec<Var>,
-    pub ledger: Ledger,
+    pub reconstruction: Reconstruction,
     pub strategy: &'static str,
     pub order: String,
 }
@@ -51,8 +51,8 @@ pub(super) struct Contest<'a> {
     problem: &'a Problem,
     placement: Placement,
     /// What reduction did, if this is the reduced island's contest.
-    ledger: Option<&'a Ledger>,
-    skeleton: OnceLock<Skeleton<'a>>,
+    reconstruction: Option<&'a Reconstruction>,
+    constraint_graph: OnceLock<ConstraintGraph<'a>>,
     /// For the search along min-fill's order, which the others are measured against.
     yardstick: OnceLock<Estimate>,
 }
@@ -64,7 +64,7 @@ pub(super) fn reduce(
     budget: &Budget,
 ) -> Limited<Reduction> {
     let cost = |problem: &Problem, meter: &mut Meter<'_>| {
-        Skeleton::of(problem, meter.tuning()).estimate(meter).map(|estimate| estimate.cost)
+        ConstraintGraph::of(problem, meter.tuning()).estimate(meter).map(|estimate| estimate.cost)
     };
     simplify::reduce(problem, may_drop, cost, budget)
 }
@@ -75,8 +75,8 @@ impl<'a> Contest<'a> {
             settings,
             problem,
             placement,
-            ledger: None,
-            skeleton: OnceLock::new(),
+            reconstruction: None,
+            constraint_graph: OnceLock::new(),
             yardstick: OnceLock::new(),
         }
     }
@@ -91,12 +91,14 @@ impl<'a> Contest<'a> {
         let rival = OnceLock::new();
         let entrants = self.entrants(budget)?;
         let reinforce = |may_drop, budget: &Budget| {
-            let Reduction { problem, ledger } = reduce(self.problem.clone(), may_drop, budget)?;
+            let Reduction { problem, reconstruction } =
+                reduce(self.problem.clone(), may_drop, budget)?;
             let problem = islands::split(&problem, false, tuning).remove(0);
-            let Reduction { problem, ledger } =
-                reduction.get_or_init(|| Reduction { problem, ledger });
+            let Reduction { problem, reconstruction } =
+                reduction.get_or_init(|| Reduction { problem, reconstruction });
             let contest = Contest::new(self.settings, problem, self.placement.clone());
-            let rival = rival.get_or_init(|| Contest { ledger: Some(ledger), ..contest });
+            let rival =
+                rival.get_or_init(|| Contest { reconstruction: Some(reconstruction), ..contest });
             Ok(if rival.is_easier_than(self, budget)? {
                 Reinforcement {
                     entrants: rival.entrants(budget)?,
@@ -148,7 +150,9 @@ impl<'a> Contest<'a> {
     fn yardstick(&self, budget: &Budget) -> Limited<Estimate> {
         let estimate = match self.yardstick.get() {
             Some(&estimate) => estimate,
-            None => self.skeleton(budget.tuning()).estimate(&mut Meter::new(&budget.unpaced()))?,
+            None => self
+                .constraint_graph(budget.tuning())
+                .estimate(&mut Meter::new(&budget.unpaced()))?,
         };
         Ok(*self.yardstick.get_or_init(|| estimate))
     }
@@ -225,14 +229,14 @@ impl<'a> Contest<'a> {
             }
         }
         let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
-            start: method.start(place, self.ledger.is_some(), tuning),
+            start: method.start(place, self.reconstruction.is_some(), tuning),
             handicap,
             trend: method.builder.trend(),
             may_withdraw: matches!(method.builder, Builder::Refute | Builder::Pruned),
             // Most steps of a conjunction are too small to share, so those do better side by side.
             may_spread: !self.settings.is_repeatable && method.builder.trend() != Trend::Slowing,
             attempt: Box::new(move |budget: &Budget| {
-                let reduced = if self.ledger.is_some() { ", reduced" } else { "" };
+                let reduced = if self.reconstruction.is_some() { ", reduced" } else { "" };
                 let name =
                     format!("{}, {}{reduced}", method.builder.name(), self.order_name(method));
                 budget.compete(name, |budget| self.attempt(method, budget))
@@ -246,7 +250,8 @@ impl<'a> Contest<'a> {
     pub fn likeliest_sequence(&self, budget: &Budget) -> Limited<[Vec<Var>; 2]> {
         let sequence = self.sequence(self.methods(budget.tuning())[0].0, budget)?;
         let splitters =
-            [self.skeleton(budget.tuning()).costliest_first(&sequence), sequence.clone()].concat();
+            [self.constraint_graph(budget.tuning()).costliest_first(&sequence), sequence.clone()]
+                .concat();
         Ok([sequence, splitters])
     }
 
@@ -258,27 +263,27 @@ impl<'a> Contest<'a> {
         portfolio::methods(self.settings, self.problem, self.is_fixed(), tuning)
     }
 
-    fn skeleton(&self, tuning: &Tuning) -> &Skeleton<'a> {
-        self.skeleton.get_or_init(|| Skeleton::of(self.problem, tuning))
+    fn constraint_graph(&self, tuning: &Tuning) -> &ConstraintGraph<'a> {
+        self.constraint_graph.get_or_init(|| ConstraintGraph::of(self.problem, tuning))
     }
 
     fn sequence(&self, method: Method, budget: &Budget) -> Limited<Vec<Var>> {
         match &self.placement {
             Placement::Fixed { sequence, .. } => Ok(sequence.clone()),
             Placement::Free => {
-                let (skeleton, Method { builder, recipe }) =
-                    (self.skeleton(budget.tuning()), method);
+                let (constraint_graph, Method { builder, recipe }) =
+                    (self.constraint_graph(budget.tuning()), method);
                 let for_search = matches!(builder, Builder::Search | Builder::Branches);
 
                 // Only tree conjunction is charged for this order. As with the yardstick, nobody may wait for it.
                 if builder == Builder::Search && recipe.heuristic == Heuristic::AnnealedMinFill {
-                    let made = skeleton.annealed().map(<[Var]>::to_vec);
+                    let made = constraint_graph.annealed().map(<[Var]>::to_vec);
                     return made.map_or_else(
-                        || skeleton.order(recipe, true, &mut Meter::new(&budget.unpaced())),
+                        || constraint_graph.order(recipe, true, &mut Meter::new(&budget.unpaced())),
                         Ok,
                     );
                 }
-                skeleton.order(recipe, for_search, &mut Meter::new(budget))
+                constraint_graph.order(recipe, for_search, &mut Meter::new(budget))
             }
         }
     }
@@ -288,7 +293,7 @@ impl<'a> Contest<'a> {
             sequence.len() > tuning.deep_variables,
             portfolio::strategy(self.settings) != Strategy::Search,
         );
-        let bits = self.skeleton(tuning).state_bits(sequence, tuning);
+        let bits = self.constraint_graph(tuning).state_bits(sequence, tuning);
         match bits.iter().filter(|&&bits| bits as usize > tuning.narrow_width).count() {
             0 if is_deep || may_conjoin => Narrowness::Throughout,
             wide if is_deep && may_conjoin && wide * tuning.rare_wide_cuts < bits.len() => {
@@ -308,10 +313,10 @@ impl<'a> Contest<'a> {
         let sequence = self.sequence(method, budget)?;
         let estimate = match method.builder {
             Builder::Search | Builder::Branches => {
-                Some(self.skeleton(tuning).separators(&sequence))
+                Some(self.constraint_graph(tuning).separators(&sequence))
             }
             Builder::Conjoin | Builder::Pruned | Builder::Refute => {
-                Some(self.skeleton(tuning).cuts(&sequence))
+                Some(self.constraint_graph(tuning).cuts(&sequence))
             }
             Builder::List(_) => None,
         };
@@ -361,11 +366,11 @@ impl<'a> Contest<'a> {
             graph =
                 thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;
         }
-        let ledger = self.ledger.cloned().unwrap_or_default();
+        let reconstruction = self.reconstruction.cloned().unwrap_or_default();
         Ok(Solution {
             graph,
             placed,
-            ledger,
+            reconstruction,
             strategy: builder.name(),
             order: self.order_name(method),
         })

@@ -17,7 +17,7 @@ use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
 use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
 use crate::refute;
-use crate::simplify::{self, Ledger, Problem, Reduction};
+use crate::simplify::{self, Problem, Reconstruction, Reduction};
 use crate::word::Model;
 
 pub(super) struct Plan<'a> {
@@ -48,8 +48,8 @@ impl<'a> Plan<'a> {
         let simplified = |problem| {
             if self.settings.simplify { simplify::simplify(problem, budget) } else { Ok(problem) }
         };
-        let (problem, ledger) = match &self.shared {
-            Some(shared) => (simplified(shared.problem.clone())?, shared.ledger.clone()),
+        let (problem, reconstruction) = match &self.shared {
+            Some(shared) => (simplified(shared.problem.clone())?, shared.reconstruction.clone()),
             None if self.settings.keep_in_force() == Keep::Needed => {
                 return contest::reduce(
                     Problem::of(&self.formula),
@@ -57,9 +57,9 @@ impl<'a> Plan<'a> {
                     budget,
                 );
             }
-            None => (simplified(Problem::of(&self.formula))?, Ledger::default()),
+            None => (simplified(Problem::of(&self.formula))?, Reconstruction::default()),
         };
-        Ok(Reduction { problem, ledger })
+        Ok(Reduction { problem, reconstruction })
     }
 
     /// If its literals weigh differently, a variable's value matters to the count.
@@ -70,7 +70,7 @@ impl<'a> Plan<'a> {
 
     /// The plan for one part, with the order and the definitions that all parts share.
     pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
-        let Reduction { mut problem, ledger } = self.reduction(budget)?;
+        let Reduction { mut problem, reconstruction } = self.reduction(budget)?;
         let [sequence, splitters] = self.contest(&problem)?.likeliest_sequence(budget)?;
         let original = |var: Var| problem.original[var.index()];
         let is_telling =
@@ -89,7 +89,7 @@ impl<'a> Plan<'a> {
             );
             problem.clauses.push(clause);
         }
-        let shared = Some(Reduction { problem, ledger });
+        let shared = Some(Reduction { problem, reconstruction });
         Ok(Plan {
             settings: self.settings,
             formula: Cow::Owned(formula),
@@ -99,7 +99,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn build(&self, budget: &Budget) -> Result<Compiled> {
-        let Reduction { problem, mut ledger } = self.reduction(budget)?;
+        let Reduction { problem, mut reconstruction } = self.reduction(budget)?;
         let is_refuted = problem.clauses.iter().any(<[_]>::is_empty);
         // What simplification refuted by counting, varisat may well fail to confirm.
         let is_hard = problem.resists_resolution || is_refuted && self.settings.check;
@@ -122,13 +122,16 @@ impl<'a> Plan<'a> {
             }
             shifts.push(placed.len());
             placed.append(&mut solution.placed);
-            ledger.append(&mut solution.ledger);
+            reconstruction.append(&mut solution.reconstruction);
             solutions.push(solution);
         }
-        let (order, report) = (self.order(&placed, &ledger)?, report(&solutions));
+        let (order, report) = (self.order(&placed, &reconstruction)?, report(&solutions));
         let graphs = solutions.into_iter().map(|solution| solution.graph).zip(shifts).collect();
         let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
-        Ok(Compiled { diagram: self.finish(graph, order, ledger.definitions, budget)?, report })
+        Ok(Compiled {
+            diagram: self.finish(graph, order, reconstruction.definitions, budget)?,
+            report,
+        })
     }
 
     /// The kind of a checked argument that the formula has no model.
@@ -184,23 +187,23 @@ impl<'a> Plan<'a> {
     pub fn unsatisfiable(&self, budget: &Budget) -> Result<Compiled> {
         let report =
             Report { strategy: "refutation".into(), order: "none".into(), ..Report::default() };
-        let ledger = self.shared_ledger();
-        let (order, definitions) = (self.order(&[], &ledger)?, ledger.definitions);
+        let reconstruction = self.shared_reconstruction();
+        let (order, definitions) = (self.order(&[], &reconstruction)?, reconstruction.definitions);
         Ok(Compiled {
             diagram: self.finish(Graph::constant(false), order, definitions, budget)?,
             report,
         })
     }
 
-    fn shared_ledger(&self) -> Ledger {
-        self.shared.as_ref().map(|shared| shared.ledger.clone()).unwrap_or_default()
+    fn shared_reconstruction(&self) -> Reconstruction {
+        self.shared.as_ref().map(|shared| shared.reconstruction.clone()).unwrap_or_default()
     }
 
     fn contest<'p>(&'p self, problem: &'p Problem) -> Result<Contest<'p>> {
         let Some(fixed) = &self.fixed else {
             return Ok(Contest::new(self.settings, problem, Placement::Free));
         };
-        let order = self.order(&[], &self.shared_ledger())?;
+        let order = self.order(&[], &self.shared_reconstruction())?;
         let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
         let mut levels: Vec<_> =
             shown.filter_map(|var| order.level(problem.original[var.index()])).collect();
@@ -213,11 +216,11 @@ impl<'a> Plan<'a> {
     }
 
     /// The fixed order if there is one; else `placed`, and then the other variables that count.
-    fn order(&self, placed: &[Var], ledger: &Ledger) -> Result<Order> {
-        let counted = || self.formula.counted().chain(ledger.admitted.iter().copied());
+    fn order(&self, placed: &[Var], reconstruction: &Reconstruction) -> Result<Order> {
+        let counted = || self.formula.counted().chain(reconstruction.admitted.iter().copied());
         let mut needs_level = vec![false; self.formula.variables];
         counted().for_each(|var| needs_level[var.index()] = true);
-        ledger
+        reconstruction
             .definitions
             .iter()
             .for_each(|definition| needs_level[definition.var().index()] = false);

@@ -1,9 +1,9 @@
-//! A walker that learns nothing: it keeps a state for each decision, and going back is dropping one.
+//! A brancher that learns nothing: it keeps a state for each decision, and going back is dropping one.
 //!
 //! Under a projection it decides shown variables only, and before it goes down it looks for one whole model.
 
 use super::cubes::Cubes;
-use super::tree::{Path, Walker};
+use super::tree::{Brancher, Path};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::Lit;
@@ -74,7 +74,7 @@ impl<S: States> Backtracking<S> {
     }
 }
 
-impl<S: States> Walker for Backtracking<S> {
+impl<S: States> Brancher for Backtracking<S> {
     fn descend(
         &mut self,
         path: &mut Path,

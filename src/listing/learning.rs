@@ -1,11 +1,11 @@
-//! A walker that lets the SAT solver find a model, and then follows that model down.
+//! A brancher that lets the SAT solver find a model, and then follows that model down.
 //!
 //! The solver decides freely, hidden variables included. Only the way to a model that it has found is
 //! spelled out in shown variables, the most active first. No clause blocks a model, so the solver does
 //! not slow down as they add up.
 
 use super::cubes::Cubes;
-use super::tree::{Path, Walker};
+use super::tree::{Brancher, Path};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -51,8 +51,9 @@ impl<'f> Learning<'f> {
     fn find_spare(&mut self, depth: usize) -> Work {
         let (propagator, mut work) = (&self.solver.propagator, 0);
         self.spare.drain(..).for_each(|var| self.is_spare[var.index()] = false);
-        for lit in
-            (depth + 1..=propagator.depth()).rev().map(|depth| propagator.trail_from(depth)[0])
+        for lit in (depth + 1..=propagator.decision_level())
+            .rev()
+            .map(|depth| propagator.trail_from(depth)[0])
         {
             let Some(clauses) = self.occurrences.get_mut(lit.index()) else { continue };
             let stands_in = |&other: &Lit| {
@@ -80,7 +81,7 @@ impl<'f> Learning<'f> {
         self.scopes.truncate(self.scopes.partition_point(|&(depth, _)| depth <= kept));
         let (depth, scope) = &self.scopes[self.scopes.len() - 1];
         let propagator = &self.solver.propagator;
-        if propagator.depth() < kept
+        if propagator.decision_level() < kept
             || 4 * (propagator.trail_from(depth + 1).len() - propagator.trail_from(kept + 1).len())
                 < scope.len()
         {
@@ -96,7 +97,7 @@ impl<'f> Learning<'f> {
     }
 }
 
-impl Walker for Learning<'_> {
+impl Brancher for Learning<'_> {
     fn descend(
         &mut self,
         path: &mut Path,

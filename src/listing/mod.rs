@@ -1,7 +1,7 @@
 //! Compilation by listing the models, for formulas that are too wide to split but have few.
 //!
 //! The search must decide in the diagram's order, and may not learn where it caches. A listing has
-//! neither order nor cache: a `Walker` decides whatever variable looks best, and the cubes that it
+//! neither order nor cache: a `Brancher` decides whatever variable looks best, and the cubes that it
 //! finds are sorted into a flat diagram afterwards. That diagram is canonical, so it does not matter
 //! how the threads share the tree.
 
@@ -79,14 +79,15 @@ pub(crate) fn list(
         }
         Guide::Checking => {
             let masks = checking::Masks::new(&formula, &mut Meter::new(budget))?;
-            let walker = || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
-            tree::walk(&walker, &union, budget)?
+            let brancher =
+                || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
+            tree::walk(&brancher, &union, budget)?
         }
         Guide::Lookahead => {
             let index = lookahead::Index::new(&formula, budget.tuning());
-            let walker =
+            let brancher =
                 || Backtracking::new(lookahead::Lookahead::new(&index, budget), has_hidden);
-            tree::walk(&walker, &union, budget)?
+            tree::walk(&brancher, &union, budget)?
         }
     }
     Ok(union.into_graph())

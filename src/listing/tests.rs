@@ -52,8 +52,8 @@ fn forgetting_learnt_clauses_changes_no_listing() {
             formula.add_clause(chosen[..3].iter().map(|var| var.lit(random.random())));
         }
         let mut limits = Limits::default().threads(1);
-        let clean_up_interval = Allowance { base: 2, per_item: 1 };
-        limits.tuning = Tuning { precious_glue: 0, clean_up_interval, ..Tuning::default() }.into();
+        let reduce_interval = Allowance { base: 2, per_item: 1 };
+        limits.tuning = Tuning { tier1_glue: 0, reduce_interval, ..Tuning::default() }.into();
         let levels: Vec<Level> = (0..36).map(Level).collect();
         let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
             list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()

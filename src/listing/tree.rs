@@ -15,7 +15,7 @@ use crate::base::threads::{self, lock};
 use crate::cnf::Lit;
 
 /// Goes down a binary tree of decisions on shown variables.
-pub(super) trait Walker: Send {
+pub(super) trait Brancher: Send {
     /// Extends `path` to a leaf, and adds the leaf's cube if it has models. The first `kept` decisions
     /// are those of the last call. Returns how many decisions suffice to leave nothing more to find.
     fn descend(
@@ -44,7 +44,7 @@ struct Branch {
 }
 
 /// A subtree that is being walked.
-struct Walk {
+struct Subtree {
     path: Path,
     others: Vec<Option<Branch>>,
     /// The share of the whole tree under the path.
@@ -53,11 +53,11 @@ struct Walk {
     chain: Work,
 }
 
-impl Walk {
+impl Subtree {
     /// Closes what lies under the first `depth` decisions, and turns to the next branch. Returns the
     /// share closed, and the decisions kept unless the subtree is done.
     fn turn(&mut self, depth: usize) -> (f64, Option<usize>) {
-        let Walk { path: Path { decisions, odds }, others, share, chain } = self;
+        let Subtree { path: Path { decisions, odds }, others, share, chain } = self;
         for odds in &odds[others.len()..] {
             others.push(Some(Branch { share: *share * (1.0 - odds), since: *chain }));
             *share *= odds;
@@ -77,19 +77,19 @@ impl Walk {
     }
 
     /// Gives the highest open branch away, if the one beside it has taken `least` work.
-    fn split_off(&mut self, least: Work) -> Option<Walk> {
+    fn split_off(&mut self, least: Work) -> Option<Subtree> {
         let at = self.others.iter().position(Option::is_some)?;
         let Branch { share, since } =
             self.others[at].take_if(|other| other.since + least <= self.chain)?;
         let mut path =
             Path { decisions: self.path.decisions[..=at].to_vec(), odds: vec![0.5; at + 1] };
         path.decisions[at] = !path.decisions[at];
-        Some(Walk { path, others: vec![None; at + 1], share, chain: since })
+        Some(Subtree { path, others: vec![None; at + 1], share, chain: since })
     }
 }
 
-struct Team<'a, W> {
-    new_walker: &'a (dyn Fn() -> W + Sync),
+struct Workers<'a, W> {
+    new_brancher: &'a (dyn Fn() -> W + Sync),
     union: &'a Union<'a>,
     budget: &'a Budget,
     idle: Mutex<Vec<(W, Cubes)>>,
@@ -98,26 +98,26 @@ struct Team<'a, W> {
 }
 
 /// Adds every cube of the tree to `union`.
-pub(super) fn walk<W: Walker>(
-    new_walker: &(dyn Fn() -> W + Sync),
+pub(super) fn walk<W: Brancher>(
+    new_brancher: &(dyn Fn() -> W + Sync),
     union: &Union<'_>,
     budget: &Budget,
 ) -> Limited {
     let (budget, (idle, done, failure)) = (&budget.haltable(), Default::default());
-    let team = Team { new_walker, union, budget, idle, done, failure };
-    let whole = Walk { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
-    if let Some(rest) = team.advance(whole, None, || budget.threads() > 1)? {
-        match budget.crew(0) {
-            Ok(crew) => crew.scope(|scope| team.finish(rest, Some(scope)))?,
-            Err(_) => team.finish(rest, None),
+    let workers = Workers { new_brancher, union, budget, idle, done, failure };
+    let whole = Subtree { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
+    if let Some(rest) = workers.advance(whole, None, || budget.threads() > 1)? {
+        match budget.pool(0) {
+            Ok(pool) => pool.scope(|scope| workers.finish(rest, Some(scope)))?,
+            Err(_) => workers.finish(rest, None),
         }
     }
-    team.failure.get().map_or(Ok(()), |&limit| Err(limit))?;
-    lock(&team.idle).drain(..).try_for_each(|(_, mut cubes)| union.absorb(&mut cubes))
+    workers.failure.get().map_or(Ok(()), |&limit| Err(limit))?;
+    lock(&workers.idle).drain(..).try_for_each(|(_, mut cubes)| union.absorb(&mut cubes))
 }
 
-impl<W: Walker> Team<'_, W> {
-    fn finish<'s>(&'s self, walk: Walk, scope: Option<&Scope<'s>>) {
+impl<W: Brancher> Workers<'_, W> {
+    fn finish<'s>(&'s self, walk: Subtree, scope: Option<&Scope<'s>>) {
         let _guard = self.budget.halt_on_panic();
         if let Err(limit) = self.advance(walk, scope, || false) {
             self.failure.get_or_init(|| limit);
@@ -128,21 +128,21 @@ impl<W: Walker> Team<'_, W> {
     /// Walks to the end of the subtree, or else until it `should_pause`; and then returns the rest.
     fn advance<'s>(
         &'s self,
-        mut walk: Walk,
+        mut walk: Subtree,
         scope: Option<&Scope<'s>>,
         should_pause: impl Fn() -> bool,
-    ) -> Limited<Option<Walk>> {
+    ) -> Limited<Option<Subtree>> {
         self.budget.spend(0)?;
         let idle = lock(&self.idle).pop();
-        let (mut walker, mut cubes) =
-            idle.unwrap_or_else(|| ((self.new_walker)(), self.union.batch()));
+        let (mut brancher, mut cubes) =
+            idle.unwrap_or_else(|| ((self.new_brancher)(), self.union.batch()));
         let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
 
         let (mut kept, mut done, mut next_review, start) =
             (Some(0), 0.0, tuning.review_work, walk.chain);
         while let Some(shared) = kept {
             let closed;
-            let depth = walker.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
+            let depth = brancher.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
             (closed, kept) = walk.turn(depth);
             (done, walk.chain) = (done + closed, start + meter.total());
             if cubes.is_full() {
@@ -164,7 +164,7 @@ impl<W: Walker> Team<'_, W> {
             }
         }
         self.budget.note_task(walk.chain);
-        lock(&self.idle).push((walker, cubes));
+        lock(&self.idle).push((brancher, cubes));
         Ok(kept.map(|_| walk))
     }
 }

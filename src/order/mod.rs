@@ -80,7 +80,7 @@ impl Estimate {
 }
 
 /// The problem's shape, on the leaders that share a constraint with another.
-pub(crate) struct Skeleton<'p> {
+pub(crate) struct ConstraintGraph<'p> {
     problem: &'p Problem,
     /// By vertex, rising.
     variables: Vec<Var>,
@@ -92,7 +92,7 @@ pub(crate) struct Skeleton<'p> {
     annealed: OnceLock<Vec<Var>>,
 }
 
-impl<'p> Skeleton<'p> {
+impl<'p> ConstraintGraph<'p> {
     pub fn of(problem: &'p Problem, tuning: &Tuning) -> Self {
         let leaders = problem
             .rows()
@@ -111,7 +111,7 @@ impl<'p> Skeleton<'p> {
         let graph = Hypergraph::new(variables.len(), edges);
         let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
         let (neighbours, (filled, annealed)) = (graph.neighbours(tuning), Default::default());
-        Skeleton { problem, variables, neighbours, graph, occurrences, filled, annealed }
+        ConstraintGraph { problem, variables, neighbours, graph, occurrences, filled, annealed }
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with

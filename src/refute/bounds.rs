@@ -258,7 +258,7 @@ fn inputs_of_encodings(
 fn most_that_hold(literals: &[Lit], propagator: &mut Propagator) -> Option<usize> {
     let mut holding = 0;
     for &lit in literals {
-        let depth = propagator.depth();
+        let depth = propagator.decision_level();
         if !propagator.is_false(lit) && propagator.assume(lit) {
             holding += 1
         } else {

@@ -9,7 +9,7 @@ use super::cone;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::threads::lock;
-use crate::check::Referee;
+use crate::check::Varisat;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, KeptCounter, Marginal, Weighting};
@@ -103,7 +103,7 @@ impl<'d> Counter<'d> {
         let easy = dropped.defined().map(|var| Ok((var, base.count(&with(var, true))?)));
         let easy = easy.collect::<Result<Vec<_>>>()?;
         let mut to_come = easy.iter().filter(|(_, count)| count.is_none()).count() as u32;
-        let (total, budget, mut referee) =
+        let (total, budget, mut varisat) =
             (self.count(assumptions)?, Budget::start(&self.diagram.limits), None);
         for (variable, count) in easy {
             let count = match count {
@@ -121,8 +121,8 @@ impl<'d> Counter<'d> {
                     Ok(if value { part.bits() > 0 } else { part < whole })
                 }
                 // Weights can be zero, cancel or round.
-                _ => referee
-                    .get_or_insert_with(|| Referee::for_questions(&dropped.constraints, &budget))
+                _ => varisat
+                    .get_or_insert_with(|| Varisat::for_questions(&dropped.constraints, &budget))
                     .can_hold(&with(variable, value)),
             };
             let is_dead = !can_be(true)?;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
-use crate::check::Referee;
+use crate::check::Varisat;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Dropped};
 
@@ -43,8 +43,8 @@ impl Diagram {
         assumptions: &[Lit],
     ) -> Limited<Vec<Vec<Var>>> {
         let budget = Budget::start(&self.limits);
-        let mut referee =
-            Referee::for_questions(&dropped.constraints, &budget).assuming(assumptions);
+        let mut varisat =
+            Varisat::for_questions(&dropped.constraints, &budget).assuming(assumptions);
         let (mut open, mut done, mut values) =
             (vec![all], Vec::new(), vec![false; self.variable_count()]);
         // By variable: it is known to equal the one before it in its set.
@@ -55,11 +55,11 @@ impl Diagram {
                     continue;
                 }
                 for value in [false, true] {
-                    if !referee.can_hold(&[pair[0].lit(value), pair[1].lit(!value)])? {
+                    if !varisat.can_hold(&[pair[0].lit(value), pair[1].lit(!value)])? {
                         continue;
                     }
                     // A variable that the solver has never met is free.
-                    for lit in referee
+                    for lit in varisat
                         .model()
                         .into_iter()
                         .filter(|lit| lit.var().index() < self.variable_count())

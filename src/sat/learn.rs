@@ -4,7 +4,7 @@ use super::activity::Activity;
 use super::propagator::{Conflict, Propagator, Reason};
 use crate::cnf::{Lit, Var};
 
-/// In a learnt clause's note, beside its glue: it took part in a conflict since the last clean-up.
+/// In a learnt clause's glue_word, beside its glue: it took part in a conflict since the last reduction.
 pub(super) const USED: u32 = 1 << 31;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +20,7 @@ pub(super) struct Learner {
     marks: Vec<Mark>,
     marked: Vec<Var>,
     antecedents: Vec<Lit>,
-    depths: Vec<usize>,
+    levels: Vec<usize>,
     /// The asserted literal, then the deepest of the others, then the rest.
     pub clause: Vec<Lit>,
 }
@@ -32,7 +32,7 @@ impl Learner {
             marks: vec![Mark::None; variables],
             marked: Vec::new(),
             antecedents: Vec::new(),
-            depths: Vec::new(),
+            levels: Vec::new(),
             clause: Vec::new(),
         }
     }
@@ -41,7 +41,7 @@ impl Learner {
         self.marks.push(Mark::None);
     }
 
-    /// Fills `clause`. Returns its glue (the number of depths in it) and the literals examined.
+    /// Fills `clause`. Returns its glue (the number of levels in it) and the literals examined.
     pub fn analyse(
         &mut self,
         propagator: &mut Propagator,
@@ -53,16 +53,20 @@ impl Learner {
         let (mut open, mut at) = (0, propagator.trail().len());
         loop {
             if let Reason::Long(id) = reason {
-                let note = propagator.note(id);
-                *note |= if *note == 0 { 0 } else { USED };
+                let glue_word = propagator.glue_word(id);
+                *glue_word |= if *glue_word == 0 { 0 } else { USED };
             }
             self.antecedents.extend(propagator.antecedents(reason));
             while let Some(lit) = self.antecedents.pop() {
-                let depth = propagator.origin(lit.var()).0;
-                if depth > 0 && self.marks[lit.var().index()] == Mark::None {
+                let level = propagator.origin(lit.var()).0;
+                if level > 0 && self.marks[lit.var().index()] == Mark::None {
                     self.mark(lit.var(), Mark::Covered);
                     activity.bump(lit.var());
-                    if depth == propagator.depth() { open += 1 } else { self.clause.push(lit) }
+                    if level == propagator.decision_level() {
+                        open += 1
+                    } else {
+                        self.clause.push(lit)
+                    }
                 }
             }
             at = propagator.trail()[..at]
@@ -88,21 +92,21 @@ impl Learner {
     }
 
     fn minimise(&mut self, propagator: &Propagator) -> u32 {
-        let depth = |lit: &Lit| propagator.origin(lit.var()).0;
+        let level = |lit: &Lit| propagator.origin(lit.var()).0;
         let mut clause = std::mem::take(&mut self.clause);
         let asserted = clause[0];
-        let depth_bits = clause[1..].iter().fold(0, |bits, lit| bits | 1 << (depth(lit) % 64));
+        let level_bits = clause[1..].iter().fold(0, |bits, lit| bits | 1 << (level(lit) % 64));
         clause.retain(|&lit| {
-            lit == asserted || !self.is_implied(propagator, lit.var(), depth_bits, 0)
+            lit == asserted || !self.is_implied(propagator, lit.var(), level_bits, 0)
         });
-        if let Some(deepest) = (1..clause.len()).max_by_key(|&at| depth(&clause[at])) {
+        if let Some(deepest) = (1..clause.len()).max_by_key(|&at| level(&clause[at])) {
             clause.swap(1, deepest);
         }
-        self.depths.splice(.., clause.iter().map(depth));
-        self.depths.sort_unstable();
-        self.depths.dedup();
+        self.levels.splice(.., clause.iter().map(level));
+        self.levels.sort_unstable();
+        self.levels.dedup();
         self.clause = clause;
-        self.depths.len() as u32
+        self.levels.len() as u32
     }
 
     /// Whether the clause's other literals imply the assignment of `var`.
@@ -110,19 +114,19 @@ impl Learner {
         &mut self,
         propagator: &Propagator,
         var: Var,
-        depth_bits: u64,
+        level_bits: u64,
         nesting: u32,
     ) -> bool {
-        let (depth, reason) = propagator.origin(var);
+        let (level, reason) = propagator.origin(var);
         if reason == Reason::Decision
-            || depth_bits >> (depth % 64) & 1 == 0
+            || level_bits >> (level % 64) & 1 == 0
             || nesting > self.minimise_depth
         {
             return false;
         }
         propagator.antecedents(reason).all(|lit| {
             if self.marks[lit.var().index()] == Mark::None && propagator.origin(lit.var()).0 > 0 {
-                let is_implied = self.is_implied(propagator, lit.var(), depth_bits, nesting + 1);
+                let is_implied = self.is_implied(propagator, lit.var(), level_bits, nesting + 1);
                 self.mark(lit.var(), if is_implied { Mark::Covered } else { Mark::Needed });
             }
             self.marks[lit.var().index()] != Mark::Needed

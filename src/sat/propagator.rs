@@ -32,7 +32,7 @@ const LENGTH: usize = 0;
 /// Where the last search for a literal to watch ended. Resuming there keeps long clauses linear.
 const RESUME: usize = 1;
 /// Belongs to the solver. 0 for a clause of the formula.
-const NOTE: usize = 2;
+const GLUE: usize = 2;
 const HEADER: usize = 3;
 
 const WORK_PER_LITERAL: Work = 14;
@@ -41,11 +41,11 @@ const WORK_PER_WATCH: Work = 7;
 pub(crate) struct Propagator {
     /// By literal: 1 if it holds, -1 if its negation does.
     values: Vec<i8>,
-    /// By variable: the depth at which it was assigned, and why.
+    /// By variable: the level at which it was assigned, and why.
     origins: Vec<(u32, Reason)>,
     trail: Vec<Lit>,
-    /// Where each depth's literals start on the trail.
-    depths: Vec<usize>,
+    /// Where each level's literals start on the trail.
+    level_starts: Vec<usize>,
     propagated: usize,
     /// By literal: what binary clauses make of it holding.
     implied: Vec<Vec<Lit>>,
@@ -64,7 +64,7 @@ impl Propagator {
             values: vec![0; 2 * variables],
             origins: vec![(0, Reason::Decision); variables],
             trail: Vec::new(),
-            depths: Vec::new(),
+            level_starts: Vec::new(),
             propagated: 0,
             implied: vec![Vec::new(); 2 * variables],
             watches: vec![Vec::new(); 2 * variables],
@@ -97,15 +97,15 @@ impl Propagator {
         Var::from_index(self.origins.len() - 1)
     }
 
-    /// Adds a clause, for good if its `note` is 0. No decision may be open.
-    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>, note: u32) {
+    /// Adds a clause, for good if its `glue_word` is 0. No decision may be open.
+    pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>, glue_word: u32) {
         let open: Vec<Lit> = clause.into_iter().filter(|&lit| !self.is_false(lit)).collect();
         self.work += 60;
         match open[..] {
             _ if open.iter().any(|&lit| self.value(lit).is_some()) => {}
             [] => self.is_refuted = true,
             [unit] => self.fix(unit),
-            _ => drop(self.attach(&open, note)),
+            _ => drop(self.attach(&open, glue_word)),
         }
     }
 
@@ -129,39 +129,39 @@ impl Propagator {
 
     #[inline]
     pub fn origin(&self, var: Var) -> (usize, Reason) {
-        let (depth, reason) = self.origins[var.index()];
-        (depth as usize, reason)
+        let (level, reason) = self.origins[var.index()];
+        (level as usize, reason)
     }
 
     /// The number of decisions made.
     #[inline]
-    pub fn depth(&self) -> usize {
-        self.depths.len()
+    pub fn decision_level(&self) -> usize {
+        self.level_starts.len()
     }
 
     pub fn trail(&self) -> &[Lit] {
         &self.trail
     }
 
-    /// The literals assigned at `depth` or deeper.
-    pub fn trail_from(&self, depth: usize) -> &[Lit] {
-        &self.trail[depth
+    /// The literals assigned at `level` or deeper.
+    pub fn trail_from(&self, level: usize) -> &[Lit] {
+        &self.trail[level
             .checked_sub(1)
-            .map_or(0, |above| self.depths.get(above).copied().unwrap_or(self.trail.len()))..]
+            .map_or(0, |above| self.level_starts.get(above).copied().unwrap_or(self.trail.len()))..]
     }
 
     #[inline]
     pub fn assign(&mut self, lit: Lit, reason: Reason) {
         debug_assert_eq!(self.value(lit), None, "a variable is on the trail once");
         (self.values[lit.index()], self.values[(!lit).index()]) = (1, -1);
-        self.origins[lit.var().index()] = (self.depths.len() as u32, reason);
+        self.origins[lit.var().index()] = (self.level_starts.len() as u32, reason);
         self.trail.push(lit);
     }
 
     /// Goes one deeper with `lit`, which is not false.
     pub fn decide(&mut self, lit: Lit) {
         debug_assert!(!self.is_false(lit));
-        self.depths.push(self.trail.len());
+        self.level_starts.push(self.trail.len());
         if self.value(lit).is_none() {
             self.assign(lit, Reason::Decision);
         }
@@ -175,25 +175,25 @@ impl Propagator {
 
     /// Makes `lit` hold for good. No decision may be open.
     pub fn fix(&mut self, lit: Lit) {
-        debug_assert_eq!(self.depth(), 0);
+        debug_assert_eq!(self.decision_level(), 0);
         if self.value(lit).is_none() {
             self.assign(lit, Reason::Decision);
         }
         self.is_refuted |= self.is_false(lit) || self.propagate().is_some();
     }
 
-    pub fn backtrack(&mut self, depth: usize) {
-        let Some(&start) = self.depths.get(depth) else { return };
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(&start) = self.level_starts.get(level) else { return };
         for lit in self.trail.drain(start..) {
             (self.values[lit.index()], self.values[(!lit).index()]) = (0, 0);
         }
-        self.depths.truncate(depth);
+        self.level_starts.truncate(level);
         self.propagated = self.propagated.min(start);
     }
 
     /// Adds a clause of two or more literals, watching the first two. Returns the reason that it
     /// gives its first literal.
-    pub fn attach(&mut self, clause: &[Lit], note: u32) -> Reason {
+    pub fn attach(&mut self, clause: &[Lit], glue_word: u32) -> Reason {
         let (first, second) = (clause[0], clause[1]);
         if clause.len() == 2 {
             self.implied[(!first).index()].push(second);
@@ -201,7 +201,7 @@ impl Propagator {
             return Reason::Binary(second);
         }
         let id = ClauseId(u32::try_from(self.arena.len()).expect("the clauses take under 16 GiB"));
-        self.arena.extend([clause.len() as u32, 2, note]);
+        self.arena.extend([clause.len() as u32, 2, glue_word]);
         self.arena.extend(clause.iter().map(|lit| lit.index() as u32));
         self.watches[first.index()].push(Watch { clause: id, blocker: second });
         self.watches[second.index()].push(Watch { clause: id, blocker: first });
@@ -249,36 +249,36 @@ impl Propagator {
         single.into_iter().chain(long.into_iter().flatten())
     }
 
-    pub fn note(&mut self, id: ClauseId) -> &mut u32 {
-        &mut self.arena[id.0 as usize + NOTE]
+    pub fn glue_word(&mut self, id: ClauseId) -> &mut u32 {
+        &mut self.arena[id.0 as usize + GLUE]
     }
 
     pub fn long_clauses(&self) -> impl Iterator<Item = (ClauseId, u32)> {
         let next = |&at: &usize| Some(at + HEADER + *self.arena.get(at + LENGTH)? as usize);
         std::iter::successors(Some(0), next)
             .take_while(|&at| at < self.arena.len())
-            .map(|at| (ClauseId(at as u32), self.arena[at + NOTE]))
+            .map(|at| (ClauseId(at as u32), self.arena[at + GLUE]))
     }
 
-    /// Keeps the unsatisfied long clauses for which `renote` returns a new note. No decision may be
+    /// Keeps the unsatisfied long clauses for which `new_glue_word` returns a new glue_word. No decision may be
     /// open, everything is propagated, and no long clause was detached.
-    pub fn compact(&mut self, mut renote: impl FnMut(ClauseId, u32) -> Option<u32>) {
-        debug_assert!(self.depth() == 0 && self.propagated == self.trail.len());
+    pub fn compact(&mut self, mut new_glue_word: impl FnMut(ClauseId, u32) -> Option<u32>) {
+        debug_assert!(self.decision_level() == 0 && self.propagated == self.trail.len());
         let mut kept = crate::base::rows::Rows::default();
         let mut notes = Vec::new();
-        for (id, note) in self
+        for (id, glue_word) in self
             .long_clauses()
             .filter(|&(id, _)| self.literals(id).all(|lit| self.value(lit) != Some(true)))
         {
-            if let Some(note) = renote(id, note) {
+            if let Some(glue_word) = new_glue_word(id, glue_word) {
                 kept.push(self.literals(id).filter(|&lit| !self.is_false(lit)));
-                notes.push(note);
+                notes.push(glue_word);
             }
         }
         self.work += 8 * (self.arena.len() + self.watches.len()) as Work;
         self.arena.clear();
         self.watches.iter_mut().for_each(Vec::clear);
-        kept.iter().zip(notes).for_each(|(clause, note)| _ = self.attach(clause, note));
+        kept.iter().zip(notes).for_each(|(clause, glue_word)| _ = self.attach(clause, glue_word));
     }
 
     pub fn propagate(&mut self) -> Option<Conflict> {

@@ -23,7 +23,7 @@ pub(crate) struct Solver {
     /// The value that each variable is tried with first.
     pub phases: Vec<bool>,
     /// If another solver wants them: the good clauses learnt since it last took them, each with its glue.
-    pub lessons: Option<Vec<(Box<[Lit]>, u32)>>,
+    pub exports: Option<Vec<(Box<[Lit]>, u32)>>,
     activity: Activity,
     learner: Learner,
     /// The assumptions that the first decisions on the trail stand for.
@@ -31,8 +31,8 @@ pub(crate) struct Solver {
     pub conflicts: u64,
     /// The last call met no conflict.
     has_swept: bool,
-    clean_ups: usize,
-    next_clean_up: u64,
+    reductions: usize,
+    next_reduce: u64,
     /// Moving averages of the glue: a restart is due when the fast one is clearly the worse.
     fast_glue: f64,
     slow_glue: f64,
@@ -44,14 +44,14 @@ impl Solver {
         Solver {
             propagator,
             phases: vec![false; variables],
-            lessons: None,
+            exports: None,
             activity: Activity::new(variables),
             learner: Learner::new(variables, tuning.minimise_depth),
             assumed: Vec::new(),
             conflicts: 0,
             has_swept: false,
-            clean_ups: 0,
-            next_clean_up: tuning.clean_up_interval.base,
+            reductions: 0,
+            next_reduce: tuning.reduce_interval.base,
             fast_glue: 0.0,
             slow_glue: 0.0,
         }
@@ -76,7 +76,7 @@ impl Solver {
         if !self.has_swept {
             self.activity.leave(scope);
         }
-        self.assumed.truncate(self.propagator.depth());
+        self.assumed.truncate(self.propagator.decision_level());
         meter.spend(self.propagator.take_work() + 3 * scope.len() as Work)?;
         answer
     }
@@ -96,7 +96,7 @@ impl Solver {
     }
 
     /// Takes back all decisions, and adds a clause that another solver of the same formula has learnt.
-    pub fn take_lesson(&mut self, clause: &[Lit], glue: u32) {
+    pub fn import(&mut self, clause: &[Lit], glue: u32) {
         self.reset();
         self.propagator.add_clause(clause.iter().copied(), glue | USED);
     }
@@ -110,7 +110,7 @@ impl Solver {
 
     /// After a refutation: how many of the assumptions, from the first, leave no model.
     pub fn assumptions_to_blame(&self) -> usize {
-        if self.propagator.is_refuted { 0 } else { self.propagator.depth() + 1 }
+        if self.propagator.is_refuted { 0 } else { self.propagator.decision_level() + 1 }
     }
 
     /// After a model was found: assumes its values of the variables that are wanted too, and appends
@@ -119,7 +119,7 @@ impl Solver {
     /// The sweep's decisions will do if they met no conflict. Otherwise the most active variables go first.
     pub fn follow(&mut self, is_wanted: impl Fn(Var) -> bool, assumptions: &mut Vec<Lit>) {
         let is_wanted = |lit: &Lit| is_wanted(lit.var());
-        while self.has_swept && self.assumed.len() < self.propagator.depth() {
+        while self.has_swept && self.assumed.len() < self.propagator.decision_level() {
             let decision = self.propagator.trail_from(self.assumed.len() + 1)[0];
             if !is_wanted(&decision) {
                 break;
@@ -161,8 +161,8 @@ impl Solver {
             if self.conflicts > before && meter.total() > until {
                 return Ok(Answer::Unknown);
             }
-            if self.conflicts >= self.next_clean_up {
-                self.clean_up(tuning);
+            if self.conflicts >= self.next_reduce {
+                self.reduce(tuning);
                 sweep = scope.iter().copied();
             } else if self.conflicts >= last_restart + tuning.least_run
                 && self.fast_glue > tuning.restart_margin * self.slow_glue
@@ -170,7 +170,7 @@ impl Solver {
                 last_restart = self.conflicts;
                 self.backtrack(self.assumed.len());
             }
-            let decision = match self.assumed.get(self.propagator.depth()) {
+            let decision = match self.assumed.get(self.propagator.decision_level()) {
                 Some(&assumption) if self.propagator.is_false(assumption) => {
                     return Ok(Answer::Unsatisfiable);
                 }
@@ -198,7 +198,7 @@ impl Solver {
 
     fn learn(&mut self, conflict: Conflict, tuning: &Tuning) -> Work {
         self.conflicts += 1;
-        if self.propagator.depth() == 0 {
+        if self.propagator.decision_level() == 0 {
             self.propagator.is_refuted = true;
             return 0;
         }
@@ -212,8 +212,8 @@ impl Solver {
             self.learner.clause.get(1).map_or(0, |lit| self.propagator.origin(lit.var()).0),
         );
         let clause = &self.learner.clause;
-        if let Some(lessons) = self.lessons.as_mut().filter(|_| glue <= tuning.shared_glue) {
-            lessons.push((clause[..].into(), glue));
+        if let Some(exports) = self.exports.as_mut().filter(|_| glue <= tuning.shared_glue) {
+            exports.push((clause[..].into(), glue));
         }
         let reason = if clause.len() == 1 {
             Reason::Decision
@@ -225,31 +225,34 @@ impl Solver {
         (300 + 50 * examined + 25 * undone) as Work
     }
 
-    fn backtrack(&mut self, depth: usize) {
-        for lit in self.propagator.trail_from(depth + 1) {
+    fn backtrack(&mut self, level: usize) {
+        for lit in self.propagator.trail_from(level + 1) {
             self.phases[lit.var().index()] = lit.is_positive();
             self.activity.put_back(lit.var());
         }
-        self.propagator.backtrack(depth);
+        self.propagator.backtrack(level);
     }
 
     /// Forgets the worse half of the learnt clauses: those not used lately, and of high glue.
-    fn clean_up(&mut self, tuning: &Tuning) {
+    fn reduce(&mut self, tuning: &Tuning) {
         self.backtrack(0);
-        self.clean_ups += 1;
-        self.next_clean_up = self.conflicts + tuning.clean_up_interval.for_size(self.clean_ups);
-        let badness =
-            |note: u32| (note & !USED) + if note & USED == 0 { tuning.idle_glue } else { 0 };
-        let learnt =
-            self.propagator.long_clauses().filter(|&(_, note)| note & !USED > tuning.precious_glue);
+        self.reductions += 1;
+        self.next_reduce = self.conflicts + tuning.reduce_interval.for_size(self.reductions);
+        let badness = |glue_word: u32| {
+            (glue_word & !USED) + if glue_word & USED == 0 { tuning.idle_glue } else { 0 }
+        };
+        let learnt = self
+            .propagator
+            .long_clauses()
+            .filter(|&(_, glue_word)| glue_word & !USED > tuning.tier1_glue);
         let mut ranked: Vec<_> =
-            learnt.map(|(id, note)| (badness(note), std::cmp::Reverse(id))).collect();
+            learnt.map(|(id, glue_word)| (badness(glue_word), std::cmp::Reverse(id))).collect();
         ranked.sort_unstable();
         let median = ranked.get(ranked.len() / 2).copied();
-        self.propagator.compact(|id, note| {
-            let is_kept = note & !USED <= tuning.precious_glue
-                || Some((badness(note), std::cmp::Reverse(id))) < median;
-            is_kept.then_some(note & !USED)
+        self.propagator.compact(|id, glue_word| {
+            let is_kept = glue_word & !USED <= tuning.tier1_glue
+                || Some((badness(glue_word), std::cmp::Reverse(id))) < median;
+            is_kept.then_some(glue_word & !USED)
         });
     }
 }
@@ -264,7 +267,7 @@ mod tests {
     use crate::{Formula, Limits};
 
     #[test]
-    fn answers_under_assumptions_match_brute_force_across_clean_ups() {
+    fn answers_under_assumptions_match_brute_force_across_reductions() {
         for_seeds(150, |random| {
             let (mut formula, all) = (Formula::new(14), Var::first(14).collect::<Vec<_>>());
             for _ in 0..random.random_range(60..150) {
@@ -279,7 +282,7 @@ mod tests {
             for _ in 0..30 {
                 assumptions.truncate(random.random_range(0..4));
                 assumptions.extend(testing::random_literals(random, &all, 1));
-                solver.next_clean_up = solver.conflicts + random.random_range(0..4);
+                solver.next_reduce = solver.conflicts + random.random_range(0..4);
                 let answer =
                     solver.solve(&assumptions, &all, &mut Meter::new(&budget), Work::MAX).unwrap();
                 let mut fitting =

@@ -27,7 +27,7 @@ use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
 pub(crate) use formula::Ranked;
-use searcher::{Company, Kit, Searcher, Unwind};
+use searcher::{Parallelism, Searcher, Unwind, Workspace};
 use solvers::Solvers;
 
 /// What all threads of one search share.
@@ -37,7 +37,7 @@ struct Shared<'s> {
     cache: &'s Cache,
     store: &'s Store,
     budget: &'s Budget,
-    idle: Mutex<Vec<Kit<'s>>>,
+    idle: Mutex<Vec<Workspace<'s>>>,
     /// Once memory has run out: the finished diagrams that the searchers held as they unwound.
     salvaged: Mutex<Option<Vec<Edge>>>,
     /// The share of the tree that was done when last told.
@@ -75,20 +75,20 @@ impl<'s> Shared<'s> {
     /// Starts from the top again whenever it needs more threads or more room. That costs one path,
     /// since what is done beside the path is in the cache.
     fn run(&'s self) -> Limited<Edge> {
-        let (mut crew, mut company) = (None::<Pool>, Company::Awaited);
+        let (mut pool, mut parallelism) = (None::<Pool>, Parallelism::NotYet);
         let (mut furthest, mut fruitless) = (0.0, 0);
         loop {
-            let outcome = match &crew {
-                Some(crew) => {
-                    crew.scope(|scope| Searcher::run(self, Company::Pool(scope), None))?
+            let outcome = match &pool {
+                Some(pool) => {
+                    pool.scope(|scope| Searcher::run(self, Parallelism::Pool(scope), None))?
                 }
-                None => Searcher::run(self, company, None),
+                None => Searcher::run(self, parallelism, None),
             };
             match outcome {
                 Ok(root) => return Ok(root),
                 Err(Unwind::Spread) => {
-                    crew = self.budget.crew(self.formula.places.len() + tasks::SPARE_LEVELS).ok();
-                    company = Company::None;
+                    pool = self.budget.pool(self.formula.places.len() + tasks::SPARE_LEVELS).ok();
+                    parallelism = Parallelism::None;
                 }
                 Err(Unwind::Limit(limit @ (Limit::Memory | Limit::Nodes))) => {
                     let done = *lock(&self.done);

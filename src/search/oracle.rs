@@ -13,7 +13,7 @@
 //! (none)    none              all variables                ¬a …
 //! a         has ¬a            a, over a's component        a x ¬y …   so Y has a model too
 //! a x       has x already     nothing
-//! a x y     has ¬y            a x y, over y's component    unsatisfiable: depth 3 is false
+//! a x y     has ¬y            a x y, over y's component    unsatisfiable: level 3 is false
 //! ```
 //!
 //! Had Y no model, the second line would have failed, and the search would unwind to `a` without
@@ -78,11 +78,11 @@ impl<'f> Oracle<'f> {
         self.proved = self.proved.min(self.scopes.len());
     }
 
-    /// The first `depth` decisions, and what is known of them.
-    pub fn lead_up(&self, depth: usize) -> (Vec<Lit>, Proof) {
+    /// The first `level` decisions, and what is known of them.
+    pub fn lead_up(&self, level: usize) -> (Vec<Lit>, Proof) {
         (
-            self.decisions[..depth].to_vec(),
-            Proof { proved: self.proved.min(depth + 1), model: self.model.clone() },
+            self.decisions[..level].to_vec(),
+            Proof { proved: self.proved.min(level + 1), model: self.model.clone() },
         )
     }
 

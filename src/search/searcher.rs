@@ -24,7 +24,7 @@ const WORK_PER_COMPONENT: Work = 120;
 #[derive(Clone, Copy)]
 pub(super) enum Unwind {
     Limit(Limit),
-    /// The branch at this depth, and so everything being done under it, is false.
+    /// The branch at this level, and so everything being done under it, is false.
     Refuted(usize),
     /// The search has proved long and may have all threads, so it is to start again in a pool.
     Spread,
@@ -46,43 +46,43 @@ struct Factor {
 }
 
 /// What is costly to set up, and so goes from one task to the next, with nothing decided.
-pub(super) struct Kit<'s> {
+pub(super) struct Workspace<'s> {
     propagator: Propagator,
     residual: Residual<'s>,
     whole: Component,
     oracle: Oracle<'s>,
-    suspicion: u32,
+    checks_left: u32,
 }
 
-impl<'s> Kit<'s> {
+impl<'s> Workspace<'s> {
     fn new(&Shared { formula, solvers, .. }: &Shared<'s>) -> Self {
         let (residual, whole) = Residual::new(formula);
         let propagator = Propagator::new(formula.variables, formula.clauses.iter());
-        Kit {
+        Workspace {
             propagator,
             residual,
             oracle: Oracle::new(formula, solvers, whole.clone()),
             whole,
-            suspicion: 0,
+            checks_left: 0,
         }
     }
 }
 
 /// Who else works on a search.
 #[derive(Clone, Copy)]
-pub(super) enum Company<'a, 's> {
+pub(super) enum Parallelism<'a, 's> {
     /// Nobody, until the budget allows it.
-    Awaited,
+    NotYet,
     None,
     Pool(&'a Scope<'s>),
 }
 
 pub(super) struct Searcher<'a, 's> {
     shared: &'s Shared<'s>,
-    company: Company<'a, 's>,
+    parallelism: Parallelism<'a, 's>,
     /// `None` for the whole formula.
     task: Option<&'a Task>,
-    kit: Kit<'s>,
+    workspace: Workspace<'s>,
     worker: Worker<'s>,
     cache: Access<'s>,
     meter: Meter<'s>,
@@ -105,15 +105,15 @@ impl<'a, 's> Searcher<'a, 's> {
     /// Does `task`, or else the whole formula.
     pub fn run(
         shared: &'s Shared<'s>,
-        company: Company<'a, 's>,
+        parallelism: Parallelism<'a, 's>,
         task: Option<&'a Task>,
     ) -> Result<Edge, Unwind> {
         let idle = lock(&shared.idle).pop();
         let mut this = Searcher {
             shared,
-            company,
+            parallelism,
             task,
-            kit: idle.unwrap_or_else(|| Kit::new(shared)),
+            workspace: idle.unwrap_or_else(|| Workspace::new(shared)),
             // Always in this sequence: whoever holds the store must not wait for the cache.
             cache: Access::new(shared.cache),
             worker: Worker::new(shared.store),
@@ -128,17 +128,17 @@ impl<'a, 's> Searcher<'a, 's> {
             literals: Vec::new(),
             edges: Vec::new(),
         };
-        let whole = this.kit.whole.clone();
+        let whole = this.workspace.whole.clone();
         let outcome = match task {
-            _ if this.kit.propagator.is_refuted => Ok(Edge::FALSE),
+            _ if this.workspace.propagator.is_refuted => Ok(Edge::FALSE),
             Some(task) => this.follow(&whole, task),
             None => this.conjunction(&whole),
         };
         shared.budget.note_cache(this.cache_use);
         shared.budget.note_task(this.chain());
         task.inspect(|task| _ = task.outcome.set((outcome, this.chain())));
-        this.kit.oracle.give_solver_back();
-        lock(&shared.idle).push(this.kit);
+        this.workspace.oracle.give_solver_back();
+        lock(&shared.idle).push(this.workspace);
         outcome
     }
 
@@ -150,20 +150,21 @@ impl<'a, 's> Searcher<'a, 's> {
     /// Makes the rest of the task's decisions, the next of them within `parent`, and does its job.
     fn follow(&mut self, parent: &Component, task: &Task) -> Result<Edge, Unwind> {
         self.with_factors(parent, |this, first| {
-            let next = task.path.get(this.kit.propagator.depth()).copied();
+            let next = task.path.get(this.workspace.propagator.decision_level()).copied();
             let var = match next.map_or(task.job, Job::Branch) {
                 Job::Branch(lit) => lit.var(),
                 Job::Component(var) => var,
             };
             let mut components =
                 this.factors[first..].iter().map(|factor| factor.component.clone());
-            let component = components.find(|component| this.kit.residual.contains(component, var));
+            let component =
+                components.find(|component| this.workspace.residual.contains(component, var));
             let component = component.expect("the same decisions leave the same components");
             if let Some(decision) = next {
                 return this.under(&component, decision, |this| this.follow(&component, task));
             }
-            this.kit.oracle.adopt(&task.proof);
-            this.kit.suspicion = task.suspicion;
+            this.workspace.oracle.adopt(&task.proof);
+            this.workspace.checks_left = task.checks_left;
             match task.job {
                 Job::Branch(decision) => this.branch(&component, decision),
                 Job::Component(_) => this.decision(&component),
@@ -173,19 +174,23 @@ impl<'a, 's> Searcher<'a, 's> {
 
     /// The diagram of a component that is not in the cache.
     fn decision(&mut self, component: &Component) -> Result<Edge, Unwind> {
-        let var = self.kit.residual.first_variable(component);
+        let var = self.workspace.residual.first_variable(component);
         let Some(&place) = self.shared.formula.places.get(var.index()) else {
             // Only hidden variables are left, and the oracle has vouched for them.
             return Ok(Edge::TRUE);
         };
         debug_assert_eq!(
-            self.kit.propagator.value(var.lit(true)),
+            self.workspace.propagator.value(var.lit(true)),
             None,
             "a component is unassigned"
         );
         let (first, done, share, since) =
-            (self.kit.oracle.known_value(var), self.done, self.share, self.chain());
-        self.agenda.push(self.kit.propagator.depth(), Job::Branch(var.lit(!first)), since);
+            (self.workspace.oracle.known_value(var), self.done, self.share, self.chain());
+        self.agenda.push(
+            self.workspace.propagator.decision_level(),
+            Job::Branch(var.lit(!first)),
+            since,
+        );
         self.share = share / 2.0;
         let one = self.branch(component, var.lit(first))?;
         let taken = if one == Edge::FALSE && self.chain() - since < TRIVIAL_WORK {
@@ -198,7 +203,7 @@ impl<'a, 's> Searcher<'a, 's> {
         let other = other.inspect_err(|&unwind| self.shared.salvage(unwind, [one]))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
         if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
-            self.kit.suspicion = self.meter.tuning().suspicion;
+            self.workspace.checks_left = self.meter.tuning().oracle_checks_after_dead_end;
         }
         self.worker
             .decision(place, low, high)
@@ -213,22 +218,24 @@ impl<'a, 's> Searcher<'a, 's> {
         here: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
     ) -> Result<Edge, Unwind> {
         let Some(task) = self.agenda.pop() else { return here(self) };
-        self.kit.oracle.give_solver_back();
-        let (depth, budget) = (self.kit.propagator.depth(), self.shared.budget);
+        self.workspace.oracle.give_solver_back();
+        let (level, budget) = (self.workspace.propagator.decision_level(), self.shared.budget);
         let (diagram, chain) =
-            self.cache.released(&mut self.worker, || task.wait(self.task, depth, budget))?;
+            self.cache.released(&mut self.worker, || task.wait(self.task, level, budget))?;
         self.waited += chain.saturating_sub(self.chain());
         Ok(diagram)
     }
 
     fn branch(&mut self, component: &Component, decision: Lit) -> Result<Edge, Unwind> {
         self.meter.spend(
-            WORK_PER_BRANCH + self.kit.propagator.take_work() + self.kit.residual.take_work(),
+            WORK_PER_BRANCH
+                + self.workspace.propagator.take_work()
+                + self.workspace.residual.take_work(),
         )?;
         if self.meter.total() >= self.next_review {
             self.review()?;
         }
-        if let Company::Pool(scope) = self.company {
+        if let Parallelism::Pool(scope) = self.parallelism {
             self.keep_one_on_offer(scope)?;
         }
         self.under(component, decision, |this| this.conjunction(component))
@@ -242,13 +249,13 @@ impl<'a, 's> Searcher<'a, 's> {
         decision: Lit,
         then: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
     ) -> Result<Edge, Unwind> {
-        let (depth, mut outcome) = (self.kit.propagator.depth(), Ok(Edge::FALSE));
-        if self.kit.propagator.assume(decision) {
-            self.kit.oracle.push(decision, component.clone());
+        let (level, mut outcome) = (self.workspace.propagator.decision_level(), Ok(Edge::FALSE));
+        if self.workspace.propagator.assume(decision) {
+            self.workspace.oracle.push(decision, component.clone());
             outcome = then(self);
-            self.kit.oracle.pop();
+            self.workspace.oracle.pop();
         }
-        self.kit.propagator.backtrack(depth);
+        self.workspace.propagator.backtrack(level);
         outcome
     }
 
@@ -261,13 +268,13 @@ impl<'a, 's> Searcher<'a, 's> {
         }
         let (shared, now, least) = (self.shared, self.chain(), self.meter.tuning().least_task);
         if threads::has_nothing_on_offer()
-            && let Some(task) = self
-                .agenda
-                .offer(now, least, self.kit.suspicion, |depth| self.kit.oracle.lead_up(depth))
+            && let Some(task) = self.agenda.offer(now, least, self.workspace.checks_left, |level| {
+                self.workspace.oracle.lead_up(level)
+            })
         {
             scope.spawn(move |scope| {
                 let _guard = shared.budget.halt_on_panic();
-                task.offer_to(|| _ = Searcher::run(shared, Company::Pool(scope), Some(&task)));
+                task.offer_to(|| _ = Searcher::run(shared, Parallelism::Pool(scope), Some(&task)));
             });
         }
         Ok(())
@@ -286,7 +293,7 @@ impl<'a, 's> Searcher<'a, 's> {
             let shrink = || self.shared.cache.shrink_if(|| budget.is_process_tight());
             self.cache.released(&mut self.worker, shrink);
         }
-        if matches!(self.company, Company::Awaited) && budget.threads() > 1 {
+        if matches!(self.parallelism, Parallelism::NotYet) && budget.threads() > 1 {
             Err(Unwind::Spread)
         } else {
             Ok(())
@@ -301,11 +308,15 @@ impl<'a, 's> Searcher<'a, 's> {
         parent: &Component,
         then: impl FnOnce(&mut Self, usize) -> Result<Edge, Unwind>,
     ) -> Result<Edge, Unwind> {
-        let Kit { propagator, residual, .. } = &mut self.kit;
-        let (depth, first, keys, jobs) =
-            (propagator.depth(), self.factors.len(), residual.keys.len(), self.agenda.len());
-        let mark = residual.assign(propagator.trail_from(depth));
-        let assigned = (depth > 0).then(|| propagator.trail_from(depth));
+        let Workspace { propagator, residual, .. } = &mut self.workspace;
+        let (level, first, keys, jobs) = (
+            propagator.decision_level(),
+            self.factors.len(),
+            residual.keys.len(),
+            self.agenda.len(),
+        );
+        let mark = residual.assign(propagator.trail_from(level));
+        let assigned = (level > 0).then(|| propagator.trail_from(level));
         residual.split(parent, assigned, mark, |component| {
             self.factors.push(Factor { component, hash: Hash::default(), diagram: None })
         });
@@ -316,8 +327,8 @@ impl<'a, 's> Searcher<'a, 's> {
         }
         self.agenda.truncate(jobs);
         self.factors.truncate(first);
-        self.kit.residual.keys.truncate(keys);
-        self.kit.residual.unassign(self.kit.propagator.trail_from(depth), mark);
+        self.workspace.residual.keys.truncate(keys);
+        self.workspace.residual.unassign(self.workspace.propagator.trail_from(level), mark);
         outcome
     }
 
@@ -326,14 +337,16 @@ impl<'a, 's> Searcher<'a, 's> {
         self.with_factors(parent, |this, first| match this.compile_factors(first) {
             Ok(true) => this.join(first).map_err(Unwind::Limit),
             Ok(false) => Ok(Edge::FALSE),
-            Err(Unwind::Refuted(depth)) if depth == this.kit.propagator.depth() => Ok(Edge::FALSE),
+            Err(Unwind::Refuted(level)) if level == this.workspace.propagator.decision_level() => {
+                Ok(Edge::FALSE)
+            }
             Err(unwind) => Err(unwind),
         })
     }
 
     /// Gives every factor from `first` on its diagram. Returns false as soon as one is false.
     fn compile_factors(&mut self, first: usize) -> Result<bool, Unwind> {
-        let (mut new_words, mut has_hidden, residual) = (0, false, &mut self.kit.residual);
+        let (mut new_words, mut has_hidden, residual) = (0, false, &mut self.workspace.residual);
         for factor in &mut self.factors[first..] {
             factor.hash = Hash::of(&residual.keys[factor.component.clone()]);
             self.cache.prefetch(factor.hash);
@@ -360,14 +373,14 @@ impl<'a, 's> Searcher<'a, 's> {
         if new_words == 0 {
             return Ok(true);
         }
-        if has_hidden || self.kit.suspicion > 0 {
+        if has_hidden || self.workspace.checks_left > 0 {
             self.consult_oracle()?;
         }
-        let (depth, since) = (self.kit.propagator.depth(), self.chain());
+        let (level, since) = (self.workspace.propagator.decision_level(), self.chain());
         for factor in self.factors[first..].iter().rev().filter(|factor| factor.diagram.is_none()) {
             self.agenda.push(
-                depth,
-                Job::Component(self.kit.residual.first_variable(&factor.component)),
+                level,
+                Job::Component(self.workspace.residual.first_variable(&factor.component)),
                 since,
             );
         }
@@ -378,12 +391,12 @@ impl<'a, 's> Searcher<'a, 's> {
                 (self.done, self.share) = (done, share_per_word * component.len() as f64);
                 done += self.share;
                 let diagram = self.resume(|this| this.decision(&component))?;
-                let key = &self.kit.residual.keys[component];
+                let key = &self.workspace.residual.keys[component];
                 if !self.cache.has_room(key) {
                     self.worker.released(|| self.cache.make_room(key));
                 }
                 self.cache.insert(self.factors[at].hash, key, diagram, self.chain() - before);
-                self.kit.residual.work += WORK_PER_COMPONENT;
+                self.workspace.residual.work += WORK_PER_COMPONENT;
                 if diagram == Edge::FALSE {
                     return Ok(false);
                 }
@@ -394,23 +407,23 @@ impl<'a, 's> Searcher<'a, 's> {
     }
 
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
-        let Kit { oracle, residual, suspicion, .. } = &mut self.kit;
+        let Workspace { oracle, residual, checks_left, .. } = &mut self.workspace;
         let refuted = self
             .cache
             .released(&mut self.worker, || oracle.refute(residual, self.task, &mut self.meter))?;
-        *suspicion = if refuted.is_some() && self.meter.tuning().oracle {
-            self.meter.tuning().suspicion
+        *checks_left = if refuted.is_some() && self.meter.tuning().oracle {
+            self.meter.tuning().oracle_checks_after_dead_end
         } else {
-            suspicion.saturating_sub(1)
+            checks_left.saturating_sub(1)
         };
-        refuted.map_or(Ok(()), |depth| Err(Unwind::Refuted(depth)))
+        refuted.map_or(Ok(()), |level| Err(Unwind::Refuted(level)))
     }
 
     /// The conjunction of the factors from `first` on with the literals just forced. Each literal
     /// becomes a letter on the edge to the next factor below it.
     fn join(&mut self, first: usize) -> Limited<Edge> {
-        let depth = self.kit.propagator.depth();
-        let forced = &self.kit.propagator.trail_from(depth)[usize::from(depth > 0)..];
+        let level = self.workspace.propagator.decision_level();
+        let forced = &self.workspace.propagator.trail_from(level)[usize::from(level > 0)..];
         let (places, worker) = (&self.shared.formula.places, &mut self.worker);
         self.literals.splice(
             ..,
@@ -432,7 +445,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 .filter(|&diagram| diagram != Edge::TRUE),
         );
         self.edges.sort_unstable_by_key(|&factor| worker.top(factor));
-        self.kit.residual.work += (25 * self.literals.len() + 60 * self.edges.len()) as Work;
+        self.workspace.residual.work += (25 * self.literals.len() + 60 * self.edges.len()) as Work;
         worker.interleave(&self.literals, &self.edges)
     }
 }

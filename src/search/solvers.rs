@@ -21,7 +21,7 @@ pub(super) struct Solvers {
 pub(super) struct Borrowed {
     pub solver: Solver,
     number: usize,
-    /// How many of all the lessons ever posted it has seen.
+    /// How many of all the exports ever posted it has seen.
     seen: usize,
     conflicts_at_exchange: u64,
 }
@@ -30,7 +30,7 @@ pub(super) struct Borrowed {
 struct Board {
     solvers: usize,
     /// The latest, each with its glue and the number of the solver that learnt it.
-    lessons: VecDeque<(Box<[Lit]>, u32, usize)>,
+    exports: VecDeque<(Box<[Lit]>, u32, usize)>,
     posted: usize,
 }
 
@@ -65,16 +65,16 @@ impl Solvers {
         if board.solvers == 1 {
             return;
         }
-        let news = board.lessons.iter().rev().take(board.posted - *seen);
+        let news = board.exports.iter().rev().take(board.posted - *seen);
         let news: Vec<_> = news.filter(|lesson| lesson.2 != *number).cloned().collect();
-        for (clause, glue) in solver.lessons.replace(Vec::new()).into_iter().flatten() {
-            board.lessons.push_back((clause, glue, *number));
+        for (clause, glue) in solver.exports.replace(Vec::new()).into_iter().flatten() {
+            board.exports.push_back((clause, glue, *number));
             board.posted += 1;
         }
-        let stale = board.lessons.len().saturating_sub(tuning.most_lessons);
-        board.lessons.drain(..stale);
+        let stale = board.exports.len().saturating_sub(tuning.most_shared_clauses);
+        board.exports.drain(..stale);
         *seen = board.posted;
         drop(board);
-        news.iter().for_each(|(clause, glue, _)| solver.take_lesson(clause, *glue));
+        news.iter().for_each(|(clause, glue, _)| solver.import(clause, *glue));
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Task {
     pub path: Vec<Lit>,
     pub proof: Proof,
     /// How wary of dead ends its owner was.
-    pub suspicion: u32,
+    pub checks_left: u32,
     pub job: Job,
     /// The work that had to be done in sequence before it could start.
     pub since: Work,
@@ -73,16 +73,16 @@ impl Task {
         self.is_dropped.load(Relaxed)
     }
 
-    /// Does other tasks until the thief is done. The caller is `depth` decisions deep in its `own` task,
+    /// Does other tasks until the thief is done. The caller is `level` decisions deep in its `own` task,
     /// and drops this one if that is dropped.
     pub fn wait(
         &self,
         own: Option<&Task>,
-        depth: usize,
+        level: usize,
         budget: &Budget,
     ) -> Result<(Edge, Work), Unwind> {
         const LEVELS_PER_TASK: usize = 16;
-        let below = WAITING_LEVELS.replace(WAITING_LEVELS.get() + depth + LEVELS_PER_TASK);
+        let below = WAITING_LEVELS.replace(WAITING_LEVELS.get() + level + LEVELS_PER_TASK);
         let outcome = loop {
             if let Some(&(outcome, chain)) = self.outcome.get() {
                 break outcome.map(|edge| (edge, chain));
@@ -106,7 +106,7 @@ impl Task {
 }
 
 struct Entry {
-    depth: usize,
+    level: usize,
     job: Job,
     since: Work,
 }
@@ -124,10 +124,10 @@ impl Agenda {
         self.entries.len()
     }
 
-    /// Puts off a job that comes after `depth` decisions.
+    /// Puts off a job that comes after `level` decisions.
     #[inline]
-    pub fn push(&mut self, depth: usize, job: Job, since: Work) {
-        self.entries.push(Entry { depth, job, since });
+    pub fn push(&mut self, level: usize, job: Job, since: Work) {
+        self.entries.push(Entry { level, job, since });
     }
 
     /// Takes the last job back. Returns its task if a thief has that.
@@ -153,24 +153,24 @@ impl Agenda {
     }
 
     /// Makes a task of the outermost job that is none yet, if that has waited for the `least` work.
-    /// `lead_up` gives the decisions up to a depth, and what is proved of them.
+    /// `lead_up` gives the decisions up to a level, and what is proved of them.
     pub fn offer(
         &mut self,
         now: Work,
         least: Allowance,
-        suspicion: u32,
+        checks_left: u32,
         lead_up: impl FnOnce(usize) -> (Vec<Lit>, Proof),
     ) -> Option<Arc<Task>> {
-        let &Entry { depth, job, since } = self
+        let &Entry { level, job, since } = self
             .entries
             .get(self.offered.len())
-            .filter(|entry| entry.since + least.for_size(entry.depth) <= now)?;
+            .filter(|entry| entry.since + least.for_size(entry.level) <= now)?;
         let ((path, proof), (is_claimed, is_dropped, outcome)) =
-            (lead_up(depth), Default::default());
+            (lead_up(level), Default::default());
         self.offered.push(Arc::new(Task {
             path,
             proof,
-            suspicion,
+            checks_left,
             job,
             since,
             is_claimed,

@@ -4,17 +4,19 @@
 //! the projection is the same without it. The clauses of a pure literal are the simplest case.
 
 use super::clauses::Clauses;
-use super::core::{Core, Role};
+use super::simplifier::{Role, Simplifier};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 
-pub(super) fn remove_blocked(core: &mut Core<'_>) -> Limited {
-    let (variables, until) = (core.problem.len(), core.until(core.meter.tuning().subsumption_work));
-    let mut may_flip: Vec<bool> = core.roles.iter().map(|&role| role == Role::Hidden).collect();
-    core.problem.xors.items().iter().for_each(|lit| may_flip[lit.var().index()] = false);
-    let mut clauses = Clauses::new(variables, &core.clauses);
-    let (mut pending, mut is_pending) = (core.variables(), vec![true; variables]);
-    while let Some(var) = pending.pop().filter(|_| core.meter.total() < until) {
+pub(super) fn remove_blocked(simplifier: &mut Simplifier<'_>) -> Limited {
+    let (variables, until) =
+        (simplifier.problem.len(), simplifier.until(simplifier.meter.tuning().subsumption_work));
+    let mut may_flip: Vec<bool> =
+        simplifier.roles.iter().map(|&role| role == Role::Hidden).collect();
+    simplifier.problem.xors.items().iter().for_each(|lit| may_flip[lit.var().index()] = false);
+    let mut clauses = Clauses::new(variables, &simplifier.clauses);
+    let (mut pending, mut is_pending) = (simplifier.variables(), vec![true; variables]);
+    while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < until) {
         is_pending[var.index()] = false;
         for lit in
             [false, true].map(|value| var.lit(value)).into_iter().filter(|_| may_flip[var.index()])
@@ -31,8 +33,8 @@ pub(super) fn remove_blocked(core: &mut Core<'_>) -> Limited {
                         .any(|&other| other.var() != var && pair[1].binary_search(&!other).is_ok())
                 };
                 let clashing = opposite.iter().take_while(clashes).count();
-                core.meter.spend(work)?;
-                if core.meter.total() > until {
+                simplifier.meter.spend(work)?;
+                if simplifier.meter.total() > until {
                     break;
                 }
                 if clashing == opposite.len() {
@@ -46,8 +48,8 @@ pub(super) fn remove_blocked(core: &mut Core<'_>) -> Limited {
                 .drain(..)
                 .filter(|var| !std::mem::replace(&mut is_pending[var.index()], true)),
         );
-        core.meter.spend(std::mem::take(&mut clauses.work))?;
+        simplifier.meter.spend(std::mem::take(&mut clauses.work))?;
     }
-    core.clauses = clauses.into_rows();
+    simplifier.clauses = clauses.into_rows();
     Ok(())
 }

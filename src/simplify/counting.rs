@@ -7,26 +7,28 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::core::Core;
+use super::simplifier::Simplifier;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn add_tight_counts(core: &mut Core<'_>) -> Limited {
-    let until = core.until(core.meter.tuning().counting_work);
-    let exclusions = Exclusions::of(&core.clauses, core.problem.len());
-    let (groups, group_of) = exclusions.groups(&core.clauses, &mut core.meter, until)?;
+pub(super) fn add_tight_counts(simplifier: &mut Simplifier<'_>) -> Limited {
+    let until = simplifier.until(simplifier.meter.tuning().counting_work);
+    let exclusions = Exclusions::of(&simplifier.clauses, simplifier.problem.len());
+    let (groups, group_of) =
+        exclusions.groups(&simplifier.clauses, &mut simplifier.meter, until)?;
     let spans = |clause: &[Lit]| {
         let mut span =
             clause.iter().map(|lit| group_of[lit.index()]).collect::<Option<Vec<usize>>>()?;
         span.sort_unstable();
         span.dedup();
-        (span.len() > 1 && clause.len() <= core.meter.tuning().longest_counted).then_some(span)
+        (span.len() > 1 && clause.len() <= simplifier.meter.tuning().longest_counted)
+            .then_some(span)
     };
     let (clauses, spans): (Vec<&[Lit]>, Vec<_>) =
-        core.clauses.iter().filter_map(|clause| Some((clause, spans(clause)?))).unzip();
+        simplifier.clauses.iter().filter_map(|clause| Some((clause, spans(clause)?))).unzip();
     let readers =
         spans.iter().enumerate().flat_map(|(at, span)| span.iter().map(move |&group| (group, at)));
     let demands = Demands { readers: Rows::grouped(groups.len(), readers), clauses, spans };
@@ -34,11 +36,11 @@ pub(super) fn add_tight_counts(core: &mut Core<'_>) -> Limited {
     let (mut is_counted, mut implied) =
         (vec![false; demands.clauses.len()], Vec::<Vec<Lit>>::new());
     for seed in 0..demands.clauses.len() {
-        if is_counted[seed] || core.meter.total() > until {
+        if is_counted[seed] || simplifier.meter.total() > until {
             continue;
         }
         let Some(Tight { clauses, spanned, literals }) =
-            demands.tight_around(seed, &mut core.meter)?
+            demands.tight_around(seed, &mut simplifier.meter)?
         else {
             continue;
         };
@@ -47,7 +49,7 @@ pub(super) fn add_tight_counts(core: &mut Core<'_>) -> Limited {
             .filter(|&at| !std::mem::replace(&mut is_counted[at], true))
             .map(|at| demands.clauses[at])
         {
-            core.meter.spend(20 * clause.len().pow(2) as Work)?;
+            simplifier.meter.spend(20 * clause.len().pow(2) as Work)?;
             for (at, &a) in clause.iter().enumerate() {
                 implied.extend(
                     clause[at + 1..]
@@ -68,7 +70,7 @@ pub(super) fn add_tight_counts(core: &mut Core<'_>) -> Limited {
     implied.dedup();
     let known: FxHashSet<&[Lit]> = demands.clauses.iter().copied().collect();
     implied.retain(|clause| !known.contains(&clause[..]));
-    implied.into_iter().for_each(|clause| core.clauses.push(clause));
+    implied.into_iter().for_each(|clause| simplifier.clauses.push(clause));
     Ok(())
 }
 
@@ -211,13 +213,16 @@ mod tests {
                     formula.add_clause([!pool[a], !pool[b]]);
                 }
             }
-            let mut core = Core::new(Problem::of(&formula), |_| false, &budget);
-            let before = core.clauses.len();
-            add_tight_counts(&mut core).unwrap();
-            gainers += usize::from(core.clauses.len() > before);
+            let mut simplifier = Simplifier::new(Problem::of(&formula), |_| false, &budget);
+            let before = simplifier.clauses.len();
+            add_tight_counts(&mut simplifier).unwrap();
+            gainers += usize::from(simplifier.clauses.len() > before);
             for model in testing::models(&formula) {
                 assert!(
-                    core.clauses.iter().all(|clause| clause.iter().any(|lit| model.contains(lit)))
+                    simplifier
+                        .clauses
+                        .iter()
+                        .all(|clause| clause.iter().any(|lit| model.contains(lit)))
                 );
             }
         });

@@ -15,9 +15,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::clauses::{ClauseId, Clauses};
-use super::core::{Core, Fate, Role};
 use super::defined::Definedness;
 use super::gates::{Gate, GateFinder, Sides};
+use super::simplifier::{Role, Simplifier, Status};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::tuning::Allowance;
@@ -35,23 +35,29 @@ pub(super) struct Reach {
     pub work: Allowance,
 }
 
-pub(super) fn eliminate(core: &mut Core<'_>, reach: Reach) -> Limited {
-    let (variables, until) = (core.problem.len(), core.until(reach.work));
-    let mut is_candidate: Vec<bool> = core.roles.iter().map(|&role| role != Role::Kept).collect();
-    core.problem.xors.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
+pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, reach: Reach) -> Limited {
+    let (variables, until) = (simplifier.problem.len(), simplifier.until(reach.work));
+    let mut is_candidate: Vec<bool> =
+        simplifier.roles.iter().map(|&role| role != Role::Kept).collect();
+    simplifier.problem.xors.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
     let mut pass = Pass {
-        clauses: Clauses::new(variables, &core.clauses),
-        gates: GateFinder::new(variables, core.meter.tuning().gate_steps),
-        definedness: reach
-            .asks_solver
-            .then(|| Definedness::new(variables, &core.clauses, core.variables(), &core.meter)),
+        clauses: Clauses::new(variables, &simplifier.clauses),
+        gates: GateFinder::new(variables, simplifier.meter.tuning().gate_steps),
+        definedness: reach.asks_solver.then(|| {
+            Definedness::new(
+                variables,
+                &simplifier.clauses,
+                simplifier.variables(),
+                &simplifier.meter,
+            )
+        }),
         reach,
-        core,
+        simplifier,
     };
     // By variable: the cost under which it waits in the queue, if it does.
     let (mut queue, mut waiting) = (BinaryHeap::new(), vec![None; variables]);
-    pass.clauses.touched = pass.core.variables();
-    while pass.core.meter.total() < until {
+    pass.clauses.touched = pass.simplifier.variables();
+    while pass.simplifier.meter.total() < until {
         for var in std::mem::take(&mut pass.clauses.touched) {
             let cost = pass.clauses.count(var.lit(false)) * pass.clauses.count(var.lit(true));
             if is_candidate[var.index()] && waiting[var.index()].replace(cost) != Some(cost) {
@@ -65,14 +71,14 @@ pub(super) fn eliminate(core: &mut Core<'_>, reach: Reach) -> Limited {
             is_candidate[var.index()] = false;
         }
         let work = std::mem::take(&mut pass.clauses.work) + std::mem::take(&mut pass.gates.work);
-        pass.core.meter.spend(150 + work)?;
+        pass.simplifier.meter.spend(150 + work)?;
     }
-    core.clauses = pass.clauses.into_rows();
+    simplifier.clauses = pass.clauses.into_rows();
     Ok(())
 }
 
 struct Pass<'c, 'a> {
-    core: &'c mut Core<'a>,
+    simplifier: &'c mut Simplifier<'a>,
     clauses: Clauses,
     gates: GateFinder,
     definedness: Option<Definedness>,
@@ -82,14 +88,18 @@ struct Pass<'c, 'a> {
 impl Pass<'_, '_> {
     /// Returns whether the variable is gone.
     fn attempt(&mut self, var: Var) -> Limited<bool> {
-        let needs_definition = self.core.roles[var.index()] == Role::Droppable;
+        let needs_definition = self.simplifier.roles[var.index()] == Role::Droppable;
         let [negative, positive] = [false, true].map(|value| self.clauses.count(var.lit(value)));
-        let most_pairs =
-            self.core.meter.tuning().resolution_pairs.for_size(self.reach.growth.unwrap_or(0));
+        let most_pairs = self
+            .simplifier
+            .meter
+            .tuning()
+            .resolution_pairs
+            .for_size(self.reach.growth.unwrap_or(0));
         let is_busy = (negative * positive) as u64 > most_pairs && negative.min(positive) > 1;
         if negative + positive == 0
             || is_busy
-            || needs_definition && self.core.can_flip[var.index()]
+            || needs_definition && self.simplifier.can_flip[var.index()]
         {
             return Ok(false);
         }
@@ -103,7 +113,7 @@ impl Pass<'_, '_> {
             return Ok(false);
         }
         let may_read =
-            |other: Var| !needs_definition || self.core.roles[other.index()] != Role::Hidden;
+            |other: Var| !needs_definition || self.simplifier.roles[other.index()] != Role::Hidden;
         let gate = self.gates.find(&self.clauses, var, &sides, may_read);
         let reads_hidden = || {
             sides
@@ -120,16 +130,17 @@ impl Pass<'_, '_> {
             return Ok(false);
         };
         if let Some(definedness) = self.definedness.as_mut().filter(|_| must_ask) {
-            let answer = definedness.can_flip(&self.clauses, var, &sides, &mut self.core.meter)?;
-            self.core.can_flip[var.index()] = answer == Answer::Satisfiable;
+            let answer =
+                definedness.can_flip(&self.clauses, var, &sides, &mut self.simplifier.meter)?;
+            self.simplifier.can_flip[var.index()] = answer == Answer::Satisfiable;
             if answer != Answer::Unsatisfiable {
                 return Ok(false);
             }
         }
-        if self.core.wants_definition(var) {
+        if self.simplifier.wants_definition(var) {
             let definition = self.definition(var, gate.as_ref().map_or(&sides, |gate| &gate.sides));
-            self.core.definitions.push(definition);
-            self.core.fates[var.index()] = Fate::Dropped;
+            self.simplifier.definitions.push(definition);
+            self.simplifier.statuses[var.index()] = Status::Dropped;
         }
         sides.iter().flatten().for_each(|&id| drop(self.clauses.remove(id)));
         resolvents.into_iter().for_each(|resolvent| self.clauses.add(resolvent));
@@ -142,7 +153,7 @@ impl Pass<'_, '_> {
             let [only] = offers[..] else { return false };
             let values = self.clauses.get(only).len();
             values > 2
-                && rivals.len() >= values + self.core.meter.tuning().least_rivals
+                && rivals.len() >= values + self.simplifier.meter.tuning().least_rivals
                 && rivals.iter().all(is_binary)
         })
     }
@@ -170,7 +181,7 @@ impl Pass<'_, '_> {
         gate: Option<&Gate>,
     ) -> Option<Vec<Box<[Lit]>>> {
         let most = self.reach.growth.map_or(0, |growth| sides[0].len() + sides[1].len() + growth);
-        let longest = self.core.meter.tuning().longest_resolvent;
+        let longest = self.simplifier.meter.tuning().longest_resolvent;
         let [negative, positive] = [0, 1].map(|side| {
             let in_gate = gate
                 .iter()

@@ -1,33 +1,33 @@
 //! Equivalent literals: the cycles of the binary implication graph. One leader stands for each class,
 //! so the order heuristics see one variable, and the others follow it as letters.
 
-use super::core::Core;
+use super::simplifier::Simplifier;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn substitute(core: &mut Core<'_>) -> Limited {
-    let binary = core.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
+pub(super) fn substitute(simplifier: &mut Simplifier<'_>) -> Limited {
+    let binary = simplifier.clauses.iter().filter_map(|clause| <[Lit; 2]>::try_from(clause).ok());
     let implications = Rows::grouped(
-        2 * core.problem.len(),
+        2 * simplifier.problem.len(),
         binary.flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]),
     );
-    core.meter.spend(20 * (implications.len() + implications.items().len()) as u64)?;
+    simplifier.meter.spend(20 * (implications.len() + implications.items().len()) as u64)?;
     let classes = cycles(&implications);
     for class in classes.iter() {
         let leader = *class
             .iter()
-            .min_by_key(|lit| (core.roles[lit.var().index()], lit.var()))
+            .min_by_key(|lit| (simplifier.roles[lit.var().index()], lit.var()))
             .expect("a class has members");
         if class.contains(&!leader) {
-            core.refute();
+            simplifier.refute();
             return Ok(());
         }
         for lit in class.iter().filter(|&&lit| lit != leader) {
-            core.equate(lit.var(), leader.negated_if(!lit.is_positive()));
+            simplifier.equate(lit.var(), leader.negated_if(!lit.is_positive()));
         }
     }
-    if classes.is_empty() { Ok(()) } else { core.apply_fates() }
+    if classes.is_empty() { Ok(()) } else { simplifier.apply_statuses() }
 }
 
 /// The strongly connected components with more than one literal, by Tarjan's algorithm.

@@ -6,7 +6,6 @@
 mod backbone;
 mod blocked;
 mod clauses;
-mod core;
 mod counting;
 mod defined;
 mod eliminate;
@@ -15,6 +14,7 @@ mod gates;
 mod implied;
 mod pivots;
 mod problem;
+mod simplifier;
 mod subsume;
 mod support;
 mod vivify;
@@ -22,8 +22,8 @@ mod xors;
 
 use rustc_hash::FxHashSet;
 
-use self::core::{Core, Role};
-pub(crate) use self::core::{Ledger, Reduction};
+pub(crate) use self::simplifier::{Reconstruction, Reduction};
+use self::simplifier::{Role, Simplifier};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::limits::Phase;
@@ -38,18 +38,21 @@ pub(crate) use xors::{System, spelled_xors};
 
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.enter(Phase::Simplify);
-    let (core, tuning) = (&mut Core::new(problem, |_| false, budget), budget.tuning());
-    count(core)?;
+    let (simplifier, tuning) = (&mut Simplifier::new(problem, |_| false, budget), budget.tuning());
+    count(simplifier)?;
     if tuning.backbone {
         let work = [tuning.first_model_work, tuning.backbone_least_work, tuning.backbone_most_work];
-        core.stage("backbone", |core| backbone::fix_backbone(core, work))?;
+        simplifier.stage("backbone", |simplifier| backbone::fix_backbone(simplifier, work))?;
     }
-    let until = core.meter.total() + tuning.simplify_work;
-    repeat(core, tuning.simplify_rounds, until, |core| {
-        tidy(core)?;
-        resolve(core, Reach { growth: Some(0), asks_solver: false, work: tuning.elimination_work })
+    let until = simplifier.meter.total() + tuning.simplify_work;
+    repeat(simplifier, tuning.simplify_rounds, until, |simplifier| {
+        tidy(simplifier)?;
+        resolve(
+            simplifier,
+            Reach { growth: Some(0), asks_solver: false, work: tuning.elimination_work },
+        )
     })?;
-    Ok(finish(core)?.problem)
+    Ok(finish(simplifier)?.problem)
 }
 
 /// Of the user's shown variables, only those that pass `may_drop` can go.
@@ -63,7 +66,7 @@ pub(crate) fn reduce(
     budget: &Budget,
 ) -> Limited<Reduction> {
     budget.enter(Phase::Simplify);
-    reduce_core(&mut Core::new(problem, may_drop, budget), cost)
+    run_reduction(&mut Simplifier::new(problem, may_drop, budget), cost)
 }
 
 /// Eliminates what it can of the variables that are not kept, and says how to get values for them.
@@ -79,7 +82,10 @@ pub(crate) fn witness(
         .iter_mut()
         .zip(&problem.original)
         .for_each(|(is_shown, &var)| *is_shown |= is_kept(var));
-    let core = &mut Core { is_witnessing: true, ..Core::new(problem, |var| !is_kept(var), budget) };
+    let simplifier = &mut Simplifier {
+        is_witnessing: true,
+        ..Simplifier::new(problem, |var| !is_kept(var), budget)
+    };
     let left_over = |problem: &Problem, _: &mut Meter<'_>| {
         let open = problem
             .rows()
@@ -89,56 +95,64 @@ pub(crate) fn witness(
         Ok(open.filter(|&var| !is_kept(var)).collect::<FxHashSet<Var>>().len() as f64
             * budget.tuning().trivial_cost)
     };
-    let Reduction { problem, ledger } = reduce_core(core, left_over)?;
+    let Reduction { problem, reconstruction } = run_reduction(simplifier, left_over)?;
     let original = |lit: &Lit| problem.original[lit.var().index()].lit(lit.is_positive());
     let [clauses, xors] = [&problem.clauses, &problem.xors]
         .map(|rows| rows.iter().map(|row| row.iter().map(original)).collect());
     Ok(Witness {
         rest: Formula { clauses, xors, ..Formula::new(formula.variables) },
-        definitions: ledger.definitions,
+        definitions: reconstruction.definitions,
     })
 }
 
-fn reduce_core(
-    core: &mut Core<'_>,
+fn run_reduction(
+    simplifier: &mut Simplifier<'_>,
     cost: impl Fn(&Problem, &mut Meter<'_>) -> Limited<f64>,
 ) -> Limited<Reduction> {
-    let (budget, tuning) = (core.meter.budget(), core.meter.tuning());
+    let (budget, tuning) = (simplifier.meter.budget(), simplifier.meter.tuning());
     let (until, work) = (tuning.reduce_work, tuning.dropping_work);
-    let peel =
-        |core: &mut Core<'_>| resolve(core, Reach { growth: None, asks_solver: false, work });
-    substitute(core)?;
+    let peel = |simplifier: &mut Simplifier<'_>| {
+        resolve(simplifier, Reach { growth: None, asks_solver: false, work })
+    };
+    substitute(simplifier)?;
     if tuning.gauss {
-        core.stage("pivots", |core| pivots::eliminate_pivots(core, true))?;
+        simplifier.stage("pivots", |simplifier| pivots::eliminate_pivots(simplifier, true))?;
     }
-    peel(core)?;
-    count(core)?;
+    peel(simplifier)?;
+    count(simplifier)?;
     if tuning.backbone {
-        core.stage("backbone", |core| {
-            backbone::fix_backbone(core, [tuning.reduce_backbone_work; 3])
+        simplifier.stage("backbone", |simplifier| {
+            backbone::fix_backbone(simplifier, [tuning.reduce_backbone_work; 3])
         })?;
     }
-    if tuning.support && core.roles.contains(&Role::Hidden) {
-        core.stage("support", support::admit_defined)?;
+    if tuning.support && simplifier.roles.contains(&Role::Hidden) {
+        simplifier.stage("support", support::admit_defined)?;
     }
     let (mut best, mut growth): (Option<(f64, Reduction)>, _) = (None, 0);
     loop {
-        let before = core.extent();
-        repeat(core, tuning.reduce_rounds, until, |core| {
-            substitute(core)?;
-            peel(core)?;
-            resolve(core, Reach { growth: Some(growth), asks_solver: false, work })?;
+        let before = simplifier.extent();
+        repeat(simplifier, tuning.reduce_rounds, until, |simplifier| {
+            substitute(simplifier)?;
+            peel(simplifier)?;
+            resolve(simplifier, Reach { growth: Some(growth), asks_solver: false, work })?;
             // Not before the support is known, since this takes gates apart.
             // A witness has no way to say how a blocked clause is mended.
-            if tuning.blocked_clauses && !core.is_witnessing && core.roles.contains(&Role::Hidden) {
-                core.stage("blocked clauses", blocked::remove_blocked)?;
+            if tuning.blocked_clauses
+                && !simplifier.is_witnessing
+                && simplifier.roles.contains(&Role::Hidden)
+            {
+                simplifier.stage("blocked clauses", blocked::remove_blocked)?;
             }
-            tidy(core)?;
-            resolve(core, Reach { growth: Some(growth), asks_solver: tuning.definedness, work })
+            tidy(simplifier)?;
+            resolve(
+                simplifier,
+                Reach { growth: Some(growth), asks_solver: tuning.definedness, work },
+            )
         })?;
-        if best.is_none() || core.extent() != before {
-            let reduction = finish(core)?;
-            let cost = budget.stage("estimate", || cost(&reduction.problem, &mut core.meter))?;
+        if best.is_none() || simplifier.extent() != before {
+            let reduction = finish(simplifier)?;
+            let cost =
+                budget.stage("estimate", || cost(&reduction.problem, &mut simplifier.meter))?;
             // A stage with fewer variables is worth a somewhat higher estimate.
             if best.as_ref().is_none_or(|(least, _)| cost <= least * tuning.cost_tolerance) {
                 best = Some((best.map_or(cost, |(least, _)| least.min(cost)), reduction));
@@ -147,7 +161,7 @@ fn reduce_core(
         growth = (growth * tuning.growth_step).max(tuning.growth_step);
         let is_over = |(least, _): &mut (f64, _)| {
             growth > tuning.most_growth
-                || core.meter.total() > until
+                || simplifier.meter.total() > until
                 || *least < tuning.trivial_cost
         };
         if let Some((_, reduction)) = best.take_if(is_over) {
@@ -158,18 +172,19 @@ fn reduce_core(
 
 /// Runs `round` until it gains little, or the meter has reached `until`.
 fn repeat(
-    core: &mut Core<'_>,
+    simplifier: &mut Simplifier<'_>,
     rounds: usize,
     until: u64,
-    round: impl Fn(&mut Core<'_>) -> Limited,
+    round: impl Fn(&mut Simplifier<'_>) -> Limited,
 ) -> Limited {
     for _ in 0..rounds {
-        let before = core.extent();
-        if core.meter.total() > until || before.literals == 0 {
+        let before = simplifier.extent();
+        if simplifier.meter.total() > until || before.literals == 0 {
             break;
         }
-        round(core)?;
-        let (removed, gain) = (before.less(core.extent()), core.meter.tuning().round_gain as i64);
+        round(simplifier)?;
+        let (removed, gain) =
+            (before.less(simplifier.extent()), simplifier.meter.tuning().round_gain as i64);
         if removed.literals * gain <= before.literals
             && removed.variables * gain <= before.variables
         {
@@ -179,58 +194,61 @@ fn repeat(
     Ok(())
 }
 
-fn substitute(core: &mut Core<'_>) -> Limited {
-    units(core)?;
-    if core.meter.tuning().equivalences {
-        core.stage("equivalences", equivalences::substitute)?;
+fn substitute(simplifier: &mut Simplifier<'_>) -> Limited {
+    units(simplifier)?;
+    if simplifier.meter.tuning().equivalences {
+        simplifier.stage("equivalences", equivalences::substitute)?;
     }
     Ok(())
 }
 
-fn count(core: &mut Core<'_>) -> Limited {
-    if core.meter.tuning().counting {
-        units(core)?;
-        core.stage("counting", counting::add_tight_counts)?;
+fn count(simplifier: &mut Simplifier<'_>) -> Limited {
+    if simplifier.meter.tuning().counting {
+        units(simplifier)?;
+        simplifier.stage("counting", counting::add_tight_counts)?;
     }
     Ok(())
 }
 
-fn units(core: &mut Core<'_>) -> Limited {
-    if core.clauses.iter().any(|clause| clause.len() < 2) {
-        core.stage("units", |core| core.absorb_units(&mut core.propagator()))?;
+fn units(simplifier: &mut Simplifier<'_>) -> Limited {
+    if simplifier.clauses.iter().any(|clause| clause.len() < 2) {
+        simplifier
+            .stage("units", |simplifier| simplifier.absorb_units(&mut simplifier.propagator()))?;
     }
     Ok(())
 }
 
 /// The techniques that keep every variable's place in the function.
-fn tidy(core: &mut Core<'_>) -> Limited {
-    let tuning = core.meter.tuning();
-    substitute(core)?;
+fn tidy(simplifier: &mut Simplifier<'_>) -> Limited {
+    let tuning = simplifier.meter.tuning();
+    substitute(simplifier)?;
     if tuning.subsumption {
-        core.stage("subsumption", subsume::subsume)?;
+        simplifier.stage("subsumption", subsume::subsume)?;
     }
     if tuning.vivification {
-        core.stage("vivification", vivify::vivify)?;
+        simplifier.stage("vivification", vivify::vivify)?;
     }
     Ok(())
 }
 
-fn resolve(core: &mut Core<'_>, reach: Reach) -> Limited {
-    if !core.meter.tuning().elimination || core.roles.iter().all(|&role| role == Role::Kept) {
+fn resolve(simplifier: &mut Simplifier<'_>, reach: Reach) -> Limited {
+    if !simplifier.meter.tuning().elimination
+        || simplifier.roles.iter().all(|&role| role == Role::Kept)
+    {
         return Ok(());
     }
-    if !core.problem.xors.is_empty() {
-        core.stage("pivots", |core| pivots::eliminate_pivots(core, false))?;
+    if !simplifier.problem.xors.is_empty() {
+        simplifier.stage("pivots", |simplifier| pivots::eliminate_pivots(simplifier, false))?;
     }
     let name = match reach {
         Reach { growth: None, .. } => "peeling",
         Reach { asks_solver: true, .. } => "definability",
         _ => "elimination",
     };
-    core.stage(name, |core| eliminate::eliminate(core, reach))
+    simplifier.stage(name, |simplifier| eliminate::eliminate(simplifier, reach))
 }
 
-fn finish(core: &mut Core<'_>) -> Limited<Reduction> {
-    units(core)?;
-    Ok(core.finish())
+fn finish(simplifier: &mut Simplifier<'_>) -> Limited<Reduction> {
+    units(simplifier)?;
+    Ok(simplifier.finish())
 }

@@ -1,27 +1,27 @@
 //! Subsumption: a clause that contains another is dropped, and one that does so but for one
 //! opposite literal loses that literal. Fewer and shorter clauses mean narrower cuts.
 
-use super::core::Core;
+use super::simplifier::Simplifier;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
-pub(super) fn subsume(core: &mut Core<'_>) -> Limited {
-    let until = core.until(core.meter.tuning().subsumption_work);
+pub(super) fn subsume(simplifier: &mut Simplifier<'_>) -> Limited {
+    let until = simplifier.until(simplifier.meter.tuning().subsumption_work);
     let mut clauses: Vec<Option<Vec<Lit>>> =
-        core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
+        simplifier.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
     let mut by_length: Vec<usize> = (0..clauses.len()).collect();
-    by_length.sort_by_key(|&index| core.clauses[index].len());
+    by_length.sort_by_key(|&index| simplifier.clauses[index].len());
     // Each clause seen so far is listed under one of its variables, the one with the fewest others.
-    let mut listed: Vec<Vec<(u64, usize)>> = vec![Vec::new(); core.problem.len()];
-    let mut is_in = vec![false; 2 * core.problem.len()];
+    let mut listed: Vec<Vec<(u64, usize)>> = vec![Vec::new(); simplifier.problem.len()];
+    let mut is_in = vec![false; 2 * simplifier.problem.len()];
     let signature =
         |clause: &[Lit]| clause.iter().fold(0u64, |bits, lit| bits | 1 << (lit.var().index() % 64));
     for index in by_length {
-        if core.meter.total() > until {
+        if simplifier.meter.total() > until {
             break;
         }
-        let original = &core.clauses[index];
+        let original = &simplifier.clauses[index];
         original.iter().for_each(|lit| is_in[lit.index()] = true);
         let (bits, mut is_subsumed, mut work) = (signature(original), false, 80);
         for &(other_bits, other) in original.iter().flat_map(|lit| &listed[lit.var().index()]) {
@@ -55,8 +55,8 @@ pub(super) fn subsume(core: &mut Core<'_>) -> Limited {
             listed[rarest].push((signature(&kept), index));
         }
         clauses[index] = (!is_subsumed).then_some(kept);
-        core.meter.spend(work)?;
+        simplifier.meter.spend(work)?;
     }
-    core.clauses = clauses.into_iter().flatten().collect::<Rows<Lit>>();
+    simplifier.clauses = clauses.into_iter().flatten().collect::<Rows<Lit>>();
     Ok(())
 }

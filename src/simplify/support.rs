@@ -6,25 +6,25 @@
 //! counted variables, and the solver looks for models in which the copies of one variable differ.
 
 use super::clauses::Clauses;
-use super::core::{Core, Role};
 use super::gates::GateFinder;
+use super::simplifier::{Role, Simplifier};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
 
-pub(super) fn admit_defined(core: &mut Core<'_>) -> Limited {
-    let until = core.until(core.meter.tuning().support_work);
+pub(super) fn admit_defined(simplifier: &mut Simplifier<'_>) -> Limited {
+    let until = simplifier.until(simplifier.meter.tuning().support_work);
     let mut finder = Gates {
-        clauses: Clauses::new(core.problem.len(), &core.clauses),
-        finder: GateFinder::new(core.problem.len(), core.meter.tuning().gate_steps),
+        clauses: Clauses::new(simplifier.problem.len(), &simplifier.clauses),
+        finder: GateFinder::new(simplifier.problem.len(), simplifier.meter.tuning().gate_steps),
         until,
     };
-    finder.admit(core, core.variables())?;
+    finder.admit(simplifier, simplifier.variables())?;
 
-    let variables = core.problem.len();
-    let is_hidden: Vec<bool> = core.roles.iter().map(|&role| role == Role::Hidden).collect();
+    let variables = simplifier.problem.len();
+    let is_hidden: Vec<bool> = simplifier.roles.iter().map(|&role| role == Role::Hidden).collect();
     let twin = |lit: Lit| {
         if is_hidden[lit.var().index()] {
             Lit::from_index(lit.index() + 2 * variables)
@@ -33,24 +33,25 @@ pub(super) fn admit_defined(core: &mut Core<'_>) -> Limited {
         }
     };
     let with_hidden =
-        core.clauses.iter().filter(|clause| clause.iter().any(|&lit| twin(lit) != lit));
+        simplifier.clauses.iter().filter(|clause| clause.iter().any(|&lit| twin(lit) != lit));
     let twins: Rows<Lit> = with_hidden.map(|clause| clause.iter().copied().map(twin)).collect();
     let mut solver = Solver::new(
-        Propagator::new(2 * variables, core.clauses.iter().chain(twins.iter())),
-        core.meter.tuning(),
+        Propagator::new(2 * variables, simplifier.clauses.iter().chain(twins.iter())),
+        simplifier.meter.tuning(),
     );
-    let mut scope = core.variables();
+    let mut scope = simplifier.variables();
     let mut candidates: Vec<Lit> =
         scope.iter().rev().filter(|var| is_hidden[var.index()]).map(|var| var.lit(true)).collect();
     scope.extend(candidates.iter().rev().map(|&lit| twin(lit).var()));
 
-    while let Some(lit) = candidates.pop().filter(|_| core.meter.total() < until) {
+    while let Some(lit) = candidates.pop().filter(|_| simplifier.meter.total() < until) {
         // Aim at models that rule out as many other candidates as possible.
         candidates.iter().for_each(|&other| {
             solver.phases[twin(other).var().index()] = !solver.phases[other.var().index()]
         });
-        let limit = core.meter.after(core.meter.tuning().definedness_query_work, scope.len());
-        match solver.solve(&[lit, !twin(lit)], &scope, &mut core.meter, limit)? {
+        let limit =
+            simplifier.meter.after(simplifier.meter.tuning().definedness_query_work, scope.len());
+        match solver.solve(&[lit, !twin(lit)], &scope, &mut simplifier.meter, limit)? {
             Answer::Satisfiable => {
                 solver.keep_model(&scope);
                 candidates.retain(|&other| {
@@ -58,13 +59,15 @@ pub(super) fn admit_defined(core: &mut Core<'_>) -> Limited {
                 });
             }
             Answer::Unsatisfiable => {
-                core.roles[lit.var().index()] = Role::Droppable;
+                simplifier.roles[lit.var().index()] = Role::Droppable;
                 let neighbours = finder.neighbours(lit.var());
-                for lit in finder.admit(core, neighbours)?.into_iter().map(Lit::from).chain([lit]) {
+                for lit in
+                    finder.admit(simplifier, neighbours)?.into_iter().map(Lit::from).chain([lit])
+                {
                     solver.add_clause([lit, !twin(lit)]);
                     solver.add_clause([!lit, twin(lit)]);
                 }
-                candidates.retain(|other| core.roles[other.var().index()] == Role::Hidden);
+                candidates.retain(|other| simplifier.roles[other.var().index()] == Role::Hidden);
             }
             Answer::Unknown => {}
         }
@@ -90,21 +93,26 @@ impl Gates {
     }
 
     /// Admits those of `pending` that have a gate on counted inputs, and so on. Returns all admitted.
-    fn admit(&mut self, core: &mut Core<'_>, mut pending: Vec<Var>) -> Limited<Vec<Var>> {
+    fn admit(
+        &mut self,
+        simplifier: &mut Simplifier<'_>,
+        mut pending: Vec<Var>,
+    ) -> Limited<Vec<Var>> {
         let mut admitted = Vec::new();
         pending.reverse();
-        while let Some(var) = pending.pop().filter(|_| core.meter.total() < self.until) {
-            if core.roles[var.index()] != Role::Hidden {
+        while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < self.until) {
+            if simplifier.roles[var.index()] != Role::Hidden {
                 continue;
             }
             let sides = [false, true].map(|value| self.clauses.with(var.lit(value)));
-            let may_read = |other: Var| other == var || core.roles[other.index()] != Role::Hidden;
+            let may_read =
+                |other: Var| other == var || simplifier.roles[other.index()] != Role::Hidden;
             if self.finder.find(&self.clauses, var, &sides, may_read).is_some() {
-                core.roles[var.index()] = Role::Droppable;
+                simplifier.roles[var.index()] = Role::Droppable;
                 admitted.push(var);
                 pending.extend(self.neighbours(var));
             }
-            core.meter.spend(
+            simplifier.meter.spend(
                 std::mem::take(&mut self.clauses.work) + std::mem::take(&mut self.finder.work),
             )?;
         }

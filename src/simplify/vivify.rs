@@ -2,28 +2,28 @@
 //! formula propagate. If that conflicts, the clause was redundant; a literal that turns false by
 //! itself was. Each one removed is a dependency less for the order to respect.
 
-use super::core::Core;
+use super::simplifier::Simplifier;
 use crate::base::error::Limited;
 use crate::cnf::Lit;
 use crate::sat::Propagator;
 
-pub(super) fn vivify(core: &mut Core<'_>) -> Limited {
-    let until = core.until(core.meter.tuning().vivification_work);
+pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
+    let until = simplifier.until(simplifier.meter.tuning().vivification_work);
     // Units are left to the next round: with none, every clause can be attached as it is.
-    let mut propagator = Propagator::new(core.problem.len(), std::iter::empty());
+    let mut propagator = Propagator::new(simplifier.problem.len(), std::iter::empty());
     let mut clauses: Vec<Option<Vec<Lit>>> =
-        core.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
-    let mut handles: Vec<_> = core
+        simplifier.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
+    let mut handles: Vec<_> = simplifier
         .clauses
         .iter()
         .enumerate()
         .filter(|(_, clause)| clause.len() > 1)
         .map(|(index, clause)| (index, propagator.attach(clause, 0)))
         .collect();
-    handles.sort_by_key(|&(index, _)| std::cmp::Reverse(core.clauses[index].len()));
+    handles.sort_by_key(|&(index, _)| std::cmp::Reverse(simplifier.clauses[index].len()));
     for (index, handle) in handles {
-        let clause = &core.clauses[index];
-        if core.meter.total() > until {
+        let clause = &simplifier.clauses[index];
+        if simplifier.meter.total() > until {
             break;
         }
         propagator.detach(clause[0], handle);
@@ -40,8 +40,8 @@ pub(super) fn vivify(core: &mut Core<'_>) -> Limited {
             propagator.attach(&kept, 0);
         }
         clauses[index] = (!is_redundant).then_some(kept);
-        core.meter.spend(100 + propagator.take_work())?;
+        simplifier.meter.spend(100 + propagator.take_work())?;
     }
-    core.clauses = clauses.into_iter().flatten().collect();
+    simplifier.clauses = clauses.into_iter().flatten().collect();
     Ok(())
 }

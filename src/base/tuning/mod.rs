@@ -57,10 +57,10 @@ tunables! {
     activity_decay: f64 = 0.95;
     /// How deep to look for a learnt literal's redundancy; deeper searches rarely succeed.
     minimise_depth: u32 = 60;
-    /// The conflicts between two clean-ups of learnt clauses, and how that grows with each.
-    clean_up_interval: Allowance = work(2000, 300), small work(3, 1);
+    /// The conflicts between two reductions of learnt clauses, and how that grows with each.
+    reduce_interval: Allowance = work(2000, 300), small work(3, 1);
     /// Learnt clauses up to this glue are kept for good, as Glucose does.
-    precious_glue: u32 = 2;
+    tier1_glue: u32 = 2;
     /// How much worse than its glue a clause ranks if no conflict has used it lately.
     idle_glue: u32 = 6;
     /// The fewest conflicts between two restarts, each of which replays the trail.
@@ -272,7 +272,7 @@ tunables! {
     oracle: bool = true;
     /// After a dead end, this many branches are put to the oracle before they are entered. Where
     /// propagation alone avoids dead ends, the oracle thus costs nothing.
-    suspicion: u32 = 24;
+    oracle_checks_after_dead_end: u32 = 24;
     /// The work between two looks at progress and helpers.
     review_work: u64 = 5 * M, small 0;
     /// A branch is offered to other threads once the one beside it has taken this much work, for each
@@ -283,7 +283,7 @@ tunables! {
     /// Learnt clauses up to this glue are passed on,
     shared_glue: u32 = 12;
     /// and this many of the latest are kept for solvers that have yet to read them.
-    most_lessons: usize = 10_000, small 4;
+    most_shared_clauses: usize = 10_000, small 4;
     /// The component cache gets one in this many bytes of the memory; the rest is for the nodes.
     cache_share: usize = 2, small usize::MAX;
 

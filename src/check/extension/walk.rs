@@ -10,7 +10,7 @@ use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::sets::DisjointSets;
-use crate::check::referee::{Referee, Verdict};
+use crate::check::varisat::{Varisat, Verdict};
 use crate::cnf::{Formula, Lit};
 use crate::diagram::circuit::Gate;
 use crate::word::Level;
@@ -189,7 +189,7 @@ impl<'a> Walk<'a> {
         let clauses = group.iter().map(|&clause| self.open(clause)).collect();
         let formula = Formula { clauses, ..Formula::new(0) };
         Ok(matches!(
-            Referee::on(&formula, self.meter.budget(), None).solve()?,
+            Varisat::on(&formula, self.meter.budget(), None).solve()?,
             Verdict::Satisfiable(_)
         ))
     }

@@ -6,7 +6,7 @@
 use super::trail::{ClauseId, Trail};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::check::referee::Referee;
+use crate::check::varisat::Varisat;
 use crate::cnf::{Formula, Lit, Var};
 
 /// The conflicts after which varisat takes over,
@@ -18,7 +18,7 @@ const MOST_DERIVED: usize = 20_000;
 pub(crate) struct Prover<'a> {
     pub trail: Trail,
     formula: &'a Formula,
-    referee: Option<Referee<'a>>,
+    varisat: Option<Varisat<'a>>,
     /// The variables in a list, those of the latest conflicts first. The index after the last variable's is its head.
     next: Vec<usize>,
     previous: Vec<usize>,
@@ -34,7 +34,7 @@ impl<'a> Prover<'a> {
         Some(Prover {
             trail: Trail::new(count, formula.clauses())?,
             formula,
-            referee: None,
+            varisat: None,
             next: (1..=count).chain([0]).collect(),
             previous: [count].into_iter().chain(0..count).collect(),
             phases: vec![false; count],
@@ -114,15 +114,15 @@ impl<'a> Prover<'a> {
         self.trail.truncate(start);
         // The latest literals first: a core of those is likelier to recur.
         let context: Vec<Lit> = self.trail.context().iter().rev().copied().collect();
-        let referee = self
-            .referee
-            .get_or_insert_with(|| Referee::for_questions(self.formula, meter.budget()));
-        if referee.can_hold(&context)? {
+        let varisat = self
+            .varisat
+            .get_or_insert_with(|| Varisat::for_questions(self.formula, meter.budget()));
+        if varisat.can_hold(&context)? {
             return Ok(None);
         }
         // varisat 0.2.2 can leave a cause out of a core.
-        let core = referee.core();
-        Ok(Some(if referee.can_hold(&core)? { context } else { core }))
+        let core = varisat.core();
+        Ok(Some(if varisat.can_hold(&core)? { context } else { core }))
     }
 
     fn back_to(&mut self, decisions: &mut Vec<usize>, kept: usize) {

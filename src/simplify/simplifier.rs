@@ -17,12 +17,12 @@ use crate::sat::Propagator;
 pub(crate) struct Reduction {
     /// A dropped variable is hidden in it, and occurs nowhere. A hidden one may have become shown.
     pub problem: Problem,
-    pub ledger: Ledger,
+    pub reconstruction: Reconstruction,
 }
 
 /// What reduction did to the user's variables.
 #[derive(Clone, Default)]
-pub(crate) struct Ledger {
+pub(crate) struct Reconstruction {
     /// Each after those that it reads.
     pub definitions: Vec<Definition>,
     /// The hidden variables that now count. One may have taken a shown variable's place, so
@@ -30,22 +30,22 @@ pub(crate) struct Ledger {
     pub admitted: Vec<Var>,
 }
 
-impl Ledger {
+impl Reconstruction {
     /// Adds that of a problem on other variables.
-    pub fn append(&mut self, other: &mut Ledger) {
+    pub fn append(&mut self, other: &mut Reconstruction) {
         self.definitions.append(&mut other.definitions);
         self.admitted.append(&mut other.admitted);
     }
 }
 
-/// The formula is `clauses`, the problem's XORs, what `fates` says, and the `definitions`.
-pub(super) struct Core<'a> {
+/// The formula is `clauses`, the problem's XORs, what `statuses` says, and the `definitions`.
+pub(super) struct Simplifier<'a> {
     /// Its clauses are empty meanwhile, and its XORs are long ones that few techniques read.
     pub problem: Problem,
     /// Sorted. Like the XORs, they are on free variables only.
     pub clauses: Rows<Lit>,
     pub roles: Vec<Role>,
-    pub fates: Vec<Fate>,
+    pub statuses: Vec<Status>,
     /// In the sequence of dropping. Each reads only variables that were free then, and not hidden.
     pub definitions: Vec<Definition>,
     /// Hidden variables get a definition too: one of the values that they may take.
@@ -67,7 +67,7 @@ pub(super) enum Role {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum Status {
     Free,
     Fixed(bool),
     /// The literal's variable has a role no higher than this one's.
@@ -75,7 +75,7 @@ pub(super) enum Fate {
     Dropped,
 }
 
-impl<'a> Core<'a> {
+impl<'a> Simplifier<'a> {
     /// `may_drop` is asked about the user's variables that are shown.
     pub fn new(mut problem: Problem, may_drop: impl Fn(Var) -> bool, budget: &'a Budget) -> Self {
         let role = |(&var, &is_shown): (&Var, &bool)| match is_shown {
@@ -83,18 +83,18 @@ impl<'a> Core<'a> {
             true => Role::Kept,
             false => Role::Hidden,
         };
-        let mut core = Core {
+        let mut simplifier = Simplifier {
             clauses: std::mem::take(&mut problem.clauses),
             roles: problem.original.iter().zip(&problem.is_shown).map(role).collect(),
-            fates: vec![Fate::Free; problem.len()],
+            statuses: vec![Status::Free; problem.len()],
             definitions: Vec::new(),
             is_witnessing: false,
             can_flip: vec![false; problem.len()],
             problem,
             meter: Meter::new(budget),
         };
-        core.settle_xors();
-        core
+        simplifier.settle_xors();
+        simplifier
     }
 
     /// The reading of the meter at which a technique should stop.
@@ -145,10 +145,10 @@ impl<'a> Core<'a> {
     /// What `lit` comes to: a constant, or a literal that equals no other.
     fn resolve(&self, mut lit: Lit) -> Result<Lit, bool> {
         loop {
-            match self.fates[lit.var().index()] {
-                Fate::Free | Fate::Dropped => return Ok(lit),
-                Fate::Fixed(value) => return Err(value == lit.is_positive()),
-                Fate::Equals(other) => lit = other.negated_if(!lit.is_positive()),
+            match self.statuses[lit.var().index()] {
+                Status::Free | Status::Dropped => return Ok(lit),
+                Status::Fixed(value) => return Err(value == lit.is_positive()),
+                Status::Equals(other) => lit = other.negated_if(!lit.is_positive()),
             }
         }
     }
@@ -162,12 +162,12 @@ impl<'a> Core<'a> {
             || self.is_witnessing && self.roles[var.index()] == Role::Hidden
     }
 
-    /// Has `var` follow `leader`. The caller then applies the fates.
+    /// Has `var` follow `leader`. The caller then applies the statuses.
     pub fn equate(&mut self, var: Var, leader: Lit) {
         debug_assert!(self.roles[leader.var().index()] <= self.roles[var.index()]);
         // A class comes twice, once with each sign.
-        let is_new =
-            std::mem::replace(&mut self.fates[var.index()], Fate::Equals(leader)) == Fate::Free;
+        let is_new = std::mem::replace(&mut self.statuses[var.index()], Status::Equals(leader))
+            == Status::Free;
         if is_new && self.wants_definition(var) {
             self.definitions.push(Definition::equality(var, leader));
         }
@@ -178,16 +178,15 @@ impl<'a> Core<'a> {
         if propagator.is_refuted {
             self.refute();
         } else if !propagator.trail().is_empty() {
-            propagator
-                .trail()
-                .iter()
-                .for_each(|lit| self.fates[lit.var().index()] = Fate::Fixed(lit.is_positive()));
-            self.apply_fates()?;
+            propagator.trail().iter().for_each(|lit| {
+                self.statuses[lit.var().index()] = Status::Fixed(lit.is_positive())
+            });
+            self.apply_statuses()?;
         }
         self.meter.spend(propagator.take_work())
     }
 
-    pub fn apply_fates(&mut self) -> Limited {
+    pub fn apply_statuses(&mut self) -> Limited {
         let mut row = Vec::new();
         for clause in std::mem::take(&mut self.clauses).iter() {
             self.meter.spend(10 * clause.len() as Work)?;
@@ -202,7 +201,7 @@ impl<'a> Core<'a> {
         Ok(())
     }
 
-    /// Applies the fates to the XORs, and spells the short ones out as clauses.
+    /// Applies the statuses to the XORs, and spells the short ones out as clauses.
     pub fn settle_xors(&mut self) {
         for xor in std::mem::take(&mut self.problem.xors).iter() {
             let holding = xor.iter().filter(|&&lit| self.resolve(lit) == Err(true)).count();
@@ -232,7 +231,7 @@ impl<'a> Core<'a> {
         for var in problem.variables() {
             match self.resolve(var.lit(true)) {
                 Err(value)
-                    if self.is_witnessing && self.fates[var.index()] == Fate::Fixed(value) =>
+                    if self.is_witnessing && self.statuses[var.index()] == Status::Fixed(value) =>
                 {
                     problem.clauses.push([var.lit(value)])
                 }
@@ -255,6 +254,6 @@ impl<'a> Core<'a> {
         let admitted =
             (0..problem.len()).filter(|&at| problem.is_shown[at] && !self.problem.is_shown[at]);
         let admitted = admitted.map(|at| problem.original[at]).collect();
-        Reduction { problem, ledger: Ledger { definitions, admitted } }
+        Reduction { problem, reconstruction: Reconstruction { definitions, admitted } }
     }
 }

@@ -16,7 +16,7 @@ pub(crate) enum Verdict {
     Unsatisfiable,
 }
 
-pub(crate) struct Referee<'a> {
+pub(crate) struct Varisat<'a> {
     solver: Solver<'a>,
     stop: Stop<'a>,
     /// The solver's variable for each of ours, plus one; 0 until it is used. varisat's memory grows
@@ -57,7 +57,7 @@ impl Write for Stop<'_> {
     }
 }
 
-impl<'a> Referee<'a> {
+impl<'a> Varisat<'a> {
     /// A solver with no clauses, which takes fresh variables from `variables` on.
     fn new(
         variables: usize,
@@ -71,7 +71,7 @@ impl<'a> Referee<'a> {
         };
         let mut solver = Solver::new();
         solver.write_proof(stop, format);
-        Referee {
+        Varisat {
             solver,
             stop,
             theirs: Vec::new(),
@@ -83,22 +83,22 @@ impl<'a> Referee<'a> {
     }
 
     pub fn on(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
-        Referee::new(formula.variables, budget, patience, ProofFormat::BinaryDrat).with(formula)
+        Varisat::new(formula.variables, budget, patience, ProofFormat::BinaryDrat).with(formula)
     }
 
     /// For [`can_hold`](Self::can_hold): assumptions need varisat's own, slower kind of proof.
     pub fn for_questions(formula: &Formula, budget: &'a Budget) -> Self {
-        Referee::new(formula.variables, budget, None, ProofFormat::Varisat).with(formula)
+        Varisat::new(formula.variables, budget, None, ProofFormat::Varisat).with(formula)
     }
 
     /// Whether varisat refutes `formula` with its proof checker following every step.
     pub fn proves_unsatisfiable(formula: &Formula, budget: &'a Budget) -> bool {
         // The checker panics at a step that it rejects.
         panic::catch_unwind(AssertUnwindSafe(|| {
-            let mut referee =
-                Referee::new(formula.variables, budget, None, ProofFormat::BinaryDrat);
-            referee.solver.enable_self_checking();
-            matches!(referee.with(formula).solve(), Ok(Verdict::Unsatisfiable))
+            let mut varisat =
+                Varisat::new(formula.variables, budget, None, ProofFormat::BinaryDrat);
+            varisat.solver.enable_self_checking();
+            matches!(varisat.with(formula).solve(), Ok(Verdict::Unsatisfiable))
         }))
         .unwrap_or(false)
     }
@@ -198,7 +198,7 @@ mod tests {
         for_seeds(400, |random| {
             let (mut formula, pool) = (Formula::new(9), testing::shuffled(random, 9));
             testing::constrain(random, &mut formula, &pool, 28);
-            let is_proved = Referee::proves_unsatisfiable(&formula, &budget);
+            let is_proved = Varisat::proves_unsatisfiable(&formula, &budget);
             assert_eq!(is_proved, testing::models(&formula).is_empty());
             refuted += usize::from(is_proved);
         });
@@ -209,6 +209,6 @@ mod tests {
     fn a_proof_can_be_stopped() {
         let formula = Formula::read("instances/pigeonhole-8.cnf").unwrap();
         let budget = Budget::start(&Limits::default().cancel_when(|| true));
-        assert!(!Referee::proves_unsatisfiable(&formula, &budget));
+        assert!(!Varisat::proves_unsatisfiable(&formula, &budget));
     }
 }
