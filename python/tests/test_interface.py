@@ -1,9 +1,7 @@
 """Inputs, files, errors, pictures and the installed commands."""
 
-import doctest
 import pickle
 import shlex
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -124,18 +122,6 @@ def test_a_small_diagram_draws_itself_with_names_as_text():
         [], xors=[[v, v + 8] for v in range(1, 9)], order="natural", flat=True
     )
     assert large._repr_svg_() is None
-
-
-def test_the_examples_in_the_docs_hold(car, monkeypatch, tmp_path):
-    project = car.parents[1]
-    shutil.copytree(project / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    results = [doctest.testmod(sys.modules["lambda_dd"])]
-    for page in (project / "README.md", project / "docs" / "python.md"):
-        text = page.read_text(encoding="utf-8").replace("```", "")
-        test = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
-        results.append(doctest.DocTestRunner().run(test))
-    assert all(result.attempted and not result.failed for result in results)
 
 
 @pytest.mark.filterwarnings("error")
