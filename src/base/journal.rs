@@ -1,9 +1,9 @@
 //! What a run did and what it cost: its stages, and how each competitor stands.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::limits::Progress;
+use super::progress::Progress;
 use super::threads::lock;
 
 /// The size of a formula.
@@ -37,17 +37,17 @@ pub(crate) struct Stage {
     pub change: Option<[Extent; 2]>,
 }
 
-/// One attempt at a diagram. Its threads update it as they go.
+/// How one competitor in a race stands. Its threads update it as they go.
 #[derive(Default)]
-pub(crate) struct Competitor {
+pub(crate) struct CompetitorFigures {
     pub name: String,
     /// The most variables that tell two of its sub-problems apart, once its order is made.
     pub width: OnceLock<usize>,
     pub work: AtomicU64,
-    /// The pieces that its threads shared, and the most work that had to be done in sequence.
+    /// The tasks that its threads shared, and the most work that had to be done in sequence.
     pub tasks: AtomicU64,
     pub longest_chain: AtomicU64,
-    /// The share of its job that it holds to be done.
+    /// The fraction of its job that is done, by its own estimate.
     pub done: Mutex<f64>,
     pub memory: AtomicUsize,
     pub peak_memory: AtomicUsize,
@@ -58,24 +58,17 @@ pub(crate) struct Competitor {
     pub outcome: OnceLock<&'static str>,
 }
 
-impl Competitor {
-    /// The one that has had the most work; of equals, the first.
-    pub fn leader(field: &[Arc<Competitor>]) -> Option<&Arc<Competitor>> {
-        field.iter().rev().max_by_key(|competitor| competitor.work.load(Relaxed))
-    }
-}
-
 pub(crate) enum Event<'a> {
     Stage(&'a Stage),
-    /// It has its order.
-    Ordered(&'a Competitor),
-    Stopped(&'a Competitor),
+    /// A competitor has its variable order.
+    Ordered(&'a CompetitorFigures),
+    Stopped(&'a CompetitorFigures),
 }
 
 pub(crate) struct Journal {
     /// One for each name, summed over its rounds.
     stages: Mutex<Vec<Stage>>,
-    competitors: Mutex<Vec<Arc<Competitor>>>,
+    competitors: Mutex<Vec<Arc<CompetitorFigures>>>,
     listener: fn(Event<'_>),
 }
 
@@ -100,7 +93,7 @@ impl Journal {
             both.map(|([before, _], [now, left])| [before.zip(now, |a, b| a + b), left]);
     }
 
-    pub fn add_competitor(&self, competitor: Arc<Competitor>) {
+    pub fn add_competitor(&self, competitor: Arc<CompetitorFigures>) {
         lock(&self.competitors).push(competitor);
     }
 
@@ -108,7 +101,7 @@ impl Journal {
         lock(&self.stages).clone()
     }
 
-    pub fn competitors(&self) -> Vec<Arc<Competitor>> {
+    pub fn competitors(&self) -> Vec<Arc<CompetitorFigures>> {
         lock(&self.competitors).clone()
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod gauge;
 pub(crate) mod journal;
 pub(crate) mod limits;
 pub(crate) mod meter;
+pub(crate) mod progress;
 pub(crate) mod rows;
 pub(crate) mod sets;
 pub(crate) mod system;

@@ -399,7 +399,7 @@ tunables! {
     /// The same where only one count is wanted: enough for the formulas that dropping would slow down.
     keep_all_work_for_a_count: u64 = 60 * M;
     /// With a second core, dropping starts once one in this many units of that work is done.
-    early_call: u64 = 4;
+    early_preparation: u64 = 4;
     /// From then on it gets this many times less: the reduced formula is nearly always the easier.
     keep_all_slowdown: u64 = 6;
     /// But it does not join unless it has lost one in this many variables or hidden variables,
