@@ -41,7 +41,8 @@ pub use num_rational::BigRational;
 
 pub use base::cutoff::Cutoff;
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
-pub use base::limits::{Limits, Phase, Progress};
+pub use base::limits::Limits;
+pub use base::progress::{Phase, Progress};
 pub use check::{Check, Verification};
 pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};

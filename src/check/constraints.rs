@@ -47,7 +47,7 @@ pub(super) fn first_broken(
     let (spans, size) = (&spans::of_gates(circuit, order), if is_xor { HALF } else { WORDS } * 64);
     let bytes = size_of::<Bits>() * (circuit.gates().len() + 2 * diagram.levels());
     let wanted = 1 + circuit.gates().len() / budget.tuning().gates_per_thread;
-    let threads = budget.threads().min(wanted).min(1 + budget.memory() / 4 / bytes.max(1));
+    let threads = budget.threads().min(wanted).min(1 + budget.memory().limit() / 4 / bytes.max(1));
     let mut reservation = budget.reservation();
     reservation.resize(threads * bytes)?;
     let (batches, outcomes) =
@@ -58,7 +58,7 @@ pub(super) fn first_broken(
         let mut pass = Pass { circuit, spans, is_xor, masks, values, slots: Vec::new() };
         let meter = &mut Meter::new(budget);
         while let Some((done, batch)) = { lock(&batches).next() } {
-            budget.report(|progress| {
+            budget.statistics.report(|progress| {
                 (progress.pieces_done, progress.pieces) = (done * size, checkable.len())
             });
             let outcome = pass.first_broken(batch, meter);

@@ -11,7 +11,7 @@ use super::Check;
 use super::varisat::{Varisat, Verdict};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::base::{system, threads};
 use crate::cnf::{Formula, Lit};
 use crate::diagram::Diagram;
@@ -33,12 +33,12 @@ pub(crate) fn beside<T>(
     diagram: fn(&T) -> Option<&Diagram>,
 ) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
-    let (building, solving) = (budget.haltable(), budget.haltable());
-    let relieved = solving.haltable();
+    let (building, solving) = (budget.cancellable(), budget.cancellable());
+    let relieved = solving.cancellable();
     let (verdicts, verdict) = mpsc::channel();
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
-            let (verdicts, _guard) = (verdicts, building.halt_on_panic());
+            let (verdicts, _guard) = (verdicts, building.cancel_on_panic());
             system::lower_thread_priority();
             let outcome = Varisat::on(formula, &relieved, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
@@ -46,24 +46,24 @@ pub(crate) fn beside<T>(
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
             let is_proved = is_refuted && Varisat::proves_unsatisfiable(formula, &solving);
             if is_proved {
-                building.halt();
+                building.cancel();
             }
             is_proved
         })?;
-        let _guard = solving.halt_on_panic();
-        let built = build(&building.relieving(Some(&relieved)));
+        let _guard = solving.cancel_on_panic();
+        let built = build(&building.cancelling_on_model(Some(&relieved)));
         let patience = grace(started.elapsed(), budget);
         let waiting = Instant::now();
         let is_false = built
             .as_ref()
             .map(|built| diagram(built).is_some_and(|diagram| !diagram.is_satisfiable()));
-        is_false.iter().for_each(|_| budget.enter(Phase::Check));
+        is_false.iter().for_each(|_| budget.statistics.enter(Phase::Check));
         let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) {
             patience
         } else {
             Duration::ZERO
         });
-        solving.halt();
+        solving.cancel();
         let is_proved = threads::join(solver);
         let built = match built {
             Err(Error::Limit(_)) if is_proved => return Ok(None),
@@ -85,7 +85,7 @@ pub(crate) fn beside<T>(
             verdict => verdict.ok().and_then(Result::ok),
         };
         let check = judge(formula, diagram, verdict, budget, patience)?;
-        budget.note_stage("cross-check", waiting, None);
+        budget.statistics.record_stage("cross-check", waiting, None);
         Ok(Some((built, check)))
     })
 }
@@ -195,7 +195,7 @@ mod tests {
         let (formula, budget) =
             (Formula::read("instances/queens-8.cnf").unwrap(), Budget::start(&Limits::default()));
         let build = |budget: &Budget| {
-            budget.note_model();
+            budget.found_model();
             crate::compile(&"p cnf 64 1\n0".parse().unwrap())
         };
         assert!(matches!(

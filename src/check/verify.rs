@@ -10,7 +10,7 @@ use super::varisat::{Varisat, Verdict};
 use super::{constraints, definitions, extension, pieces};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
@@ -63,11 +63,12 @@ impl Diagram {
         budget: &Budget,
         proved: &mut Verification,
     ) -> Result<()> {
-        budget.enter(Phase::Check);
+        budget.statistics.enter(Phase::Check);
         let (kept, rows) = (&self.signature.order, || formula.clauses().chain(formula.xors()));
         let is_shown = |row: &&[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
         for (rows, is_xor) in [(&formula.clauses, false), (&formula.xors, true)] {
             if let Some(at) = budget
+                .statistics
                 .stage("constraints", || constraints::first_broken(self, rows, is_xor, budget))?
             {
                 return Err(broken_by_a_model(is_xor, at, &rows[at]));
@@ -78,8 +79,9 @@ impl Diagram {
         let mut rest = None;
         if !rows().all(|row| self.holds_row(row)) && self.is_satisfiable() {
             let witness = hint()?;
-            budget.enter(Phase::Check);
+            budget.statistics.enter(Phase::Check);
             if budget
+                .statistics
                 .stage("witness", || definitions::witness_holds(&witness, formula, kept, budget))?
                 && self.extends_to(&witness.rest, budget)?
             {
@@ -91,11 +93,11 @@ impl Diagram {
             }
         }
         if let Some(dropped) = &self.dropped {
-            budget.stage("definitions", || {
+            budget.statistics.stage("definitions", || {
                 definitions::formula_implies_definitions(formula, dropped, budget)
             })?;
             if !dropped.auxiliary.is_empty() {
-                budget.stage("auxiliaries", || {
+                budget.statistics.stage("auxiliaries", || {
                     definitions::auxiliaries_are_fixed(formula, kept, dropped, budget)
                 })?;
             }
@@ -110,6 +112,7 @@ impl Diagram {
             rest.filter(|rest| rest.xors().all(|xor| given.contains(&definitions::as_sum(xor))));
         let is_shorter_way = |rest: Formula| -> Limited<bool> {
             Ok(budget
+                .statistics
                 .stage("reduced clauses", || unimplied(&premises, &rest.clauses, budget))?
                 .is_none()
                 && self.is_implied_by(&self.in_own_order(&rest).bare_clauses(), budget)?)
@@ -149,7 +152,7 @@ impl Diagram {
         let others = self
             .in_own_order(&Formula { clauses, xors, ..Formula::new(formula.variables) })
             .bare_clauses();
-        budget.stage("extension", || {
+        budget.statistics.stage("extension", || {
             Ok(constraints::first_broken(self, &formula.clauses, false, budget)?.is_none()
                 && constraints::first_broken(self, &formula.xors, true, budget)?.is_none()
                 && extension::models_extend(self, &others, budget)?)
@@ -178,7 +181,7 @@ impl Diagram {
 
     /// `formula` has no XOR.
     fn is_implied_by(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
-        budget.stage("converse", || {
+        budget.statistics.stage("converse", || {
             if pieces::can_follow(self.circuit()) {
                 self.is_implied_by_turns(formula, budget)
             } else {
@@ -197,12 +200,12 @@ impl Diagram {
         }
         let (mut exhaustion, mut spent) = (None, Duration::ZERO);
         for turn in [1, 4].map(|times| times * Duration::from_millis(tuning.first_turn_ms)) {
-            if let Some(verdict) = budget.for_a_while(turn, pieces)? {
+            if let Some(verdict) = budget.with_time_limit(turn, pieces)? {
                 return Ok(verdict);
             }
             if exhaustion.is_none() {
-                exhaustion =
-                    budget.for_a_while(turn, |budget| Exhaustion::new(formula, self, budget))?;
+                exhaustion = budget
+                    .with_time_limit(turn, |budget| Exhaustion::new(formula, self, budget))?;
             }
             let Some(exhaustion) = &exhaustion else { continue };
             for time in [turn / 2, turn * tuning.exhaustion_lead] {
@@ -210,7 +213,9 @@ impl Diagram {
                 if time > turn && forecast > time.as_secs_f64() {
                     break;
                 }
-                if let Some(verdict) = budget.for_a_while(time, |budget| exhaustion.run(budget))? {
+                if let Some(verdict) =
+                    budget.with_time_limit(time, |budget| exhaustion.run(budget))?
+                {
                     return Ok(verdict);
                 }
                 spent += time;

@@ -11,7 +11,7 @@ use super::roster::Roster;
 use super::session::{self, LimitArgs, Session};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::cnf::{Formula, Var};
 use crate::compile::{Compiler, VariableOrder};
 use crate::diagram::Diagram;

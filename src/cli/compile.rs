@@ -8,7 +8,7 @@ use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
 use super::{Choices, choice, figures};
 use crate::base::error::Result;
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use indicatif::{HumanBytes, HumanCount};
 use serde_json::{Value, json};
 
-use crate::base::journal::{Competitor, Event, Extent, Journal, Stage};
+use crate::base::journal::{CompetitorFigures, Event, Extent, Journal, Stage};
 use crate::base::threads::lock;
 
 pub(super) fn line(event: Event<'_>) -> String {
@@ -20,14 +20,14 @@ pub(super) fn line(event: Event<'_>) -> String {
             left.clauses,
             left.literals
         ),
-        Event::Ordered(Competitor { name, width, .. }) => {
+        Event::Ordered(CompetitorFigures { name, width, .. }) => {
             format!("{name}: width {}", width.get().unwrap_or(&0))
         }
         Event::Stopped(competitor) => standing(competitor),
     }
 }
 
-pub(super) fn standing(competitor: &Competitor) -> String {
+pub(super) fn standing(competitor: &CompetitorFigures) -> String {
     let progress = *lock(&competitor.progress);
     let (state, memory) = match competitor.outcome.get() {
         Some(outcome) => (outcome.to_string(), &competitor.peak_memory),
@@ -52,7 +52,7 @@ pub(super) fn stages(journal: &Journal) -> Value {
 }
 
 pub(super) fn competitors(journal: &Journal) -> Value {
-    let figures = |competitor: &Competitor| {
+    let figures = |competitor: &CompetitorFigures| {
         json!({
             "name": competitor.name,
             "outcome": competitor.outcome.get(),

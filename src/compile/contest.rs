@@ -3,12 +3,13 @@
 use std::sync::OnceLock;
 
 use super::portfolio::{self, Builder, Method, PLAIN_CONJUNCTION, Role};
-use super::race::{self, Entrant, Reinforcement, Reserve, Trend};
+use super::race::{self, Competitor, LateEntry, Prepared};
 use super::{Compiler, Strategy, VariableOrder, islands};
-use crate::base::budget::{Budget, Reweighing, Work};
+use crate::base::budget::{Adjustment, Budget, Work};
+use crate::base::budget::{Outcome, Trend};
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::conjoin::{Schedule, conjoin};
@@ -100,12 +101,12 @@ impl<'a> Contest<'a> {
             let rival =
                 rival.get_or_init(|| Contest { reconstruction: Some(reconstruction), ..contest });
             Ok(if rival.is_easier_than(self, budget)? {
-                Reinforcement {
-                    entrants: rival.entrants(budget)?,
+                Prepared {
+                    competitors: rival.entrants(budget)?,
                     slowdown: tuning.keep_all_slowdown,
                 }
             } else {
-                Reinforcement { entrants: Vec::new(), slowdown: 1 }
+                Prepared { competitors: Vec::new(), slowdown: 1 }
             })
         };
         // The clocks run together, so this is the work that one tick of them all takes.
@@ -114,14 +115,17 @@ impl<'a> Contest<'a> {
             .filter(|entrant| {
                 entrant.trend != Trend::Steady && entrant.start < tuning.annealing_start
             })
-            .map(|entrant| 1.0 / entrant.handicap as f64)
+            .map(|entrant| 1.0 / entrant.stride as f64)
             .sum();
         let at = (tuning.keep_all_work as f64 / pace.max(0.1)) as Work;
-        let reserve = may_drop.map(|may_drop| Reserve {
+        let reserve = may_drop.map(|may_drop| LateEntry {
             at,
-            call: Box::new(move |budget: &Budget| reinforce(may_drop, budget)),
+            prepare: Box::new(move |budget: &Budget| reinforce(may_drop, budget)),
         });
-        race::run(entrants, reserve, self.problem.len(), budget)
+        match race::run(entrants, reserve, self.problem.len(), budget)? {
+            Outcome::Finished(solution) => Ok(solution),
+            Outcome::Withdrew => unreachable!("the favourite never withdraws"),
+        }
     }
 
     /// Whether reduction changed enough for a fresh start to pay.
@@ -152,13 +156,13 @@ impl<'a> Contest<'a> {
             Some(&estimate) => estimate,
             None => self
                 .constraint_graph(budget.tuning())
-                .estimate(&mut Meter::new(&budget.unpaced()))?,
+                .estimate(&mut Meter::new(&budget.outside_race()))?,
         };
         Ok(*self.yardstick.get_or_init(|| estimate))
     }
 
     /// Changes a competitor's share by its order's widths, mostly against the favourite's. It may have to withdraw.
-    fn reweigh(&self, method: Method, own: Estimate, budget: &Budget) -> Limited {
+    fn reweigh(&self, method: Method, own: Estimate, budget: &Budget) -> Limited<bool> {
         let (tuning, role) = (budget.tuning(), method.role());
         // Only with products and all methods is there a clear favourite.
         let is_open = self.settings.order == VariableOrder::Auto
@@ -168,15 +172,15 @@ impl<'a> Contest<'a> {
         match role {
             Role::Favourite => {
                 self.yardstick.get_or_init(|| own);
-                return Ok(());
+                return Ok(true);
             }
             Role::Refinement => {}
             Role::Rival if is_open => {}
             Role::Outsider if method.builder == Builder::Branches => {
                 let may_go_on = self.reweigh_branches(own.width, budget);
-                return if may_go_on { Ok(()) } else { Err(budget.withdraw()) };
+                return Ok(may_go_on);
             }
-            _ => return Ok(()),
+            _ => return Ok(true),
         }
         let is_telling = own.width <= tuning.widest_telling;
         let ratio =
@@ -184,18 +188,19 @@ impl<'a> Contest<'a> {
         if ratio * tuning.clear_lead <= 1.0 {
             let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
             budget
-                .reweigh(0, Reweighing::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
+                .share()
+                .adjust(0, Adjustment::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
         } else if role == Role::Refinement {
-            budget.reweigh(0, Reweighing::Demote(tuning.demotion.pow(2)));
+            budget.share().adjust(0, Adjustment::Demote(tuning.demotion.pow(2)));
         } else if ratio > tuning.clear_lead {
-            let demotion = Reweighing::Demote(tuning.demotion);
+            let demotion = Adjustment::Demote(tuning.demotion);
             if method.builder == Builder::Search {
-                budget.reweigh(tuning.search_trial, demotion);
+                budget.share().adjust(tuning.search_trial, demotion);
             } else if !portfolio::conjunction_may_win_late(self.problem, tuning) {
-                budget.reweigh(tuning.conjunction_trial, demotion);
+                budget.share().adjust(tuning.conjunction_trial, demotion);
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Propagation does nothing for tree conjunction, so it is its own width that tells. Returns whether
@@ -209,13 +214,13 @@ impl<'a> Contest<'a> {
         });
 
         if width <= tuning.narrow_for_branches {
-            budget.reweigh(0, Reweighing::Promote(tuning.promotion.pow(2)));
+            budget.share().adjust(0, Adjustment::Promote(tuning.promotion.pow(2)));
         }
         width <= tuning.widest_for_branches
     }
 
-    fn entrants(&self, budget: &Budget) -> Limited<Vec<Entrant<'_, Solution>>> {
-        budget.enter(Phase::Order);
+    fn entrants(&self, budget: &Budget) -> Limited<Vec<Competitor<'_, Solution>>> {
+        budget.statistics.enter(Phase::Order);
         let tuning = budget.tuning();
         let mut methods = self.methods(tuning);
         if self.is_fixed() || self.settings.order == VariableOrder::Auto && tuning.natural {
@@ -228,14 +233,15 @@ impl<'a> Contest<'a> {
                 Narrowness::Not => {}
             }
         }
-        let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Entrant {
+        let entrants = methods.into_iter().zip(0..).map(|((method, handicap), place)| Competitor {
             start: method.start(place, self.reconstruction.is_some(), tuning),
-            handicap,
+            stride: handicap,
             trend: method.builder.trend(),
             may_withdraw: matches!(method.builder, Builder::Refute | Builder::Pruned),
             // Most steps of a conjunction are too small to share, so those do better side by side.
-            may_spread: !self.settings.is_repeatable && method.builder.trend() != Trend::Slowing,
-            attempt: Box::new(move |budget: &Budget| {
+            may_use_all_threads: !self.settings.is_repeatable
+                && method.builder.trend() != Trend::Slowing,
+            job: Box::new(move |budget: &Budget| {
                 let reduced = if self.reconstruction.is_some() { ", reduced" } else { "" };
                 let name =
                     format!("{}, {}{reduced}", method.builder.name(), self.order_name(method));
@@ -279,7 +285,13 @@ impl<'a> Contest<'a> {
                 if builder == Builder::Search && recipe.heuristic == Heuristic::AnnealedMinFill {
                     let made = constraint_graph.annealed().map(<[Var]>::to_vec);
                     return made.map_or_else(
-                        || constraint_graph.order(recipe, true, &mut Meter::new(&budget.unpaced())),
+                        || {
+                            constraint_graph.order(
+                                recipe,
+                                true,
+                                &mut Meter::new(&budget.outside_race()),
+                            )
+                        },
                         Ok,
                     );
                 }
@@ -303,9 +315,9 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn attempt(&self, method: Method, budget: &Budget) -> Limited<Solution> {
+    fn attempt(&self, method: Method, budget: &Budget) -> Limited<Outcome<Solution>> {
         let (Contest { settings, problem, .. }, tuning) = (self, budget.tuning());
-        budget.enter(Phase::Order);
+        budget.statistics.enter(Phase::Order);
         if method.builder == Builder::Branches {
             // Annealing hardly ever widens the order, so a promotion need not wait for it.
             self.reweigh_branches(self.yardstick(budget)?.width, budget);
@@ -321,8 +333,10 @@ impl<'a> Contest<'a> {
             Builder::List(_) => None,
         };
         if let Some(estimate) = estimate {
-            budget.note_width(estimate.width);
-            self.reweigh(method, estimate, budget)?;
+            budget.statistics.record_width(estimate.width);
+            if !self.reweigh(method, estimate, budget)? {
+                return Ok(Outcome::Withdrew);
+            }
         }
         let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
         let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
@@ -343,10 +357,10 @@ impl<'a> Contest<'a> {
             }
             Builder::Pruned => {
                 let pruned = simplify::with_implied_pairs(problem, &mut Meter::new(budget))?;
-                let pruned = pruned.ok_or_else(|| budget.withdraw())?;
+                let Some(pruned) = pruned else { return Ok(Outcome::Withdrew) };
                 // With more new clauses than old, it has much less to build than its rivals.
                 if pruned.clauses.len() > 2 * problem.clauses.len() {
-                    budget.reweigh(0, Reweighing::Promote(tuning.promotion.pow(2)));
+                    budget.share().adjust(0, Adjustment::Promote(tuning.promotion.pow(2)));
                 }
                 conjoin(&pruned, &sequence, &levels, Some(settings.schedule), budget)?
             }
@@ -355,8 +369,8 @@ impl<'a> Contest<'a> {
                 let hidden = Problem { is_shown: vec![false; problem.len()], ..(*problem).clone() };
                 let verdict = conjoin(&hidden, &sequence, &[], Some(Schedule::Auto), budget)?;
                 if verdict != Graph::constant(false) {
-                    budget.note_model();
-                    return Err(budget.withdraw());
+                    budget.found_model();
+                    return Ok(Outcome::Withdrew);
                 }
                 verdict
             }
@@ -367,13 +381,13 @@ impl<'a> Contest<'a> {
                 thaw::flatten(graph, levels.last().map_or(0, |level| level.index() + 1), budget)?;
         }
         let reconstruction = self.reconstruction.cloned().unwrap_or_default();
-        Ok(Solution {
+        Ok(Outcome::Finished(Solution {
             graph,
             placed,
             reconstruction,
             strategy: builder.name(),
             order: self.order_name(method),
-        })
+        }))
     }
 
     fn order_name(&self, method: Method) -> String {

@@ -116,7 +116,7 @@ impl<'a> Plan<'a> {
 
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
         let mut shifts = Vec::new();
-        for mut solution in budget.stage("race", || self.solve(&islands, budget))? {
+        for mut solution in budget.statistics.stage("race", || self.solve(&islands, budget))? {
             if solution.graph == Graph::constant(false) {
                 return Ok(Compiled { report: report(&[solution]), ..self.unsatisfiable(budget)? });
             }
@@ -127,7 +127,8 @@ impl<'a> Plan<'a> {
         }
         let (order, report) = (self.order(&placed, &reconstruction)?, report(&solutions));
         let graphs = solutions.into_iter().map(|solution| solution.graph).zip(shifts).collect();
-        let graph = budget.stage("assembly", || assemble(graphs, order.len(), budget))?;
+        let graph =
+            budget.statistics.stage("assembly", || assemble(graphs, order.len(), budget))?;
         Ok(Compiled {
             diagram: self.finish(graph, order, reconstruction.definitions, budget)?,
             report,
@@ -138,7 +139,7 @@ impl<'a> Plan<'a> {
     fn argument(&self, budget: &Budget) -> Limited<Option<&'static str>> {
         let is_sound =
             |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, &self.formula, meter);
-        let argument = budget.stage("arguments", || {
+        let argument = budget.statistics.stage("arguments", || {
             refute::argue(&self.formula, &mut Meter::new(budget), is_sound)
         })?;
         Ok(argument.map(|argument| argument.kind()))
@@ -154,7 +155,7 @@ impl<'a> Plan<'a> {
             return solve(only, budget).map(|solution| vec![solution]);
         }
         // One island's model says nothing of the others.
-        let (budget, decisive) = (budget.haltable().relieving(None), OnceLock::new());
+        let (budget, decisive) = (budget.cancellable().cancelling_on_model(None), OnceLock::new());
         let mut solutions: Vec<Option<Solution>> = islands.iter().map(|_| None).collect();
         let attempt =
             |island, slot: &mut Option<Solution>, budget: &Budget, is_alone: bool| match budget
@@ -166,13 +167,14 @@ impl<'a> Plan<'a> {
                 Err(Error::Limit(Limit::Memory | Limit::Nodes | Limit::Threads)) if !is_alone => {}
                 outcome => {
                     let _ = decisive.set(outcome);
-                    budget.halt();
+                    budget.cancel();
                 }
             };
         if budget.threads() > 1 {
-            budget.side_by_side(islands.iter().zip(&mut solutions), |(island, slot), budget| {
-                attempt(island, slot, budget, false)
-            });
+            budget
+                .for_each_parallel(islands.iter().zip(&mut solutions), |(island, slot), budget| {
+                    attempt(island, slot, budget, false)
+                });
         }
         // One that ran out of memory beside the others may fit alone.
         let left = islands.iter().zip(&mut solutions).filter(|(_, slot)| slot.is_none());
@@ -239,7 +241,7 @@ impl<'a> Plan<'a> {
         let graph = if model == Model::O_NUCX {
             graph
         } else {
-            budget.stage("conversion", || graph.in_model(model, order.len(), budget))?
+            budget.statistics.stage("conversion", || graph.in_model(model, order.len(), budget))?
         };
         // A hidden variable needs its definition only if a shown one's reads it.
         let mut is_read = FxHashSet::default();

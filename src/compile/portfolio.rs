@@ -1,7 +1,7 @@
 //! Which attempts compete for one island of the formula, and with what share of the work.
 
-use super::race::Trend;
 use super::{Compiler, Strategy, VariableOrder};
+use crate::base::budget::Trend;
 use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
 use crate::conjoin::{self, Schedule};

@@ -148,7 +148,7 @@ pub(super) fn run(
             *lock(&messages[at]) = Some(Ok(message));
         }
         done += layer.len();
-        budget.advance(done as f64 / buckets.len() as f64);
+        budget.report_done(done as f64 / buckets.len() as f64);
     }
     let mut roots = roots.into_iter().map(take).collect::<Limited<Vec<Root>>>()?;
     roots.retain(|root| root.as_constant().is_none());

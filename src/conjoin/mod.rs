@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Worker, thaw};
@@ -33,7 +33,7 @@ pub(crate) fn conjoin(
     schedule: Option<Schedule>,
     budget: &Budget,
 ) -> Limited<Graph> {
-    budget.enter(Phase::Conjoin);
+    budget.statistics.enter(Phase::Conjoin);
     // Hidden variables need levels only until they are quantified. The gaps are closed afterwards.
     let has_hidden = problem.has_hidden();
     let mut places = vec![Place::TERMINAL; problem.len()];
@@ -95,11 +95,11 @@ fn run(engine: &Arc<Engine>, constraints: &Constraints, tree: &Tree) -> Limited<
             }
             _ => {
                 done += tree.leaves(step);
-                engine.budget().report(|progress| {
+                engine.budget().statistics.report(|progress| {
                     (progress.phase, progress.clauses_done, progress.clauses) =
                         (Phase::Conjoin, done, constraints.len())
                 });
-                engine.budget().advance(done as f64 / constraints.len() as f64);
+                engine.budget().report_done(done as f64 / constraints.len() as f64);
                 engine.run(|worker| subtree(worker, constraints, tree, step))?
             }
         };

@@ -7,7 +7,8 @@ use super::space::Space;
 use super::{Engine, Function, Root, Worker, thaw};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
-use crate::base::limits::{Limits, Phase};
+use crate::base::limits::Limits;
+use crate::base::progress::Phase;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Order};
 use crate::word::Edge;
@@ -58,7 +59,7 @@ impl Manager {
     }
 
     fn of(engine: Arc<Engine>, order: Order) -> Manager {
-        engine.budget().enter(Phase::Apply);
+        engine.budget().statistics.enter(Phase::Apply);
         Manager { space: Space::new(engine, order) }
     }
 

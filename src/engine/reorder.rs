@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::apply::Image;
 use super::{Manager, Root, sift};
 use crate::base::error::{Error, Limited, Result};
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::base::threads::lock;
 use crate::cnf::Var;
 use crate::diagram::{Graph, Order};
@@ -45,7 +45,7 @@ impl Manager {
                 Graph::extract_all(&roots, tables.used(), |id| tables.node(id))
             };
             let sequence = sift::better_sequence(&graph, &roots, old.len(), &self.budget());
-            engine.budget().enter(Phase::Apply);
+            engine.budget().statistics.enter(Phase::Apply);
             let new = Order::new(sequence?.into_iter().map(|level| old.var(level)).collect())?;
             self.switch(old, new)
         })

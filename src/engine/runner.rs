@@ -177,7 +177,7 @@ impl Engine {
                 self.store.collect(edges, |moved| identities.follow(moved))
             };
             self.survivors.store(kept, Relaxed);
-            self.budget().report(|progress| progress.nodes = kept);
+            self.budget().statistics.report(|progress| progress.nodes = kept);
         }
     }
 

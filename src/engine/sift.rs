@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::thaw::{canonical, same_levels};
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::diagram::{Graph, Kind, Node};
 use crate::word::{Edge, Level, Model, NodeId, Reduction};
 
@@ -79,7 +79,7 @@ fn cost([low, high]: [Edge; 2]) -> usize {
 
 impl<'b> Bdd<'b> {
     fn new(levels: usize, budget: &'b Budget) -> Self {
-        budget.enter(Phase::Order);
+        budget.statistics.enter(Phase::Order);
         Bdd {
             nodes: vec![Decision {
                 variable: usize::MAX,

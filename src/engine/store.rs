@@ -94,7 +94,7 @@ impl Store {
         }
         let nodes = tables.used();
         drop(tables);
-        self.budget.report(|progress| progress.nodes = nodes);
+        self.budget.statistics.report(|progress| progress.nodes = nodes);
         Ok(())
     }
 
@@ -119,7 +119,7 @@ impl Store {
     /// As [`extract`](Self::extract), but first frees the cache to make room for the copy.
     pub fn into_graph(self, root: Edge) -> Graph {
         let mut tables = self.tables.into_inner().unwrap_or_else(PoisonError::into_inner);
-        self.budget.report(|progress| progress.nodes = tables.used());
+        self.budget.statistics.report(|progress| progress.nodes = tables.used());
         if let Ok(tiny) = Cache::new(1) {
             tables.cache = tiny;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::rebuild::Rebuild;
 use super::{Engine, Factored, Root};
 use crate::base::error::Limited;
-use crate::base::{budget::Budget, limits::Phase, threads};
+use crate::base::{budget::Budget, progress::Phase, threads};
 use crate::diagram::{Graph, Kind};
 use crate::word::{Edge, Level};
 
@@ -53,7 +53,7 @@ pub(crate) fn thaw(engine: &Arc<Engine>, graph: &Graph, levels: &[Level]) -> Lim
                 }
             }
         }
-        engine.budget().advance(roots.len() as f64 / graph.nodes.len() as f64);
+        engine.budget().report_done(roots.len() as f64 / graph.nodes.len() as f64);
     }
     engine.run(|worker| {
         worker.spell(graph, levels, graph.root, edge_of(&roots, graph.root.target().index()))
@@ -65,7 +65,7 @@ pub(crate) fn flatten(graph: Graph, levels: usize, budget: &Budget) -> Limited<G
     if graph.is_flat() {
         return Ok(graph);
     }
-    budget.enter(Phase::Flatten);
+    budget.statistics.enter(Phase::Flatten);
     canonical(&graph, levels, budget)
 }
 
@@ -93,7 +93,7 @@ pub(crate) fn flatten_if_cheap(graph: Graph, levels: usize, budget: &Budget) -> 
     if nodes > tuning.flatten_most_nodes {
         return Ok(graph);
     }
-    let flat = budget.within(tuning.flatten_work.for_size(nodes), |budget| {
+    let flat = budget.with_work_limit(tuning.flatten_work.for_size(nodes), |budget| {
         flatten(graph.clone(), levels, budget)
     })?;
     Ok(flat

@@ -213,7 +213,7 @@ impl<'s> Worker<'s> {
         }
         self.check_cutoffs()?;
         let (budget, work) = (&self.store.budget, self.unreported_work());
-        budget.note_cache(std::mem::take(&mut self.cache_use));
+        budget.statistics.record_cache_use(std::mem::take(&mut self.cache_use));
         self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
         (self.steps_left, self.other_work) = (self.steps_granted, 0);
         let (store, is_thrashing) = (self.store, self.tables().needs_more_cache());
@@ -389,7 +389,7 @@ impl<'s> Worker<'s> {
 impl Drop for Worker<'_> {
     fn drop(&mut self) {
         if self.cache_use.hits | self.cache_use.misses != 0 {
-            self.store.budget.note_cache(self.cache_use);
+            self.store.budget.statistics.record_cache_use(self.cache_use);
         }
         self.return_spare();
     }

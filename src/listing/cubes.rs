@@ -43,7 +43,7 @@ impl Cubes {
     #[inline]
     pub fn push_words(&mut self, signs: impl Fn(usize, u64) -> Signs) -> Limited {
         if self.signs.len() == self.signs.capacity() {
-            self.budget.note_model();
+            self.budget.found_model();
             let more = self.signs.len().max(64 * self.words);
             self.reservation.resize((self.signs.len() + more) * size_of::<Signs>())?;
             self.signs.reserve_exact(more);
@@ -63,7 +63,7 @@ impl Cubes {
     /// Batches double, so that a forecast sees what sorting them costs, which can be more than finding them.
     pub fn is_full(&self) -> bool {
         let (budget, tuning) = (&self.budget, self.budget.tuning());
-        let most = tuning.batch_bytes.min(budget.memory() / 16 / budget.all_threads());
+        let most = tuning.batch_bytes.min(budget.memory().limit() / 16 / budget.all_threads());
         self.bytes() >= self.absorbed.max(tuning.first_batch_bytes).min(most)
     }
 

@@ -14,8 +14,8 @@ mod tree;
 
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::diagram::Graph;
@@ -68,7 +68,7 @@ pub(crate) fn list(
     guide: Guide,
     budget: &Budget,
 ) -> Limited<Graph> {
-    budget.enter(Phase::Search);
+    budget.statistics.enter(Phase::Search);
     budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let formula = Ranked::new(problem, sequence, levels);
     let union = Union::new(&formula.places, budget)?;

@@ -103,7 +103,7 @@ pub(super) fn walk<W: Brancher>(
     union: &Union<'_>,
     budget: &Budget,
 ) -> Limited {
-    let (budget, (idle, done, failure)) = (&budget.haltable(), Default::default());
+    let (budget, (idle, done, failure)) = (&budget.cancellable(), Default::default());
     let workers = Workers { new_brancher, union, budget, idle, done, failure };
     let whole = Subtree { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
     if let Some(rest) = workers.advance(whole, None, || budget.threads() > 1)? {
@@ -118,10 +118,10 @@ pub(super) fn walk<W: Brancher>(
 
 impl<W: Brancher> Workers<'_, W> {
     fn finish<'s>(&'s self, walk: Subtree, scope: Option<&Scope<'s>>) {
-        let _guard = self.budget.halt_on_panic();
+        let _guard = self.budget.cancel_on_panic();
         if let Err(limit) = self.advance(walk, scope, || false) {
             self.failure.get_or_init(|| limit);
-            self.budget.halt();
+            self.budget.cancel();
         }
     }
 
@@ -157,13 +157,13 @@ impl<W: Brancher> Workers<'_, W> {
                 next_review = meter.total() + tuning.review_work;
                 let mut all_done = lock(&self.done);
                 *all_done += std::mem::take(&mut done);
-                self.budget.advance(*all_done);
+                self.budget.report_done(*all_done);
                 if should_pause() {
                     break;
                 }
             }
         }
-        self.budget.note_task(walk.chain);
+        self.budget.statistics.record_task(walk.chain);
         lock(&self.idle).push((brancher, cubes));
         Ok(kept.map(|_| walk))
     }

@@ -6,8 +6,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Algebra, Shape, Term};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::base::threads;
 use crate::diagram::{Graph, Kind, Node};
 use crate::word::{Edge, Letter, Level, Model, NodeId};
@@ -18,7 +18,7 @@ const BYTES_PER_TERM: usize = 120;
 impl Graph {
     /// The canonical graph in `model` of this flat graph over `levels` levels.
     pub(crate) fn in_model(&self, model: Model, levels: usize, budget: &Budget) -> Limited<Graph> {
-        budget.enter(Phase::Convert);
+        budget.statistics.enter(Phase::Convert);
         threads::with_stack(levels, || {
             let mut algebra = Algebra::new(model);
             let mut reader = Unpacker {

@@ -145,7 +145,7 @@ impl<'p> ConstraintGraph<'p> {
                 let mut sequence = match self.filled.get() {
                     _ if recipe.heuristic == Heuristic::MinFill || !for_search => fill(meter)?,
                     Some(filled) => filled.clone(),
-                    None => fill(&mut Meter::new(&meter.budget().unpaced()))?,
+                    None => fill(&mut Meter::new(&meter.budget().outside_race()))?,
                 };
                 if for_search {
                     self.filled.get_or_init(|| sequence.clone());

@@ -21,7 +21,8 @@ pub use counter::Counter;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::base::limits::{Limits, Phase};
+use crate::base::limits::Limits;
+use crate::base::progress::Phase;
 use crate::cnf::{Formula, Lit, Var, Weights};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::{Diagram, Dropped};
@@ -121,9 +122,9 @@ impl Diagram {
 
 /// The cross-check is left out: the constraints passed it when they were first compiled.
 pub(crate) fn recompile(formula: &Formula, compiler: Compiler, budget: &Budget) -> Result<Diagram> {
-    budget.enter(Phase::Restore);
+    budget.statistics.enter(Phase::Restore);
     let diagram = compiler.check(false).compile_within(formula, budget)?.diagram;
-    budget.enter(Phase::Answer);
+    budget.statistics.enter(Phase::Answer);
     Ok(diagram.made_under(budget.limits()))
 }
 

@@ -79,7 +79,7 @@ fn bytes_for(slots: usize, words: usize) -> usize {
 
 impl Cache {
     pub fn new(budget: &Budget) -> Limited<Cache> {
-        let most_bytes = (budget.memory() / budget.tuning().cache_share).max(LEAST_SHARE);
+        let most_bytes = (budget.memory().limit() / budget.tuning().cache_share).max(LEAST_SHARE);
         let slots = if most_bytes < 1 << 20 { LEAST_SLOTS } else { 16 * LEAST_SLOTS };
         let (words, mut reservation) = (slots * WORDS_PER_LEAST_SLOT, budget.reservation());
         reservation.resize(bytes_for(slots, words))?;

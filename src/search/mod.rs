@@ -18,7 +18,7 @@ use std::sync::Mutex;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Limited};
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::base::threads::{Pool, lock};
 use crate::cnf::Var;
 use crate::diagram::Graph;
@@ -51,8 +51,8 @@ pub(crate) fn search(
     levels: &[Level],
     budget: &Budget,
 ) -> Limited<Graph> {
-    let budget = &budget.haltable();
-    budget.enter(Phase::Search);
+    let budget = &budget.cancellable();
+    budget.statistics.enter(Phase::Search);
     budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let store = Store::new(budget.clone())?;
     let (formula, cache) = (Ranked::new(problem, sequence, levels), Cache::new(budget)?);
@@ -137,6 +137,7 @@ mod tests {
     use std::sync::atomic::Ordering::Relaxed;
 
     use super::*;
+    use crate::base::budget::Outcome;
     use crate::base::gauge::Gauge;
     use crate::base::journal::Journal;
     use crate::base::tuning::Tuning;
@@ -177,8 +178,9 @@ mod tests {
                 limits.tuning = Tuning { oracle: false, ..Tuning::default() }.into();
                 limits.gauge = Some(Gauge::new(1 << 30, move || resident).into());
                 limits.journal = Some(journal.clone());
-                let graph = Budget::start(&limits)
-                    .compete(String::new(), |budget| search(&problem, &sequence, &levels, budget));
+                let graph = Budget::start(&limits).compete(String::new(), |budget| {
+                    search(&problem, &sequence, &levels, budget).map(Outcome::Finished)
+                });
                 (graph.unwrap(), journal.competitors()[0].peak_memory.load(Relaxed))
             };
             let [(expected, ample), (graph, tight)] = [0, 970 << 20].map(beside);

@@ -133,7 +133,7 @@ impl<'f> Oracle<'f> {
                     Answer::Satisfiable => {}
                 }
                 if decisions.is_empty() {
-                    meter.budget().note_model();
+                    meter.budget().found_model();
                 }
                 for var in &self.variables {
                     self.model[var.index()] = solver.propagator.value(var.lit(true)) == Some(true);

@@ -134,8 +134,8 @@ impl<'a, 's> Searcher<'a, 's> {
             Some(task) => this.follow(&whole, task),
             None => this.conjunction(&whole),
         };
-        shared.budget.note_cache(this.cache_use);
-        shared.budget.note_task(this.chain());
+        shared.budget.statistics.record_cache_use(this.cache_use);
+        shared.budget.statistics.record_task(this.chain());
         task.inspect(|task| _ = task.outcome.set((outcome, this.chain())));
         this.workspace.oracle.give_solver_back();
         lock(&shared.idle).push(this.workspace);
@@ -273,7 +273,7 @@ impl<'a, 's> Searcher<'a, 's> {
             })
         {
             scope.spawn(move |scope| {
-                let _guard = shared.budget.halt_on_panic();
+                let _guard = shared.budget.cancel_on_panic();
                 task.offer_to(|| _ = Searcher::run(shared, Parallelism::Pool(scope), Some(&task)));
             });
         }
@@ -284,13 +284,13 @@ impl<'a, 's> Searcher<'a, 's> {
     fn review(&mut self) -> Result<(), Unwind> {
         let budget = self.shared.budget;
         self.next_review = self.meter.total() + self.meter.tuning().review_work;
-        budget.note_cache(std::mem::take(&mut self.cache_use));
+        budget.statistics.record_cache_use(std::mem::take(&mut self.cache_use));
         if self.task.is_none() {
-            budget.advance(self.done);
+            budget.report_done(self.done);
             *lock(&self.shared.done) = self.done;
         }
-        if self.cache.can_shrink() && budget.is_process_tight() {
-            let shrink = || self.shared.cache.shrink_if(|| budget.is_process_tight());
+        if self.cache.can_shrink() && budget.memory().is_process_tight() {
+            let shrink = || self.shared.cache.shrink_if(|| budget.memory().is_process_tight());
             self.cache.released(&mut self.worker, shrink);
         }
         if matches!(self.parallelism, Parallelism::NotYet) && budget.threads() > 1 {

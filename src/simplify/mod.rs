@@ -26,8 +26,8 @@ pub(crate) use self::simplifier::{Reconstruction, Reduction};
 use self::simplifier::{Role, Simplifier};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
-use crate::base::limits::Phase;
 use crate::base::meter::Meter;
+use crate::base::progress::Phase;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 pub(crate) use counting::Exclusions;
@@ -37,7 +37,7 @@ pub(crate) use problem::{Problem, normalize_xor};
 pub(crate) use xors::{System, spelled_xors};
 
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
-    budget.enter(Phase::Simplify);
+    budget.statistics.enter(Phase::Simplify);
     let (simplifier, tuning) = (&mut Simplifier::new(problem, |_| false, budget), budget.tuning());
     count(simplifier)?;
     if tuning.backbone {
@@ -65,7 +65,7 @@ pub(crate) fn reduce(
     cost: impl Fn(&Problem, &mut Meter<'_>) -> Limited<f64>,
     budget: &Budget,
 ) -> Limited<Reduction> {
-    budget.enter(Phase::Simplify);
+    budget.statistics.enter(Phase::Simplify);
     run_reduction(&mut Simplifier::new(problem, may_drop, budget), cost)
 }
 
@@ -151,8 +151,9 @@ fn run_reduction(
         })?;
         if best.is_none() || simplifier.extent() != before {
             let reduction = finish(simplifier)?;
-            let cost =
-                budget.stage("estimate", || cost(&reduction.problem, &mut simplifier.meter))?;
+            let cost = budget
+                .statistics
+                .stage("estimate", || cost(&reduction.problem, &mut simplifier.meter))?;
             // A stage with fewer variables is worth a somewhat higher estimate.
             if best.as_ref().is_none_or(|(least, _)| cost <= least * tuning.cost_tolerance) {
                 best = Some((best.map_or(cost, |(least, _)| least.min(cost)), reduction));

@@ -111,11 +111,11 @@ impl<'a> Simplifier<'a> {
         name: &'static str,
         technique: impl FnOnce(&mut Self) -> Limited,
     ) -> Limited {
-        if !self.meter.budget().has_journal() {
+        if !self.meter.budget().statistics.has_journal() {
             return technique(self);
         }
         let (started, before, outcome) = (Instant::now(), self.extent(), technique(self));
-        self.meter.budget().note_stage(name, started, Some([before, self.extent()]));
+        self.meter.budget().statistics.record_stage(name, started, Some([before, self.extent()]));
         outcome
     }
 

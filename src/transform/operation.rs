@@ -3,7 +3,7 @@
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::base::limits::Phase;
+use crate::base::progress::Phase;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Graph, Order};
 use crate::engine::{Connective, Factored, Manager};
@@ -39,7 +39,7 @@ impl Operation<'_> {
                     Err(Error::Limit(limit)) => Err(limit),
                     outcome => Ok(outcome),
                 };
-                if let Some(outcome) = budget.within(work, attempt)? {
+                if let Some(outcome) = budget.with_work_limit(work, attempt)? {
                     return outcome;
                 }
             }
@@ -62,7 +62,7 @@ impl Operation<'_> {
     }
 
     fn factored(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {
-        budget.enter(Phase::Apply);
+        budget.statistics.enter(Phase::Apply);
         let levels =
             |diagram: &Diagram| order.levels(diagram.signature.order.top_down().iter().copied());
         let first_levels = levels(first)?;

@@ -107,7 +107,7 @@ impl<'a> Exhaustion<'a> {
                         return outcome.map(|_| Some(()));
                     }
                     let done = total - lock(cubes).len();
-                    budget.report(|progress| {
+                    budget.statistics.report(|progress| {
                         (progress.pieces_done, progress.pieces) = (done, *total)
                     });
                 }

@@ -52,7 +52,7 @@ impl<'a> Bdd<'a> {
             let (bytes, budget) =
                 (BYTES_PER_ENTRY * (self.nodes.len() + self.steps), self.meter.budget());
             // The other threads' walks must not run out because of it.
-            if bytes > budget.memory() / 4 / budget.all_threads() {
+            if bytes > budget.memory().limit() / 4 / budget.all_threads() {
                 return Err(Limit::Memory.into());
             }
             self.reservation.resize(bytes)?;

@@ -229,7 +229,7 @@ impl Walk<'_> {
         }
         let (gates, bytes) = std::mem::take(&mut self.unreported);
         let done = proved.fetch_add(gates, Relaxed) + gates;
-        self.meter.budget().report(|progress| {
+        self.meter.budget().statistics.report(|progress| {
             (progress.pieces_done, progress.pieces) = (done, circuit.gates().len())
         });
         let (reservation, total) = &mut *lock(reservation);

@@ -36,6 +36,7 @@ pub(super) fn unimplied(
                 return Ok(None);
             }
             budget
+                .statistics
                 .report(|progress| (progress.pieces_done, progress.pieces) = (first, goals.len()));
             for at in first..goals.len().min(first + BATCH) {
                 if !prover.implies(&goals[at], &mut meter)? {
@@ -60,19 +61,20 @@ pub(super) fn first_of<T: Send + Sync>(
     // Its own solver, and varisat.
     let bytes =
         200 * formula.variables + 100 * formula.clauses.len() + 10 * formula.clauses.items().len();
-    let threads = threads.min(budget.memory() / 2 / bytes.max(1)).max(1);
+    let threads = threads.min(budget.memory().limit() / 2 / bytes.max(1)).max(1);
     let mut reservation = budget.reservation();
     reservation.resize(threads * bytes)?;
-    let (budget, outcome, has_run) = (&budget.haltable(), OnceLock::new(), AtomicBool::new(false));
+    let (budget, outcome, has_run) =
+        (&budget.cancellable(), OnceLock::new(), AtomicBool::new(false));
     let refusal = OnceLock::new();
     threads::for_each(threads, 0..threads, |thread| {
         // One that gets no stack leaves the work to the others.
         let started = threads::with_stack(levels, || -> Limited {
-            let _guard = budget.halt_on_panic();
+            let _guard = budget.cancel_on_panic();
             has_run.store(true, Relaxed);
             if let Some(own) = work(thread, budget).transpose() {
                 let _ = outcome.set(own);
-                budget.halt();
+                budget.cancel();
             }
             Ok(())
         });

@@ -1,30 +1,19 @@
-//! How much work an attempt has left, from how far the latter half of its work took it.
+//! Forecasts the work that a competitor has left, from how far the latter half of its work took it.
 //!
-//! The latter half, since the share done so far can be one lucky branch. Only the four basic
+//! The first half is ignored, since its progress can be one lucky branch. Only the four basic
 //! operations are used, so that every machine makes the same forecast.
 
-use crate::base::budget::Work;
+use crate::base::budget::{Trend, Work};
 use crate::base::tuning::Tuning;
-
-/// How the cost of a builder's progress changes as it goes.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Trend {
-    /// A cache makes later branches cheaper, so the forecast is an upper estimate.
-    Quickening,
-    /// Later branches cost what earlier ones did, so the forecast can be believed both ways.
-    Steady,
-    /// Each conjunction is dearer than the last: as much again is taken to double the work.
-    Slowing,
-}
 
 pub(super) struct Forecast {
     pub trend: Trend,
     pub work: Work,
-    /// The share of the job that the builder holds to be done.
+    /// The fraction of the job that is done, by the competitor's own estimate.
     pub done: f64,
-    /// Infinite until it is made, and while there is no progress.
+    /// The work that is left. It is infinite until the forecast is made, and while there is no progress.
     pub remaining: f64,
-    /// The work and the share done at earlier times, each a fifth later than the one before.
+    /// The work and the fraction done at earlier times, each a fifth later than the one before.
     marks: Vec<(Work, f64)>,
 }
 
@@ -48,12 +37,13 @@ impl Forecast {
         }
         self.marks.push((self.work, self.done));
         if let Some(&(work, done)) = self.marks.iter().rev().nth(MARKS_PER_DOUBLING) {
+            // `stretches` is how many more times the progress since that mark is needed.
             let (spent, stretches) =
                 ((self.work - work) as f64, (1.0 - self.done).max(0.0) / (self.done - done));
             self.remaining = match self.trend {
                 _ if self.done <= done => f64::INFINITY,
                 Trend::Slowing => spent * (2u64 << (stretches.ceil() as u32).min(62)) as f64,
-                // A stretch that finds it still not done shows that the end is not quite so near.
+                // Being unfinished after all that work shows that the end is not quite so near.
                 Trend::Quickening | Trend::Steady => spent * stretches.max(0.25),
             };
         }

@@ -1,134 +1,173 @@
-//! Runs competing attempts against each other, timed in work rather than seconds.
+//! Runs competitors against each other, timed in work rather than seconds.
 //!
-//! No estimate tells reliably which order and strategy will finish, so several are tried at once.
-//! Each attempt has a clock that its own, single-threaded work advances. The winner is the attempt
-//! with the lowest clock at its finish, whatever the machine and however many run at a time; so the
-//! result is reproducible. Cores go to the attempts whose clocks are lowest. If nobody has finished
-//! at the horizon, the likeliest attempt goes on alone, with every thread. If memory runs short before
-//! that, the others leave, the largest first.
+//! No estimate tells reliably which builder and order will finish, so several are tried at once. They
+//! are scheduled by *stride scheduling*: each competitor has a virtual *clock*, which advances by its
+//! work times its *stride*, and the cores go to the lowest clocks. A stride of 4 thus gets a quarter of
+//! the work that a stride of 1 gets.
+//!
+//! The winner is the competitor that finishes at the lowest clock, not the first in real time. Work is
+//! counted, and each competitor runs on one thread; so the winner is the same on every machine and with
+//! any number of cores.
+//!
+//! If nobody has finished when all clocks reach the *horizon*, the likeliest competitor, the *survivor*,
+//! goes on alone with every thread. If memory runs short before that, the others are evicted, the
+//! largest first.
 
+mod clock;
 mod forecast;
-mod lane;
+mod scheduler;
+mod slot;
 #[cfg(test)]
 mod tests;
-mod track;
 
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Arc, Mutex};
 
-use crate::base::budget::{Budget, Work};
+use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
-pub(super) use forecast::Trend;
-use lane::{Lane, Status};
-use track::{Runner, Stage, State, Track};
+use clock::Clock;
+use scheduler::{Latecomers, Scheduler, Status};
+use slot::{Shared, Slot};
 
-type Attempt<'a, T> = Box<dyn Fn(&Budget) -> Limited<T> + Send + Sync + 'a>;
+type Job<'a, T> = Box<dyn Fn(&Budget) -> Limited<Outcome<T>> + Send + Sync + 'a>;
 
-pub(super) struct Entrant<'a, T> {
-    /// Its clock at the start. An easy problem is over before the late entrants cost anything.
+/// One way to get a `T`.
+pub(super) struct Competitor<'a, T> {
+    /// Its clock at the start. An easy problem is over before the late starters cost anything.
     pub start: Work,
-    /// How many times faster than its work its clock runs. The higher, the smaller its share.
-    pub handicap: Work,
+    /// The higher, the smaller its share of the work.
+    pub stride: Work,
     pub trend: Trend,
-    /// It may end without a result, so it is the last choice for a survivor.
+    /// It may well end without a result, so it is the last choice for a survivor.
     pub may_withdraw: bool,
     /// It may take every thread while others still compete. The winner then depends on timing.
-    pub may_spread: bool,
-    pub attempt: Attempt<'a, T>,
+    pub may_use_all_threads: bool,
+    pub job: Job<'a, T>,
 }
 
-/// Entrants that are called only if nobody has finished when every clock has reached `at`. With a
-/// core to spare, the call is made before that, and its answer kept until then.
-pub(super) struct Reserve<'a, T> {
+/// Competitors that are costly to prepare, and so join only if nobody has finished when every clock has
+/// reached `at`. A spare core prepares them ahead of that.
+pub(super) struct LateEntry<'a, T> {
     pub at: Work,
-    pub call: Call<'a, T>,
+    pub prepare: Prepare<'a, T>,
 }
 
-type Call<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Reinforcement<'a, T>> + Send + 'a>;
+type Prepare<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a>;
 
-pub(super) struct Reinforcement<'a, T> {
-    /// Their starts count from the moment of the call.
-    pub entrants: Vec<Entrant<'a, T>>,
-    /// What the handicaps of the earlier entrants are multiplied by from then on.
+pub(super) struct Prepared<'a, T> {
+    /// Their starts count from the moment at which they join.
+    pub competitors: Vec<Competitor<'a, T>>,
+    /// What the strides of the earlier competitors are multiplied by from then on.
     pub slowdown: Work,
 }
 
-/// `levels` is how deep an attempt may recurse.
-pub(super) fn run<'a, T: Send>(
-    entrants: Vec<Entrant<'a, T>>,
-    mut reserve: Option<Reserve<'a, T>>,
-    levels: usize,
-    budget: &Budget,
-) -> Limited<T> {
-    let mut entrants: Vec<_> = entrants.into_iter().map(Arc::new).collect();
-    loop {
-        if let ([only], None) = (&entrants[..], &reserve) {
-            return threads::with_stack(levels, || (only.attempt)(budget));
-        }
-        match heat(&mut entrants, &mut reserve, levels, budget)? {
-            Ok(result) => return Ok(result),
-            Err((_, limit)) if entrants.len() == 1 => return Err(limit),
-            // All ran out of memory, but only the last one had it all to itself.
-            Err((last, _)) => drop(entrants.remove(last)),
-        }
-    }
+/// How a round ends.
+enum End<T> {
+    Won(T),
+    /// Nobody won. The competitor at this index was the last to leave, at a limit or by withdrawing.
+    LastOut(usize, Option<Limit>),
 }
 
-/// The winner's result, or else the entrant that ran out of something last, and of what.
-fn heat<'a, T: Send>(
-    entrants: &mut Vec<Arc<Entrant<'a, T>>>,
-    reserve: &mut Option<Reserve<'a, T>>,
+/// Gives the winner's result, unless all competitors withdraw. They may recurse over `levels` levels.
+pub(super) fn run<'a, T: Send>(
+    competitors: Vec<Competitor<'a, T>>,
+    mut late: Option<LateEntry<'a, T>>,
     levels: usize,
     budget: &Budget,
-) -> Limited<Result<T, (usize, Limit)>> {
-    let lanes = entrants.iter().map(|entrant| Lane::of(entrant, 0)).collect();
-    let state = State::new(lanes, reserve.as_ref().map(|reserve| reserve.at), budget);
-    let track = Arc::new(Track { state: Mutex::new(state), changed: Condvar::new() });
-    let (calling, answer) = (budget.haltable(), Mutex::new(None));
+) -> Limited<Outcome<T>> {
+    let mut competitors: Vec<_> = competitors.into_iter().map(Arc::new).collect();
+    // The latest limit that ended a competitor for good.
+    let mut limit_met = None;
+    while !competitors.is_empty() {
+        let end = match (&competitors[..], &late) {
+            ([only], None) => match threads::with_stack(levels, || (only.job)(budget))? {
+                Outcome::Finished(result) => End::Won(result),
+                Outcome::Withdrew => End::LastOut(0, None),
+            },
+            _ => round(&mut competitors, &mut late, levels, budget)?,
+        };
+        match end {
+            End::Won(result) => return Ok(Outcome::Finished(result)),
+            // Only the last one had all the memory to itself, so the others get another round.
+            End::LastOut(last, limit) => {
+                competitors.remove(last);
+                limit_met = limit.or(limit_met);
+            }
+        }
+    }
+    limit_met.map_or(Ok(Outcome::Withdrew), Err)
+}
+
+/// Gives each competitor a thread when the scheduler first lets it run, and waits for all to leave.
+fn round<'a, T: Send>(
+    competitors: &mut Vec<Arc<Competitor<'a, T>>>,
+    late: &mut Option<LateEntry<'a, T>>,
+    levels: usize,
+    budget: &Budget,
+) -> Limited<End<T>> {
+    let clock = |competitor: &Competitor<'_, T>, now: Work| {
+        Clock::new(now + competitor.start, competitor.stride, competitor.trend)
+    };
+    let enter = |scheduler: &mut Scheduler, competitor: &Competitor<'_, T>, now| {
+        scheduler.add(
+            clock(competitor, now),
+            competitor.may_withdraw,
+            competitor.may_use_all_threads,
+        )
+    };
+    let mut scheduler = Scheduler::new(late.as_ref().map(|late| late.at), budget);
+    competitors.iter().for_each(|competitor| enter(&mut scheduler, competitor, 0));
+    let shared = Arc::new(Shared::new(scheduler));
+    let (preparing, prepared) = (budget.cancellable(), Mutex::new(None));
     let mut results: Vec<Option<T>> = std::thread::scope(|scope| {
-        let mut runners = Vec::new();
-        let mut state = lock(&track.state);
-        state.assign_cores();
+        let mut threads = Vec::new();
+        let mut scheduler = shared.lock();
+        scheduler.assign_cores();
         loop {
-            runners.resize_with(entrants.len(), || None);
-            let unstarted = state.having(&[Status::Running]).find(|&lane| runners[lane].is_none());
-            if let Some(lane) = unstarted {
-                let (runner, entrant) =
-                    (Arc::new(Runner { track: track.clone(), lane }), entrants[lane].clone());
-                match threads::spawn(scope, levels, move || runner.run(&entrant.attempt, budget)) {
-                    Ok(thread) => runners[lane] = Some(thread),
-                    Err(limit) => state.retire(lane, Err(limit)),
+            threads.resize_with(competitors.len(), || None);
+            let unstarted =
+                scheduler.having(&[Status::Running]).find(|&index| threads[index].is_none());
+            if let Some(index) = unstarted {
+                let (slot, competitor) =
+                    (Slot::new(shared.clone(), index), competitors[index].clone());
+                match threads::spawn(scope, levels, move || slot.run(&competitor.job, budget)) {
+                    Ok(thread) => threads[index] = Some(thread),
+                    Err(limit) => scheduler.retire(index, Err(limit)),
                 }
-            } else if let Some(Reserve { call, .. }) = reserve.take_if(|_| state.is_call_due()) {
-                state.reserve = Stage::Called;
-                let caller = || track.answer(&answer, || call(&calling));
-                if let Err(limit) = threads::spawn(scope, 0, caller) {
-                    (state.reserve, *lock(&answer)) = (Stage::Answered, Some(Err(limit)));
+            } else if let Some(LateEntry { prepare, .. }) =
+                late.take_if(|_| scheduler.is_preparation_due())
+            {
+                scheduler.latecomers = Latecomers::Preparing;
+                let job = || shared.prepare(&prepared, || prepare(&preparing));
+                if let Err(limit) = threads::spawn(scope, 0, job) {
+                    (scheduler.latecomers, *lock(&prepared)) =
+                        (Latecomers::Prepared, Some(Err(limit)));
                 }
-            } else if let Some(answer) = lock(&answer).take_if(|_| state.is_stalled()) {
-                let Reinforcement { entrants: fresh, slowdown } = answer.unwrap_or_else(|limit| {
-                    state.stopped = Some(limit);
-                    Reinforcement { entrants: Vec::new(), slowdown: 1 }
-                });
-                state.reinforce(slowdown, |now| {
-                    fresh.iter().map(|entrant| Lane::of(entrant, now)).collect()
-                });
-                entrants.extend(fresh.into_iter().map(Arc::new));
-            } else if state.is_over() {
+            } else if let Some(prepared) = lock(&prepared).take_if(|_| scheduler.is_stalled()) {
+                let Prepared { competitors: joining, slowdown } =
+                    prepared.unwrap_or_else(|limit| {
+                        scheduler.stopped = Some(limit);
+                        Prepared { competitors: Vec::new(), slowdown: 1 }
+                    });
+                let now = scheduler.admit_latecomers(slowdown);
+                joining.iter().for_each(|competitor| enter(&mut scheduler, competitor, now));
+                competitors.extend(joining.into_iter().map(Arc::new));
+                scheduler.assign_cores();
+            } else if scheduler.is_over() {
                 break;
             } else {
-                state = track.wait(state);
+                scheduler = shared.wait(scheduler);
                 continue;
             }
-            track.changed.notify_all();
+            shared.notify();
         }
-        drop(state);
-        calling.halt();
-        runners.into_iter().map(|runner| runner.and_then(threads::join)).collect()
+        drop(scheduler);
+        preparing.cancel();
+        threads.into_iter().map(|thread| thread.and_then(threads::join)).collect()
     });
-    let state = lock(&track.state);
-    match state.stopped {
-        Some(limit) => Err(limit),
-        None => Ok(state.leader.and_then(|(_, lane)| results[lane].take()).ok_or(state.last_out)),
-    }
+    let scheduler = shared.lock();
+    scheduler.stopped.map_or(Ok(()), Err)?;
+    let (last, limit) = scheduler.last_out;
+    let result = scheduler.winner().and_then(|index| results[index].take());
+    Ok(result.map_or(End::LastOut(last, limit), End::Won))
 }

@@ -1,0 +1,280 @@
+//! Decides which competitors run, which have lost, and which survives. It starts no thread.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::clock::Clock;
+use crate::base::budget::{Budget, Outcome, Work};
+use crate::base::error::{Limit, Limited};
+use crate::base::journal::CompetitorFigures;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Status {
+    Unstarted,
+    Waiting,
+    Running,
+    Out,
+}
+
+const STARTED: [Status; 2] = [Status::Waiting, Status::Running];
+const IDLE: [Status; 2] = [Status::Unstarted, Status::Waiting];
+
+/// What the scheduler knows of one competitor.
+pub(super) struct Entry {
+    pub clock: Clock,
+    pub status: Status,
+    may_withdraw: bool,
+    may_use_all_threads: bool,
+    /// It takes every core while it runs.
+    pub uses_all_threads: bool,
+    pub figures: Option<Arc<CompetitorFigures>>,
+    /// It has to leave, so that the others have its memory.
+    is_evicted: bool,
+}
+
+/// How far the competitors of the late entry are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Latecomers {
+    Unprepared,
+    /// This takes a core.
+    Preparing,
+    Prepared,
+    /// They have joined, or there are none.
+    Joined,
+}
+
+pub(super) struct Scheduler {
+    budget: Budget,
+    pub entries: Vec<Entry>,
+    /// No clock runs past this. It is the time of the late entry until that has happened.
+    horizon: Work,
+    pub latecomers: Latecomers,
+    /// The best finish so far: its time and its competitor.
+    best_finish: Option<(Work, usize)>,
+    survivor: Option<usize>,
+    /// The last competitor to leave without a result, and what it ran out of unless it withdrew.
+    pub last_out: (usize, Option<Limit>),
+    /// A limit that ends the whole race.
+    pub stopped: Option<Limit>,
+}
+
+impl Scheduler {
+    pub fn new(late_entry: Option<Work>, budget: &Budget) -> Scheduler {
+        Scheduler {
+            budget: budget.clone(),
+            entries: Vec::new(),
+            horizon: late_entry.unwrap_or(budget.tuning().horizon),
+            latecomers: if late_entry.is_some() {
+                Latecomers::Unprepared
+            } else {
+                Latecomers::Joined
+            },
+            best_finish: None,
+            survivor: None,
+            last_out: (0, None),
+            stopped: None,
+        }
+    }
+
+    pub fn add(&mut self, clock: Clock, may_withdraw: bool, may_use_all_threads: bool) {
+        self.entries.push(Entry {
+            clock,
+            status: Status::Unstarted,
+            may_withdraw,
+            may_use_all_threads,
+            uses_all_threads: false,
+            figures: None,
+            is_evicted: false,
+        });
+    }
+
+    pub fn having(&self, statuses: &[Status]) -> impl Iterator<Item = usize> {
+        (0..self.entries.len()).filter(|&index| statuses.contains(&self.entries[index].status))
+    }
+
+    pub fn winner(&self) -> Option<usize> {
+        self.best_finish.map(|(_, index)| index)
+    }
+
+    /// Whether the race is open and yet nobody runs, since all wait for the latecomers or are out.
+    pub fn is_stalled(&self) -> bool {
+        self.best_finish.is_none()
+            && self.stopped.is_none()
+            && self.having(&[Status::Running]).next().is_none()
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.entries.iter().all(|entry| entry.status == Status::Out)
+            && (self.latecomers == Latecomers::Joined || !self.is_stalled())
+    }
+
+    /// Whether to start preparing the latecomers: all wait for them, or a second core can get ahead.
+    pub fn is_preparation_due(&self) -> bool {
+        let early = self.horizon / self.budget.tuning().early_preparation;
+        let is_worth_a_core = self.budget.threads() > 1
+            && self.best_finish.is_none()
+            && self.having(&[Status::Running]).all(|index| self.time(index) >= early);
+        self.latecomers == Latecomers::Unprepared && (self.is_stalled() || is_worth_a_core)
+    }
+
+    /// Slows the present competitors down, and moves the horizon on. Returns the time of the late entry.
+    pub fn admit_latecomers(&mut self, slowdown: Work) -> Work {
+        self.entries.iter_mut().for_each(|entry| entry.clock.slowdown = slowdown);
+        self.latecomers = Latecomers::Joined;
+        let next = self.horizon.saturating_add(self.budget.tuning().horizon);
+        std::mem::replace(&mut self.horizon, next)
+    }
+
+    /// Accounts for a competitor's `work`, and takes its core if it is ahead. Returns whether any other
+    /// thread has something to do as a result.
+    pub fn charge(&mut self, index: usize, work: Work) -> bool {
+        if self.survivor == Some(index) {
+            return false;
+        }
+        let late_entry = (self.latecomers != Latecomers::Joined).then_some(self.horizon);
+        self.entries[index].clock.charge(work, late_entry, self.budget.tuning());
+        if self.is_ahead(index) || self.time(index) > self.horizon {
+            self.entries[index].status = Status::Waiting;
+        }
+        let has_evicted = self.evict_if_short();
+        self.assign_cores()
+            || has_evicted
+            || self.entries[index].status == Status::Waiting
+            || self.is_preparation_due()
+    }
+
+    /// Whether a competitor has no core, or must let an evicted one free its memory first.
+    pub fn must_wait(&self, index: usize) -> bool {
+        let awaits_memory = !self.has_lost(index)
+            && self.having(&STARTED).any(|other| self.entries[other].is_evicted);
+        self.survivor != Some(index)
+            && (self.entries[index].status == Status::Waiting || awaits_memory)
+    }
+
+    pub fn has_lost(&self, index: usize) -> bool {
+        self.stopped.is_some()
+            || self.best_finish.is_some_and(|best| (self.time(index), index) > best)
+            || self.entries[index].is_evicted
+            || self.survivor.is_some_and(|survivor| survivor != index)
+    }
+
+    pub fn may_use_all_threads(&self, index: usize) -> bool {
+        let entry = &self.entries[index];
+        self.survivor == Some(index) || entry.may_use_all_threads && entry.clock.forecast.is_made()
+    }
+
+    /// Takes a competitor out of the race, with the way in which its job ended.
+    pub fn retire(&mut self, index: usize, outcome: Limited<Outcome<()>>) {
+        match outcome {
+            _ if self.has_lost(index) => {}
+            Ok(Outcome::Finished(())) => self.best_finish = Some((self.time(index), index)),
+            Ok(Outcome::Withdrew) => self.last_out = (index, None),
+            Err(limit @ (Limit::Memory | Limit::Nodes | Limit::Threads)) => {
+                self.last_out = (index, Some(limit))
+            }
+            Err(limit) => self.stopped = Some(limit),
+        }
+        self.entries[index].status = Status::Out;
+        self.assign_cores();
+    }
+
+    /// Hands out cores until nothing more can change. Returns whether any status did.
+    ///
+    /// With two cores and a horizon of 100:
+    ///
+    /// ```text
+    /// competitor   clock   status      becomes
+    /// 0             40     Running     Running
+    /// 1             25     Waiting     Running    the lowest idle clock gets the free core
+    /// 2             30     Unstarted   Unstarted  due, as 0 is past 30, but no core is left
+    /// 3             60     Unstarted   Unstarted  not due even with a third core: 0 may win before 60
+    /// ```
+    ///
+    /// Had somebody finished at 28, competitors 2 and 3 could not win, and would be out without ever
+    /// starting. Once all clocks are past 100, nobody runs or is in line, and the survivor is chosen.
+    pub fn assign_cores(&mut self) -> bool {
+        let mut has_changed = false;
+        while let Some((index, status)) = self.next_change() {
+            (self.entries[index].status, has_changed) = (status, true);
+        }
+        has_changed
+    }
+
+    fn next_change(&mut self) -> Option<(usize, Status)> {
+        if let Some(loser) = self.having(&IDLE).find(|&index| self.has_lost(index)) {
+            // One that has started must run once more, whatever the cores, to return from its job.
+            let has_started = self.entries[loser].status == Status::Waiting;
+            return Some((loser, if has_started { Status::Running } else { Status::Out }));
+        }
+        let front = self.having(&[Status::Running]).map(|index| self.time(index)).max();
+        let is_due = |&index: &usize| {
+            self.entries[index].status == Status::Waiting
+                || front.is_none_or(|front| front >= self.time(index))
+        };
+        if let Some(next) = self.next_in_line().filter(is_due).filter(|_| self.has_free_core()) {
+            return Some((next, Status::Running));
+        }
+        if front.is_some() || self.latecomers != Latecomers::Joined {
+            return None;
+        }
+        let survivor = self.likeliest(&IDLE)?;
+        self.survivor = Some(survivor);
+        Some((survivor, Status::Running))
+    }
+
+    fn time(&self, index: usize) -> Work {
+        self.entries[index].clock.time
+    }
+
+    /// The idle competitor with the lowest clock, short of the horizon.
+    fn next_in_line(&self) -> Option<usize> {
+        self.having(&IDLE)
+            .filter(|&index| self.time(index) <= self.horizon)
+            .min_by_key(|&index| self.time(index))
+    }
+
+    /// Preparing the latecomers takes a core, but never the last.
+    fn has_free_core(&self) -> bool {
+        let all = self.budget.threads();
+        let cores = |index: usize| if self.entries[index].uses_all_threads { all } else { 1 };
+        let taken: usize = self.having(&[Status::Running]).map(cores).sum();
+        taken == 0 || taken + usize::from(self.latecomers == Latecomers::Preparing) < all
+    }
+
+    /// Whether a competitor is well ahead of one that could use its core.
+    fn is_ahead(&self, index: usize) -> bool {
+        let time = self.time(index);
+        let lead = self.budget.tuning().least_lead.max(time / 8);
+        let parallel =
+            self.having(&[Status::Running]).filter(|&other| self.entries[other].uses_all_threads);
+        self.next_in_line().into_iter().chain(parallel).any(|other| self.time(other) + lead < time)
+    }
+
+    /// The competitor with the shortest forecast, if any is short enough to believe. Otherwise it is the
+    /// one that has had the most work, which its order and the formula's structure have earned it.
+    fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
+        self.having(statuses).min_by_key(|&index| {
+            let Entry { clock: Clock { forecast, .. }, may_withdraw, .. } = &self.entries[index];
+            let remaining = forecast.remaining.min(self.budget.tuning().longest_forecast);
+            (*may_withdraw, remaining as Work, Reverse(forecast.work))
+        })
+    }
+
+    /// If memory is short, evicts the competitor that holds the most, but never the likeliest. Otherwise
+    /// whoever next needs a little would fail, or the whole process. Returns whether it evicted one.
+    fn evict_if_short(&mut self) -> bool {
+        let is_about_to_be_freed = self.having(&STARTED).any(|index| self.has_lost(index));
+        let is_alone = self.having(&STARTED).nth(1).is_none();
+        if is_about_to_be_freed || is_alone || !self.budget.memory().is_short() {
+            return false;
+        }
+        let spared = self.likeliest(&STARTED);
+        let memory = |&index: &usize| {
+            self.entries[index].figures.as_ref().map_or(0, |figures| figures.memory.load(Relaxed))
+        };
+        let largest =
+            self.having(&STARTED).filter(|&index| Some(index) != spared).max_by_key(memory);
+        largest.inspect(|&index| self.entries[index].is_evicted = true).is_some()
+    }
+}

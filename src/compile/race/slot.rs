@@ -1,0 +1,129 @@
+//! Ties the threads of a race to its scheduler. A competitor's thread blocks in [`Share::spend`] for as
+//! long as the scheduler gives it no core.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::scheduler::{Latecomers, Scheduler};
+use crate::base::budget::{Adjustment, Budget, Outcome, Share, Work};
+use crate::base::error::{Limit, Limited};
+use crate::base::journal::CompetitorFigures;
+use crate::base::threads::lock;
+
+/// The scheduler under its lock.
+pub(super) struct Shared {
+    scheduler: Mutex<Scheduler>,
+    changed: Condvar,
+}
+
+impl Shared {
+    pub fn new(scheduler: Scheduler) -> Shared {
+        Shared { scheduler: Mutex::new(scheduler), changed: Condvar::new() }
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Scheduler> {
+        lock(&self.scheduler)
+    }
+
+    pub fn wait<'a>(&self, scheduler: MutexGuard<'a, Scheduler>) -> MutexGuard<'a, Scheduler> {
+        self.changed.wait(scheduler).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn notify(&self) {
+        self.changed.notify_all();
+    }
+
+    /// Prepares the latecomers by running `job`, and leaves its result in `prepared`.
+    pub fn prepare<T>(
+        &self,
+        prepared: &Mutex<Option<Limited<T>>>,
+        job: impl FnOnce() -> Limited<T>,
+    ) {
+        self.run(job, |scheduler, result| {
+            (scheduler.latecomers, *lock(prepared)) = (Latecomers::Prepared, Some(result));
+            scheduler.assign_cores();
+        })
+    }
+
+    /// Runs `job`, and then `report` under the lock. A panic is reported as a cancellation before it goes
+    /// on, since the other threads would wait for ever.
+    fn run<T, R>(
+        &self,
+        job: impl FnOnce() -> Limited<T>,
+        report: impl FnOnce(&mut Scheduler, Limited<T>) -> R,
+    ) -> R {
+        let (result, panic) = match catch_unwind(AssertUnwindSafe(job)) {
+            Ok(result) => (result, None),
+            Err(panic) => (Err(Limit::Cancelled), Some(panic)),
+        };
+        let reported = report(&mut self.lock(), result);
+        self.notify();
+        panic.map_or(reported, |panic| resume_unwind(panic))
+    }
+}
+
+/// One competitor's place in the scheduler.
+pub(super) struct Slot {
+    shared: Arc<Shared>,
+    index: usize,
+}
+
+impl Slot {
+    pub fn new(shared: Arc<Shared>, index: usize) -> Arc<Slot> {
+        Arc::new(Slot { shared, index })
+    }
+
+    /// Runs the competitor's `job` to its end.
+    pub fn run<T>(
+        self: Arc<Self>,
+        job: impl Fn(&Budget) -> Limited<Outcome<T>>,
+        budget: &Budget,
+    ) -> Option<T> {
+        let budget = budget.with_share(self.clone());
+        self.shared.run(
+            || job(&budget),
+            |scheduler, outcome| {
+                let (end, result) = match outcome {
+                    Ok(Outcome::Finished(result)) => (Ok(Outcome::Finished(())), Some(result)),
+                    Ok(Outcome::Withdrew) => (Ok(Outcome::Withdrew), None),
+                    Err(limit) => (Err(limit), None),
+                };
+                scheduler.retire(self.index, end);
+                result
+            },
+        )
+    }
+}
+
+impl Share for Slot {
+    fn spend(&self, work: Work) -> Limited {
+        let mut scheduler = self.shared.lock();
+        if scheduler.charge(self.index, work) {
+            self.shared.notify();
+        }
+        while scheduler.must_wait(self.index) {
+            scheduler = self.shared.wait(scheduler);
+        }
+        if scheduler.has_lost(self.index) { Err(Limit::Cancelled) } else { Ok(()) }
+    }
+
+    fn may_use_all_threads(&self) -> bool {
+        self.shared.lock().may_use_all_threads(self.index)
+    }
+
+    fn use_all_threads(&self) {
+        self.shared.lock().entries[self.index].uses_all_threads = true;
+    }
+
+    fn attach(&self, figures: &Arc<CompetitorFigures>) {
+        self.shared.lock().entries[self.index].figures = Some(figures.clone());
+    }
+
+    fn report_done(&self, fraction: f64) {
+        self.shared.lock().entries[self.index].clock.forecast.done = fraction;
+    }
+
+    fn adjust(&self, after: Work, adjustment: Adjustment) {
+        self.shared.lock().entries[self.index].clock.pending = Some((after, adjustment));
+    }
+}
