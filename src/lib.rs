@@ -10,17 +10,16 @@
 //! Start with the [`tutorial`], which goes through the library by example.
 
 mod base;
+mod builders;
 mod check;
 #[doc(hidden)]
 pub mod cli;
 mod cnf;
 mod compile;
-mod conjoin;
 mod diagram;
 mod engine;
 mod export;
 mod format;
-mod listing;
 pub mod models;
 mod order;
 #[cfg(feature = "python")]
@@ -29,7 +28,6 @@ mod query;
 mod refute;
 mod restore;
 mod sat;
-mod search;
 mod simplify;
 #[cfg(test)]
 mod testing;
@@ -43,10 +41,10 @@ pub use base::cutoff::Cutoff;
 pub use base::error::{Diagnostic, Error, FileProblem, Limit, Result};
 pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
+pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
 pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
-pub use conjoin::Schedule;
 pub use diagram::{Diagram, Size};
 pub use engine::{Connective, Function, Manager};
 pub use export::Export;

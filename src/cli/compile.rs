@@ -9,11 +9,11 @@ use super::session::{self, LimitArgs, Session};
 use super::{Choices, choice, figures};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
+use crate::builders::conjunction::Schedule;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
 use crate::compile::{Compiled, Compiler, Keep, Part, Strategy, VariableOrder};
-use crate::conjoin::Schedule;
 use crate::format::output::Output;
 use crate::word::Model;
 

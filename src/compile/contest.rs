@@ -11,13 +11,13 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
+use crate::builders::conjunction::{Schedule, conjoin};
+use crate::builders::listing::list;
+use crate::builders::search::search;
 use crate::cnf::Var;
-use crate::conjoin::{Schedule, conjoin};
 use crate::diagram::Graph;
 use crate::engine::thaw;
-use crate::listing::list;
 use crate::order::{ConstraintGraph, Estimate, Heuristic};
-use crate::search::search;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
 use crate::word::Level;
 

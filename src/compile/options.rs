@@ -5,8 +5,8 @@ use std::path::Path;
 use super::Part;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
+use crate::builders::conjunction::Schedule;
 use crate::cnf::{Formula, Var, text};
-use crate::conjoin::Schedule;
 use crate::word::Model;
 
 /// Compiles formulas, with settings made by chaining.

@@ -4,8 +4,8 @@ use super::{Compiler, Strategy, VariableOrder};
 use crate::base::budget::Trend;
 use crate::base::budget::Work;
 use crate::base::tuning::{Handicap, Tuning};
-use crate::conjoin::{self, Schedule};
-use crate::listing::Guide;
+use crate::builders::conjunction::{self, Schedule};
+use crate::builders::listing::Guide;
 use crate::order::Heuristic::{
     AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince, Natural,
 };
@@ -152,12 +152,12 @@ pub(super) fn conjunction_may_win_late(problem: &Problem, tuning: &Tuning) -> bo
     };
     problem.has_hidden()
         || problem.resists_resolution && is_mostly_binary()
-        || conjoin::is_mostly_xors(problem, tuning)
+        || conjunction::is_mostly_xors(problem, tuning)
 }
 
 /// How many times their usual share the conjunctions get.
 fn favour_for_conjunction(problem: &Problem, strategy: Strategy, tuning: &Tuning) -> Work {
-    let has_xors = || tuning.xor_groups && conjoin::is_mostly_xors(problem, tuning);
+    let has_xors = || tuning.xor_groups && conjunction::is_mostly_xors(problem, tuning);
     // Search reasons by resolution, which is weak on counting and on parity.
     if strategy == Strategy::Auto && (problem.resists_resolution || has_xors()) {
         if conjunction_may_win_late(problem, tuning) {

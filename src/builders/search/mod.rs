@@ -7,7 +7,6 @@
 //! Threads steal branches and components from each other, and share the cache.
 
 mod cache;
-mod formula;
 mod oracle;
 mod residual;
 mod searcher;
@@ -16,6 +15,7 @@ mod tasks;
 
 use std::sync::Mutex;
 
+use super::ranked::Ranked;
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Limited};
 use crate::base::progress::Phase;
@@ -26,7 +26,6 @@ use crate::engine::Store;
 use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
-pub(crate) use formula::Ranked;
 use searcher::{Parallelism, Searcher, Unwind, Workspace};
 use solvers::Solvers;
 

@@ -11,8 +11,8 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
+use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
-use crate::search::Ranked;
 
 /// A state has a cell for each literal, 1 if it holds, and then one for each long clause: how many
 /// of its literals are not false, with this bit set once one holds.

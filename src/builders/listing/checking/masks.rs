@@ -9,8 +9,8 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::ones;
 use crate::base::rows::Rows;
+use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
-use crate::search::Ranked;
 
 /// A literal's place in a set.
 #[derive(Clone, Copy)]

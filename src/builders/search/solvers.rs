@@ -6,9 +6,9 @@
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
-use super::formula::Ranked;
 use crate::base::meter::Meter;
 use crate::base::threads::lock;
+use crate::builders::ranked::Ranked;
 use crate::cnf::Lit;
 use crate::sat::{Propagator, Solver};
 

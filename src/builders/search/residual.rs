@@ -10,9 +10,9 @@
 
 use std::ops::Range;
 
-use super::formula::{Bits, Ranked};
 use crate::base::budget::Work;
 use crate::base::ones;
+use crate::builders::ranked::{Bits, Ranked};
 use crate::cnf::{Lit, Var};
 
 /// Where a key lies on the stack of keys: the number of its variable words, then those words and

@@ -19,13 +19,13 @@
 //! Had Y no model, the second line would have failed, and the search would unwind to `a` without
 //! caching anything on the way. Asking only the last question would have blamed X for it.
 
-use super::formula::Ranked;
 use super::residual::{Component, Residual};
 use super::searcher::Unwind;
 use super::solvers::{Borrowed, Solvers};
 use super::tasks::Task;
 use crate::base::budget::Work;
 use crate::base::meter::Meter;
+use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
 use crate::sat::Answer;
 

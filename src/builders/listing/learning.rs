@@ -10,9 +10,9 @@ use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
+use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
-use crate::search::Ranked;
 
 const WORK_PER_LEAF: Work = 150;
 
