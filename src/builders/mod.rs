@@ -1,6 +1,98 @@
-//! The ways to build a diagram.
+//! The ways to build a diagram, behind one trait.
+//!
+//! A [`Builder`] is an algorithm. A *competitor* is a builder with a variable order and a share of the
+//! work; `table` lists them all. To add a builder, implement the trait and give it a row there.
 
 pub(crate) mod conjunction;
-pub(crate) mod listing;
+mod entry;
+mod island;
+mod listing;
 mod ranked;
-pub(crate) mod search;
+mod search;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use entry::{Built, Entry, entries, fallback};
+pub use island::Strategy;
+pub(crate) use island::{Island, Placement, Settings};
+pub(crate) use table::check_forced;
+
+use crate::base::budget::{Budget, Outcome, Trend, Work};
+use crate::base::error::Limited;
+use crate::base::tuning::Tuning;
+use crate::cnf::Var;
+use crate::diagram::Graph;
+use crate::order::{Estimate, Recipe};
+use crate::word::Level;
+
+/// The order in which a builder is to build.
+pub(crate) struct Layout {
+    /// All the island's variables, from the top.
+    pub sequence: Vec<Var>,
+    /// The levels of the shown ones, rising.
+    pub levels: Vec<Level>,
+    /// What the builder made of this order.
+    pub estimate: Option<Estimate>,
+}
+
+/// An algorithm that builds the diagram of an island. The race calls these methods from top to bottom.
+pub(crate) trait Builder: Sync {
+    /// The name in reports, and in the tunable `only`.
+    fn name(&self) -> &'static str;
+
+    /// The strategy, other than the automatic one, under which it may compete.
+    fn strategy(&self) -> Strategy;
+
+    /// How far its forecast of its remaining work can be believed.
+    fn trend(&self) -> Trend;
+
+    /// Whether it withdraws so often that it should not be the last one left.
+    fn may_withdraw(&self) -> bool {
+        false
+    }
+
+    /// Whether it can build this island at all.
+    fn applies(&self, _: &Island<'_>, _: &Tuning) -> bool {
+        true
+    }
+
+    /// How many times its usual share of the work it gets on this island. With 0 it stays out of the race,
+    /// unless it is forced.
+    fn boost(&self, _: &Island<'_>, _: &Tuning) -> Work {
+        1
+    }
+
+    /// All the island's variables from the top: by `recipe`, unless the order is fixed.
+    fn order(&self, island: &Island<'_>, recipe: Recipe, budget: &Budget) -> Limited<Vec<Var>> {
+        island.flat_order(recipe, budget)
+    }
+
+    /// A bound on its cost along `sequence`, if the order tells.
+    fn estimate(&self, _: &Island<'_>, _sequence: &[Var], _: &Tuning) -> Option<Estimate> {
+        None
+    }
+
+    /// The work after which it is demoted if its estimate is far above the favourite's; `None` for never.
+    fn trial(&self, _: &Island<'_>, _: &Tuning) -> Option<Work> {
+        None
+    }
+
+    /// Another builder that is sure to do better along `sequence`, and builds in its place.
+    fn substitute(
+        &self,
+        _: &Island<'_>,
+        _sequence: &[Var],
+        _: &Tuning,
+    ) -> Option<&'static dyn Builder> {
+        None
+    }
+
+    /// The island's function, with the hidden variables quantified away.
+    fn build(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> Limited<Outcome<Graph>>;
+}

@@ -5,19 +5,20 @@ mod islands;
 mod options;
 mod part;
 mod plan;
-mod portfolio;
 mod race;
 mod report;
 #[cfg(test)]
 mod tests;
 
-pub use options::{Compiler, Keep, Strategy, VariableOrder};
+pub use crate::builders::Strategy;
+pub use options::{Compiler, Keep, VariableOrder};
 pub use part::Part;
 pub use report::{Compiled, Report};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Result};
 use crate::base::system::headroom;
+use crate::builders;
 use crate::check::{self, Check};
 use crate::cnf::Formula;
 use crate::diagram::{Diagram, PartSet};
@@ -47,6 +48,7 @@ impl Compiler {
         if !headroom::has_room_for(copies) {
             return Err(Limit::Memory.into());
         }
+        builders::check_forced(budget.tuning())?;
         let plan = Plan::new(self, formula)?;
         let Some(part) = self.part else { return self.carry_out(&plan, budget) };
         let mut compiled = self.carry_out(&plan.narrowed_to(part, budget)?, budget)?;

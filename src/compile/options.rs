@@ -6,7 +6,9 @@ use super::Part;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::builders::conjunction::Schedule;
+use crate::builders::{Settings, Strategy};
 use crate::cnf::{Formula, Var, text};
+use crate::order::Heuristic;
 use crate::word::Model;
 
 /// Compiles formulas, with settings made by chaining.
@@ -24,7 +26,6 @@ pub struct Compiler {
     pub(super) order: VariableOrder,
     pub(super) schedule: Schedule,
     pub(super) strategy: Strategy,
-
     flat: bool,
     keep: Keep,
     /// Variables that are not to be dropped, rising.
@@ -43,7 +44,6 @@ impl Default for Compiler {
             order: VariableOrder::Auto,
             schedule: Schedule::Auto,
             strategy: Strategy::Auto,
-
             flat: false,
             keep: Keep::All,
             pinned: Vec::new(),
@@ -89,6 +89,31 @@ impl Compiler {
         limits
     }
 
+    pub(super) fn builder_settings(&self) -> Settings {
+        use Heuristic::{AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince};
+        let strategy = match self.strategy {
+            Strategy::Auto if self.schedule != Schedule::Auto => Strategy::Conjoin,
+            strategy => strategy,
+        };
+        Settings {
+            strategy,
+            schedule: self.schedule,
+            heuristics: match self.order {
+                VariableOrder::Force => Some(&[Force]),
+                VariableOrder::MinFill => Some(&[MinFill, AnnealedMinFill, LongAnnealedMinFill]),
+                VariableOrder::Bisection => Some(&[Mince, Dissection]),
+                VariableOrder::Auto | VariableOrder::Natural | VariableOrder::Given(_) => None,
+            },
+            is_exact: strategy != Strategy::Auto && self.has_exact_order(),
+            is_flat: self.is_flat(),
+            may_simplify: self.simplify,
+        }
+    }
+
+    fn has_exact_order(&self) -> bool {
+        matches!(self.order, VariableOrder::Natural | VariableOrder::Given(_))
+    }
+
     /// Whether to rule out product nodes, and so get the paper's canonical diagram.
     pub fn flat(self, flat: bool) -> Self {
         Compiler { flat, ..self }
@@ -125,10 +150,9 @@ impl Compiler {
     }
 
     pub(super) fn keep_in_force(&self) -> Keep {
-        let is_exact = matches!(self.order, VariableOrder::Natural | VariableOrder::Given(_));
         // Parts must agree on their variables, so they cannot each see what finishes first.
         let must_agree = self.part.is_some() && self.keep == Keep::Auto;
-        if self.is_flat() || is_exact || !self.simplify || must_agree {
+        if self.is_flat() || self.has_exact_order() || !self.simplify || must_agree {
             Keep::All
         } else {
             self.keep
@@ -235,19 +259,6 @@ impl<'a> Listed<'a> {
             Err(Error::Request(format!("the order lacks variable {first}{others}; list each once")))
         })
     }
-}
-
-/// How the diagram is built. It changes the effort, never the function.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// Tries both against each other, on each independent part of the formula.
-    #[default]
-    Auto,
-    /// Bottom-up: conjoins the clauses in the apply engine. The result is flat.
-    Conjoin,
-    /// Top-down: decides the variables in order, and compiles each distinct residual part once.
-    Search,
 }
 
 /// Which variables a diagram holds. One that the others define can be dropped, and its definition

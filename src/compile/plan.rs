@@ -5,12 +5,13 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-use super::contest::{self, Contest, Placement, Solution};
+use super::contest::{self, Contest, Solution};
 use super::options::Listed;
 use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::meter::Meter;
+use crate::builders::Placement;
 use crate::check;
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
@@ -71,7 +72,7 @@ impl<'a> Plan<'a> {
     /// The plan for one part, with the order and the definitions that all parts share.
     pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
         let Reduction { mut problem, reconstruction } = self.reduction(budget)?;
-        let [sequence, splitters] = self.contest(&problem)?.likeliest_sequence(budget)?;
+        let [sequence, splitters] = self.contest(&problem)?.order_for_parts(budget)?;
         let original = |var: Var| problem.original[var.index()];
         let is_telling =
             |var: &Var| problem.is_shown[var.index()] && self.formula.is_shown(original(*var));
@@ -117,16 +118,17 @@ impl<'a> Plan<'a> {
         let (mut solutions, mut placed) = (Vec::new(), Vec::new());
         let mut shifts = Vec::new();
         for mut solution in budget.statistics.stage("race", || self.solve(&islands, budget))? {
-            if solution.graph == Graph::constant(false) {
+            if solution.built.graph == Graph::constant(false) {
                 return Ok(Compiled { report: report(&[solution]), ..self.unsatisfiable(budget)? });
             }
             shifts.push(placed.len());
-            placed.append(&mut solution.placed);
+            placed.append(&mut solution.built.placed);
             reconstruction.append(&mut solution.reconstruction);
             solutions.push(solution);
         }
         let (order, report) = (self.order(&placed, &reconstruction)?, report(&solutions));
-        let graphs = solutions.into_iter().map(|solution| solution.graph).zip(shifts).collect();
+        let graphs =
+            solutions.into_iter().map(|solution| solution.built.graph).zip(shifts).collect();
         let graph =
             budget.statistics.stage("assembly", || assemble(graphs, order.len(), budget))?;
         Ok(Compiled {
@@ -163,7 +165,9 @@ impl<'a> Plan<'a> {
                 .map_err(Into::into)
                 .and_then(|()| solve(island, budget))
             {
-                Ok(solution) if solution.graph != Graph::constant(false) => *slot = Some(solution),
+                Ok(solution) if solution.built.graph != Graph::constant(false) => {
+                    *slot = Some(solution)
+                }
                 Err(Error::Limit(Limit::Memory | Limit::Nodes | Limit::Threads)) if !is_alone => {}
                 outcome => {
                     let _ = decisive.set(outcome);
@@ -278,7 +282,7 @@ fn report(solutions: &[Solution]) -> Report {
             .join(" and ")
     };
     Report {
-        strategy: list(|solution| solution.strategy),
+        strategy: list(|solution| solution.built.builder),
         order: list(|solution| &solution.order),
         ..Report::default()
     }

@@ -183,25 +183,47 @@ fn the_number_of_threads_never_changes_the_bytes() {
     });
 }
 
+/// Its order may be free, given, or that of a part.
 #[test]
-fn tree_conjunction_alone_gives_the_models_that_brute_force_finds() {
-    let mut wins = 0;
-    for_seeds(400, |random| {
-        // In this one a hidden variable and a shown one hang on the same literal.
-        let fan = random
-            .random_bool(0.1)
-            .then(|| "p cnf 4 3\nc p show 2 3 4 0\n4 1 0 4 3 0 3 2 0".parse().unwrap());
-        let (formula, mut limits) =
-            (fan.unwrap_or_else(|| random_formula(random)), random_limits(random));
-        let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
-        let rivals = "search_min_fill search_annealed search_dissection conjoin_force conjoin_mince conjoin_narrowed_mince refute_force refute_mince";
-        rivals.split(' ').for_each(|rival| tuning.set(&format!("{rival}=0:0")).unwrap());
-        tuning.natural = false;
-        let keep = *[Keep::All, Keep::Needed].choose(random).unwrap();
-        let compiler = Compiler::new().limits(limits).keep(keep).simplify(random.random());
-        let Compiled { diagram, report } = compiler.compile(&formula).unwrap();
-        assert_is_function_of(&diagram, &formula);
-        wins += usize::from(report.strategy == "tree conjunction");
-    });
-    assert!(wins > 200, "{wins}");
+fn each_builder_alone_gives_the_models_that_brute_force_finds() {
+    for builder in [
+        "search",
+        "conjoin",
+        "tree conjunction",
+        "pruned conjunction",
+        "bucket elimination",
+        "listing by learning",
+        "listing by lookahead",
+        "listing by forward checking",
+    ] {
+        let mut wins = 0;
+        for_seeds(250, |random| {
+            // In this one a hidden variable and a shown one hang on the same literal.
+            let fan = random
+                .random_bool(0.1)
+                .then(|| "p cnf 4 3\nc p show 2 3 4 0\n4 1 0 4 3 0 3 2 0".parse().unwrap());
+            let (formula, mut limits) =
+                (fan.unwrap_or_else(|| random_formula(random)), random_limits(random));
+            std::sync::Arc::make_mut(&mut limits.tuning).only = Some(builder.replace(' ', "-"));
+            let compiler = Compiler::new()
+                .limits(limits)
+                .keep(*[Keep::All, Keep::Needed].choose(random).unwrap())
+                .simplify(random.random_bool(0.3))
+                .check(false);
+            let compiler = match random.random_range(0..3) {
+                0 => compiler.order(VariableOrder::Given(testing::shuffled(
+                    random,
+                    formula.variable_count(),
+                ))),
+                1 => compiler.part(Part::new(1, 1).unwrap()),
+                _ => compiler,
+            };
+            let Compiled { diagram, report } = compiler.compile(&formula).unwrap();
+            assert_is_function_of(&diagram, &formula);
+            wins += usize::from(report.strategy == builder);
+        });
+        // Two of them withdraw from most formulas.
+        let least = if builder.starts_with(['p', 'b']) { 3 } else { 200 };
+        assert!(wins >= least, "{builder}: {wins}");
+    }
 }

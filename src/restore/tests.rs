@@ -184,7 +184,7 @@ fn queries_from_a_rayon_pool_do_not_deadlock_on_their_counter() {
             // The search is the only competitor, and so takes a pool of its own at once.
             let mut limits = Limits::default().threads(2).squeezed(true);
             let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
-            for setting in "natural force bisection islands largest_cone=0 search_annealed=0:0 conjoin_branches=0:0".split(' ') {
+            for setting in ["only=search/min-fill", "islands", "largest_cone=0"] {
                 tuning.set(setting).unwrap();
             }
             diagram.set_limits(limits);

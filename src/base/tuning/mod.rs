@@ -6,7 +6,7 @@
 
 mod value;
 
-pub(crate) use value::{Allowance, Handicap};
+pub(crate) use value::Allowance;
 
 const K: u64 = 1000;
 const M: u64 = K * K;
@@ -16,11 +16,13 @@ macro_rules! tunables {
         #[derive(Clone, Debug)]
         pub(crate) struct Tuning {
             $($(#[doc = $reason])+ pub $name: $type,)*
+            /// The one builder that may compete, such as `listing-by-learning` or `search/min-fill`.
+            pub only: Option<String>,
         }
 
         impl Default for Tuning {
             fn default() -> Tuning {
-                Tuning { $($name: $default,)* }
+                Tuning { $($name: $default,)* only: None }
             }
         }
 
@@ -38,6 +40,7 @@ macro_rules! tunables {
                 let unfit = |kind| format!("`{name}` takes a value of type {kind}");
                 match name.replace('-', "_").as_str() {
                     $(stringify!($name) => self.$name = value.parse().map_err(|_| unfit(stringify!($type)))?,)*
+                    "only" => self.only = Some(value.to_owned()),
                     _ => return Err(format!("the tunables are{}", concat!($(" ", stringify!($name)),*))),
                 }
                 Ok(())
@@ -407,7 +410,7 @@ tunables! {
     /// or one in this many of its width. A fresh start on much the same formula only wastes work.
     least_narrowing: usize = 10;
     /// Wider orders only ever finish by propagation, so their widths say nothing of which will.
-    widest_telling: usize = 64;
+    widest_comparable: usize = 64;
     /// An order whose estimate is this many times below the favourite's is promoted, and one that is as
     /// far below again is promoted twice.
     clear_lead: f64 = 4.0;
@@ -424,51 +427,17 @@ tunables! {
     /// When the long annealing starts, which takes a few seconds.
     long_annealing_start: u64 = 5 * K * M, small 100;
     /// Conjunction along a wider decomposition meets too many contexts that cannot occur.
-    widest_for_branches: usize = 32;
+    widest_for_tree: usize = 32;
     /// Up to this width it mostly beats the search, and is promoted twice.
-    narrow_for_branches: usize = 26, small 2;
+    narrow_for_tree: usize = 26, small 2;
     /// Both bounds are this much higher under a projection: a search tells apart the contexts that quantifying merges.
     hidden_discount: usize = 8, small 1;
     /// When the listings start.
     listing_start: u64 = 70 * M, small 5;
     /// How many times their share conjunctions get where resolution, and so search, is weak.
-    favour_against_resolution: u64 = 10;
+    boost_against_resolution: u64 = 10;
     /// The same where the formula is merely hard, with no sign of counting or parity.
-    favour_when_hard: u64 = 3;
+    boost_when_hard: u64 = 3;
     /// The same under a projection: only conjunction can quantify a variable that shown ones hang on.
-    favour_under_projection: u64 = 4;
-    /// Search along a tree decomposition wins most often, and gets over half of the work.
-    search_min_fill: Handicap = Handicap { products: 1, flat: 2 };
-    /// Once it has its order, it leads or all but stops.
-    search_annealed: Handicap = Handicap { products: 2, flat: 0 };
-    /// A listing soon shows whether it can finish, and its share then follows from that.
-    list_by_lookahead: Handicap = Handicap { products: 3, flat: 4 };
-    /// Likewise.
-    list_by_checking: Handicap = Handicap { products: 2, flat: 3 };
-    /// Likewise.
-    list_by_learning: Handicap = Handicap { products: 4, flat: 5 };
-    /// Conjunction mostly wins at once or never, so a small share serves it.
-    conjoin_force: Handicap = Handicap { products: 10, flat: 3 };
-    /// Likewise.
-    conjoin_mince: Handicap = Handicap { products: 10, flat: 3 };
-    /// It runs only if no model was found, and leaves the race if there is one.
-    refute_force: Handicap = Handicap { products: 10, flat: 6 };
-    /// Likewise.
-    refute_mince: Handicap = Handicap { products: 10, flat: 6 };
-    /// Its solver may be long at work, but then little is left to conjoin.
-    conjoin_pruned: Handicap = Handicap { products: 0, flat: 2 };
-    /// Its annealing costs a third of the favourite's work for a while, and then its width decides.
-    conjoin_branches: Handicap = Handicap { products: 2, flat: 0 };
-    /// An encoder's own numbering often follows the circuit or the time steps.
-    search_natural: Handicap = Handicap { products: 4, flat: 8 };
-    /// It beats min-fill on grids and circuits, but only with products.
-    search_dissection: Handicap = Handicap { products: 8, flat: 0 };
-    /// With products, search does better on the same order.
-    conjoin_min_fill: Handicap = Handicap { products: 0, flat: 4 };
-    /// A narrow order pays only if the result is to be flat.
-    search_force: Handicap = Handicap { products: 0, flat: 4 };
-    /// Slow to start, and rarely better than plain MINCE.
-    conjoin_narrowed_mince: Handicap = Handicap { products: 20, flat: 8 };
-    /// With products, search does better on the same order.
-    conjoin_natural: Handicap = Handicap { products: 0, flat: 10 };
+    boost_under_projection: u64 = 4;
 }

@@ -15,14 +15,6 @@ impl Allowance {
     }
 }
 
-/// How many times faster than its work a competitor's clock runs, when products are allowed and when
-/// the result must be flat; 0 keeps it out unless its order is asked for. It is written `1:2`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Handicap {
-    pub products: u64,
-    pub flat: u64,
-}
-
 fn pair(text: &str) -> Result<(u64, u64), ()> {
     let (first, second) = text.split_once(':').ok_or(())?;
     first.parse().ok().zip(second.parse().ok()).ok_or(())
@@ -33,13 +25,5 @@ impl FromStr for Allowance {
 
     fn from_str(text: &str) -> Result<Allowance, ()> {
         pair(text).map(|(base, per_item)| Allowance { base, per_item })
-    }
-}
-
-impl FromStr for Handicap {
-    type Err = ();
-
-    fn from_str(text: &str) -> Result<Handicap, ()> {
-        pair(text).map(|(products, flat)| Handicap { products, flat })
     }
 }

@@ -6,6 +6,7 @@ mod eliminate;
 mod groups;
 mod schedule;
 mod tree;
+mod variants;
 
 use std::sync::Arc;
 
@@ -20,13 +21,13 @@ use crate::simplify::Problem;
 use crate::word::{Edge, Level, Place};
 use constraint::Constraints;
 use groups::Groups;
-pub(crate) use groups::is_mostly_xors;
 pub use schedule::Schedule;
 use tree::Tree;
+pub(super) use variants::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`. With no
 /// `schedule` it follows the tree decomposition of `sequence`, and has products.
-pub(crate) fn conjoin(
+fn conjoin(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],

@@ -12,7 +12,8 @@ mod learning;
 mod lookahead;
 mod tree;
 
-use crate::base::budget::Budget;
+use super::{Builder, Island, Layout, Strategy};
+use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
@@ -25,47 +26,104 @@ use crate::word::Level;
 use backtracking::Backtracking;
 use cubes::Union;
 
-/// How a listing picks its way.
+/// The builders that list models, by how each picks its decisions.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Guide {
-    /// By conflicts, with learnt clauses: for circuits and plans.
+pub(super) enum Listing {
+    /// By conflicts, with learnt clauses. It suits circuits and plans.
     Learning,
-    /// By trying the likeliest variables both ways: for random formulas and puzzles.
+    /// By trying the likeliest variables both ways. It suits random formulas and puzzles.
     Lookahead,
-    /// By the clause with the fewest literals left per conflict: for choices of values, with pairs forbidden.
+    /// By the clause with the fewest literals left per conflict. It suits colourings and other choices of
+    /// values, where binary clauses forbid pairs.
     Checking,
 }
 
-impl Guide {
-    /// Backtracking copies and reads its whole state at every step, which only a small formula allows.
-    pub fn suits(self, problem: &Problem, tuning: &Tuning) -> bool {
+/// The size of a problem once its XORs are spelled out as clauses.
+struct Census {
+    variables: usize,
+    binary: usize,
+    ternary: usize,
+    /// The clauses of three or more literals.
+    long: usize,
+}
+
+impl Census {
+    fn of(problem: &Problem) -> Census {
+        const CLAUSES_PER_XOR_LITERAL: usize = 7;
         let with = |lengths: std::ops::Range<usize>| {
             problem.clauses.iter().filter(|row| lengths.contains(&row.len())).count()
         };
-        let xors = problem.xors.items().len();
-        let (variables, long) = (problem.len() + xors, with(3..usize::MAX) + 7 * xors);
-        // Clauses of three literals are mostly gates and counters, where failed literals tell more.
-        let offers_choices = variables <= tuning.largest_for_checking.min(checking::MOST_VARIABLES)
-            && with(2..3) >= long.saturating_mul(tuning.pairs_for_checking)
-            && 2 * with(3..4) <= long;
+        let xor_literals = problem.xors.items().len();
+        Census {
+            variables: problem.len() + xor_literals,
+            binary: with(2..3),
+            ternary: with(3..4),
+            long: with(3..usize::MAX) + CLAUSES_PER_XOR_LITERAL * xor_literals,
+        }
+    }
+
+    /// Whether forward checking is the better of the two that backtrack. Clauses of three literals are
+    /// mostly gates and counters, where the lookahead's failed literals tell more.
+    fn suits_checking(&self, tuning: &Tuning) -> bool {
+        self.variables <= tuning.largest_for_checking.min(checking::MOST_VARIABLES)
+            && self.binary >= self.long.saturating_mul(tuning.pairs_for_checking)
+            && 2 * self.ternary <= self.long
+    }
+}
+
+impl Builder for Listing {
+    fn name(&self) -> &'static str {
         match self {
-            Guide::Learning => true,
-            Guide::Checking => offers_choices,
-            Guide::Lookahead => {
-                !offers_choices
-                    && variables + long
-                        <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
+            Listing::Learning => "listing by learning",
+            Listing::Lookahead => "listing by lookahead",
+            Listing::Checking => "listing by forward checking",
+        }
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Search
+    }
+
+    fn trend(&self) -> Trend {
+        Trend::Steady
+    }
+
+    /// Those that backtrack copy their whole state at every step, which only a small formula allows.
+    fn applies(&self, island: &Island<'_>, tuning: &Tuning) -> bool {
+        match self {
+            Listing::Learning => true,
+            Listing::Checking => Census::of(island.problem).variables <= checking::MOST_VARIABLES,
+            Listing::Lookahead => {
+                let Census { variables, long, .. } = Census::of(island.problem);
+                variables + long <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
             }
         }
+    }
+
+    fn boost(&self, island: &Island<'_>, tuning: &Tuning) -> Work {
+        Work::from(match self {
+            Listing::Learning => true,
+            Listing::Checking => Census::of(island.problem).suits_checking(tuning),
+            Listing::Lookahead => !Census::of(island.problem).suits_checking(tuning),
+        })
+    }
+
+    fn build(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> Limited<Outcome<Graph>> {
+        list(island.problem, &layout.sequence, &layout.levels, *self, budget).map(Outcome::Finished)
     }
 }
 
 /// The flat diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
-pub(crate) fn list(
+fn list(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
-    guide: Guide,
+    listing: Listing,
     budget: &Budget,
 ) -> Limited<Graph> {
     budget.statistics.enter(Phase::Search);
@@ -73,17 +131,17 @@ pub(crate) fn list(
     let formula = Ranked::new(problem, sequence, levels);
     let union = Union::new(&formula.places, budget)?;
     let has_hidden = formula.places.len() < formula.variables;
-    match guide {
-        Guide::Learning => {
+    match listing {
+        Listing::Learning => {
             tree::walk(&|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
         }
-        Guide::Checking => {
+        Listing::Checking => {
             let masks = checking::Masks::new(&formula, &mut Meter::new(budget))?;
             let brancher =
                 || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
             tree::walk(&brancher, &union, budget)?
         }
-        Guide::Lookahead => {
+        Listing::Lookahead => {
             let index = lookahead::Index::new(&formula, budget.tuning());
             let brancher =
                 || Backtracking::new(lookahead::Lookahead::new(&index, budget), has_hidden);

@@ -10,10 +10,10 @@ use crate::testing::{self, for_seeds};
 use crate::word::Model;
 use crate::{Formula, Limits};
 
-const GUIDES: [Guide; 3] = [Guide::Learning, Guide::Lookahead, Guide::Checking];
+const LISTINGS: [Listing; 3] = [Listing::Learning, Listing::Lookahead, Listing::Checking];
 
 #[test]
-fn each_guide_lists_the_models_that_brute_force_finds() {
+fn each_listing_lists_the_models_that_brute_force_finds() {
     for_seeds(600, |random| {
         let (mut formula, pool) = (Formula::new(13), testing::shuffled(random, 13));
         // Every variable occurs, so that the problem's numbers are the formula's.
@@ -28,10 +28,10 @@ fn each_guide_lists_the_models_that_brute_force_finds() {
         }
         let shown: Vec<Var> = pool.iter().copied().filter(|&var| formula.is_shown(var)).collect();
         let levels: Vec<Level> = (0..shown.len() as u32).map(Level).collect();
-        let [learnt, looked, checked] = GUIDES.map(|guide| {
+        let [learnt, looked, checked] = LISTINGS.map(|listing| {
             let limits =
                 Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
-            list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()
+            list(&Problem::of(&formula), &pool, &levels, listing, &Budget::start(&limits)).unwrap()
         });
         assert_eq!([&looked, &checked], [&learnt; 2]);
         let signature = Signature::of(&formula, Order::new(shown).unwrap());
@@ -55,8 +55,8 @@ fn forgetting_learnt_clauses_changes_no_listing() {
         let reduce_interval = Allowance { base: 2, per_item: 1 };
         limits.tuning = Tuning { tier1_glue: 0, reduce_interval, ..Tuning::default() }.into();
         let levels: Vec<Level> = (0..36).map(Level).collect();
-        let [learnt, looked] = [Guide::Learning, Guide::Lookahead].map(|guide| {
-            list(&Problem::of(&formula), &pool, &levels, guide, &Budget::start(&limits)).unwrap()
+        let [learnt, looked] = [Listing::Learning, Listing::Lookahead].map(|listing| {
+            list(&Problem::of(&formula), &pool, &levels, listing, &Budget::start(&limits)).unwrap()
         });
         assert_eq!(learnt, looked);
     });
@@ -64,7 +64,7 @@ fn forgetting_learnt_clauses_changes_no_listing() {
 
 /// Several words of variables, in any numbering and with any signs, and chains of binary clauses.
 #[test]
-fn the_guides_agree_on_choices_of_values() {
+fn the_listings_agree_on_choices_of_values() {
     let mut satisfiable = 0;
     for_seeds(100, |random| {
         let (choices, values) = (random.random_range(6..10usize), random.random_range(7..17));
@@ -96,10 +96,10 @@ fn the_guides_agree_on_choices_of_values() {
         let levels = Vec::from_iter(
             (0..).filter(|_| random.random_bool(0.9)).map(Level).take(formula.counted().count()),
         );
-        let [learnt, looked, checked] = GUIDES.map(|guide| {
+        let [learnt, looked, checked] = LISTINGS.map(|listing| {
             let limits =
                 Limits::default().threads(random.random_range(1..4)).squeezed(random.random());
-            list(&problem, &order, &levels, guide, &Budget::start(&limits)).unwrap()
+            list(&problem, &order, &levels, listing, &Budget::start(&limits)).unwrap()
         });
         assert_eq!([&looked, &checked], [&learnt; 2]);
         satisfiable += usize::from(learnt != Graph::constant(false));

@@ -15,19 +15,78 @@ mod tasks;
 
 use std::sync::Mutex;
 
+use super::conjunction::Conjunction;
+use super::island::Narrowness;
 use super::ranked::Ranked;
-use crate::base::budget::Budget;
+use super::{Builder, Island, Layout, Strategy};
+use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::progress::Phase;
 use crate::base::threads::{Pool, lock};
+use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::Store;
+use crate::order::{Estimate, Heuristic, Recipe};
 use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
 use searcher::{Parallelism, Searcher, Unwind, Workspace};
 use solvers::Solvers;
+
+/// The top-down builder.
+pub(super) struct Search;
+
+impl Builder for Search {
+    fn name(&self) -> &'static str {
+        "search"
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Search
+    }
+
+    fn trend(&self) -> Trend {
+        Trend::Quickening
+    }
+
+    fn order(&self, island: &Island<'_>, recipe: Recipe, budget: &Budget) -> Limited<Vec<Var>> {
+        if recipe.heuristic != Heuristic::AnnealedMinFill || island.is_fixed() {
+            return island.tree_order(recipe, budget);
+        }
+        // Tree conjunction shares this order and is charged for it. If that has not made it yet, the search
+        // makes it off the clock: waiting could block the race, and charging would depend on timing.
+        let made = island.graph(budget.tuning()).annealed().map(<[Var]>::to_vec);
+        made.map_or_else(|| island.tree_order(recipe, &budget.outside_race()), Ok)
+    }
+
+    fn estimate(&self, island: &Island<'_>, sequence: &[Var], tuning: &Tuning) -> Option<Estimate> {
+        Some(island.graph(tuning).separators(sequence))
+    }
+
+    fn trial(&self, _: &Island<'_>, tuning: &Tuning) -> Option<Work> {
+        Some(tuning.search_trial)
+    }
+
+    /// The search reads a whole component at each decision, which is quadratic along a narrow chain.
+    fn substitute(
+        &self,
+        island: &Island<'_>,
+        sequence: &[Var],
+        tuning: &Tuning,
+    ) -> Option<&'static dyn Builder> {
+        (island.narrowness(sequence, tuning) == Narrowness::Throughout).then_some(&Conjunction)
+    }
+
+    fn build(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> Limited<Outcome<Graph>> {
+        search(island.problem, &layout.sequence, &layout.levels, budget).map(Outcome::Finished)
+    }
+}
 
 /// What all threads of one search share.
 struct Shared<'s> {
@@ -44,7 +103,7 @@ struct Shared<'s> {
 }
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
-pub(crate) fn search(
+fn search(
     problem: &Problem,
     sequence: &[Var],
     levels: &[Level],
@@ -136,10 +195,8 @@ mod tests {
     use std::sync::atomic::Ordering::Relaxed;
 
     use super::*;
-    use crate::base::budget::Outcome;
     use crate::base::gauge::Gauge;
     use crate::base::journal::Journal;
-    use crate::base::tuning::Tuning;
     use crate::testing::{self, for_seeds};
     use crate::{Formula, Limits};
 

@@ -1,0 +1,197 @@
+//! Enters rows of the table for one island, and runs an entry from its order to its diagram.
+
+use super::island::Narrowness;
+use super::table::{COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
+use super::{Island, Layout, Placement, Strategy};
+use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
+use crate::base::error::Limited;
+use crate::base::progress::Phase;
+use crate::base::tuning::Tuning;
+use crate::cnf::Var;
+use crate::diagram::Graph;
+use crate::engine::thaw;
+use crate::order::{Estimate, Heuristic, Recipe};
+use crate::word::Level;
+
+/// A row of the table that competes for some island.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    row: Row,
+    pub stride: Work,
+}
+
+pub(crate) struct Built {
+    pub graph: Graph,
+    /// The user's variables on the graph's levels, from the top.
+    pub placed: Vec<Var>,
+    /// The name of the builder that did the work.
+    pub builder: &'static str,
+}
+
+/// The competitors that the settings allow and that suit `island`, the likeliest first. There is at least one.
+pub(crate) fn entries(island: &Island<'_>, tuning: &Tuning) -> Vec<Entry> {
+    let mut entries: Vec<Entry> =
+        COMPETITORS.iter().filter_map(|&row| Entry::admit(row, island, tuning)).collect();
+    if island.settings.is_exact {
+        entries.truncate(1);
+    }
+    if entries.is_empty() { vec![fallback(island)] } else { entries }
+}
+
+/// A competitor that applies to any island, and never withdraws.
+pub(crate) fn fallback(island: &Island<'_>) -> Entry {
+    let is_searching = island.settings.strategy == Strategy::Search;
+    let builder = if is_searching { &super::search::Search } else { PLAIN_CONJUNCTION.builder };
+    Entry { row: Row { builder, ..PLAIN_CONJUNCTION }, stride: 1 }
+}
+
+impl Island<'_> {
+    /// Gives plain conjunction the lead, or the whole race, if the island is narrow in the order that it comes in.
+    pub fn prefer_chain(&self, entries: &mut Vec<Entry>, budget: &Budget) -> Limited {
+        let (tuning, plain) = (budget.tuning(), Entry { row: PLAIN_CONJUNCTION, stride: 1 });
+        let may_keep_order =
+            self.is_fixed() || self.settings.heuristics.is_none() && tuning.natural;
+        if !may_keep_order || tuning.only.is_some() {
+            return Ok(());
+        }
+        match self.narrowness(&plain.order(self, budget)?, tuning) {
+            Narrowness::Throughout => *entries = vec![plain],
+            Narrowness::Mostly => {
+                entries.iter_mut().for_each(|entry| entry.stride *= tuning.demotion);
+                entries.insert(0, plain);
+            }
+            Narrowness::Not => {}
+        }
+        Ok(())
+    }
+}
+
+impl Entry {
+    fn admit(mut row: Row, island: &Island<'_>, tuning: &Tuning) -> Option<Entry> {
+        row.recipe.narrows &= tuning.local_search;
+        let (builder, settings) = (row.builder, island.settings);
+        if let Some(name) = &tuning.only {
+            return (row.is_called(name) && builder.applies(island, tuning))
+                .then_some(Entry { row, stride: 1 });
+        }
+        let stride = match settings.heuristics {
+            _ if island.is_fixed() => row.strides.fixed,
+            Some(named) if named.contains(&row.recipe.heuristic) => row.strides.named,
+            None if is_switched_on(row.recipe.heuristic, tuning) => {
+                let is_flat = settings.is_flat || settings.strategy == Strategy::Conjoin;
+                if is_flat { row.strides.flat } else { row.strides.products }
+            }
+            _ => 0,
+        };
+        let is_allowed = stride > 0
+            && [Strategy::Auto, builder.strategy()].contains(&settings.strategy)
+            && builder.applies(island, tuning);
+        let boost = is_allowed.then(|| builder.boost(island, tuning)).filter(|&boost| boost > 0)?;
+        Some(Entry { row, stride: stride.div_ceil(boost) })
+    }
+
+    pub fn builder_name(&self) -> &'static str {
+        self.row.builder.name()
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        self.row.recipe
+    }
+
+    pub fn trend(&self) -> Trend {
+        self.row.builder.trend()
+    }
+
+    pub fn may_withdraw(&self) -> bool {
+        self.row.builder.may_withdraw()
+    }
+
+    /// Its clock at the start, if it is at `place` in its race.
+    pub fn start(&self, place: Work, is_reduced: bool, tuning: &Tuning) -> Work {
+        self.row.start.time(place, is_reduced, tuning)
+    }
+
+    pub fn order(&self, island: &Island<'_>, budget: &Budget) -> Limited<Vec<Var>> {
+        self.row.builder.order(island, self.row.recipe, budget)
+    }
+
+    /// Orders the variables, adjusts its share by the estimate for that order, and builds.
+    pub fn run(&self, island: &Island<'_>, budget: &Budget) -> Limited<Outcome<Built>> {
+        let (problem, tuning) = (island.problem, budget.tuning());
+        budget.statistics.enter(Phase::Order);
+        let sequence = self.order(island, budget)?;
+        let estimate = self.row.builder.estimate(island, &sequence, tuning);
+        if let Some(estimate) = estimate {
+            budget.statistics.record_width(estimate.width);
+            self.adjust_share(island, estimate, budget)?;
+        }
+        let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
+        let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
+        let levels = match &island.placement {
+            Placement::Free => (0..).map(Level).take(placed.len()).collect(),
+            Placement::Fixed { levels, .. } => levels.clone(),
+        };
+        let substitute = self.row.builder.substitute(island, &sequence, tuning);
+        let builder = substitute.filter(|_| tuning.only.is_none()).unwrap_or(self.row.builder);
+        let layout = Layout { sequence, levels, estimate };
+        let Outcome::Finished(mut graph) = builder.build(island, &layout, budget)? else {
+            return Ok(Outcome::Withdrew);
+        };
+        if island.settings.is_flat {
+            let levels = layout.levels.last().map_or(0, |level| level.index() + 1);
+            graph = thaw::flatten(graph, levels, budget)?;
+        }
+        Ok(Outcome::Finished(Built { graph, placed, builder: builder.name() }))
+    }
+
+    /// Promotes or demotes this competitor by how its `own` estimate compares with the favourite's.
+    ///
+    /// Still shorter trials and smaller shares for wide orders save about 1% of the work, which is too
+    /// little for the risk of losing a late winner.
+    fn adjust_share(&self, island: &Island<'_>, own: Estimate, budget: &Budget) -> Limited {
+        let (tuning, settings) = (budget.tuning(), island.settings);
+        // The favourite stands out only where products and every order are allowed.
+        let has_favourite = settings.heuristics.is_none()
+            && !island.is_fixed()
+            && !settings.is_flat
+            && settings.strategy != Strategy::Conjoin;
+        match self.row.role {
+            Role::Favourite => {
+                island.favourite_estimate.get_or_init(|| own);
+                return Ok(());
+            }
+            Role::Refinement => {}
+            Role::Rival if has_favourite => {}
+            Role::Rival | Role::Independent => return Ok(()),
+        }
+        let is_comparable = own.width <= tuning.widest_comparable;
+        let ratio = if is_comparable {
+            own.cost / island.favourite_estimate(budget)?.cost
+        } else {
+            f64::INFINITY
+        };
+        let share = budget.share();
+        if ratio * tuning.clear_lead <= 1.0 {
+            let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
+            share.adjust(0, Adjustment::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
+        } else if self.row.role == Role::Refinement {
+            share.adjust(0, Adjustment::Demote(tuning.demotion.pow(2)));
+        } else if ratio > tuning.clear_lead
+            && let Some(trial) = self.row.builder.trial(island, tuning)
+        {
+            share.adjust(trial, Adjustment::Demote(tuning.demotion));
+        }
+        Ok(())
+    }
+}
+
+fn is_switched_on(heuristic: Heuristic, tuning: &Tuning) -> bool {
+    match heuristic {
+        Heuristic::Natural => tuning.natural,
+        Heuristic::Force => tuning.force,
+        Heuristic::MinFill | Heuristic::AnnealedMinFill | Heuristic::LongAnnealedMinFill => {
+            tuning.min_fill
+        }
+        Heuristic::Mince | Heuristic::Dissection => tuning.bisection,
+    }
+}

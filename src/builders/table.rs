@@ -1,0 +1,157 @@
+//! Every competitor: its builder, its order, when it starts and its share of the work.
+
+use super::Builder;
+use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
+use super::listing::Listing;
+use super::search::Search;
+use crate::base::budget::Work;
+use crate::base::error::{Error, Result};
+use crate::base::tuning::Tuning;
+use crate::order::Heuristic::{
+    self, AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince, Natural,
+};
+use crate::order::Recipe;
+use Role::{Favourite, Independent, Refinement, Rival};
+use Start::{AfterAnnealing, Annealing, InTurn, Listings, LongAnnealing};
+
+/// The competitors, in the sequence in which those that start `InTurn` do so.
+///
+/// The numbers are *strides*: a competitor with stride 4 gets a quarter of the work that stride 1 gets, and
+/// 0 keeps it out. The four columns apply if
+///
+/// 1. the order is free, and products are allowed;
+/// 2. the order is free, and the result must be flat;
+/// 3. the user has named this row's heuristic;
+/// 4. the order is fixed, by the user or for a part. Each builder then needs only one row.
+#[rustfmt::skip]
+pub(super) const COMPETITORS: &[Row] = &[
+    // Search along a tree decomposition wins most often, and gets over half of the work.
+    row(&Search,             plain(MinFill),             Favourite,   InTurn,         [ 1,  2, 1,  0]),
+    // Conjunction mostly wins at once or never, so a small share serves it.
+    row(&Conjunction,        narrowed(Force),            Rival,       InTurn,         [10,  3, 2,  0]),
+    row(&Conjunction,        plain(Mince),               Rival,       InTurn,         [10,  3, 2,  0]),
+    // An encoder's own numbering often follows the circuit or the time steps.
+    row(&Search,             plain(Natural),             Rival,       InTurn,         [ 4,  8, 0,  1]),
+    // Dissection beats min-fill on grids and circuits, but only with products.
+    row(&Search,             plain(Dissection),          Rival,       InTurn,         [ 8,  0, 1,  0]),
+    // These two are for flat results. With products, each order does better with the other builder.
+    row(&Conjunction,        plain(MinFill),             Rival,       InTurn,         [ 0,  4, 2,  0]),
+    row(&Search,             narrowed(Force),            Rival,       InTurn,         [ 0,  4, 1,  0]),
+    // This order is slow to make, and rarely better than plain MINCE.
+    row(&Conjunction,        narrowed(Mince),            Rival,       InTurn,         [20,  8, 2,  0]),
+    PLAIN_CONJUNCTION,
+    row(&TreeConjunction,    plain(AnnealedMinFill),     Independent, Annealing,      [ 2,  0, 0,  2]),
+    row(&PrunedConjunction,  narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2]),
+    row(&BucketRefutation,   narrowed(Force),            Independent, InTurn,         [10,  6, 0, 10]),
+    row(&BucketRefutation,   plain(Mince),               Independent, InTurn,         [10,  6, 0, 10]),
+    row(&Search,             plain(AnnealedMinFill),     Refinement,  AfterAnnealing, [ 2,  0, 2,  0]),
+    row(&Search,             plain(LongAnnealedMinFill), Refinement,  LongAnnealing,  [ 2,  0, 2,  0]),
+    // A listing soon shows whether it can finish, and its share then follows from that.
+    row(&Listing::Lookahead, plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3]),
+    row(&Listing::Learning,  plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4]),
+    row(&Listing::Checking,  plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2]),
+    #[cfg(test)] row(&super::tests::TruthTable, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1]),
+];
+
+/// Conjunction in the input's own order. It also takes any island that is narrow in that order.
+pub(super) const PLAIN_CONJUNCTION: Row =
+    row(&Conjunction, plain(Natural), Independent, InTurn, [0, 10, 0, 2]);
+
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub builder: &'static dyn Builder,
+    pub recipe: Recipe,
+    pub role: Role,
+    pub start: Start,
+    pub strides: Strides,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Strides {
+    pub products: Work,
+    pub flat: Work,
+    pub named: Work,
+    pub fixed: Work,
+}
+
+/// How a competitor's estimate changes its share.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Its estimate is the one that the others are measured against.
+    Favourite,
+    /// It is promoted if its estimate is well below the favourite's, and demoted if it is well above.
+    Rival,
+    /// It is the favourite with a costlier order, and all but stops unless that order is much better.
+    Refinement,
+    /// Its estimate, if it has one, cannot be compared with the favourite's.
+    Independent,
+}
+
+/// When a competitor's clock starts.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    /// A short time after the competitor before it.
+    InTurn,
+    /// Once the island has proved hard enough to repay annealing its order.
+    Annealing,
+    /// Once tree conjunction, if it competes, has had the time to anneal the order that they share.
+    AfterAnnealing,
+    LongAnnealing,
+    Listings,
+}
+
+impl Start {
+    /// The clock for the competitor at `place` in its race. A reduced island is known to be hard, and waits less.
+    pub fn time(self, place: Work, is_reduced: bool, tuning: &Tuning) -> Work {
+        const TREE_CONJUNCTION_STRIDE: Work = 2;
+        let in_turn = place * tuning.stagger;
+        let annealing = if is_reduced { in_turn } else { tuning.annealing_start };
+        match self {
+            InTurn => in_turn,
+            Annealing => annealing,
+            AfterAnnealing => annealing + TREE_CONJUNCTION_STRIDE * tuning.annealing_work,
+            LongAnnealing => tuning.long_annealing_start,
+            Listings => tuning.listing_start,
+        }
+    }
+}
+
+impl Row {
+    /// Whether `name` is that of its builder, alone or with its heuristic, as in `search/min-fill`. Hyphens
+    /// stand for blanks.
+    pub fn is_called(&self, name: &str) -> bool {
+        let (builder, order) = (self.builder.name(), Recipe { narrows: false, ..self.recipe });
+        [builder.to_owned(), format!("{builder}/{order}")]
+            .iter()
+            .any(|own| own.replace(' ', "-") == name)
+    }
+}
+
+/// Refuses a value of the tunable `only` that names no competitor.
+pub(crate) fn check_forced(tuning: &Tuning) -> Result<()> {
+    match &tuning.only {
+        Some(name) if !COMPETITORS.iter().any(|row| row.is_called(name)) => {
+            Err(Error::Request(format!("no builder is called {name:?}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+const fn row(
+    builder: &'static dyn Builder,
+    recipe: Recipe,
+    role: Role,
+    start: Start,
+    [products, flat, named, fixed]: [Work; 4],
+) -> Row {
+    Row { builder, recipe, role, start, strides: Strides { products, flat, named, fixed } }
+}
+
+const fn plain(heuristic: Heuristic) -> Recipe {
+    Recipe { heuristic, narrows: false }
+}
+
+/// With local search afterwards, which narrows the cuts.
+const fn narrowed(heuristic: Heuristic) -> Recipe {
+    Recipe { heuristic, narrows: true }
+}
