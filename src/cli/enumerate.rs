@@ -12,7 +12,7 @@ use super::session::{self, LimitArgs, Session};
 use crate::base::error::Result;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
-use crate::query::{Assignment, Models, Samples, Scales};
+use crate::query::{Assignment, ModelWeights, Models, Samples};
 
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
@@ -85,7 +85,8 @@ pub(super) fn run(args: Args) -> Result<()> {
         print::warn_of_factor(&diagram, "the variables behind that factor are in no model");
     }
     let (mut lines, limit) = (Lines::new(&diagram, args.names), args.limit.unwrap_or(u64::MAX));
-    lines.scales = args.with_weights.then(|| Scales::new(&diagram, weights.as_deref(), args.exact));
+    lines.model_weights =
+        args.with_weights.then(|| ModelWeights::new(&diagram, weights.as_deref(), args.exact));
     if let Some(count) = args.sample {
         let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
         let samples = diagram.samples(weights.as_deref(), &assumptions, seed)?;
@@ -114,7 +115,7 @@ struct Lines {
     /// Where each starts, and where the last ends. The positive literal starts one byte later.
     starts: Vec<usize>,
     line: Vec<u8>,
-    scales: Option<Scales>,
+    model_weights: Option<ModelWeights>,
 }
 
 /// A literal up to this long is copied with one fixed-size move, which may overshoot.
@@ -130,7 +131,7 @@ impl Lines {
             starts.push(text.len());
         }
         text.extend([0; STRIDE]);
-        Lines { line: text.clone(), text, starts, scales: None }
+        Lines { line: text.clone(), text, starts, model_weights: None }
     }
 
     /// Prints up to `limit` of the assignments that `next` takes from `source`.
@@ -176,9 +177,9 @@ impl Lines {
             }
             end += length;
         }
-        if let Some(scales) = &self.scales {
+        if let Some(model_weights) = &self.model_weights {
             out.write_all(&self.line[..end])?;
-            return writeln!(out, "0 {}", scales.weigh(assignment));
+            return writeln!(out, "0 {}", model_weights.weigh(assignment));
         }
         self.line[end..end + 2].copy_from_slice(b"0\n");
         out.write_all(&self.line[..end + 2])

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::density::Density;
+use super::arithmetic::Density;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::diagram::{Diagram, Graph, Kind};
@@ -28,7 +28,7 @@ impl Graph {
         if levels < u128::BITS - 1 && self.is_flat() {
             count_in_registers(self, levels, watch).map(BigUint::from)
         } else {
-            Ok(density(self, watch)?.share().scaled(levels))
+            Ok(density(self, watch)?.mass().scaled(levels))
         }
     }
 }

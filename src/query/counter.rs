@@ -2,12 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::arithmetic::{Arithmetic, Whole};
-use super::exact::Exact;
-use super::floating::Floating;
-use super::signed::Signed;
-use super::tally::Tally;
-use super::wide::{GUARD_BITS, Wide};
+use super::arithmetic::{Arithmetic, Exact, Floating, GUARD_BITS, Signed, Whole, Wide};
+use super::evaluator::Evaluator;
 use super::{Count, Marginal, marginals};
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
@@ -29,8 +25,8 @@ pub enum Weighting<'w> {
 
 /// Counts over the graph of one diagram, which every call takes. Assumptions are on its ranks.
 pub(crate) struct KeptCounter {
-    /// Ever more precise, and made on first use. The last one settles everything.
-    tallies: Vec<OnceLock<Box<dyn Answers>>>,
+    /// Each is more precise than the one before, and is made on first use. The last one loses no digits.
+    evaluators: Vec<OnceLock<Box<dyn Answers>>>,
     weights: Option<Weights>,
 }
 
@@ -44,40 +40,42 @@ impl KeptCounter {
     pub fn new(diagram: &Diagram, weighting: Weighting<'_>) -> KeptCounter {
         let signature = &diagram.signature;
         let only: Box<dyn Answers> = match weighting {
-            Weighting::Unweighted => Box::new(Tally::new(Whole::of(diagram))),
+            Weighting::Unweighted => Box::new(Evaluator::new(Whole::of(diagram))),
             Weighting::Decimal(weights)
                 if weights.any_negative_among(signature.order.top_down()) =>
             {
-                let tallies: Vec<_> =
+                let evaluators: Vec<_> =
                     (0..=SPARE_BITS.len()).map(|_| OnceLock::<Box<dyn Answers>>::new()).collect();
                 // Where it can, the fast arithmetic takes the first try's place.
                 if let Some(signed) = Signed::new(signature, weights) {
-                    tallies[0].get_or_init(|| Box::new(Tally::new(signed)));
+                    evaluators[0].get_or_init(|| Box::new(Evaluator::new(signed)));
                 }
-                return KeptCounter { tallies, weights: Some(weights.clone()) };
+                return KeptCounter { evaluators, weights: Some(weights.clone()) };
             }
-            Weighting::Decimal(weights) => Box::new(Tally::new(Floating::new(signature, weights))),
+            Weighting::Decimal(weights) => {
+                Box::new(Evaluator::new(Floating::new(signature, weights)))
+            }
             Weighting::Exact(weights) => {
-                Box::new(Tally::new(Exact::new(signature, weights, false)))
+                Box::new(Evaluator::new(Exact::new(signature, weights, false)))
             }
         };
-        // One tally has taken what it needs of the weights.
+        // The only evaluator has its own copy of the weights. All that is needed here is whether there are any.
         let weights = (!matches!(weighting, Weighting::Unweighted)).then(Weights::default);
-        KeptCounter { tallies: vec![only.into()], weights }
+        KeptCounter { evaluators: vec![only.into()], weights }
     }
 
-    fn tally(&self, diagram: &Diagram, step: usize) -> &dyn Answers {
+    fn evaluator(&self, diagram: &Diagram, step: usize) -> &dyn Answers {
         let make = || -> Box<dyn Answers> {
             let (signature, weights) =
                 (&diagram.signature, self.weights.as_ref().expect("only weights cancel"));
             match SPARE_BITS.get(step) {
                 Some(spare) => {
-                    Box::new(Tally::new(Wide::new(signature, weights, GUARD_BITS + spare)))
+                    Box::new(Evaluator::new(Wide::new(signature, weights, GUARD_BITS + spare)))
                 }
-                None => Box::new(Tally::new(Exact::new(signature, weights, true))),
+                None => Box::new(Evaluator::new(Exact::new(signature, weights, true))),
             }
         };
-        &**self.tallies[step].get_or_init(make)
+        &**self.evaluators[step].get_or_init(make)
     }
 
     /// Counts the models in any of the disjoint `cubes`.
@@ -91,7 +89,7 @@ impl KeptCounter {
     }
 
     fn count_from(&self, step: usize, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Count> {
-        let count = self.tally(diagram, step).count(diagram, cubes)?;
+        let count = self.evaluator(diagram, step).count(diagram, cubes)?;
         count.map_or_else(|| self.count_from(step + 1, diagram, cubes), Ok)
     }
 
@@ -103,7 +101,7 @@ impl KeptCounter {
     ) -> Limited<Vec<Marginal>> {
         let mut step = 0;
         let marginals = loop {
-            let marginals = self.tally(diagram, step).marginals(
+            let marginals = self.evaluator(diagram, step).marginals(
                 diagram,
                 assumptions,
                 self.weights.is_some(),
@@ -128,7 +126,7 @@ impl KeptCounter {
     }
 }
 
-/// A [`Tally`] in any arithmetic.
+/// An [`Evaluator`] in any arithmetic.
 trait Answers: Send + Sync {
     /// `None` if it is not settled.
     fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Option<Count>>;
@@ -140,14 +138,14 @@ trait Answers: Send + Sync {
     ) -> Limited<Vec<(Marginal, bool)>>;
 }
 
-impl<A: Arithmetic> Answers for Tally<A> {
+impl<A: Arithmetic> Answers for Evaluator<A> {
     fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Option<Count>> {
-        let shares = cubes.iter().map(|cube| self.share(diagram, cube));
-        let share = shares
+        let masses = cubes.iter().map(|cube| self.mass(diagram, cube));
+        let mass = masses
             .reduce(|a, b| Ok(self.arithmetic.plus(&a?, &b?)))
             .transpose()?
             .unwrap_or_default();
-        Ok(self.arithmetic.is_settled(&share).then(|| self.arithmetic.count(&share)))
+        Ok(self.arithmetic.is_settled(&mass).then(|| self.arithmetic.count(&mass)))
     }
 
     fn marginals(

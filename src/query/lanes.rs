@@ -1,8 +1,9 @@
-//! Which literals can hold, under hundreds of different assumptions at once: one bit for each.
+//! Which literals can hold, under hundreds of different sets of assumptions at once. Each set is a *lane*,
+//! and has one bit in every value of the pass.
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use crate::base::cutoff::Watch;
+use super::arithmetic::{Pass, Semiring};
 use crate::base::error::Limited;
 use crate::base::ones;
 use crate::cnf::Lit;
@@ -62,46 +63,43 @@ pub(super) struct Lanes<'a> {
     pub assumptions: &'a [Lit],
 }
 
+/// By literal: the lanes whose assumptions allow it. A value is the set of lanes that have a model.
+struct Allowed(Vec<Mask>);
+
+impl Semiring for Allowed {
+    type Value = Mask;
+
+    fn one(&self) -> Mask {
+        !Mask::default()
+    }
+
+    fn is_zero(&self, lanes: &Mask) -> bool {
+        lanes.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    fn plus(&self, a: &Mask, b: &Mask) -> Mask {
+        *a | *b
+    }
+
+    fn times(&self, a: &Mask, b: &Mask) -> Mask {
+        *a & *b
+    }
+
+    fn weigh(&self, lanes: Mask, literals: impl Iterator<Item = Lit>) -> Mask {
+        literals.fold(lanes, |lanes, lit| lanes & self.0[lit.index()])
+    }
+}
+
 impl Lanes<'_> {
     /// By literal: the lanes in which some model has it. Each item of `assumed` is a lane and a literal for it.
     pub fn possible(self, assumed: impl IntoIterator<Item = (usize, Lit)>) -> Limited<Vec<Mask>> {
-        let (circuit, mut watch) = (self.circuit, Watch::new());
-        let (mut allowed, mut possible) =
-            (vec![!Mask::default(); 2 * self.ranks], vec![Mask::default(); 2 * self.ranks]);
-        let Some(root) = circuit.root else { return Ok(possible) };
+        let mut allowed = vec![!Mask::default(); 2 * self.ranks];
         self.assumptions.iter().for_each(|&lit| allowed[(!lit).index()] = Mask::default());
-        assumed
-            .into_iter()
-            .for_each(|(lane, lit)| allowed[(!lit).index()].0[lane / 64] &= !(1 << (lane % 64)));
-        let fits = |arm: usize, has_model: &[Mask]| {
-            let literals = circuit.literals(arm).iter().map(|lit| allowed[lit.index()]);
-            let children = circuit.children(arm).iter().map(|&child| has_model[child as usize]);
-            literals.chain(children).fold(!Mask::default(), Mask::bitand)
-        };
-        let mut has_model = Vec::with_capacity(circuit.gates().len());
-        for gate in circuit.gates() {
-            watch.tick()?;
-            has_model.push(
-                circuit
-                    .arms(gate)
-                    .map(|arm| fits(arm, &has_model))
-                    .fold(Mask::default(), Mask::bitor),
-            );
+        for (lane, lit) in assumed {
+            allowed[(!lit).index()].0[lane / 64] &= !(1 << (lane % 64));
         }
-        let mut is_reached = vec![Mask::default(); has_model.len()];
-        is_reached[root as usize] = has_model[root as usize];
-        for gate in circuit.gates().rev() {
-            watch.tick()?;
-            for arm in circuit.arms(gate) {
-                let lanes = is_reached[gate as usize] & fits(arm, &has_model);
-                let add = |mask: &mut Mask| *mask = *mask | lanes;
-                circuit.literals(arm).iter().for_each(|lit| add(&mut possible[lit.index()]));
-                circuit
-                    .children(arm)
-                    .iter()
-                    .for_each(|&child| add(&mut is_reached[child as usize]));
-            }
-        }
-        Ok(possible)
+        let (allowed, open) = (Allowed(allowed), vec![None; self.ranks]);
+        let pass = Pass::new(self.circuit, &allowed, &open);
+        pass.backward(&pass.forward()?)
     }
 }

@@ -2,9 +2,8 @@
 
 use super::Count;
 use super::arithmetic::{Arithmetic, Whole};
-use super::evaluate::Pass;
-use super::masses::Masses;
-use super::tally::Tally;
+use super::evaluator::Evaluator;
+use super::masses::PathMasses;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::cnf::{Lit, Var};
@@ -24,23 +23,21 @@ pub struct Marginal {
     pub is_dead: bool,
 }
 
-/// Each with whether its count is settled.
+/// The marginals by rank, each with whether cancellation has left its count enough digits.
 pub(super) fn marginals<A: Arithmetic>(
     diagram: &Diagram,
-    tally: &Tally<A>,
+    evaluator: &Evaluator<A>,
     assumptions: Option<&[Lit]>,
     is_weighted: bool,
 ) -> Limited<Vec<(Marginal, bool)>> {
-    let arithmetic = &tally.arithmetic;
-    let (circuit, is_consistent, assumptions) =
-        (diagram.circuit(), assumptions.is_some(), assumptions.unwrap_or_default());
+    let arithmetic = &evaluator.arithmetic;
+    let (is_consistent, assumptions) = (assumptions.is_some(), assumptions.unwrap_or_default());
     let assumed = &diagram.assignment(assumptions);
-    let masses = Masses::of(&Pass::new(circuit, arithmetic, assumed), is_consistent)?;
+    let masses = PathMasses::of(diagram, arithmetic, assumed, is_consistent)?;
     // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
     let plain = Whole::of(diagram);
-    let plain_masses = is_weighted
-        .then(|| Masses::of(&Pass::new(circuit, &plain, assumed), is_consistent))
-        .transpose()?;
+    let plain_masses =
+        is_weighted.then(|| PathMasses::of(diagram, &plain, assumed, is_consistent)).transpose()?;
 
     let mut watch = Watch::new();
     let marginal = |(rank, (variable, _))| {
@@ -54,37 +51,38 @@ pub(super) fn marginals<A: Arithmetic>(
             .map(|(wanted, is_ever)| (is_ever || is_ever_free) && value != Some(!wanted));
         let lit = rank.lit(true);
         let under_assumptions =
-            |share: A::Share| arithmetic.weigh(share, assumptions.iter().copied());
-        let share = match value {
-            _ if !can_be_true => A::Share::default(),
+            |mass: A::Value| arithmetic.weigh(mass, assumptions.iter().copied());
+        let mass = match value {
+            _ if !can_be_true => A::Value::default(),
             Some(_) => under_assumptions(masses.whole.clone()),
             None if !is_ever_free => under_assumptions(masses.mentioning[lit.index()].clone()),
             None => {
-                let share = arithmetic.plus(
+                let mass = arithmetic.plus(
                     &masses.mentioning[lit.index()],
-                    &arithmetic.weigh(masses.silent(arithmetic, rank), [lit].into_iter()),
+                    &arithmetic.weigh(masses.leaving_free(arithmetic, rank), [lit].into_iter()),
                 );
-                if arithmetic.trusts(lit, &share, &masses.whole) {
-                    under_assumptions(share)
+                if arithmetic.trusts(lit, &mass, &masses.whole) {
+                    under_assumptions(mass)
                 } else {
-                    tally.share(diagram, &[assumptions, &[lit]].concat())?
+                    evaluator.mass(diagram, &[assumptions, &[lit]].concat())?
                 }
             }
         };
         let marginal = Marginal {
             variable,
-            count: arithmetic.count(&share),
+            count: arithmetic.count(&mass),
             is_core: can_be_true && !can_be_false,
             is_dead: !can_be_true,
         };
-        Ok((marginal, arithmetic.is_settled(&share)))
+        Ok((marginal, arithmetic.is_settled(&mass)))
     };
     diagram.signature.order.rising().enumerate().map(marginal).collect()
 }
 
 /// Whether some path makes `var` false, makes it true, and leaves it free.
-fn existing<A: Arithmetic>(arithmetic: &A, masses: &Masses<A::Share>, var: Var) -> [bool; 3] {
+fn existing<A: Arithmetic>(arithmetic: &A, masses: &PathMasses<A::Value>, var: Var) -> [bool; 3] {
     let [negative, positive] =
         [false, true].map(|value| &masses.mentioning[var.lit(value).index()]);
-    [negative, positive, &masses.silent(arithmetic, var)].map(|share| !arithmetic.is_zero(share))
+    [negative, positive, &masses.leaving_free(arithmetic, var)]
+        .map(|mass| !arithmetic.is_zero(mass))
 }

@@ -1,8 +1,8 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
 //!
 //! The plain count and the yes-or-no questions read the diagram itself. The others read its
-//! circuit, through one `evaluate` pass in an `arithmetic`: whole, exact, floating, signed or wide. Assumptions and
-//! weights here are on the variables that the graph holds; `restore` sees to the dropped ones.
+//! circuit, through the passes in `arithmetic`. Assumptions and weights here are on the variables that
+//! the graph holds; `restore` sees to the dropped ones.
 
 mod arithmetic;
 mod best;
@@ -10,36 +10,25 @@ mod count;
 mod counter;
 mod cover;
 mod decide;
-mod decimal;
-mod density;
 mod enumerate;
-mod evaluate;
-mod exact;
+mod evaluator;
 mod extend;
-mod float;
-mod floating;
 mod lanes;
 mod marginals;
 mod masses;
-mod number;
+mod model_weights;
 mod sample;
-mod scales;
-mod signed;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod twins;
-mod wide;
 
+pub use arithmetic::{Count, Decimal};
 pub(crate) use counter::KeptCounter;
 pub use counter::Weighting;
-
-pub use decimal::Decimal;
 pub use enumerate::Models;
 pub use marginals::Marginal;
-pub use number::Count;
+pub(crate) use model_weights::ModelWeights;
 pub use sample::Samples;
-pub(crate) use scales::Scales;
 
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var};

@@ -12,12 +12,8 @@ use num_bigint::BigInt;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::arithmetic::Arithmetic;
-use super::evaluate::Pass;
-use super::exact::Exact;
+use super::arithmetic::{Exact, Float, Floating, Pass, Semiring};
 use super::extend::Extension;
-use super::float::Float;
-use super::floating::Floating;
 use super::{Assignment, Models};
 use crate::base::cutoff::Watch;
 use crate::base::error::{Error, Result};
@@ -61,12 +57,12 @@ impl<'d> Samples<'d> {
             (&diagram.circuit().clone(), &Floating::new(&diagram.signature, &weights));
         let assumed = diagram.assignment(ranked.as_deref().unwrap_or_default());
         let pass = Pass::new(circuit, arithmetic, &assumed);
-        let shares = pass.all()?;
+        let masses = pass.forward()?;
         let weighs_something = |root: &Gate| {
-            let share = ranked
+            let mass = ranked
                 .as_ref()
-                .map(|ranked| arithmetic.weigh(shares[*root as usize], ranked.iter().copied()));
-            share.is_some_and(|share| share.times(arithmetic.total) != Float::ZERO)
+                .map(|ranked| arithmetic.weigh(masses[*root as usize], ranked.iter().copied()));
+            mass.is_some_and(|mass| mass.times(arithmetic.total) != Float::ZERO)
         };
         let root = circuit.root.filter(weighs_something);
         if root.is_none()
@@ -77,14 +73,14 @@ impl<'d> Samples<'d> {
             ));
         }
         let first_arm =
-            |gate: Gate| pass.arm(circuit.arms(gate).start, &|child| &shares[child as usize]);
+            |gate: Gate| pass.arm(circuit.arms(gate).start, &|child| &masses[child as usize]);
         let gate_odds =
-            circuit.gates().map(|gate| odds(first_arm(gate), shares[gate as usize])).collect();
+            circuit.gates().map(|gate| odds(first_arm(gate), masses[gate as usize])).collect();
         let rank_odds = diagram
             .signature
             .order
             .rising()
-            .zip(arithmetic.shares.chunks(2))
+            .zip(arithmetic.masses.chunks(2))
             .map(|((var, _), pair)| weights.is_biased(var).then(|| odds(pair[0], Float::ONE)))
             .collect();
         let (random, values) = (ChaCha8Rng::seed_from_u64(seed), assumed.clone());
@@ -154,7 +150,7 @@ impl Samples<'_> {
     #[cold]
     fn takes_second_exactly(&mut self, mut drawn: u64, choice: Choice) -> bool {
         let arithmetic = &Exact::new(&self.diagram.signature, &self.weights, false);
-        let shares = match choice {
+        let masses = match choice {
             Choice::Arm(gate) => Watch::never(|watch| {
                 Pass::new(&self.circuit, arithmetic, &self.assumed).arms_of(gate, watch)
             }),
@@ -162,7 +158,7 @@ impl Samples<'_> {
                 .map(|value| arithmetic.weigh(arithmetic.one(), [rank.lit(value)].into_iter()))
                 .to_vec(),
         };
-        let (mut first, second, _) = arithmetic.align(&shares[0], &shares[1]);
+        let (mut first, second, _) = arithmetic.align(&masses[0], &masses[1]);
         let whole = &first + second;
         // Compare the two numbers digit by digit, in base 2^64.
         loop {

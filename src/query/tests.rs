@@ -10,7 +10,7 @@ use rand::seq::IndexedRandom;
 use crate::testing::{self, Case, Random, for_seeds};
 use crate::{Count, Decimal, Formula, Lit, Var, Weighting, Weights};
 
-/// Often with zeros, with weights that cancel, and with scales that no `f64` spans.
+/// Often with zeros, with weights that cancel, and with model_weights that no `f64` spans.
 fn random_weights(random: &mut Random, variables: usize, allows_negative: bool) -> Weights {
     let tiny = format!("7/1{}", "0".repeat(400));
     let pool = ["0", "1", "1/2", "3/10", "7/10", "5/3", "1000", &tiny, "-1", "-1/2", "-3/7"];
@@ -204,7 +204,7 @@ fn samples_follow_the_weights_with_and_without_the_exact_fallback() {
         let expected: Vec<_> = fitting
             .into_iter()
             .map(|model| ((weight(&weights, &model) / &total).to_f64().unwrap(), model))
-            .map(|(share, model)| (model, share))
+            .map(|(mass, model)| (model, mass))
             .collect();
         assert!(passes_chi_square(&expected, samples().unwrap(), 5000));
         let mut exact = samples().unwrap();
@@ -358,8 +358,8 @@ fn models_and_cubes_weigh_what_their_literals_do() {
         let case = Case::random(random, 7);
         let weights = random_weights(random, case.diagram.variable_count(), true);
         let [exact, rounded] = [true, false]
-            .map(|is_exact| super::Scales::new(&case.diagram, Some(&weights), is_exact));
-        let plain = super::Scales::new(&case.diagram, None, false);
+            .map(|is_exact| super::ModelWeights::new(&case.diagram, Some(&weights), is_exact));
+        let plain = super::ModelWeights::new(&case.diagram, None, false);
         for cube in case.diagram.cubes(&[]).unwrap().chain(case.diagram.models()) {
             let value = |(var, _): (Var, _)| {
                 cube.iter().find(|lit| lit.var() == var).map(|lit| lit.is_positive())

@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-use super::arithmetic::Arithmetic;
-use super::evaluate::{Baseline, Pass, Scratch};
+use super::arithmetic::{Arithmetic, Baseline, Pass, Scratch};
 use super::masses;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
@@ -12,17 +11,18 @@ use crate::base::threads::lock;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 
-/// Every call takes the same diagram.
-pub(super) struct Tally<A: Arithmetic> {
+/// The first query takes a plain forward pass. The second makes a [`Baseline`], from which it and all later
+/// ones recompute only what they change. Every call must pass the same diagram.
+pub(super) struct Evaluator<A: Arithmetic> {
     pub arithmetic: A,
     was_asked: AtomicBool,
     baseline: OnceLock<Baseline<A>>,
     scratches: Mutex<Vec<Scratch<A>>>,
 }
 
-impl<A: Arithmetic> Tally<A> {
+impl<A: Arithmetic> Evaluator<A> {
     pub fn new(arithmetic: A) -> Self {
-        Tally {
+        Evaluator {
             arithmetic,
             was_asked: AtomicBool::new(false),
             baseline: OnceLock::new(),
@@ -30,16 +30,16 @@ impl<A: Arithmetic> Tally<A> {
         }
     }
 
-    /// The share of the models in which the assumptions hold.
-    pub fn share(&self, diagram: &Diagram, assumptions: &[Lit]) -> Limited<A::Share> {
+    /// The mass of the models in which the assumptions hold.
+    pub fn mass(&self, diagram: &Diagram, assumptions: &[Lit]) -> Limited<A::Value> {
         let (circuit, arithmetic) = (diagram.circuit(), &self.arithmetic);
-        let Some(root) = circuit.root else { return Ok(A::Share::default()) };
+        let Some(root) = circuit.root else { return Ok(A::Value::default()) };
         if !self.was_asked.swap(true, Relaxed) {
             // The root has just one arm.
-            let share = Pass::new(circuit, arithmetic, &diagram.assignment(assumptions))
+            let mass = Pass::new(circuit, arithmetic, &diagram.assignment(assumptions))
                 .arms_of(root, &mut Watch::new())?
                 .swap_remove(0);
-            return Ok(arithmetic.weigh(share, assumptions.iter().copied()));
+            return Ok(arithmetic.weigh(mass, assumptions.iter().copied()));
         }
         let mut scratches = lock(&self.scratches);
         // Under that lock, so that only one thread makes it.
@@ -54,8 +54,8 @@ impl<A: Arithmetic> Tally<A> {
         let scratch = scratches.pop();
         drop(scratches);
         let mut scratch = scratch.unwrap_or_else(|| baseline.scratch());
-        let share = baseline.root(circuit, arithmetic, assumptions, &mut scratch)?;
+        let mass = baseline.root(circuit, arithmetic, assumptions, &mut scratch)?;
         lock(&self.scratches).push(scratch);
-        Ok(share)
+        Ok(mass)
     }
 }

@@ -5,15 +5,14 @@
 
 use num_traits::{Signed as _, Zero};
 
-use super::arithmetic::Arithmetic;
 use super::float::Float;
-use super::{Count, Decimal};
+use super::{Arithmetic, Count, Decimal, Semiring};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
 /// The sums of the positive and of the negative terms' sizes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Terms([Float; 2]);
+pub(crate) struct Terms([Float; 2]);
 
 impl Terms {
     fn of(ratio: &num_rational::BigRational) -> Terms {
@@ -36,56 +35,58 @@ impl Terms {
     }
 }
 
-pub(super) struct Signed {
+pub(crate) struct Signed {
     /// By literal on a rank.
-    shares: Vec<Terms>,
+    masses: Vec<Terms>,
     total: Terms,
 }
 
 impl Signed {
-    /// `None` if some variable's weights add up to zero, and so give no shares.
+    /// `None` if some variable's weights add up to zero, and so give no masses.
     pub fn new(signature: &Signature, weights: &Weights) -> Option<Signed> {
         let total = Terms::of(&total_factor(&signature.multiplier, Some(weights)));
-        let mut signed = Signed { shares: Vec::new(), total };
+        let mut signed = Signed { masses: Vec::new(), total };
         for (var, _) in signature.order.rising() {
             let pair = [false, true].map(|value| weights.get(var.lit(value)));
             let sum = Some(&pair[0] + &pair[1]).filter(|sum| !sum.is_zero())?;
-            signed.shares.extend(pair.map(|weight| Terms::of(&(weight / &sum))));
+            signed.masses.extend(pair.map(|weight| Terms::of(&(weight / &sum))));
             signed.total = signed.total.times(Terms::of(&sum));
         }
         Some(signed)
     }
 }
 
-impl Arithmetic for Signed {
-    type Share = Terms;
+impl Semiring for Signed {
+    type Value = Terms;
 
     fn one(&self) -> Terms {
         Terms([Float::ONE, Float::ZERO])
     }
 
-    fn is_zero(&self, share: &Terms) -> bool {
-        share.0 == [Float::ZERO; 2]
+    fn is_zero(&self, mass: &Terms) -> bool {
+        mass.0 == [Float::ZERO; 2]
     }
 
     fn plus(&self, a: &Terms, b: &Terms) -> Terms {
         Terms([0, 1].map(|sign| a.0[sign].plus(b.0[sign])))
     }
 
-    fn minus(&self, a: &Terms, b: &Terms) -> Terms {
-        self.plus(a, &Terms([b.0[1], b.0[0]]))
-    }
-
     fn times(&self, a: &Terms, b: &Terms) -> Terms {
         a.times(*b)
     }
 
-    fn weigh(&self, share: Terms, literals: impl Iterator<Item = Lit>) -> Terms {
-        literals.fold(share, |share, lit| share.times(self.shares[lit.index()]))
+    fn weigh(&self, mass: Terms, literals: impl Iterator<Item = Lit>) -> Terms {
+        literals.fold(mass, |mass, lit| mass.times(self.masses[lit.index()]))
+    }
+}
+
+impl Arithmetic for Signed {
+    fn minus(&self, a: &Terms, b: &Terms) -> Terms {
+        self.plus(a, &Terms([b.0[1], b.0[0]]))
     }
 
-    fn count(&self, share: &Terms) -> Count {
-        let count = share.times(self.total);
+    fn count(&self, mass: &Terms) -> Count {
+        let count = mass.times(self.total);
         Count::Decimal(Decimal::new(count.0[1] > count.0[0], count.magnitude()))
     }
 
@@ -94,7 +95,7 @@ impl Arithmetic for Signed {
         self.is_settled(marginal) || !self.is_settled(whole)
     }
 
-    fn is_settled(&self, share: &Terms) -> bool {
-        share.magnitude() >= share.0[0].max(share.0[1]).times(Float::new(1, -20))
+    fn is_settled(&self, mass: &Terms) -> bool {
+        mass.magnitude() >= mass.0[0].max(mass.0[1]).times(Float::new(1, -20))
     }
 }

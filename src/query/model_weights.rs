@@ -2,16 +2,16 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::One;
 
-use super::float::Float;
+use super::arithmetic::{Float, SignedFloat};
 use super::{Assignment, Count, Decimal};
 use crate::cnf::{Weights, total_factor};
 use crate::diagram::Diagram;
 
 /// Weighs assignments to the shown variables so that all models add up to the count: each carries the
 /// diagram's factor, and a cube weighs as much as its models.
-pub(crate) struct Scales {
+pub(crate) struct ModelWeights {
     factor: Weight,
     /// The ranks that weigh anything but 1: when false, when true, and when left open.
     weighted: Vec<(usize, [Weight; 3])>,
@@ -21,17 +21,17 @@ pub(crate) struct Scales {
 
 struct Weight {
     exact: BigRational,
-    magnitude: Float,
+    rounded: SignedFloat,
 }
 
 impl From<BigRational> for Weight {
     fn from(exact: BigRational) -> Weight {
-        Weight { magnitude: Float::of_ratio(&exact), exact }
+        Weight { rounded: SignedFloat::of(&exact), exact }
     }
 }
 
-impl Scales {
-    pub fn new(diagram: &Diagram, weights: Option<&Weights>, is_exact: bool) -> Scales {
+impl ModelWeights {
+    pub fn new(diagram: &Diagram, weights: Option<&Weights>, is_exact: bool) -> ModelWeights {
         let three_ways = |(rank, (var, _))| {
             let [negative, positive] = weights?.pair(var)?;
             Some((
@@ -39,7 +39,7 @@ impl Scales {
                 [negative.clone(), positive.clone(), negative + positive].map(Weight::from),
             ))
         };
-        Scales {
+        ModelWeights {
             factor: total_factor(diagram.multiplier(), weights).into(),
             weighted: diagram.shown().rising().enumerate().filter_map(three_ways).collect(),
             is_weighted: weights.is_some(),
@@ -55,11 +55,10 @@ impl Scales {
             self.weighted.iter().map(|(rank, ways)| &ways[values[*rank].map_or(2, usize::from)]);
         let weights = weights.chain([&self.factor]);
         if self.is_weighted && !self.is_exact {
-            let times = |(is_negative, magnitude): (bool, Float), weight: &Weight| {
-                (is_negative != weight.exact.is_negative(), magnitude.times(weight.magnitude))
-            };
-            let (is_negative, magnitude) =
-                weights.fold((false, Float::new(1, doublings as i64)), times);
+            let power =
+                SignedFloat { is_negative: false, magnitude: Float::new(1, doublings as i64) };
+            let SignedFloat { is_negative, magnitude } =
+                weights.fold(power, |product, weight| product.times(weight.rounded));
             return Count::Decimal(Decimal::new(is_negative, magnitude));
         }
         let times = |(above, below): (BigInt, BigInt), weight: &Weight| {

@@ -3,7 +3,7 @@
 //! Beside each value runs its *bound*: the same computation on absolute values. Rounding errors are
 //! relative to that, so a result is settled if it is not too much smaller than its bound.
 //!
-//! A variable whose weights add up to zero has no shares. Its weights stand in for them, and each
+//! A variable whose weights add up to zero has no masses. Its weights stand in for them, and each
 //! value counts how many such variables it has decided: leaving one free weighs nothing, so only
 //! the terms that decide the most can matter.
 
@@ -11,41 +11,40 @@ use num_bigint::{BigInt, Sign};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::arithmetic::Arithmetic;
 use super::float::Float;
-use super::{Count, Decimal};
+use super::{Arithmetic, Count, Decimal, Semiring};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
 /// The bits that may not be lost: 38 for the rounding of that many operations, and 107 for the answer.
-pub(super) const GUARD_BITS: u64 = 145;
+pub(crate) const GUARD_BITS: u64 = 145;
 
 /// `mantissa · 2^exponent`.
 #[derive(Clone, Default)]
-pub(super) struct Bounded {
+pub(crate) struct Bounded {
     mantissa: BigInt,
     exponent: i64,
     bound: Float,
     zero_sums: u32,
 }
 
-pub(super) struct Wide {
+pub(crate) struct Wide {
     bits: u64,
     /// By literal on a rank.
-    shares: Vec<Bounded>,
+    masses: Vec<Bounded>,
     /// The product of the sums that are not zero, and how many are.
     total: Bounded,
 }
 
 impl Wide {
     pub fn new(signature: &Signature, weights: &Weights, bits: u64) -> Wide {
-        let mut wide = Wide { bits, shares: Vec::new(), total: Bounded::default() };
+        let mut wide = Wide { bits, masses: Vec::new(), total: Bounded::default() };
         wide.total = wide.of(&total_factor(&signature.multiplier, Some(weights)), 0);
         for (var, _) in signature.order.rising() {
             let pair = [false, true].map(|value| weights.get(var.lit(value)));
             let sum = &pair[0] + &pair[1];
             let (zero_sums, sum) = if sum.is_zero() { (1, BigRational::one()) } else { (0, sum) };
-            wide.shares.extend(pair.map(|weight| wide.of(&(weight / &sum), zero_sums)));
+            wide.masses.extend(pair.map(|weight| wide.of(&(weight / &sum), zero_sums)));
             wide.total = wide.times(&wide.total, &wide.of(&sum, zero_sums));
         }
         wide
@@ -92,8 +91,8 @@ impl Wide {
         })
     }
 
-    fn weighs_nothing(&self, share: &Bounded) -> bool {
-        self.is_zero(share) || self.is_zero(&self.total) || share.zero_sums < self.total.zero_sums
+    fn weighs_nothing(&self, mass: &Bounded) -> bool {
+        self.is_zero(mass) || self.is_zero(&self.total) || mass.zero_sums < self.total.zero_sums
     }
 }
 
@@ -103,24 +102,20 @@ impl Bounded {
     }
 }
 
-impl Arithmetic for Wide {
-    type Share = Bounded;
+impl Semiring for Wide {
+    type Value = Bounded;
 
     fn one(&self) -> Bounded {
         Bounded { mantissa: BigInt::one(), bound: Float::ONE, ..Bounded::default() }
     }
 
     /// Only if every term was zero, not if terms cancelled.
-    fn is_zero(&self, share: &Bounded) -> bool {
-        share.bound == Float::ZERO
+    fn is_zero(&self, mass: &Bounded) -> bool {
+        mass.bound == Float::ZERO
     }
 
     fn plus(&self, a: &Bounded, b: &Bounded) -> Bounded {
         self.sum(a, b, false)
-    }
-
-    fn minus(&self, a: &Bounded, b: &Bounded) -> Bounded {
-        self.sum(a, b, true)
     }
 
     fn times(&self, a: &Bounded, b: &Bounded) -> Bounded {
@@ -132,28 +127,34 @@ impl Arithmetic for Wide {
         })
     }
 
-    fn weigh(&self, share: Bounded, literals: impl Iterator<Item = Lit>) -> Bounded {
-        literals.fold(share, |share, lit| self.times(&share, &self.shares[lit.index()]))
+    fn weigh(&self, mass: Bounded, literals: impl Iterator<Item = Lit>) -> Bounded {
+        literals.fold(mass, |mass, lit| self.times(&mass, &self.masses[lit.index()]))
+    }
+}
+
+impl Arithmetic for Wide {
+    fn minus(&self, a: &Bounded, b: &Bounded) -> Bounded {
+        self.sum(a, b, true)
     }
 
-    fn count(&self, share: &Bounded) -> Count {
-        let count = if self.weighs_nothing(share) {
+    fn count(&self, mass: &Bounded) -> Count {
+        let count = if self.weighs_nothing(mass) {
             Bounded::default()
         } else {
-            self.times(share, &self.total)
+            self.times(mass, &self.total)
         };
         Count::Decimal(Decimal::new(count.mantissa.sign() == Sign::Minus, count.magnitude()))
     }
 
-    /// The models that leave a variable without shares free were dropped, so no subtraction recovers
+    /// The models that leave a variable without masses free were dropped, so no subtraction recovers
     /// them. And where only the subtraction cancelled, a count of its own is cheaper than more digits.
     fn trusts(&self, lit: Lit, marginal: &Bounded, whole: &Bounded) -> bool {
-        self.shares[lit.index()].zero_sums == 0
+        self.masses[lit.index()].zero_sums == 0
             && (self.is_settled(marginal) || !self.is_settled(whole))
     }
 
-    fn is_settled(&self, share: &Bounded) -> bool {
-        let least = share.bound.times(Float::new(1, GUARD_BITS as i64 - self.bits as i64));
-        self.weighs_nothing(share) || share.magnitude() >= least
+    fn is_settled(&self, mass: &Bounded) -> bool {
+        let least = mass.bound.times(Float::new(1, GUARD_BITS as i64 - self.bits as i64));
+        self.weighs_nothing(mass) || mass.magnitude() >= least
     }
 }

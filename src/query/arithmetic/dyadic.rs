@@ -1,13 +1,13 @@
-//! Exact shares of all assignments, in as few bits as the function allows.
+//! Exact masses of all assignments, in as few bits as the function allows.
 //!
-//! A share needs no correction for the variables that an edge skips or a product leaves out. It is
+//! A mass needs no correction for the variables that an edge skips or a product leaves out. It is
 //! a fraction over a power of two, and most are small enough to stay in a register.
 
 use num_bigint::BigUint;
 
 /// `mantissa / 2^exponent`, in lowest terms where the mantissa is large.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Dyadic {
+pub(crate) struct Dyadic {
     mantissa: Natural,
     exponent: u32,
 }
@@ -140,10 +140,10 @@ impl Dyadic {
     }
 }
 
-/// A share from 0 to 1, kept as its distance from the nearer end. So negation is free, and a long
+/// A mass from 0 to 1, kept as its distance from the nearer end. So negation is free, and a long
 /// clause takes as few bits as a long cube.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Density {
+pub(crate) struct Density {
     distance: Dyadic,
     from_one: bool,
 }
@@ -169,7 +169,7 @@ impl Density {
         Density { from_one: self.from_one != negate, ..self }
     }
 
-    pub fn share(self) -> Dyadic {
+    pub fn mass(self) -> Dyadic {
         if self.from_one { self.distance.complement() } else { self.distance }
     }
 
@@ -199,6 +199,6 @@ impl Density {
     }
 
     pub fn times(self, other: Density) -> Density {
-        Density::new(self.share().times(&other.share()), false)
+        Density::new(self.mass().times(&other.mass()), false)
     }
 }

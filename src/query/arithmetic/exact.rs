@@ -1,6 +1,6 @@
 //! Exact weighted arithmetic without a single greatest common divisor along the way.
 //!
-//! Each variable's two weights are scaled to integers. A share is then an integer over a product of
+//! Each variable's two weights are scaled to integers. A mass is then an integer over a product of
 //! their sums, and is stored with the power of each distinct sum. A count never divides by a sum, so a
 //! variable whose weights add up to zero needs no special case.
 
@@ -11,8 +11,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::arithmetic::Arithmetic;
-use super::{Count, Decimal};
+use super::{Arithmetic, Count, Decimal, Semiring};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
@@ -20,12 +19,12 @@ use crate::diagram::Signature;
 type Powers = Vec<(u32, u32)>;
 
 #[derive(Clone, Default)]
-pub(super) struct Scaled {
+pub(crate) struct Scaled {
     numerator: BigInt,
     denominator: Powers,
 }
 
-pub(super) struct Exact {
+pub(crate) struct Exact {
     /// By rank: the scaled weights, and which sum is theirs.
     variables: Vec<([BigInt; 2], u32)>,
     sums: Vec<BigInt>,
@@ -68,16 +67,16 @@ impl Exact {
         exact
     }
 
-    /// The share's numerator over `denominator`, a multiple of its own.
-    fn over(&self, share: &Scaled, denominator: &Powers) -> BigInt {
-        let missing = merge(denominator, &share.denominator, |wanted, had| wanted - had)
+    /// The mass's numerator over `denominator`, a multiple of its own.
+    fn over(&self, mass: &Scaled, denominator: &Powers) -> BigInt {
+        let missing = merge(denominator, &mass.denominator, |wanted, had| wanted - had)
             .into_iter()
             .filter(|&(_, power)| power > 0);
         missing.map(|(sum, power)| self.sums[sum as usize].pow(power)).product::<BigInt>()
-            * &share.numerator
+            * &mass.numerator
     }
 
-    /// Both numerators, and the denominator that they share.
+    /// Both numerators, and the denominator that they mass.
     pub fn align(&self, a: &Scaled, b: &Scaled) -> (BigInt, BigInt, Powers) {
         let denominator = merge(&a.denominator, &b.denominator, u32::max);
         (self.over(a, &denominator), self.over(b, &denominator), denominator)
@@ -96,25 +95,20 @@ fn merge(a: &Powers, b: &Powers, combine: impl Fn(u32, u32) -> u32) -> Powers {
     merged
 }
 
-impl Arithmetic for Exact {
-    type Share = Scaled;
+impl Semiring for Exact {
+    type Value = Scaled;
 
     fn one(&self) -> Scaled {
         Scaled { numerator: BigInt::one(), denominator: Powers::new() }
     }
 
-    fn is_zero(&self, share: &Scaled) -> bool {
-        share.numerator.is_zero()
+    fn is_zero(&self, mass: &Scaled) -> bool {
+        mass.numerator.is_zero()
     }
 
     fn plus(&self, a: &Scaled, b: &Scaled) -> Scaled {
         let (a, b, denominator) = self.align(a, b);
         Scaled { numerator: a + b, denominator }
-    }
-
-    fn minus(&self, a: &Scaled, b: &Scaled) -> Scaled {
-        let (a, b, denominator) = self.align(a, b);
-        Scaled { numerator: a - b, denominator }
     }
 
     fn times(&self, a: &Scaled, b: &Scaled) -> Scaled {
@@ -124,22 +118,29 @@ impl Arithmetic for Exact {
         }
     }
 
-    fn weigh(&self, mut share: Scaled, literals: impl Iterator<Item = Lit>) -> Scaled {
+    fn weigh(&self, mut mass: Scaled, literals: impl Iterator<Item = Lit>) -> Scaled {
         for lit in literals {
             let (weights, sum) = &self.variables[lit.var().index()];
-            share.numerator *= &weights[usize::from(lit.is_positive())];
-            match share.denominator.binary_search_by_key(sum, |entry| entry.0) {
-                Ok(at) => share.denominator[at].1 += 1,
-                Err(at) => share.denominator.insert(at, (*sum, 1)),
+            mass.numerator *= &weights[usize::from(lit.is_positive())];
+            match mass.denominator.binary_search_by_key(sum, |entry| entry.0) {
+                Ok(at) => mass.denominator[at].1 += 1,
+                Err(at) => mass.denominator.insert(at, (*sum, 1)),
             }
         }
-        share
+        mass
+    }
+}
+
+impl Arithmetic for Exact {
+    fn minus(&self, a: &Scaled, b: &Scaled) -> Scaled {
+        let (a, b, denominator) = self.align(a, b);
+        Scaled { numerator: a - b, denominator }
     }
 
-    fn count(&self, share: &Scaled) -> Count {
+    fn count(&self, mass: &Scaled) -> Count {
         // A marginal may have its variable's sum in the denominator once more than the total has.
-        let common = merge(&self.total, &share.denominator, u32::max);
-        let numerator = self.over(share, &common)
+        let common = merge(&self.total, &mass.denominator, u32::max);
+        let numerator = self.over(mass, &common)
             / self.over(&Scaled { denominator: self.total.clone(), ..self.one() }, &common)
             * &self.factor;
         if self.rounds {

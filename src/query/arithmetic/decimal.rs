@@ -39,7 +39,7 @@ impl Hash for Decimal {
 }
 
 impl Decimal {
-    pub(super) fn new(is_negative: bool, magnitude: Float) -> Decimal {
+    pub(crate) fn new(is_negative: bool, magnitude: Float) -> Decimal {
         if magnitude == Float::ZERO {
             return Decimal { is_negative: false, digits: 0, exponent: 0, above_one: None };
         }

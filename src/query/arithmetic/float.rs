@@ -3,13 +3,16 @@
 //! A pass over the circuit adds and multiplies only non-negative numbers, so each operation costs
 //! at most 2^-125 of relative error and none cancels. Even after 2^40 of them, 25 digits are right.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigUint;
 use num_rational::BigRational;
+use num_traits::Signed as _;
 
 /// `mantissa · 2^exponent`, with the mantissa's top bit set unless it is zero. The derived order is
 /// the numbers' own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Float {
+pub(crate) struct Float {
     pub exponent: i64,
     pub mantissa: u128,
 }
@@ -92,6 +95,38 @@ impl Float {
         let bits = (0..u64::BITS - exponent.leading_zeros()).rev();
         bits.fold(Float::ONE, |power, bit| {
             power.times(power).times(if exponent >> bit & 1 == 1 { self } else { Float::ONE })
+        })
+    }
+}
+
+/// A [`Float`] with a sign, for products. Sums, which can cancel, need the arithmetics that watch for that.
+#[derive(Clone, Copy)]
+pub(crate) struct SignedFloat {
+    pub is_negative: bool,
+    pub magnitude: Float,
+}
+
+impl SignedFloat {
+    pub const ONE: SignedFloat = SignedFloat { is_negative: false, magnitude: Float::ONE };
+
+    pub fn of(ratio: &BigRational) -> SignedFloat {
+        SignedFloat { is_negative: ratio.is_negative(), magnitude: Float::of_ratio(ratio) }
+    }
+
+    pub fn times(self, other: SignedFloat) -> SignedFloat {
+        let magnitude = self.magnitude.times(other.magnitude);
+        SignedFloat {
+            is_negative: self.is_negative != other.is_negative && magnitude != Float::ZERO,
+            magnitude,
+        }
+    }
+
+    pub fn compare(&self, other: &SignedFloat) -> Ordering {
+        let by_size = self.magnitude.cmp(&other.magnitude);
+        other.is_negative.cmp(&self.is_negative).then(if self.is_negative {
+            by_size.reverse()
+        } else {
+            by_size
         })
     }
 }
