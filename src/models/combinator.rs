@@ -75,6 +75,7 @@ impl Algebra {
         self.decision(low, high)
     }
 
+    /// The cofactors of `first ⋄ second` under `combinator`.
     pub(super) fn cofactors_of(
         &mut self,
         combinator: Combinator,
@@ -87,6 +88,7 @@ impl Algebra {
         }
     }
 
+    /// The operands of the diamond that has these cofactors, under this algebra's combinator.
     pub(super) fn operands_of(&mut self, (low, high): (Term, Term)) -> (Term, Term) {
         match self.combinator {
             Combinator::Shannon => (low, high),

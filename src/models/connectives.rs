@@ -3,7 +3,7 @@
 use super::{Algebra, Term};
 
 /// A binary connective's values, indexed by its two arguments.
-pub(super) type Connective = [[bool; 2]; 2];
+pub(super) type ConnectiveTable = [[bool; 2]; 2];
 
 impl Algebra {
     /// The function of `arity` variables with these values. It calls `value` 2^`arity` times.
@@ -63,7 +63,7 @@ impl Algebra {
         self.connect([false, true].map(|a| [false, true].map(|b| connective(a, b))), f, g)
     }
 
-    fn connect(&mut self, table: Connective, f: Term, g: Term) -> Term {
+    fn connect(&mut self, table: ConnectiveTable, f: Term, g: Term) -> Term {
         let arity = self.common_arity(f, g);
         // With a constant or a repeated operand, the result is a function of one operand alone.
         let unary = match (self.as_constant(f), self.as_constant(g)) {

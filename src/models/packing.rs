@@ -1,4 +1,4 @@
-//! Between the paper's graphs and the packed ones that diagrams and files hold.
+//! Conversion between the paper's graphs and the packed ones that diagrams and files hold.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -36,6 +36,7 @@ impl Graph {
     }
 }
 
+/// Reads a packed graph into an algebra, which reduces it in its own model.
 struct Unpacker<'a> {
     algebra: &'a mut Algebra,
     graph: &'a Graph,
@@ -79,6 +80,7 @@ impl Unpacker<'_> {
         self.pad(term, top)
     }
 
+    /// `term` with useless variables in front, so that it ranges over the levels from `top` down.
     fn pad(&mut self, term: Term, top: usize) -> Limited<Term> {
         self.account()?;
         let Some(last) = (self.levels - top - self.algebra.arity(term)).checked_sub(1) else {

@@ -38,8 +38,9 @@ impl Algebra {
 
     /// The introduction rules: the reduced graph of `low ⋄ high`.
     ///
-    /// The letters are tried in the order `u`, `x`, `c1•`, `c0•`, so a lone literal is an `x`
-    /// where there is one. The number of diamonds does not depend on that order.
+    /// The letters are tried in the order `u`, `x`, `c10` or `c11`, and `c00` or `c01`, so a lone
+    /// literal is an `x` if the alphabet has that. The number of diamonds does not depend on that
+    /// order.
     ///
     /// # Panics
     /// If the operands differ in arity.

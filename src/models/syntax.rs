@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Combinator;
-use super::connectives::Connective;
+use super::connectives::ConnectiveTable;
 use crate::word::{Letter, Model};
 
 /// A graph `(φ, n)` in some [`Algebra`]. It means nothing in another one.
@@ -15,11 +15,11 @@ pub struct Term(u32);
 pub enum Shape {
     /// `■` (false) or `□` (true), of arity 0.
     Terminal(bool),
-    /// `•φ`, of the arity of `φ`.
+    /// `•φ`, with the same arity as `φ`.
     Negation(Term),
-    /// `ℓφ`, of one more.
+    /// `ℓφ`, with one more variable than `φ`.
     Letter(Letter, Term),
-    /// `φ0 ⋄ φ1`, of one more than both.
+    /// `φ0 ⋄ φ1`, with one more variable than each operand.
     Diamond(Term, Term),
 }
 
@@ -41,7 +41,7 @@ pub struct Algebra {
     /// By arity: the reduced graphs of false and of true.
     pub(super) constants: Vec<[Term; 2]>,
     pub(super) negations: FxHashMap<Term, Term>,
-    pub(super) results: FxHashMap<(Connective, Term, Term), Term>,
+    pub(super) results: FxHashMap<(ConnectiveTable, Term, Term), Term>,
 }
 
 impl Algebra {

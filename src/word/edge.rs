@@ -11,8 +11,9 @@ const ALL_SLOTS: Slots = (1 << BLOCK) - 1;
 /// Multiplying a set of slots by this selects them in all three planes.
 const PLANES: u32 = 1 | 1 << BLOCK | 1 << (2 * BLOCK);
 
-/// The letters of one block, in three planes of one bit a slot, so that masks work on many letters
-/// at once: *canalizing*, then *branch*, then *constant*. `u` is no bit, and `x` is *branch* alone.
+/// The letters of one block, in three *planes* of one bit a slot, so that masks work on many
+/// letters at once. From the lowest, the planes tell whether a letter is canalizing, its branch,
+/// and its constant: `c10` is 1, 1, 0. `u` has no bit set, and `x` has only the branch bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Word(u32);
 
@@ -184,7 +185,8 @@ impl Edge {
         ))
     }
 
-    /// Drops the letters in `slots`. The caller unwraps a link that is left bare.
+    /// Drops the letters in `slots`. If that leaves an empty word on a link, the caller must
+    /// replace the edge by the link's own.
     #[inline]
     pub fn without(self, slots: Slots) -> Edge {
         Edge(self.0 & !u64::from(slots * PLANES))
@@ -196,8 +198,10 @@ impl Edge {
         target.block().at((self.word().occupied() | 1 << target.slot()).trailing_zeros())
     }
 
-    /// The letters that make the function false on one branch, up to the first that does not; and
-    /// the slot of that one or else of the target.
+    /// The slots of the leading letters that force a literal, by making the function false on one
+    /// branch; and the slot where they end, which is that of the first other letter or else of the
+    /// target. `u` is skipped. For `a ∧ ¬c ∧ (d ? p : q)` these are the slots of `a` and `c`, and
+    /// that of `d`.
     #[inline]
     pub fn forced_prefix(self, target: Place) -> (Slots, u32) {
         let word = self.word();

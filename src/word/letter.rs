@@ -38,7 +38,8 @@ impl Letter {
         (self as u8).checked_sub(2).map(|bits| (bits & 2 != 0, bits & 1 != 0))
     }
 
-    /// The elimination rule: the two cofactors of this letter in front of `rest`.
+    /// The elimination rule: the two cofactors of this letter in front of the function `rest`.
+    /// `not_rest` is its negation, and `constant` makes a constant function.
     #[inline(always)]
     pub(crate) fn cofactors<T: Copy>(
         self,
@@ -54,7 +55,9 @@ impl Letter {
         }
     }
 
-    /// Quasi-commutation: the letter `ℓ•` with `ℓ.• = •.ℓ•`.
+    /// The letter that this one becomes when a negation moves from behind it to in front of it,
+    /// which the paper calls quasi-commutation. For example `c10.• = •.c11`. `u` and `x` stay as
+    /// they are.
     #[inline]
     #[must_use]
     pub fn past_negation(self) -> Letter {

@@ -7,8 +7,8 @@ use crate::base::error::{Error, Result};
 
 /// A model of λDD: a set of [`Letter`]s, with or without the negation `•`.
 ///
-/// A model with `•` is always stable under it: with each letter it has that letter's
-/// [`past_negation`](Letter::past_negation).
+/// A model with `•` is always *stable* under negation: with each letter it has that letter's
+/// [`past_negation`](Letter::past_negation). So it has both or neither of `c10` and `c11`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Model {
     /// Bit `letter as u8` for each letter, and [`NEGATION`].
@@ -17,7 +17,8 @@ pub struct Model {
 
 const NEGATION: u8 = 1 << 6;
 
-/// The paper's models: ours, the usual name, and the other spellings that are accepted.
+/// The paper's models, each with the paper's name, its usual name if it has one, and the other
+/// spellings that are accepted.
 const NAMED: [(Model, &str, &str, &[&str]); 11] = [
     (Model::S, "s", "quasi-reduced BDD", &["qbdd", "qrbdd"]),
     (Model::S_N, "s-n", "quasi-reduced BDD with complement edges", &["qbdd-n"]),
@@ -112,7 +113,8 @@ impl Model {
         Letter::ALL.into_iter().filter(move |&letter| self.has(letter))
     }
 
-    /// Whether `•` could be added: every letter quasi-commutes with it inside the alphabet.
+    /// Whether `•` could be added: the alphabet has each of its letters'
+    /// [`past_negation`](Letter::past_negation).
     pub fn is_stable_under_negation(self) -> bool {
         self.letters().all(|letter| self.has(letter.past_negation()))
     }
@@ -147,9 +149,10 @@ impl Model {
 
     /// The one reduction rule: the letter, if any, that replaces a diamond with these branches.
     ///
-    /// The order `u`, `x`, `c1•`, `c0•` decides where several letters fit: a constant is all `u`,
-    /// and a lone literal is `x`. It treats a function and its negation alike, so in a model with
-    /// `•` the two differ by that sign only. `rule` in `proofs/Constructor.v` is its twin.
+    /// Where several letters fit, the first is taken of `u`, `x`, `c10` or `c11`, and `c00` or
+    /// `c01`. So a constant is all `u`, and a lone literal is `x`. The rule treats a function and
+    /// its negation alike, so in a model with `•` the two differ by that sign only. `rule` in
+    /// `proofs/Constructor.v` is the same rule in Coq.
     #[inline(always)]
     pub(crate) fn reduce(self, branches: Branches) -> Reduction {
         let canalizing = |branch, constant: Option<bool>| {

@@ -36,7 +36,9 @@ impl Block {
     }
 }
 
-/// A block and a slot within it: a level, or a block's bottom. Places compare top to bottom.
+/// A position in the order, as a block and a *slot* within it. Slots 0 to 9 are the block's levels,
+/// and slot 10 is its [`bottom`](Block::bottom): level 23 is slot 3 of block 2. A higher place
+/// compares as less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place(u32);
 
