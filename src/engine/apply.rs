@@ -1,13 +1,14 @@
 //! The recursive operations. Each serves sequential and parallel runs alike, through
 //! [`Worker::both`].
 
-use super::descent::{Rest, trivial_and};
+use super::descent::{Remainder, trivial_and};
 use super::rebuild::Rebuild;
 use super::worker::Worker;
 use crate::base::error::{Limit, Limited};
 use crate::word::{Block, Edge, Place};
 
-/// Operation numbers in the cache. Those above belong to calls with a set of variables.
+/// The operation numbers in the cache. A call that depends on more than its two operands, such as
+/// on a set of variables, gets a fresh number above these.
 pub(super) const AND: u32 = 1;
 const XOR: u32 = 2;
 
@@ -19,7 +20,8 @@ pub(super) enum Image {
 }
 
 impl Worker<'_> {
-    /// By recursion if that is soon over, else by a sweep; and by recursion again if that has no room.
+    /// `f ∧ g`. It tries a short recursion first, then a sweep, and a full recursion if the sweep
+    /// runs out of memory.
     pub fn and(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         if let Some(both) = trivial_and(f, g) {
             return Ok(both);
@@ -29,7 +31,7 @@ impl Worker<'_> {
         if self.scope.counts_nodes() {
             return recurse(self);
         }
-        if let Some(both) = self.briefly(recurse)? {
+        if let Some(both) = self.try_briefly(recurse)? {
             return Ok(both);
         }
         self.cached(AND, f.min(g), f.max(g), |worker| match worker.sweep(f, g) {
@@ -50,18 +52,19 @@ impl Worker<'_> {
         self.or(then, otherwise)
     }
 
-    /// `looked_up` is the last block in which this path consulted the cache. A path does so where
-    /// it really branches, and once in every block, which bounds repeated work by a block's length.
+    /// The recursion for `f ∧ g`, which is not a trivial case. A path consults the cache where it
+    /// really branches, and once in every block, which bounds repeated work by a block's length.
+    /// `looked_up` is the last block in which it did.
     fn and_below(&mut self, f: Edge, g: Edge, looked_up: Block) -> Limited<Edge> {
         self.brief_step()?;
-        let (block, run, rest) = self.descend(f, g);
+        let (block, literals, rest) = self.descend(f, g);
         let rest = match rest {
-            Rest::Known(rest) => rest,
-            Rest::Below([f, g]) if looked_up == block => self.and_below(f, g, block)?,
-            Rest::Below([f, g]) => {
+            Remainder::Known(rest) => rest,
+            Remainder::Below([f, g]) if looked_up == block => self.and_below(f, g, block)?,
+            Remainder::Below([f, g]) => {
                 self.cached(AND, f, g, |worker| worker.and_below(f, g, block))?
             }
-            Rest::Fork { at, pair: [f, g], branches: [[f0, g0], [f1, g1]] } => {
+            Remainder::Fork { at, pair: [f, g], branches: [[f0, g0], [f1, g1]] } => {
                 match (trivial_and(f0, g0), trivial_and(f1, g1)) {
                     (Some(low), Some(high)) => self.decision(at, low, high)?,
                     known => self.cached(AND, f, g, |worker| {
@@ -80,16 +83,16 @@ impl Worker<'_> {
                 }
             }
         };
-        self.forced(block, run, rest)
+        self.forced(block, literals, rest)
     }
 
-    /// `f ∧ g`, where the two share no variable below `last`. What is left of them there becomes a
-    /// product, so they may have products there too.
+    /// `f ∧ g`, where the two share no variable below `last`. Below it their cofactors are not
+    /// conjoined but become the factors of a product, so the operands may have products there too.
     pub fn and_apart(&mut self, f: Edge, g: Edge, last: Place) -> Limited<Edge> {
-        self.apart(f, g, last, XOR + self.store.fresh_set_number())
+        self.and_apart_below(f, g, last, XOR + self.store.fresh_call_number())
     }
 
-    fn apart(&mut self, f: Edge, g: Edge, last: Place, operation: u32) -> Limited<Edge> {
+    fn and_apart_below(&mut self, f: Edge, g: Edge, last: Place, operation: u32) -> Limited<Edge> {
         if let Some(both) = trivial_and(f, g) {
             return Ok(both);
         }
@@ -102,8 +105,8 @@ impl Worker<'_> {
             let (at, [(f0, f1), (g0, g1)]) = worker.split(f, g);
             worker.prefetch(operation, f1.min(g1), f1.max(g1));
             let (low, high) = worker.both(
-                |worker| worker.apart(f0, g0, last, operation),
-                |worker| worker.apart(f1, g1, last, operation),
+                |worker| worker.and_apart_below(f0, g0, last, operation),
+                |worker| worker.and_apart_below(f1, g1, last, operation),
             )?;
             worker.decision(at, low, high)
         })
@@ -139,7 +142,7 @@ impl Worker<'_> {
             return self.and(f, g);
         }
         debug_assert!(hidden.is_sorted());
-        self.quantify(f, g, hidden, XOR + self.store.fresh_set_number())
+        self.quantify(f, g, hidden, XOR + self.store.fresh_call_number())
     }
 
     fn quantify(&mut self, f: Edge, g: Edge, hidden: &[Place], operation: u32) -> Limited<Edge> {
@@ -174,7 +177,7 @@ impl Worker<'_> {
         functions: impl IntoIterator<Item = Edge>,
         images: &[(Place, Image)],
     ) -> Limited<Vec<Edge>> {
-        let operation = XOR + self.store.fresh_set_number();
+        let operation = XOR + self.store.fresh_call_number();
         functions.into_iter().map(|f| self.replace(f, images, operation)).collect()
     }
 
@@ -200,7 +203,7 @@ impl Worker<'_> {
 
     /// `f` with the given variables fixed. `values` is sorted, with no place twice.
     pub fn restrict(&mut self, f: Edge, values: &[(Place, bool)]) -> Limited<Edge> {
-        self.fix(f, values, XOR + self.store.fresh_set_number())
+        self.fix(f, values, XOR + self.store.fresh_call_number())
     }
 
     fn fix(&mut self, f: Edge, values: &[(Place, bool)], operation: u32) -> Limited<Edge> {

@@ -1,6 +1,6 @@
 //! Putting a variable on top of a function, and taking it off again, in canonical form.
 
-use super::descent::Run;
+use super::descent::ForcedLiterals;
 use super::worker::Worker;
 use crate::base::error::Limited;
 use crate::diagram::Node;
@@ -28,7 +28,8 @@ impl Worker<'_> {
         Ok(self.lifted(place.block(), rest)?.behind(place.slot(), letter))
     }
 
-    /// The same function with its target in `block`, ready to take letters there.
+    /// The same function with its target in `block`, through a link if need be, so that it can take
+    /// letters there.
     #[inline]
     fn lifted(&mut self, block: Block, edge: Edge) -> Limited<Edge> {
         if self.place(edge).block() == block {
@@ -42,7 +43,7 @@ impl Worker<'_> {
     pub(super) fn forced(
         &mut self,
         block: Block,
-        Run { mut slots, negative }: Run,
+        ForcedLiterals { mut slots, negative }: ForcedLiterals,
         rest: Edge,
     ) -> Limited<Edge> {
         if slots == 0 || rest == Edge::FALSE {
@@ -68,12 +69,14 @@ impl Worker<'_> {
                 (slots | 1 << place.slot(), negative | Slots::from(!value) << place.slot())
             };
             let (slots, negative) = run.iter().fold((0, 0), add);
-            rest = self.forced(run[0].0.block(), Run { slots, negative }, rest)?;
+            rest = self.forced(run[0].0.block(), ForcedLiterals { slots, negative }, rest)?;
         }
         Ok(rest)
     }
 
-    /// The same for literals in one block, with a bit for each level from `first` on.
+    /// As [`cube`](Self::cube), for literals in one block given as masks. Bit `i` of `present`
+    /// tells that the level `i` below `first` has a literal, and that of `negative` that it is
+    /// negative.
     #[inline]
     pub fn stretch(
         &mut self,
@@ -83,7 +86,7 @@ impl Worker<'_> {
         rest: Edge,
     ) -> Limited<Edge> {
         let [slots, negative] = [present, negative].map(|bits| bits << first.slot());
-        self.forced(first.block(), Run { slots, negative }, rest)
+        self.forced(first.block(), ForcedLiterals { slots, negative }, rest)
     }
 
     /// A product node for two functions, neither constant, that share no variable. The apply
@@ -101,7 +104,8 @@ impl Worker<'_> {
         mut literals: &[(Place, bool)],
         factors: &[Edge],
     ) -> Limited<Edge> {
-        /// A longer chain of products would make counting multiply ever longer numbers.
+        /// More factors than this are split into halves, since along one chain of products counting
+        /// would multiply ever longer numbers.
         const LONGEST_CHAIN: usize = 32;
         let above = |worker: &Self, literals: &[(Place, bool)], factor| {
             literals.partition_point(|&(place, _)| place < worker.top(factor))
@@ -130,7 +134,8 @@ impl Worker<'_> {
         edge.top(self.place(edge))
     }
 
-    /// Drops the letters in `slots` from an edge whose target is at `target`.
+    /// Drops the letters in `slots` from an edge whose target is at `target`. A link that is left
+    /// without letters is skipped, which keeps the edge canonical.
     #[inline(always)]
     pub(super) fn stripped(&self, edge: Edge, target: Place, slots: Slots) -> Edge {
         let rest = edge.without(slots);
@@ -141,7 +146,8 @@ impl Worker<'_> {
         }
     }
 
-    /// The cofactors for the variable at `at`, which is not below the edge's top.
+    /// The cofactors for the variable at `at`, which is not below the edge's top. `target` is the
+    /// place of the edge's target.
     #[inline(always)]
     pub(super) fn cofactors(&self, edge: Edge, target: Place, at: Place) -> (Edge, Edge) {
         debug_assert!(at <= edge.top(target), "no variable is skipped");

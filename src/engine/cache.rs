@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::memory::{AtomicU8, AtomicU64, Zeroed, fence, prefetch};
 
-/// `operation` is never 0, which marks an empty entry.
+/// An operation with its operands. `operation` is never 0, which marks an empty entry.
 #[derive(Clone, Copy)]
 pub(super) struct Key {
     pub operation: u32,
@@ -32,10 +32,11 @@ impl Key {
     }
 }
 
-type Entry = [AtomicU64; 4];
+/// The operation with the version, the two operands, and the result.
+type CacheEntry = [AtomicU64; 4];
 
 pub(super) struct Cache {
-    entries: Zeroed<Entry>,
+    entries: Zeroed<CacheEntry>,
     /// One byte of each entry's hash. These stay in the processor's cache when the entries do not,
     /// so a miss seldom waits for memory. They are only hints, and outside the protocol.
     tags: Zeroed<AtomicU8>,
@@ -67,7 +68,7 @@ impl Cache {
     pub fn get(&self, key: Key) -> Option<u64> {
         let at = self.position(key);
         if self.tags[at].load(Relaxed) != key.tag() {
-            // The result will be put there.
+            // The caller will compute the result and then write this entry, so start fetching it.
             prefetch(self.entries.get(at));
             return None;
         }
@@ -84,7 +85,8 @@ impl Cache {
         (guard.load(Relaxed) == before).then_some(result)
     }
 
-    /// `is_alone` promises that no other thread is using the cache.
+    /// Stores a result, unless another thread is writing its entry. `is_alone` promises that no
+    /// other thread is using the cache.
     #[inline(always)]
     pub fn put(&self, key: Key, value: u64, is_alone: bool) {
         let at = self.position(key);

@@ -5,11 +5,12 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::store::{FreeIndices, Store, Tables, in_parallel};
+use super::store::{FreeIndices, Store, StoreTables, in_parallel};
 use crate::base::threads::lock;
 use crate::word::{Edge, NodeId};
 
-/// One bit for each node, and the number of bits set before each word.
+/// The nodes that the roots reach: a bit for each node, and the number of bits set before each
+/// word. A survivor's new index is the number of survivors before it.
 struct Survivors {
     marks: Vec<u64>,
     before: Vec<u32>,
@@ -17,9 +18,10 @@ struct Survivors {
 }
 
 impl Survivors {
-    /// Sweeps down the table, so that memory is read in order. A child is older than its parent and
-    /// mostly lies below it; one that another thread put above the sweep is followed at once.
-    fn mark(tables: &Tables, roots: &[Edge]) -> Survivors {
+    /// Marks what `roots` reach, scanning from the highest index down so that memory is read in
+    /// order. A child mostly has a lower index than its parent, so the scan comes to it later. One
+    /// that another thread put at an index already passed is followed at once.
+    fn mark(tables: &StoreTables, roots: &[Edge]) -> Survivors {
         let mut marks = vec![0u64; tables.used().div_ceil(64)];
         let newly_marks = |marks: &mut [u64], id: NodeId| {
             let (word, bit) = (&mut marks[id.index() / 64], 1 << (id.0 % 64));
@@ -29,9 +31,9 @@ impl Survivors {
         roots.iter().for_each(|root| _ = newly_marks(&mut marks, root.target()));
         let mut pending: Vec<NodeId> = Vec::new();
         for word in (0..marks.len()).rev() {
-            let mut swept = 0;
-            while let Some(bit) = (marks[word] & !swept).checked_ilog2() {
-                swept |= 1 << bit;
+            let mut scanned = 0;
+            while let Some(bit) = (marks[word] & !scanned).checked_ilog2() {
+                scanned |= 1 << bit;
                 pending.push(NodeId(word as u32 * 64 + bit));
                 while let Some(id) = pending.pop() {
                     for child in tables.node(id).edges().map(Edge::target) {
@@ -77,7 +79,7 @@ impl Survivors {
 impl Store {
     /// Keeps what `roots` reach and updates them. No worker may be running. Returns the nodes kept.
     ///
-    /// `update_others` is told what has become of any other edge.
+    /// `update_others` gets a function that gives any other edge's new form, or `None` if it is gone.
     pub fn collect(
         &self,
         roots: &mut [Edge],
@@ -103,7 +105,7 @@ impl Store {
         *lock(&tables.free) = FreeIndices { next: survivors.count, returned: Vec::new() };
         tables.cache.clear();
         tables.repeats.clear();
-        self.last_set.store(0, Relaxed);
+        self.numbered_calls.store(0, Relaxed);
         // A table that stays this full would soon grow anyway, and be reindexed twice.
         if kept < tables.table.capacity() / 2 || tables.double(&self.budget).is_err() {
             tables

@@ -36,6 +36,7 @@ const BYTES_PER_RESULT: usize = 96;
 /// How much more stack a level takes here than in the plain operations.
 const FRAMES_PER_LEVEL: usize = 3;
 
+/// A worker whose operations keep products, with its own tables of supports and results.
 pub(crate) struct Factored<'s> {
     worker: Worker<'s>,
     supports: FxHashMap<NodeId, Rc<Support>>,
@@ -124,7 +125,7 @@ impl Factored<'_> {
         theirs.retain(|factor| unmatched.contains(factor));
         drop(unmatched);
         let groups = if connective == Connective::And {
-            self.entangled(ours, theirs, &mut aside)?
+            self.overlapping_groups(ours, theirs, &mut aside)?
         } else {
             vec![[ours, theirs]]
         };
@@ -188,7 +189,8 @@ impl Factored<'_> {
         Ok(result)
     }
 
-    /// Shannon's expansion of two functions on the first variable that either reads.
+    /// Shannon's expansion of two functions on the first variable that either reads: `branch`
+    /// combines each pair of cofactors, and `join` the two results.
     fn split(
         &mut self,
         f: Edge,
@@ -212,7 +214,8 @@ impl Factored<'_> {
         Ok((low?.negated_if(edge.is_negated()), high?.negated_if(edge.is_negated())))
     }
 
-    /// Passes on the literals that a function forces, and its other factors. It is not false.
+    /// Splits a function that is not false into factors on disjoint variables. Adds the literals
+    /// that it forces to `literals`, and the other factors to `others`.
     fn take_apart(
         &mut self,
         edge: Edge,
@@ -266,8 +269,9 @@ impl Factored<'_> {
         self.worker.interleave(&literals, &factors)
     }
 
-    /// Groups the factors of two functions that share variables, directly or not. The rest go `aside`.
-    fn entangled(
+    /// Groups the factors of two functions, so that factors which share variables, directly or
+    /// through others, are in one group. A factor that shares none is moved to `aside`.
+    fn overlapping_groups(
         &mut self,
         ours: Vec<Edge>,
         theirs: Vec<Edge>,

@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 use std::sync::{Arc, OnceLock};
 
 use super::apply::Image;
-use super::space::Space;
+use super::inner::ManagerInner;
 use super::{Manager, Root, Worker};
 use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Lit, Var};
@@ -21,14 +21,14 @@ use crate::word::{Edge, Model};
 #[derive(Clone)]
 pub struct Function {
     pub(super) root: Root,
-    pub(super) space: Arc<Space>,
+    pub(super) inner: Arc<ManagerInner>,
     pub(super) identity: OnceLock<Arc<u64>>,
 }
 
 impl Function {
     /// The manager that made this function.
     pub fn manager(&self) -> Manager {
-        Manager { space: self.space.clone() }
+        Manager { inner: self.inner.clone() }
     }
 
     /// Whether some assignment makes it true.
@@ -72,7 +72,7 @@ impl Function {
     ) -> Result<Function> {
         let (variables, images): (Vec<Var>, Vec<&Function>) = pairs.into_iter().unzip();
         images.iter().try_for_each(|image| self.shared_manager(image).map(drop))?;
-        let order = self.space.order();
+        let order = self.inner.order();
         let places = order.indexed_places(&variables)?;
         self.manager().run(|worker| {
             let image =
@@ -90,7 +90,7 @@ impl Function {
     /// Also if a variable is renamed twice.
     pub fn rename(&self, pairs: impl IntoIterator<Item = (Var, Var)>) -> Result<Function> {
         let (old, new): (Vec<Var>, Vec<Var>) = pairs.into_iter().unzip();
-        let order = self.space.order();
+        let order = self.inner.order();
         let (places, new) = (order.indexed_places(&old)?, order.levels(new)?);
         let images: Vec<_> = places
             .into_iter()
@@ -118,7 +118,7 @@ impl Function {
     ) -> Result<Function> {
         let manager = self.shared_manager(other)?;
         let variables = Vec::from_iter(variables);
-        let order = self.space.order();
+        let order = self.inner.order();
         let hidden = order.places(variables)?;
         manager.run(|worker| worker.and_exists(self.root.edge(), other.root.edge(), &hidden))
     }
@@ -129,7 +129,7 @@ impl Function {
     /// Also if the literals contradict each other.
     pub fn restrict(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
         let (manager, literals) = (self.manager(), Vec::from_iter(literals));
-        let order = self.space.order();
+        let order = self.inner.order();
         let values = order.values(literals)?.ok_or_else(|| {
             Error::Request("a variable cannot be fixed both true and false".into())
         })?;
@@ -138,9 +138,9 @@ impl Function {
 
     /// Copies the function out, over all the manager's variables, to be queried or saved.
     pub fn freeze(&self) -> Diagram {
-        let order = self.space.order();
+        let order = self.inner.order();
         Diagram::new(self.root.freeze(), Model::O_NUCX, Signature::bare(order.clone()))
-            .made_under(self.space.engine.budget().limits())
+            .made_under(self.inner.engine.budget().limits())
     }
 
     fn apply(
@@ -148,7 +148,7 @@ impl Function {
         other: &Function,
         operation: impl Fn(&mut Worker<'_>, Edge, Edge) -> Limited<Edge> + Sync,
     ) -> Result<Function> {
-        let (manager, _order) = (self.shared_manager(other)?, self.space.order());
+        let (manager, _order) = (self.shared_manager(other)?, self.inner.order());
         manager.run(|worker| operation(worker, self.root.edge(), other.root.edge()))
     }
 
@@ -184,7 +184,7 @@ impl Not for &Function {
     type Output = Function;
 
     fn not(self) -> Function {
-        Function { root: !&self.root, space: self.space.clone(), identity: OnceLock::new() }
+        Function { root: !&self.root, inner: self.inner.clone(), identity: OnceLock::new() }
     }
 }
 

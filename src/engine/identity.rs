@@ -10,8 +10,8 @@ use super::Function;
 use crate::base::threads::lock;
 use crate::word::Edge;
 
-/// A function gets a number when it is first hashed or ranked, and equal ones get the same for as long
-/// as any handle has it.
+/// The numbers by which functions are hashed and compared. A function gets one on first use, and
+/// equal functions get the same for as long as any handle holds it.
 #[derive(Default)]
 pub(super) struct Identities {
     by_edge: FxHashMap<Edge, Weak<u64>>,
@@ -29,7 +29,8 @@ impl Identities {
         })
     }
 
-    /// `moved` tells what has become of an edge.
+    /// Updates the edges after a collection or a reordering. `moved` gives an edge's new form, or
+    /// `None` if it is gone.
     pub fn follow(&mut self, moved: impl Fn(Edge) -> Option<Edge>) {
         let living = self.by_edge.drain().filter(|(_, identity)| identity.strong_count() > 0);
         self.by_edge =
@@ -40,11 +41,11 @@ impl Identities {
 impl Function {
     fn identity(&self) -> (usize, u64) {
         let identity = self.identity.get_or_init(|| {
-            let mut table = lock(&self.space.engine.roots);
+            let mut table = lock(&self.inner.engine.roots);
             let edge = table.edges[self.root.slot()];
             table.identities.of(edge)
         });
-        (Arc::as_ptr(&self.space).addr(), **identity)
+        (Arc::as_ptr(&self.inner).addr(), **identity)
     }
 }
 

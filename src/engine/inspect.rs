@@ -1,4 +1,4 @@
-//! Questions to a [`Function`] where it lies.
+//! Queries on a [`Function`] that leave it in its manager.
 
 use std::collections::BTreeSet;
 
@@ -16,11 +16,11 @@ impl Function {
     /// The first variable that the function reads, with the function where that is false and where it is
     /// true; `None` for a constant. Letters and negations are spelled out, so this walks the plain BDD.
     pub fn cofactors(&self) -> Option<(Var, Function, Function)> {
-        let (order, manager) = (self.space.order(), self.manager());
-        self.look(|worker, edge| {
-            let (level, branches) = step(worker, edge)?;
+        let (order, manager) = (self.inner.order(), self.manager());
+        self.with_edge(|worker, edge| {
+            let (level, branches) = top_cofactors(worker, edge)?;
             let [low, high] =
-                branches.map(|edge| manager.wrap(Root::new(&self.space.engine, |_| edge)));
+                branches.map(|edge| manager.wrap(Root::new(&self.inner.engine, |_| edge)));
             Some((order.var(level), low, high))
         })
     }
@@ -48,7 +48,7 @@ impl Function {
 
     /// The variables that the function depends on, rising.
     pub fn support(&self) -> Vec<Var> {
-        let order = self.space.order();
+        let order = self.inner.order();
         let mut support: Vec<Var> =
             levels_read(&self.root.freeze()).into_iter().map(|level| order.var(level)).collect();
         support.sort_unstable();
@@ -57,13 +57,13 @@ impl Function {
 
     /// Counts its nodes and letters.
     pub fn size(&self) -> Size {
-        let order = self.space.order();
+        let order = self.inner.order();
         Size::of(&self.root.freeze(), order.len())
     }
 
     /// The number of its models over all the manager's variables.
     pub fn count(&self) -> BigUint {
-        let order = self.space.order();
+        let order = self.inner.order();
         Watch::never(|watch| self.root.freeze().count(order.len(), watch))
     }
 
@@ -73,7 +73,7 @@ impl Function {
     /// If it depends on another, or one is not in the order.
     pub fn count_over(&self, variables: impl IntoIterator<Item = Var>) -> Result<BigUint> {
         let variables = Vec::from_iter(variables);
-        let order = self.space.order();
+        let order = self.inner.order();
         let (levels, graph) = (BTreeSet::from_iter(order.levels(variables)?), self.root.freeze());
         if let Some(&level) = levels_read(&graph).difference(&levels).next() {
             let var = order.var(level);
@@ -95,9 +95,9 @@ impl Function {
 
     /// Literals, by rising variable, that make it true whatever the other variables are; unless it is false.
     pub fn any_cube(&self) -> Option<Vec<Lit>> {
-        let (order, mut cube) = (self.space.order(), Vec::new());
-        self.look(|worker, mut edge| {
-            while let Some((level, branches)) = step(worker, edge) {
+        let (order, mut cube) = (self.inner.order(), Vec::new());
+        self.with_edge(|worker, mut edge| {
+            while let Some((level, branches)) = top_cofactors(worker, edge) {
                 let value = branches[0] == Edge::FALSE;
                 cube.push(order.var(level).lit(value));
                 edge = branches[usize::from(value)];
@@ -111,17 +111,19 @@ impl Function {
     pub fn any_model(&self) -> Option<Vec<Lit>> {
         let cube = self.any_cube()?;
         let is_true = |var: Var| cube.binary_search(&var.lit(true)).is_ok();
-        Some(self.space.order().rising().map(|(var, _)| var.lit(is_true(var))).collect())
+        Some(self.inner.order().rising().map(|(var, _)| var.lit(is_true(var))).collect())
     }
 
-    /// Reads nodes, and makes none. The caller holds the order.
-    fn look<T>(&self, read: impl FnOnce(&Worker<'_>, Edge) -> T) -> T {
-        let _shared = self.space.engine.hold_still();
-        read(&Worker::new(&self.space.engine.store), self.root.edge())
+    /// Runs `read` on this function's edge while no collection can run. The caller holds the read
+    /// lock on the order.
+    fn with_edge<T>(&self, read: impl FnOnce(&Worker<'_>, Edge) -> T) -> T {
+        let _shared = self.inner.engine.prevent_collection();
+        read(&Worker::new(&self.inner.engine.store), self.root.edge())
     }
 }
 
-fn step(worker: &Worker<'_>, edge: Edge) -> Option<(Level, [Edge; 2])> {
+/// The first level that `edge` reads, and its cofactors there; `None` for a constant.
+fn top_cofactors(worker: &Worker<'_>, edge: Edge) -> Option<(Level, [Edge; 2])> {
     let at = edge.as_constant().is_none().then(|| worker.top(edge))?;
     Some((at.level(), worker.cofactors(edge, worker.place(edge), at).into()))
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::space::Space;
+use super::inner::ManagerInner;
 use super::{Engine, Function, Root, Worker, thaw};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
@@ -30,7 +30,7 @@ use crate::word::Edge;
 /// ```
 #[derive(Clone)]
 pub struct Manager {
-    pub(super) space: Arc<Space>,
+    pub(super) inner: Arc<ManagerInner>,
 }
 
 impl Manager {
@@ -51,7 +51,7 @@ impl Manager {
     /// If a variable is listed twice, or the memory limit is too small even to start.
     pub fn with_order(order: impl IntoIterator<Item = Var>, limits: &Limits) -> Result<Manager> {
         let order = Order::new(order.into_iter().collect())?;
-        Ok(Manager::of(Engine::lasting(order.len(), limits)?, order))
+        Ok(Manager::of(Engine::long_lived(order.len(), limits)?, order))
     }
 
     pub(crate) fn within(order: Order, budget: Budget) -> Result<Manager> {
@@ -60,23 +60,23 @@ impl Manager {
 
     fn of(engine: Arc<Engine>, order: Order) -> Manager {
         engine.budget().statistics.enter(Phase::Apply);
-        Manager { space: Space::new(engine, order) }
+        Manager { inner: ManagerInner::new(engine, order) }
     }
 
     /// The variables, top first, as they are now. Each order that is asked for stays in memory.
     pub fn order(&self) -> &[Var] {
-        self.space.lend_order()
+        self.inner.lend_order()
     }
 
     /// The length of the [`order`](Self::order).
     pub fn variable_count(&self) -> usize {
-        self.space.order().len()
+        self.inner.order().len()
     }
 
     /// As [`order`](Self::order), without keeping a copy.
     #[cfg(feature = "python")]
     pub(crate) fn current_order(&self) -> Vec<Var> {
-        self.space.order().top_down().to_vec()
+        self.inner.order().top_down().to_vec()
     }
 
     /// Adds a variable at the bottom of the order, numbered one above the highest so far.
@@ -84,16 +84,16 @@ impl Manager {
     /// # Errors
     /// If that is past [`Var::MAX_NUMBER`].
     pub fn add_var(&self) -> Result<Var> {
-        self.space.change_order(|order| {
+        self.inner.change_order(|order| {
             let var = order.push_next()?;
-            self.space.engine.deepen(order.len());
+            self.inner.engine.set_levels(order.len());
             Ok(var)
         })
     }
 
     /// The function that is always `value`.
     pub fn constant(&self, value: bool) -> Function {
-        self.wrap(self.space.engine.constant(value))
+        self.wrap(self.inner.engine.constant(value))
     }
 
     /// The function that is true when `var` is.
@@ -107,7 +107,7 @@ impl Manager {
     /// The conjunction of some literals.
     pub fn cube(&self, literals: impl IntoIterator<Item = Lit>) -> Result<Function> {
         let literals = Vec::from_iter(literals);
-        let order = self.space.order();
+        let order = self.inner.order();
         match order.values(literals)? {
             Some(values) => self.run(|worker| worker.cube(&values, Edge::TRUE)),
             None => Ok(self.constant(false)),
@@ -119,38 +119,38 @@ impl Manager {
         Ok(!self.cube(literals.into_iter().map(|lit| !lit))?)
     }
 
-    /// Its limits, and the caller's cutoffs.
+    /// The manager's budget, under the cutoffs that are in force on the calling thread.
     pub(crate) fn budget(&self) -> Budget {
-        self.space.engine.budget().in_current_scope()
+        self.inner.engine.budget().in_current_scope()
     }
 
-    /// The function of the diagram's graph, whatever it has dropped.
+    /// The function of the diagram's graph alone, without the definitions of any dropped variables.
     pub(crate) fn thaw_graph(&self, diagram: &Diagram) -> Result<Function> {
-        let order = self.space.order();
+        let order = self.inner.order();
         let levels = order.levels(diagram.signature.order.top_down().iter().copied())?;
-        Ok(self.wrap(thaw::thaw(&self.space.engine, &diagram.graph, &levels)?))
+        Ok(self.wrap(thaw::thaw(&self.inner.engine, &diagram.graph, &levels)?))
     }
 
     /// The nodes in memory, including any garbage.
     pub fn node_count(&self) -> usize {
-        self.space.engine.node_count()
+        self.inner.engine.node_count()
     }
 
     /// Collects garbage now. The manager also does so by itself.
     pub fn collect_garbage(&self) {
-        self.space.engine.collect();
+        self.inner.engine.collect();
     }
 
     pub(super) fn wrap(&self, root: Root) -> Function {
-        Function { root, space: self.space.clone(), identity: OnceLock::new() }
+        Function { root, inner: self.inner.clone(), identity: OnceLock::new() }
     }
 
-    /// The caller holds the order.
+    /// Runs an operation that makes one function. The caller holds the read lock on the order.
     pub(super) fn run(
         &self,
         operation: impl Fn(&mut Worker<'_>) -> Limited<Edge> + Sync,
     ) -> Result<Function> {
-        Ok(self.wrap(self.space.engine.run(operation)?))
+        Ok(self.wrap(self.inner.engine.run(operation)?))
     }
 }
 

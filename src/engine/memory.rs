@@ -8,6 +8,8 @@ pub(super) use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, fence};
 
 use memmap2::MmapMut;
 
+/// A type that a [`Zeroed`] array can hold.
+///
 /// # Safety
 /// All-zero bytes must be a valid value, and the type must need no drop.
 pub(crate) unsafe trait Zeroable {}
@@ -20,6 +22,7 @@ unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: an array is its elements, without padding.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 
+/// An array in a memory map of its own, whose items start as zero.
 pub(crate) struct Zeroed<T> {
     map: MmapMut,
     len: usize,
@@ -59,7 +62,8 @@ impl<T: Zeroable> Zeroed<T> {
         self.map[range.start * size_of::<T>()..range.end * size_of::<T>()].fill(0);
     }
 
-    /// The kernel aligns a map to huge pages only if its length is a multiple of them.
+    /// The length of the map for `len` items. A large one is rounded up to whole huge pages, since
+    /// only then does the kernel align it to them.
     fn bytes(len: usize) -> usize {
         let bytes = len * size_of::<T>();
         if bytes < HUGE_PAGE { bytes.max(1) } else { bytes.next_multiple_of(HUGE_PAGE) }

@@ -1,11 +1,15 @@
 //! The tuned, parallel O-NUCX engine, and the [`Manager`] that offers it to users.
 //!
-//! From the bottom: `memory` maps pages; `table` and `cache` are the two lock-free structures;
-//! `store` grows them and `collect` compacts them; a `worker` is one thread's access, on which
-//! `build`, `descent`, `apply` and `sweep` implement the diagram's algebra; `runner` turns those into operations on
-//! garbage-collected `roots`, which `manager`, `function`, `inspect` and `reorder` wrap for users.
-//! `thaw` brings compiled
-//! diagrams back in, and `factored` combines them with their products kept; `sift` reorders them.
+//! | files, from the bottom up | their job |
+//! |---|---|
+//! | `memory`, `table`, `cache` | zeroed arrays, the lock-free unique table, and the operation cache |
+//! | `store`, `repeats`, `collect` | growing the table and the cache, and collecting garbage |
+//! | `worker` | one thread's access to the store |
+//! | `build`, `descent`, `apply`, `sweep` | making nodes, and the operations on edges |
+//! | `runner`, `roots` | running whole operations, on handles that survive a collection |
+//! | `manager`, `function`, `inner`, `identity`, `inspect`, `reorder` | the public interface |
+//! | `rebuild`, `thaw`, `sift` | copying a compiled diagram into a store, and finding it a better order |
+//! | `factored`, `support` | operations that keep products |
 
 mod apply;
 mod build;
@@ -15,6 +19,7 @@ mod descent;
 mod factored;
 mod function;
 mod identity;
+mod inner;
 mod inspect;
 mod manager;
 #[allow(unsafe_code)]
@@ -25,7 +30,6 @@ mod repeats;
 mod roots;
 mod runner;
 pub(crate) mod sift;
-mod space;
 mod store;
 mod support;
 mod sweep;

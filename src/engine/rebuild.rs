@@ -5,13 +5,15 @@ use crate::base::error::Limited;
 use crate::diagram::Graph;
 use crate::word::{Edge, Level, Place};
 
+/// A store in which functions can be rebuilt, with its own way to compute if-then-else.
 pub(super) trait Rebuild<'s> {
     fn worker(&mut self) -> &mut Worker<'s>;
 
     /// `high` where `condition` holds, and else `low`.
     fn choose(&mut self, condition: Edge, high: Edge, low: Edge) -> Limited<Edge>;
 
-    /// A decision on a variable that need not lie above the branches.
+    /// The function that is `low` or `high` as the variable at `place` is false or true. That
+    /// variable need not lie above the two.
     fn decide(&mut self, place: Place, low: Edge, high: Edge) -> Limited<Edge> {
         let worker = self.worker();
         if place < worker.top(low).min(worker.top(high)) {
@@ -21,7 +23,8 @@ pub(super) trait Rebuild<'s> {
         self.choose(variable, high, low)
     }
 
-    /// The image of `edge`, given that of its `target`. The graph's level `l` becomes `levels[l]`.
+    /// The copy of `edge`, given the copy of its `target`. The graph's level `l` becomes
+    /// `levels[l]`.
     fn spell(
         &mut self,
         graph: &Graph,

@@ -22,57 +22,61 @@ impl Manager {
     /// Unless each of the manager's variables is listed once; or at a limit, which leaves the old order.
     pub fn reorder(&self, order: impl IntoIterator<Item = Var>) -> Result<()> {
         let new = Order::new(order.into_iter().collect())?;
-        self.space.change_order(|old| {
+        self.inner.change_order(|old| {
             old.levels(new.top_down().iter().copied())?;
             if let Some(var) = old.top_down().iter().find(|&&var| new.rank(var).is_none()) {
                 return Err(Error::Request(format!(
                     "the order lacks variable {var}; list each once"
                 )));
             }
-            self.switch(old, new)
+            self.switch_order(old, new)
         })
     }
 
-    /// Looks for an order in which the living functions together are smaller, by sifting, and
+    /// Looks for an order in which the live functions together are smaller, by sifting, and
     /// [puts](Self::reorder) the variables in it. That can take about a minute.
     pub fn sift(&self) -> Result<()> {
-        self.space.change_order(|old| {
-            let (engine, living) = (&self.space.engine, self.living());
+        self.inner.change_order(|old| {
+            let (engine, live) = (&self.inner.engine, self.live_roots());
             let (graph, roots) = {
-                let _shared = engine.hold_still();
+                let _shared = engine.prevent_collection();
                 let (roots, tables) =
-                    (Vec::from_iter(living.iter().map(Root::edge)), engine.store.read());
+                    (Vec::from_iter(live.iter().map(Root::edge)), engine.store.read());
                 Graph::extract_all(&roots, tables.used(), |id| tables.node(id))
             };
             let sequence = sift::better_sequence(&graph, &roots, old.len(), &self.budget());
             engine.budget().statistics.enter(Phase::Apply);
             let new = Order::new(sequence?.into_iter().map(|level| old.var(level)).collect())?;
-            self.switch(old, new)
+            self.switch_order(old, new)
         })
     }
 
-    /// A handle on each function that has one, up to negation.
-    fn living(&self) -> Vec<Root> {
-        let (engine, _shared) = (&self.space.engine, self.space.engine.hold_still());
+    /// New handles on all the functions that have one, with a function and its negation counted
+    /// once.
+    fn live_roots(&self) -> Vec<Root> {
+        let (engine, _shared) = (&self.inner.engine, self.inner.engine.prevent_collection());
         let edges: FxHashSet<Edge> =
             lock(&engine.roots).edges.iter().map(|edge| edge.unsigned()).collect();
         edges.into_iter().map(|edge| Root::new(engine, |_| edge)).collect()
     }
 
-    fn switch(&self, old: &mut Order, new: Order) -> Result<()> {
+    /// Rebuilds every live function in the `new` order, which then replaces the `old`.
+    fn switch_order(&self, old: &mut Order, new: Order) -> Result<()> {
         let levels = new.levels(old.top_down().iter().copied())?;
         let moves = (0..).map(Level).zip(levels).filter(|(from, to)| from != to);
         let images: Vec<_> =
             moves.map(|(from, to)| (from.place(), Image::Variable(to.place()))).collect();
         self.rename_all(&images)?;
         *old = new;
-        self.space.engine.collect();
+        self.inner.engine.collect();
         Ok(())
     }
 
-    /// Handles that other threads make meanwhile can only be clones and negations of the living ones.
+    /// Rebuilds every live function with its variables moved to their `images`, and points all
+    /// handles to the copies. Handles that other threads make meanwhile can only be clones and
+    /// negations of live ones, so they are covered too.
     fn rename_all(&self, images: &[(Place, Image)]) -> Limited {
-        let (engine, before) = (&self.space.engine, self.living());
+        let (engine, before) = (&self.inner.engine, self.live_roots());
         let after =
             engine.run_many(|worker| worker.substitute(before.iter().map(Root::edge), images))?;
         let mut table = lock(&engine.roots);
@@ -80,7 +84,8 @@ impl Manager {
         let renamed: FxHashMap<Edge, Edge> =
             before.iter().map(edge).zip(after.iter().map(edge)).collect();
         let moved = |edge: Edge| Some(renamed.get(&edge.unsigned())?.negated_if(edge.is_negated()));
-        // What this does to the handles in `after` is of no account, as they are dropped.
+        // This may also remap the handles in `after`, which does no harm, since they are dropped
+        // next.
         table.edges.iter_mut().for_each(|edge| *edge = moved(*edge).unwrap_or(*edge));
         table.identities.follow(moved);
         Ok(())

@@ -19,16 +19,19 @@ const ENTRIES_PER_HASH: usize = 16;
 /// The score gains this for a repeat and loses 1 for a new result, so it climbs only while over one
 /// result in six is a repeat.
 const REPEAT_SCORE: u32 = 5;
+/// The score above which the cache counts as too small.
 const ALARM_SCORE: u32 = 64 * REPEAT_SCORE;
 
 /// A result that comes again within so few samples was not evicted: a nested step has the same key,
 /// or two threads computed it side by side.
 const LEAST_AGE: i32 = 8;
 
-/// On cache lines of its own, since every worker writes here and reads what lies beside it.
+/// The sample of computed results. It has cache lines of its own, since every worker both writes
+/// here and reads the fields beside it.
 #[repr(align(128))]
 pub(super) struct Repeats {
-    /// The upper half of a hash, above the clock when it was last seen.
+    /// Each item has the upper half of a sampled hash, and in its lower half the `clock` at which
+    /// that hash was last seen.
     hashes: Zeroed<AtomicU64>,
     score: AtomicU32,
     /// The number of samples so far.
@@ -42,9 +45,9 @@ impl Repeats {
         Ok(Repeats { hashes, score: AtomicU32::new(0), clock: AtomicU32::new(0) })
     }
 
-    /// Notes that the result for `key` was computed.
+    /// Records that the result for `key` was computed.
     #[inline(always)]
-    pub fn note(&self, key: Key) {
+    pub fn record(&self, key: Key) {
         if key.hash() & SAMPLE_MASK == 0 {
             self.sample(key.hash());
         }
@@ -65,6 +68,7 @@ impl Repeats {
         self.score.store(score, Relaxed);
     }
 
+    /// Whether so many results are computed again that the cache should grow.
     pub fn are_many(&self) -> bool {
         self.score.load(Relaxed) > ALARM_SCORE
     }
@@ -85,9 +89,9 @@ mod tests {
             let repeats = Repeats::new(1 << 15).unwrap();
             for step in 0..1_000_000 {
                 let key = Key { operation: 1, operands: [step % distinct, 7] };
-                repeats.note(key);
+                repeats.record(key);
                 // A second thread computes the same results, a little behind.
-                repeats.note(Key { operands: [step.saturating_sub(50) % distinct, 7], ..key });
+                repeats.record(Key { operands: [step.saturating_sub(50) % distinct, 7], ..key });
             }
             assert_eq!(repeats.are_many(), is_alarming);
         }

@@ -10,13 +10,16 @@ use crate::base::threads::lock;
 use crate::diagram::Graph;
 use crate::word::Edge;
 
+/// A handle on a function. Its edge is kept in the engine's table of roots, at `slot`, where the
+/// collector finds and updates it.
 pub(crate) struct Root {
     engine: Arc<Engine>,
     slot: usize,
 }
 
 impl Root {
-    /// No collection may have run since `edge` was obtained, unless it is a constant.
+    /// A handle on the edge that `edge` returns when given those of all handles. No collection may
+    /// have run since that edge was obtained, unless it is a constant.
     pub(super) fn new(engine: &Arc<Engine>, edge: impl FnOnce(&[Edge]) -> Edge) -> Root {
         let mut table = lock(&engine.roots);
         let edge = edge(&table.edges);
@@ -104,7 +107,7 @@ impl Engine {
 impl Root {
     /// Copies the function out of the engine.
     pub fn freeze(&self) -> Graph {
-        let _shared = self.engine().hold_still();
+        let _shared = self.engine().prevent_collection();
         self.engine().store.extract(self.edge())
     }
 

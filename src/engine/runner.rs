@@ -23,26 +23,30 @@ pub(super) struct RootTable {
     pub identities: Identities,
 }
 
-struct Pool {
+/// A pool of threads, with what tells when it must be replaced.
+struct SizedPool {
     threads: Arc<threads::Pool>,
-    /// What its stacks hold.
+    /// The levels of recursion that its stacks have room for.
     levels: usize,
-    /// A forked process inherits the pool, but not its threads.
+    /// The process that made it. A forked process inherits the pool, but not its threads.
     process: u32,
 }
 
+/// A store with garbage collection and threads, which runs operations on [`Root`](super::Root)s.
 pub(crate) struct Engine {
     pub(super) store: Store,
     levels: AtomicUsize,
-    /// Each operation looks for its caller's cutoffs. An engine that serves one call has them in its budget.
+    /// Whether each operation obeys the cutoffs of the thread that calls it. An engine that serves
+    /// only one call has them in its budget instead.
     obeys_cutoffs: bool,
-    /// Held for a whole operation: shared, or exclusively by a lone thread, which then needs no
-    /// atomic read-modify-write. The collector holds it exclusively.
-    turn: RwLock<()>,
+    /// Held for the whole of an operation, and exclusively by the collector. An engine on one
+    /// thread also holds it exclusively for its operations, which then need no atomic
+    /// read-modify-write.
+    operation_lock: RwLock<()>,
     pub(super) roots: Mutex<RootTable>,
     /// The nodes that the last collection kept.
     survivors: AtomicUsize,
-    pool: Mutex<Option<Pool>>,
+    pool: Mutex<Option<SizedPool>>,
 }
 
 impl Engine {
@@ -50,8 +54,8 @@ impl Engine {
         Engine::with(levels, budget, false)
     }
 
-    /// One that outlives the call that makes it.
-    pub(super) fn lasting(levels: usize, limits: &Limits) -> Limited<Arc<Engine>> {
+    /// An engine that outlives the call that makes it, and so is not bound by that call's cutoffs.
+    pub(super) fn long_lived(levels: usize, limits: &Limits) -> Limited<Arc<Engine>> {
         Engine::with(levels, Budget::in_scope(limits, Scope::NONE), true)
     }
 
@@ -61,7 +65,7 @@ impl Engine {
             store,
             levels: levels.into(),
             obeys_cutoffs,
-            turn: RwLock::default(),
+            operation_lock: RwLock::default(),
             roots: Mutex::default(),
             survivors: AtomicUsize::new(0),
             pool: Mutex::default(),
@@ -73,11 +77,12 @@ impl Engine {
     }
 
     /// While this is held, no collection moves a node.
-    pub(super) fn hold_still(&self) -> RwLockReadGuard<'_, ()> {
-        self.turn.read().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn prevent_collection(&self) -> RwLockReadGuard<'_, ()> {
+        self.operation_lock.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs `operation`, and has `protect` put its result out of the collector's reach.
+    /// Runs `operation`, and has `protect` turn its result into handles before any collection can
+    /// run. If memory runs out, it collects and tries once more.
     pub(super) fn run_with<T: Send, R>(
         &self,
         operation: impl Fn(&mut Worker<'_>) -> Limited<T> + Sync,
@@ -85,9 +90,9 @@ impl Engine {
     ) -> Limited<R> {
         let attempt = || {
             let threads = self.budget().threads();
-            let _exclusive =
-                (threads == 1).then(|| self.turn.write().unwrap_or_else(PoisonError::into_inner));
-            let _shared = (threads > 1).then(|| self.hold_still());
+            let _exclusive = (threads == 1)
+                .then(|| self.operation_lock.write().unwrap_or_else(PoisonError::into_inner));
+            let _shared = (threads > 1).then(|| self.prevent_collection());
             self.dispatch(threads, &operation).map(&protect)
         };
         self.collect_if(Engine::is_collection_due);
@@ -100,14 +105,15 @@ impl Engine {
         })
     }
 
-    /// Tries the calling thread first, since most operations are over before a pool could wake.
+    /// Runs `operation` on the calling thread, since most are over before a pool could wake. If it
+    /// proves long, or might overflow this thread's stack, it starts again in the pool.
     fn dispatch<T: Send>(
         &self,
         threads: usize,
         operation: &(impl Fn(&mut Worker<'_>) -> Limited<T> + Sync),
     ) -> Limited<T> {
         let before_pool = self.budget().tuning().steps_before_pool;
-        let patience = match threads {
+        let step_limit = match threads {
             _ if !threads::stack_holds(self.levels.load(Relaxed)) => {
                 before_pool.min(SHALLOW_LEVELS as u64)
             }
@@ -115,7 +121,7 @@ impl Engine {
             _ => before_pool,
         };
         let scope = &if self.obeys_cutoffs { Scope::current() } else { Scope::NONE };
-        let mut worker = Worker::sequential(&self.store, scope, threads == 1, patience);
+        let mut worker = Worker::sequential(&self.store, scope, threads == 1, step_limit);
         let outcome = operation(&mut worker);
         let gave_up = worker.gave_up();
         worker.finish(WORK_PER_OPERATION)?;
@@ -142,13 +148,13 @@ impl Engine {
             // A thread that waits for a stolen task runs others on top of its stack.
             let threads =
                 threads::Pool::new(self.budget().all_threads(), 2 * threads::stack_bytes(levels))?;
-            *pool = Some(Pool { threads: threads.into(), levels, process });
+            *pool = Some(SizedPool { threads: threads.into(), levels, process });
         }
         Ok(pool.as_ref().expect("it was just made").threads.clone())
     }
 
-    /// Provides for this many levels from now on.
-    pub(super) fn deepen(&self, levels: usize) {
+    /// Sets the number of levels, which decides how much stack later operations get.
+    pub(super) fn set_levels(&self, levels: usize) {
         self.levels.store(levels, Relaxed);
     }
 
@@ -159,7 +165,7 @@ impl Engine {
             > (tables.table.capacity() as f64 * tuning.collect_fill)
                 .max(tuning.collect_least_nodes as f64)
             && used > self.survivors.load(Relaxed) as f64 * tuning.collect_growth;
-        is_filled || self.store.last_set.load(Relaxed) > u32::MAX / 2
+        is_filled || self.store.numbered_calls.load(Relaxed) > u32::MAX / 2
     }
 
     pub fn collect(&self) {
@@ -170,7 +176,7 @@ impl Engine {
         if !is_due(self) {
             return;
         }
-        let _exclusive = self.turn.write().unwrap_or_else(PoisonError::into_inner);
+        let _exclusive = self.operation_lock.write().unwrap_or_else(PoisonError::into_inner);
         if is_due(self) {
             let kept = {
                 let RootTable { edges, identities, .. } = &mut *lock(&self.roots);

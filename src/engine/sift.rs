@@ -19,30 +19,32 @@ const DIAMOND_COST: usize = 6;
 const BYTES_PER_NODE: usize = 80;
 const WORK_PER_NODE: Work = 12;
 
-/// About a minute. Sifting also stops when a pass gains little.
+/// The work, about a minute's, after which sifting stops. It also stops when a pass gains little.
 const MOST_WORK: Work = 15_000_000_000;
 
-/// Which of the old levels each new one is, in an order that suits all the `roots` of a flat graph.
+/// Finds an order in which the `roots` of a flat graph are smaller together. Returns the old levels
+/// in their new sequence, top first.
 pub(super) fn better_sequence(
     graph: &Graph,
     roots: &[Edge],
     levels: usize,
     budget: &Budget,
 ) -> Limited<Vec<Level>> {
-    let mut bdd = Bdd::new(levels, budget);
+    let mut bdd = SiftingBdd::new(levels, budget);
     bdd.import(graph, roots)?;
     Ok(bdd.sift_all()?.into_iter().map(|variable| Level(variable as u32)).collect())
 }
 
-/// A flat graph over `levels` levels in a better order, and which of the old levels each new one is.
+/// Sifts a flat graph over `levels` levels. Returns the new graph, and the old levels in their new
+/// sequence, top first.
 pub(crate) fn sift(graph: &Graph, levels: usize, budget: &Budget) -> Limited<(Graph, Vec<Level>)> {
-    let mut bdd = Bdd::new(levels, budget);
+    let mut bdd = SiftingBdd::new(levels, budget);
     let root = bdd.import(graph, &[graph.root])?[0];
     let sequence = bdd.sift_all()?;
     let mut places = same_levels(levels);
     sequence.iter().zip(0..).for_each(|(&variable, level)| places[variable] = Level(level));
     let plain = Graph::extract(root, bdd.nodes.len(), |id| {
-        let Decision { variable, branches: [low, high], .. } = bdd.nodes[id.index()];
+        let BddNode { variable, branches: [low, high], .. } = bdd.nodes[id.index()];
         Node::diamond(places[variable].place(), low, high)
     });
     drop(bdd);
@@ -52,23 +54,28 @@ pub(crate) fn sift(graph: &Graph, levels: usize, budget: &Budget) -> Limited<(Gr
     ))
 }
 
-/// Its edges have no words, and its low one no sign. A variable is known by its level at the start.
+/// A node of the plain BDD. Its edges have no words, and its low one has no sign. A variable is
+/// known by the level that it had at the start.
 #[derive(Clone, Copy)]
-struct Decision {
+struct BddNode {
     variable: usize,
     branches: [Edge; 2],
     references: u32,
 }
 
-struct Bdd<'b> {
-    nodes: Vec<Decision>,
+/// A BDD with complement edges and reference counts, in which neighbouring levels can be swapped.
+struct SiftingBdd<'b> {
+    nodes: Vec<BddNode>,
     vacant: Vec<NodeId>,
+    /// By variable: the unique table of its nodes.
     tables: Vec<FxHashMap<[Edge; 2], NodeId>>,
+    /// The sum of [`cost`] over the live nodes, which sifting minimises.
     cost: usize,
     meter: Meter<'b>,
     reservation: Reservation,
 }
 
+/// The room that a node with these branches takes once packed, as a diamond or as a letter.
 fn cost([low, high]: [Edge; 2]) -> usize {
     if Model::O_NUCX.reduce(Edge::branches(low, high)) == Reduction::Diamond {
         DIAMOND_COST
@@ -77,11 +84,11 @@ fn cost([low, high]: [Edge; 2]) -> usize {
     }
 }
 
-impl<'b> Bdd<'b> {
+impl<'b> SiftingBdd<'b> {
     fn new(levels: usize, budget: &'b Budget) -> Self {
         budget.statistics.enter(Phase::Order);
-        Bdd {
-            nodes: vec![Decision {
+        SiftingBdd {
+            nodes: vec![BddNode {
                 variable: usize::MAX,
                 branches: [Edge::FALSE; 2],
                 references: 0,
@@ -94,7 +101,8 @@ impl<'b> Bdd<'b> {
         }
     }
 
-    /// Returns the variables from the top.
+    /// Sifts every variable, in passes, until a pass gains at most 2%. Returns the variables from
+    /// the top, with those that are never read last.
     fn sift_all(&mut self) -> Limited<Vec<usize>> {
         let (mut sequence, unread): (Vec<usize>, Vec<usize>) =
             (0..self.tables.len()).partition(|&variable| !self.tables[variable].is_empty());
@@ -129,7 +137,10 @@ impl<'b> Bdd<'b> {
                 self.decision(node.place().level().index(), low, high)
             });
         }
-        roots.iter().map(|&root| spell(self, &images, root).map(|root| self.hold(root))).collect()
+        roots
+            .iter()
+            .map(|&root| spell(self, &images, root).map(|root| self.add_reference(root)))
+            .collect()
     }
 
     fn account(&mut self, nodes: usize) -> Limited {
@@ -148,33 +159,34 @@ impl<'b> Bdd<'b> {
                 NodeId(self.nodes.len() as u32 - 1)
             });
             self.nodes[id.index()].references = 0;
-            self.enter(id, variable, branches);
+            self.insert_node(id, variable, branches);
             id
         });
         Edge::to(id).negated_if(low.is_negated())
     }
 
-    fn enter(&mut self, id: NodeId, variable: usize, branches: [Edge; 2]) {
-        self.nodes[id.index()] = Decision {
+    fn insert_node(&mut self, id: NodeId, variable: usize, branches: [Edge; 2]) {
+        self.nodes[id.index()] = BddNode {
             variable,
-            branches: branches.map(|edge| self.hold(edge)),
+            branches: branches.map(|edge| self.add_reference(edge)),
             ..self.nodes[id.index()]
         };
         self.tables[variable].insert(branches, id);
         self.cost += cost(branches);
     }
 
-    fn hold(&mut self, edge: Edge) -> Edge {
+    fn add_reference(&mut self, edge: Edge) -> Edge {
         self.nodes[edge.target().index()].references += u32::from(edge.as_constant().is_none());
         edge
     }
 
-    /// After a swap, what a freed node pointed to is always still in use, so this never cascades far.
+    /// Drops a reference, and frees the node if it was the last. After a swap the recursion is
+    /// shallow, since what lies below the two levels is still in use.
     fn release(&mut self, edge: Edge) {
         let node = &mut self.nodes[edge.target().index()];
         node.references = node.references.saturating_sub(1);
         if node.references == 0 && edge.as_constant().is_none() {
-            let Decision { variable, branches, .. } = *node;
+            let BddNode { variable, branches, .. } = *node;
             self.tables[variable].remove(&branches);
             self.cost -= cost(branches);
             self.vacant.push(edge.target());
@@ -189,9 +201,9 @@ impl<'b> Bdd<'b> {
         let reads_lower = |branches: &[Edge; 2]| {
             branches.iter().any(|edge| self.nodes[edge.target().index()].variable == lower)
         };
-        let tangled: Vec<([Edge; 2], NodeId)> =
+        let dependent: Vec<([Edge; 2], NodeId)> =
             self.tables[upper].extract_if(|branches, _| reads_lower(branches)).collect();
-        for &(branches, id) in &tangled {
+        for &(branches, id) in &dependent {
             let [low, high] = branches.map(|edge| match self.nodes[edge.target().index()] {
                 node if node.variable == lower => {
                     node.branches.map(|branch| branch.negated_if(edge.is_negated()))
@@ -199,16 +211,17 @@ impl<'b> Bdd<'b> {
                 _ => [edge; 2],
             });
             let swapped = [0, 1].map(|value| self.decision(upper, low[value], high[value]));
-            self.enter(id, lower, swapped);
+            self.insert_node(id, lower, swapped);
             self.cost -= cost(branches);
             branches.into_iter().for_each(|edge| self.release(edge));
         }
         let table = &mut self.tables[lower];
         table.shrink_to(2 * table.len());
-        self.account(self.tables[upper].len() + 15 * tangled.len())
+        self.account(self.tables[upper].len() + 15 * dependent.len())
     }
 
-    /// Tries a variable both ways, each until the diagram has grown by a fifth.
+    /// Moves a variable up and then down, each way until the cost is a fifth above the best seen,
+    /// and leaves it where the cost was least.
     fn sift(&mut self, sequence: &mut [usize], variable: usize) -> Limited {
         let start = sequence
             .iter()

@@ -1,6 +1,6 @@
 //! The table and the cache together, and how they grow.
 //!
-//! A worker holds a read guard on [`Tables`] for as long as it runs, and lets go every few thousand
+//! A worker holds a read guard on [`StoreTables`] for as long as it runs, and lets go every few thousand
 //! steps. To grow, one worker takes the write guard. Growth moves no node, so the edges on every
 //! worker's stack stay valid.
 
@@ -18,18 +18,22 @@ use crate::word::{Edge, NodeId};
 /// The indices that a worker takes at a time, so that threads do not contend to allocate.
 const CHUNK: usize = 1024;
 
+/// Repeated results grow the cache up to this many entries for each slot of the unique table.
 const MOST_ENTRIES_PER_SLOT: usize = 4;
 
+/// The nodes and the cached results that all workers share.
 pub(crate) struct Store {
     pub(super) budget: Budget,
-    tables: RwLock<Tables>,
+    tables: RwLock<StoreTables>,
     /// The workers that are waiting to write.
     writers: AtomicU32,
-    /// The last number given to an operation with a set of variables, to tell them apart in the cache.
-    pub(super) last_set: AtomicU32,
+    /// How many calls since the last collection got an operation number of their own, to keep their
+    /// results apart in the cache.
+    pub(super) numbered_calls: AtomicU32,
 }
 
-pub(super) struct Tables {
+/// All that the store's lock guards.
+pub(super) struct StoreTables {
     pub table: Table,
     pub cache: Cache,
     pub repeats: Repeats,
@@ -37,6 +41,7 @@ pub(super) struct Tables {
     reservation: Reservation,
 }
 
+/// The node indices that no worker holds.
 pub(super) struct FreeIndices {
     /// No index from here on has been handed out.
     pub next: u32,
@@ -57,23 +62,24 @@ impl Store {
         let free = Mutex::new(FreeIndices { next: 1, returned: Vec::new() });
         Ok(Store {
             budget,
-            tables: RwLock::new(Tables { table, cache, free, repeats, reservation }),
+            tables: RwLock::new(StoreTables { table, cache, free, repeats, reservation }),
             writers: AtomicU32::new(0),
-            last_set: AtomicU32::new(0),
+            numbered_calls: AtomicU32::new(0),
         })
     }
 
-    pub(super) fn read(&self) -> RwLockReadGuard<'_, Tables> {
+    pub(super) fn read(&self) -> RwLockReadGuard<'_, StoreTables> {
         self.tables.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn write(&self) -> RwLockWriteGuard<'_, Tables> {
+    pub(super) fn write(&self) -> RwLockWriteGuard<'_, StoreTables> {
         self.writers.fetch_add(1, Relaxed);
         let tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
         self.writers.fetch_sub(1, Relaxed);
         tables
     }
 
+    /// Whether a worker is waiting for the others to let go of the tables.
     #[inline]
     pub fn is_awaited(&self) -> bool {
         self.writers.load(Relaxed) > 0
@@ -102,13 +108,13 @@ impl Store {
         let mut tables = self.write();
         if tables.needs_more_cache() {
             let slots = tables.table.slots();
-            // Without the memory for it, the work goes on as it is.
+            // If there is no memory for a larger cache, the work goes on with this one.
             let _ = tables.resize_cache(slots, 2, &self.budget);
         }
     }
 
-    pub(super) fn fresh_set_number(&self) -> u32 {
-        self.last_set.fetch_add(1, Relaxed) + 1
+    pub(super) fn fresh_call_number(&self) -> u32 {
+        self.numbered_calls.fetch_add(1, Relaxed) + 1
     }
 
     /// Copies out what `root` reaches.
@@ -127,12 +133,13 @@ impl Store {
     }
 }
 
-/// A small cache stays in the processor's, and most results are needed again soon or never.
+/// The usual size of the cache for a table of `slots`. It is small, since a small cache stays in
+/// the processor's, and most results are needed again soon or never.
 fn cache_entries_for(slots: usize) -> usize {
     (slots / 32).max(slots.min(1 << 15))
 }
 
-impl Tables {
+impl StoreTables {
     #[inline]
     pub fn node(&self, id: NodeId) -> Node {
         Node::from_record(self.table.get(id.0))
@@ -180,7 +187,7 @@ impl Tables {
     }
 
     /// Reserves memory for a table of `slots`, and for the cache times `factor`, 1 or 2, if it fits.
-    /// Nodes are a need and the cache only a help, so it shrinks if it must.
+    /// Otherwise the cache stays as it is or shrinks, since nodes cannot be done without.
     fn resize_cache(&mut self, slots: usize, factor: usize, budget: &Budget) -> Limited {
         self.repeats.clear();
         let old = self.cache.len();

@@ -12,13 +12,15 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::memory::{AtomicU32, Zeroed, prefetch};
 
-/// Words 2 and 4 are the indices of other records. All zeros marks an index that holds nothing.
+/// A node as plain words. Words 2 and 4 are the indices of its children. All zeros marks an index
+/// that holds nothing.
 pub(super) type Record = [u32; 5];
 
 pub(super) struct Table {
     records: Zeroed<[AtomicU32; 5]>,
-    /// 0 is empty; otherwise the low bits are an index and the rest are hash bits, which spare
-    /// nearly every look at a record that does not match.
+    /// The hash table, with open addressing. 0 is an empty slot. Otherwise the low bits are a
+    /// record's index, and the rest are bits of its hash, which spare nearly every look at a record
+    /// that does not match.
     slots: Zeroed<AtomicU32>,
 }
 
@@ -32,10 +34,11 @@ fn hash(record: Record) -> u64 {
 
 /// The slots that a record may be in, in the order tried.
 ///
-/// The first few are *near*: they follow from the index of its youngest child. That child was mostly
-/// just made or read, so these slots are in the processor's cache, and most records fit there. The
-/// others go to a *far* run that follows from the hash, and from there in strides through all slots,
-/// since linear probing would crawl through a stretch that near records have filled.
+/// The first few are *near*: they follow from the index of its youngest child, the one with the
+/// higher index. That child was mostly just made or read, so these slots are in the processor's
+/// cache, and most records fit there. The next few are *far*: neighbouring slots that follow from
+/// the hash. From there the probe goes in strides through all slots, since linear probing would
+/// crawl through a stretch that near records have filled.
 #[derive(Clone, Copy)]
 struct Probe {
     at: usize,
@@ -48,7 +51,8 @@ struct Probe {
 
 const NEAR_SLOTS: usize = 4;
 const FAR_SLOTS: usize = 12;
-/// A child at most this far below a spare index is too new to have filled its near slots.
+/// A child within this distance of the spare index is too new to have filled its near slots, so the
+/// far ones are not fetched ahead.
 const RECENT: u32 = 64;
 
 #[inline]

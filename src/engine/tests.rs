@@ -14,18 +14,23 @@ use crate::{Limit, Limits};
 
 const VARIABLES: usize = 7;
 /// Bit `i` is the value at the assignment whose variable `v` is bit `v` of `i`.
-type Table = u128;
+type TruthTable = u128;
 
-fn table(value: impl Fn(usize) -> bool) -> Table {
+fn table(value: impl Fn(usize) -> bool) -> TruthTable {
     (0..1 << VARIABLES).filter(|&row| value(row)).map(|row| 1 << row).sum()
 }
 
-fn fixed(f: Table, var: usize, value: bool) -> Table {
+fn fixed(f: TruthTable, var: usize, value: bool) -> TruthTable {
     table(|row| f >> (row & !(1 << var) | usize::from(value) << var) & 1 == 1)
 }
 
 /// Builds a function from its table with `decision` alone.
-fn from_table(worker: &mut Worker<'_>, places: &[Place], f: Table, var: usize) -> Limited<Edge> {
+fn from_table(
+    worker: &mut Worker<'_>,
+    places: &[Place],
+    f: TruthTable,
+    var: usize,
+) -> Limited<Edge> {
     if var == VARIABLES || f == 0 || f == !0 {
         return Ok(Edge::constant(f != 0));
     }
@@ -36,8 +41,8 @@ fn from_table(worker: &mut Worker<'_>, places: &[Place], f: Table, var: usize) -
 
 /// Applies random operations. Each result must be the very edge that its truth table gives.
 fn exercise(random: &mut Random, engine: &Arc<Engine>, places: &[Place], operations: usize) {
-    let build = |f: Table| (engine.run(|worker| from_table(worker, places, f, 0)).unwrap(), f);
-    let mut pool: Vec<(Root, Table)> =
+    let build = |f: TruthTable| (engine.run(|worker| from_table(worker, places, f, 0)).unwrap(), f);
+    let mut pool: Vec<(Root, TruthTable)> =
         (0..VARIABLES).map(|var| build(table(|row| row >> var & 1 == 1))).collect();
     pool.push(build(random.random()));
     for _ in 0..operations {

@@ -78,11 +78,13 @@ pub(super) fn canonical(graph: &Graph, levels: usize, budget: &Budget) -> Limite
     })
 }
 
+/// The map of levels that leaves each where it is.
 pub(crate) fn same_levels(levels: usize) -> Vec<Level> {
     (0..levels as u32).map(Level).collect()
 }
 
-/// The same graph, products included, on new levels that keep the sequence of those it uses.
+/// The same graph, products included, with its level `l` moved to `levels[l]`. The levels that it
+/// reads must keep their sequence.
 pub(crate) fn relevel(graph: &Graph, levels: &[Level], budget: &Budget) -> Limited<Graph> {
     Factored::run(0, budget, |factored| factored.import(graph, levels))
 }

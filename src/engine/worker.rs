@@ -6,7 +6,7 @@ use std::sync::RwLockReadGuard;
 use rayon::prelude::*;
 
 use super::cache::Key;
-use super::store::{Store, Tables};
+use super::store::{Store, StoreTables};
 use crate::base::budget::{CacheUse, Work};
 use crate::base::cutoff::Scope;
 use crate::base::error::{Limit, Limited};
@@ -20,37 +20,45 @@ const WORK_PER_STEP: Work = 130;
 
 /// Whether other threads can share a worker's operation.
 #[derive(Clone, Copy, PartialEq)]
-enum Help {
-    None,
-    /// The operation would start again in a pool.
-    OnGivingUp,
-    Pool,
+enum Sharing {
+    /// The worker does all of it itself.
+    Never,
+    /// Not yet: if the operation proves long the worker gives up, and it starts again in a pool.
+    AfterRestart,
+    /// The worker runs in a pool, and may hand parts to the other threads.
+    InPool,
 }
 
+/// One thread's handle on a store, through which it makes nodes and runs operations.
 pub(crate) struct Worker<'s> {
     pub(super) store: &'s Store,
     /// The cutoffs of whoever asked for the operation.
     pub(super) scope: &'s Scope,
-    /// Since they were last told.
+    /// The nodes made since the cutoffs were last checked.
     new_nodes: u64,
     /// `None` only inside [`Worker::released`].
-    tables: Option<RwLockReadGuard<'s, Tables>>,
+    tables: Option<RwLockReadGuard<'s, StoreTables>>,
+    /// Unused node indices that belong to this worker.
     spare: Range<u32>,
     /// No other worker runs on this store.
     is_alone: bool,
+    /// For how many more nested calls [`both`](Self::both) runs its parts in parallel.
     forks_left: u32,
-    /// Takes the second branch first. Tasks overlap, and two threads that meet in a shared part
-    /// would otherwise do all of it in step; this way each does half, and finds the rest cached.
-    is_mirrored: bool,
+    /// Whether [`both`](Self::both) takes its second part first, as every other thread does. Two
+    /// threads that meet in a shared sub-diagram would otherwise both compute all of it; this way
+    /// each computes half, and finds the rest cached.
+    is_second_first: bool,
+    /// The steps from the last pause to the next, and how many of them are left.
     steps_granted: u32,
     steps_left: u32,
-    /// The steps after those granted at which the worker gives up, for a stronger one to take over.
-    patience: u64,
-    /// The steps left to what runs [`briefly`](Self::briefly).
+    /// The steps, counted from the last pause, after which the worker gives up so that the
+    /// operation can start again in a pool. It is 0 once the worker has given up.
+    step_limit: u64,
+    /// The steps left to the recursion that runs under [`try_briefly`](Self::try_briefly).
     brief_steps: u64,
     /// Work outside the steps, since the budget was last told.
     other_work: Work,
-    help: Help,
+    sharing: Sharing,
     has_paused: bool,
     cache_use: CacheUse,
 }
@@ -66,13 +74,15 @@ impl<'s> Worker<'s> {
         Worker::sequential(store, scope, false, u64::MAX)
     }
 
+    /// A worker that never forks, and gives up after `step_limit` steps. `is_alone` promises that
+    /// no other worker runs on the store.
     pub(super) fn sequential(
         store: &'s Store,
         scope: &'s Scope,
         is_alone: bool,
-        patience: u64,
+        step_limit: u64,
     ) -> Worker<'s> {
-        let steps = patience.min(STEPS_PER_PAUSE.into()) as u32;
+        let steps = step_limit.min(STEPS_PER_PAUSE.into()) as u32;
         let tables = Some(store.read());
         Worker {
             store,
@@ -82,13 +92,17 @@ impl<'s> Worker<'s> {
             spare: 0..0,
             is_alone,
             forks_left: 0,
-            is_mirrored: false,
+            is_second_first: false,
             steps_granted: steps,
             steps_left: steps,
-            patience,
+            step_limit,
             brief_steps: u64::MAX,
             other_work: 0,
-            help: if is_alone || patience == u64::MAX { Help::None } else { Help::OnGivingUp },
+            sharing: if is_alone || step_limit == u64::MAX {
+                Sharing::Never
+            } else {
+                Sharing::AfterRestart
+            },
             has_paused: false,
             cache_use: CacheUse::default(),
         }
@@ -100,17 +114,17 @@ impl<'s> Worker<'s> {
     }
 
     fn with_forks(mut self, forks: u32) -> Self {
-        (self.forks_left, self.help) = (forks, Help::Pool);
-        self.is_mirrored = rayon::current_thread_index().is_some_and(|thread| thread % 2 == 1);
+        (self.forks_left, self.sharing) = (forks, Sharing::InPool);
+        self.is_second_first = rayon::current_thread_index().is_some_and(|thread| thread % 2 == 1);
         self
     }
 
     pub(super) fn gave_up(&self) -> bool {
-        self.patience == 0
+        self.step_limit == 0
     }
 
     #[inline(always)]
-    fn tables(&self) -> &Tables {
+    fn tables(&self) -> &StoreTables {
         self.tables.as_ref().expect("a running worker holds the tables")
     }
 
@@ -132,9 +146,10 @@ impl<'s> Worker<'s> {
         Ok(())
     }
 
-    /// Runs a recursion on this thread, and gives `None` if it takes more than a few [`brief_step`](Self::brief_step)s.
+    /// Runs a recursion without forking. Gives `None` if it uses up the tunable
+    /// `steps_before_sweep`, counted in calls of [`brief_step`](Self::brief_step).
     #[inline]
-    pub(super) fn briefly<T>(
+    pub(super) fn try_briefly<T>(
         &mut self,
         recursion: impl FnOnce(&mut Self) -> Limited<T>,
     ) -> Limited<Option<T>> {
@@ -148,6 +163,8 @@ impl<'s> Worker<'s> {
         }
     }
 
+    /// As [`step`](Self::step), but also fails once the steps of [`try_briefly`](Self::try_briefly)
+    /// are used up.
     #[inline(always)]
     pub(super) fn brief_step(&mut self) -> Limited {
         self.step()?;
@@ -155,7 +172,8 @@ impl<'s> Worker<'s> {
         if self.brief_steps == 0 { Err(Limit::Cancelled) } else { Ok(()) }
     }
 
-    /// Counts work that needs no stack, and so takes nothing from the worker's patience.
+    /// Counts work outside a recursion. It needs no stack, so it does not count towards
+    /// `step_limit`.
     #[inline]
     pub(super) fn spend(&mut self, work: Work) -> Limited {
         self.other_work += work;
@@ -168,14 +186,15 @@ impl<'s> Worker<'s> {
         self.released(|| budget.spend(work))
     }
 
-    /// The threads that [`share`](Self::share) may use.
+    /// The threads that [`for_each_piece`](Self::for_each_piece) may use.
     pub(super) fn threads(&self) -> usize {
-        if self.help == Help::Pool { rayon::current_num_threads() } else { 1 }
+        if self.sharing == Sharing::InPool { rayon::current_num_threads() } else { 1 }
     }
 
-    /// Runs `job` on pieces of `all` of this `size`, side by side if there are several and threads to
-    /// take them. It is told whether it runs alone.
-    pub(super) fn share(
+    /// Cuts `all` into pieces of this `size` and runs `job` on each, in parallel if the worker is
+    /// in a pool. A worker that could restart in one gives up rather than do several pieces. The
+    /// job's last argument tells whether it runs alone.
+    pub(super) fn for_each_piece(
         &mut self,
         all: Range<usize>,
         size: usize,
@@ -183,12 +202,12 @@ impl<'s> Worker<'s> {
     ) -> Limited {
         let (store, scope, piece) =
             (self.store, self.scope, |start: usize| start..all.end.min(start + size));
-        match self.help {
-            Help::OnGivingUp if all.len() > size => {
-                self.patience = 0;
+        match self.sharing {
+            Sharing::AfterRestart if all.len() > size => {
+                self.step_limit = 0;
                 Err(Limit::Cancelled)
             }
-            Help::Pool if all.len() > size => self.released(|| {
+            Sharing::InPool if all.len() > size => self.released(|| {
                 all.clone().into_par_iter().step_by(size).try_for_each(|start| {
                     let mut helper = Worker::beside(store, scope);
                     job(&mut helper, piece(start), false)?;
@@ -204,17 +223,19 @@ impl<'s> Worker<'s> {
         (0..count).try_for_each(|_| self.step())
     }
 
+    /// Checks the limits, reports the work done, and lets go of the tables for a moment so that
+    /// they can grow.
     #[cold]
     fn pause(&mut self) -> Limited {
         self.has_paused = true;
-        self.patience = self.patience.saturating_sub(self.steps_granted.into());
+        self.step_limit = self.step_limit.saturating_sub(self.steps_granted.into());
         if self.gave_up() {
             return Err(Limit::Cancelled);
         }
         self.check_cutoffs()?;
         let (budget, work) = (&self.store.budget, self.unreported_work());
         budget.statistics.record_cache_use(std::mem::take(&mut self.cache_use));
-        self.steps_granted = self.patience.min(STEPS_PER_PAUSE.into()) as u32;
+        self.steps_granted = self.step_limit.min(STEPS_PER_PAUSE.into()) as u32;
         (self.steps_left, self.other_work) = (self.steps_granted, 0);
         let (store, is_thrashing) = (self.store, self.tables().needs_more_cache());
         self.released(|| {
@@ -256,7 +277,7 @@ impl<'s> Worker<'s> {
         Node::place_of_tag(self.tables().table.first_word(edge.target().0))
     }
 
-    /// The bare edge to the one copy of `node`.
+    /// The edge, without word or sign, to the one copy of `node`, which is added if it is new.
     #[inline]
     pub(super) fn intern(&mut self, node: Node) -> Limited<Edge> {
         if self.spare.is_empty() {
@@ -269,6 +290,7 @@ impl<'s> Worker<'s> {
         Ok(Edge::to(NodeId(index)))
     }
 
+    /// Takes more unused node indices, growing the table if it is full.
     #[cold]
     fn refill(&mut self) -> Limited {
         loop {
@@ -323,7 +345,7 @@ impl<'s> Worker<'s> {
         }
         self.cache_use.misses += 1;
         let result = compute(self)?;
-        self.tables().repeats.note(key);
+        self.tables().repeats.record(key);
         self.remember(operation, [f, g], result);
         Ok(result)
     }
@@ -343,7 +365,7 @@ impl<'s> Worker<'s> {
     ) -> Limited<(T, T)> {
         if self.forks_left > 0 {
             self.fork(first, second)
-        } else if self.is_mirrored {
+        } else if self.is_second_first {
             let second = second(self)?;
             Ok((first(self)?, second))
         } else {

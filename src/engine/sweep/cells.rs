@@ -1,26 +1,28 @@
 //! A sweep's cells, and the table that merges one level's equal requests into them.
 //!
-//! The table follows the unique table's protocol: a cell is written, then published by compare-and-swap.
-//! It is never cleared, since an entry below the level's first cell counts as empty. All else is ordered
-//! by the join at the end of each stage.
+//! A *cell* is two 64-bit words for one pair of operands. It holds first the pair, then its low and
+//! high [`Branch`], and last the result.
+//!
+//! The table follows the unique table's protocol: a cell is written, then published by
+//! compare-and-swap. It is never cleared, since an entry below the level's first cell counts as
+//! empty. All other accesses are ordered by the threads' joining after each stage of a level.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::queue::Request;
 use crate::base::error::{Limit, Limited};
 use crate::engine::cache::Key;
-use crate::engine::descent::Run;
+use crate::engine::descent::ForcedLiterals;
 use crate::engine::memory::{AtomicU32, AtomicU64, Zeroed, prefetch};
 use crate::word::{BLOCK, Block, Edge};
 
-/// One of a cell's two words.
+/// Names the low or the high branch of a cell, by the index of the word that holds it.
 #[derive(Clone, Copy)]
-pub(super) struct Socket(u32);
+pub(super) struct BranchId(u32);
 
-impl Socket {
+impl BranchId {
     /// Where the whole operation's result goes.
-    pub const ROOT: Socket = Socket(0);
+    pub const ROOT: BranchId = BranchId(0);
 
     #[inline(always)]
     pub fn cell(self) -> usize {
@@ -28,52 +30,67 @@ impl Socket {
     }
 
     #[inline(always)]
-    pub fn of(cell: usize) -> [Socket; 2] {
-        [Socket(2 * cell as u32), Socket(2 * cell as u32 + 1)]
+    pub fn of(cell: usize) -> [BranchId; 2] {
+        [BranchId(2 * cell as u32), BranchId(2 * cell as u32 + 1)]
     }
 }
 
+/// Asks for the conjunction of `operands`, on behalf of the branch that waits for it.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(super) struct Request {
+    pub operands: [Edge; 2],
+    pub branch_id: BranchId,
+}
+
+/// One cofactor of a cell's conjunction.
 #[derive(Clone, Copy)]
 pub(super) enum Branch {
     Known(Edge),
-    /// The result of the cell `distance` further on, which is filled in when its level is merged. In front
-    /// come the literals `inner`, in that cell's block, and then `outer`, in the socket's.
+    /// The conjunction of forced literals with the result of the cell `distance` further on. The
+    /// literals `outer` lie in the block of the cell that waits, and `inner` in that of the cell
+    /// waited for. `distance` is 0 until [`Cells::merge`] has seen the request.
     Waiting {
-        outer: Run,
-        inner: Run,
+        outer: ForcedLiterals,
+        inner: ForcedLiterals,
         distance: usize,
     },
 }
 
-/// A waiting branch has this bit, which no edge has once its halves are swapped. From the bottom it then has
-/// the distance, `inner`, and `outer` without slot 0, which is never below a cell.
+/// Marks a word that holds a waiting branch. A known one is its edge with the halves swapped, which
+/// never has this bit. From bit 0 up, a waiting branch has the distance, `inner`, and `outer`
+/// without slot 0, which is never below a cell.
 const WAITING: u64 = 1 << 63;
 const DISTANCE_BITS: u32 = 63 - 2 * BLOCK - 2 * (BLOCK - 1);
 const DISTANCES: u64 = (1 << DISTANCE_BITS) - 1;
-/// The cells that a thread takes at a time. Those it leaves hold `false ∧ false`, which does no harm.
+/// The cells that a thread takes at a time. Those that it leaves unused hold `false ∧ false`, which
+/// does no harm.
 const SPARE: usize = 32;
 /// How many requests ahead the table is fetched.
 const AHEAD: usize = 12;
 
+/// All the cells of a sweep, level after level.
 pub(super) struct Cells {
     words: Zeroed<AtomicU64>,
+    /// A hash table of this level's cells, by their operands.
     table: Zeroed<AtomicU32>,
-    /// For the part of the table that this level uses.
+    /// One less than the number of table slots that this level uses, a power of two.
     mask: usize,
     /// This level's first cell.
     first: usize,
-    len: Padded,
+    len: PaddedCounter,
 }
 
-/// Away from the fields that all threads read.
+/// A counter on cache lines of its own, so that writing it does not slow the threads that read the
+/// other fields.
 #[repr(align(128))]
-struct Padded(AtomicUsize);
+struct PaddedCounter(AtomicUsize);
 
 impl Cells {
     pub fn new() -> Limited<Cells> {
         let words = Zeroed::new(1 << 14).map_err(|_| Limit::Memory)?;
         let table = Zeroed::new(1 << 12).map_err(|_| Limit::Memory)?;
-        Ok(Cells { words, table, mask: 0, first: 1, len: Padded(1.into()) })
+        Ok(Cells { words, table, mask: 0, first: 1, len: PaddedCounter(1.into()) })
     }
 
     pub fn len(&self) -> usize {
@@ -100,7 +117,8 @@ impl Cells {
         Ok(self.first)
     }
 
-    /// Tells each request's socket the cell of its pair. `is_alone` promises that no other thread merges.
+    /// Finds or adds the cell of each request's pair, and writes the distance to it into the
+    /// waiting branch. `is_alone` promises that no other thread merges.
     pub fn merge(&self, requests: &[Request], is_alone: bool) -> Limited {
         let home = |request: &Request| {
             let key = Key { operation: 0, operands: { request.operands }.map(Edge::bits) };
@@ -110,7 +128,7 @@ impl Cells {
         for (index, request) in requests.iter().enumerate() {
             if let Some(later) = requests.get(index + AHEAD) {
                 prefetch(self.table.get(home(later)));
-                prefetch(self.words.get(later.socket.0 as usize));
+                prefetch(self.words.get(later.branch_id.0 as usize));
             }
             if spare.is_empty() {
                 let count = (requests.len() - index).min(if is_alone { usize::MAX } else { SPARE });
@@ -119,12 +137,12 @@ impl Cells {
             }
             let cell = self.find_or_add(request.operands, home(request), spare.start, is_alone);
             spare.start += usize::from(cell == spare.start);
-            let distance = (cell - request.socket.cell()) as u64;
+            let distance = (cell - request.branch_id.cell()) as u64;
             if distance > DISTANCES {
                 return Err(Limit::Memory);
             }
-            let socket = &self.words[request.socket.0 as usize];
-            socket.store(socket.load(Relaxed) | distance, Relaxed);
+            let branch_id = &self.words[request.branch_id.0 as usize];
+            branch_id.store(branch_id.load(Relaxed) | distance, Relaxed);
         }
         if is_alone {
             self.len.0.fetch_sub(spare.len(), Relaxed);
@@ -174,8 +192,8 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn branch(&self, socket: Socket) -> Branch {
-        let bits = self.words[socket.0 as usize].load(Relaxed);
+    pub fn branch(&self, branch_id: BranchId) -> Branch {
+        let bits = self.words[branch_id.0 as usize].load(Relaxed);
         if bits & WAITING == 0 {
             return Branch::Known(Edge::from_bits(bits.rotate_right(32)));
         }
@@ -184,14 +202,14 @@ impl Cells {
         };
         let [slots, negative] = [2 * BLOCK, 3 * BLOCK - 1].map(|at| field(at, BLOCK - 1) << 1);
         Branch::Waiting {
-            outer: Run { slots, negative },
-            inner: Run { slots: field(0, BLOCK), negative: field(BLOCK, BLOCK) },
+            outer: ForcedLiterals { slots, negative },
+            inner: ForcedLiterals { slots: field(0, BLOCK), negative: field(BLOCK, BLOCK) },
             distance: (bits & DISTANCES) as usize,
         }
     }
 
     #[inline(always)]
-    pub fn set_branch(&self, socket: Socket, branch: Branch) {
+    pub fn set_branch(&self, branch_id: BranchId, branch: Branch) {
         let bits = match branch {
             Branch::Known(edge) => edge.bits().rotate_left(32),
             Branch::Waiting { outer, inner, distance } => {
@@ -200,19 +218,21 @@ impl Cells {
                 WAITING | (outer << (2 * BLOCK) | inner) << DISTANCE_BITS | distance as u64
             }
         };
-        self.words[socket.0 as usize].store(bits, Relaxed);
+        self.words[branch_id.0 as usize].store(bits, Relaxed);
     }
 
-    /// Starts fetching the cell that a branch waits for. For a known one it fetches its own.
+    /// Starts fetching the cell that a branch waits for. For a known branch it fetches the branch's
+    /// own cell, which avoids a jump.
     #[inline(always)]
-    pub fn prefetch_source(&self, socket: Socket) {
-        let bits = self.words[socket.0 as usize].load(Relaxed);
+    pub fn prefetch_source(&self, branch_id: BranchId) {
+        let bits = self.words[branch_id.0 as usize].load(Relaxed);
         prefetch(
-            self.words.get(2 * (socket.cell() + ((bits & DISTANCES) * (bits >> 63)) as usize)),
+            self.words.get(2 * (branch_id.cell() + ((bits & DISTANCES) * (bits >> 63)) as usize)),
         );
     }
 
-    /// With the cell's block, in which lie the literals of those who wait for it.
+    /// A cell's result and its block. The `inner` literals of the branches that wait for it lie in
+    /// that block.
     #[inline(always)]
     pub fn result(&self, cell: usize) -> (Edge, Block) {
         let [edge, block] = self.get(cell);

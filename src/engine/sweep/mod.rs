@@ -23,47 +23,51 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::apply::AND;
-use super::descent::{Rest, Run, trivial_and};
+use super::descent::{ForcedLiterals, Remainder, trivial_and};
 use super::worker::Worker;
 use crate::base::budget::{Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::threads::lock;
 use crate::word::{BLOCK, Block, Edge, Place};
-use cells::{Branch, Cells, Socket};
-use queue::{Chunk, Queue, Request};
+use cells::{Branch, BranchId, Cells, Request};
+use queue::{Chunk, RequestQueue};
 
 /// The cells that go through each stage together, so that their waits for memory overlap.
 const BATCH: usize = 32;
-/// The results of this many cells from the top go into the cache, where the next recursion finds them if it
-/// has the same large pair under another top.
+/// The results of this many cells from the top go into the operation cache. A later conjunction
+/// that differs only near the top then finds them, and needs no sweep.
 const REMEMBERED: usize = 512;
 const WORK_PER_REQUEST: Work = 25;
 const WORK_TO_EXPAND: Work = 110;
 const WORK_TO_REDUCE: Work = 70;
 
-/// The root's socket lies in no block that an operand can be in.
+/// The block that the root's branch counts as lying in. No operand can be in it.
 const ROOT_BLOCK: Block = Block(u32::MAX);
 
+/// What a sweep holds while it runs.
 struct Sweep {
     cells: Cells,
     /// One for each thread.
-    queues: Vec<Mutex<Queue>>,
+    queues: Vec<Mutex<RequestQueue>>,
     reservation: Reservation,
 }
 
 impl<'s> Worker<'s> {
+    /// `f ∧ g`: expands the levels from the top down, and then reduces them from the bottom up.
     pub(super) fn sweep(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
         let (threads, piece) = (self.threads(), self.store.budget.tuning().sweep_piece.max(1));
-        // This thread takes the first pieces of each stage, and so finds its own requests first.
+        // Queue 0 belongs to this thread. It takes the first pieces of each stage, and so merges
+        // the requests that it made itself.
         let thread = || rayon::current_thread_index().unwrap_or(0);
-        let own = thread();
+        let own_thread = thread();
         let mut sweep = Sweep {
             cells: Cells::new()?,
             queues: (0..threads).map(|_| Mutex::default()).collect(),
             reservation: self.store.budget.reservation(),
         };
-        let root = self.ask([f, g], ROOT_BLOCK, Socket::ROOT, &mut lock(&sweep.queues[0]))?;
-        sweep.cells.set_branch(Socket::ROOT, root);
+        let root =
+            self.branch_for([f, g], ROOT_BLOCK, BranchId::ROOT, &mut lock(&sweep.queues[0]))?;
+        sweep.cells.set_branch(BranchId::ROOT, root);
         let (mut levels, mut first_pairs) = (Vec::new(), Vec::new());
         while let Some(block) = sweep.queues().filter_map(|queue| queue.next_block()).min() {
             sweep.queues().for_each(|queue| queue.enter(block));
@@ -76,8 +80,9 @@ impl<'s> Worker<'s> {
                     (cells.start..cells.end.min(REMEMBERED))
                         .map(|cell| (cell, sweep.cells.operands(cell))),
                 );
-                self.share(cells.clone(), piece, |worker, cells, _| {
-                    let queue = &sweep.queues[(thread() + threads - own % threads) % threads];
+                self.for_each_piece(cells.clone(), piece, |worker, cells, _| {
+                    let queue =
+                        &sweep.queues[(thread() + threads - own_thread % threads) % threads];
                     worker.expand(&sweep.cells, cells, at, &mut lock(queue))
                 })?;
                 levels.push((at, cells));
@@ -85,54 +90,59 @@ impl<'s> Worker<'s> {
         }
         sweep.queues.clear();
         for (at, cells) in levels.into_iter().rev() {
-            self.share(cells, piece, |worker, cells, _| worker.reduce(&sweep.cells, cells, at))?;
+            self.for_each_piece(cells, piece, |worker, cells, _| {
+                worker.reduce(&sweep.cells, cells, at)
+            })?;
         }
         first_pairs
             .into_iter()
             .for_each(|(cell, pair)| self.remember(AND, pair, sweep.cells.result(cell).0));
-        self.resolve(&sweep.cells, Socket::ROOT, ROOT_BLOCK)
+        self.resolve(&sweep.cells, BranchId::ROOT, ROOT_BLOCK)
     }
 
-    /// `f ∧ g` if that is trivial behind their forced literals; else requests the rest for `socket`, which
-    /// lies in the block `own`. Like the recursion, it merges pairs at forks and once in every block.
+    /// The branch for `f ∧ g`, which is known at once if only a trivial case is left behind the
+    /// forced literals. Otherwise the rest is requested on behalf of `branch_id`, whose cell lies
+    /// in `own_block`. Requests are made where the recursion consults the cache: at forks, and once
+    /// in every block.
     #[inline(always)]
-    fn ask(
+    fn branch_for(
         &mut self,
         [mut f, mut g]: [Edge; 2],
-        own: Block,
-        socket: Socket,
-        queue: &mut Queue,
+        own_block: Block,
+        branch_id: BranchId,
+        queue: &mut RequestQueue,
     ) -> Limited<Branch> {
         if let Some(both) = trivial_and(f, g) {
             return Ok(Branch::Known(both));
         }
-        let mut outer = Run::default();
+        let mut outer = ForcedLiterals::default();
         loop {
             let (block, inner, rest) = self.descend(f, g);
             let (at, operands) = match rest {
-                Rest::Known(rest) => {
+                Remainder::Known(rest) => {
                     let rest = self.forced(block, inner, rest)?;
-                    return self.forced(own, outer, rest).map(Branch::Known);
+                    return self.forced(own_block, outer, rest).map(Branch::Known);
                 }
-                Rest::Below(pair) if block == own => {
+                Remainder::Below(pair) if block == own_block => {
                     (outer, [f, g]) = (inner, pair);
                     continue;
                 }
-                Rest::Below(pair) => (block.bottom(), pair),
-                Rest::Fork { at, pair, .. } => (at, pair),
+                Remainder::Below(pair) => (block.bottom(), pair),
+                Remainder::Fork { at, pair, .. } => (at, pair),
             };
-            queue.push(at, Request { operands, socket });
+            queue.push(at, Request { operands, branch_id });
             return Ok(Branch::Waiting { outer, inner, distance: 0 });
         }
     }
 
-    /// Replaces operands by branches. At a block's bottom nothing is decided, and a cell has one branch.
+    /// Replaces the operands of the cells in `range`, which lie at `at`, by their branches. At a
+    /// block's bottom no variable is decided, and only the low branch counts.
     fn expand(
         &mut self,
         cells: &Cells,
         range: Range<usize>,
         at: Place,
-        queue: &mut Queue,
+        queue: &mut RequestQueue,
     ) -> Limited {
         self.spend(range.len() as Work * WORK_TO_EXPAND)?;
         let mut pairs = [[[Edge::FALSE; 2]; 2]; BATCH];
@@ -151,25 +161,28 @@ impl<'s> Worker<'s> {
                 *pairs = [[f0, g0], [f1, g1]];
             }
             for (cell, pairs) in batch.zip(&pairs) {
-                for (socket, &pair) in Socket::of(cell).into_iter().zip(pairs) {
-                    cells.set_branch(socket, self.ask(pair, at.block(), socket, queue)?);
+                for (branch_id, &pair) in BranchId::of(cell).into_iter().zip(pairs) {
+                    cells.set_branch(
+                        branch_id,
+                        self.branch_for(pair, at.block(), branch_id, queue)?,
+                    );
                 }
             }
         }
         Ok(())
     }
 
-    /// Replaces branches by results.
+    /// Replaces the branches of the cells in `range` by their results. All lower cells have theirs.
     fn reduce(&mut self, cells: &Cells, range: Range<usize>, at: Place) -> Limited {
         self.spend(range.len() as Work * WORK_TO_REDUCE)?;
         let mut pairs = [[Edge::FALSE; 2]; BATCH];
         for batch in batches(range.clone()) {
             for (cell, pair) in batch.clone().zip(&mut pairs) {
                 if cell + BATCH < range.end {
-                    Socket::of(cell + BATCH).into_iter().for_each(|at| cells.prefetch_source(at));
+                    BranchId::of(cell + BATCH).into_iter().for_each(|at| cells.prefetch_source(at));
                 }
-                for (socket, edge) in Socket::of(cell).into_iter().zip(&mut *pair) {
-                    *edge = self.resolve(cells, socket, at.block())?;
+                for (branch_id, edge) in BranchId::of(cell).into_iter().zip(&mut *pair) {
+                    *edge = self.resolve(cells, branch_id, at.block())?;
                 }
                 self.prefetch_decision(at, pair[0], pair[1]);
             }
@@ -181,31 +194,33 @@ impl<'s> Worker<'s> {
         Ok(())
     }
 
+    /// The function of a branch, once the cell that it waits for has its result.
     #[inline(always)]
-    fn resolve(&mut self, cells: &Cells, socket: Socket, own: Block) -> Limited<Edge> {
-        match cells.branch(socket) {
+    fn resolve(&mut self, cells: &Cells, branch_id: BranchId, own_block: Block) -> Limited<Edge> {
+        match cells.branch(branch_id) {
             Branch::Known(edge) => Ok(edge),
             Branch::Waiting { outer, inner, distance } => {
-                let (rest, block) = cells.result(socket.cell() + distance);
+                let (rest, block) = cells.result(branch_id.cell() + distance);
                 if rest == Edge::FALSE || outer.slots | inner.slots == 0 {
                     return Ok(rest);
                 }
                 let rest = self.forced(block, inner, rest)?;
-                self.forced(own, outer, rest)
+                self.forced(own_block, outer, rest)
             }
         }
     }
 }
 
 impl Sweep {
-    fn queues(&mut self) -> impl Iterator<Item = &mut Queue> {
+    fn queues(&mut self) -> impl Iterator<Item = &mut RequestQueue> {
         self.queues.iter_mut().flat_map(|queue| queue.get_mut())
     }
 
     /// Gives each distinct pair that is requested at `at` a cell, and returns those cells.
     fn merge(&mut self, worker: &mut Worker<'_>, at: Place, piece: usize) -> Limited<Range<usize>> {
         let count: usize = self.queues().map(|queue| queue.len_at(at)).sum();
-        // Each new cell may make two requests, and one of them fits where its own was.
+        // Each new cell may make two requests. One of them reuses the room of the request that made
+        // the cell, so only the other is reserved.
         let queued =
             self.queues().map(|queue| queue.bytes()).sum::<usize>() + count * size_of::<Request>();
         let first =
@@ -213,12 +228,16 @@ impl Sweep {
 
         let queues = self.queues.iter_mut().flat_map(Mutex::get_mut);
         let all: Vec<&Chunk> = queues.flat_map(|queue| queue.chunks_at(at)).collect();
-        worker.share(0..all.len(), piece.div_ceil(Queue::CHUNK), |worker, some, is_alone| {
-            all[some].iter().try_for_each(|chunk| {
-                worker.spend(chunk.len() as Work * WORK_PER_REQUEST)?;
-                self.cells.merge(chunk, is_alone)
-            })
-        })?;
+        worker.for_each_piece(
+            0..all.len(),
+            piece.div_ceil(RequestQueue::CHUNK),
+            |worker, some, is_alone| {
+                all[some].iter().try_for_each(|chunk| {
+                    worker.spend(chunk.len() as Work * WORK_PER_REQUEST)?;
+                    self.cells.merge(chunk, is_alone)
+                })
+            },
+        )?;
         self.queues().for_each(|queue| queue.clear_at(at));
         Ok(first..self.cells.len())
     }

@@ -1,43 +1,40 @@
-//! The pairs that one thread has requested of the levels still to come.
+//! The pairs that one thread has requested during a sweep, sorted by the level that will take them.
 
 use std::collections::BTreeMap;
 
-use super::cells::Socket;
-use crate::word::{BLOCK, Block, Edge, Place};
+use super::cells::Request;
+use crate::word::{BLOCK, Block, Place};
 
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-pub(super) struct Request {
-    pub operands: [Edge; 2],
-    pub socket: Socket,
-}
-
-/// Up to [`Queue::CHUNK`] requests. Chunks are used again, so the queue touches no more memory than
+/// Up to [`RequestQueue::CHUNK`] requests. Chunks are used again, so the queue touches no more memory than
 /// the most requests that wait at one time.
 pub(super) type Chunk = Vec<Request>;
 
+/// The requests for one place: full chunks, and the one being filled.
 #[derive(Default)]
-struct List {
+struct ChunkList {
     open: Chunk,
     full: Vec<Chunk>,
 }
 
 /// A list for each slot of a block, and one for its bottom.
-type Lists = [List; BLOCK as usize + 1];
+type BlockLists = [ChunkList; BLOCK as usize + 1];
 
-/// On cache lines of its own, since each thread writes to one.
+/// One thread's requests, by place. It has cache lines of its own, so that threads do not contend.
 #[derive(Default)]
 #[repr(align(128))]
-pub(super) struct Queue {
-    /// The number of the block last entered. Most requests go there or to the next.
+pub(super) struct RequestQueue {
+    /// The number of the block last entered.
     block: u32,
-    near: [Box<Lists>; 2],
-    far: BTreeMap<u32, Box<Lists>>,
+    /// The lists of that block and of the next, where most requests go.
+    near: [Box<BlockLists>; 2],
+    /// The lists of later blocks, by number.
+    far: BTreeMap<u32, Box<BlockLists>>,
     unused: Vec<Chunk>,
+    /// How many chunks were allocated.
     chunks: usize,
 }
 
-impl Queue {
+impl RequestQueue {
     pub const CHUNK: usize = 256;
 
     #[inline(always)]
@@ -47,10 +44,10 @@ impl Queue {
             None => self.far.entry(at.block().0).or_default(),
         };
         let list = &mut lists[at.slot() as usize];
-        if list.open.len() == Queue::CHUNK {
+        if list.open.len() == RequestQueue::CHUNK {
             let next = self.unused.pop().unwrap_or_else(|| {
                 self.chunks += 1;
-                Vec::with_capacity(Queue::CHUNK)
+                Vec::with_capacity(RequestQueue::CHUNK)
             });
             list.full.push(std::mem::replace(&mut list.open, next));
         }
@@ -64,7 +61,7 @@ impl Queue {
         near.map(|at| self.block + at as u32).or(self.far.keys().next().copied()).map(Block)
     }
 
-    /// No request is left above `block`.
+    /// Moves on to `block`. No request may be left above it.
     pub fn enter(&mut self, Block(block): Block) {
         if block == self.block + 1 {
             self.near.swap(0, 1);
@@ -77,10 +74,11 @@ impl Queue {
         }
     }
 
-    /// Here and below, `at` is in the block last entered.
+    /// The number of requests for `at`. Here and in the next two methods, `at` is in the block last
+    /// entered.
     pub fn len_at(&self, at: Place) -> usize {
         let list = &self.near[0][at.slot() as usize];
-        list.full.len() * Queue::CHUNK + list.open.len()
+        list.full.len() * RequestQueue::CHUNK + list.open.len()
     }
 
     pub fn chunks_at(&self, at: Place) -> impl Iterator<Item = &Chunk> {
@@ -96,6 +94,7 @@ impl Queue {
     }
 
     pub fn bytes(&self) -> usize {
-        self.chunks * Queue::CHUNK * size_of::<Request>() + self.far.len() * 2 * size_of::<Lists>()
+        self.chunks * RequestQueue::CHUNK * size_of::<Request>()
+            + self.far.len() * 2 * size_of::<BlockLists>()
     }
 }

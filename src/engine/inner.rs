@@ -10,20 +10,23 @@ use crate::base::threads::lock;
 use crate::cnf::Var;
 use crate::diagram::Order;
 
-pub(super) struct Space {
+/// The shared part of a [`Manager`](super::Manager).
+pub(super) struct ManagerInner {
     pub engine: Arc<Engine>,
-    /// Read for the whole of an operation, so that no edge changes its meaning meanwhile. No code of
-    /// the user's may run under it, since that could call back.
+    /// The order. Its read lock is held for the whole of an operation, so that no edge changes its
+    /// meaning meanwhile. No code of the user's may run under it, since that could call back.
     order: RwLock<Order>,
-    /// Each order that was lent out as a slice, which may still be in use; and whether the last is current.
+    /// A copy of each order that was lent out as a slice. None is freed, since it may still be in
+    /// use.
     lent: FrozenVec<Box<[Var]>>,
+    /// Whether the last of those is the current order.
     is_lent: Mutex<bool>,
 }
 
-impl Space {
-    pub fn new(engine: Arc<Engine>, order: Order) -> Arc<Space> {
+impl ManagerInner {
+    pub fn new(engine: Arc<Engine>, order: Order) -> Arc<ManagerInner> {
         let (lent, is_lent) = Default::default();
-        Arc::new(Space { engine, order: order.into(), lent, is_lent })
+        Arc::new(ManagerInner { engine, order: order.into(), lent, is_lent })
     }
 
     pub fn order(&self) -> RwLockReadGuard<'_, Order> {
