@@ -97,24 +97,24 @@ impl Circuit {
     }
 
     pub(super) fn of(graph: &Graph, order: &Order) -> Circuit {
-        let mut builder = Builder {
+        let mut translator = Translator {
             graph,
             ranks: order.ranks_top_down(),
             circuit: Circuit::empty(),
-            of_node: vec![[Value::False, Value::True]; graph.nodes.len()],
+            of_node: vec![[GateOrConstant::False, GateOrConstant::True]; graph.nodes.len()],
             of_word: FxHashMap::default(),
             conjuncts: Vec::new(),
         };
         for (index, wanted) in wanted_polarities(graph).into_iter().enumerate().skip(1) {
             for negated in [false, true].into_iter().filter(|&negated| wanted[usize::from(negated)])
             {
-                builder.of_node[index][usize::from(negated)] = builder.node(index, negated);
+                translator.of_node[index][usize::from(negated)] = translator.node(index, negated);
             }
         }
-        if builder.conjoin(graph.root) {
-            builder.circuit.root = Some(builder.emit(&[0]));
+        if translator.conjoin(graph.root) {
+            translator.circuit.root = Some(translator.emit(&[0]));
         }
-        builder.circuit.cut_into_series()
+        translator.circuit.cut_into_series()
     }
 }
 
@@ -141,8 +141,9 @@ fn wanted_polarities(graph: &Graph) -> Vec<[bool; 2]> {
     wanted
 }
 
+/// What a function becomes in the circuit. Constants need no gate.
 #[derive(Clone, Copy, PartialEq)]
-enum Value {
+enum GateOrConstant {
     False,
     True,
     Gate(Gate),
@@ -155,22 +156,25 @@ enum Conjunct {
 }
 
 /// An arm to be built: a literal, and edges to conjoin with it.
-type Plan<'a> = (Option<Lit>, &'a [Edge]);
+type ArmSpec<'a> = (Option<Lit>, &'a [Edge]);
 
-struct Builder<'a> {
+/// Translates a graph into a circuit, children first.
+struct Translator<'a> {
     graph: &'a Graph,
     /// The rank of each level.
     ranks: Vec<Var>,
     circuit: Circuit,
-    of_node: Vec<[Value; 2]>,
+    /// By node: its value as it is, and negated. Only the polarities that the root needs are filled
+    /// in.
+    of_node: Vec<[GateOrConstant; 2]>,
     /// The value of each edge that starts with a letter that forces nothing.
-    of_word: FxHashMap<Edge, Value>,
+    of_word: FxHashMap<Edge, GateOrConstant>,
     /// The arms under construction, innermost last.
     conjuncts: Vec<Conjunct>,
 }
 
-impl Builder<'_> {
-    fn node(&mut self, index: usize, negated: bool) -> Value {
+impl Translator<'_> {
+    fn node(&mut self, index: usize, negated: bool) -> GateOrConstant {
         let node = self.graph.nodes[index];
         let [low, high] = node.edges().map(|edge| edge.negated_if(negated));
         match node.kind() {
@@ -181,15 +185,15 @@ impl Builder<'_> {
         }
     }
 
-    fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Value {
+    fn decision(&mut self, place: Place, low: Edge, high: Edge) -> GateOrConstant {
         let var = self.ranks[place.level().index()];
         self.gate(&[(Some(var.lit(false)), &[low]), (Some(var.lit(true)), &[high])])
     }
 
     /// The disjunction of those of the arms that are satisfiable.
-    fn gate(&mut self, plans: &[Plan<'_>]) -> Value {
+    fn gate(&mut self, specs: &[ArmSpec<'_>]) -> GateOrConstant {
         let (mut starts, mut arms) = ([0; 2], 0);
-        for &(literal, edges) in plans {
+        for &(literal, edges) in specs {
             starts[arms] = self.conjuncts.len();
             self.conjuncts.extend(literal.map(Conjunct::Literal));
             if edges.iter().all(|&edge| self.conjoin(edge)) {
@@ -199,9 +203,9 @@ impl Builder<'_> {
             }
         }
         match (arms, &self.conjuncts[starts[0]..]) {
-            (0, _) => Value::False,
-            (1, []) => Value::True,
-            _ => Value::Gate(self.emit(&starts[..arms])),
+            (0, _) => GateOrConstant::False,
+            (1, []) => GateOrConstant::True,
+            _ => GateOrConstant::Gate(self.emit(&starts[..arms])),
         }
     }
 
@@ -237,7 +241,8 @@ impl Builder<'_> {
             let rest = edge.without(1 << slot);
             let rest_is = |negated: bool| {
                 rest.word().is_empty()
-                    && self.of_node[rest.target().index()][usize::from(negated)] == Value::False
+                    && self.of_node[rest.target().index()][usize::from(negated)]
+                        == GateOrConstant::False
             };
             let (low, high) = match edge.word().letter(slot) {
                 // A lone literal is spelled `x`: do not spend a gate on it.
@@ -258,9 +263,9 @@ impl Builder<'_> {
                 break value;
             }
         };
-        if let Value::Gate(gate) = value {
+        if let GateOrConstant::Gate(gate) = value {
             self.conjuncts.push(Conjunct::Child(gate));
         }
-        value != Value::False
+        value != GateOrConstant::False
     }
 }

@@ -10,12 +10,14 @@ const BLOCKS_PER_WORD: u32 = 128 / BLOCK;
 const WORDS: usize = 2;
 const WINDOW_BLOCKS: u32 = BLOCKS_PER_WORD * WORDS as u32;
 
-type Levels = [u128; WORDS];
+/// A set of the levels in one window.
+type LevelSet = [u128; WORDS];
 
 pub(crate) fn products_are_disjoint(graph: &Graph) -> bool {
     let window = |place: Place| place.block().0 / WINDOW_BLOCKS;
     let top = |edge: Edge| edge.top(graph.target(edge).place());
-    // No variable that a node reads, or that a word pointing to it reads, lies below its bottom.
+    // By node: the lowest place that it reaches. Neither it nor a word that points to it reads a
+    // variable below that.
     let mut bottom = vec![Place::from_bits(0); graph.nodes.len()];
     for (index, node) in graph.inner() {
         bottom[index] = node
@@ -43,11 +45,12 @@ pub(crate) fn products_are_disjoint(graph: &Graph) -> bool {
     }
     waiting.sort_by_key(|&index| window(bottom[index as usize]));
 
-    let mut levels = vec![Levels::default(); graph.nodes.len()];
+    let mut levels = vec![LevelSet::default(); graph.nodes.len()];
     let mut active: Vec<u32> = Vec::new();
     let mut current = u32::MAX;
-    // From the lowest window up. A node's set is empty before it turns active, and no active node
-    // points to one that has retired.
+    // Go through the windows from the lowest up. A node is active from the window of its `bottom`
+    // to that of its own place. Outside those its set is empty, and no active node points to one
+    // that has ceased to be active.
     while let Some(next) = if active.is_empty() {
         waiting.last().map(|&index| window(bottom[index as usize]))
     } else {
@@ -57,7 +60,7 @@ pub(crate) fn products_are_disjoint(graph: &Graph) -> bool {
         let entering = waiting.partition_point(|&index| window(bottom[index as usize]) < current);
         active.extend(waiting.drain(entering..).rev());
         active.sort();
-        let with = |mut set: Levels, place: Place, slots: u32| {
+        let with = |mut set: LevelSet, place: Place, slots: u32| {
             if window(place) == current {
                 let block = place.block().0 % WINDOW_BLOCKS;
                 set[(block / BLOCKS_PER_WORD) as usize] |=
@@ -82,7 +85,7 @@ pub(crate) fn products_are_disjoint(graph: &Graph) -> bool {
                 with(std::array::from_fn(|word| low[word] | high[word]), node.place(), own);
         }
         active.retain(|&index| {
-            levels[index as usize] = Levels::default();
+            levels[index as usize] = LevelSet::default();
             window(graph.nodes[index as usize].place()) < current
         });
     }

@@ -11,24 +11,29 @@ use rustc_hash::FxHashMap;
 use super::{Diagram, Order};
 use crate::cnf::{Definition, Formula, Var};
 
+/// All that is needed to compute the dropped variables, or to bring them back into the graph.
 pub(crate) struct Dropped {
     /// What the user sees: the kept variables from the top, then the defined ones; none auxiliary.
     pub order: Order,
-    /// Rising.
+    /// The auxiliary variables, rising.
     pub auxiliary: Vec<Var>,
-    /// Each after those that it reads.
+    /// The definitions, each after those of the variables that it reads.
     pub definitions: Vec<Definition>,
-    /// The constraints of the same function, for bringing variables back. It has nothing else.
+    /// The clauses and XORs of the whole function, from which variables are brought back by
+    /// compiling again. It has no names, weights or projection.
     pub constraints: Formula,
-    /// The definitions on *slots*: the kept variables by rank, then one for each definition.
+    /// The same definitions, with their variables renumbered as *slots*: first the kept variables
+    /// by rank, then one for each definition.
     pub steps: Vec<Definition>,
-    /// By rank in `order`.
+    /// The slot of each variable, by its rank in `order`.
     pub slots: Vec<Var>,
+    /// The diagram with every variable brought back, once a query has needed it.
     pub complete: OnceLock<Diagram>,
 }
 
 impl Dropped {
-    /// The error is the rule that the parts break.
+    /// Checks that the arguments fit together, as those from a file may not. The error says what is
+    /// wrong.
     pub fn new(
         kept: &Order,
         auxiliary: Vec<Var>,

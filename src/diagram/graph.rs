@@ -87,7 +87,8 @@ impl Graph {
         Ok(spelled?.negated_if(edge.is_negated()))
     }
 
-    /// At least the number of variables that the function reads, of `levels`.
+    /// An upper bound on the number of variables that the function reads, and so on the depth of a
+    /// recursion over it. It is at most `levels`.
     pub fn depth_bound(&self, levels: usize) -> usize {
         levels.min(self.nodes.len() * crate::word::BLOCK as usize)
     }

@@ -12,13 +12,15 @@ pub(crate) enum Kind {
     Product,
 }
 
-/// Twenty bytes: memory traffic, not arithmetic, bounds the speed of decision diagrams.
+/// A diamond, a link or a product, packed into twenty bytes, since memory traffic bounds the speed
+/// of decision diagrams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, packed(4))]
 pub(crate) struct Node {
     low: Edge,
     high: Edge,
-    /// The place, above a bit that marks a product. A block's bottom holds only links.
+    /// The place, shifted left by one bit that marks a product. A link is told by its place, which
+    /// is a block's bottom.
     tag: u32,
 }
 
@@ -82,7 +84,8 @@ impl Node {
         Node { low: map(self.low), high: map(self.high), ..self }
     }
 
-    /// The node as plain words, the tag first. Only a diamond with equal branches gives zeros.
+    /// The node as the unique table stores it, the tag first. The table takes all zeros for no
+    /// node, which is safe: they would be a diamond with equal branches, and none is ever made.
     #[inline]
     pub fn to_record(self) -> [u32; 5] {
         let [low, high] = self.edges();

@@ -1,4 +1,5 @@
-//! Which of a formula's parts a diagram holds, so that a merge can tell what is missing.
+//! Which of a formula's parts a diagram holds, so that a merge can tell what is missing. The parts
+//! divide the formula's models by cubes, and are compiled separately.
 
 use std::collections::BTreeSet;
 
@@ -9,12 +10,14 @@ use super::Diagram;
 pub(crate) struct PartSet {
     pub numbers: BTreeSet<u32>,
     pub of: u32,
-    /// A checksum of the order. Other options give another order, and with it other cubes.
+    /// A checksum of the order, which tells whether two diagrams split their formula alike. Other
+    /// options give another order, and with it other cubes.
     pub split: u32,
 }
 
 impl PartSet {
-    /// The note for one freshly compiled part.
+    /// The set for a `diagram` that was just compiled as part `number`; `None` if that is the only
+    /// part.
     pub fn only(number: u32, of: u32, diagram: &Diagram) -> Option<PartSet> {
         let numbers =
             diagram.order().iter().map(|var| var.number()).chain([diagram.levels() as u32]);
@@ -26,7 +29,8 @@ impl PartSet {
         (self.numbers.len() < self.of as usize).then_some(self)
     }
 
-    /// `None` if that is all parts, or the two split their formulas differently.
+    /// The parts that either has; `None` if those are all, or the two split their formulas
+    /// differently.
     pub fn union(&self, other: &PartSet) -> Option<PartSet> {
         let union = PartSet { numbers: &self.numbers | &other.numbers, ..*self };
         union.unless_whole().filter(|_| (self.of, self.split) == (other.of, other.split))

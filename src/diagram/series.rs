@@ -28,7 +28,8 @@ impl Circuit {
         pieces
     }
 
-    /// The root, and each gate that all paths from it reach before any product; rising.
+    /// The gates to cut at, rising: the root, and each gate that all paths from it reach before any
+    /// arm that has no child or several.
     fn cuts(&self) -> Vec<Gate> {
         let Some(root) = self.root else { return Vec::new() };
         let (mut cuts, mut lowest_reached) = (Vec::new(), root);
@@ -45,6 +46,7 @@ impl Circuit {
         cuts
     }
 
+    /// Adds a balanced tree of conjunctions over `factors`, and returns its top gate.
     fn product(&mut self, factors: &[Gate]) -> Gate {
         if let [only] = *factors {
             return only;

@@ -25,8 +25,10 @@ impl Size {
 
     pub(crate) fn of(graph: &Graph, levels: usize) -> Size {
         let mut size = Size::default();
-        // How many of the paper's edges run through each link with an even and an odd number of
-        // signs, beyond the one that the paper leaves at the front.
+        // One of the paper's edges is a packed edge together with the chain of links under it, and
+        // links are shared. So count, by link, the paper's edges that run through it: apart for an
+        // even and an odd number of signs after the first, since moving a sign to the front changes
+        // the letters.
         let mut through = vec![[0u64; 2]; graph.nodes.len()];
         let mut add = |size: &mut Size, edge: Edge, from: Option<usize>, link: Option<usize>| {
             let mut edges = link.map_or([1, 0], |link| through[link]);

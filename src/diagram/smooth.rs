@@ -12,45 +12,46 @@ use super::{Diagram, Order};
 use crate::cnf::Var;
 
 /// Sorted runs of levels that neither overlap nor touch.
-type Runs = Vec<Range<u32>>;
+type LevelRanges = Vec<Range<u32>>;
 
 impl Diagram {
     pub(crate) fn smooth_circuit(&self) -> Circuit {
         let (circuit, order) = (self.circuit(), &self.signature.order);
         let Some(root) = circuit.root else { return Circuit::empty() };
-        let mut filler = Filler {
+        let mut smoother = Smoother {
             smooth: Circuit::empty(),
             ranks: order.ranks_top_down(),
             free: FxHashMap::default(),
         };
         let last_uses = circuit.last_uses();
-        let (mut copies, mut scopes): (Vec<Gate>, Vec<Runs>) = (Vec::new(), Vec::new());
+        let (mut copies, mut scopes): (Vec<Gate>, Vec<LevelRanges>) = (Vec::new(), Vec::new());
         for gate in circuit.gates() {
-            let arm_scopes: Vec<Runs> =
+            let arm_scopes: Vec<LevelRanges> =
                 circuit.arms(gate).map(|arm| arm_scope(circuit, order, &scopes, arm)).collect();
             let everything = (gate == root).then_some(0..order.len() as u32);
             let scope = merged(arm_scopes.iter().flatten().cloned().chain(everything).collect());
             let paddings: Vec<Vec<Gate>> =
-                arm_scopes.iter().map(|arm_scope| filler.fill(&scope, arm_scope)).collect();
+                arm_scopes.iter().map(|arm_scope| smoother.fill(&scope, arm_scope)).collect();
             for (arm, padding) in circuit.arms(gate).zip(paddings) {
                 let children = circuit.children(arm).iter().map(|&child| copies[child as usize]);
-                filler
+                smoother
                     .smooth
                     .push_arm(circuit.literals(arm).iter().copied(), children.chain(padding));
             }
-            copies.push(filler.smooth.close_gate());
+            copies.push(smoother.smooth.close_gate());
             scopes.push(scope);
             circuit
                 .children_of(gate)
                 .filter(|&child| last_uses[child as usize] == gate)
-                .for_each(|child| scopes[child as usize] = Runs::new());
+                .for_each(|child| scopes[child as usize] = LevelRanges::new());
         }
-        filler.smooth.root = Some(copies[root as usize]);
-        filler.smooth
+        smoother.smooth.root = Some(copies[root as usize]);
+        smoother.smooth
     }
 }
 
-fn arm_scope(circuit: &Circuit, order: &Order, scopes: &[Runs], arm: usize) -> Runs {
+/// The levels that an arm reads, given those of the earlier gates.
+fn arm_scope(circuit: &Circuit, order: &Order, scopes: &[LevelRanges], arm: usize) -> LevelRanges {
     let own = circuit
         .literals(arm)
         .iter()
@@ -64,7 +65,7 @@ fn arm_scope(circuit: &Circuit, order: &Order, scopes: &[Runs], arm: usize) -> R
     )
 }
 
-fn merged(mut runs: Runs) -> Runs {
+fn merged(mut runs: LevelRanges) -> LevelRanges {
     runs.sort_by_key(|run| run.start);
     runs.dedup_by(|next, run| {
         let touches = next.start <= run.end;
@@ -74,16 +75,17 @@ fn merged(mut runs: Runs) -> Runs {
     runs
 }
 
-struct Filler {
+/// The smooth circuit under construction, with the gates that mention otherwise missing variables.
+struct Smoother {
     smooth: Circuit,
     ranks: Vec<Var>,
     /// The gate that is true over each aligned run whose length is a power of two.
     free: FxHashMap<Range<u32>, Gate>,
 }
 
-impl Filler {
+impl Smoother {
     /// Gates that are true over the levels of `whole` that are not in its subset `part`.
-    fn fill(&mut self, whole: &Runs, part: &Runs) -> Vec<Gate> {
+    fn fill(&mut self, whole: &LevelRanges, part: &LevelRanges) -> Vec<Gate> {
         let (mut gates, mut part) = (Vec::new(), part.iter().peekable());
         for run in whole {
             let mut level = run.start;
