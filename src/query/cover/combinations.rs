@@ -10,14 +10,15 @@ use crate::base::ones;
 use crate::cnf::{Lit, Var};
 use crate::query::lanes::{LANES, Lanes};
 
-/// Its literals are on the indices of the leaders.
-pub(super) struct Missing {
+/// The combinations that are still to be covered. Their literals are on the indices of the leaders.
+pub(super) struct MissingCombinations {
     stems: Stems,
+    /// The 64-bit words in a row.
     words: usize,
     rows: Vec<u64>,
-    /// By literal: the missing combinations that have it,
-    needs: Vec<u64>,
-    /// and those that it would complete in the model at hand.
+    /// By literal: how many missing combinations have it.
+    missing_counts: Vec<u64>,
+    /// By literal: how many missing combinations it would complete in the model being built.
     gains: Vec<u64>,
     /// The literals of that model so far.
     taken: Vec<Lit>,
@@ -47,13 +48,14 @@ impl Stems {
         self.binomials[self.length].last()?.checked_mul(1 << self.length)
     }
 
-    /// `stem` is sorted.
+    /// The number of a sorted `stem`.
     fn index(&self, stem: &[Lit]) -> usize {
         let parts = stem.iter().zip(&self.binomials[1..]);
         let set: usize = parts.map(|(lit, binomials)| binomials[lit.var().index()]).sum();
         stem.iter().fold(set, |index, lit| index << 1 | usize::from(lit.is_positive()))
     }
 
+    /// The stem with this number, highest variable first.
     fn at(&self, index: usize) -> Vec<Lit> {
         let mut set = index >> self.length;
         let literal = |k: usize| {
@@ -65,13 +67,13 @@ impl Stems {
     }
 }
 
-impl Missing {
+impl MissingCombinations {
     pub fn new(
         t: usize,
         leaders: &[Var],
         lanes: Lanes<'_>,
         meter: &mut Meter<'_>,
-    ) -> Result<Missing> {
+    ) -> Result<MissingCombinations> {
         let (literals, words) = (2 * leaders.len(), leaders.len().div_ceil(32));
         let stems = (t < usize::BITS as usize).then(|| Stems::new(t - 1, leaders.len()));
         let bytes = stems.as_ref().and_then(|stems| stems.count()?.checked_mul(8 * words));
@@ -83,7 +85,7 @@ impl Missing {
         };
         let mut reservation = meter.budget().reservation();
         reservation.resize(bytes)?;
-        let (mut rows, mut needs) = (vec![0u64; bytes / 8], vec![0; literals]);
+        let (mut rows, mut missing_counts) = (vec![0u64; bytes / 8], vec![0; literals]);
         let on_rank = |lit: Lit| leaders[lit.var().index()].lit(lit.is_positive());
         let count = rows.len() / words.max(1);
         for first in (0..count).step_by(LANES) {
@@ -104,15 +106,15 @@ impl Missing {
                     let is_new = !batch[lane].contains(&lit);
                     rows[(first + lane) * words + lit.index() / 64] |=
                         u64::from(is_new) << (lit.index() % 64);
-                    needs[lit.index()] += u64::from(is_new);
+                    missing_counts[lit.index()] += u64::from(is_new);
                 }
             }
         }
-        Ok(Missing {
+        Ok(MissingCombinations {
             stems,
             words,
             rows,
-            needs,
+            missing_counts,
             gains: vec![0; literals],
             taken: Vec::new(),
             _reservation: reservation,
@@ -120,13 +122,14 @@ impl Missing {
     }
 
     pub fn variables(&self) -> usize {
-        self.needs.len() / 2
+        self.missing_counts.len() / 2
     }
 
-    /// A missing combination with the literal that is in the most, unless none is missing.
-    pub fn neediest(&self) -> Option<Vec<Lit>> {
-        let need = |lit: &Lit| self.needs[lit.index()];
-        let lit = (0..self.needs.len())
+    /// A missing combination to start a model from: one with the literal that is in the most of
+    /// them. `None` if none is missing.
+    pub fn next_seed(&self) -> Option<Vec<Lit>> {
+        let need = |lit: &Lit| self.missing_counts[lit.index()];
+        let lit = (0..self.missing_counts.len())
             .map(Lit::from_index)
             .max_by_key(need)
             .filter(|lit| need(lit) > 0)?;
@@ -140,16 +143,17 @@ impl Missing {
     pub fn start_model(&mut self) {
         self.taken.clear();
         match self.stems.length {
-            0 => self.gains.clone_from(&self.needs),
+            0 => self.gains.clone_from(&self.missing_counts),
             _ => self.gains.fill(0),
         }
     }
 
-    /// The greater, the better a choice.
-    pub fn appeal(&self, lit: Lit) -> impl Ord + use<> {
+    /// How good a choice `lit` is: by how many more combinations it completes than its negation,
+    /// and then by how many missing ones have it.
+    pub fn score(&self, lit: Lit) -> impl Ord + use<> {
         (
             self.gains[lit.index()] as i64 - self.gains[(!lit).index()] as i64,
-            self.needs[lit.index()],
+            self.missing_counts[lit.index()],
         )
     }
 
@@ -159,14 +163,14 @@ impl Missing {
         let at = taken.partition_point(|&other| other < lit);
         if self.gains[lit.index()] > 0 {
             subsets(&taken, length, &mut Vec::new(), &mut |stem| {
-                self.strike(stem, lit);
+                self.mark_covered(stem, lit);
                 meter.spend(5)
             })?;
         }
-        if length > 0 && self.needs[lit.index()] > 0 {
+        if length > 0 && self.missing_counts[lit.index()] > 0 {
             let mut stem = Vec::new();
             subsets(&taken, length - 1, &mut Vec::new(), &mut |others| {
-                self.add_gains(with(others, lit, &mut stem));
+                self.add_gains(with_inserted(others, lit, &mut stem));
                 meter.spend(10 * self.words as u64)
             })?;
         }
@@ -182,37 +186,38 @@ impl Missing {
         }
     }
 
-    fn strike(&mut self, stem: &[Lit], last: Lit) {
+    /// Clears the combination of `stem` and `last` in all its `t` rows.
+    fn mark_covered(&mut self, stem: &[Lit], last: Lit) {
         if !self.clear(stem, last) {
             return;
         }
         let (mut others, mut other_stem) = (Vec::new(), Vec::new());
         for &lit in stem {
             others.splice(.., stem.iter().copied().filter(|&other| other != lit));
-            self.clear(with(&others, last, &mut other_stem), lit);
+            self.clear(with_inserted(&others, last, &mut other_stem), lit);
         }
     }
 
-    /// Returns whether it was missing.
+    /// Clears the bit of `last` in the row of `stem`. Returns whether it was set.
     #[inline]
     fn clear(&mut self, stem: &[Lit], last: Lit) -> bool {
         let word = &mut self.rows[self.stems.index(stem) * self.words + last.index() / 64];
         let was_missing = *word >> (last.index() % 64) & 1;
         *word ^= was_missing << (last.index() % 64);
-        self.needs[last.index()] -= was_missing;
+        self.missing_counts[last.index()] -= was_missing;
         was_missing == 1
     }
 }
 
-/// The `sorted` literals and one more, in `room`.
-fn with<'r>(sorted: &[Lit], more: Lit, room: &'r mut Vec<Lit>) -> &'r [Lit] {
-    room.clear();
-    room.extend(sorted);
-    room.insert(sorted.partition_point(|&other| other < more), more);
-    room
+/// Writes the `sorted` literals into `buffer`, with one `more` in its place.
+fn with_inserted<'r>(sorted: &[Lit], more: Lit, buffer: &'r mut Vec<Lit>) -> &'r [Lit] {
+    buffer.clear();
+    buffer.extend(sorted);
+    buffer.insert(sorted.partition_point(|&other| other < more), more);
+    buffer
 }
 
-/// Visits `chosen` with each `size` of `items` after it, in their sequence.
+/// Calls `visit` for each subset of `size` items, appended to `chosen` in their sequence.
 fn subsets(
     items: &[Lit],
     size: usize,

@@ -1,15 +1,19 @@
 //! Few models that together show every possible combination of `t` literals.
 //!
 //! They are built one at a time, greedily: start from a combination that no model has yet, and keep
-//! taking the literal that adds the most new ones. The `menu` offers only literals that lead to a
-//! model, so nothing is ever taken back. Only the leaders among twins take part. A pairwise sample is then made to `shrink`.
+//! taking the literal that adds the most new ones. Only literals that lead to a model are
+//! `possible`, so no choice is ever taken back. A pairwise sample is then made smaller by `shrink`.
+//!
+//! Of variables that are equal or opposite in every model, only the least takes part, their
+//! *leader*; constant variables take none. The leaders are renumbered from the first variable on,
+//! and the literals in this module are on those indices.
 
 mod combinations;
-mod menu;
+mod possible;
 mod shrink;
 
-use combinations::Missing;
-use menu::Menu;
+use combinations::MissingCombinations;
+use possible::PossibleLiterals;
 
 use super::lanes::Lanes;
 use super::twins::Twin;
@@ -20,7 +24,8 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
 
 impl Diagram {
-    /// For a complete diagram. The assumptions are on ranks, and `t` is at least 1.
+    /// Models that cover every combination of `t` literals that is possible under the assumptions.
+    /// The diagram is complete, the assumptions are on ranks, and `t` is at least 1.
     pub(crate) fn cover(
         &self,
         t: usize,
@@ -32,20 +37,23 @@ impl Diagram {
         let leaders: Vec<Var> = Var::first(twins.len())
             .filter(|rank| twins[rank.index()] == Twin::Of(rank.lit(true)))
             .collect();
-        let Some(mut menu) = Menu::new(lanes, &leaders) else { return Ok(Vec::new()) };
+        let Some(mut possible) = PossibleLiterals::new(lanes, &leaders) else {
+            return Ok(Vec::new());
+        };
         let meter = &mut Meter::new(budget);
-        let mut missing = Missing::new(t.min(leaders.len()).max(1), &leaders, lanes, meter)?;
+        let mut missing =
+            MissingCombinations::new(t.min(leaders.len()).max(1), &leaders, lanes, meter)?;
         let (mut models, mut reservation) = (Vec::new(), budget.reservation());
         // Even with nothing to choose, there is one model to show.
-        while let Some(seed) = missing.neediest().or_else(|| models.is_empty().then(Vec::new)) {
+        while let Some(seed) = missing.next_seed().or_else(|| models.is_empty().then(Vec::new)) {
             reservation.resize(
                 (models.len() + 1) * (2 * leaders.len() + twins.len()) * size_of::<Lit>(),
             )?;
-            models.push(build(&seed, &mut menu, &mut missing, meter)?);
+            models.push(build(&seed, &mut possible, &mut missing, meter)?);
         }
         if t == 2 && leaders.len() >= 2 {
             let until = 2 * meter.total() + budget.tuning().least_shrinking;
-            shrink::shrink(&mut models, &mut menu, until, meter)?;
+            shrink::shrink(&mut models, &mut possible, until, meter)?;
         }
         let mut by_rank = vec![false; twins.len()];
         let spell_out = |model: Vec<Lit>| {
@@ -66,26 +74,26 @@ impl Diagram {
 /// A model that has the `seed`, as literals on the leaders' indices.
 fn build(
     seed: &[Lit],
-    menu: &mut Menu<'_>,
-    missing: &mut Missing,
+    possible: &mut PossibleLiterals<'_>,
+    missing: &mut MissingCombinations,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Lit>> {
-    menu.start_over(meter)?;
+    possible.start_over(meter)?;
     missing.start_model();
-    seed.iter().for_each(|&lit| menu.choose(lit));
+    seed.iter().for_each(|&lit| possible.choose(lit));
     let mut open: Vec<Var> = Var::first(missing.variables()).collect();
     let mut taken = 0;
     loop {
-        open.retain(|&var| menu.is_open(var));
-        for &lit in &menu.chosen()[taken..] {
+        open.retain(|&var| possible.is_open(var));
+        for &lit in &possible.chosen()[taken..] {
             missing.take(lit, meter)?;
         }
-        taken = menu.chosen().len();
+        taken = possible.chosen().len();
         meter.spend(5 * open.len() as u64)?;
         let literals = open.iter().flat_map(|var| [var.lit(false), var.lit(true)]);
-        match literals.max_by_key(|&lit| missing.appeal(lit)) {
-            Some(best) => menu.choose(best),
-            None => return Ok(menu.model()),
+        match literals.max_by_key(|&lit| missing.score(lit)) {
+            Some(best) => possible.choose(best),
+            None => return Ok(possible.model()),
         }
     }
 }

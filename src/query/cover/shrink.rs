@@ -7,25 +7,27 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::menu::Menu;
+use super::possible::PossibleLiterals;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::Lit;
 
-/// The models looked at in one step, and how many of the likeliest are really changed on trial.
+/// One step estimates the loss for this many models.
 const CANDIDATES: usize = 24;
+/// It then works out the real change for this many, those with the least estimates.
 const TRIALS: usize = 2;
 /// The steps after which one size is given up.
-const PATIENCE: usize = 2000;
+const MOST_STEPS: usize = 2000;
 
 type Pair = [Lit; 2];
 
-/// A model has each variable's literal at its index.
-struct Sample {
+/// The models being changed. Each has a variable's literal at that variable's index.
+struct PairwiseSample {
     models: Vec<Vec<Lit>>,
     /// By literal: a bit for each model that has it.
     columns: Vec<Vec<u64>>,
+    /// The possible pairs that no model has at present.
     lost: Vec<Pair>,
 }
 
@@ -33,15 +35,16 @@ fn has(model: &[Lit], lit: Lit) -> bool {
     model[lit.var().index()] == lit
 }
 
-/// `models` have at least two variables. It stops once the meter has run up to `until`.
+/// Replaces `models`, which have at least two variables, by as few as it finds that cover the same
+/// pairs. It stops once the meter has run up to `until`.
 pub(super) fn shrink(
     models: &mut Vec<Vec<Lit>>,
-    menu: &mut Menu<'_>,
+    possible: &mut PossibleLiterals<'_>,
     until: Work,
     meter: &mut Meter<'_>,
 ) -> Limited {
     let columns = vec![vec![0; models.len().div_ceil(64)]; 2 * models[0].len()];
-    let mut sample = Sample { models: models.clone(), columns, lost: Vec::new() };
+    let mut sample = PairwiseSample { models: models.clone(), columns, lost: Vec::new() };
     (0..models.len()).for_each(|at| sample.toggle(at));
     let (mut random, mut steps, mut latest) = (ChaCha8Rng::seed_from_u64(0), 0, usize::MAX);
     loop {
@@ -49,7 +52,7 @@ pub(super) fn shrink(
             models.clone_from(&sample.models);
             meter.spend((models.len() * models[0].len()) as Work)?;
         }
-        if meter.total() > until || steps > PATIENCE {
+        if meter.total() > until || steps > MOST_STEPS {
             return Ok(());
         }
         let Some(&pair) = sample.lost.choose(&mut random) else {
@@ -75,7 +78,7 @@ pub(super) fn shrink(
         ranked.sort_by_key(|&(losses, _)| losses);
         let mut trials = Vec::new();
         for &(_, at) in ranked.iter().take(TRIALS) {
-            let model = nearest(&sample.models[at], pair, menu, meter)?;
+            let model = nearest(&sample.models[at], pair, possible, meter)?;
             let gone: Vec<Lit> =
                 sample.models[at].iter().copied().filter(|&lit| !has(&model, lit)).collect();
             let mut lost = sample.only_in(at, &gone, meter)?;
@@ -99,25 +102,26 @@ pub(super) fn shrink(
 fn nearest(
     old: &[Lit],
     pair: Pair,
-    menu: &mut Menu<'_>,
+    possible: &mut PossibleLiterals<'_>,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Lit>> {
-    menu.start_over(meter)?;
+    possible.start_over(meter)?;
     for &lit in pair.iter().chain(old) {
-        if menu.is_open(lit.var()) {
-            menu.choose(lit);
+        if possible.is_open(lit.var()) {
+            possible.choose(lit);
         }
     }
-    Ok(menu.model())
+    Ok(possible.model())
 }
 
-impl Sample {
+impl PairwiseSample {
     /// Enters a model in the columns, or takes it out again.
     fn toggle(&mut self, at: usize) {
         self.models[at].iter().for_each(|lit| self.columns[lit.index()][at / 64] ^= 1 << (at % 64));
     }
 
-    /// The pairs with one of `some` that only this model has, each once. `some` are its own, and sorted.
+    /// The pairs that only the model `at` has and that have a literal of `some`, each once. `some`
+    /// is a sorted subset of that model.
     fn only_in(&self, at: usize, some: &[Lit], meter: &mut Meter<'_>) -> Limited<Vec<Pair>> {
         let (mut pairs, model) = (Vec::new(), &self.models[at]);
         for &a in some {

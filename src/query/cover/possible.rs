@@ -1,7 +1,9 @@
-//! The literals that can still be chosen, kept up to date at a total cost of one pass for a whole model.
+//! The literals that can still be chosen, kept up to date at a total cost of one pass over the
+//! circuit for a whole model.
 //!
-//! In a smooth circuit a literal has a model exactly if a living arm has it. An arm dies with a literal
-//! or a child, or when its gate has no living parent; and a gate dies with its last arm.
+//! An arm is *alive* while some model with the choices so far uses it. In a smooth circuit a
+//! literal has such a model exactly if a living arm has it. An arm dies when one of its literals is
+//! ruled out, when a child has no living arm left, or when no living arm has its gate as a child.
 
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -10,22 +12,26 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::circuit::{Circuit, Gate};
 use crate::query::lanes::Lanes;
 
-/// Its literals are on the indices of the leaders.
-pub(super) struct Menu<'c> {
+/// The literals that some model has together with the choices so far. They are on the indices of
+/// the leaders.
+pub(super) struct PossibleLiterals<'c> {
     circuit: &'c Circuit,
-    /// By arm.
+    /// By arm: its gate, and its literals on leaders.
     gates: Vec<Gate>,
     literals: Rows<Lit>,
     /// The arms that have each literal, and each gate as a child.
     with_literal: Rows<u32>,
     with_child: Rows<u32>,
-    start: State,
-    state: State,
+    /// The state under the assumptions alone, and that after the choices so far.
+    start: Liveness,
+    state: Liveness,
+    /// The arms whose death is still to be propagated.
     dying: Vec<u32>,
 }
 
+/// Which arms are alive, with the counts that tell when another dies.
 #[derive(Default)]
-struct State {
+struct Liveness {
     is_alive: Vec<bool>,
     /// By gate: its living arms, and the living arms that have it as a child.
     arms: Vec<u8>,
@@ -36,12 +42,13 @@ struct State {
     chosen: Vec<Lit>,
 }
 
-impl<'c> Menu<'c> {
-    /// `None` if there is no model. Each of the `leaders` can take both values.
+impl<'c> PossibleLiterals<'c> {
+    /// Starts with nothing chosen; `None` if there is no model. Each of the `leaders` can take both
+    /// values.
     pub fn new(
         Lanes { circuit, ranks, assumptions }: Lanes<'c>,
         leaders: &[Var],
-    ) -> Option<Menu<'c>> {
+    ) -> Option<PossibleLiterals<'c>> {
         let (root, arms) = (circuit.root?, 0..circuit.arm_count());
         let (mut indices, mut is_barred) = (vec![None; ranks], vec![false; 2 * ranks]);
         leaders
@@ -61,7 +68,7 @@ impl<'c> Menu<'c> {
         let with_literal = Rows::grouped(2 * leaders.len(), by_literal);
         let with_child = Rows::grouped(circuit.gates().len(), by_child);
         let lengths = |rows: &Rows<u32>| rows.iter().map(|row| row.len() as u32).collect();
-        let state = State {
+        let state = Liveness {
             is_alive: vec![true; arms.len()],
             arms: circuit.gates().map(|gate| circuit.arms(gate).len() as u8).collect(),
             parents: lengths(&with_child),
@@ -75,23 +82,23 @@ impl<'c> Menu<'c> {
                 || circuit.literals(arm).iter().any(|lit| is_barred[lit.index()])
         };
         let dying = arms.filter(is_out).map(|arm| arm as u32).collect();
-        let mut menu = Menu {
+        let mut possible = PossibleLiterals {
             circuit,
             gates,
             literals,
             with_literal,
             with_child,
-            start: State::default(),
+            start: Liveness::default(),
             state,
             dying,
         };
-        menu.settle();
-        std::mem::swap(&mut menu.start, &mut menu.state);
-        (menu.start.arms[root as usize] > 0).then_some(menu)
+        possible.propagate();
+        std::mem::swap(&mut possible.start, &mut possible.state);
+        (possible.start.arms[root as usize] > 0).then_some(possible)
     }
 
     pub fn start_over(&mut self, meter: &mut Meter<'_>) -> Limited {
-        let Menu { start, state, .. } = self;
+        let PossibleLiterals { start, state, .. } = self;
         state.is_alive.clone_from(&start.is_alive);
         state.arms.clone_from(&start.arms);
         state.parents.clone_from(&start.parents);
@@ -100,6 +107,7 @@ impl<'c> Menu<'c> {
         meter.spend(20 * state.is_alive.len() as u64)
     }
 
+    /// Whether both values of `var` are still possible.
     pub fn is_open(&self, var: Var) -> bool {
         [false, true].into_iter().all(|value| self.state.support[var.lit(value).index()] > 0)
     }
@@ -109,20 +117,20 @@ impl<'c> Menu<'c> {
         &self.state.chosen
     }
 
-    /// The same by rising variable, once none is open.
+    /// The model that was chosen, by rising variable. No variable may be open.
     pub fn model(&self) -> Vec<Lit> {
         let variables = Var::first(self.state.support.len() / 2);
         variables.map(|var| var.lit(self.state.support[var.lit(true).index()] > 0)).collect()
     }
 
-    /// Some model with the choices so far has `lit`.
+    /// Chooses `lit`, which some model with the choices so far must have.
     pub fn choose(&mut self, lit: Lit) {
         self.dying.extend(&self.with_literal[(!lit).index()]);
-        self.settle();
+        self.propagate();
     }
 
-    fn settle(&mut self) {
-        let State { is_alive, arms, parents, support, chosen } = &mut self.state;
+    fn propagate(&mut self) {
+        let Liveness { is_alive, arms, parents, support, chosen } = &mut self.state;
         while let Some(arm) = self.dying.pop().map(|arm| arm as usize) {
             if !std::mem::replace(&mut is_alive[arm], false) {
                 continue;
