@@ -11,13 +11,14 @@ use crate::diagram::Graph;
 use crate::engine::{Engine, Root, Worker};
 use crate::word::{Edge, Place, Slots};
 
-/// Of 64 variables: those that a cube makes false, and those that it makes true.
+/// One word of a cube, for 64 variables: a mask of those that it makes false, and one of those that
+/// it makes true.
 type Signs = [u64; 2];
 
-/// Cubes on the first `variables` variables.
+/// One thread's batch of cubes, on the first `variables` variables.
 pub(super) struct Cubes {
     variables: usize,
-    /// At least one, so that an empty cube takes room too.
+    /// The [`Signs`] for each cube: at least one, so that an empty cube takes room too.
     words: usize,
     signs: Vec<Signs>,
     /// The bytes of the earlier batches.
@@ -27,7 +28,7 @@ pub(super) struct Cubes {
 }
 
 impl Cubes {
-    /// Adds the cube of the variables that have a `value`.
+    /// Adds the cube of the literals for which `value` is true.
     #[inline]
     pub fn push(&mut self, value: impl Fn(Lit) -> bool) -> Limited {
         self.push_words(|word, used| {
@@ -60,7 +61,8 @@ impl Cubes {
         size_of_val(&self.signs[..])
     }
 
-    /// Batches double, so that a forecast sees what sorting them costs, which can be more than finding them.
+    /// Whether the batch should now go into the diagram. Batches start small and double, so that
+    /// the forecast of the work soon includes sorting them, which can cost more than finding them.
     pub fn is_full(&self) -> bool {
         let (budget, tuning) = (&self.budget, self.budget.tuning());
         let most = tuning.batch_bytes.min(budget.memory().limit() / 16 / budget.all_threads());
@@ -76,7 +78,7 @@ impl Cubes {
     fn union(
         &self,
         worker: &mut Worker<'_>,
-        places: &Places<'_>,
+        places: &VariablePlaces<'_>,
         chosen: &mut [u32],
         first: usize,
     ) -> Limited<Edge> {
@@ -91,9 +93,9 @@ impl Cubes {
                 (all, any) = ([all[0] & negative, all[1] & positive], any | negative | positive);
             }
             let open = if word == first / 64 { !0 << (first % 64) } else { !0 };
-            let telling = any & !(all[0] | all[1]) & open;
-            if telling != 0 {
-                end = 64 * word + telling.trailing_zeros() as usize;
+            let differing = any & !(all[0] | all[1]) & open;
+            if differing != 0 {
+                end = 64 * word + differing.trailing_zeros() as usize;
                 rest = self.split(worker, places, chosen, end)?;
                 break;
             }
@@ -108,7 +110,8 @@ impl Cubes {
         Ok(rest)
     }
 
-    /// The signs of a few variables, the first one's lowest.
+    /// A cube's negative and positive literals on a stretch of `variables`, with the first variable
+    /// in bit 0.
     #[inline]
     fn stretch(&self, cube: u32, variables: Range<usize>) -> [Slots; 2] {
         let [low, high] = [variables.start, variables.end - 1].map(|at| self.word(cube, at / 64));
@@ -118,10 +121,12 @@ impl Cubes {
         })
     }
 
+    /// As [`union`](Self::union), where the cubes differ at the variable `at`: they are parted into
+    /// those that have it false, true and not at all.
     fn split(
         &self,
         worker: &mut Worker<'_>,
-        places: &Places<'_>,
+        places: &VariablePlaces<'_>,
         chosen: &mut [u32],
         at: usize,
     ) -> Limited<Edge> {
@@ -148,27 +153,29 @@ fn partition(items: &mut [u32], is_first: impl Fn(u32) -> bool) -> (&mut [u32], 
     items.split_at_mut(firsts)
 }
 
-struct Places<'a> {
-    /// By variable.
+/// Where the variables lie in the diagram.
+struct VariablePlaces<'a> {
+    /// The place of each variable.
     all: &'a [Place],
-    /// By variable: the first of its *stretch*, the neighbouring levels of one block.
+    /// By variable: the first variable of its *stretch*, a run of variables on consecutive levels
+    /// of one block. A stretch's literals become letters in one step.
     stretch_starts: Vec<u32>,
 }
 
-impl<'a> Places<'a> {
+impl<'a> VariablePlaces<'a> {
     fn new(all: &'a [Place]) -> Self {
         let mut stretch_starts = Vec::new();
         for stretch in all.chunk_by(|a, b| a.block() == b.block() && a.slot() + 1 == b.slot()) {
             let start = stretch_starts.len();
             stretch_starts.resize(start + stretch.len(), start as u32);
         }
-        Places { all, stretch_starts }
+        VariablePlaces { all, stretch_starts }
     }
 }
 
 /// The diagram of all cubes so far. Any thread may add to it.
 pub(super) struct Union<'a> {
-    places: Places<'a>,
+    places: VariablePlaces<'a>,
     engine: Arc<Engine>,
     all: Mutex<Root>,
 }
@@ -176,7 +183,11 @@ pub(super) struct Union<'a> {
 impl<'a> Union<'a> {
     pub fn new(places: &'a [Place], budget: &Budget) -> Limited<Self> {
         let engine = Engine::new(2 * places.len(), budget.clone())?;
-        Ok(Union { places: Places::new(places), all: Mutex::new(engine.constant(false)), engine })
+        Ok(Union {
+            places: VariablePlaces::new(places),
+            all: Mutex::new(engine.constant(false)),
+            engine,
+        })
     }
 
     pub fn batch(&self) -> Cubes {

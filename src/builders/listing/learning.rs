@@ -1,11 +1,11 @@
 //! A brancher that lets the SAT solver find a model, and then follows that model down.
 //!
-//! The solver decides freely, hidden variables included. Only the way to a model that it has found is
-//! spelled out in shown variables, the most active first. No clause blocks a model, so the solver does
+//! The solver decides freely, hidden variables included. Once it has a model, the path is extended
+//! by decisions on shown variables that lead to it. No clause blocks a model, so the solver does
 //! not slow down as they add up.
 
 use super::cubes::Cubes;
-use super::tree::{Brancher, Path};
+use super::tree::{Brancher, DecisionPath};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -16,15 +16,19 @@ use crate::sat::{Answer, Propagator, Solver};
 
 const WORK_PER_LEAF: Work = 150;
 
+/// One thread's solver, to which the path's decisions are assumptions.
 pub(super) struct Learning<'f> {
     formula: &'f Ranked,
-    /// By literal of a shown variable: its clauses, the last one that needed it first.
+    /// By literal of a shown variable: its clauses. The last one that no other literal satisfied is
+    /// kept first, since it likely needs the literal again.
     occurrences: Vec<Vec<u32>>,
-    /// By shown variable: the model at hand does without it.
-    is_spare: Vec<bool>,
-    spare: Vec<Var>,
+    /// By shown variable: whether it is a don't-care, whose value no clause needs in the current
+    /// model.
+    is_dont_care: Vec<bool>,
+    dont_cares: Vec<Var>,
     solver: Solver,
-    /// The variables that the first few decisions leave open, for some such numbers of decisions, rising.
+    /// Some decision levels, rising, each with the variables that are still open there. The solver
+    /// decides only among those of the last.
     scopes: Vec<(usize, Vec<Var>)>,
 }
 
@@ -39,50 +43,53 @@ impl<'f> Learning<'f> {
         Learning {
             formula,
             occurrences,
-            is_spare: vec![false; formula.places.len()],
-            spare: Vec::new(),
+            is_dont_care: vec![false; formula.places.len()],
+            dont_cares: Vec::new(),
             solver: Solver::new(Propagator::new(formula.variables, formula.clauses.iter()), tuning),
             scopes: vec![(0, Var::first(formula.variables).collect())],
         }
     }
 
-    /// Finds shown variables below `depth` whose values no clause needs, so that the model becomes a
-    /// cube. Only decisions can be such.
-    fn find_spare(&mut self, depth: usize) -> Work {
+    /// Finds the don't-cares among the shown variables assigned after decision level `level`, so
+    /// that the model becomes a cube. Only decisions can be such, since a propagated literal's
+    /// reason needs it. Returns the work done.
+    fn find_dont_cares(&mut self, level: usize) -> Work {
         let (propagator, mut work) = (&self.solver.propagator, 0);
-        self.spare.drain(..).for_each(|var| self.is_spare[var.index()] = false);
-        for lit in (depth + 1..=propagator.decision_level())
+        self.dont_cares.drain(..).for_each(|var| self.is_dont_care[var.index()] = false);
+        for lit in (level + 1..=propagator.decision_level())
             .rev()
-            .map(|depth| propagator.trail_from(depth)[0])
+            .map(|level| propagator.trail_from(level)[0])
         {
             let Some(clauses) = self.occurrences.get_mut(lit.index()) else { continue };
-            let stands_in = |&other: &Lit| {
+            let also_satisfies = |&other: &Lit| {
                 other != lit
                     && propagator.is_false(!other)
-                    && self.is_spare.get(other.var().index()) != Some(&true)
+                    && self.is_dont_care.get(other.var().index()) != Some(&true)
             };
-            let needy = clauses
+            let needing = clauses
                 .iter()
-                .position(|&at| !self.formula.clauses[at as usize].iter().any(stands_in));
-            work += 20 + 10 * needy.unwrap_or(clauses.len()) as Work;
-            match needy {
+                .position(|&at| !self.formula.clauses[at as usize].iter().any(also_satisfies));
+            work += 20 + 10 * needing.unwrap_or(clauses.len()) as Work;
+            match needing {
                 Some(at) => clauses.swap(0, at),
                 None => {
-                    self.is_spare[lit.var().index()] = true;
-                    self.spare.push(lit.var());
+                    self.is_dont_care[lit.var().index()] = true;
+                    self.dont_cares.push(lit.var());
                 }
             }
         }
         work
     }
 
-    /// Deep in the tree few variables are open, and a call to the solver should cost only those.
+    /// Drops the scopes past decision level `kept`, and adds one for it if that is a quarter
+    /// smaller than the last. Deep in the tree few variables are open, and a call to the solver
+    /// should cost only those. Returns the work done.
     fn narrow_scope(&mut self, kept: usize) -> Work {
-        self.scopes.truncate(self.scopes.partition_point(|&(depth, _)| depth <= kept));
-        let (depth, scope) = &self.scopes[self.scopes.len() - 1];
+        self.scopes.truncate(self.scopes.partition_point(|&(level, _)| level <= kept));
+        let (level, scope) = &self.scopes[self.scopes.len() - 1];
         let propagator = &self.solver.propagator;
         if propagator.decision_level() < kept
-            || 4 * (propagator.trail_from(depth + 1).len() - propagator.trail_from(kept + 1).len())
+            || 4 * (propagator.trail_from(level + 1).len() - propagator.trail_from(kept + 1).len())
                 < scope.len()
         {
             return 0;
@@ -100,7 +107,7 @@ impl<'f> Learning<'f> {
 impl Brancher for Learning<'_> {
     fn descend(
         &mut self,
-        path: &mut Path,
+        path: &mut DecisionPath,
         kept: usize,
         cubes: &mut Cubes,
         meter: &mut Meter<'_>,
@@ -108,6 +115,7 @@ impl Brancher for Learning<'_> {
         meter.spend(WORK_PER_LEAF + self.narrow_scope(kept))?;
         loop {
             let (solver, scope) = (&mut self.solver, &self.scopes[self.scopes.len() - 1].1);
+            // A backjump may undo assumptions. Keeping them on the trail saves no work.
             if solver.solve(&path.decisions, scope, meter, Work::MAX)? == Answer::Unsatisfiable {
                 return Ok(solver.assumptions_to_blame().min(path.decisions.len()));
             }
@@ -118,12 +126,12 @@ impl Brancher for Learning<'_> {
             assert!(self.scopes.len() > 1, "the first scope has every variable");
             self.scopes.truncate(1);
         }
-        let work = self.find_spare(path.decisions.len());
-        let is_needed = |var: Var| self.is_spare.get(var.index()) == Some(&false);
+        let work = self.find_dont_cares(path.decisions.len());
+        let is_needed = |var: Var| self.is_dont_care.get(var.index()) == Some(&false);
         cubes.push(|lit| self.solver.propagator.is_false(!lit) && is_needed(lit.var()))?;
         self.solver.follow(is_needed, &mut path.decisions);
-        path.odds.resize(path.decisions.len(), 0.5);
-        meter.spend(work + 2 * self.is_spare.len() as Work)?;
+        path.work_shares.resize(path.decisions.len(), 0.5);
+        meter.spend(work + 2 * self.is_dont_care.len() as Work)?;
         Ok(path.decisions.len())
     }
 }

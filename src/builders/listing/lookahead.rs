@@ -1,10 +1,12 @@
-//! Backtracking that chooses each decision with care.
+//! Backtracking that chooses each decision by looking ahead.
 //!
-//! The variables in the most short clauses are tried both ways. One that fails is forced the other way;
-//! of the rest, the one that shortens the most clauses on both sides is decided, as in satz and march.
-//! The formula is small, so a state is one array.
+//! The variables in the most short clauses are tried both ways. One that fails is forced the other
+//! way; of the rest, the one that shortens the most clauses on both sides is decided, as in satz
+//! and march. The formula is small, so a state is one array. It has a *cell* for each literal,
+//! which is 1 if that holds, and then one for each *long* clause, of three or more literals, which
+//! counts those that are not false.
 
-use super::backtracking::{Among, Choice, States};
+use super::backtracking::{DecideAmong, NextStep, StateStack};
 use super::cubes::Cubes;
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
@@ -14,8 +16,7 @@ use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
 
-/// A state has a cell for each literal, 1 if it holds, and then one for each long clause: how many
-/// of its literals are not false, with this bit set once one holds.
+/// The bit that is set in a long clause's cell once one of its literals holds.
 const SATISFIED: u16 = 1 << 15;
 pub(super) const LONGEST_CLAUSE: usize = SATISFIED as usize - 1;
 /// Clauses from this length on weigh the same.
@@ -28,12 +29,14 @@ pub(super) struct Index {
     /// The empty clause and the units.
     short: Rows<Lit>,
     long: Rows<Lit>,
-    /// By literal: what binary clauses make of it holding, and the long clauses that it is in.
+    /// By literal: the literals that it implies by one binary clause.
     implied: Rows<Lit>,
+    /// By literal: the cells of the long clauses that have it.
     cells: Rows<u32>,
-    /// By its open literals: how much a clause constrains.
+    /// By the number of a clause's open literals: how much it constrains.
     weights: [f32; LENGTHS],
-    /// By literal: what it counts for before any long clause is looked at.
+    /// By literal: the part of its score in preselection that comes from its binary clauses, and so
+    /// is fixed.
     priors: Vec<f32>,
 }
 
@@ -107,10 +110,13 @@ impl Index {
                     queue.push(other);
                 }
             }
+            // Not marking the satisfied clauses saves this loop, but gains nothing overall.
             holding.iter().for_each(|&cell| state[cell as usize] |= SATISFIED);
             for &cell in shortened {
                 state[cell as usize] -= 1;
                 let left = state[cell as usize];
+                // Weighing a new binary clause by its literals' scores helps no more often than it
+                // hurts.
                 gain += self.weight(left);
                 if left == 1 {
                     let clause = &self.long[cell as usize - self.literals];
@@ -124,7 +130,8 @@ impl Index {
         Some(gain)
     }
 
-    /// Whether a clause is satisfied is a coin toss to the branch predictor, so this does not branch.
+    /// The weight of the clause whose cell has this value, or 0 if it is satisfied. That is hard to
+    /// predict, so it masks the index and does not branch.
     #[inline(always)]
     fn weight(&self, cell: u16) -> f32 {
         self.weights[usize::from(cell).min(LENGTHS - 1)
@@ -136,9 +143,10 @@ impl Index {
 pub(super) struct Lookahead<'i> {
     index: &'i Index,
     tuning: &'i Tuning,
-    /// The state after each number of decisions. Those past the path are scratch.
+    /// The state at each decision level. Those past the path are scratch.
     states: Vec<Vec<u16>>,
     reservation: Reservation,
+    /// A copy of a state, in which a literal is tried.
     trial: Vec<u16>,
     queue: Vec<Lit>,
     scores: Vec<f32>,
@@ -165,23 +173,25 @@ impl<'i> Lookahead<'i> {
         }
     }
 
-    fn make_room(&mut self, depth: usize) -> Limited {
-        if depth == self.states.len() {
-            self.reservation.resize((depth + 1) * size_of_val(&self.trial[..]))?;
+    fn make_room(&mut self, level: usize) -> Limited {
+        if level == self.states.len() {
+            self.reservation.resize((level + 1) * size_of_val(&self.trial[..]))?;
             self.states.push(vec![0; self.trial.len()]);
         }
         Ok(())
     }
 
-    fn force(&mut self, depth: usize, lit: Lit) -> bool {
+    fn force(&mut self, level: usize, lit: Lit) -> bool {
         self.index
-            .propagate(&mut self.states[depth], lit, &mut self.queue, &mut self.work)
+            .propagate(&mut self.states[level], lit, &mut self.queue, &mut self.work)
             .is_some()
     }
 
-    /// Lists the best of the first `variables` variables that are in a clause not yet satisfied.
-    fn preselect(&mut self, depth: usize, variables: usize) {
-        let (index, state) = (self.index, &self.states[depth][..]);
+    /// Fills `candidates` with the variables worth trying, best first. They are the open ones among
+    /// the first `variables` that occur most in long clauses not yet satisfied; failing any, in
+    /// binary ones.
+    fn preselect(&mut self, level: usize, variables: usize) {
+        let (index, state) = (self.index, &self.states[level][..]);
         let mut count = 0;
         for (clause, &cell) in (0..).zip(&state[index.literals..]) {
             self.active[count] = clause;
@@ -228,15 +238,17 @@ impl<'i> Lookahead<'i> {
         self.candidates.sort_unstable_by(by_score);
     }
 
-    fn try_out(&mut self, depth: usize, lit: Lit) -> Option<f32> {
+    /// Propagates `lit` in `trial`. Returns how much that simplifies the formula, or `None` at a
+    /// conflict.
+    fn try_out(&mut self, level: usize, lit: Lit) -> Option<f32> {
         self.work += 20 + self.trial.len() / 16;
-        self.trial.copy_from_slice(&self.states[depth]);
+        self.trial.copy_from_slice(&self.states[level]);
         let gain = self.index.propagate(&mut self.trial, lit, &mut self.queue, &mut self.work)?;
         Some(gain + self.tuning.literal_gain * self.queue.len() as f32)
     }
 }
 
-impl States for Lookahead<'_> {
+impl StateStack for Lookahead<'_> {
     fn start(&mut self) -> Limited<bool> {
         self.make_room(0)?;
         let index = self.index;
@@ -245,33 +257,34 @@ impl States for Lookahead<'_> {
         Ok(index.short.iter().all(|clause| clause.first().is_some_and(|&unit| self.force(0, unit))))
     }
 
-    fn decide(&mut self, depth: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
+    fn decide(&mut self, level: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
         meter.spend((50 + self.trial.len() / 16 + std::mem::take(&mut self.work)) as Work)?;
-        self.make_room(depth + 1)?;
-        let (before, after) = self.states.split_at_mut(depth + 1);
-        after[0].copy_from_slice(&before[depth]);
-        Ok(self.force(depth + 1, lit))
+        self.make_room(level + 1)?;
+        let (before, after) = self.states.split_at_mut(level + 1);
+        after[0].copy_from_slice(&before[level]);
+        Ok(self.force(level + 1, lit))
     }
 
-    /// Takes the value that shortens less, and so likely leads to more. Variables that fail one way are forced.
-    fn choose(&mut self, depth: usize, among: Among) -> Choice {
+    /// Tries each candidate both ways, and forces those that fail one way. Of the best other one it
+    /// takes the value that shortens the clauses less, which likely has more models and more work.
+    fn choose(&mut self, level: usize, among: DecideAmong) -> NextStep {
         let variables =
-            if among == Among::Shown { self.index.shown } else { self.index.literals / 2 };
+            if among == DecideAmong::Shown { self.index.shown } else { self.index.literals / 2 };
         loop {
-            self.preselect(depth, variables);
+            self.preselect(level, variables);
             if self.candidates.is_empty() {
-                return Choice::Model;
+                return NextStep::Model;
             }
             let mut best: Option<(f32, Lit, f32)> = None;
             for at in 0..self.candidates.len() {
                 let var = self.candidates[at].1;
                 let is_open = |this: &Self, lit: Lit| {
-                    this.states[depth][lit.index()] | this.states[depth][(!lit).index()] == 0
+                    this.states[level][lit.index()] | this.states[level][(!lit).index()] == 0
                 };
                 if !is_open(self, var.lit(true)) {
                     continue;
                 }
-                let [low, high] = [false, true].map(|value| self.try_out(depth, var.lit(value)));
+                let [low, high] = [false, true].map(|value| self.try_out(level, var.lit(value)));
                 match (low, high) {
                     (Some(low), Some(high))
                         if best.is_none_or(|(score, ..)| low * high > score) =>
@@ -279,28 +292,28 @@ impl States for Lookahead<'_> {
                         best = Some((low * high, var.lit(high < low), low.max(high) / (low + high)))
                     }
                     (Some(_), Some(_)) => {}
-                    (None, None) => return Choice::Conflict,
+                    (None, None) => return NextStep::Conflict,
                     // The trial of `true` came last, and is at hand.
-                    (None, Some(_)) => std::mem::swap(&mut self.states[depth], &mut self.trial),
-                    (Some(_), None) => _ = self.force(depth, var.lit(false)),
+                    (None, Some(_)) => std::mem::swap(&mut self.states[level], &mut self.trial),
+                    (Some(_), None) => _ = self.force(level, var.lit(false)),
                 }
                 best = best.filter(|&(_, lit, _)| is_open(self, lit));
             }
-            if let Some((_, lit, odds)) = best {
-                return Choice::Decide(lit, odds.into());
+            if let Some((_, lit, work_share)) = best {
+                return NextStep::Decide(lit, work_share.into());
             }
         }
     }
 
-    fn keep_model(&mut self, depth: usize) {
-        self.model.splice(.., self.states[depth][..self.index.literals].iter().copied());
+    fn keep_model(&mut self, level: usize) {
+        self.model.splice(.., self.states[level][..self.index.literals].iter().copied());
     }
 
     fn model_has(&self, lit: Lit) -> bool {
         self.model[lit.index()] != 0
     }
 
-    fn push_cube(&self, depth: usize, cubes: &mut Cubes) -> Limited {
-        cubes.push(|lit| self.states[depth][lit.index()] != 0)
+    fn push_cube(&self, level: usize, cubes: &mut Cubes) -> Limited {
+        cubes.push(|lit| self.states[level][lit.index()] != 0)
     }
 }

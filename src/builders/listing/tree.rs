@@ -1,7 +1,7 @@
-//! The depth-first walk of a listing's tree, shared among threads by work stealing.
+//! The depth-first walk of a listing's tree of decisions, shared among threads by work stealing.
 //!
-//! A thread keeps one subtree on offer, the highest that it has yet to walk. Nobody waits for a
-//! subtree's result, since its cubes can be added whenever they come.
+//! A thread keeps one subtree in its queue for others to steal, the highest that it has yet to
+//! walk. Nobody waits for a subtree's result, since its cubes can be added whenever they come.
 
 use std::sync::{Mutex, OnceLock};
 
@@ -16,59 +16,64 @@ use crate::cnf::Lit;
 
 /// Goes down a binary tree of decisions on shown variables.
 pub(super) trait Brancher: Send {
-    /// Extends `path` to a leaf, and adds the leaf's cube if it has models. The first `kept` decisions
-    /// are those of the last call. Returns how many decisions suffice to leave nothing more to find.
+    /// Extends `path` to a leaf, and adds the leaf's cube if it has models. The first `kept`
+    /// decisions are unchanged since the last call. Returns a decision level: under that many of
+    /// the path's first decisions, nothing is left to find.
     fn descend(
         &mut self,
-        path: &mut Path,
+        path: &mut DecisionPath,
         kept: usize,
         cubes: &mut Cubes,
         meter: &mut Meter<'_>,
     ) -> Limited<usize>;
 }
 
+/// The decisions from the root of the tree to a node.
 #[derive(Default)]
-pub(super) struct Path {
+pub(super) struct DecisionPath {
     pub decisions: Vec<Lit>,
-    /// By decision: the share of the work at its node that it is likely to lead to.
-    pub odds: Vec<f64>,
+    /// By decision: the share of the work below its node that its side likely takes. These only
+    /// serve to estimate progress.
+    pub work_shares: Vec<f64>,
 }
 
 /// The other side of a decision, while it is still to be walked.
 #[derive(Clone, Copy)]
-struct Branch {
+struct OpenBranch {
     /// Its share of the whole tree.
     share: f64,
-    /// The `chain` of the walk when the decision was made.
-    since: Work,
+    /// The subtree's `span` when the decision was made.
+    span_at_decision: Work,
 }
 
 /// A subtree that is being walked.
 struct Subtree {
-    path: Path,
-    others: Vec<Option<Branch>>,
+    path: DecisionPath,
+    /// By decision: its other side, unless that was walked or given away.
+    others: Vec<Option<OpenBranch>>,
     /// The share of the whole tree under the path.
     share: f64,
-    /// The work that had to be done in sequence to get here.
-    chain: Work,
+    /// The work that had to be done in sequence to get here, however many threads there are.
+    span: Work,
 }
 
 impl Subtree {
-    /// Closes what lies under the first `depth` decisions, and turns to the next branch. Returns the
-    /// share closed, and the decisions kept unless the subtree is done.
-    fn turn(&mut self, depth: usize) -> (f64, Option<usize>) {
-        let Subtree { path: Path { decisions, odds }, others, share, chain } = self;
-        for odds in &odds[others.len()..] {
-            others.push(Some(Branch { share: *share * (1.0 - odds), since: *chain }));
-            *share *= odds;
+    /// Marks all under the first `level` decisions as done, and flips the last of them whose other
+    /// side is open. Returns the share of the whole tree that this finished, and how many decisions
+    /// are unchanged, or `None` if the subtree is done.
+    fn backtrack(&mut self, level: usize) -> (f64, Option<usize>) {
+        let Subtree { path: DecisionPath { decisions, work_shares }, others, share, span } = self;
+        for side in &work_shares[others.len()..] {
+            others.push(Some(OpenBranch { share: *share * (1.0 - side), span_at_decision: *span }));
+            *share *= side;
         }
-        let closed = *share + others.drain(depth..).flatten().map(|other| other.share).sum::<f64>();
+        let closed = *share + others.drain(level..).flatten().map(|other| other.share).sum::<f64>();
         while let Some(other) = others.pop() {
             if let Some(other) = other {
                 let last = others.len();
                 others.push(None);
                 decisions.truncate(last + 1);
-                odds.truncate(last + 1);
+                work_shares.truncate(last + 1);
                 (decisions[last], *share) = (!decisions[last], other.share);
                 return (closed, Some(last));
             }
@@ -76,36 +81,42 @@ impl Subtree {
         (closed, None)
     }
 
-    /// Gives the highest open branch away, if the one beside it has taken `least` work.
+    /// Splits off the highest open branch for another thread. It does so only if the other side of
+    /// that decision has taken `least` work, so that the task is likely worth its overhead.
     fn split_off(&mut self, least: Work) -> Option<Subtree> {
         let at = self.others.iter().position(Option::is_some)?;
-        let Branch { share, since } =
-            self.others[at].take_if(|other| other.since + least <= self.chain)?;
-        let mut path =
-            Path { decisions: self.path.decisions[..=at].to_vec(), odds: vec![0.5; at + 1] };
+        let OpenBranch { share, span_at_decision } =
+            self.others[at].take_if(|other| other.span_at_decision + least <= self.span)?;
+        let mut path = DecisionPath {
+            decisions: self.path.decisions[..=at].to_vec(),
+            work_shares: vec![0.5; at + 1],
+        };
         path.decisions[at] = !path.decisions[at];
-        Some(Subtree { path, others: vec![None; at + 1], share, chain: since })
+        Some(Subtree { path, others: vec![None; at + 1], share, span: span_at_decision })
     }
 }
 
-struct Workers<'a, W> {
-    new_brancher: &'a (dyn Fn() -> W + Sync),
+/// What the threads of one listing share.
+struct Workers<'a, B> {
+    new_brancher: &'a (dyn Fn() -> B + Sync),
     union: &'a Union<'a>,
     budget: &'a Budget,
-    idle: Mutex<Vec<(W, Cubes)>>,
+    /// The branchers that no thread is using, each with its batch of cubes.
+    idle: Mutex<Vec<(B, Cubes)>>,
+    /// The share of the tree that is done.
     done: Mutex<f64>,
     failure: OnceLock<Limit>,
 }
 
 /// Adds every cube of the tree to `union`.
-pub(super) fn walk<W: Brancher>(
-    new_brancher: &(dyn Fn() -> W + Sync),
+pub(super) fn walk<B: Brancher>(
+    new_brancher: &(dyn Fn() -> B + Sync),
     union: &Union<'_>,
     budget: &Budget,
 ) -> Limited {
     let (budget, (idle, done, failure)) = (&budget.cancellable(), Default::default());
     let workers = Workers { new_brancher, union, budget, idle, done, failure };
-    let whole = Subtree { path: Path::default(), others: Vec::new(), share: 1.0, chain: 0 };
+    let whole = Subtree { path: DecisionPath::default(), others: Vec::new(), share: 1.0, span: 0 };
     if let Some(rest) = workers.advance(whole, None, || budget.threads() > 1)? {
         match budget.pool(0) {
             Ok(pool) => pool.scope(|scope| workers.finish(rest, Some(scope)))?,
@@ -116,19 +127,21 @@ pub(super) fn walk<W: Brancher>(
     lock(&workers.idle).drain(..).try_for_each(|(_, mut cubes)| union.absorb(&mut cubes))
 }
 
-impl<W: Brancher> Workers<'_, W> {
-    fn finish<'s>(&'s self, walk: Subtree, scope: Option<&Scope<'s>>) {
+impl<B: Brancher> Workers<'_, B> {
+    /// Walks a subtree to its end. On failure it records the limit, and cancels the other threads.
+    fn finish<'s>(&'s self, subtree: Subtree, scope: Option<&Scope<'s>>) {
         let _guard = self.budget.cancel_on_panic();
-        if let Err(limit) = self.advance(walk, scope, || false) {
+        if let Err(limit) = self.advance(subtree, scope, || false) {
             self.failure.get_or_init(|| limit);
             self.budget.cancel();
         }
     }
 
-    /// Walks to the end of the subtree, or else until it `should_pause`; and then returns the rest.
+    /// Walks a subtree until it is done, or until `should_pause` says so, in which case it returns
+    /// the rest. Given a `scope`, it hands branches to other threads.
     fn advance<'s>(
         &'s self,
-        mut walk: Subtree,
+        mut subtree: Subtree,
         scope: Option<&Scope<'s>>,
         should_pause: impl Fn() -> bool,
     ) -> Limited<Option<Subtree>> {
@@ -139,17 +152,17 @@ impl<W: Brancher> Workers<'_, W> {
         let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
 
         let (mut kept, mut done, mut next_review, start) =
-            (Some(0), 0.0, tuning.review_work, walk.chain);
-        while let Some(shared) = kept {
+            (Some(0), 0.0, tuning.review_work, subtree.span);
+        while let Some(unchanged) = kept {
             let closed;
-            let depth = brancher.descend(&mut walk.path, shared, &mut cubes, &mut meter)?;
-            (closed, kept) = walk.turn(depth);
-            (done, walk.chain) = (done + closed, start + meter.total());
+            let level = brancher.descend(&mut subtree.path, unchanged, &mut cubes, &mut meter)?;
+            (closed, kept) = subtree.backtrack(level);
+            (done, subtree.span) = (done + closed, start + meter.total());
             if cubes.is_full() {
                 self.union.absorb(&mut cubes)?;
             }
             if let Some(scope) = scope.filter(|_| kept.is_some() && threads::has_nothing_on_offer())
-                && let Some(other) = walk.split_off(tuning.least_task.for_size(0))
+                && let Some(other) = subtree.split_off(tuning.least_task.for_size(0))
             {
                 scope.spawn(move |scope| self.finish(other, Some(scope)));
             }
@@ -163,8 +176,8 @@ impl<W: Brancher> Workers<'_, W> {
                 }
             }
         }
-        self.budget.statistics.record_task(walk.chain);
+        self.budget.statistics.record_task(subtree.span);
         lock(&self.idle).push((brancher, cubes));
-        Ok(kept.map(|_| walk))
+        Ok(kept.map(|_| subtree))
     }
 }

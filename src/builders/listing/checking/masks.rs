@@ -12,21 +12,21 @@ use crate::base::rows::Rows;
 use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
 
-/// A literal's place in a set.
+/// A literal, as the index of its bit in a set.
 #[derive(Clone, Copy)]
-pub(crate) struct Bit(pub usize);
+pub(crate) struct LitBit(pub usize);
 
-/// The literals that a clause has in one word.
+/// The literals of a clause that lie in one word of a set. A clause is a list of these.
 #[derive(Clone, Copy)]
-pub(crate) struct Piece {
+pub(crate) struct ClauseMask {
     pub word: u32,
-    /// The word with their negations.
+    /// The index of the word that has their negations.
     opposite: u32,
     pub mask: u64,
 }
 
-impl Piece {
-    /// Those that are not false.
+impl ClauseMask {
+    /// The mask of these literals that are not false, given the set that `holds`.
     #[inline(always)]
     pub fn left(self, holds: &[u64]) -> u64 {
         self.mask & !holds[self.opposite as usize]
@@ -34,36 +34,41 @@ impl Piece {
 }
 
 #[inline(always)]
-pub(super) fn bits(word: usize, mask: u64) -> impl Iterator<Item = Bit> {
-    ones(mask).map(move |bit| Bit(64 * word + bit as usize))
+pub(super) fn bits(word: usize, mask: u64) -> impl Iterator<Item = LitBit> {
+    ones(mask).map(move |bit| LitBit(64 * word + bit as usize))
 }
 
 /// A clause of [`Masks::clauses`] that is not satisfied yet.
 #[derive(Clone, Copy)]
-pub(crate) struct Active {
+pub(crate) struct ActiveClause {
     pub clause: u32,
-    /// Its open literals, now and when they were last compared.
+    /// The number of its open literals.
     pub left: u16,
-    compared: u16,
+    /// That number when [`Masks::add_common_implications`] last tried the clause.
+    left_when_tried: u16,
 }
 
+/// The assignment at one decision level, with the clauses that it leaves to satisfy.
 #[derive(Clone, Default)]
-pub(crate) struct State {
-    /// With a literal, it has all that binary clauses make of that.
+pub(crate) struct MaskState {
+    /// The set of the true literals. It is closed under the binary clauses.
     pub holds: Vec<u64>,
-    pub active: Vec<Active>,
+    pub active: Vec<ActiveClause>,
 }
 
+/// The formula as every thread reads it.
 pub(crate) struct Masks {
     /// The words in each half of a set.
     pub half: usize,
+    /// The number of shown variables, which come first.
     pub shown: usize,
-    /// All but the binary ones.
-    pub clauses: Rows<Piece>,
-    /// By bit: a set of all that binary clauses make of it, and the words of that set that may not be empty.
+    /// The clauses that are not binary.
+    pub clauses: Rows<ClauseMask>,
+    /// By literal: the set of all that it implies through binary clauses.
     implied: Vec<u64>,
+    /// By literal: the words of that set outside which it is empty.
     spans: Vec<Range<usize>>,
-    /// The set of the literals that imply any.
+    /// The set of the literals that imply another by a binary clause.
     pub implying: Vec<u64>,
     _reservation: Reservation,
 }
@@ -92,18 +97,19 @@ impl Masks {
             }
             let mut members = Vec::from_iter(clause.iter().map(|&lit| masks.bit(lit).0));
             members.sort_unstable();
-            masks.clauses.push(members.chunk_by(|a, b| a / 64 == b / 64).map(|run| Piece {
+            masks.clauses.push(members.chunk_by(|a, b| a / 64 == b / 64).map(|run| ClauseMask {
                 word: (run[0] / 64) as u32,
                 opposite: ((run[0] / 64 + half) % words) as u32,
                 mask: run.iter().fold(0, |mask, bit| mask | 1 << (bit % 64)),
             }));
         }
-        (0..64 * words).try_for_each(|bit| masks.close(Bit(bit), meter))?;
+        (0..64 * words).try_for_each(|bit| masks.close(LitBit(bit), meter))?;
         Ok(masks)
     }
 
-    /// Adds what follows by several binary clauses. The earlier bits have that already.
-    fn close(&mut self, from: Bit, meter: &mut Meter<'_>) -> Limited {
+    /// Closes the set that `from` implies under chains of binary clauses. The sets of the earlier
+    /// bits are closed already.
+    fn close(&mut self, from: LitBit, meter: &mut Meter<'_>) -> Limited {
         let words = 2 * self.half;
         let (mut row, mut unread) = (self.row(from).to_vec(), self.implying.clone());
         while let Some(next) = (0..words).find_map(|at| bits(at, row[at] & unread[at]).next()) {
@@ -121,35 +127,37 @@ impl Masks {
     }
 
     #[inline(always)]
-    pub fn bit(&self, lit: Lit) -> Bit {
-        Bit(lit.var().index() + usize::from(lit.is_positive()) * 64 * self.half)
+    pub fn bit(&self, lit: Lit) -> LitBit {
+        LitBit(lit.var().index() + usize::from(lit.is_positive()) * 64 * self.half)
     }
 
     #[inline(always)]
-    pub fn lit(&self, Bit(bit): Bit) -> Lit {
+    pub fn lit(&self, LitBit(bit): LitBit) -> Lit {
         let is_positive = bit >= 64 * self.half;
         Var::from_index(bit - usize::from(is_positive) * 64 * self.half).lit(is_positive)
     }
 
     #[inline(always)]
-    fn row(&self, Bit(bit): Bit) -> &[u64] {
+    fn row(&self, LitBit(bit): LitBit) -> &[u64] {
         &self.implied[bit * 2 * self.half..][..2 * self.half]
     }
 
-    /// Nothing holds yet.
-    pub fn first_state(&self) -> State {
-        let active = |clause| Active { clause, left: u16::MAX, compared: u16::MAX };
+    /// The state in which no literal holds, and every clause is active.
+    pub fn first_state(&self) -> MaskState {
+        let active = |clause| ActiveClause { clause, left: u16::MAX, left_when_tried: u16::MAX };
         let active = (0..self.clauses.len() as u32).map(active).collect();
-        State { holds: vec![0; 2 * self.half], active }
+        MaskState { holds: vec![0; 2 * self.half], active }
     }
 
-    /// Whether a binary clause joins this open literal to another open variable.
-    pub fn has_partner(&self, bit: Bit, holds: &[u64]) -> bool {
+    /// Whether this open literal implies one that does not hold yet, so that some binary clause is
+    /// still to be satisfied.
+    pub fn has_partner(&self, bit: LitBit, holds: &[u64]) -> bool {
         self.spans[bit.0].clone().any(|at| self.row(bit)[at] & !holds[at] != 0)
     }
 
+    /// Adds a literal to `holds`, with all that it implies through binary clauses.
     #[inline(always)]
-    pub fn set(&self, bit: Bit, holds: &mut [u64]) {
+    pub fn set(&self, bit: LitBit, holds: &mut [u64]) {
         let span = self.spans[bit.0].clone();
         holds[bit.0 / 64] |= 1 << (bit.0 % 64);
         holds[span.clone()]
@@ -158,10 +166,10 @@ impl Masks {
             .for_each(|(to, &from)| *to |= from);
     }
 
-    /// Forces the last literal of each clause until none is left to force. The error is a conflict, with
-    /// the clause that is false if there is one.
+    /// Unit propagation, which also drops the satisfied clauses from the active ones. The error is
+    /// a conflict: a clause that is false, or `None` if a literal and its negation both hold.
     #[inline(always)]
-    pub fn propagate(&self, state: &mut State, work: &mut usize) -> Result<(), Option<u32>> {
+    pub fn propagate(&self, state: &mut MaskState, work: &mut usize) -> Result<(), Option<u32>> {
         let (holds, mut is_settled) = (&mut state.holds[..], false);
         while !std::mem::replace(&mut is_settled, true) {
             let (negative, positive) = holds.split_at(self.half);
@@ -172,13 +180,13 @@ impl Masks {
             *work += 20 + self.half;
             for at in 0..state.active.len() {
                 let active = state.active[at];
-                let (pieces, mut satisfied, mut left) =
+                let (parts, mut satisfied, mut left) =
                     (&self.clauses[active.clause as usize], 0, 0);
-                for piece in pieces {
-                    satisfied |= holds[piece.word as usize] & piece.mask;
-                    left += piece.left(holds).count_ones();
+                for part in parts {
+                    satisfied |= holds[part.word as usize] & part.mask;
+                    left += part.left(holds).count_ones();
                 }
-                *work += 2 + 2 * pieces.len();
+                *work += 2 + 2 * parts.len();
                 if (satisfied == 0) & (left < 2) {
                     let Some(last) = self.open(active.clause, holds).next() else {
                         return Err(Some(active.clause));
@@ -187,7 +195,7 @@ impl Masks {
                     (is_settled, *work) = (false, *work + 25 + self.half);
                     continue;
                 }
-                state.active[kept] = Active { left: left as u16, ..active };
+                state.active[kept] = ActiveClause { left: left as u16, ..active };
                 kept += usize::from(satisfied == 0);
             }
             state.active.truncate(kept);
@@ -197,18 +205,26 @@ impl Masks {
 
     /// The clause's literals that are not false.
     #[inline(always)]
-    pub fn open<'a>(&'a self, clause: u32, holds: &'a [u64]) -> impl Iterator<Item = Bit> + 'a {
-        let pieces = self.clauses[clause as usize].iter();
-        pieces.flat_map(|piece| bits(piece.word as usize, piece.left(holds)))
+    pub fn open<'a>(&'a self, clause: u32, holds: &'a [u64]) -> impl Iterator<Item = LitBit> + 'a {
+        let parts = self.clauses[clause as usize].iter();
+        parts.flat_map(|part| bits(part.word as usize, part.left(holds)))
     }
 
-    /// Adds what all the open literals of a clause imply, for those that have just shrunk to `most` or
-    /// fewer. Returns how many clauses it tried, and how many of them added anything.
+    /// Adds the literals that every open literal of a clause implies: from `a ∨ b`, `a → c` and
+    /// `b → c` it adds `c`. It tries the clauses that have shrunk since their last try, to `most`
+    /// literals or fewer. `common` is scratch. Returns how many clauses it tried, and how many of
+    /// them added anything.
     #[inline(always)]
-    pub fn compare(&self, state: &mut State, most: u16, common: &mut [u64]) -> [usize; 2] {
-        let (State { holds, active }, mut counts) = (state, [0; 2]);
-        for active in active.iter_mut().filter(|it| it.left <= most && it.left < it.compared) {
-            active.compared = active.left;
+    pub fn add_common_implications(
+        &self,
+        state: &mut MaskState,
+        most: u16,
+        common: &mut [u64],
+    ) -> [usize; 2] {
+        let (MaskState { holds, active }, mut counts) = (state, [0; 2]);
+        for active in active.iter_mut().filter(|it| it.left <= most && it.left < it.left_when_tried)
+        {
+            active.left_when_tried = active.left;
             let mut open = self.open(active.clause, holds);
             let Some(first) = open.next() else { continue };
             let span = self.spans[first.0].clone();

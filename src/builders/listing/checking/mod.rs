@@ -1,15 +1,16 @@
-//! Backtracking by forward checking, for formulas that choose values: a few long clauses offer them,
-//! and many binary ones forbid pairs.
+//! Backtracking by forward checking, for formulas that choose values: a few long clauses offer
+//! them, and many binary ones forbid pairs.
 //!
-//! A decision strikes out all that it forbids in a few words. The next one is in the clause with the
-//! fewest values left per conflict that it has had, which is Boussemart's *dom/wdeg*.
+//! A decision rules out all that it forbids with a few operations on words of bits. The next
+//! decision is in the clause with the fewest values left per conflict that it has had, which is
+//! Boussemart's *dom/wdeg*.
 
 mod masks;
 
 pub(super) use masks::Masks;
-use masks::{Bit, State, bits};
+use masks::{LitBit, MaskState, bits};
 
-use super::backtracking::{Among, Choice, States};
+use super::backtracking::{DecideAmong, NextStep, StateStack};
 use super::cubes::Cubes;
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
@@ -20,26 +21,30 @@ use crate::cnf::Lit;
 
 /// A clause's open literals are counted in 16 bits.
 pub(super) const MOST_VARIABLES: usize = u16::MAX as usize - 1;
-/// The credit for comparing at the start, and the most that can be saved up.
+/// The credit for seeking common implications at the start, and the most that can be saved up.
 const MOST_CREDIT: isize = 50_000;
-/// What a try costs. Each decision earns one, so comparing is never given up for good.
+/// The credit that trying one clause costs. Each decision earns 1, so trying is never given up for
+/// good.
 const DECISIONS_PER_TRY: isize = 16;
 
+/// One thread's states for forward checking.
 pub(super) struct Checking<'m> {
     masks: &'m Masks,
     tuning: &'m Tuning,
-    /// After each number of decisions. Those past the path are scratch.
-    states: Vec<State>,
+    /// The state at each decision level. Those past the path are scratch.
+    states: Vec<MaskState>,
     reservation: Reservation,
     /// By clause: one more than its conflicts.
     weights: Vec<f32>,
     /// The last model. Its values are tried first, since the next is likely near it.
     model: Vec<u64>,
-    /// Comparing a clause's values pays in a random problem, and never in a colouring.
+    /// Common implications are sought only while this is positive. Tries cost credit and finds earn
+    /// it, since they pay in a random problem and never in a colouring.
     credit: isize,
     common: Vec<u64>,
-    /// By shown variable: its score, and the likeliest of its literals with the odds.
-    scores: Vec<(f32, Option<(Bit, f32)>)>,
+    /// By shown variable: its score, and its literal in the shortest active clause with 1 over that
+    /// clause's length.
+    scores: Vec<(f32, Option<(LitBit, f32)>)>,
     work: usize,
 }
 
@@ -59,10 +64,11 @@ impl<'m> Checking<'m> {
         }
     }
 
-    /// Returns false at a conflict.
+    /// Propagates the state at `level`, and adds common implications while there is credit. Returns
+    /// false at a conflict.
     #[inline(always)]
-    fn settle(&mut self, depth: usize) -> bool {
-        let (masks, state) = (self.masks, &mut self.states[depth]);
+    fn propagate(&mut self, level: usize) -> bool {
+        let (masks, state) = (self.masks, &mut self.states[level]);
         self.credit = MOST_CREDIT.min(self.credit + 1);
         loop {
             if let Err(clause) = masks.propagate(state, &mut self.work) {
@@ -72,7 +78,8 @@ impl<'m> Checking<'m> {
             if self.credit <= 0 {
                 return true;
             }
-            let [tried, gained] = masks.compare(state, self.tuning.most_compared, &mut self.common);
+            let [tried, gained] =
+                masks.add_common_implications(state, self.tuning.most_compared, &mut self.common);
             self.work += state.active.len() + tried * (25 + masks.half);
             self.credit +=
                 DECISIONS_PER_TRY * (gained as isize * self.tuning.tries_per_gain - tried as isize);
@@ -89,8 +96,10 @@ impl<'m> Checking<'m> {
         !(holds[at] | holds[at + half]) & wanted.wrapping_sub(1)
     }
 
-    fn tightest_clause(&mut self, depth: usize) -> Option<(Bit, f32)> {
-        let State { holds, active } = &self.states[depth];
+    /// A literal of the active clause with the fewest open literals per conflict, and its likely
+    /// share of the work.
+    fn tightest_clause(&mut self, level: usize) -> Option<(LitBit, f32)> {
+        let MaskState { holds, active } = &self.states[level];
         let (mut best, mut left, mut weight) = (active.first()?, f32::MAX, 1.0);
         for other in active {
             let (other_left, other_weight) =
@@ -100,26 +109,29 @@ impl<'m> Checking<'m> {
             }
         }
         self.work += 20 + 2 * active.len();
-        let mut pieces = self.masks.clauses[best.clause as usize].iter();
-        let as_before = pieces.find_map(|piece| {
-            bits(piece.word as usize, piece.left(holds) & self.model[piece.word as usize]).next()
+        let mut parts = self.masks.clauses[best.clause as usize].iter();
+        // Prefer the last model's value. Trying the least constraining value first gains nothing.
+        let as_before = parts.find_map(|part| {
+            bits(part.word as usize, part.left(holds) & self.model[part.word as usize]).next()
         });
         Some((as_before.or_else(|| self.masks.open(best.clause, holds).next())?, 1.0 / left))
     }
 
-    /// By the same measure, summed over its clauses.
-    fn busiest_shown(&mut self, depth: usize) -> Option<(Bit, f32)> {
-        let (masks, State { holds, active }) = (self.masks, &self.states[depth]);
+    /// A literal of the shown variable with the most conflicts per open literal, summed over its
+    /// active clauses; and its likely share of the work.
+    fn busiest_shown(&mut self, level: usize) -> Option<(LitBit, f32)> {
+        let (masks, MaskState { holds, active }) = (self.masks, &self.states[level]);
         self.scores.splice(.., std::iter::repeat_n((0.0, None), masks.shown));
         for active in active {
-            let odds = 1.0 / f32::from(active.left);
-            for piece in &masks.clauses[active.clause as usize] {
-                let open = piece.mask & self.open(holds, piece.word as usize, masks.shown);
+            let work_share = 1.0 / f32::from(active.left);
+            for part in &masks.clauses[active.clause as usize] {
+                let open = part.mask & self.open(holds, part.word as usize, masks.shown);
                 self.work += 8;
-                for bit in bits(piece.word as usize, open) {
+                for bit in bits(part.word as usize, open) {
                     let (score, likeliest) = &mut self.scores[masks.lit(bit).var().index()];
-                    *score += self.weights[active.clause as usize] * odds;
-                    *likeliest = likeliest.filter(|best| best.1 >= odds).or(Some((bit, odds)));
+                    *score += self.weights[active.clause as usize] * work_share;
+                    *likeliest =
+                        likeliest.filter(|best| best.1 >= work_share).or(Some((bit, work_share)));
                     self.work += 4;
                 }
             }
@@ -128,9 +140,10 @@ impl<'m> Checking<'m> {
         self.scores.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0))?.1
     }
 
-    /// For when only binary clauses are left.
-    fn any_with_partner(&mut self, depth: usize, variables: usize) -> Option<(Bit, f32)> {
-        let (masks, holds) = (self.masks, &self.states[depth].holds);
+    /// An open literal, of the first `variables` variables, that a binary clause still constrains.
+    /// It is decided when the other clauses offer none.
+    fn any_with_partner(&mut self, level: usize, variables: usize) -> Option<(LitBit, f32)> {
+        let (masks, holds) = (self.masks, &self.states[level].holds);
         self.work += 4 * masks.half;
         let mut open = (0..2 * masks.half)
             .flat_map(|word| bits(word, masks.implying[word] & self.open(holds, word, variables)));
@@ -144,52 +157,54 @@ impl<'m> Checking<'m> {
     }
 }
 
-impl States for Checking<'_> {
+impl StateStack for Checking<'_> {
     fn start(&mut self) -> Limited<bool> {
         self.states = vec![self.masks.first_state()];
-        Ok(self.settle(0))
+        Ok(self.propagate(0))
     }
 
-    fn decide(&mut self, depth: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
+    fn decide(&mut self, level: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
         meter.spend((60 + std::mem::take(&mut self.work)) as Work)?;
-        if depth + 1 == self.states.len() {
-            let State { holds, active } = &self.states[0];
+        if level + 1 == self.states.len() {
+            let MaskState { holds, active } = &self.states[0];
             self.reservation
-                .resize((depth + 2) * (size_of_val(&holds[..]) + size_of_val(&active[..])))?;
-            self.states.push(State::default());
+                .resize((level + 2) * (size_of_val(&holds[..]) + size_of_val(&active[..])))?;
+            self.states.push(MaskState::default());
         }
-        let (before, after) = self.states.split_at_mut(depth + 1);
-        after[0].holds.clone_from(&before[depth].holds);
-        after[0].active.clone_from(&before[depth].active);
+        let (before, after) = self.states.split_at_mut(level + 1);
+        after[0].holds.clone_from(&before[level].holds);
+        after[0].active.clone_from(&before[level].active);
         Ok(system::with_bit_instructions(
             #[inline(always)]
             || {
-                self.masks.set(self.masks.bit(lit), &mut self.states[depth + 1].holds);
-                self.settle(depth + 1)
+                self.masks.set(self.masks.bit(lit), &mut self.states[level + 1].holds);
+                self.propagate(level + 1)
             },
         ))
     }
 
-    fn choose(&mut self, depth: usize, among: Among) -> Choice {
+    fn choose(&mut self, level: usize, among: DecideAmong) -> NextStep {
         let (best, variables) = match among {
-            Among::Shown => (self.busiest_shown(depth), self.masks.shown),
-            Among::All => (self.tightest_clause(depth), usize::MAX),
+            DecideAmong::Shown => (self.busiest_shown(level), self.masks.shown),
+            DecideAmong::All => (self.tightest_clause(level), usize::MAX),
         };
-        let best = best.or_else(|| self.any_with_partner(depth, variables));
-        best.map_or(Choice::Model, |(bit, odds)| Choice::Decide(self.masks.lit(bit), odds.into()))
+        let best = best.or_else(|| self.any_with_partner(level, variables));
+        best.map_or(NextStep::Model, |(bit, work_share)| {
+            NextStep::Decide(self.masks.lit(bit), work_share.into())
+        })
     }
 
-    fn keep_model(&mut self, depth: usize) {
-        self.model.copy_from_slice(&self.states[depth].holds);
+    fn keep_model(&mut self, level: usize) {
+        self.model.copy_from_slice(&self.states[level].holds);
     }
 
     fn model_has(&self, lit: Lit) -> bool {
-        let Bit(bit) = self.masks.bit(lit);
+        let LitBit(bit) = self.masks.bit(lit);
         self.model[bit / 64] >> (bit % 64) & 1 == 1
     }
 
-    fn push_cube(&self, depth: usize, cubes: &mut Cubes) -> Limited {
-        let (negative, positive) = self.states[depth].holds.split_at(self.masks.half);
+    fn push_cube(&self, level: usize, cubes: &mut Cubes) -> Limited {
+        let (negative, positive) = self.states[level].holds.split_at(self.masks.half);
         cubes.push_words(|word, used| [negative[word] & used, positive[word] & used])
     }
 }
