@@ -26,14 +26,16 @@ use crate::base::threads::{self, lock};
 use crate::engine::{Engine, Root};
 use crate::word::{Edge, Place};
 
-/// A bucket with its variable.
-type Placed = (Place, Bucket);
+/// A bucket with the place of its variable.
+type PlacedBucket = (Place, Bucket);
 
+/// What is conjoined at one variable to make its message.
 #[derive(Default)]
 struct Bucket {
     constraints: Vec<usize>,
-    /// Earlier buckets, by index.
+    /// The buckets whose messages come here, by index.
     children: Vec<usize>,
+    /// The variables that the constraints and those messages read.
     reads: BTreeSet<Place>,
     /// The constraints that a child's message already implies. Each would cost a pass over it for nothing.
     implied: FxHashSet<usize>,
@@ -41,8 +43,12 @@ struct Bucket {
     height: usize,
 }
 
-/// The buckets, children first; and the roots.
-fn buckets(constraints: &Constraints, meter: &mut Meter<'_>) -> Limited<(Vec<Placed>, Vec<usize>)> {
+/// Sorts the constraints into buckets. Returns those, children first, and the indices of the ones
+/// with no parent.
+fn buckets(
+    constraints: &Constraints,
+    meter: &mut Meter<'_>,
+) -> Limited<(Vec<PlacedBucket>, Vec<usize>)> {
     let (mut waiting, mut done, mut roots) =
         (BTreeMap::<Place, Bucket>::new(), Vec::new(), Vec::new());
     for index in 0..constraints.len() {
@@ -55,7 +61,8 @@ fn buckets(constraints: &Constraints, meter: &mut Meter<'_>) -> Limited<(Vec<Pla
     while let Some((place, mut bucket)) = waiting.pop_last() {
         meter.spend(200 + 40 * bucket.reads.len() as u64)?;
         bucket.reads.remove(&place);
-        // Those above hold anyway. Here they keep out contexts that cannot occur.
+        // Also take the constraints of higher buckets that read only this message's variables. They
+        // must hold anyway, and here they rule out assignments above that cannot occur.
         for other in bucket.reads.iter().filter_map(|above| waiting.get(above)) {
             meter.spend(40 * other.constraints.len() as u64)?;
             let is_within = |&&index: &&usize| {
@@ -84,7 +91,8 @@ fn buckets(constraints: &Constraints, meter: &mut Meter<'_>) -> Limited<(Vec<Pla
     Ok((done, roots))
 }
 
-/// No shown variable may lie below one of `hidden` in the decomposition. `hidden` is sorted.
+/// The conjunction of the constraints, with the `hidden` variables quantified. `hidden` is sorted,
+/// and no shown variable may lie below one of them in the decomposition.
 pub(super) fn run(
     engine: &Arc<Engine>,
     constraints: &Constraints,
@@ -120,7 +128,9 @@ pub(super) fn run(
         }
         let last = children.pop_if(|_| is_hidden);
         for (turn, child) in children.into_iter().enumerate() {
-            // The plain operation is faster, and never gets below an operand that ends here.
+            // Plain `and` is faster, but must not meet a product. It cannot while one operand reads
+            // nothing below this variable, as the bucket's own constraints do; and under a hidden
+            // variable there is none.
             all = engine.run(|worker| match (all.edge(), child.edge()) {
                 (f, g) if turn == 0 || is_hidden => worker.and(f, g),
                 (f, g) => worker.and_apart(f, g, *place),

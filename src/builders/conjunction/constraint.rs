@@ -1,13 +1,14 @@
 //! Each constraint's diagram, written down directly in time linear in its length.
 
-use super::groups::{Groups, Shape};
+use super::groups::{ConstraintKind, Groups};
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
 use crate::engine::Worker;
 use crate::word::{Edge, Place};
 
+/// The constraints to conjoin, on places in the order.
 pub(super) struct Constraints {
-    shapes: Vec<Shape>,
+    kinds: Vec<ConstraintKind>,
     /// Each literal as its variable's place and the value that makes it hold, top first.
     literals: Rows<(Place, bool)>,
 }
@@ -20,11 +21,11 @@ impl Constraints {
             row.sort_unstable();
             literals.push(row.drain(..));
         }
-        Constraints { shapes: groups.shapes.clone(), literals }
+        Constraints { kinds: groups.kinds.clone(), literals }
     }
 
     pub fn len(&self) -> usize {
-        self.shapes.len()
+        self.kinds.len()
     }
 
     /// The places that a constraint reads, top first.
@@ -33,13 +34,13 @@ impl Constraints {
     }
 
     pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Limited<Edge> {
-        let shape = self.shapes[index];
-        let mut below = Edge::constant(shape == Shape::Fan);
+        let kind = self.kinds[index];
+        let mut below = Edge::constant(kind == ConstraintKind::Fan);
         for (at, &(place, value)) in self.literals[index].iter().enumerate().rev() {
-            let (if_it_holds, otherwise) = match shape {
-                Shape::Odd => (!below, below),
-                Shape::Fan if at > 0 => (below, Edge::FALSE),
-                Shape::Fan | Shape::AtLeastOne => (Edge::TRUE, below),
+            let (if_it_holds, otherwise) = match kind {
+                ConstraintKind::Odd => (!below, below),
+                ConstraintKind::Fan if at > 0 => (below, Edge::FALSE),
+                ConstraintKind::Fan | ConstraintKind::AtLeastOne => (Edge::TRUE, below),
             };
             below = if value {
                 worker.decision(place, otherwise, if_it_holds)?

@@ -28,7 +28,8 @@ pub(super) fn eliminate(
             .filter_map(|place| hidden.binary_search(&place).ok())
             .for_each(|at| _ = readers[at].insert(step));
     }
-    // A variable's width is worked out when its turn seems to have come; if it has grown, it waits again.
+    // A variable's width is the number of places that its bucket reads. The queue may have it too
+    // low, so it is computed when the variable comes up, which goes back in if it has grown.
     let mut queue: BinaryHeap<(Reverse<usize>, usize)> =
         (0..hidden.len()).map(|at| (Reverse(0), at)).collect();
     while let Some((Reverse(width), at)) = queue.pop() {

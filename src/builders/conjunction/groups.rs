@@ -17,37 +17,43 @@ use crate::word::Place;
 
 /// Which of a group's literals must hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum ConstraintKind {
+    /// A clause.
     AtLeastOne,
-    /// The top one, or else all the others.
+    /// The top literal, or else all the others: `(a ∨ b) ∧ (a ∨ c)` is `a ∨ (b ∧ c)`.
     Fan,
+    /// An odd number of them: an XOR.
     Odd,
 }
 
 /// A problem's constraints. Each group stands where its first clause stood.
 #[derive(Default)]
 pub(super) struct Groups {
-    pub shapes: Vec<Shape>,
+    pub kinds: Vec<ConstraintKind>,
     pub literals: Rows<Lit>,
 }
 
 /// What becomes of a clause.
 #[derive(Clone)]
-enum Role {
+enum ClauseRole {
+    /// It stays a clause.
     Itself,
-    Leads(Shape, Vec<Lit>),
+    /// It is the first clause of a group, and is replaced by that.
+    Leads(ConstraintKind, Vec<Lit>),
+    /// It is part of a group that another clause leads.
     Absorbed,
 }
 
 impl Groups {
-    /// Fans join binary clauses from anywhere below their top, so a tree decomposition must do without.
+    /// Finds the problem's groups, with fans only if `has_fans`. A fan joins variables from
+    /// anywhere below its top, which would widen a tree decomposition.
     pub fn of(
         problem: &Problem,
         places: &[Place],
         has_fans: bool,
         meter: &mut Meter<'_>,
     ) -> Limited<Groups> {
-        let mut roles = vec![Role::Itself; problem.clauses.len()];
+        let mut roles = vec![ClauseRole::Itself; problem.clauses.len()];
         meter.spend(100 * roles.len() as u64)?;
         if meter.tuning().xor_groups {
             find_xors(&problem.clauses, &mut roles, meter.tuning());
@@ -56,31 +62,31 @@ impl Groups {
             find_fans(&problem.clauses, places, &mut roles);
         }
         let mut groups = Groups::default();
-        let mut add = |shape, row: &[Lit]| {
-            groups.shapes.push(shape);
+        let mut add = |kind, row: &[Lit]| {
+            groups.kinds.push(kind);
             groups.literals.push(row.iter().copied());
         };
         for (clause, role) in problem.clauses.iter().zip(&roles) {
             match role {
-                Role::Itself => add(Shape::AtLeastOne, clause),
-                Role::Leads(shape, literals) => add(*shape, literals),
-                Role::Absorbed => {}
+                ClauseRole::Itself => add(ConstraintKind::AtLeastOne, clause),
+                ClauseRole::Leads(kind, literals) => add(*kind, literals),
+                ClauseRole::Absorbed => {}
             }
         }
-        problem.xors.iter().for_each(|xor| add(Shape::Odd, xor));
+        problem.xors.iter().for_each(|xor| add(ConstraintKind::Odd, xor));
         Ok(groups)
     }
 }
 
-fn find_xors(clauses: &Rows<Lit>, roles: &mut [Role], tuning: &Tuning) {
+fn find_xors(clauses: &Rows<Lit>, roles: &mut [ClauseRole], tuning: &Tuning) {
     for members in spelled_xors(clauses, 3..=tuning.longest_xor) {
-        members.iter().for_each(|&index| roles[index] = Role::Absorbed);
-        roles[members[0]] = Role::Leads(Shape::Odd, clauses[members[0]].to_vec());
+        members.iter().for_each(|&index| roles[index] = ClauseRole::Absorbed);
+        roles[members[0]] = ClauseRole::Leads(ConstraintKind::Odd, clauses[members[0]].to_vec());
     }
 }
 
 /// Joins the binary clauses that have the same top literal.
-fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [Role]) {
+fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [ClauseRole]) {
     let place = |lit: Lit| places[lit.var().index()];
     let mut binary: Vec<([Lit; 2], usize)> = (0..clauses.len())
         .filter_map(|index| {
@@ -92,19 +98,20 @@ fn find_fans(clauses: &Rows<Lit>, places: &[Place], roles: &mut [Role]) {
     // A fan has no variable twice; a second clause on the same pair stays by itself.
     binary.dedup_by_key(|&mut ([top, other], _)| (top, other.var()));
     for fan in binary.chunk_by(|a, b| a.0[0] == b.0[0]).filter(|fan| fan.len() > 1) {
-        fan.iter().for_each(|&(_, index)| roles[index] = Role::Absorbed);
+        fan.iter().for_each(|&(_, index)| roles[index] = ClauseRole::Absorbed);
         let first = fan.iter().map(|&(_, index)| index).min().expect("a fan has clauses");
         let others = fan.iter().map(|&([_, other], _)| other);
-        roles[first] = Role::Leads(Shape::Fan, others.chain([fan[0].0[0]]).collect());
+        roles[first] =
+            ClauseRole::Leads(ConstraintKind::Fan, others.chain([fan[0].0[0]]).collect());
     }
 }
 
 /// Whether XOR constraints, written as such or as clauses, are over half of the problem's literals.
 pub(crate) fn is_mostly_xors(problem: &Problem, tuning: &Tuning) -> bool {
-    let mut roles = vec![Role::Itself; problem.clauses.len()];
+    let mut roles = vec![ClauseRole::Itself; problem.clauses.len()];
     find_xors(&problem.clauses, &mut roles, tuning);
     let others =
-        problem.clauses.iter().zip(&roles).filter(|(_, role)| matches!(role, Role::Itself));
+        problem.clauses.iter().zip(&roles).filter(|(_, role)| matches!(role, ClauseRole::Itself));
     let others: usize = others.map(|(clause, _)| clause.len()).sum();
     2 * others < problem.clauses.items().len() + problem.xors.items().len()
 }

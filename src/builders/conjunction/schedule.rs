@@ -23,7 +23,8 @@ pub enum Schedule {
 }
 
 impl Schedule {
-    /// `hidden` is sorted.
+    /// The tree of conjunctions for this schedule, which also quantifies the sorted `hidden`
+    /// variables.
     pub(super) fn tree(
         self,
         constraints: &Constraints,

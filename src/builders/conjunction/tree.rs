@@ -7,8 +7,8 @@ use super::constraint::Constraints;
 use crate::base::rows::Rows;
 use crate::word::Place;
 
-/// Step `i` is constraint `i` while there are constraints; later steps conjoin two earlier ones,
-/// and the last is the whole.
+/// The tree, as numbered *steps*. The first are the leaves: step `i` is constraint `i`. Each later
+/// step conjoins two earlier ones, and the last is the whole.
 pub(super) struct Tree {
     constraints: usize,
     merges: Vec<[usize; 2]>,
@@ -51,8 +51,9 @@ impl Tree {
         self.leaves.len() - 1
     }
 
-    /// From the lowest top level up, with the steps of each level conjoined first. Each conjunction
-    /// then rebuilds only the top of the result so far, down to where its own constraints end.
+    /// Conjoins `steps`, each given with its first and last place. Those with the same first place
+    /// are conjoined first, and these buckets then from the bottom up. Each conjunction thus
+    /// rebuilds only the top of the result so far, down to where its own constraints end.
     pub fn bottom_up(&mut self, mut steps: Vec<([Place; 2], usize)>) {
         steps.sort_by_key(|&(span, _)| Reverse(span));
         let buckets = steps
@@ -75,8 +76,9 @@ impl Tree {
         self.merge(first, second)
     }
 
-    /// Steps come after their operands, so the first step that unites a variable's leftmost and
-    /// rightmost leaf is the one that has all its occurrences. `hidden` is sorted.
+    /// Assigns each of the sorted `hidden` variables to the lowest step that has all its
+    /// occurrences. That is the lowest common ancestor of the leftmost and the rightmost leaf that
+    /// read it.
     pub fn place_quantifiers(&mut self, constraints: &Constraints, hidden: &[Place]) {
         let steps = self.leaves.len();
         // The leaves under each step are `start[step]..start[step] + leaves[step]`, left to right.
