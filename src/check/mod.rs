@@ -15,6 +15,7 @@ mod verify;
 
 use std::fmt;
 
+#[cfg(test)]
 pub(crate) use self::varisat::Varisat;
 pub(crate) use argument::refutes;
 pub(crate) use cross::beside;

@@ -132,3 +132,10 @@ macro_rules! print_as_number {
     )*};
 }
 print_as_number!(fmt::Display => Var, fmt::Debug => Var, fmt::Display => Lit, fmt::Debug => Lit);
+
+/// Sorts a clause and drops repeats. Returns false if it always holds.
+pub(crate) fn normalize_clause(clause: &mut Vec<Lit>) -> bool {
+    clause.sort_unstable();
+    clause.dedup();
+    clause.windows(2).all(|pair| pair[0].var() != pair[1].var())
+}

@@ -18,6 +18,7 @@ pub(crate) use definitions::{Definition, Rule};
 pub use dimacs::Reader;
 pub use formula::Formula;
 pub(crate) use formula::{spell_factor, total_factor};
+pub(crate) use literal::normalize_clause;
 pub use literal::{Lit, Var};
 pub use names::Names;
 pub(crate) use renumbering::Renumbering;

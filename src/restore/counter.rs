@@ -9,10 +9,10 @@ use super::cone;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::threads::lock;
-use crate::check::Varisat;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, KeptCounter, Marginal, Weighting};
+use crate::sat::FormulaSolver;
 
 /// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
 /// the part that the assumptions touch. Threads may share it.
@@ -103,7 +103,7 @@ impl<'d> Counter<'d> {
         let easy = dropped.defined().map(|var| Ok((var, base.count(&with(var, true))?)));
         let easy = easy.collect::<Result<Vec<_>>>()?;
         let mut to_come = easy.iter().filter(|(_, count)| count.is_none()).count() as u32;
-        let (total, budget, mut varisat) =
+        let (total, budget, mut solver) =
             (self.count(assumptions)?, Budget::start(&self.diagram.limits), None);
         for (variable, count) in easy {
             let count = match count {
@@ -121,8 +121,8 @@ impl<'d> Counter<'d> {
                     Ok(if value { part.bits() > 0 } else { part < whole })
                 }
                 // Weights can be zero, cancel or round.
-                _ => varisat
-                    .get_or_insert_with(|| Varisat::for_questions(&dropped.constraints, &budget))
+                _ => solver
+                    .get_or_insert_with(|| FormulaSolver::new(&dropped.constraints, &budget))
                     .can_hold(&with(variable, value)),
             };
             let is_dead = !can_be(true)?;

@@ -6,10 +6,10 @@ use crate::base::budget::Budget;
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::check::Varisat;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Models, Samples};
+use crate::sat::FormulaSolver;
 
 impl Diagram {
     /// Every model in which the `assumptions` hold.
@@ -79,7 +79,7 @@ impl Diagram {
         if kept.contains(&None) {
             // Only the constraints tell what values the auxiliary variables have.
             let budget = Budget::in_scope(&Limits::default(), Scope::NONE);
-            return Varisat::for_questions(&dropped.constraints, &budget)
+            return FormulaSolver::new(&dropped.constraints, &budget)
                 .can_hold(&given)
                 .expect("there is no limit");
         }

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
-use crate::check::Varisat;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Dropped};
+use crate::sat::FormulaSolver;
 
 impl Diagram {
     /// Each largest set of two or more variables that are equal in every model in which the
@@ -43,10 +43,8 @@ impl Diagram {
         assumptions: &[Lit],
     ) -> Limited<Vec<Vec<Var>>> {
         let budget = Budget::start(&self.limits);
-        let mut varisat =
-            Varisat::for_questions(&dropped.constraints, &budget).assuming(assumptions);
-        let (mut open, mut done, mut values) =
-            (vec![all], Vec::new(), vec![false; self.variable_count()]);
+        let mut solver = FormulaSolver::new(&dropped.constraints, &budget);
+        let (mut open, mut done) = (vec![all], Vec::new());
         // By variable: it is known to equal the one before it in its set.
         let mut follows = vec![false; self.variable_count()];
         'sets: while let Some(set) = open.pop() {
@@ -55,19 +53,12 @@ impl Diagram {
                     continue;
                 }
                 for value in [false, true] {
-                    if !varisat.can_hold(&[pair[0].lit(value), pair[1].lit(!value)])? {
+                    let apart = [pair[0].lit(value), pair[1].lit(!value)];
+                    if !solver.can_hold(&[assumptions, &apart].concat())? {
                         continue;
                     }
-                    // A variable that the solver has never met is free.
-                    for lit in varisat
-                        .model()
-                        .into_iter()
-                        .filter(|lit| lit.var().index() < self.variable_count())
-                    {
-                        values[lit.var().index()] = lit.is_positive();
-                    }
                     let halves = |set: Vec<Var>| {
-                        <[Vec<Var>; 2]>::from(set.into_iter().partition(|var| values[var.index()]))
+                        <[Vec<Var>; 2]>::from(set.into_iter().partition(|&var| solver.value(var)))
                     };
                     open = open
                         .into_iter()

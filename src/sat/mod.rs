@@ -6,7 +6,9 @@
 mod activity;
 mod learn;
 mod propagator;
+mod questions;
 mod solver;
 
 pub(crate) use propagator::Propagator;
+pub(crate) use questions::FormulaSolver;
 pub(crate) use solver::{Answer, Solver};
