@@ -9,7 +9,7 @@ use num_traits::One;
 use super::input::{self, DimacsArgs, WeightArgs};
 use super::print::{self, Out};
 use super::session::{self, LimitArgs, Session};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 use crate::query::{Assignment, ModelWeights, Models, Samples};
@@ -88,8 +88,15 @@ pub(super) fn run(args: Args) -> Result<()> {
     lines.model_weights =
         args.with_weights.then(|| ModelWeights::new(&diagram, weights.as_deref(), args.exact));
     if let Some(count) = args.sample {
+        // With the assumptions in order, only the weights can be at fault.
+        diagram.holds_all(&assumptions)?;
+        let name_the_options = |error| match error {
+            Error::Request(fault) => Error::Request(format!("{fault} (--unweighted, --weights)")),
+            other => other,
+        };
         let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
-        let samples = diagram.samples(weights.as_deref(), &assumptions, seed)?;
+        let samples =
+            diagram.samples(weights.as_deref(), &assumptions, seed).map_err(name_the_options)?;
         if args.seed.is_none() {
             session::say(format_args!("--seed {seed} repeats these samples"));
         }

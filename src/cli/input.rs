@@ -190,7 +190,7 @@ pub(super) fn at_most_one_stdin<'a, Args: clap::Parser>(paths: impl Iterator<Ite
 }
 
 fn warn(warnings: &[Diagnostic]) {
-    for Diagnostic { file, line, message } in warnings {
+    for Diagnostic { file, line, message, .. } in warnings {
         session::say(format_args!("{file}:{line}: warning: {message}"));
     }
 }

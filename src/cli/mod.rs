@@ -105,7 +105,9 @@ fn exit_status(outcome: Result<()>) -> u8 {
         Err(_) => EXIT_INPUT,
     };
     match outcome {
-        Err(Error::Input(diagnostic)) => session::say(diagnostic),
+        Err(Error::Input(diagnostic)) => {
+            session::say(diagnostic.spelled("--lenient", "--unweighted"))
+        }
         Err(Error::Limit(limit)) => session::say_stopped(limit),
         Err(error) => session::say(format_args!("error: {error}")),
         Ok(()) => {}

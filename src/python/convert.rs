@@ -40,6 +40,7 @@ impl From<Error> for PyErr {
                 None => std::io::Error::new(source.kind(), message).into(),
             },
             Error::Input(diagnostic) => {
+                let message = diagnostic.spelled("lenient=True", "weighted=False");
                 InputError::new_err((message, diagnostic.file, diagnostic.line))
             }
             Error::File { .. } => FileError::new_err(message),
@@ -107,7 +108,7 @@ pub(super) fn named(name: &str, names: &Names) -> Result<Lit> {
     }
 }
 
-/// Any iterable of literals, or one string as `--assume` takes it.
+/// Any iterable of literals, or one string of them such as `1 -Towbar`.
 pub(super) fn literals(values: &Bound<'_, PyAny>, names: &Names) -> PyResult<Vec<Lit>> {
     if let Ok(list) = values.cast::<PyString>() {
         return Ok(names.parse_literals(list.to_str()?)?);

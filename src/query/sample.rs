@@ -69,7 +69,7 @@ impl<'d> Samples<'d> {
             && Models::new(Cow::Borrowed(&diagram), ranked.as_deref(), true).next().is_some()
         {
             return Err(Error::Request(
-                "every model weighs zero, so none can be drawn; try --unweighted".into(),
+                "every model weighs zero, so none can be drawn; sample without weights".into(),
             ));
         }
         let first_arm =

@@ -48,7 +48,7 @@ impl Diagram {
     ) -> Result<Samples<'_>> {
         if weights.is_some_and(|weights| weights.any_negative_among(self.order())) {
             return Err(Error::Request(
-                "a negative weight is no probability; sample with --unweighted or other --weights"
+                "a negative weight is no probability; sample without weights, or with others"
                     .into(),
             ));
         }

@@ -174,3 +174,9 @@ fn a_weighted_task_without_weight_lines_stays_weighted_when_written() {
     "c t pwmc\np cnf 1 0\n".parse::<Formula>().unwrap().write_dimacs(&mut written).unwrap();
     assert!(Reader::default().read("again", &written[..]).unwrap().weights().is_some());
 }
+
+#[test]
+fn the_library_names_its_own_settings_and_no_flag() {
+    let error = "p cnf 1 2\n1 0\n".parse::<Formula>().unwrap_err().to_string();
+    assert!(error.ends_with("cut short (Reader::lenient reads it anyway)"), "{error}");
+}

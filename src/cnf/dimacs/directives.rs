@@ -8,11 +8,12 @@ use num_rational::BigRational;
 
 use super::header::{Header, MAXSAT};
 use super::tokens::{
-    Note, is_integers, is_marked_list, is_numbers, list_items, parse_literal, split_remark,
-    split_word,
+    Note, Refusal, is_integers, is_marked_list, is_numbers, list_items, parse_literal,
+    split_remark, split_word,
 };
 use super::weight_lines::{Dialect, WeightLines, is_complex};
 use super::{Reader, factor, lookalike, name_lines};
+use crate::base::error::Remedy;
 use crate::cnf::{Formula, Names, Var, text};
 
 /// What the directives have said so far.
@@ -191,17 +192,20 @@ impl Directives {
     }
 
     /// Moves the task into `formula`, whose variables are final. Returns warnings with their lines.
-    pub fn finish(mut self, formula: &mut Formula, reader: &Reader) -> Result<Vec<Note>, Note> {
+    pub fn finish(mut self, formula: &mut Formula, reader: &Reader) -> Result<Vec<Note>, Refusal> {
         let variables = formula.variables;
         if let Some((length, line)) =
             self.listed.filter(|&(length, _)| length != 2 * variables && !reader.unweighted)
         {
-            return Err((
-                line,
-                format!(
-                    "`c weights` lists {length} weights, but {variables} variables need {}; mend the line, or ignore it with --unweighted",
-                    2 * variables
+            return Err(Refusal(
+                (
+                    line,
+                    format!(
+                        "`c weights` lists {length} weights, but {variables} variables need {}",
+                        2 * variables
+                    ),
                 ),
+                Some(Remedy::Unweighted),
             ));
         }
         let highest = if reader.unweighted { self.highest_shown } else { self.highest() };
@@ -211,19 +215,25 @@ impl Directives {
                 format!(
                     "variable {var} is beyond the formula's {variables}; mend this line or the header"
                 ),
-            ));
+            ).into());
         }
         if let Some(line) = self.weights.complex.filter(|_| !reader.unweighted) {
-            return Err((line, "the weights are complex numbers, but only real ones are read; --unweighted counts without them".into()));
+            return Err(Refusal(
+                (line, "the weights are complex numbers, but only real ones are read".into()),
+                Some(Remedy::Unweighted),
+            ));
         }
         if let Some(line) = self.distribution {
             let found = "`c p distribution` lines are the weights of a Schlandals model";
             if !reader.unweighted {
-                return Err((
-                    line,
-                    format!(
-                        "{found}, which are not read; encode each as a choice of one variable, with `c p weight` lines"
+                return Err(Refusal(
+                    (
+                        line,
+                        format!(
+                            "{found}, which are not read; encode each as a choice of one variable, with `c p weight` lines"
+                        ),
                     ),
+                    Some(Remedy::Unweighted),
                 ));
             }
             self.warn(line, format!("{found}, and are ignored"));
@@ -263,7 +273,7 @@ impl Directives {
         formula: &Formula,
         reader: &Reader,
         warnings: &mut Vec<Note>,
-    ) -> Result<(), Note> {
+    ) -> Result<(), Refusal> {
         let Some(Header { is_projected, shown: declared, line, .. }) = self.header else {
             return Ok(());
         };
@@ -272,7 +282,7 @@ impl Directives {
                 warnings.push((line, format!("the header declares {declared} shown variables, but the file shows {found}, which apply")));
             }
             (None, _) if is_projected && declared != Some(0) && !reader.lenient => {
-                return Err((line, "the header declares shown variables, but the file has no `vp` line; it may be cut short (--lenient counts over all variables)".into()));
+                return Err(Refusal((line, "the header declares shown variables, but the file has no `vp` line; it may be cut short".into()), Some(Remedy::Lenient)));
             }
             (None, _) if is_projected || declared.is_some_and(|declared| declared > 0) => {
                 warnings.push((line, "the header speaks of shown variables, but the file has no `vp` or show line, so all variables count".into()));

@@ -15,10 +15,10 @@ use std::str::FromStr;
 
 use super::source::Source;
 use super::{Formula, Lit, Var, Weights, text};
-use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::error::{Diagnostic, Error, Remedy, Result};
 use directives::Directives;
 use header::Header;
-use tokens::{Note, is_marked_list, parse_literal, split_word};
+use tokens::{Note, Refusal, is_marked_list, parse_literal, split_word};
 
 /// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
 ///
@@ -68,7 +68,8 @@ impl Reader {
             directives.highest().filter(|_| !exact).map_or(0, |(var, _)| var.index() + 1);
         let mut formula = Formula::new(variables.max(mentioned));
         let locate = |(line, message)| Diagnostic::new(&file, line, message);
-        let warnings = directives.finish(&mut formula, self).map_err(locate)?;
+        let warnings =
+            directives.finish(&mut formula, self).map_err(|refusal| refusal.in_file(&file))?;
         formula.warnings = warnings.into_iter().map(locate).collect();
         Ok(formula)
     }
@@ -101,8 +102,9 @@ impl Weights {
             Parser::run(Source::open(path.as_ref())?)?;
         formula.variables = variables;
         let locate = |(line, message)| Diagnostic::new(&file, line, message);
-        let warnings =
-            directives.finish(&mut formula, &Reader::default().lenient(true)).map_err(locate)?;
+        let warnings = directives
+            .finish(&mut formula, &Reader::default().lenient(true))
+            .map_err(|refusal| refusal.in_file(&file))?;
         let missing = || {
             locate((1, "the file has no weights; write lines like `c p weight -3 0.25 0`".into()))
         };
@@ -316,15 +318,20 @@ impl Parser {
         let (file, mut warnings) = (std::mem::take(&mut self.file), Vec::new());
         let locate = |(line, message)| Diagnostic::new(&file, line, message);
         self.directives.maxsat().map_or(Ok(()), Err).map_err(locate)?;
-        self.settle_clauses(reader.lenient, &mut warnings).map_err(locate)?;
+        self.settle_clauses(reader.lenient, &mut warnings)
+            .map_err(|refusal| refusal.in_file(&file))?;
         self.settle_variables(&mut warnings);
-        warnings.extend(self.directives.finish(&mut self.formula, reader).map_err(locate)?);
+        warnings.extend(
+            self.directives
+                .finish(&mut self.formula, reader)
+                .map_err(|refusal| refusal.in_file(&file))?,
+        );
         self.formula.warnings = warnings.into_iter().map(locate).collect();
         Ok(self.formula)
     }
 
     /// Closes the last clause, and holds the number of clauses against the header's.
-    fn settle_clauses(&mut self, lenient: bool, warnings: &mut Vec<Note>) -> Result<(), Note> {
+    fn settle_clauses(&mut self, lenient: bool, warnings: &mut Vec<Note>) -> Result<(), Refusal> {
         let (first_line, last_line) = self.clause_lines;
         let is_unterminated = !self.formula.clauses.open_row().is_empty();
         if is_unterminated {
@@ -339,17 +346,18 @@ impl Parser {
             return Ok(());
         }
         if let Some((first, line)) = self.directives.header.zip(self.repeated_header) {
-            return Err((line, first.refuse_second()));
+            return Err((line, first.refuse_second()).into());
         }
         if is_unterminated && first_line != last_line {
-            return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()));
+            return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()).into());
         }
         let Some(Header { clauses: declared, line, .. }) = self.directives.header else {
             if found == 0 {
                 return Err((
                     1,
                     "the file is empty: it has no `p cnf` header and no clause".into(),
-                ));
+                )
+                    .into());
             }
             warnings.push((1, format!("there is no `p cnf` header; read {found} clauses, and took the highest variable as the last")));
             return Ok(());
@@ -359,9 +367,9 @@ impl Parser {
             if declared == 1 { "clause" } else { "clauses" }
         );
         if found < declared && !lenient {
-            return Err((
-                line,
-                format!("{mismatch}; it may be cut short (--lenient reads it anyway)"),
+            return Err(Refusal(
+                (line, format!("{mismatch}; it may be cut short")),
+                Some(Remedy::Lenient),
             ));
         }
         if found == declared + 1
@@ -372,7 +380,7 @@ impl Parser {
                 format!(
                     "{mismatch}, the last a lone 0 that would make it unsatisfiable; delete that 0, or count it in the header"
                 ),
-            ));
+            ).into());
         }
         warnings.push((line, format!("{mismatch}; all were read")));
         Ok(())
