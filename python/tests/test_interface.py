@@ -71,6 +71,7 @@ def test_errors_are_typed_and_name_their_cause(car, tmp_path):
     for call, kind, cause in [
         (lambda: lambda_dd.compile(tmp_path / "none.cnf"), FileNotFoundError, "none.cnf"),
         (lambda: lambda_dd.compile("p cnf 1 1\n1 x 0\n"), lambda_dd.InputError, "<text>:2"),
+        (lambda: lambda_dd.compile("p cnf 1 2\n1 0\n"), lambda_dd.InputError, "lenient=True"),
         (lambda: lambda_dd.load(car), lambda_dd.FileError, "not an .ldd file"),
         (lambda: lambda_dd.compile([[1, 0]]), lambda_dd.RequestError, "0 is no literal"),
         (lambda: lambda_dd.compile([[2**70]]), lambda_dd.RequestError, "no literal"),
