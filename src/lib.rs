@@ -9,9 +9,13 @@
 //!
 //! Start with the [`tutorial`], which goes through the library by example.
 
+// The journal, the memory gauge and some helpers have no other caller than the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod base;
 mod builders;
 mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod cnf;
@@ -19,7 +23,11 @@ mod compile;
 mod diagram;
 mod engine;
 mod export;
+#[cfg(feature = "python")]
+mod extension;
 mod format;
+#[cfg(feature = "cli")]
+mod frontend;
 pub mod models;
 mod order;
 #[cfg(feature = "python")]

@@ -172,7 +172,7 @@ class Diagram(Queries):
         Returns whether the proof was completed, and raises `CheckError` if the two differ.
         """
         terms = Terms(timeout)
-        return self._native.verify(_formula.build(formula, terms, **reading), terms)
+        return _formula.build(formula, terms, **reading).verify(self._native, terms)
 
     def save(self, path: Path, *, timeout: float | None = None) -> None:
         """Writes an `.ldd` file. Whatever happens, `path` holds its old content or all the new."""

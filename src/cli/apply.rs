@@ -16,6 +16,7 @@ use crate::cnf::{Formula, Var};
 use crate::compile::{Compiler, VariableOrder};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
+use crate::frontend::description;
 
 /// Combine, negate, quantify, condition or compare compiled diagrams
 #[derive(clap::Parser)]
@@ -305,7 +306,7 @@ pub(super) fn run(args: Args) -> Result<()> {
 fn compare(args: &Args, session: &Session) -> Result<()> {
     let [first, second] = args.pair(args.first(session)?, &args.operands[1], session)?;
     warn_if_names_conflict(&first, &second, &args.operands[1]);
-    if print::factor(&first) != print::factor(&second) {
+    if description::factor(&first) != description::factor(&second) {
         session::say(
             "warning: the operands have different factors (`c MUST MULTIPLY BY`); only their functions are compared",
         );

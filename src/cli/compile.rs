@@ -6,7 +6,7 @@ use super::destination::Destination;
 use super::input::DimacsArgs;
 use super::print::{self, plural};
 use super::session::{self, LimitArgs, Session};
-use super::{Choices, choice, figures};
+use super::{choice, figures};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::builders::conjunction::Schedule;
@@ -15,6 +15,8 @@ use crate::cnf::Formula;
 use crate::cnf::source::Source;
 use crate::compile::{Compiled, Compiler, Keep, Part, Strategy, VariableOrder};
 use crate::format::output::Output;
+use crate::frontend::choices::{ORDERS, SCHEDULES, STRATEGIES};
+use crate::frontend::description;
 use crate::word::Model;
 
 /// Compile a DIMACS CNF formula into a λDD, and save it for counting, enumeration and sampling
@@ -80,27 +82,6 @@ Examples:
   ldd-compile problem.cnf -o out.ldd && ldd-count out.ldd
   ldd-compile problem.cnf.xz --timeout 60 --memory 4096 --json
   ldd-compile problem.cnf --order natural --flat";
-
-pub(crate) const ORDERS: Choices<VariableOrder> = &[
-    ("auto", "try several heuristics against each other", VariableOrder::Auto),
-    ("natural", "by number, exactly", VariableOrder::Natural),
-    ("force", "pull each variable towards its clauses", VariableOrder::Force),
-    ("min-fill", "along a tree decomposition", VariableOrder::MinFill),
-    ("bisection", "recursive hypergraph bisection", VariableOrder::Bisection),
-];
-
-pub(crate) const STRATEGIES: Choices<Strategy> = &[
-    ("auto", "try both against each other", Strategy::Auto),
-    ("conjoin", "bottom-up conjunction; the result is flat", Strategy::Conjoin),
-    ("search", "top-down search, with product nodes", Strategy::Search),
-];
-
-pub(crate) const SCHEDULES: Choices<Schedule> = &[
-    ("auto", "buckets, but under a projection by hidden variable first", Schedule::Auto),
-    ("input", "one clause after another", Schedule::Input),
-    ("balanced", "a balanced tree over the clauses as given", Schedule::Balanced),
-    ("buckets", "level by level, from the bottom up", Schedule::Buckets),
-];
 
 impl Args {
     /// Only what this run could do differently.
@@ -275,7 +256,7 @@ impl Run<'_> {
 
     fn record(&self, input: &Path, session: &Session) -> serde_json::Value {
         let Compiled { diagram, report } = self.compiled;
-        let mut record = print::describe(diagram, self.bytes);
+        let mut record = description::describe(diagram, self.bytes);
         record["input"] = input.display().to_string().into();
         record["output"] = self.output.as_str().into();
         record["clauses"] = self.clauses().into();

@@ -12,6 +12,8 @@ use crate::base::error::{Error, Limit, Result};
 use crate::cnf::source::Source;
 use crate::diagram::{Diagram, Size};
 use crate::export::Export;
+use crate::frontend::choices::EXPORTS;
+use crate::frontend::description;
 use crate::word::{Letter, Model};
 
 /// Describe, export or verify a compiled diagram
@@ -41,14 +43,6 @@ pub(super) struct Args {
     #[command(flatten)]
     limits: LimitArgs,
 }
-
-pub(crate) const EXPORTS: super::Choices<Export> = &[
-    ("dot", "Graphviz", Export::Dot),
-    ("svg", "a picture of a small diagram", Export::Svg),
-    ("dddmp", "a BDD, for CUDD and OxiDD", Export::Dddmp),
-    ("nnf", "a smooth d-DNNF in c2d's format", Export::Nnf),
-    ("cnf", "DIMACS with the same count", Export::Cnf),
-];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -85,7 +79,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     } else if args.order {
         print::to_stdout(|out| diagram.order().iter().try_for_each(|var| writeln!(out, "{var}")))
     } else if args.json {
-        print::line(print::describe(&diagram, bytes))
+        print::line(description::describe(&diagram, bytes))
     } else {
         summary(&diagram, bytes)
     }
@@ -126,7 +120,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     ];
     let dropped =
         (diagram.dropped() > 0).then(|| ("dropped", plural(diagram.dropped(), "variable")));
-    let factor = print::factor(diagram).map(|factor| ("factor", factor));
+    let factor = description::factor(diagram).map(|factor| ("factor", factor));
     print::to_stdout(|out| {
         rows.iter()
             .chain(&factor)
@@ -143,7 +137,7 @@ fn models(diagram: &Diagram, is_json: bool, session: &Session) -> Result<()> {
     };
     let rows = Model::named().map(measure).collect::<Result<Vec<(Model, Size, usize)>>>()?;
     if is_json {
-        let row = |(model, size, bytes): &(Model, Size, usize)| json!({ "model": model.to_string(), "usual_name": model.usual_name(), "diamonds": size.diamonds, "letters": print::letters(size), "bytes": bytes });
+        let row = |(model, size, bytes): &(Model, Size, usize)| json!({ "model": model.to_string(), "usual_name": model.usual_name(), "diamonds": size.diamonds, "letters": description::letters(size), "bytes": bytes });
         return print::line(rows.iter().map(row).collect::<serde_json::Value>());
     }
     print::to_stdout(|out| {

@@ -7,14 +7,15 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::choice;
 use super::session::{self, Session};
-use super::{Choices, choice};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
 use crate::cnf::{Formula, Lit, Names, Reader, Var, Weights, total_factor};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
+use crate::frontend::choices::KEEPS;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the input")]
@@ -40,12 +41,6 @@ pub(super) struct DimacsArgs {
     #[arg(long, default_value = "auto", value_parser = choice(KEEPS), help_heading = None)]
     pub keep: Keep,
 }
-
-pub(crate) const KEEPS: Choices<Keep> = &[
-    ("auto", "all, if that takes about a second; else whichever is done first", Keep::Auto),
-    ("all", "every variable; --flat, --model, --sift and an exact order imply it", Keep::All),
-    ("needed", "drop defined variables wherever that helps", Keep::Needed),
-];
 
 pub(super) enum Input {
     Diagram(Diagram),

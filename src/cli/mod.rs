@@ -2,14 +2,14 @@
 
 mod answer;
 mod apply;
-pub(crate) mod compile;
+mod compile;
 mod count;
 mod destination;
 mod enumerate;
 mod figures;
-pub(crate) mod info;
-pub(crate) mod input;
-pub(crate) mod print;
+mod info;
+mod input;
+mod print;
 mod queries;
 mod roster;
 mod session;
@@ -24,6 +24,7 @@ use clap::{Arg, ArgAction, Command};
 use clap_complete::Shell;
 
 use crate::base::error::{Error, Result};
+use crate::frontend::choices::Choices;
 
 pub use crate::base::system::Allocator;
 
@@ -114,9 +115,6 @@ fn exit_status(outcome: Result<()>) -> u8 {
     }
     status
 }
-
-/// An option's values: name, help and meaning.
-pub(crate) type Choices<T> = &'static [(&'static str, &'static str, T)];
 
 fn choice<T: Clone + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
     let names = PossibleValuesParser::new(

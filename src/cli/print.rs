@@ -2,14 +2,11 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use num_traits::One;
-use serde_json::{Value, json};
-
 use super::session;
 use crate::base::error::{Error, Result};
-use crate::cnf::{Lit, Names, spell_factor, total_factor};
-use crate::diagram::{Diagram, Size};
-use crate::word::Letter;
+use crate::cnf::{Lit, Names};
+use crate::diagram::Diagram;
+use crate::frontend::description::factor;
 
 pub(super) type Out = BufWriter<StdoutLock<'static>>;
 
@@ -38,34 +35,6 @@ pub(super) fn literals(literals: impl IntoIterator<Item = Lit>, names: Option<&N
     literals.into_iter().map(spell).collect::<String>() + "0"
 }
 
-/// The fields that every JSON description of a diagram has.
-pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
-    let size = diagram.size();
-    json!({
-        "variables": diagram.variable_count(),
-        "shown": diagram.order().len(),
-        "projected": diagram.is_projected(),
-        "weighted": diagram.weights().is_some(),
-        "factor": factor(diagram).unwrap_or_else(|| "1".into()),
-        "names": diagram.names().iter().len(),
-        "satisfiable": diagram.is_satisfiable(),
-        "model": diagram.model().to_string(),
-        "flat": diagram.is_flat(),
-        "dropped": diagram.dropped(),
-        "diamonds": size.diamonds,
-        "products": size.products,
-        "links": size.links,
-        "letters": letters(&size),
-        "bytes": bytes,
-    })
-}
-
-/// What the diagram's counts are multiplied by, unless that is 1.
-pub(super) fn factor(diagram: &Diagram) -> Option<String> {
-    let factor = total_factor(diagram.multiplier(), diagram.weights());
-    (!factor.is_one()).then(|| spell_factor(&factor))
-}
-
 /// Warns that the diagram's factor, if it has one, is not in `what`.
 pub(super) fn warn_of_factor(diagram: &Diagram, what: &str) {
     if let Some(factor) = factor(diagram) {
@@ -73,10 +42,6 @@ pub(super) fn warn_of_factor(diagram: &Diagram, what: &str) {
             "warning: counts of this diagram are multiplied by {factor} (`c MUST MULTIPLY BY`), but {what}"
         ));
     }
-}
-
-pub(super) fn letters(size: &Size) -> Value {
-    Letter::ALL.iter().map(|&letter| (letter.to_string(), size.letters(letter))).collect()
 }
 
 /// `12 diamonds, flat` or `12 diamonds, 3 products`.

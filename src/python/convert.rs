@@ -11,8 +11,8 @@ use pyo3::types::{
 use pyo3::{IntoPyObjectExt, import_exception};
 
 use crate::base::error::{Error, Limit, Result};
-use crate::cli::Choices;
 use crate::cnf::{Lit, Names, Var, Weights};
+use crate::frontend::choices::Choices;
 use crate::query::Count;
 
 import_exception!(lambda_dd.errors, CheckError);

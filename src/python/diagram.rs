@@ -11,16 +11,14 @@ use pyo3::types::PyBytes;
 
 use super::call::Terms;
 use super::convert::{self, BYTES_PER_NUMBER, GivenWeights, choice, numbers};
-use super::formula::PyFormula;
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cli::Choices;
-use crate::cli::info::EXPORTS;
 use crate::cnf::{Lit, total_factor};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
 use crate::format::output::Output;
+use crate::frontend::choices::{Choices, EXPORTS};
 
 const CONNECTIVES: Choices<Connective> =
     &[("and", "", Connective::And), ("or", "", Connective::Or), ("xor", "", Connective::Xor)];
@@ -109,7 +107,8 @@ impl PyDiagram {
 
     fn info(&self, py: Python<'_>, terms: &Terms) -> PyResult<String> {
         self.ask(py, terms, |diagram, _| {
-            Ok(crate::cli::print::describe(diagram, diagram.to_bytes().len()).to_string())
+            Ok(crate::frontend::description::describe(diagram, diagram.to_bytes().len())
+                .to_string())
         })
     }
 
@@ -249,14 +248,6 @@ impl PyDiagram {
         let other = other.0.clone();
         self.ask(py, terms, move |diagram, limits| {
             Ok(diagram.counterexample(&other, limits)?.map(numbers))
-        })
-    }
-
-    fn verify(&self, py: Python<'_>, formula: &PyFormula, terms: &Terms) -> PyResult<bool> {
-        let formula = formula.formula.clone();
-        self.ask(py, terms, move |diagram, limits| {
-            let proved = diagram.verify(&formula, limits)?;
-            proved.stopped.map_or(Ok(proved.is_proved()), |limit| Err(limit.into()))
         })
     }
 

@@ -10,14 +10,13 @@ use super::call::Terms;
 use super::convert::{self, GivenWeights, choice};
 use super::diagram::PyDiagram;
 use crate::base::error::{Error, Limit};
-use crate::cli::compile::{ORDERS, SCHEDULES, STRATEGIES};
-use crate::cli::input::KEEPS;
 use crate::cnf::{Formula, Lit, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
+use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
 
 #[pyclass(name = "Formula", module = "lambda_dd._native")]
 pub(super) struct PyFormula {
-    pub formula: Arc<Formula>,
+    formula: Arc<Formula>,
     /// The number of variables was declared, and may not grow.
     is_closed: bool,
 }
@@ -135,6 +134,14 @@ impl PyFormula {
         let weights = convert::weights(given, self.formula.names(), self.formula.weights())?;
         self.with_room(weights.iter().map(|(var, _)| var))?.set_weights(Some(weights));
         Ok(())
+    }
+
+    fn verify(&self, py: Python<'_>, diagram: &PyDiagram, terms: &Terms) -> PyResult<bool> {
+        let formula = self.formula.clone();
+        diagram.ask(py, terms, move |diagram, limits| {
+            let proved = diagram.verify(&formula, limits)?;
+            proved.stopped.map_or(Ok(proved.is_proved()), |limit| Err(limit.into()))
+        })
     }
 
     fn compile(&self, py: Python<'_>, options: Options<'_>, terms: &Terms) -> PyResult<PyDiagram> {

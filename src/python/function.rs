@@ -157,7 +157,7 @@ impl PyFunction {
         terms: &Terms,
     ) -> PyResult<PyFunction> {
         type Binary = fn(&Function, &Function) -> Result<Function>;
-        const OPERATIONS: crate::cli::Choices<Binary> = &[
+        const OPERATIONS: crate::frontend::choices::Choices<Binary> = &[
             ("and", "", |f, g| f & g),
             ("or", "", |f, g| f | g),
             ("xor", "", |f, g| f ^ g),

@@ -1,0 +1,40 @@
+//! A diagram's figures as JSON.
+
+use num_traits::One;
+use serde_json::{Value, json};
+
+use crate::cnf::{spell_factor, total_factor};
+use crate::diagram::{Diagram, Size};
+use crate::word::Letter;
+
+/// The fields that every JSON description of a diagram has.
+pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
+    let size = diagram.size();
+    json!({
+        "variables": diagram.variable_count(),
+        "shown": diagram.order().len(),
+        "projected": diagram.is_projected(),
+        "weighted": diagram.weights().is_some(),
+        "factor": factor(diagram).unwrap_or_else(|| "1".into()),
+        "names": diagram.names().iter().len(),
+        "satisfiable": diagram.is_satisfiable(),
+        "model": diagram.model().to_string(),
+        "flat": diagram.is_flat(),
+        "dropped": diagram.dropped(),
+        "diamonds": size.diamonds,
+        "products": size.products,
+        "links": size.links,
+        "letters": letters(&size),
+        "bytes": bytes,
+    })
+}
+
+/// What the diagram's counts are multiplied by, unless that is 1.
+pub(crate) fn factor(diagram: &Diagram) -> Option<String> {
+    let factor = total_factor(diagram.multiplier(), diagram.weights());
+    (!factor.is_one()).then(|| spell_factor(&factor))
+}
+
+pub(crate) fn letters(size: &Size) -> Value {
+    Letter::ALL.iter().map(|&letter| (letter.to_string(), size.letters(letter))).collect()
+}
