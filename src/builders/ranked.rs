@@ -1,5 +1,5 @@
-//! The formula as the search reads it: variables numbered in the order of decision, and who meets
-//! whom as sparse bit sets, so that one machine word examines up to 64 variables or clauses.
+//! The formula as the search and the listings read it. A variable's number is its *rank* in the order, and
+//! occurrence lists are sparse bit sets, so that one machine word examines up to 64 variables or clauses.
 
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var, parity};
@@ -15,13 +15,13 @@ pub(crate) struct Bits {
 }
 
 pub(crate) struct Ranked {
-    /// The shown variables come first, and only they have places.
+    /// By rank: where the variable stands in the diagram. The shown variables come first, and only they have one.
     pub places: Vec<Place>,
     pub variables: usize,
     pub clauses: Rows<Lit>,
     /// By variable: those that share a binary clause with it.
     pub partners: Rows<Bits>,
-    /// By long clause: its variables.
+    /// By *long* clause, one of three or more literals: its variables.
     pub members: Rows<Bits>,
     /// By variable, and by literal: the long clauses that it is in.
     pub with_variable: Rows<Bits>,

@@ -3,7 +3,7 @@
 //! A lookup waits for memory twice at most: for a slot, and for the entry that it points to. Threads
 //! share both without locks. An entry is written into words that its thread has to itself, and then
 //! published by a release compare-and-swap on an empty slot. Growing and evicting take the write lock,
-//! for which readers make way as they do for the store.
+//! and readers let go of the lock when they see that a writer waits.
 //!
 //! A cache that may not grow forgets the entries that save the least work for their size. Since a
 //! component's diagram depends on its key alone, that costs only time.
@@ -35,11 +35,11 @@ const WORTH_OF_USE: usize = 3;
 const CHUNK: usize = 1024;
 /// In a table that is half full, hardly any run of slots is this long.
 const LONGEST_PROBE: usize = 128;
-/// Even the smallest share holds some hundreds of entries.
-const LEAST_SHARE: usize = 1 << 14;
+/// The fewest bytes that the cache is allowed. They hold some hundreds of entries.
+const LEAST_BYTES: usize = 1 << 14;
 const LEAST_SLOTS: usize = 64;
 const WORDS_PER_LEAST_SLOT: usize = 8;
-/// The cache is not shrunk below one in this many of its first share.
+/// The cache is not shrunk below its first allowance divided by this.
 const MOST_SHRINKING: usize = 64;
 
 #[derive(Clone, Copy, Default)]
@@ -63,12 +63,13 @@ struct Tables {
     /// 0, or a hash above the place of an entry. The hash's top bits tell where the probe starts.
     slots: Zeroed<AtomicU64>,
     words: Zeroed<AtomicU32>,
-    /// The words handed out, which may be more than there are; and the entries, less the newest.
+    /// The words handed out in chunks. A failed request can leave it above their number.
     taken: AtomicUsize,
+    /// The number of entries. Threads add theirs in batches, so it lags a little.
     entries: AtomicUsize,
-    /// Counts the writers so far. Each takes back the words that were handed out.
+    /// How often the write lock was taken. That ends every thread's claim to its chunk.
     epoch: u64,
-    /// The rest of the memory is left to the nodes.
+    /// The most that the cache may take. The rest of the memory is left to the nodes.
     most_bytes: usize,
     reservation: Reservation,
 }
@@ -79,7 +80,7 @@ fn bytes_for(slots: usize, words: usize) -> usize {
 
 impl Cache {
     pub fn new(budget: &Budget) -> Limited<Cache> {
-        let most_bytes = (budget.memory().limit() / budget.tuning().cache_share).max(LEAST_SHARE);
+        let most_bytes = (budget.memory().limit() / budget.tuning().cache_share).max(LEAST_BYTES);
         let slots = if most_bytes < 1 << 20 { LEAST_SLOTS } else { 16 * LEAST_SLOTS };
         let (words, mut reservation) = (slots * WORDS_PER_LEAST_SLOT, budget.reservation());
         reservation.resize(bytes_for(slots, words))?;
@@ -103,7 +104,7 @@ impl Cache {
         tables
     }
 
-    /// Follows the diagrams to where they have `moved`, and forgets those that are gone. No searcher may
+    /// After a garbage collection: updates the diagrams that have `moved`, and forgets those that are gone. No searcher may
     /// be running.
     pub fn follow(&self, moved: &dyn Fn(Edge) -> Option<Edge>) {
         let tables = &mut *self.write();
@@ -117,12 +118,12 @@ impl Cache {
         tables.reindex();
     }
 
-    /// Gives up to half of its memory up for good. Returns false if there was too little to matter.
+    /// Halves the cache for good. Returns false if it is too small for that to matter.
     pub fn shrink(&self) -> bool {
         self.shrink_if(|| true)
     }
 
-    /// The same if it `is_needed` still, once other threads have had their turn.
+    /// The same, if it `is_needed` still once this thread has the lock. Another may have just done it.
     pub fn shrink_if(&self, is_needed: impl FnOnce() -> bool) -> bool {
         let tables = &mut *self.write();
         if !tables.can_halve(self.least_bytes) || !is_needed() {

@@ -5,6 +5,9 @@
 //! clauses propagate here. Learnt clauses live in the `oracle`, which only ever tells that a branch
 //! is false. So the cache cannot be poisoned, and neither eviction nor threads change the result.
 //! Threads steal branches and components from each other, and share the cache.
+//!
+//! Decisions follow the diagram's order. Choosing each by occurrences and recent dead ends finishes
+//! no more instances, and would need diagrams without an order.
 
 mod cache;
 mod oracle;
@@ -12,6 +15,7 @@ mod residual;
 mod searcher;
 mod solvers;
 mod tasks;
+mod unwind;
 
 use std::sync::Mutex;
 
@@ -31,8 +35,9 @@ use crate::order::{Estimate, Heuristic, Recipe};
 use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
-use searcher::{Parallelism, Searcher, Unwind, Workspace};
+use searcher::{Parallelism, Searcher, Workspace};
 use solvers::Solvers;
+use unwind::Unwind;
 
 /// The top-down builder.
 pub(super) struct Search;
@@ -68,7 +73,7 @@ impl Builder for Search {
         Some(tuning.search_trial)
     }
 
-    /// The search reads a whole component at each decision, which is quadratic along a narrow chain.
+    /// The search reads a whole component at each decision, which is quadratic along a narrow span.
     fn substitute(
         &self,
         island: &Island<'_>,
@@ -95,10 +100,12 @@ struct Shared<'s> {
     cache: &'s Cache,
     store: &'s Store,
     budget: &'s Budget,
+    /// The workspaces that no searcher is using.
     idle: Mutex<Vec<Workspace<'s>>>,
-    /// Once memory has run out: the finished diagrams that the searchers held as they unwound.
-    salvaged: Mutex<Option<Vec<Edge>>>,
-    /// The share of the tree that was done when last told.
+    /// `Some` once memory has run out: the finished diagrams that the searchers held as they unwound. They
+    /// are the roots of the next garbage collection.
+    live_diagrams: Mutex<Option<Vec<Edge>>>,
+    /// The fraction of the search tree that was done at the last review.
     done: Mutex<f64>,
 }
 
@@ -121,7 +128,7 @@ fn search(
         store: &store,
         budget,
         idle: Mutex::default(),
-        salvaged: Mutex::default(),
+        live_diagrams: Mutex::default(),
         done: Mutex::default(),
     }
     .run()?;
@@ -134,7 +141,7 @@ impl<'s> Shared<'s> {
     /// since what is done beside the path is in the cache.
     fn run(&'s self) -> Limited<Edge> {
         let (mut pool, mut parallelism) = (None::<Pool>, Parallelism::NotYet);
-        let (mut furthest, mut fruitless) = (0.0, 0);
+        let (mut furthest, mut without_progress) = (0.0, 0);
         loop {
             let outcome = match &pool {
                 Some(pool) => {
@@ -144,15 +151,17 @@ impl<'s> Shared<'s> {
             };
             match outcome {
                 Ok(root) => return Ok(root),
-                Err(Unwind::Spread) => {
+                Err(Unwind::GoParallel) => {
                     pool = self.budget.pool(self.formula.places.len() + tasks::SPARE_LEVELS).ok();
                     parallelism = Parallelism::None;
                 }
                 Err(Unwind::Limit(limit @ (Limit::Memory | Limit::Nodes))) => {
                     let done = *lock(&self.done);
-                    (furthest, fruitless) =
-                        if done > furthest { (done, 0) } else { (furthest, fruitless + 1) };
-                    if fruitless > self.budget.tuning().fruitless_restarts || !self.make_room() {
+                    (furthest, without_progress) =
+                        if done > furthest { (done, 0) } else { (furthest, without_progress + 1) };
+                    if without_progress > self.budget.tuning().fruitless_restarts
+                        || !self.make_room()
+                    {
                         return Err(limit);
                     }
                 }
@@ -164,19 +173,20 @@ impl<'s> Shared<'s> {
         }
     }
 
-    /// Keeps `diagrams` from the next collection, if one is due or `unwind` makes it so.
+    /// Protects `diagrams` from the garbage collection that follows if `unwind`, or another thread's, is for memory.
     #[cold]
-    fn salvage(&self, unwind: Unwind, diagrams: impl IntoIterator<Item = Edge>) {
-        let mut salvaged = lock(&self.salvaged);
-        if matches!(unwind, Unwind::Limit(Limit::Memory | Limit::Nodes)) || salvaged.is_some() {
-            salvaged.get_or_insert_default().extend(diagrams);
+    fn keep_alive(&self, unwind: Unwind, diagrams: impl IntoIterator<Item = Edge>) {
+        let mut live_diagrams = lock(&self.live_diagrams);
+        if matches!(unwind, Unwind::Limit(Limit::Memory | Limit::Nodes)) || live_diagrams.is_some()
+        {
+            live_diagrams.get_or_insert_default().extend(diagrams);
         }
     }
 
-    /// Collects the nodes that the path does not need, and their entries in the cache. While that leaves
-    /// the table full, it has the cache give memory up. Returns whether there is room to go on.
+    /// Collects the nodes that no open branch needs, and their entries in the cache. If the node table is
+    /// still nearly full, it shrinks the cache so that the table can grow. Returns whether there is room to go on.
     fn make_room(&self) -> bool {
-        let mut roots = lock(&self.salvaged).take().unwrap_or_default();
+        let mut roots = lock(&self.live_diagrams).take().unwrap_or_default();
         loop {
             self.store.collect(&mut roots, |moved| self.cache.follow(moved));
             if self.store.fill() < self.budget.tuning().fullest_after_collecting {

@@ -2,7 +2,7 @@
 //! free decisions.
 //!
 //! The solver answers for the whole formula, so its "unsatisfiable" might be the fault of a sibling
-//! component. Blame is safe only at the first decision of the path that makes the formula
+//! component. A branch can safely be called false only at the first decision of the path that makes the formula
 //! unsatisfiable: before it there was a model, so every other component has one. The oracle
 //! therefore proves the path from the top, and keeps the model that it has got so far.
 //!
@@ -20,19 +20,18 @@
 //! caching anything on the way. Asking only the last question would have blamed X for it.
 
 use super::residual::{Component, Residual};
-use super::searcher::Unwind;
-use super::solvers::{Borrowed, Solvers};
-use super::tasks::Task;
+use super::solvers::{PooledSolver, Solvers};
+use super::unwind::Unwind;
 use crate::base::budget::Work;
 use crate::base::meter::Meter;
 use crate::builders::ranked::Ranked;
 use crate::cnf::{Lit, Var};
 use crate::sat::Answer;
 
-const WORK_BETWEEN_LOOKS: Work = 20_000_000;
+const WORK_BETWEEN_PAUSES: Work = 20_000_000;
 
-/// What one thread's oracle knows of a path, for another's to start from.
-pub(super) struct Proof {
+/// What one thread's oracle knows of a path, for another's to start from. The fields are those of [`Oracle`].
+pub(super) struct KnownModel {
     proved: usize,
     model: Vec<bool>,
 }
@@ -41,7 +40,7 @@ pub(super) struct Oracle<'f> {
     formula: &'f Ranked,
     solvers: &'f Solvers,
     /// Borrowed on first use: many formulas never lead the search into a dead end.
-    solver: Option<Borrowed>,
+    solver: Option<PooledSolver>,
     /// The decisions on the path.
     decisions: Vec<Lit>,
     /// The whole formula, then the component in which each decision was made.
@@ -49,6 +48,7 @@ pub(super) struct Oracle<'f> {
     /// `model` satisfies the formula and the first `proved - 1` decisions; 0 if there is none yet.
     proved: usize,
     model: Vec<bool>,
+    /// A buffer for the variables of a scope.
     variables: Vec<Var>,
 }
 
@@ -79,54 +79,58 @@ impl<'f> Oracle<'f> {
     }
 
     /// The first `level` decisions, and what is known of them.
-    pub fn lead_up(&self, level: usize) -> (Vec<Lit>, Proof) {
+    pub fn prefix(&self, level: usize) -> (Vec<Lit>, KnownModel) {
         (
             self.decisions[..level].to_vec(),
-            Proof { proved: self.proved.min(level + 1), model: self.model.clone() },
+            KnownModel { proved: self.proved.min(level + 1), model: self.model.clone() },
         )
     }
 
-    /// Takes over a proof for the decisions on the path.
-    pub fn adopt(&mut self, proof: &Proof) {
-        debug_assert!(proof.proved <= self.scopes.len());
-        self.proved = proof.proved;
-        self.model.clone_from(&proof.model);
+    /// Takes over what another oracle knows of the decisions on the path.
+    pub fn adopt(&mut self, known: &KnownModel) {
+        debug_assert!(known.proved <= self.scopes.len());
+        self.proved = known.proved;
+        self.model.clone_from(&known.model);
     }
 
     pub fn give_solver_back(&mut self) {
         self.solvers.give_back(self.solver.take());
     }
 
-    /// The value that takes no call to the solver.
+    /// The value of `var` in the model kept. Deciding it needs no call to the solver.
     pub fn known_value(&self, var: Var) -> bool {
         self.model[var.index()]
     }
 
     /// The least number of the path's decisions that leave no model; `None` if all of them leave one.
+    /// For a stolen task, `is_dropped` tells whether its owner has given it up.
     pub fn refute(
         &mut self,
         residual: &Residual<'_>,
-        task: Option<&Task>,
+        is_dropped: Option<impl Fn() -> bool>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<usize>, Unwind> {
-        let borrowed = self.solver.get_or_insert_with(|| {
-            let mut borrowed = self.solvers.borrow(self.formula, meter);
-            borrowed.solver.phases.clone_from(&self.model);
-            borrowed
+        let pooled = self.solver.get_or_insert_with(|| {
+            let mut pooled = self.solvers.borrow(self.formula, meter);
+            pooled.solver.phases.clone_from(&self.model);
+            pooled
         });
-        self.solvers.exchange(borrowed, meter);
-        let solver = &mut borrowed.solver;
+        self.solvers.exchange(pooled, meter);
+        let solver = &mut pooled.solver;
         while let Some(scope) = self.scopes.get(self.proved) {
             let decisions = &self.decisions[..self.proved];
             if decisions.last().is_none_or(|lit| self.model[lit.var().index()] != lit.is_positive())
             {
                 // Only the decision's component needs new values; the rest of the model stands.
                 self.variables.splice(.., residual.variables(scope));
-                // A thief looks up now and then, since its task may have been dropped.
-                let until = task.map_or(Work::MAX, |_| meter.total() + WORK_BETWEEN_LOOKS);
+                // On a stolen task, the solver pauses now and then to see whether it is still needed.
+                let until =
+                    is_dropped.as_ref().map_or(Work::MAX, |_| meter.total() + WORK_BETWEEN_PAUSES);
                 match solver.solve(decisions, &self.variables, meter, until)? {
                     Answer::Unsatisfiable => return Ok(Some(self.proved)),
-                    Answer::Unknown if task.is_some_and(Task::is_dropped) => {
+                    Answer::Unknown
+                        if is_dropped.as_ref().is_some_and(|is_dropped| is_dropped()) =>
+                    {
                         return Err(Unwind::Dropped);
                     }
                     Answer::Unknown => continue,

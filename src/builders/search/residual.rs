@@ -4,9 +4,9 @@
 //! That is exact: the other clauses in it are just those that lie wholly within its variables.
 //!
 //! A split costs about what changed. The parent was connected, so each of its components now has a
-//! *border* variable: one that shared a clause with a variable just assigned. Components are flooded
-//! from the border, breadth-first; and as soon as a flood has reached all that is left of the border,
-//! all that is left of the parent must be its own.
+//! *border* variable: one that shared a clause with a variable just assigned. Components are found by
+//! breadth-first search from the border. Once a search has reached all that is left of the border, it can
+//! stop: all that is left of the parent must belong to its component.
 
 use std::ops::Range;
 
@@ -15,25 +15,29 @@ use crate::base::ones;
 use crate::builders::ranked::{Bits, Ranked};
 use crate::cnf::{Lit, Var};
 
-/// Where a key lies on the stack of keys: the number of its variable words, then those words and
-/// the clause words, each as an index and two halves of a mask.
+/// Where a component's key lies in [`Residual::keys`]. A key is two sparse bit sets, of variables and of
+/// clauses. It starts with the number of words in the first, and each word then takes three numbers: its
+/// index, and the two halves of its mask.
 pub(super) type Component = Range<usize>;
 
 pub(super) struct Residual<'f> {
     formula: &'f Ranked,
+    /// The bit set of the unassigned variables.
     unassigned: Vec<u64>,
     /// By word of long clauses: those not satisfied, and those with a false literal.
     clauses: Vec<ClauseWord>,
     /// The clause words as they were before each change.
     log: Vec<(u32, ClauseWord)>,
+    /// A stack of the keys of all open components.
     pub keys: Vec<u32>,
-    /// During a split: the variables in no component yet, and what the current one has.
+    /// The remaining fields serve a split. These are the parent's variables that are in no component yet.
     open: Vec<u64>,
-    found_variables: Found,
-    found_clauses: Found,
-    /// The border, and the parent's shortened clauses that are in no component yet.
-    border: Found,
-    shortened: Found,
+    /// What the component that is being searched has so far.
+    found_variables: SparseBits,
+    found_clauses: SparseBits,
+    border: SparseBits,
+    /// The parent's shortened clauses that are in no component yet.
+    shortened: SparseBits,
     frontier: Queue,
     clause_frontier: Queue,
     pub work: Work,
@@ -46,12 +50,12 @@ struct ClauseWord {
 }
 
 /// A bit set that knows its non-empty words.
-struct Found {
+struct SparseBits {
     masks: Vec<u64>,
     words: Vec<u32>,
 }
 
-impl Found {
+impl SparseBits {
     #[inline]
     fn add(&mut self, word: u32, mask: u64) {
         if self.masks[word as usize] == 0 && mask != 0 {
@@ -65,7 +69,7 @@ impl Found {
         self.words.drain(..).for_each(|word| self.masks[word as usize] = 0);
     }
 
-    /// A member that is in `others` too, from the latest word that has one. Later words are forgotten.
+    /// A member that is in `others` too. The words that are passed over on the way, having none, are cleared.
     #[inline(always)]
     fn one_among(&mut self, others: &[u64]) -> Option<Bits> {
         loop {
@@ -131,7 +135,7 @@ impl<'f> Residual<'f> {
     pub fn new(formula: &'f Ranked) -> (Residual<'f>, Component) {
         let (variable_words, clause_words) =
             (formula.variables.div_ceil(64), formula.members.len().div_ceil(64));
-        let found = |words| Found { masks: vec![0; words], words: Vec::new() };
+        let found = |words| SparseBits { masks: vec![0; words], words: Vec::new() };
         let mut all = found(variable_words);
         (0..formula.variables).for_each(|var| all.add((var / 64) as u32, 1 << (var % 64)));
         let mut residual = Residual {
@@ -162,7 +166,7 @@ impl<'f> Residual<'f> {
         std::mem::take(&mut self.work) * slowness as Work / DENSE_WORDS as Work
     }
 
-    /// Returns a mark for [`unassign`](Self::unassign).
+    /// Records that `literals` hold. Returns a mark for [`unassign`](Self::unassign).
     pub fn assign(&mut self, literals: &[Lit]) -> usize {
         let mark = self.log.len();
         for &lit in literals {
@@ -243,10 +247,11 @@ impl<'f> Residual<'f> {
         self.find_border(assigned.unwrap_or_default(), mark);
         self.drop_loose_border();
 
-        // An order has its small parts first, and all components but the last are flooded whole.
+        // All components but the last are searched whole. An order tends to have its small parts first, so
+        // the search starts from the lowest variables.
         self.border.words.sort_unstable_by(|a, b| b.cmp(a));
         while let Some(seed) = self.border.one_among(&self.open) {
-            let (is_last, start) = (self.flood(seed), self.keys.len());
+            let (is_last, start) = (self.search_component(seed), self.keys.len());
             if is_last {
                 for at in 0..words {
                     let word = self.key_word(parent, at).0;
@@ -267,7 +272,8 @@ impl<'f> Residual<'f> {
         debug_assert!((0..words).all(|at| self.open[self.key_word(parent, at).0] == 0));
     }
 
-    /// Also notes the clauses that have just lost their first literal.
+    /// Fills `border` from the literals `assigned` since `mark`, and adds to `shortened` the clauses that
+    /// have just lost their first literal.
     fn find_border(&mut self, assigned: &[Lit], mark: usize) {
         let Residual { formula, open, border, shortened, found_clauses: touched, .. } = self;
         let mut work = 0;
@@ -313,7 +319,7 @@ impl<'f> Residual<'f> {
 
     /// Moves what is connected to `seed` from `open` into the found sets. Returns true, and stops, once
     /// none of the border is open.
-    fn flood(&mut self, seed: Bits) -> bool {
+    fn search_component(&mut self, seed: Bits) -> bool {
         let Residual {
             formula,
             clauses,

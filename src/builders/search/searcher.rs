@@ -1,4 +1,11 @@
-//! One thread's recursion.
+//! One thread's recursion. Three functions call each other in a circle:
+//!
+//! - `decision` takes a component's first variable, and makes a node of its two branches;
+//! - `branch` assigns it one value and propagates;
+//! - `conjunction` splits what is left into components, the *factors*, and compiles each that is not cached.
+//!
+//! Before a searcher does the first branch or factor, it notes the others as deferred, so that another
+//! thread can steal them (see `tasks`).
 
 use rayon::Scope;
 
@@ -6,9 +13,10 @@ use super::Shared;
 use super::cache::{Access, Hash};
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
-use super::tasks::{Agenda, Job, Task};
+use super::tasks::{Deferred, Job, Task};
+use super::unwind::Unwind;
 use crate::base::budget::{CacheUse, Work};
-use crate::base::error::{Limit, Limited};
+use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::threads::{self, lock};
 use crate::cnf::Lit;
@@ -17,26 +25,9 @@ use crate::sat::Propagator;
 use crate::word::{Edge, Place};
 
 const WORK_PER_BRANCH: Work = 150;
-/// A dead end that is found with less work leaves its share of the tree to the other branch.
+/// A branch that proves false with less work than this does not count as progress.
 const TRIVIAL_WORK: Work = 5000;
 const WORK_PER_COMPONENT: Work = 120;
-
-#[derive(Clone, Copy)]
-pub(super) enum Unwind {
-    Limit(Limit),
-    /// The branch at this level, and so everything being done under it, is false.
-    Refuted(usize),
-    /// The search has proved long and may have all threads, so it is to start again in a pool.
-    Spread,
-    /// The owner of this task no longer needs it.
-    Dropped,
-}
-
-impl From<Limit> for Unwind {
-    fn from(limit: Limit) -> Unwind {
-        Unwind::Limit(limit)
-    }
-}
 
 /// A component that a branch left, and its diagram once that is known.
 struct Factor {
@@ -45,12 +36,14 @@ struct Factor {
     diagram: Option<Edge>,
 }
 
-/// What is costly to set up, and so goes from one task to the next, with nothing decided.
+/// A searcher's state that is costly to set up, and so is reused. Between tasks no variable is decided in it.
 pub(super) struct Workspace<'s> {
     propagator: Propagator,
     residual: Residual<'s>,
+    /// The component of all variables.
     whole: Component,
     oracle: Oracle<'s>,
+    /// How many more branches the oracle checks before they are entered. Each dead end renews it.
     checks_left: u32,
 }
 
@@ -88,15 +81,17 @@ pub(super) struct Searcher<'a, 's> {
     meter: Meter<'s>,
     /// The components of every open branch, innermost last.
     factors: Vec<Factor>,
-    agenda: Agenda,
-    /// The work that others had to do in sequence for this searcher to get here.
+    deferred: Deferred,
+    /// The part of its [span](Self::span) that other threads did.
     waited: Work,
     cache_use: CacheUse,
     next_review: Work,
-    /// The shares of the whole tree that are done, and under the path. A decision's branches are taken
-    /// to be equal, and components to cost what their keys are long.
+    /// The fraction of the whole search tree that is done, for the race's forecast.
     done: f64,
-    share: f64,
+    /// The fraction that lies under the current branch. A decision's two branches are taken to be equal,
+    /// and a component to cost in proportion to the length of its key.
+    fraction: f64,
+    /// Buffers for `join`.
     literals: Vec<(Place, bool)>,
     edges: Vec<Edge>,
 }
@@ -114,17 +109,17 @@ impl<'a, 's> Searcher<'a, 's> {
             parallelism,
             task,
             workspace: idle.unwrap_or_else(|| Workspace::new(shared)),
-            // Always in this sequence: whoever holds the store must not wait for the cache.
+            // The cache's lock is always taken before the node store's, or two threads could deadlock.
             cache: Access::new(shared.cache),
             worker: Worker::new(shared.store),
             meter: Meter::new(shared.budget),
             factors: Vec::new(),
-            agenda: Agenda::default(),
+            deferred: Deferred::default(),
             waited: task.map_or(0, |task| task.since),
             cache_use: CacheUse::default(),
             next_review: shared.budget.tuning().review_work,
             done: 0.0,
-            share: 1.0,
+            fraction: 1.0,
             literals: Vec::new(),
             edges: Vec::new(),
         };
@@ -135,19 +130,20 @@ impl<'a, 's> Searcher<'a, 's> {
             None => this.conjunction(&whole),
         };
         shared.budget.statistics.record_cache_use(this.cache_use);
-        shared.budget.statistics.record_task(this.chain());
-        task.inspect(|task| _ = task.outcome.set((outcome, this.chain())));
+        shared.budget.statistics.record_task(this.span());
+        task.inspect(|task| _ = task.outcome.set((outcome, this.span())));
         this.workspace.oracle.give_solver_back();
         lock(&shared.idle).push(this.workspace);
         outcome
     }
 
-    /// The work that had to be done in sequence to get here.
-    fn chain(&self) -> Work {
+    /// The work that had to be done in sequence to get here, on whichever threads.
+    fn span(&self) -> Work {
         self.waited + self.meter.total()
     }
 
-    /// Makes the rest of the task's decisions, the next of them within `parent`, and does its job.
+    /// Replays the rest of the decisions that lead to a stolen task, the next of them within `parent`, and
+    /// then does its job.
     fn follow(&mut self, parent: &Component, task: &Task) -> Result<Edge, Unwind> {
         self.with_factors(parent, |this, first| {
             let next = task.path.get(this.workspace.propagator.decision_level()).copied();
@@ -163,7 +159,7 @@ impl<'a, 's> Searcher<'a, 's> {
             if let Some(decision) = next {
                 return this.under(&component, decision, |this| this.follow(&component, task));
             }
-            this.workspace.oracle.adopt(&task.proof);
+            this.workspace.oracle.adopt(&task.known);
             this.workspace.checks_left = task.checks_left;
             match task.job {
                 Job::Branch(decision) => this.branch(&component, decision),
@@ -176,7 +172,7 @@ impl<'a, 's> Searcher<'a, 's> {
     fn decision(&mut self, component: &Component) -> Result<Edge, Unwind> {
         let var = self.workspace.residual.first_variable(component);
         let Some(&place) = self.shared.formula.places.get(var.index()) else {
-            // Only hidden variables are left, and the oracle has vouched for them.
+            // Only hidden variables are left, and the oracle has found values for them.
             return Ok(Edge::TRUE);
         };
         debug_assert_eq!(
@@ -184,23 +180,23 @@ impl<'a, 's> Searcher<'a, 's> {
             None,
             "a component is unassigned"
         );
-        let (first, done, share, since) =
-            (self.workspace.oracle.known_value(var), self.done, self.share, self.chain());
-        self.agenda.push(
+        let (first, done, fraction, since) =
+            (self.workspace.oracle.known_value(var), self.done, self.fraction, self.span());
+        self.deferred.push(
             self.workspace.propagator.decision_level(),
             Job::Branch(var.lit(!first)),
             since,
         );
-        self.share = share / 2.0;
+        self.fraction = fraction / 2.0;
         let one = self.branch(component, var.lit(first))?;
-        let taken = if one == Edge::FALSE && self.chain() - since < TRIVIAL_WORK {
+        let taken = if one == Edge::FALSE && self.span() - since < TRIVIAL_WORK {
             0.0
         } else {
-            share / 2.0
+            fraction / 2.0
         };
-        (self.done, self.share) = (done + taken, share - taken);
+        (self.done, self.fraction) = (done + taken, fraction - taken);
         let other = self.resume(|this| this.branch(component, var.lit(!first)));
-        let other = other.inspect_err(|&unwind| self.shared.salvage(unwind, [one]))?;
+        let other = other.inspect_err(|&unwind| self.shared.keep_alive(unwind, [one]))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
         if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
             self.workspace.checks_left = self.meter.tuning().oracle_checks_after_dead_end;
@@ -208,24 +204,25 @@ impl<'a, 's> Searcher<'a, 's> {
         self.worker
             .decision(place, low, high)
             .map_err(Unwind::Limit)
-            .inspect_err(|&unwind| self.shared.salvage(unwind, [low, high]))
+            .inspect_err(|&unwind| self.shared.keep_alive(unwind, [low, high]))
     }
 
-    /// The result of the job that was put off last: a thief's, or else that of doing it `here`.
+    /// The result of the job that was deferred last. If no thread has stolen it, it is done `here`.
     #[inline]
     fn resume(
         &mut self,
         here: impl FnOnce(&mut Self) -> Result<Edge, Unwind>,
     ) -> Result<Edge, Unwind> {
-        let Some(task) = self.agenda.pop() else { return here(self) };
+        let Some(task) = self.deferred.pop() else { return here(self) };
         self.workspace.oracle.give_solver_back();
         let (level, budget) = (self.workspace.propagator.decision_level(), self.shared.budget);
-        let (diagram, chain) =
+        let (diagram, span) =
             self.cache.released(&mut self.worker, || task.wait(self.task, level, budget))?;
-        self.waited += chain.saturating_sub(self.chain());
+        self.waited += span.saturating_sub(self.span());
         Ok(diagram)
     }
 
+    /// The diagram of `component` under `decision`.
     fn branch(&mut self, component: &Component, decision: Lit) -> Result<Edge, Unwind> {
         self.meter.spend(
             WORK_PER_BRANCH
@@ -236,7 +233,7 @@ impl<'a, 's> Searcher<'a, 's> {
             self.review()?;
         }
         if let Parallelism::Pool(scope) = self.parallelism {
-            self.keep_one_on_offer(scope)?;
+            self.offer_a_task(scope)?;
         }
         self.under(component, decision, |this| this.conjunction(component))
     }
@@ -259,18 +256,20 @@ impl<'a, 's> Searcher<'a, 's> {
         outcome
     }
 
-    fn keep_one_on_offer(&mut self, scope: &Scope<'s>) -> Result<(), Unwind> {
+    /// Lets a waiting writer have the locks, and offers a deferred job if this thread has none on offer.
+    fn offer_a_task(&mut self, scope: &Scope<'s>) -> Result<(), Unwind> {
         if self.task.is_some_and(Task::is_dropped) {
             return Err(Unwind::Dropped);
         }
         if self.cache.is_awaited() || self.shared.store.is_awaited() {
             self.cache.released(&mut self.worker, || ());
         }
-        let (shared, now, least) = (self.shared, self.chain(), self.meter.tuning().least_task);
+        let (shared, now, least) = (self.shared, self.span(), self.meter.tuning().least_task);
         if threads::has_nothing_on_offer()
-            && let Some(task) = self.agenda.offer(now, least, self.workspace.checks_left, |level| {
-                self.workspace.oracle.lead_up(level)
-            })
+            && let Some(task) =
+                self.deferred.offer(now, least, self.workspace.checks_left, |level| {
+                    self.workspace.oracle.prefix(level)
+                })
         {
             scope.spawn(move |scope| {
                 let _guard = shared.budget.cancel_on_panic();
@@ -280,6 +279,7 @@ impl<'a, 's> Searcher<'a, 's> {
         Ok(())
     }
 
+    /// Now and then: reports progress, shrinks the cache if memory is short, and looks for more threads.
     #[cold]
     fn review(&mut self) -> Result<(), Unwind> {
         let budget = self.shared.budget;
@@ -294,14 +294,14 @@ impl<'a, 's> Searcher<'a, 's> {
             self.cache.released(&mut self.worker, shrink);
         }
         if matches!(self.parallelism, Parallelism::NotYet) && budget.threads() > 1 {
-            Err(Unwind::Spread)
+            Err(Unwind::GoParallel)
         } else {
             Ok(())
         }
     }
 
-    /// Runs `then` with the components that propagation has just left of `parent` as the factors from
-    /// some index on.
+    /// Splits what propagation has left of `parent` into components, pushes them onto `factors`, and runs
+    /// `then` with the index of the first. Afterwards it takes all that back.
     #[inline]
     fn with_factors(
         &mut self,
@@ -313,7 +313,7 @@ impl<'a, 's> Searcher<'a, 's> {
             propagator.decision_level(),
             self.factors.len(),
             residual.keys.len(),
-            self.agenda.len(),
+            self.deferred.len(),
         );
         let mark = residual.assign(propagator.trail_from(level));
         let assigned = (level > 0).then(|| propagator.trail_from(level));
@@ -323,16 +323,16 @@ impl<'a, 's> Searcher<'a, 's> {
         let outcome = then(self, first);
         if let Err(unwind) = outcome {
             let own = self.factors[first..].iter().filter_map(|factor| factor.diagram);
-            self.shared.salvage(unwind, own.chain(self.agenda.results_from(jobs)));
+            self.shared.keep_alive(unwind, own.chain(self.deferred.results_from(jobs)));
         }
-        self.agenda.truncate(jobs);
+        self.deferred.truncate(jobs);
         self.factors.truncate(first);
         self.workspace.residual.keys.truncate(keys);
         self.workspace.residual.unassign(self.workspace.propagator.trail_from(level), mark);
         outcome
     }
 
-    /// What propagation has just made of `parent`: the literals forced, and the components left.
+    /// The diagram of `parent` after propagation: the conjunction of the forced literals and the components left.
     fn conjunction(&mut self, parent: &Component) -> Result<Edge, Unwind> {
         self.with_factors(parent, |this, first| match this.compile_factors(first) {
             Ok(true) => this.join(first).map_err(Unwind::Limit),
@@ -376,26 +376,26 @@ impl<'a, 's> Searcher<'a, 's> {
         if has_hidden || self.workspace.checks_left > 0 {
             self.consult_oracle()?;
         }
-        let (level, since) = (self.workspace.propagator.decision_level(), self.chain());
+        let (level, since) = (self.workspace.propagator.decision_level(), self.span());
         for factor in self.factors[first..].iter().rev().filter(|factor| factor.diagram.is_none()) {
-            self.agenda.push(
+            self.deferred.push(
                 level,
                 Job::Component(self.workspace.residual.first_variable(&factor.component)),
                 since,
             );
         }
-        let (mut done, share_per_word) = (self.done, self.share / new_words as f64);
+        let (mut done, fraction_per_word) = (self.done, self.fraction / new_words as f64);
         for at in first..self.factors.len() {
             if self.factors[at].diagram.is_none() {
-                let (component, before) = (self.factors[at].component.clone(), self.chain());
-                (self.done, self.share) = (done, share_per_word * component.len() as f64);
-                done += self.share;
+                let (component, before) = (self.factors[at].component.clone(), self.span());
+                (self.done, self.fraction) = (done, fraction_per_word * component.len() as f64);
+                done += self.fraction;
                 let diagram = self.resume(|this| this.decision(&component))?;
                 let key = &self.workspace.residual.keys[component];
                 if !self.cache.has_room(key) {
                     self.worker.released(|| self.cache.make_room(key));
                 }
-                self.cache.insert(self.factors[at].hash, key, diagram, self.chain() - before);
+                self.cache.insert(self.factors[at].hash, key, diagram, self.span() - before);
                 self.workspace.residual.work += WORK_PER_COMPONENT;
                 if diagram == Edge::FALSE {
                     return Ok(false);
@@ -406,11 +406,13 @@ impl<'a, 's> Searcher<'a, 's> {
         Ok(true)
     }
 
+    /// Unwinds if the decisions so far leave no model.
     fn consult_oracle(&mut self) -> Result<(), Unwind> {
         let Workspace { oracle, residual, checks_left, .. } = &mut self.workspace;
+        let is_dropped = self.task.map(|task| || task.is_dropped());
         let refuted = self
             .cache
-            .released(&mut self.worker, || oracle.refute(residual, self.task, &mut self.meter))?;
+            .released(&mut self.worker, || oracle.refute(residual, is_dropped, &mut self.meter))?;
         *checks_left = if refuted.is_some() && self.meter.tuning().oracle {
             self.meter.tuning().oracle_checks_after_dead_end
         } else {

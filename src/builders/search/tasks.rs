@@ -1,16 +1,17 @@
-//! The work that a searcher has put off, and how other threads come to do it.
+//! Work stealing: the jobs that a searcher has deferred, and how other threads come to do them.
 //!
-//! A thread keeps one task on offer in rayon's queue: the highest that it has yet to do. A thief makes
-//! the decisions that lead there on a searcher of its own. When the owner gets to a task, it does it
-//! itself unless a thief has claimed it; and while it waits for that thief, it steals in turn.
+//! A thread, the *owner*, keeps one job on offer in rayon's queue as a *task*: the highest in its tree
+//! that it has yet to do. A *thief* replays the decisions that lead there on a searcher of its own. When
+//! the owner gets to a task, it does it itself unless a thief has claimed it; and while it waits for
+//! that thief, it steals in turn.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::oracle::Proof;
-use super::searcher::Unwind;
+use super::oracle::KnownModel;
+use super::unwind::Unwind;
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limit;
 use crate::base::tuning::Allowance;
@@ -26,16 +27,17 @@ pub(super) enum Job {
 }
 
 pub(super) struct Task {
+    /// The decisions that lead to the job.
     pub path: Vec<Lit>,
-    pub proof: Proof,
-    /// How wary of dead ends its owner was.
+    pub known: KnownModel,
+    /// How many more branches the owner's oracle was going to check.
     pub checks_left: u32,
     pub job: Job,
-    /// The work that had to be done in sequence before it could start.
+    /// The owner's span when it deferred the job.
     pub since: Work,
     is_claimed: AtomicBool,
     is_dropped: AtomicBool,
-    /// With the work in sequence up to its end.
+    /// The result, and the thief's span at its end.
     pub outcome: OnceLock<(Result<Edge, Unwind>, Work)>,
 }
 
@@ -44,7 +46,7 @@ thread_local! {
     static WAITING_LEVELS: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The stack that a thread has for the searchers that wait, beside that for the one that runs.
+/// The levels of stack that a thread has for waiting searchers, beside those for the one that runs.
 pub(super) const SPARE_LEVELS: usize = 8192;
 
 impl Task {
@@ -68,13 +70,13 @@ impl Task {
         }
     }
 
-    /// Its owner has unwound past it.
+    /// Whether its owner has unwound past it, and so no longer needs it.
     pub fn is_dropped(&self) -> bool {
         self.is_dropped.load(Relaxed)
     }
 
-    /// Does other tasks until the thief is done. The caller is `level` decisions deep in its `own` task,
-    /// and drops this one if that is dropped.
+    /// Does other tasks until the thief is done. The caller is at decision `level`. If it is itself working on
+    /// a stolen task, its `own`, and that is dropped, then it drops this one too.
     pub fn wait(
         &self,
         own: Option<&Task>,
@@ -84,8 +86,8 @@ impl Task {
         const LEVELS_PER_TASK: usize = 16;
         let below = WAITING_LEVELS.replace(WAITING_LEVELS.get() + level + LEVELS_PER_TASK);
         let outcome = loop {
-            if let Some(&(outcome, chain)) = self.outcome.get() {
-                break outcome.map(|edge| (edge, chain));
+            if let Some(&(outcome, span)) = self.outcome.get() {
+                break outcome.map(|edge| (edge, span));
             }
             if own.is_some_and(Task::is_dropped) {
                 self.is_dropped.store(true, Relaxed);
@@ -111,26 +113,26 @@ struct Entry {
     since: Work,
 }
 
-/// What a searcher has put off, outermost first.
+/// The jobs that a searcher has deferred, outermost first.
 #[derive(Default)]
-pub(super) struct Agenda {
+pub(super) struct Deferred {
     entries: Vec<Entry>,
-    /// For the first few entries.
+    /// The tasks that were made of the first few entries.
     offered: Vec<Arc<Task>>,
 }
 
-impl Agenda {
+impl Deferred {
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
-    /// Puts off a job that comes after `level` decisions.
+    /// Defers a job at decision `level`, when the searcher's span is `since`.
     #[inline]
     pub fn push(&mut self, level: usize, job: Job, since: Work) {
         self.entries.push(Entry { level, job, since });
     }
 
-    /// Takes the last job back. Returns its task if a thief has that.
+    /// Takes the last job back. Returns its task if a thief has claimed that.
     #[inline]
     pub fn pop(&mut self) -> Option<Arc<Task>> {
         self.entries.pop();
@@ -152,24 +154,24 @@ impl Agenda {
         }
     }
 
-    /// Makes a task of the outermost job that is none yet, if that has waited for the `least` work.
-    /// `lead_up` gives the decisions up to a level, and what is proved of them.
+    /// Makes a task of the outermost job that is not one yet, if that has waited for the `least` work.
+    /// `prefix` gives the decisions up to a level, and what the oracle knows of them.
     pub fn offer(
         &mut self,
         now: Work,
         least: Allowance,
         checks_left: u32,
-        lead_up: impl FnOnce(usize) -> (Vec<Lit>, Proof),
+        prefix: impl FnOnce(usize) -> (Vec<Lit>, KnownModel),
     ) -> Option<Arc<Task>> {
         let &Entry { level, job, since } = self
             .entries
             .get(self.offered.len())
             .filter(|entry| entry.since + least.for_size(entry.level) <= now)?;
-        let ((path, proof), (is_claimed, is_dropped, outcome)) =
-            (lead_up(level), Default::default());
+        let ((path, known), (is_claimed, is_dropped, outcome)) =
+            (prefix(level), Default::default());
         self.offered.push(Arc::new(Task {
             path,
-            proof,
+            known,
             checks_left,
             job,
             since,
