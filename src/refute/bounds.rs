@@ -1,10 +1,11 @@
-//! Recovers "at most k of these" from clauses, and sets those bounds against the long clauses.
+//! Recovers at-most-k bounds from clauses, and builds the graph of demands and supplies that
+//! [`matching`](super::matching) works on.
 //!
 //! Only structure is read, so neither the numbering nor the signs of the variables matter.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matching::{Demand, Market};
+use super::matching::{Demand, DemandGraph};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -15,10 +16,11 @@ use crate::cnf::{Lit, Var};
 use crate::sat::Propagator;
 use crate::simplify::{Exclusions, Problem};
 
+/// Which encodings of a bound are recognized.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reading {
-    /// A bound is a clause for each k + 1 of its literals. A ladder or a sequential at-most-one is a
-    /// chain of such bounds, which each variable's "true or false" links as a demand:
+pub(super) enum Recovery {
+    /// A bound has a clause for each k + 1 of its literals. A ladder or sequential at-most-one is a
+    /// chain of such bounds, linked by a demand `s ∨ ¬s` for each auxiliary variable:
     ///
     /// ```text
     /// x₁ + ¬s₁ ≤ 1     s₁ + x₂ + ¬s₂ ≤ 1     s₂ + x₃ ≤ 1         add up to x₁ + x₂ + x₃ ≤ 1
@@ -29,13 +31,14 @@ pub(super) enum Reading {
     Encoded,
 }
 
-/// `None` if units refute the formula.
+/// Takes the long clauses as demands, and finds a supply for each of their literals. A variable in
+/// no such clause counts as auxiliary. `None` if unit propagation refutes the formula.
 pub(super) fn recover(
     problem: &Problem,
-    reading: Reading,
+    recovery: Recovery,
     meter: &mut Meter<'_>,
     until: Work,
-) -> Limited<Option<Market>> {
+) -> Limited<Option<DemandGraph>> {
     let mut propagator = Propagator::new(problem.len(), problem.clauses.iter());
     if propagator.is_refuted {
         return Ok(None);
@@ -47,15 +50,15 @@ pub(super) fn recover(
         .filter(is_open)
         .map(|clause| clause.iter().copied().filter(|&lit| !propagator.is_false(lit)))
         .collect();
-    let mut finder = Finder {
+    let mut finder = BoundFinder {
         exclusions: Exclusions::of(&clauses, problem.len()),
         supplies: Vec::new(),
         unused: vec![Vec::new(); 2 * problem.len()],
     };
-    let mut long = finder.take_subsets(&clauses, meter, until)?;
+    let mut long = finder.add_direct_bounds(&clauses, meter, until)?;
     long.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
-    if reading == Reading::Encoded {
-        // An encoding's own clauses are short.
+    if recovery == Recovery::Encoded {
+        // An encoding's own clauses are short, so only the longest clauses are taken as demands.
         let least = long.first().map_or(0, |longest| longest.len().div_ceil(2).max(4));
         long.retain(|clause| clause.len() >= least);
     }
@@ -69,12 +72,12 @@ pub(super) fn recover(
     let is_auxiliary =
         |var: Var| !is_demanded[var.lit(false).index()] && !is_demanded[var.lit(true).index()];
     let mut demands: Vec<Vec<Lit>> = long.into_iter().map(<[Lit]>::to_vec).collect();
-    match reading {
-        Reading::Direct => {
+    match recovery {
+        Recovery::Direct => {
             let links = problem.variables().filter(|&var| is_auxiliary(var));
             demands.extend(links.map(|var| vec![var.lit(false), var.lit(true)]));
         }
-        Reading::Encoded => {
+        Recovery::Encoded => {
             for literals in inputs_of_encodings(&clauses, problem.len(), is_auxiliary, &is_demanded)
             {
                 if let Some(most) = most_that_hold(&literals, &mut propagator) {
@@ -95,31 +98,33 @@ pub(super) fn recover(
         }
         served.push(Demand { literals, supplies });
     }
-    Ok(Some(Market { demands: served, supplies: finder.supplies }))
+    Ok(Some(DemandGraph { demands: served, supplies: finder.supplies }))
 }
 
-struct Finder {
+/// Collects the bounds that serve as supplies.
+struct BoundFinder {
     exclusions: Exclusions,
     supplies: Vec<Bound>,
-    /// By literal: its supplies that no demand has taken for it.
+    /// By literal: the supplies that contain it, and that no demand uses for it yet.
     unused: Vec<Vec<usize>>,
 }
 
-impl Finder {
+impl BoundFinder {
     fn add(&mut self, bound: Bound) {
         bound.literals.iter().for_each(|lit| self.unused[lit.index()].push(self.supplies.len()));
         self.supplies.push(bound);
     }
 
-    /// Adds the bounds of 2 or more that are spelled out. Returns the long clauses that are in none.
-    fn take_subsets<'c>(
+    /// Adds the bounds with k ≥ 2 that have a clause for each k + 1 of their literals. Returns the
+    /// clauses longer than two that are not part of such a bound.
+    fn add_direct_bounds<'c>(
         &mut self,
         clauses: &'c Rows<Lit>,
         meter: &mut Meter<'_>,
         until: Work,
     ) -> Limited<Vec<&'c [Lit]>> {
         let long: Vec<&[Lit]> = clauses.iter().filter(|clause| clause.len() > 2).collect();
-        // By clause less one literal: the literals that complete it.
+        // Maps a clause with one literal left out to all the literals that complete it to a clause.
         let mut completions = FxHashMap::<Vec<Lit>, Vec<Lit>>::default();
         let fitting = || long.iter().copied().filter(|clause| clause.len() <= LONGEST_SUBSET);
         for clause in fitting() {
@@ -167,7 +172,9 @@ impl Finder {
         Ok(long.into_iter().filter(|&clause| !covered.contains(clause)).collect())
     }
 
-    /// A supply for `lit` in the sorted `demand`. One that lies within the demand would say nothing.
+    /// Picks a supply for `lit` in the sorted `demand`: an unused one, or else a new at-most-one
+    /// bound grown greedily from the binary clauses. Bounds that lie within the demand are passed
+    /// over, since they do not make it compete with any other.
     fn supply(&mut self, lit: Lit, demand: &[Lit], meter: &mut Meter<'_>) -> Limited<usize> {
         let is_outside = |lit: &Lit| demand.binary_search(lit).is_err();
         let unused = &mut self.unused[lit.index()];
@@ -202,10 +209,11 @@ impl Finder {
     }
 }
 
-/// No encoder spells out a bound with longer clauses.
+/// The longest clauses that are searched for direct encodings. Beyond it those are too large to be
+/// used.
 const LONGEST_SUBSET: usize = 6;
 
-/// Whether `test` is true of `chosen` with each `size` more of `items`.
+/// Whether `test` accepts every extension of `chosen` by `size` of the `items`.
 fn all_subsets(
     items: &[Lit],
     size: usize,
@@ -223,7 +231,8 @@ fn all_subsets(
     })
 }
 
-/// For each set of auxiliary variables that hang together: the demanded literals that bear on it.
+/// For each connected set of auxiliary variables: its inputs, which are the literals of demands
+/// whose negations occur in its clauses.
 fn inputs_of_encodings(
     clauses: &Rows<Lit>,
     variables: usize,
@@ -253,16 +262,16 @@ fn inputs_of_encodings(
     inputs
 }
 
-/// How many of `literals` can be made to hold one after another, unless all can. This is a guess at the
-/// most that any model has.
+/// Guesses the k of a bound on `literals`, by assuming each in turn and counting those that meet no
+/// conflict. `None` if all can hold.
 fn most_that_hold(literals: &[Lit], propagator: &mut Propagator) -> Option<usize> {
     let mut holding = 0;
     for &lit in literals {
-        let depth = propagator.decision_level();
+        let level = propagator.decision_level();
         if !propagator.is_false(lit) && propagator.assume(lit) {
             holding += 1
         } else {
-            propagator.backtrack(depth)
+            propagator.backtrack(level)
         }
     }
     propagator.backtrack(0);

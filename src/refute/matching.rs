@@ -1,8 +1,8 @@
-//! Matches clauses to the bounds that their literals count against.
+//! Matches clauses to the at-most-k bounds on their literals, as pigeons to holes.
 //!
-//! Each *demand* needs one of its literals, and each literal uses up one unit of a *supply*. If no
-//! matching serves all demands, then by Hall's theorem some of them together reach too little supply,
-//! and the search for an augmenting path has just visited those.
+//! A *demand* is a clause: it needs one true literal. A *supply* is a bound, with room for k true
+//! literals. If no matching serves all demands, then by Hall's theorem some of them together reach
+//! too little supply. They are the ones that the failed search for an augmenting path has visited.
 
 use crate::base::budget::Work;
 use crate::base::error::Limited;
@@ -11,32 +11,41 @@ use crate::cnf::Lit;
 use crate::cnf::argument::Bound;
 
 pub(super) struct Demand {
-    /// One of them holds.
+    /// At least one of these holds.
     pub literals: Vec<Lit>,
-    /// The supply of each. No other demand has the same one for that literal.
+    /// By literal above: the index of the supply that it counts against. If two demands share a
+    /// literal, they have different supplies for it.
     pub supplies: Vec<usize>,
 }
 
-pub(super) struct Market {
+/// The bipartite graph of demands and supplies.
+pub(super) struct DemandGraph {
     pub demands: Vec<Demand>,
     pub supplies: Vec<Bound>,
 }
 
-impl Market {
-    /// Bounds that add up to a contradiction.
-    pub fn shortage(&self, meter: &mut Meter<'_>, until: Work) -> Limited<Option<Vec<Bound>>> {
+impl DemandGraph {
+    /// Looks for demands that violate Hall's condition. Returns them and their supplies, as bounds
+    /// that add up to a contradiction; a clause of n literals says that at most n - 1 are false.
+    pub fn hall_violation(
+        &self,
+        meter: &mut Meter<'_>,
+        until: Work,
+    ) -> Limited<Option<Vec<Bound>>> {
+        // By supply: the demands that are matched to it.
         let mut served: Vec<Vec<usize>> = vec![Vec::new(); self.supplies.len()];
         // By supply: the last search that reached it, and from which of that search's demands.
         let mut reached = vec![(usize::MAX, 0); self.supplies.len()];
-        for newcomer in 0..self.demands.len() {
-            // The demands met, each with the supply that serves it now.
-            let (mut met, mut next, mut spare) = (vec![(newcomer, None)], 0, None);
+        for unmatched in 0..self.demands.len() {
+            // A breadth-first search for a supply with room to spare. `met` is its queue of
+            // demands, each with the supply that it is matched to now.
+            let (mut met, mut next, mut spare) = (vec![(unmatched, None)], 0, None);
             let mut supplies = Vec::new();
             while let Some(&(demand, _)) = met.get(next).filter(|_| spare.is_none()) {
                 meter.spend(20 + 10 * self.demands[demand].supplies.len() as Work)?;
                 for &supply in &self.demands[demand].supplies {
-                    if reached[supply].0 != newcomer {
-                        reached[supply] = (newcomer, next);
+                    if reached[supply].0 != unmatched {
+                        reached[supply] = (unmatched, next);
                         supplies.push(supply);
                         spare = spare
                             .or((served[supply].len() < self.supplies[supply].most)
@@ -58,6 +67,7 @@ impl Market {
                         .collect(),
                 ));
             }
+            // Each demand on the augmenting path moves to the next supply.
             while let Some(supply) = spare {
                 let (demand, former) = met[reached[supply].1];
                 served[supply].push(demand);

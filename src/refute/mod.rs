@@ -1,8 +1,8 @@
-//! Short arguments that a formula has no model, where resolution needs exponentially long ones: a sum
-//! of XORs, or a count.
+//! Finds short arguments that a formula has no model, where resolution needs exponentially long
+//! ones: XORs that add up to 0 = 1, or cardinality bounds that contradict each other.
 //!
-//! These are searches by rule of thumb, on the formula as it was given. What they find is believed only
-//! once `check/` has followed it.
+//! The searches are heuristic, and read the formula as it was given. An argument is believed only
+//! once `check/` has verified it.
 
 mod bounds;
 mod matching;
@@ -14,20 +14,20 @@ use crate::base::meter::Meter;
 use crate::cnf::argument::Argument;
 use crate::cnf::{Formula, Lit};
 use crate::simplify::{Problem, System, normalize_xor, spelled_xors};
-use bounds::Reading;
+use bounds::Recovery;
 
-/// The first argument that `is_sound`.
+/// Tries parity and then counting, and returns the first argument that `is_sound` accepts.
 pub(crate) fn argue(
     formula: &Formula,
     meter: &mut Meter<'_>,
     is_sound: impl Fn(&Argument, &mut Meter<'_>) -> Limited<bool>,
 ) -> Limited<Option<Argument>> {
     let problem = Problem::of(formula);
-    for reading in [None, Some(Reading::Direct), Some(Reading::Encoded)] {
+    for recovery in [None, Some(Recovery::Direct), Some(Recovery::Encoded)] {
         meter.spend(100 * problem.clauses.items().len() as u64)?;
-        let argument = match reading {
+        let argument = match recovery {
             None => by_parity(formula, &problem, meter)?,
-            Some(reading) => by_counting(&problem, reading, meter)?,
+            Some(recovery) => by_counting(&problem, recovery, meter)?,
         };
         if let Some(argument) = argument
             && is_sound(&argument, meter)?
@@ -38,10 +38,12 @@ pub(crate) fn argue(
     Ok(None)
 }
 
+/// Translates a literal of `problem` to the user's numbering.
 fn original(problem: &Problem, lit: Lit) -> Lit {
     problem.original[lit.var().index()].lit(lit.is_positive())
 }
 
+/// Runs Gaussian elimination on the formula's XORs and on those that its clauses encode.
 fn by_parity(
     formula: &Formula,
     problem: &Problem,
@@ -61,9 +63,9 @@ fn by_parity(
     let until = meter.after(meter.tuning().parity_work, rows.iter().map(Vec::len).sum());
     let mut system = System::new(problem.len(), rows.iter().cloned());
     system.eliminate(|_| true, |_, _| true, |_, _| (), meter, until)?;
-    Ok(system.culprits().map(|culprits| {
+    Ok(system.contradicting_rows().map(|contradicting_rows| {
         let (from_given, from_spelled) =
-            culprits.split_at(culprits.partition_point(|&at| at < given.len()));
+            contradicting_rows.split_at(contradicting_rows.partition_point(|&at| at < given.len()));
         Argument::Parity {
             given: from_given.iter().map(|&at| given[at]).collect(),
             spelled: from_spelled
@@ -74,14 +76,15 @@ fn by_parity(
     }))
 }
 
+/// Recovers at-most-k bounds, and looks for clauses that need more true literals than those allow.
 fn by_counting(
     problem: &Problem,
-    reading: Reading,
+    recovery: Recovery,
     meter: &mut Meter<'_>,
 ) -> Limited<Option<Argument>> {
     let until = meter.after(meter.tuning().matching_work, problem.clauses.items().len());
-    let Some(market) = bounds::recover(problem, reading, meter, until)? else { return Ok(None) };
-    Ok(market.shortage(meter, until)?.map(|mut bounds| {
+    let Some(graph) = bounds::recover(problem, recovery, meter, until)? else { return Ok(None) };
+    Ok(graph.hall_violation(meter, until)?.map(|mut bounds| {
         bounds
             .iter_mut()
             .flat_map(|bound| &mut bound.literals)

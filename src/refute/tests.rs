@@ -1,4 +1,5 @@
-//! Each kind of argument on shuffled families, and none on their satisfiable neighbours.
+//! Each kind of argument must be found on shuffled unsatisfiable formulas, and not on similar
+//! satisfiable ones.
 
 use rand::Rng;
 use rand::seq::SliceRandom;
@@ -23,6 +24,7 @@ impl Draft {
         (self.variables - count as i32 + 1..=self.variables).collect()
     }
 
+    /// The direct encoding of "at most `most`": a clause for each `most + 1` of the inputs.
     fn subsets(&mut self, inputs: &[i32], most: usize) {
         let sets = (0u32..1 << inputs.len()).filter(|set| set.count_ones() as usize == most + 1);
         let clause = |set: u32| {
@@ -31,7 +33,9 @@ impl Draft {
         self.clauses.extend(sets.map(clause));
     }
 
-    /// Unary sums of the two halves, with the digit past `most` false.
+    /// Encodes "at most `most`" by adding the unary sums of two parts, and returns the sum's
+    /// digits. `split` gives the first part's size: half for a totalizer, all but one for a
+    /// counter.
     fn unary(&mut self, inputs: &[i32], most: usize, split: fn(usize) -> usize) -> Vec<i32> {
         if inputs.len() == 1 {
             return inputs.to_vec();
@@ -70,6 +74,7 @@ impl Draft {
         self.subsets(&commanders, 1);
     }
 
+    /// Shuffles the clauses, variables and signs, and returns the kind of argument that is found.
     fn verdict(mut self, random: &mut Random) -> Option<&'static str> {
         let names: Vec<Lit> = testing::shuffled(random, self.variables as usize)
             .iter()

@@ -1,6 +1,8 @@
-//! The backbone: literals that hold in every model, which include the negations of all failed
-//! literals. Each costs the diagram one letter if it is known, but can cost conjunction everything
-//! if it only shows once the last clause is in. An unsatisfiable formula is often settled here.
+//! The backbone: the literals that hold in every model.
+//!
+//! A known one takes next to no room in the diagram. An unknown one can blow up a conjunction,
+//! which builds both of its branches until the last clause rules one out. The search for a first
+//! model also refutes many unsatisfiable formulas.
 
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
@@ -8,7 +10,11 @@ use crate::base::tuning::Allowance;
 use crate::cnf::Lit;
 use crate::sat::{Answer, Solver};
 
-/// The work is for the first model; and the least and the most for all, as the conflicts earn it.
+/// Fixes the backbone literals that the SAT solver finds. The literals of a first model are the
+/// candidates, and the solver tries to falsify each in turn.
+///
+/// `first` limits the work for that model. The limit for the candidates starts at `least`, and
+/// grows with each conflict up to `most`, since a hard formula more often has a backbone.
 pub(super) fn fix_backbone(
     simplifier: &mut Simplifier<'_>,
     [first, least, most]: [Allowance; 3],

@@ -1,10 +1,12 @@
-//! Clauses that are *blocked* on a hidden literal: each resolvent on it always holds.
+//! Removes the clauses that are *blocked* on a hidden literal: every resolvent on it is a
+//! tautology.
 //!
-//! Where such a clause alone is broken, flipping the hidden variable mends it and breaks no other. So
-//! the projection is the same without it. The clauses of a pure literal are the simplest case.
+//! If an assignment falsifies only such a clause, flipping the hidden variable satisfies it and
+//! falsifies no other. So the projection is the same without the clause. The clauses of a pure
+//! literal are the simplest case.
 
-use super::clauses::Clauses;
-use super::simplifier::{Role, Simplifier};
+use super::clauses::ClauseDatabase;
+use super::simplifier::{Simplifier, VarRole};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 
@@ -12,9 +14,9 @@ pub(super) fn remove_blocked(simplifier: &mut Simplifier<'_>) -> Limited {
     let (variables, until) =
         (simplifier.problem.len(), simplifier.until(simplifier.meter.tuning().subsumption_work));
     let mut may_flip: Vec<bool> =
-        simplifier.roles.iter().map(|&role| role == Role::Hidden).collect();
+        simplifier.roles.iter().map(|&role| role == VarRole::Hidden).collect();
     simplifier.problem.xors.items().iter().for_each(|lit| may_flip[lit.var().index()] = false);
-    let mut clauses = Clauses::new(variables, &simplifier.clauses);
+    let mut clauses = ClauseDatabase::new(variables, &simplifier.clauses);
     let (mut pending, mut is_pending) = (simplifier.variables(), vec![true; variables]);
     while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < until) {
         is_pending[var.index()] = false;

@@ -1,4 +1,4 @@
-//! Clauses that can be found by their literals, added and removed, with none containing a newer one.
+//! A clause database with occurrence lists, for the techniques that add and remove single clauses.
 
 use crate::base::budget::Work;
 use crate::base::rows::Rows;
@@ -7,19 +7,21 @@ use crate::cnf::{Lit, Var};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ClauseId(u32);
 
-/// A longer list is not searched for clauses to subsume: it would be, for each new clause.
+/// A new clause skips backward subsumption if even its rarest variable occurs more often than this.
 const LONGEST_SEARCHED: usize = 2000;
 
-pub(super) struct Clauses {
+pub(super) struct ClauseDatabase {
     /// Each is sorted; `None` once it is removed.
     clauses: Vec<Option<Box<[Lit]>>>,
-    /// One bit for each of a clause's variables, modulo 64.
+    /// By clause: one bit for each of its variables, modulo 64. It rules out most subset tests.
     signatures: Vec<u64>,
-    /// By literal. A list may still hold removed clauses; the counts do not.
-    lists: Vec<Vec<ClauseId>>,
+    /// By literal: the clauses that contain it. A list may still hold removed clauses.
+    occurrences: Vec<Vec<ClauseId>>,
+    /// By literal: how many clauses contain it, without the removed ones.
     counts: Vec<u32>,
-    /// The variables of the clauses that came or went, with repeats, until someone takes them.
+    /// The variables of the clauses that were added or removed, with repeats. The caller drains it.
     pub touched: Vec<Var>,
+    /// The work done since the caller last charged it to a meter.
     pub work: Work,
 }
 
@@ -27,12 +29,12 @@ fn signature(clause: &[Lit]) -> u64 {
     clause.iter().fold(0, |bits, lit| bits | 1 << (lit.var().index() % 64))
 }
 
-impl Clauses {
-    pub fn new(variables: usize, rows: &Rows<Lit>) -> Clauses {
-        let mut clauses = Clauses {
+impl ClauseDatabase {
+    pub fn new(variables: usize, rows: &Rows<Lit>) -> ClauseDatabase {
+        let mut clauses = ClauseDatabase {
             clauses: Vec::with_capacity(rows.len()),
             signatures: Vec::with_capacity(rows.len()),
-            lists: vec![Vec::new(); 2 * variables],
+            occurrences: vec![Vec::new(); 2 * variables],
             counts: vec![0; 2 * variables],
             touched: Vec::new(),
             work: 0,
@@ -53,8 +55,9 @@ impl Clauses {
         self.counts[lit.index()] as usize
     }
 
+    /// The clauses that contain `lit`.
     pub fn with(&mut self, lit: Lit) -> Vec<ClauseId> {
-        let list = &mut self.lists[lit.index()];
+        let list = &mut self.occurrences[lit.index()];
         self.work += 30 + 4 * list.len() as Work;
         list.retain(|id| self.clauses[id.0 as usize].is_some());
         list.clone()
@@ -63,7 +66,7 @@ impl Clauses {
     fn insert(&mut self, clause: Box<[Lit]>) {
         debug_assert!(clause.is_sorted());
         for lit in &clause {
-            self.lists[lit.index()].push(ClauseId(self.clauses.len() as u32));
+            self.occurrences[lit.index()].push(ClauseId(self.clauses.len() as u32));
             self.counts[lit.index()] += 1;
         }
         self.work += 40 + 25 * clause.len() as Work;
@@ -79,8 +82,8 @@ impl Clauses {
         clause
     }
 
-    /// Adds a clause, removes those that contain it, and shortens those that do so but for one
-    /// opposite literal. The shortened ones are added in the same way.
+    /// Adds a clause with backward subsumption: `a b` removes `a b c`, and shortens `a ¬b c` to `a
+    /// c`. The shortened clauses are added in the same way.
     pub fn add(&mut self, clause: Box<[Lit]>) {
         let mut pending = vec![clause];
         while let Some(clause) = pending.pop() {

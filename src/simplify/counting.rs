@@ -1,9 +1,10 @@
-//! What follows from counting, and would take resolution exponentially long.
+//! Adds clauses that follow by the pigeonhole principle, which resolution is slow to derive.
 //!
-//! Take k clauses with no literal in common, whose literals lie in just k groups of which at most one
-//! each can hold. Then k literals hold, one in each clause and one in each group. A Latin square that
-//! says only "each digit somewhere in the row" and "at most one digit in a cell" thus gains "no digit
-//! twice in the row" and "some digit in each cell".
+//! A *group* is a set of literals of which at most one can hold. Take k clauses with no literal in
+//! common, whose literals lie in just k groups; such a set is *tight*. Then exactly k of its
+//! literals hold, one in each clause and one in each group. A Latin square that says only "each
+//! digit somewhere in the row" and "at most one digit in a cell" thus gains "no digit twice in the
+//! row" and "some digit in each cell".
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,6 +15,7 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::cnf::Lit;
 
+/// Looks for a tight set around each clause, and adds the clauses that follow from it.
 pub(super) fn add_tight_counts(simplifier: &mut Simplifier<'_>) -> Limited {
     let until = simplifier.until(simplifier.meter.tuning().counting_work);
     let exclusions = Exclusions::of(&simplifier.clauses, simplifier.problem.len());
@@ -29,25 +31,29 @@ pub(super) fn add_tight_counts(simplifier: &mut Simplifier<'_>) -> Limited {
     };
     let (clauses, spans): (Vec<&[Lit]>, Vec<_>) =
         simplifier.clauses.iter().filter_map(|clause| Some((clause, spans(clause)?))).unzip();
-    let readers =
+    let clauses_of_group =
         spans.iter().enumerate().flat_map(|(at, span)| span.iter().map(move |&group| (group, at)));
-    let demands = Demands { readers: Rows::grouped(groups.len(), readers), clauses, spans };
+    let grouped = GroupedClauses {
+        clauses_of_group: Rows::grouped(groups.len(), clauses_of_group),
+        clauses,
+        spans,
+    };
 
     let (mut is_counted, mut implied) =
-        (vec![false; demands.clauses.len()], Vec::<Vec<Lit>>::new());
-    for seed in 0..demands.clauses.len() {
+        (vec![false; grouped.clauses.len()], Vec::<Vec<Lit>>::new());
+    for seed in 0..grouped.clauses.len() {
         if is_counted[seed] || simplifier.meter.total() > until {
             continue;
         }
-        let Some(Tight { clauses, spanned, literals }) =
-            demands.tight_around(seed, &mut simplifier.meter)?
+        let Some(TightSet { clauses, spanned, literals }) =
+            grouped.tight_around(seed, &mut simplifier.meter)?
         else {
             continue;
         };
         for clause in clauses
             .into_iter()
             .filter(|&at| !std::mem::replace(&mut is_counted[at], true))
-            .map(|at| demands.clauses[at])
+            .map(|at| grouped.clauses[at])
         {
             simplifier.meter.spend(20 * clause.len().pow(2) as Work)?;
             for (at, &a) in clause.iter().enumerate() {
@@ -68,13 +74,14 @@ pub(super) fn add_tight_counts(simplifier: &mut Simplifier<'_>) -> Limited {
     implied.iter_mut().for_each(|clause| clause.sort_unstable());
     implied.sort_unstable();
     implied.dedup();
-    let known: FxHashSet<&[Lit]> = demands.clauses.iter().copied().collect();
+    let known: FxHashSet<&[Lit]> = grouped.clauses.iter().copied().collect();
     implied.retain(|clause| !known.contains(&clause[..]));
     implied.into_iter().for_each(|clause| simplifier.clauses.push(clause));
     Ok(())
 }
 
-/// By literal: those that a binary clause keeps from holding with it, rising.
+/// By literal: the sorted literals that it excludes. The clause `¬a ¬b` has `a` and `b` exclude
+/// each other.
 pub(crate) struct Exclusions(Rows<Lit>);
 
 impl Exclusions {
@@ -95,8 +102,8 @@ impl Exclusions {
         self.0[a.index()].binary_search(&b).is_ok()
     }
 
-    /// Greedily puts the literals of the long clauses into groups that exclude each other in pairs.
-    /// Returns the groups, and by literal its group.
+    /// Greedily partitions the literals of the clauses longer than two into groups, in which each
+    /// two exclude each other. Returns the groups, and each literal's group if it has one.
     fn groups(
         &self,
         clauses: &Rows<Lit>,
@@ -134,27 +141,30 @@ impl Exclusions {
     }
 }
 
-/// The clauses whose literals all lie in groups.
-struct Demands<'c> {
+/// The candidates for tight sets: the clauses whose literals all lie in groups, and in two or more.
+struct GroupedClauses<'c> {
     clauses: Vec<&'c [Lit]>,
-    /// By clause its groups, and by group its clauses.
+    /// By clause: the groups that its literals lie in, which it is said to *span*.
     spans: Vec<Vec<usize>>,
-    readers: Rows<usize>,
+    /// By group: the clauses that span it.
+    clauses_of_group: Rows<usize>,
 }
 
-/// As many clauses with no literal in common as they span groups.
+/// Clauses with no literal in common, the groups that they span, and their literals. The set is
+/// tight once it has as many clauses as groups.
 #[derive(Default)]
-struct Tight {
+struct TightSet {
     clauses: Vec<usize>,
     spanned: Vec<usize>,
     literals: FxHashSet<Lit>,
 }
 
-impl Demands<'_> {
-    /// Adds to `seed` the clause that spans the fewest new groups, again and again, while that is
-    /// fewer than it shares.
-    fn tight_around(&self, seed: usize, meter: &mut Meter<'_>) -> Limited<Option<Tight>> {
-        let (mut tight, mut next) = (Tight::default(), seed);
+impl GroupedClauses<'_> {
+    /// Grows a tight set from the clause `seed`. Each step adds the clause that spans the fewest
+    /// new groups, among those that have most of their groups spanned already. `None` if it gets
+    /// stuck or too large.
+    fn tight_around(&self, seed: usize, meter: &mut Meter<'_>) -> Limited<Option<TightSet>> {
+        let (mut tight, mut next) = (TightSet::default(), seed);
         // By clause that could yet be added: how many of its groups are spanned.
         let mut shared = FxHashMap::<usize, usize>::default();
         loop {
@@ -163,19 +173,21 @@ impl Demands<'_> {
             for &group in &self.spans[next] {
                 if !tight.spanned.contains(&group) {
                     tight.spanned.push(group);
-                    meter.spend(30 * self.readers[group].len() as Work)?;
-                    self.readers[group].iter().for_each(|&at| *shared.entry(at).or_default() += 1);
+                    meter.spend(30 * self.clauses_of_group[group].len() as Work)?;
+                    self.clauses_of_group[group]
+                        .iter()
+                        .for_each(|&at| *shared.entry(at).or_default() += 1);
                 }
             }
             if tight.clauses.len() == tight.spanned.len() {
                 return Ok(Some(tight));
             }
             meter.spend(200 + 40 * shared.len() as Work)?;
-            let is_apart =
+            let is_disjoint =
                 |at: usize| self.clauses[at].iter().all(|lit| !tight.literals.contains(lit));
             let fitting = shared
                 .iter()
-                .filter(|&(&at, &shared)| 2 * shared > self.spans[at].len() && is_apart(at));
+                .filter(|&(&at, &shared)| 2 * shared > self.spans[at].len() && is_disjoint(at));
             match fitting.map(|(&at, &shared)| (self.spans[at].len() - shared, at)).min() {
                 Some((_, at)) if tight.spanned.len() <= meter.tuning().longest_counted => next = at,
                 _ => return Ok(None),
@@ -196,7 +208,7 @@ mod tests {
 
     #[test]
     fn what_is_added_to_a_nearly_square_matching_holds_in_every_model() {
-        let (budget, mut gainers) = (Budget::start(&Limits::default()), 0);
+        let (budget, mut extended) = (Budget::start(&Limits::default()), 0);
         for_seeds(200, |random| {
             let (pigeons, mut formula) = (random.random_range(2..=4), Formula::new(12));
             let (holes, pool) = (
@@ -216,7 +228,7 @@ mod tests {
             let mut simplifier = Simplifier::new(Problem::of(&formula), |_| false, &budget);
             let before = simplifier.clauses.len();
             add_tight_counts(&mut simplifier).unwrap();
-            gainers += usize::from(simplifier.clauses.len() > before);
+            extended += usize::from(simplifier.clauses.len() > before);
             for model in testing::models(&formula) {
                 assert!(
                     simplifier
@@ -226,6 +238,6 @@ mod tests {
                 );
             }
         });
-        assert!(gainers > 30, "{gainers}");
+        assert!(extended > 30, "{extended}");
     }
 }

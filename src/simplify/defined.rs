@@ -4,9 +4,10 @@
 //! one question to the solver settles it: is there a model with `x` true, in which each clause with
 //! `x` also holds by another literal? That is Padoa's test without the second copy of the formula.
 //!
-//! Eliminating variables keeps the models of the rest, so one solver serves for a whole pass.
+//! Eliminating a variable does not change which assignments to the others extend to a model. So one
+//! solver, loaded with the clauses at the start, serves for a whole pass of elimination.
 
-use super::clauses::{ClauseId, Clauses};
+use super::clauses::{ClauseDatabase, ClauseId};
 use super::gates::Sides;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -16,6 +17,7 @@ use crate::sat::{Answer, Propagator, Solver};
 
 pub(super) struct Definedness {
     solver: Solver,
+    /// The variables that a model must assign.
     scope: Vec<Var>,
     /// The last model found, by variable; empty at first.
     model: Vec<bool>,
@@ -27,10 +29,11 @@ impl Definedness {
         Definedness { solver, scope, model: Vec::new() }
     }
 
-    /// `Unsatisfiable` means that `var` is defined.
+    /// Asks for a model that stays one when `var` alone is flipped. `sides` are all of its clauses.
+    /// `Unsatisfiable` means that the other variables define it.
     pub fn can_flip(
         &mut self,
-        clauses: &Clauses,
+        clauses: &ClauseDatabase,
         var: Var,
         sides: &Sides,
         meter: &mut Meter<'_>,
@@ -41,17 +44,18 @@ impl Definedness {
         if !self.model.is_empty() && sides.iter().flatten().all(|id| rest(id).any(holds)) {
             return Ok(Answer::Satisfiable);
         }
-        let switch = self.solver.add_variable().lit(true);
+        // The query's clauses hold only under this assumption, and are switched off afterwards.
+        let activation = self.solver.add_variable().lit(true);
         for id in sides.iter().flatten() {
-            self.solver.add_clause(rest(id).chain([!switch]));
+            self.solver.add_clause(rest(id).chain([!activation]));
         }
         let until = meter.after(meter.tuning().definedness_query_work, self.scope.len());
-        let answer = self.solver.solve(&[switch], &self.scope, meter, until)?;
+        let answer = self.solver.solve(&[activation], &self.scope, meter, until)?;
         if answer == Answer::Satisfiable {
             self.solver.keep_model(&self.scope);
             self.model.clone_from(&self.solver.phases);
         }
-        self.solver.add_clause([!switch]);
+        self.solver.add_clause([!activation]);
         Ok(answer)
     }
 }

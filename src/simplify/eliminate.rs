@@ -1,4 +1,4 @@
-//! Elimination by resolution, wherever that adds few clauses.
+//! Bounded variable elimination: resolves a variable away wherever that adds few clauses.
 //!
 //! Replacing a variable's clauses by their resolvents quantifies it. For a hidden variable that is
 //! what the task asks for. For one that the others define, it keeps the count, and its clauses say
@@ -14,36 +14,38 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::clauses::{ClauseId, Clauses};
+use super::clauses::{ClauseDatabase, ClauseId};
 use super::defined::Definedness;
 use super::gates::{Gate, GateFinder, Sides};
-use super::simplifier::{Role, Simplifier, Status};
+use super::simplifier::{Simplifier, VarRole, VarStatus};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::tuning::Allowance;
 use crate::cnf::{Definition, Lit, Rule, Var};
 use crate::sat::Answer;
 
-/// How far one pass goes.
+/// The limits on one pass of elimination.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
-    /// How many more clauses may come than go. With `None`, none may come at all, which peels off
-    /// the gates that nothing reads.
+pub(super) struct EliminationLimits {
+    /// By how many the resolvents may outnumber the clauses that they replace. `None` allows no
+    /// resolvent at all, which removes little but the gates whose output is unused.
     pub growth: Option<usize>,
     /// Whether to ask the SAT solver about variables that have no gate.
     pub asks_solver: bool,
     pub work: Allowance,
 }
 
-pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, reach: Reach) -> Limited {
-    let (variables, until) = (simplifier.problem.len(), simplifier.until(reach.work));
+/// Tries to eliminate each hidden or droppable variable that is in no XOR, those with the fewest
+/// pairs of clauses to resolve first. A variable is tried again when its clauses change.
+pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, limits: EliminationLimits) -> Limited {
+    let (variables, until) = (simplifier.problem.len(), simplifier.until(limits.work));
     let mut is_candidate: Vec<bool> =
-        simplifier.roles.iter().map(|&role| role != Role::Kept).collect();
+        simplifier.roles.iter().map(|&role| role != VarRole::Kept).collect();
     simplifier.problem.xors.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
-    let mut pass = Pass {
-        clauses: Clauses::new(variables, &simplifier.clauses),
+    let mut eliminator = Eliminator {
+        clauses: ClauseDatabase::new(variables, &simplifier.clauses),
         gates: GateFinder::new(variables, simplifier.meter.tuning().gate_steps),
-        definedness: reach.asks_solver.then(|| {
+        definedness: limits.asks_solver.then(|| {
             Definedness::new(
                 variables,
                 &simplifier.clauses,
@@ -51,69 +53,76 @@ pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, reach: Reach) -> Limite
                 &simplifier.meter,
             )
         }),
-        reach,
+        limits,
         simplifier,
     };
     // By variable: the cost under which it waits in the queue, if it does.
     let (mut queue, mut waiting) = (BinaryHeap::new(), vec![None; variables]);
-    pass.clauses.touched = pass.simplifier.variables();
-    while pass.simplifier.meter.total() < until {
-        for var in std::mem::take(&mut pass.clauses.touched) {
-            let cost = pass.clauses.count(var.lit(false)) * pass.clauses.count(var.lit(true));
+    eliminator.clauses.touched = eliminator.simplifier.variables();
+    while eliminator.simplifier.meter.total() < until {
+        for var in std::mem::take(&mut eliminator.clauses.touched) {
+            let cost =
+                eliminator.clauses.count(var.lit(false)) * eliminator.clauses.count(var.lit(true));
             if is_candidate[var.index()] && waiting[var.index()].replace(cost) != Some(cost) {
                 queue.push(Reverse((cost, var)));
             }
         }
         let Some(Reverse((cost, var))) = queue.pop() else { break };
         if waiting[var.index()].take_if(|&mut current| current == cost).is_some()
-            && pass.attempt(var)?
+            && eliminator.try_eliminate(var)?
         {
             is_candidate[var.index()] = false;
         }
-        let work = std::mem::take(&mut pass.clauses.work) + std::mem::take(&mut pass.gates.work);
-        pass.simplifier.meter.spend(150 + work)?;
+        let work = std::mem::take(&mut eliminator.clauses.work)
+            + std::mem::take(&mut eliminator.gates.work);
+        eliminator.simplifier.meter.spend(150 + work)?;
     }
-    simplifier.clauses = pass.clauses.into_rows();
+    simplifier.clauses = eliminator.clauses.into_rows();
     Ok(())
 }
 
-struct Pass<'c, 'a> {
+/// The state of one pass of elimination.
+struct Eliminator<'c, 'a> {
     simplifier: &'c mut Simplifier<'a>,
-    clauses: Clauses,
+    clauses: ClauseDatabase,
     gates: GateFinder,
     definedness: Option<Definedness>,
-    reach: Reach,
+    limits: EliminationLimits,
 }
 
-impl Pass<'_, '_> {
-    /// Returns whether the variable is gone.
-    fn attempt(&mut self, var: Var) -> Limited<bool> {
-        let needs_definition = self.simplifier.roles[var.index()] == Role::Droppable;
+impl Eliminator<'_, '_> {
+    /// Eliminates `var` if the limits allow it and, for a droppable one, if the others define it.
+    /// Returns whether it did.
+    fn try_eliminate(&mut self, var: Var) -> Limited<bool> {
+        let needs_definition = self.simplifier.roles[var.index()] == VarRole::Droppable;
         let [negative, positive] = [false, true].map(|value| self.clauses.count(var.lit(value)));
         let most_pairs = self
             .simplifier
             .meter
             .tuning()
             .resolution_pairs
-            .for_size(self.reach.growth.unwrap_or(0));
-        let is_busy = (negative * positive) as u64 > most_pairs && negative.min(positive) > 1;
+            .for_size(self.limits.growth.unwrap_or(0));
+        let has_too_many_pairs =
+            (negative * positive) as u64 > most_pairs && negative.min(positive) > 1;
         if negative + positive == 0
-            || is_busy
+            || has_too_many_pairs
             || needs_definition && self.simplifier.can_flip[var.index()]
         {
             return Ok(false);
         }
         let sides: Sides = [false, true].map(|value| self.clauses.with(var.lit(value)));
         let lengths = sides.iter().flatten().map(|&id| self.clauses.get(id).len());
-        // A fixed variable costs the diagram one letter, and questions about it stay cheap.
+        // A fixed variable stays: it takes next to no room in the diagram, and queries on a kept
+        // variable are cheaper than on a dropped one.
         if needs_definition && lengths.clone().any(|length| length == 1) {
             return Ok(false);
         }
-        if self.reach.growth == Some(0) && self.is_value_of_a_choice(&sides) {
+        if self.limits.growth == Some(0) && self.is_one_hot_value(&sides) {
             return Ok(false);
         }
-        let may_read =
-            |other: Var| !needs_definition || self.simplifier.roles[other.index()] != Role::Hidden;
+        let may_read = |other: Var| {
+            !needs_definition || self.simplifier.roles[other.index()] != VarRole::Hidden
+        };
         let gate = self.gates.find(&self.clauses, var, &sides, may_read);
         let reads_hidden = || {
             sides
@@ -140,25 +149,31 @@ impl Pass<'_, '_> {
         if self.simplifier.wants_definition(var) {
             let definition = self.definition(var, gate.as_ref().map_or(&sides, |gate| &gate.sides));
             self.simplifier.definitions.push(definition);
-            self.simplifier.statuses[var.index()] = Status::Dropped;
+            self.simplifier.statuses[var.index()] = VarStatus::Dropped;
         }
         sides.iter().flatten().for_each(|&id| drop(self.clauses.remove(id)));
         resolvents.into_iter().for_each(|resolvent| self.clauses.add(resolvent));
         Ok(true)
     }
 
-    fn is_value_of_a_choice(&self, sides: &Sides) -> bool {
+    /// Whether the variable looks like one value of a one-hot encoding: one of its literals is only
+    /// in a long clause `x y z`, and the other only in many binary ones like `¬x ¬u`. Eliminating
+    /// it would add no clauses, but would turn each binary clause into a long one.
+    fn is_one_hot_value(&self, sides: &Sides) -> bool {
         let is_binary = |&id: &ClauseId| self.clauses.get(id).len() == 2;
-        [[0, 1], [1, 0]].map(|pair| pair.map(|side| &sides[side])).iter().any(|[offers, rivals]| {
-            let [only] = offers[..] else { return false };
-            let values = self.clauses.get(only).len();
-            values > 2
-                && rivals.len() >= values + self.simplifier.meter.tuning().least_rivals
-                && rivals.iter().all(is_binary)
-        })
+        [[0, 1], [1, 0]].map(|pair| pair.map(|side| &sides[side])).iter().any(
+            |[at_least_one, exclusions]| {
+                let [only] = at_least_one[..] else { return false };
+                let values = self.clauses.get(only).len();
+                values > 2
+                    && exclusions.len() >= values + self.simplifier.meter.tuning().least_rivals
+                    && exclusions.iter().all(is_binary)
+            },
+        )
     }
 
-    /// Either side will do, since one of the two always forces the variable.
+    /// Defines `var` by the smaller of two `sides` that together always force it: the literal of
+    /// that side holds exactly when one of its clauses needs it to.
     fn definition(&self, var: Var, sides: &Sides) -> Definition {
         let size =
             |side: &Vec<ClauseId>| side.iter().map(|&id| self.clauses.get(id).len()).sum::<usize>();
@@ -173,14 +188,14 @@ impl Pass<'_, '_> {
         }
     }
 
-    /// `None` if they are too many or too long.
+    /// The resolvents that replace the clauses of `var`; `None` if they are too many or too long.
     fn resolvents(
         &mut self,
         var: Var,
         sides: &Sides,
         gate: Option<&Gate>,
     ) -> Option<Vec<Box<[Lit]>>> {
-        let most = self.reach.growth.map_or(0, |growth| sides[0].len() + sides[1].len() + growth);
+        let most = self.limits.growth.map_or(0, |growth| sides[0].len() + sides[1].len() + growth);
         let longest = self.simplifier.meter.tuning().longest_resolvent;
         let [negative, positive] = [0, 1].map(|side| {
             let in_gate = gate
@@ -214,7 +229,7 @@ impl Pass<'_, '_> {
     }
 }
 
-/// Merges two sorted clauses, less `pivot`. Returns false if the result always holds.
+/// Resolves two sorted clauses on `pivot`. Returns false if the resolvent is a tautology.
 fn resolve(mut a: &[Lit], mut b: &[Lit], pivot: Var, resolvent: &mut Vec<Lit>) -> bool {
     resolvent.clear();
     while let (Some(&x), Some(&y)) = (a.first(), b.first()) {

@@ -1,5 +1,7 @@
-//! Equivalent literals: the cycles of the binary implication graph. One leader stands for each class,
-//! so the order heuristics see one variable, and the others follow it as letters.
+//! Equivalent literals: the strongly connected components of the binary implication graph.
+//!
+//! Each class is replaced by one member, its *leader*, so the order heuristics see one variable.
+//! The least removable member leads, so that a kept variable is never replaced by a hidden one.
 
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
@@ -13,7 +15,7 @@ pub(super) fn substitute(simplifier: &mut Simplifier<'_>) -> Limited {
         binary.flat_map(|[a, b]| [((!a).index(), b), ((!b).index(), a)]),
     );
     simplifier.meter.spend(20 * (implications.len() + implications.items().len()) as u64)?;
-    let classes = cycles(&implications);
+    let classes = strong_components(&implications);
     for class in classes.iter() {
         let leader = *class
             .iter()
@@ -31,32 +33,32 @@ pub(super) fn substitute(simplifier: &mut Simplifier<'_>) -> Limited {
 }
 
 /// The strongly connected components with more than one literal, by Tarjan's algorithm.
-fn cycles(implications: &Rows<Lit>) -> Rows<Lit> {
+fn strong_components(implications: &Rows<Lit>) -> Rows<Lit> {
     const DONE: usize = usize::MAX;
     // By literal: 0 if unvisited, else the lowest position (from 1) on `open` that it reaches.
-    let mut reach = vec![0; implications.len()];
+    let mut lowlink = vec![0; implications.len()];
     let (mut open, mut classes) = (Vec::new(), Rows::default());
     // Each literal on the path, its own position on `open`, and how many successors it has tried.
     let mut path: Vec<(Lit, usize, usize)> = Vec::new();
     for start in (0..implications.len()).map(Lit::from_index) {
-        let mut entering = (reach[start.index()] == 0).then_some(start);
+        let mut entering = (lowlink[start.index()] == 0).then_some(start);
         loop {
             if let Some(lit) = entering.take() {
                 open.push(lit);
-                reach[lit.index()] = open.len();
+                lowlink[lit.index()] = open.len();
                 path.push((lit, open.len(), 0));
             }
             let Some((lit, position, tried)) = path.last_mut() else { break };
             match implications[lit.index()].get(*tried) {
-                Some(&next) if reach[next.index()] == 0 => entering = Some(next),
+                Some(&next) if lowlink[next.index()] == 0 => entering = Some(next),
                 Some(&next) => {
-                    reach[lit.index()] = reach[lit.index()].min(reach[next.index()]);
+                    lowlink[lit.index()] = lowlink[lit.index()].min(lowlink[next.index()]);
                     *tried += 1;
                 }
                 None => {
-                    if reach[lit.index()] == *position {
+                    if lowlink[lit.index()] == *position {
                         let class = open.split_off(*position - 1);
-                        class.iter().for_each(|lit| reach[lit.index()] = DONE);
+                        class.iter().for_each(|lit| lowlink[lit.index()] = DONE);
                         if class.len() > 1 {
                             classes.push(class);
                         }

@@ -10,7 +10,7 @@
 //!
 //! One small search thus finds AND, XOR and if-then-else gates, and those that have no name.
 
-use super::clauses::{ClauseId, Clauses};
+use super::clauses::{ClauseDatabase, ClauseId};
 use crate::base::budget::Work;
 use crate::cnf::{Lit, Var};
 
@@ -19,7 +19,7 @@ pub(super) type Sides = [Vec<ClauseId>; 2];
 
 pub(super) struct Gate {
     pub sides: Sides,
-    /// It is known that the two sides have no resolvent with each other.
+    /// Whether every resolvent of two of the gate's clauses is known to be a tautology.
     pub is_total: bool,
 }
 
@@ -45,7 +45,7 @@ impl GateFinder {
     /// Uses only the clauses whose variables all pass `may_read`.
     pub fn find(
         &mut self,
-        clauses: &Clauses,
+        clauses: &ClauseDatabase,
         var: Var,
         sides: &Sides,
         may_read: impl Fn(Var) -> bool,
@@ -62,8 +62,13 @@ impl GateFinder {
             .or_else(|| self.refute(clauses, var, &sides))
     }
 
-    /// `output` as the conjunction of any number of literals.
-    fn conjunction(&mut self, clauses: &Clauses, output: Lit, sides: &Sides) -> Option<Gate> {
+    /// Looks for clauses that define `output` as the conjunction of any number of literals.
+    fn conjunction(
+        &mut self,
+        clauses: &ClauseDatabase,
+        output: Lit,
+        sides: &Sides,
+    ) -> Option<Gate> {
         let at = usize::from(output.is_positive());
         let others =
             |id: ClauseId| clauses.get(id).iter().copied().filter(|lit| lit.var() != output.var());
@@ -84,15 +89,16 @@ impl GateFinder {
         })
     }
 
-    /// Searches the shortest clauses that fit in 64 bits, both ways.
-    fn refute(&mut self, clauses: &Clauses, var: Var, sides: &Sides) -> Option<Gate> {
+    /// Looks for a gate of any kind, by refuting the clauses with `var` struck out. It takes the
+    /// shortest clauses, up to 64 of them on up to 64 variables.
+    fn refute(&mut self, clauses: &ClauseDatabase, var: Var, sides: &Sides) -> Option<Gate> {
         if sides.iter().any(Vec::is_empty) {
             return None;
         }
         let mut ids = sides.concat();
         ids.sort_by_key(|&id| clauses.get(id).len());
         let (mut variables, mut search) =
-            (Vec::new(), Search { rows: Vec::new(), steps_left: self.most_steps });
+            (Vec::new(), MaskDpll { rows: Vec::new(), steps_left: self.most_steps });
         for &id in ids.iter().take(64) {
             let literals = clauses.get(id).iter().filter(|lit| lit.var() != var);
             if variables.len()
@@ -123,7 +129,7 @@ impl GateFinder {
 }
 
 /// DPLL on clauses that are each two masks: the negative and the positive variables.
-struct Search {
+struct MaskDpll {
     rows: Vec<[u64; 2]>,
     steps_left: u32,
 }
@@ -134,7 +140,7 @@ struct Refutation {
     variables: u64,
 }
 
-impl Search {
+impl MaskDpll {
     /// `assigned` has the variables that are false and those that are true.
     fn refute(&mut self, assigned: [u64; 2]) -> Option<Refutation> {
         self.steps_left = self.steps_left.checked_sub(1)?;

@@ -1,9 +1,11 @@
-//! Every clause of two literals that the whole formula implies, to prune a conjunction.
+//! Finds every binary clause that the formula implies, to prune a conjunction.
 //!
-//! Conjunction builds all that the constraints so far allow, and most of it may die with the last few.
-//! Where the models are few or lie close together, these clauses keep it out from the start.
+//! An intermediate diagram has all the models of the constraints conjoined so far, and the last few
+//! constraints may remove most of them. If the formula's models are few or similar, the implied
+//! clauses keep the intermediate diagrams small from the start.
 //!
-//! Each model shows some pairs of literals to be possible. The SAT solver is asked about the others, one by one.
+//! Each model shows that some pairs of literals can hold together. The SAT solver is asked about
+//! the other pairs, one by one.
 
 use super::Problem;
 use crate::base::budget::Work;
@@ -12,16 +14,17 @@ use crate::base::meter::Meter;
 use crate::cnf::{Lit, Var};
 use crate::sat::{Answer, Propagator, Solver};
 
-/// By literal: the set of those that have held together with it.
-struct Seen {
+/// A bit matrix of the pairs of literals that have held together in some model.
+struct SeenPairs {
+    /// The length of one literal's row in `bits`.
     words: usize,
     bits: Vec<u64>,
 }
 
-impl Seen {
-    fn new(variables: usize) -> Seen {
+impl SeenPairs {
+    fn new(variables: usize) -> SeenPairs {
         let words = (2 * variables).div_ceil(64);
-        Seen { words, bits: vec![0; 2 * variables * words] }
+        SeenPairs { words, bits: vec![0; 2 * variables * words] }
     }
 
     fn has(&self, a: Lit, b: Lit) -> bool {
@@ -38,7 +41,8 @@ impl Seen {
     }
 }
 
-/// The problem with those clauses added; `None` if there are none. They follow from its clauses alone, without its XORs.
+/// The problem with all implied unit and binary clauses added; `None` if there are none. Only its
+/// clauses are used to derive them, not its XORs.
 pub(crate) fn with_implied_pairs(
     problem: &Problem,
     meter: &mut Meter<'_>,
@@ -47,7 +51,7 @@ pub(crate) fn with_implied_pairs(
         Solver::new(Propagator::new(problem.len(), problem.clauses.iter()), meter.tuning());
     let scope: Vec<Var> = problem.variables().collect();
     let literals: Vec<Lit> = scope.iter().flat_map(|var| [var.lit(false), var.lit(true)]).collect();
-    let (mut seen, mut pruned) = (Seen::new(problem.len()), problem.clone());
+    let (mut seen, mut pruned) = (SeenPairs::new(problem.len()), problem.clone());
     for (at, &a) in literals.iter().enumerate() {
         meter.spend(3 * literals.len() as Work)?;
         // `a` with itself comes first, and asks whether it can hold at all.

@@ -1,7 +1,10 @@
-//! Simplification, one file a technique, each bounded in work by the size of the formula.
+//! Preprocessing. Each technique has a file, and a work limit that depends on the formula's size.
 //!
 //! [`simplify`] keeps the function, or its projection. [`reduce`] keeps only the count: it also
-//! drops variables that the others define, and says how to get them back.
+//! *drops* variables that the others define, and records a definition to get each back.
+//!
+//! Under a projection, the *shown* variables are those that are counted, and the *hidden* ones are
+//! existentially quantified. Without one, all are shown.
 
 mod backbone;
 mod blocked;
@@ -23,7 +26,7 @@ mod xors;
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::simplifier::{Reconstruction, Reduction};
-use self::simplifier::{Role, Simplifier};
+use self::simplifier::{Simplifier, VarRole};
 use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -31,34 +34,41 @@ use crate::base::progress::Phase;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 pub(crate) use counting::Exclusions;
-use eliminate::Reach;
+use eliminate::EliminationLimits;
 pub(crate) use implied::with_implied_pairs;
 pub(crate) use problem::{Problem, normalize_xor};
 pub(crate) use xors::{System, spelled_xors};
 
+/// Returns an easier problem with the same models on the shown variables.
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {
     budget.statistics.enter(Phase::Simplify);
     let (simplifier, tuning) = (&mut Simplifier::new(problem, |_| false, budget), budget.tuning());
-    count(simplifier)?;
+    add_counting_clauses(simplifier)?;
     if tuning.backbone {
         let work = [tuning.first_model_work, tuning.backbone_least_work, tuning.backbone_most_work];
         simplifier.stage("backbone", |simplifier| backbone::fix_backbone(simplifier, work))?;
     }
     let until = simplifier.meter.total() + tuning.simplify_work;
     repeat(simplifier, tuning.simplify_rounds, until, |simplifier| {
-        tidy(simplifier)?;
-        resolve(
+        strengthen(simplifier)?;
+        eliminate_variables(
             simplifier,
-            Reach { growth: Some(0), asks_solver: false, work: tuning.elimination_work },
+            EliminationLimits {
+                growth: Some(0),
+                asks_solver: false,
+                work: tuning.elimination_work,
+            },
         )
     })?;
     Ok(finish(simplifier)?.problem)
 }
 
-/// Of the user's shown variables, only those that pass `may_drop` can go.
+/// Returns an easier problem with the same count, by dropping defined variables. A shown variable
+/// is dropped only if `may_drop` accepts it.
 ///
-/// Letting the formula grow a little often lets whole cones collapse, and as often only widens it.
-/// So ever more growth is allowed, and the result is the stage whose `cost` of compiling is least.
+/// Letting elimination add a few clauses often removes whole subcircuits, and as often only makes
+/// the formula wider. So each stage allows more growth than the last, and the result is the stage
+/// with about the least `cost`, which estimates the work of compiling it.
 pub(crate) fn reduce(
     problem: Problem,
     may_drop: impl Fn(Var) -> bool,
@@ -69,8 +79,9 @@ pub(crate) fn reduce(
     run_reduction(&mut Simplifier::new(problem, may_drop, budget), cost)
 }
 
-/// Eliminates what it can of the variables that are not kept, and says how to get values for them.
-/// This is only a hint for a proof, which checks it.
+/// Eliminates as many as it can of the variables that fail `is_kept`. Returns the remaining
+/// formula, and definitions that extend its models to the eliminated variables. `check/` uses this
+/// as a hint for a proof, and does not trust it.
 pub(crate) fn witness(
     formula: &Formula,
     is_kept: impl Fn(Var) -> bool,
@@ -86,7 +97,9 @@ pub(crate) fn witness(
         is_witnessing: true,
         ..Simplifier::new(problem, |var| !is_kept(var), budget)
     };
-    let left_over = |problem: &Problem, _: &mut Meter<'_>| {
+    // The cost is the number of variables still to be eliminated, scaled so that only none at all
+    // counts as trivial.
+    let count_remaining = |problem: &Problem, _: &mut Meter<'_>| {
         let open = problem
             .rows()
             .filter(|row| row.len() > 1)
@@ -95,7 +108,7 @@ pub(crate) fn witness(
         Ok(open.filter(|&var| !is_kept(var)).collect::<FxHashSet<Var>>().len() as f64
             * budget.tuning().trivial_cost)
     };
-    let Reduction { problem, reconstruction } = run_reduction(simplifier, left_over)?;
+    let Reduction { problem, reconstruction } = run_reduction(simplifier, count_remaining)?;
     let original = |lit: &Lit| problem.original[lit.var().index()].lit(lit.is_positive());
     let [clauses, xors] = [&problem.clauses, &problem.xors]
         .map(|rows| rows.iter().map(|row| row.iter().map(original)).collect());
@@ -105,48 +118,56 @@ pub(crate) fn witness(
     })
 }
 
+/// The schedule of techniques that [`reduce`] and [`witness`] share.
 fn run_reduction(
     simplifier: &mut Simplifier<'_>,
     cost: impl Fn(&Problem, &mut Meter<'_>) -> Limited<f64>,
 ) -> Limited<Reduction> {
     let (budget, tuning) = (simplifier.meter.budget(), simplifier.meter.tuning());
     let (until, work) = (tuning.reduce_work, tuning.dropping_work);
-    let peel = |simplifier: &mut Simplifier<'_>| {
-        resolve(simplifier, Reach { growth: None, asks_solver: false, work })
+    let drop_unused_gates = |simplifier: &mut Simplifier<'_>| {
+        eliminate_variables(
+            simplifier,
+            EliminationLimits { growth: None, asks_solver: false, work },
+        )
     };
-    substitute(simplifier)?;
+    substitute_equivalences(simplifier)?;
     if tuning.gauss {
         simplifier.stage("pivots", |simplifier| pivots::eliminate_pivots(simplifier, true))?;
     }
-    peel(simplifier)?;
-    count(simplifier)?;
+    drop_unused_gates(simplifier)?;
+    add_counting_clauses(simplifier)?;
     if tuning.backbone {
         simplifier.stage("backbone", |simplifier| {
             backbone::fix_backbone(simplifier, [tuning.reduce_backbone_work; 3])
         })?;
     }
-    if tuning.support && simplifier.roles.contains(&Role::Hidden) {
+    if tuning.support && simplifier.roles.contains(&VarRole::Hidden) {
         simplifier.stage("support", support::admit_defined)?;
     }
     let (mut best, mut growth): (Option<(f64, Reduction)>, _) = (None, 0);
     loop {
         let before = simplifier.extent();
         repeat(simplifier, tuning.reduce_rounds, until, |simplifier| {
-            substitute(simplifier)?;
-            peel(simplifier)?;
-            resolve(simplifier, Reach { growth: Some(growth), asks_solver: false, work })?;
-            // Not before the support is known, since this takes gates apart.
-            // A witness has no way to say how a blocked clause is mended.
+            substitute_equivalences(simplifier)?;
+            drop_unused_gates(simplifier)?;
+            eliminate_variables(
+                simplifier,
+                EliminationLimits { growth: Some(growth), asks_solver: false, work },
+            )?;
+            // This can remove clauses of a gate, so it must come after the search for defined
+            // hidden variables above. A witness cannot use it, since no definition expresses the
+            // flip that satisfies a removed clause.
             if tuning.blocked_clauses
                 && !simplifier.is_witnessing
-                && simplifier.roles.contains(&Role::Hidden)
+                && simplifier.roles.contains(&VarRole::Hidden)
             {
                 simplifier.stage("blocked clauses", blocked::remove_blocked)?;
             }
-            tidy(simplifier)?;
-            resolve(
+            strengthen(simplifier)?;
+            eliminate_variables(
                 simplifier,
-                Reach { growth: Some(growth), asks_solver: tuning.definedness, work },
+                EliminationLimits { growth: Some(growth), asks_solver: tuning.definedness, work },
             )
         })?;
         if best.is_none() || simplifier.extent() != before {
@@ -154,7 +175,7 @@ fn run_reduction(
             let cost = budget
                 .statistics
                 .stage("estimate", || cost(&reduction.problem, &mut simplifier.meter))?;
-            // A stage with fewer variables is worth a somewhat higher estimate.
+            // A later stage has fewer variables, so it is preferred even at a somewhat higher cost.
             if best.as_ref().is_none_or(|(least, _)| cost <= least * tuning.cost_tolerance) {
                 best = Some((best.map_or(cost, |(least, _)| least.min(cost)), reduction));
             }
@@ -171,7 +192,7 @@ fn run_reduction(
     }
 }
 
-/// Runs `round` until it gains little, or the meter has reached `until`.
+/// Runs `round` up to `rounds` times. Stops once it removes little, or the meter passes `until`.
 fn repeat(
     simplifier: &mut Simplifier<'_>,
     rounds: usize,
@@ -195,23 +216,23 @@ fn repeat(
     Ok(())
 }
 
-fn substitute(simplifier: &mut Simplifier<'_>) -> Limited {
-    units(simplifier)?;
+fn substitute_equivalences(simplifier: &mut Simplifier<'_>) -> Limited {
+    propagate_units(simplifier)?;
     if simplifier.meter.tuning().equivalences {
         simplifier.stage("equivalences", equivalences::substitute)?;
     }
     Ok(())
 }
 
-fn count(simplifier: &mut Simplifier<'_>) -> Limited {
+fn add_counting_clauses(simplifier: &mut Simplifier<'_>) -> Limited {
     if simplifier.meter.tuning().counting {
-        units(simplifier)?;
+        propagate_units(simplifier)?;
         simplifier.stage("counting", counting::add_tight_counts)?;
     }
     Ok(())
 }
 
-fn units(simplifier: &mut Simplifier<'_>) -> Limited {
+fn propagate_units(simplifier: &mut Simplifier<'_>) -> Limited {
     if simplifier.clauses.iter().any(|clause| clause.len() < 2) {
         simplifier
             .stage("units", |simplifier| simplifier.absorb_units(&mut simplifier.propagator()))?;
@@ -219,10 +240,10 @@ fn units(simplifier: &mut Simplifier<'_>) -> Limited {
     Ok(())
 }
 
-/// The techniques that keep every variable's place in the function.
-fn tidy(simplifier: &mut Simplifier<'_>) -> Limited {
+/// Removes and shortens clauses without resolving any variable away.
+fn strengthen(simplifier: &mut Simplifier<'_>) -> Limited {
     let tuning = simplifier.meter.tuning();
-    substitute(simplifier)?;
+    substitute_equivalences(simplifier)?;
     if tuning.subsumption {
         simplifier.stage("subsumption", subsume::subsume)?;
     }
@@ -232,24 +253,25 @@ fn tidy(simplifier: &mut Simplifier<'_>) -> Limited {
     Ok(())
 }
 
-fn resolve(simplifier: &mut Simplifier<'_>, reach: Reach) -> Limited {
+/// Eliminates variables: from XORs by Gaussian elimination, and from clauses by resolution.
+fn eliminate_variables(simplifier: &mut Simplifier<'_>, limits: EliminationLimits) -> Limited {
     if !simplifier.meter.tuning().elimination
-        || simplifier.roles.iter().all(|&role| role == Role::Kept)
+        || simplifier.roles.iter().all(|&role| role == VarRole::Kept)
     {
         return Ok(());
     }
     if !simplifier.problem.xors.is_empty() {
         simplifier.stage("pivots", |simplifier| pivots::eliminate_pivots(simplifier, false))?;
     }
-    let name = match reach {
-        Reach { growth: None, .. } => "peeling",
-        Reach { asks_solver: true, .. } => "definability",
+    let name = match limits {
+        EliminationLimits { growth: None, .. } => "peeling",
+        EliminationLimits { asks_solver: true, .. } => "definability",
         _ => "elimination",
     };
-    simplifier.stage(name, |simplifier| eliminate::eliminate(simplifier, reach))
+    simplifier.stage(name, |simplifier| eliminate::eliminate(simplifier, limits))
 }
 
 fn finish(simplifier: &mut Simplifier<'_>) -> Limited<Reduction> {
-    units(simplifier)?;
+    propagate_units(simplifier)?;
     Ok(simplifier.finish())
 }

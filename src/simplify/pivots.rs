@@ -1,17 +1,20 @@
-//! Gaussian elimination of the variables that only XOR constraints read.
+//! Gaussian elimination of the variables that occur only in XOR constraints.
 //!
-//! Such a variable is defined by any XOR that it is in. That one goes with it, and is added to the
-//! others. A formula of XORs alone thus vanishes, however wide it is. But where other clauses hold
-//! many of the variables, the sums can be far longer than their terms, and then nothing is changed.
+//! Any XOR with such a variable defines it. That XOR is added to the variable's other XORs, and
+//! then removed. A formula of XORs alone thus vanishes, however wide it is. But if many variables
+//! also occur in other clauses, the sums can grow long. If the XORs grow in total, nothing is
+//! changed.
 
-use super::simplifier::{Role, Simplifier, Status};
+use super::simplifier::{Simplifier, VarRole, VarStatus};
 use super::xors::{System, spelled_xors};
 use crate::base::error::Limited;
 use crate::cnf::{Definition, Lit, Rule, Var};
 
-/// With `recovers`, the XORs that clauses spell out take part, if they are most of the formula.
-pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers: bool) -> Limited {
-    let mut spelled = if recovers {
+/// Eliminates the hidden and droppable variables that occur only in XORs. With `recovers_xors`, XORs
+/// that are encoded as clauses take part too, provided that they make up half of the clauses or
+/// more.
+pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers_xors: bool) -> Limited {
+    let mut spelled = if recovers_xors {
         spelled_xors(&simplifier.clauses, 2..=simplifier.meter.tuning().longest_xor)
     } else {
         Vec::new()
@@ -29,8 +32,8 @@ pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers: bool) 
             .zip(&is_other)
             .filter_map(|(clause, &is_other)| is_other.then_some(clause))
     };
-    let mut is_free = vec![true; simplifier.problem.len()];
-    others().flatten().for_each(|lit| is_free[lit.var().index()] = false);
+    let mut is_only_in_xors = vec![true; simplifier.problem.len()];
+    others().flatten().for_each(|lit| is_only_in_xors[lit.var().index()] = false);
 
     let rows = simplifier
         .problem
@@ -41,13 +44,13 @@ pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers: bool) 
     let size = |system: &System| system.rows().map(<[Lit]>::len).sum::<usize>();
     let (before, mut pivots, roles) = (size(&system), Vec::new(), &simplifier.roles);
     let until = simplifier.meter.after(simplifier.meter.tuning().gauss_work, before);
-    // Hidden variables first, since no definition may read one.
-    for role in [Role::Hidden, Role::Droppable] {
+    // Hidden variables go first, since a droppable variable's definition may not read one.
+    for role in [VarRole::Hidden, VarRole::Droppable] {
         system.eliminate(
-            |var| is_free[var.index()] && roles[var.index()] == role,
+            |var| is_only_in_xors[var.index()] && roles[var.index()] == role,
             |_, row| {
-                role == Role::Hidden
-                    || row.iter().all(|lit| roles[lit.var().index()] != Role::Hidden)
+                role == VarRole::Hidden
+                    || row.iter().all(|lit| roles[lit.var().index()] != VarRole::Hidden)
             },
             |var, row| pivots.push((var, row)),
             &mut simplifier.meter,
@@ -62,12 +65,13 @@ pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers: bool) 
     pivots.retain(|&(var, _)| simplifier.wants_definition(var));
     for (var, row) in pivots {
         simplifier.definitions.push(definition(var, &row));
-        simplifier.statuses[var.index()] = Status::Dropped;
+        simplifier.statuses[var.index()] = VarStatus::Dropped;
     }
-    simplifier.settle_xors();
+    simplifier.normalize_xors();
     Ok(())
 }
 
+/// Solves the XOR `row` for `var`.
 fn definition(var: Var, row: &[Lit]) -> Definition {
     let lit = *row.iter().find(|lit| lit.var() == var).expect("a pivot is in its row");
     let rest = row.iter().copied().filter(|&other| other != lit);

@@ -3,20 +3,21 @@
 use crate::base::rows::Rows;
 use crate::cnf::{Formula, Lit, Var};
 
-/// No row has a variable twice, and each is sorted.
+/// Clauses and XOR constraints, together called *rows*. Each is sorted and has no variable twice.
 #[derive(Clone, Default)]
 pub(crate) struct Problem {
-    /// The user's variable behind each of the problem's.
+    /// By variable: its number in the user's formula. These are in increasing order.
     pub original: Vec<Var>,
-    /// Hidden variables are to be quantified away.
+    /// By variable: whether it is counted. The others, the hidden ones, are existentially
+    /// quantified.
     pub is_shown: Vec<bool>,
-    /// The variable that each is known to equal, up to sign; mostly itself. An order keeps them
-    /// together. This is only a hint: the clauses say so too.
+    /// By variable: the representative of the variables that equal it or its negation; usually
+    /// itself. Orders keep such a class together. This is only a hint: the clauses say so too.
     pub leader: Vec<Var>,
     pub clauses: Rows<Lit>,
     /// An odd number of each row's literals hold. No row is empty.
     pub xors: Rows<Lit>,
-    /// A short run of the SAT solver did not decide the formula. This too is only a hint.
+    /// Whether a short run of the SAT solver failed to decide the formula. This too is only a hint.
     pub resists_resolution: bool,
 }
 
@@ -88,8 +89,9 @@ impl Problem {
     }
 }
 
-/// The sorted row, with no variable twice, of which an odd number must hold; `None` if the
-/// constraint always holds.
+/// Normalizes "the number of true `literals` is odd", or even if not `is_odd`. The result is a
+/// sorted row with no variable twice, of which an odd number must hold; only its first literal can
+/// be negative. An empty row is a contradiction, and `None` means that the constraint always holds.
 pub(crate) fn normalize_xor(
     literals: impl Iterator<Item = Lit>,
     mut is_odd: bool,

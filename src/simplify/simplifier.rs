@@ -12,92 +12,103 @@ use crate::base::tuning::Allowance;
 use crate::cnf::{Definition, Lit, Var, parity};
 use crate::sat::Propagator;
 
-/// A problem whose models correspond one to one to those of another.
+/// The result of reducing a problem. The models of the two problems correspond one to one.
 #[derive(Clone)]
 pub(crate) struct Reduction {
-    /// A dropped variable is hidden in it, and occurs nowhere. A hidden one may have become shown.
+    /// The reduced problem. A dropped variable is marked hidden in it, and occurs in no constraint.
+    /// A variable that was hidden may have become shown.
     pub problem: Problem,
     pub reconstruction: Reconstruction,
 }
 
-/// What reduction did to the user's variables.
+/// What it takes to turn a model of a reduced problem into one of the original. It is in terms of
+/// the user's variables.
 #[derive(Clone, Default)]
 pub(crate) struct Reconstruction {
-    /// Each after those that it reads.
+    /// The dropped variables' definitions, in an order in which they can be evaluated.
     pub definitions: Vec<Definition>,
-    /// The hidden variables that now count. One may have taken a shown variable's place, so
-    /// it counts even if it no longer occurs.
+    /// The hidden variables that became shown, because the shown ones define them. A dropped
+    /// variable's definition may read one, so it is counted even if no constraint has it any more.
     pub admitted: Vec<Var>,
 }
 
 impl Reconstruction {
-    /// Adds that of a problem on other variables.
+    /// Moves in the contents of `other`, which belongs to a problem on other variables.
     pub fn append(&mut self, other: &mut Reconstruction) {
         self.definitions.append(&mut other.definitions);
         self.admitted.append(&mut other.admitted);
     }
 }
 
-/// The formula is `clauses`, the problem's XORs, what `statuses` says, and the `definitions`.
+/// The state that all techniques work on. The formula that it stands for is the conjunction of
+/// `clauses`, the XORs of `problem`, the values and equalities in `statuses`, and `definitions`.
 pub(super) struct Simplifier<'a> {
-    /// Its clauses are empty meanwhile, and its XORs are long ones that few techniques read.
+    /// The input, with its clauses moved to `clauses`. It keeps the XORs that are too long to
+    /// encode as clauses, which most techniques ignore.
     pub problem: Problem,
-    /// Sorted. Like the XORs, they are on free variables only.
+    /// Each clause is sorted. Clauses and XORs have only variables whose status is `Free`.
     pub clauses: Rows<Lit>,
-    pub roles: Vec<Role>,
-    pub statuses: Vec<Status>,
-    /// In the sequence of dropping. Each reads only variables that were free then, and not hidden.
+    pub roles: Vec<VarRole>,
+    pub statuses: Vec<VarStatus>,
+    /// In the order in which their variables were dropped. Each reads only variables that were
+    /// still free then, and no hidden one unless `is_witnessing`.
     pub definitions: Vec<Definition>,
-    /// Hidden variables get a definition too: one of the values that they may take.
+    /// Whether eliminated hidden variables get a definition too. Such a variable may have a choice
+    /// of values, and its definition picks one that satisfies its clauses.
     pub is_witnessing: bool,
-    /// By variable: two models are known that differ in it alone, so it will never be defined.
+    /// By variable: whether two models are known that differ only in it. If so, the others do not
+    /// define it, and the solver need not be asked again.
     pub can_flip: Vec<bool>,
     pub meter: Meter<'a>,
 }
 
-/// What may be done to a variable, from the least to the most.
+/// Whether a variable may be removed. The variants are ordered from least to most removable.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
-    /// It is to be in the diagram.
+pub(super) enum VarRole {
+    /// It is shown, and must stay in the diagram.
     Kept,
-    /// It counts, but a definition may take its place.
+    /// It is shown, but may be dropped if the others define it.
     Droppable,
-    /// It is to be quantified.
+    /// It is existentially quantified, so it may be eliminated without a definition.
     Hidden,
 }
 
+/// What simplification has done with a variable.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
+pub(super) enum VarStatus {
+    /// None of the below. A hidden variable that is eliminated without a definition stays `Free`.
     Free,
+    /// It has this value in every model.
     Fixed(bool),
-    /// The literal's variable has a role no higher than this one's.
+    /// It was replaced by this equivalent literal, whose variable is no more removable than it.
     Equals(Lit),
+    /// It was eliminated, and has an entry in `definitions`.
     Dropped,
 }
 
 impl<'a> Simplifier<'a> {
-    /// `may_drop` is asked about the user's variables that are shown.
+    /// `may_drop` tells whether a shown variable, in the user's numbering, may be dropped.
     pub fn new(mut problem: Problem, may_drop: impl Fn(Var) -> bool, budget: &'a Budget) -> Self {
         let role = |(&var, &is_shown): (&Var, &bool)| match is_shown {
-            true if may_drop(var) => Role::Droppable,
-            true => Role::Kept,
-            false => Role::Hidden,
+            true if may_drop(var) => VarRole::Droppable,
+            true => VarRole::Kept,
+            false => VarRole::Hidden,
         };
         let mut simplifier = Simplifier {
             clauses: std::mem::take(&mut problem.clauses),
             roles: problem.original.iter().zip(&problem.is_shown).map(role).collect(),
-            statuses: vec![Status::Free; problem.len()],
+            statuses: vec![VarStatus::Free; problem.len()],
             definitions: Vec::new(),
             is_witnessing: false,
             can_flip: vec![false; problem.len()],
             problem,
             meter: Meter::new(budget),
         };
-        simplifier.settle_xors();
+        simplifier.normalize_xors();
         simplifier
     }
 
-    /// The reading of the meter at which a technique should stop.
+    /// The total work at which a technique that starts now with this `allowance` should stop.
     pub fn until(&self, allowance: Allowance) -> Work {
         self.meter.after(
             allowance,
@@ -119,6 +130,7 @@ impl<'a> Simplifier<'a> {
         outcome
     }
 
+    /// The current size of the formula.
     pub fn extent(&self) -> Extent {
         Extent {
             variables: self.variables().len() as i64,
@@ -142,71 +154,75 @@ impl<'a> Simplifier<'a> {
         Propagator::new(self.problem.len(), self.clauses.iter())
     }
 
-    /// What `lit` comes to: a constant, or a literal that equals no other.
-    fn resolve(&self, mut lit: Lit) -> Result<Lit, bool> {
+    /// Follows equalities from `lit` to the literal that replaces it. `Err` has its value if fixed.
+    fn representative(&self, mut lit: Lit) -> Result<Lit, bool> {
         loop {
             match self.statuses[lit.var().index()] {
-                Status::Free | Status::Dropped => return Ok(lit),
-                Status::Fixed(value) => return Err(value == lit.is_positive()),
-                Status::Equals(other) => lit = other.negated_if(!lit.is_positive()),
+                VarStatus::Free | VarStatus::Dropped => return Ok(lit),
+                VarStatus::Fixed(value) => return Err(value == lit.is_positive()),
+                VarStatus::Equals(other) => lit = other.negated_if(!lit.is_positive()),
             }
         }
     }
 
+    /// Replaces the clauses by the empty clause.
     pub fn refute(&mut self) {
         self.clauses = [[]].into_iter().collect();
     }
 
+    /// Whether removing `var` must record a definition of it.
     pub fn wants_definition(&self, var: Var) -> bool {
-        self.roles[var.index()] == Role::Droppable
-            || self.is_witnessing && self.roles[var.index()] == Role::Hidden
+        self.roles[var.index()] == VarRole::Droppable
+            || self.is_witnessing && self.roles[var.index()] == VarRole::Hidden
     }
 
-    /// Has `var` follow `leader`. The caller then applies the statuses.
+    /// Records that `var` equals `leader`. The caller must then call `apply_statuses`.
     pub fn equate(&mut self, var: Var, leader: Lit) {
         debug_assert!(self.roles[leader.var().index()] <= self.roles[var.index()]);
-        // A class comes twice, once with each sign.
-        let is_new = std::mem::replace(&mut self.statuses[var.index()], Status::Equals(leader))
-            == Status::Free;
+        // Each equivalence is found twice: as `a = b`, and as `¬a = ¬b`.
+        let is_new = std::mem::replace(&mut self.statuses[var.index()], VarStatus::Equals(leader))
+            == VarStatus::Free;
         if is_new && self.wants_definition(var) {
             self.definitions.push(Definition::equality(var, leader));
         }
     }
 
-    /// Fixes what the propagator knows without any decision.
+    /// Fixes the literals that `propagator` has derived, which must be at decision level 0.
     pub fn absorb_units(&mut self, propagator: &mut Propagator) -> Limited {
         if propagator.is_refuted {
             self.refute();
         } else if !propagator.trail().is_empty() {
             propagator.trail().iter().for_each(|lit| {
-                self.statuses[lit.var().index()] = Status::Fixed(lit.is_positive())
+                self.statuses[lit.var().index()] = VarStatus::Fixed(lit.is_positive())
             });
             self.apply_statuses()?;
         }
         self.meter.spend(propagator.take_work())
     }
 
+    /// Substitutes the fixed values and the equalities into all clauses and XORs.
     pub fn apply_statuses(&mut self) -> Limited {
         let mut row = Vec::new();
         for clause in std::mem::take(&mut self.clauses).iter() {
             self.meter.spend(10 * clause.len() as Work)?;
-            row.splice(.., clause.iter().filter_map(|&lit| self.resolve(lit).ok()));
-            if clause.iter().all(|&lit| self.resolve(lit) != Err(true))
+            row.splice(.., clause.iter().filter_map(|&lit| self.representative(lit).ok()));
+            if clause.iter().all(|&lit| self.representative(lit) != Err(true))
                 && normalize_clause(&mut row)
             {
                 self.clauses.push(row.iter().copied());
             }
         }
-        self.settle_xors();
+        self.normalize_xors();
         Ok(())
     }
 
-    /// Applies the statuses to the XORs, and spells the short ones out as clauses.
-    pub fn settle_xors(&mut self) {
+    /// Substitutes the fixed values and equalities into the XORs, and turns short ones into
+    /// clauses.
+    pub fn normalize_xors(&mut self) {
         for xor in std::mem::take(&mut self.problem.xors).iter() {
-            let holding = xor.iter().filter(|&&lit| self.resolve(lit) == Err(true)).count();
+            let holding = xor.iter().filter(|&&lit| self.representative(lit) == Err(true)).count();
             match normalize_xor(
-                xor.iter().filter_map(|&lit| self.resolve(lit).ok()),
+                xor.iter().filter_map(|&lit| self.representative(lit).ok()),
                 holding % 2 == 0,
             ) {
                 Some(row) if row.len() > parity::DIRECT => self.problem.xors.push(row),
@@ -218,10 +234,12 @@ impl<'a> Simplifier<'a> {
         }
     }
 
+    /// The current formula as a problem. Fixed values and equalities of the variables that are
+    /// still shown become clauses again. Simplification can go on afterwards.
     pub fn finish(&self) -> Reduction {
         let mut problem = Problem {
             clauses: self.clauses.clone(),
-            is_shown: self.roles.iter().map(|&role| role != Role::Hidden).collect(),
+            is_shown: self.roles.iter().map(|&role| role != VarRole::Hidden).collect(),
             leader: self.problem.variables().collect(),
             ..self.problem.clone()
         };
@@ -229,9 +247,10 @@ impl<'a> Simplifier<'a> {
             .iter()
             .for_each(|definition| problem.is_shown[definition.var().index()] = false);
         for var in problem.variables() {
-            match self.resolve(var.lit(true)) {
+            match self.representative(var.lit(true)) {
                 Err(value)
-                    if self.is_witnessing && self.statuses[var.index()] == Status::Fixed(value) =>
+                    if self.is_witnessing
+                        && self.statuses[var.index()] == VarStatus::Fixed(value) =>
                 {
                     problem.clauses.push([var.lit(value)])
                 }

@@ -1,5 +1,5 @@
-//! Subsumption: a clause that contains another is dropped, and one that does so but for one
-//! opposite literal loses that literal. Fewer and shorter clauses mean narrower cuts.
+//! Subsumption and self-subsuming resolution: `a b` removes `a b c`, and shortens `a ¬b c` to `a
+//! c`. Fewer and shorter clauses let an order have narrower cuts.
 
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
@@ -12,7 +12,8 @@ pub(super) fn subsume(simplifier: &mut Simplifier<'_>) -> Limited {
         simplifier.clauses.iter().map(|clause| Some(clause.to_vec())).collect();
     let mut by_length: Vec<usize> = (0..clauses.len()).collect();
     by_length.sort_by_key(|&index| simplifier.clauses[index].len());
-    // Each clause seen so far is listed under one of its variables, the one with the fewest others.
+    // By variable: the signatures and indices of some clauses kept so far. Each clause is in one
+    // list only, which was the shortest among its variables'.
     let mut listed: Vec<Vec<(u64, usize)>> = vec![Vec::new(); simplifier.problem.len()];
     let mut is_in = vec![false; 2 * simplifier.problem.len()];
     let signature =

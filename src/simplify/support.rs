@@ -1,13 +1,16 @@
-//! Finds the hidden variables of which the shown ones are an *independent support*: given the shown
-//! values, each has only one. Counting them too changes no count, and the search, which otherwise
-//! must decide all shown variables first, may then decide them wherever its order has them.
+//! Finds the hidden variables that the shown ones define, and makes them shown.
 //!
-//! Gates on counted inputs come first. The rest get Padoa's test: two copies of the formula share the
-//! counted variables, and the solver looks for models in which the copies of one variable differ.
+//! Such a variable has only one value once the shown ones have theirs, so counting it too changes
+//! no count. The search never decides a hidden variable, but may decide this one wherever the order
+//! has it. The variable is then said to be *admitted*.
+//!
+//! The outputs of gates on shown inputs are admitted first. The rest get Padoa's test: two copies
+//! of the formula share the shown variables, and the solver looks for a model in which the two
+//! copies of the variable differ. If there is none, the variable is defined.
 
-use super::clauses::Clauses;
+use super::clauses::ClauseDatabase;
 use super::gates::GateFinder;
-use super::simplifier::{Role, Simplifier};
+use super::simplifier::{Simplifier, VarRole};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
@@ -16,15 +19,17 @@ use crate::sat::{Answer, Propagator, Solver};
 
 pub(super) fn admit_defined(simplifier: &mut Simplifier<'_>) -> Limited {
     let until = simplifier.until(simplifier.meter.tuning().support_work);
-    let mut finder = Gates {
-        clauses: Clauses::new(simplifier.problem.len(), &simplifier.clauses),
+    let mut admitter = GateAdmitter {
+        clauses: ClauseDatabase::new(simplifier.problem.len(), &simplifier.clauses),
         finder: GateFinder::new(simplifier.problem.len(), simplifier.meter.tuning().gate_steps),
         until,
     };
-    finder.admit(simplifier, simplifier.variables())?;
+    admitter.admit(simplifier, simplifier.variables())?;
 
     let variables = simplifier.problem.len();
-    let is_hidden: Vec<bool> = simplifier.roles.iter().map(|&role| role == Role::Hidden).collect();
+    let is_hidden: Vec<bool> =
+        simplifier.roles.iter().map(|&role| role == VarRole::Hidden).collect();
+    // The same literal in the second copy of the formula.
     let twin = |lit: Lit| {
         if is_hidden[lit.var().index()] {
             Lit::from_index(lit.index() + 2 * variables)
@@ -59,15 +64,15 @@ pub(super) fn admit_defined(simplifier: &mut Simplifier<'_>) -> Limited {
                 });
             }
             Answer::Unsatisfiable => {
-                simplifier.roles[lit.var().index()] = Role::Droppable;
-                let neighbours = finder.neighbours(lit.var());
+                simplifier.roles[lit.var().index()] = VarRole::Droppable;
+                let neighbours = admitter.neighbours(lit.var());
                 for lit in
-                    finder.admit(simplifier, neighbours)?.into_iter().map(Lit::from).chain([lit])
+                    admitter.admit(simplifier, neighbours)?.into_iter().map(Lit::from).chain([lit])
                 {
                     solver.add_clause([lit, !twin(lit)]);
                     solver.add_clause([!lit, twin(lit)]);
                 }
-                candidates.retain(|other| simplifier.roles[other.var().index()] == Role::Hidden);
+                candidates.retain(|other| simplifier.roles[other.var().index()] == VarRole::Hidden);
             }
             Answer::Unknown => {}
         }
@@ -75,13 +80,15 @@ pub(super) fn admit_defined(simplifier: &mut Simplifier<'_>) -> Limited {
     Ok(())
 }
 
-struct Gates {
-    clauses: Clauses,
+/// Admits hidden variables by finding gates for them, which is cheaper than Padoa's test.
+struct GateAdmitter {
+    clauses: ClauseDatabase,
     finder: GateFinder,
     until: Work,
 }
 
-impl Gates {
+impl GateAdmitter {
+    /// The variables of the clauses that contain `var`.
     fn neighbours(&mut self, var: Var) -> Vec<Var> {
         let ids = [false, true].map(|value| self.clauses.with(var.lit(value))).concat();
         let mut all: Vec<Var> =
@@ -92,7 +99,8 @@ impl Gates {
         all
     }
 
-    /// Admits those of `pending` that have a gate on counted inputs, and so on. Returns all admitted.
+    /// Admits each hidden variable of `pending` that has a gate on shown inputs, and then tries its
+    /// neighbours in the same way. Returns all the variables that it admitted.
     fn admit(
         &mut self,
         simplifier: &mut Simplifier<'_>,
@@ -101,14 +109,14 @@ impl Gates {
         let mut admitted = Vec::new();
         pending.reverse();
         while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < self.until) {
-            if simplifier.roles[var.index()] != Role::Hidden {
+            if simplifier.roles[var.index()] != VarRole::Hidden {
                 continue;
             }
             let sides = [false, true].map(|value| self.clauses.with(var.lit(value)));
             let may_read =
-                |other: Var| other == var || simplifier.roles[other.index()] != Role::Hidden;
+                |other: Var| other == var || simplifier.roles[other.index()] != VarRole::Hidden;
             if self.finder.find(&self.clauses, var, &sides, may_read).is_some() {
-                simplifier.roles[var.index()] = Role::Droppable;
+                simplifier.roles[var.index()] = VarRole::Droppable;
                 admitted.push(var);
                 pending.extend(self.neighbours(var));
             }

@@ -1,6 +1,9 @@
-//! Vivification: take a clause out, falsify its literals one by one, and let the rest of the
-//! formula propagate. If that conflicts, the clause was redundant; a literal that turns false by
-//! itself was. Each one removed is a dependency less for the order to respect.
+//! Vivification: take a clause out, falsify its literals one by one, and propagate the other
+//! clauses.
+//!
+//! If that meets a conflict or makes one of its literals true, the clause is redundant and stays
+//! out. A literal that propagation makes false is removed from the clause. Either way the order has
+//! fewer dependencies to respect.
 
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
@@ -9,7 +12,8 @@ use crate::sat::Propagator;
 
 pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
     let until = simplifier.until(simplifier.meter.tuning().vivification_work);
-    // Units are left to the next round: with none, every clause can be attached as it is.
+    // Unit clauses are left out, so no literal is assigned and every clause can be watched as it
+    // is.
     let mut propagator = Propagator::new(simplifier.problem.len(), std::iter::empty());
     let mut clauses: Vec<Option<Vec<Lit>>> =
         simplifier.clauses.iter().map(|clause| Some(clause.to_vec())).collect();

@@ -10,20 +10,23 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var};
 
-/// The sets of sorted clauses that spell an XOR of these `lengths`: all the clauses on some variables
-/// whose number of negations has one parity. An odd number of the literals of any of them hold.
+/// Finds the XORs with a length in `lengths` that the sorted `clauses` *spell out*, that is, encode
+/// without auxiliary variables. Returns the indices of each XOR's clauses.
+///
+/// An XOR of k variables takes all 2^(k-1) clauses on them whose number of negations has one
+/// parity, as `a b` and `¬a ¬b` do. Any one of these, read as "an odd number hold", is the XOR.
 pub(crate) fn spelled_xors(
     clauses: &Rows<Lit>,
     lengths: std::ops::RangeInclusive<usize>,
 ) -> Vec<Vec<usize>> {
     let parity = |index: usize| clauses[index].iter().filter(|lit| !lit.is_positive()).count() % 2;
-    let family = |&a: &usize, &b: &usize| {
+    let by_variables_and_parity = |&a: &usize, &b: &usize| {
         let variables = |index: usize| clauses[index].iter().map(|lit| lit.var());
         variables(a).cmp(variables(b)).then_with(|| parity(a).cmp(&parity(b)))
     };
     let mut candidates: Vec<usize> =
         (0..clauses.len()).filter(|&index| lengths.contains(&clauses[index].len())).collect();
-    candidates.sort_by(family);
+    candidates.sort_by(by_variables_and_parity);
     let is_complete = |members: &&[usize]| {
         let needed = 1 << (clauses[members[0]].len() - 1);
         members.len() >= needed
@@ -35,37 +38,40 @@ pub(crate) fn spelled_xors(
                 == needed
     };
     candidates
-        .chunk_by(|a, b| family(a, b).is_eq())
+        .chunk_by(|a, b| by_variables_and_parity(a, b).is_eq())
         .filter(is_complete)
         .map(<[usize]>::to_vec)
         .collect()
 }
 
-/// Rows of which an odd number of literals hold. An empty one is a contradiction.
+/// A system of XOR constraints under Gaussian elimination. An odd number of each row's literals
+/// hold, so an empty row is a contradiction.
 pub(crate) struct System {
     /// The given rows, and then the sums; `None` once a row is replaced.
     rows: Vec<Option<Vec<Lit>>>,
     /// By sum: the two earlier rows that it adds.
     sums: Vec<[usize; 2]>,
-    /// By variable: its rows, among them replaced ones; and how many are not.
-    lists: Vec<Vec<usize>>,
+    /// By variable: the rows that contain it, including replaced ones.
+    occurrences: Vec<Vec<usize>>,
+    /// By variable: how many rows contain it, without the replaced ones.
     counts: Vec<usize>,
+    /// The first empty row.
     contradiction: Option<usize>,
 }
 
 impl System {
     /// Each row is sorted, and has no variable twice.
     pub fn new(variables: usize, rows: impl Iterator<Item = Vec<Lit>>) -> System {
-        let (lists, counts) = (vec![Vec::new(); variables], vec![0; variables]);
+        let (occurrences, counts) = (vec![Vec::new(); variables], vec![0; variables]);
         let mut system =
-            System { rows: Vec::new(), sums: Vec::new(), lists, counts, contradiction: None };
+            System { rows: Vec::new(), sums: Vec::new(), occurrences, counts, contradiction: None };
         rows.for_each(|row| system.push(row));
         system
     }
 
     fn push(&mut self, row: Vec<Lit>) {
         for lit in &row {
-            self.lists[lit.var().index()].push(self.rows.len());
+            self.occurrences[lit.var().index()].push(self.rows.len());
             self.counts[lit.var().index()] += 1;
         }
         self.contradiction = self.contradiction.or(row.is_empty().then_some(self.rows.len()));
@@ -82,8 +88,11 @@ impl System {
         self.rows[at].as_ref().map_or(0, Vec::len)
     }
 
-    /// Eliminates the `candidates`, the cheapest first, until a contradiction or until the meter reads
-    /// `until`. Each goes with one row that `may_define` it, which is passed to `define`.
+    /// Eliminates the variables that pass `is_candidate`, the cheapest first, until a contradiction
+    /// appears or the meter reaches `until`.
+    ///
+    /// A variable's pivot row is the shortest of its rows that `may_define` accepts. That row is
+    /// added to the variable's other rows, removed from the system, and passed to `define`.
     pub fn eliminate(
         &mut self,
         is_candidate: impl Fn(Var) -> bool,
@@ -92,17 +101,17 @@ impl System {
         meter: &mut Meter<'_>,
         until: Work,
     ) -> Limited {
-        // A cost is worked out when its turn seems to have come; if it has grown, it waits again.
-        let mut queue: BinaryHeap<_> = Var::first(self.lists.len())
+        // Costs are updated lazily: a variable whose cost has grown by its turn is queued again.
+        let mut queue: BinaryHeap<_> = Var::first(self.occurrences.len())
             .filter(|&var| is_candidate(var))
             .map(|var| Reverse((0, var)))
             .collect();
         while let Some(Reverse((cost, var))) =
             queue.pop().filter(|_| self.contradiction.is_none() && meter.total() < until)
         {
-            meter.spend(60 + 5 * self.lists[var.index()].len() as Work)?;
-            self.lists[var.index()].retain(|&at| self.rows[at].is_some());
-            let own = &self.lists[var.index()];
+            meter.spend(60 + 5 * self.occurrences[var.index()].len() as Work)?;
+            self.occurrences[var.index()].retain(|&at| self.rows[at].is_some());
+            let own = &self.occurrences[var.index()];
             let now = if own.len() < 2 { 0 } else { own.iter().map(|&at| self.len(at)).sum() };
             if now > cost + cost / 4 {
                 queue.push(Reverse((now, var)));
@@ -115,7 +124,7 @@ impl System {
                 meter.spend(own.iter().map(|&at| 2 * self.len(at) as Work).sum())?;
                 continue;
             };
-            let (own, row) = (std::mem::take(&mut self.lists[var.index()]), self.take(pivot));
+            let (own, row) = (std::mem::take(&mut self.occurrences[var.index()]), self.take(pivot));
             for other in own.into_iter().filter(|&other| other != pivot) {
                 meter.spend(50 + 20 * (row.len() + self.len(other)) as Work)?;
                 // Each has an odd number of true literals, so together they have an even one.
@@ -126,7 +135,7 @@ impl System {
                     self.push(sum);
                 }
             }
-            // A variable that is left in one row now goes for nothing.
+            // A variable that is now in just one row can be eliminated without any addition.
             let lone = row
                 .iter()
                 .map(|lit| lit.var())
@@ -138,7 +147,7 @@ impl System {
     }
 
     /// The given rows that add up to a contradiction, if one was met.
-    pub fn culprits(&self) -> Option<Vec<usize>> {
+    pub fn contradicting_rows(&self) -> Option<Vec<usize>> {
         let (mut is_used, given) =
             (vec![false; self.rows.len()], self.rows.len() - self.sums.len());
         is_used[self.contradiction?] = true;
