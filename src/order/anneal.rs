@@ -13,8 +13,10 @@
 //! ```
 //!
 //! So millions are tried in the time of a few runs of min-fill. The idea is from the contraction of
-//! tensor networks (Kalachev, Panteleev and Yung). Only the *core* takes part, the top of min-fill's
-//! sequence: below it the parts are narrow, and each becomes one leaf.
+//! tensor networks (Kalachev, Panteleev and Yung). Only a prefix of min-fill's sequence, the *core*,
+//! is reordered. The components that remain below it are narrow, and each becomes one leaf.
+//!
+//! A vertex of the core is identified by its *place*, which is its position in that sequence.
 
 use rand::RngCore;
 
@@ -39,11 +41,12 @@ pub(super) fn anneal(
     let leaves = leaves(graph, sequence, core);
     meter.spend(40 * graph.pins())?;
     let order = match core.div_ceil(64) {
-        0..=2 => Tree::<2>::new(&leaves, core).improved(effort, random, meter),
-        3..=4 => Tree::<4>::new(&leaves, core).improved(effort, random, meter),
-        5..=8 => Tree::<8>::new(&leaves, core).improved(effort, random, meter),
-        9..=16 => Tree::<16>::new(&leaves, core).improved(effort, random, meter),
-        _ => Tree::<{ LARGEST_CORE / 64 }>::new(&leaves, core).improved(effort, random, meter),
+        0..=2 => ContractionTree::<2>::new(&leaves, core).improved(effort, random, meter),
+        3..=4 => ContractionTree::<4>::new(&leaves, core).improved(effort, random, meter),
+        5..=8 => ContractionTree::<8>::new(&leaves, core).improved(effort, random, meter),
+        9..=16 => ContractionTree::<16>::new(&leaves, core).improved(effort, random, meter),
+        _ => ContractionTree::<{ LARGEST_CORE / 64 }>::new(&leaves, core)
+            .improved(effort, random, meter),
     }?;
     let mut places: Vec<usize> = (0..core).collect();
     places.sort_by_key(|&place| {
@@ -52,11 +55,11 @@ pub(super) fn anneal(
     Ok(places.into_iter().chain(core..sequence.len()).map(|place| sequence[place]).collect())
 }
 
-/// Each variable in the core makes every rotation dearer.
+/// The most vertices in a core. A boundary has a bit for each, so each slows every rotation.
 pub(super) const LARGEST_CORE: usize = 2048;
 
-/// The edges within the core, and for each part below it the core's vertices next to that part; all
-/// as places in `sequence`. None lies within another.
+/// The tree's leaves, as sets of places: each edge that lies within the core, and for each
+/// component below the core, its neighbours in the core. A set that another contains is left out.
 fn leaves(graph: &Hypergraph, sequence: &[Vertex], core: usize) -> Vec<Vec<u32>> {
     let places = positions(sequence);
     let below = |edge: &'_ [Vertex]| {
@@ -87,33 +90,35 @@ fn leaves(graph: &Hypergraph, sequence: &[Vertex], core: usize) -> Vec<Vec<u32>>
     }
     sets.retain(|set| set.len() > 1);
     sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
-    let (mut leaves, mut having): (Vec<Vec<u32>>, _) = (Vec::new(), vec![Vec::new(); core]);
+    let (mut leaves, mut leaves_with): (Vec<Vec<u32>>, _) = (Vec::new(), vec![Vec::new(); core]);
     for set in sets {
         let covers =
             |&leaf: &usize| set.iter().all(|place| leaves[leaf].binary_search(place).is_ok());
-        let rarest = set.iter().map(|&place| &having[place as usize]).min_by_key(|list| list.len());
+        let rarest =
+            set.iter().map(|&place| &leaves_with[place as usize]).min_by_key(|list| list.len());
         if !rarest.is_some_and(|list| list.iter().any(covers)) {
-            set.iter().for_each(|&place| having[place as usize].push(leaves.len()));
+            set.iter().for_each(|&place| leaves_with[place as usize].push(leaves.len()));
             leaves.push(set);
         }
     }
     leaves
 }
 
+/// A bit set of places.
 #[derive(Clone, Copy)]
-struct Set<const WORDS: usize>([u64; WORDS]);
+struct PlaceSet<const WORDS: usize>([u64; WORDS]);
 
-impl<const WORDS: usize> Set<WORDS> {
-    const EMPTY: Self = Set([0; WORDS]);
+impl<const WORDS: usize> PlaceSet<WORDS> {
+    const EMPTY: Self = PlaceSet([0; WORDS]);
 
     #[inline(always)]
     fn or(&self, other: &Self) -> Self {
-        Set(std::array::from_fn(|word| self.0[word] | other.0[word]))
+        PlaceSet(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
     #[inline(always)]
     fn and(&self, other: &Self) -> Self {
-        Set(std::array::from_fn(|word| self.0[word] & other.0[word]))
+        PlaceSet(std::array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
     #[inline(always)]
@@ -128,30 +133,32 @@ impl<const WORDS: usize> Set<WORDS> {
     }
 }
 
-/// The leaves come first, and the root last.
+/// The binary tree that is annealed. Its nodes are numbered with the leaves first and the root
+/// last.
 #[derive(Clone)]
-struct Tree<const WORDS: usize> {
+struct ContractionTree<const WORDS: usize> {
     core: usize,
     leaves: usize,
     children: Vec<[usize; 2]>,
-    boundaries: Vec<Set<WORDS>>,
-    /// By node: the size of its children's boundaries together.
+    boundaries: Vec<PlaceSet<WORDS>>,
+    /// By node: the size of the union of its children's boundaries.
     sizes: Vec<i32>,
 }
 
-impl<const WORDS: usize> Tree<WORDS> {
+impl<const WORDS: usize> ContractionTree<WORDS> {
     /// The tree of eliminating the core's places from the last to the first.
     fn new(leaves: &[Vec<u32>], core: usize) -> Self {
         let set = |leaf: &Vec<u32>| {
-            let mut set = Set::EMPTY;
+            let mut set = PlaceSet::EMPTY;
             leaf.iter().for_each(|&place| set.0[place as usize / 64] |= 1 << (place % 64));
             set
         };
-        let (mut under, mut children): (Vec<Set<WORDS>>, _) =
+        let (mut under, mut children): (Vec<PlaceSet<WORDS>>, _) =
             (leaves.iter().map(set).collect(), vec![[0; 2]; leaves.len()]);
-        // By place, plus one: the subtrees in which it is the last that is not eliminated.
+        // Bucket `p + 1` has the subtrees whose last place not yet eliminated is `p`. Bucket 0 has
+        // those with none left.
         let mut buckets = vec![Vec::new(); core + 1];
-        let bucket = |set: &Set<WORDS>, below: usize| {
+        let bucket = |set: &PlaceSet<WORDS>, below: usize| {
             set.places().take_while(|&place| place < below).last().map_or(0, |place| place + 1)
         };
         under.iter().enumerate().for_each(|(leaf, set)| buckets[bucket(set, core)].push(leaf));
@@ -165,17 +172,19 @@ impl<const WORDS: usize> Tree<WORDS> {
                 .filter(|_| at > 0)
                 .inspect(|&node| buckets[bucket(&under[node], at - 1)].push(node));
         }
-        let (mut boundaries, mut sizes) = (vec![Set::EMPTY; under.len()], vec![0; under.len()]);
+        let (mut boundaries, mut sizes) =
+            (vec![PlaceSet::EMPTY; under.len()], vec![0; under.len()]);
         for node in (leaves.len()..under.len()).rev() {
             let [a, b] = children[node];
             [boundaries[a], boundaries[b]] = [(a, b), (b, a)]
                 .map(|(own, other)| under[own].and(&under[other].or(&boundaries[node])));
             sizes[node] = boundaries[a].or(&boundaries[b]).len();
         }
-        Tree { core, leaves: leaves.len(), children, boundaries, sizes }
+        ContractionTree { core, leaves: leaves.len(), children, boundaries, sizes }
     }
 
-    /// By place: when the best tree found has it decided.
+    /// Anneals the tree, and returns the [`decision_ranks`](Self::decision_ranks) of the best one
+    /// found.
     fn improved(
         mut self,
         effort: Work,
@@ -187,16 +196,22 @@ impl<const WORDS: usize> Tree<WORDS> {
         let sweeps = effort * (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);
         let mut best = (separators::cost(&self.sizes), self.clone());
         for sweep in 0..sweeps {
+            // The inverse temperature: a worse tree is accepted with odds of (old / new)^coldness.
             let coldness = tuning.first_coldness
                 + ((tuning.last_coldness + 1 - tuning.first_coldness) * sweep / sweeps);
             for node in inner.clone() {
-                let dice = random.next_u32();
-                self.rotate(node, dice as usize & 1, dice as usize >> 1 & 1, |old, new| {
-                    // Plain products round alike on every machine.
-                    new <= old
-                        || (0..coldness).fold(1.0, |odds, _| odds * old / new)
-                            > f64::from(dice) / f64::from(u32::MAX)
-                });
+                let random_bits = random.next_u32();
+                self.rotate(
+                    node,
+                    random_bits as usize & 1,
+                    random_bits as usize >> 1 & 1,
+                    |old, new| {
+                        // Unlike `powi`, repeated multiplication rounds alike on every machine.
+                        new <= old
+                            || (0..coldness).fold(1.0, |odds, _| odds * old / new)
+                                > f64::from(random_bits) / f64::from(u32::MAX)
+                    },
+                );
             }
             let cost = separators::cost(&self.sizes);
             if cost < best.0 {
@@ -205,10 +220,11 @@ impl<const WORDS: usize> Tree<WORDS> {
             meter.spend(sweep_work)?;
         }
         best.1.centre();
-        Ok(best.1.turns())
+        Ok(best.1.decision_ranks())
     }
 
-    /// Swaps a grandchild of `node` with its uncle, if `accept` says so of the costs before and after.
+    /// Swaps a grandchild of `node` with its uncle, if `accept` agrees, given the old and the new
+    /// cost.
     #[inline(always)]
     fn rotate(
         &mut self,
@@ -272,17 +288,18 @@ impl<const WORDS: usize> Tree<WORDS> {
         }
     }
 
-    /// By place: the turn of the first node whose children share it; last if there is none.
-    fn turns(&self) -> Vec<usize> {
-        let mut turns = vec![usize::MAX; self.core];
-        for (turn, node) in self.top_down().into_iter().enumerate() {
+    /// By place: when to decide it. That is the rank, top down, of the first node whose two
+    /// children both have it in their boundary, or `usize::MAX` if there is none.
+    fn decision_ranks(&self) -> Vec<usize> {
+        let mut decision_ranks = vec![usize::MAX; self.core];
+        for (rank, node) in self.top_down().into_iter().enumerate() {
             let [a, b] = self.children[node];
             self.boundaries[a]
                 .and(&self.boundaries[b])
                 .places()
-                .for_each(|place| turns[place] = turns[place].min(turn));
+                .for_each(|place| decision_ranks[place] = decision_ranks[place].min(rank));
         }
-        turns
+        decision_ranks
     }
 }
 

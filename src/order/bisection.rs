@@ -7,8 +7,9 @@ use super::partition::Bisector;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 
-/// MINCE (Aloul, Markov and Sakallah): halve the variables so that few constraints cross, and
-/// again within each half. What lies above and below a half pulls on it as two pinned vertices.
+/// MINCE (Aloul, Markov and Sakallah): halve the variables so that few constraints cross, and again
+/// within each half. All the variables above the range that is being halved count as one vertex
+/// pinned to the upper side, and all those below it as one pinned to the lower side.
 pub(super) fn mince(
     graph: &Hypergraph,
     random: &mut Random,
@@ -48,8 +49,9 @@ pub(super) fn mince(
     Ok(sequence)
 }
 
-/// Nested dissection: halve the constraints so that they share few variables, put those first, and
-/// go on within each half. Returns how deep in that recursion each variable is placed.
+/// Nested dissection: halve the constraints so that the halves share few variables, put those
+/// first, and go on within each half. Returns by vertex the depth of the recursion at which it was
+/// shared, or `u32::MAX` if it never was.
 pub(super) fn dissect(
     graph: &Hypergraph,
     random: &mut Random,

@@ -1,6 +1,6 @@
 //! FORCE (Aloul, Markov and Sakallah): move each variable to the mean of its constraints' centres,
-//! and repeat. It is fast but only local, so it is restarted from breadth-first sweeps, which
-//! untangle a shuffled numbering.
+//! and repeat. It is fast but finds only a local optimum, so it is restarted from breadth-first
+//! orders, which do not depend much on the input's numbering.
 
 use rand::Rng;
 
@@ -14,17 +14,19 @@ pub(super) fn force(
     random: &mut Random,
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
-    let mut best = settle(graph, graph.vertices().collect(), meter)?;
+    let mut best = iterate(graph, graph.vertices().collect(), meter)?;
     for _ in 0..meter.tuning().force_restarts.min(graph.len()) {
-        // The far end of a sweep is near an end of the graph.
-        let sweep = graph.breadth_first([random.random_range(graph.vertices())].into_iter());
-        best = best.min(settle(graph, graph.breadth_first(sweep.into_iter().rev()), meter)?);
+        // A breadth-first search ends at the periphery of the graph, which is a good place to
+        // start.
+        let visited = graph.breadth_first([random.random_range(graph.vertices())].into_iter());
+        best = best.min(iterate(graph, graph.breadth_first(visited.into_iter().rev()), meter)?);
     }
     Ok(best.1)
 }
 
-/// The best sequence on the way from `sequence`, with its total span.
-fn settle(
+/// Iterates FORCE from `sequence`. Returns the least total span met, and its sequence. An edge's
+/// span is the distance from its first vertex to its last.
+fn iterate(
     graph: &Hypergraph,
     mut sequence: Vec<Vertex>,
     meter: &mut Meter<'_>,
@@ -33,7 +35,7 @@ fn settle(
     for _ in 0..meter.tuning().force_rounds {
         meter.spend(6 * graph.pins() + 40 * graph.len() as u64)?;
         let positions = positions(&sequence);
-        let (mut pulls, mut span) = (vec![0.0; graph.len()], 0);
+        let (mut targets, mut span) = (vec![0.0; graph.len()], 0);
         for edge in graph.edges.iter() {
             let places = edge.iter().map(|&vertex| u64::from(positions[vertex as usize]));
             let (first, last, sum) = places.fold((u64::MAX, 0, 0), |(first, last, sum), place| {
@@ -41,18 +43,18 @@ fn settle(
             });
             span += last - first;
             edge.iter()
-                .for_each(|&vertex| pulls[vertex as usize] += sum as f64 / edge.len() as f64);
+                .for_each(|&vertex| targets[vertex as usize] += sum as f64 / edge.len() as f64);
         }
         (best, stale) =
             if span < best.0 { ((span, sequence.clone()), 0) } else { (best, stale + 1) };
         if stale == meter.tuning().force_patience {
             break;
         }
-        pulls
+        targets
             .iter_mut()
             .zip(graph.incident.iter())
-            .for_each(|(pull, edges)| *pull /= edges.len().max(1) as f64);
-        sequence.sort_by(|&a, &b| pulls[a as usize].total_cmp(&pulls[b as usize]));
+            .for_each(|(target, edges)| *target /= edges.len().max(1) as f64);
+        sequence.sort_by(|&a, &b| targets[a as usize].total_cmp(&targets[b as usize]));
     }
     Ok(best)
 }

@@ -14,7 +14,8 @@ pub(super) struct Hypergraph {
 }
 
 impl Hypergraph {
-    /// Keeps every edge that has two distinct vertices, even if another has the same.
+    /// Sorts the `edges`, and drops those with fewer than two distinct vertices. Equal edges all
+    /// stay.
     pub fn new<E: IntoIterator<Item = Vertex>>(
         vertices: usize,
         edges: impl Iterator<Item = E>,
@@ -38,13 +39,15 @@ impl Hypergraph {
         Hypergraph { edges: rows, incident }
     }
 
-    /// Edges as vertices and vertices as edges, dropping those that are in fewer than two.
+    /// The hypergraph with a vertex for each edge, and an edge for each vertex that is in two or
+    /// more.
     pub fn dual(&self) -> Hypergraph {
         Hypergraph::new(self.edges.len(), self.incident.iter().map(|edges| edges.iter().copied()))
     }
 
-    /// Without the vertices that are not `is_shown`. A search never decides those, so the shown ones
-    /// next to a connected set of them hang together as if by one edge.
+    /// The hypergraph with the hidden vertices taken out of all edges. A search never decides
+    /// those, so a connected set of them keeps its shown neighbours in one component. These get one
+    /// edge.
     pub fn on_shown(&self, is_shown: &[bool]) -> Hypergraph {
         let hidden = |edge: &[Vertex]| {
             edge.iter().map(|&vertex| vertex as usize).find(|&vertex| !is_shown[vertex])
@@ -69,7 +72,7 @@ impl Hypergraph {
         self.incident.len()
     }
 
-    /// The size of the whole, for work accounts.
+    /// The number of vertices plus the total length of the edges, as a measure for charging work.
     pub fn pins(&self) -> u64 {
         (self.len() + self.edges.items().len()) as u64
     }
@@ -82,9 +85,10 @@ impl Hypergraph {
         self.incident[vertex as usize].iter().map(|&edge| &self.edges[edge as usize])
     }
 
-    /// By vertex: the others that share an edge with it.
+    /// By vertex: the others that share an edge with it. A long edge counts as a path through its
+    /// vertices, since a clique would take quadratic room.
     pub fn neighbours(&self, tuning: &Tuning) -> Rows<Vertex> {
-        // Many long edges together would be as bad as one huge one.
+        // The length up to which edges are cliques is lowered until all cliques together fit.
         let clique_size = |limit: usize| {
             self.edges
                 .iter()

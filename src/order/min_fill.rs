@@ -9,8 +9,10 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 
-/// The vertices, last eliminated first. Those that `is_late` marks are eliminated after all others;
-/// and among equally good ones, the one of least `importance` goes first, so is decided last.
+/// Returns the vertices, the last eliminated first. Those that `is_late` marks are eliminated after
+/// all others. A tie goes to the vertex of least `importance`, which is thus decided later.
+///
+/// Once the degrees get too high or the work is spent, the rest are only sorted by those two keys.
 pub(super) fn min_fill(
     neighbours: &Rows<Vertex>,
     is_late: &[bool],
@@ -18,8 +20,8 @@ pub(super) fn min_fill(
     meter: &mut Meter<'_>,
 ) -> Limited<Vec<Vertex>> {
     let until = meter.after(meter.tuning().min_fill_work, neighbours.items().len());
-    let mut graph = Graph::new(neighbours, meter)?;
-    let entry = |graph: &Graph, vertex: Vertex| {
+    let mut graph = EliminationGraph::new(neighbours, meter)?;
+    let entry = |graph: &EliminationGraph, vertex: Vertex| {
         Reverse((
             is_late[vertex as usize],
             graph.fill[vertex as usize],
@@ -31,7 +33,7 @@ pub(super) fn min_fill(
         (0..neighbours.len() as Vertex).map(|vertex| entry(&graph, vertex)).collect();
     let (mut sequence, mut changed) = (Vec::new(), Vec::new());
     while let Some(Reverse((_, fill, _, vertex))) = queue.pop() {
-        if graph.is_gone[vertex as usize] || fill != graph.fill[vertex as usize] {
+        if graph.is_eliminated[vertex as usize] || fill != graph.fill[vertex as usize] {
             continue;
         }
         if fill > 0 && graph.degree[vertex as usize] > meter.tuning().min_fill_widest
@@ -44,29 +46,33 @@ pub(super) fn min_fill(
         queue.extend(changed.drain(..).map(|other| entry(&graph, other)));
         sequence.push(vertex);
     }
-    let mut rest: Vec<Vertex> =
-        (0..neighbours.len() as Vertex).filter(|&vertex| !graph.is_gone[vertex as usize]).collect();
+    let mut rest: Vec<Vertex> = (0..neighbours.len() as Vertex)
+        .filter(|&vertex| !graph.is_eliminated[vertex as usize])
+        .collect();
     rest.sort_by_key(|&vertex| (is_late[vertex as usize], importance[vertex as usize]));
     sequence.extend(rest);
     sequence.reverse();
     Ok(sequence)
 }
 
-struct Graph {
-    /// May still list eliminated vertices: a hub is not searched each time it loses a neighbour.
+/// The graph as vertices are eliminated from it, with each vertex's fill kept up to date.
+struct EliminationGraph {
+    /// By vertex: its neighbours. Eliminated ones are removed lazily, so that a long list is not
+    /// searched each time it loses one.
     adjacent: Vec<Vec<Vertex>>,
     degree: Vec<usize>,
-    /// By vertex: the pairs of its neighbours that are not adjacent.
+    /// By vertex: how many pairs of its neighbours are not adjacent.
     fill: Vec<usize>,
-    is_gone: Vec<bool>,
+    is_eliminated: Vec<bool>,
     /// Whether a vertex is already among those that the current elimination changed.
     is_listed: Vec<bool>,
+    /// By vertex: it is marked if its entry equals `mark`, so raising `mark` clears all marks.
     marks: Vec<u64>,
     mark: u64,
 }
 
-impl Graph {
-    fn new(neighbours: &Rows<Vertex>, meter: &mut Meter<'_>) -> Limited<Graph> {
+impl EliminationGraph {
+    fn new(neighbours: &Rows<Vertex>, meter: &mut Meter<'_>) -> Limited<EliminationGraph> {
         let count = neighbours.len();
         let degree: Vec<usize> = neighbours.iter().map(<[Vertex]>::len).collect();
         let mut fill: Vec<usize> =
@@ -88,20 +94,21 @@ impl Graph {
                 }
             }
         }
-        Ok(Graph {
+        Ok(EliminationGraph {
             adjacent: neighbours.iter().map(<[Vertex]>::to_vec).collect(),
             degree,
             fill,
-            is_gone: vec![false; count],
+            is_eliminated: vec![false; count],
             is_listed: vec![false; count],
             marks: vec![0; count],
             mark: 0,
         })
     }
 
+    /// Removes the eliminated vertices from the list of `vertex`.
     fn prune(&mut self, vertex: Vertex) {
         if self.adjacent[vertex as usize].len() > self.degree[vertex as usize] {
-            self.adjacent[vertex as usize].retain(|&other| !self.is_gone[other as usize]);
+            self.adjacent[vertex as usize].retain(|&other| !self.is_eliminated[other as usize]);
         }
     }
 
@@ -127,7 +134,7 @@ impl Graph {
                 }
             }
         }
-        self.is_gone[vertex as usize] = true;
+        self.is_eliminated[vertex as usize] = true;
         for &other in &bag {
             self.fill[other as usize] -= self.degree[other as usize] - bag.len();
             self.degree[other as usize] -= 1;
@@ -137,7 +144,8 @@ impl Graph {
         steps as u64
     }
 
-    /// Adds an edge, while the neighbours of `a` are marked.
+    /// Adds the edge from `a` to `b`, and returns the steps taken. The neighbours of `a` must be
+    /// marked.
     fn join(&mut self, a: Vertex, b: Vertex, changed: &mut Vec<Vertex>) -> usize {
         self.prune(b);
         let mut common = 0;

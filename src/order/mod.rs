@@ -1,6 +1,8 @@
-//! Variable orders: narrow ones for flat diagrams, and ones that split the formula for search.
+//! Variable orders: ones with narrow cuts for flat diagrams, and ones that split the formula into
+//! components for the search.
 //!
-//! Every heuristic is deterministic, bounded, and charged to a meter.
+//! A *sequence* lists variables or vertices from the top of the order down. Every heuristic is
+//! deterministic, bounded, and charged to a meter.
 
 mod anneal;
 mod bisection;
@@ -28,13 +30,17 @@ use hypergraph::{Hypergraph, Vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Heuristic {
+    /// The input's own numbering.
     Natural,
     Force,
     MinFill,
+    /// Min-fill, with its tree decomposition improved by simulated annealing.
     AnnealedMinFill,
     /// The same with many times the work.
     LongAnnealedMinFill,
+    /// Recursive bisection of the variables.
     Mince,
+    /// Nested dissection: recursive bisection of the constraints.
     Dissection,
 }
 
@@ -42,7 +48,7 @@ pub(crate) enum Heuristic {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Recipe {
     pub heuristic: Heuristic,
-    /// Whether local search narrows it afterwards.
+    /// Whether a local search then reduces the widths of the order's cuts.
     pub narrows: bool,
 }
 
@@ -61,12 +67,14 @@ impl std::fmt::Display for Recipe {
     }
 }
 
-/// A bound on the sub-problems that a builder meets. Propagation often keeps it far below.
+/// A bound on the number of sub-problems that a builder meets along an order. Propagation often
+/// keeps the true number far below it.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimate {
-    /// The most variables that tell two sub-problems at one place apart.
+    /// The greatest *width* of any position in the order: the number of earlier variables that the
+    /// sub-problem there depends on.
     pub width: usize,
-    /// The sum over all places of two to the width there.
+    /// The sum of 2^width over all positions.
     pub cost: f64,
 }
 
@@ -79,16 +87,21 @@ impl Estimate {
     }
 }
 
-/// The problem's shape, on the leaders that share a constraint with another.
+/// The problem as a hypergraph, with an edge for each distinct set of variables in a constraint.
+///
+/// Each class of equivalent variables is one vertex, that of its [leader](Problem::leader). A
+/// leader that shares no constraint with another has no vertex.
 pub(crate) struct ConstraintGraph<'p> {
     problem: &'p Problem,
-    /// By vertex, rising.
+    /// By vertex: its variable. These are in increasing order.
     variables: Vec<Var>,
     graph: Hypergraph,
     neighbours: Rows<Vertex>,
+    /// By vertex: how many constraints it shares with other vertices.
     occurrences: Vec<usize>,
-    /// Min-fill's sequence for a search, which several orders start from.
-    filled: OnceLock<Vec<Vertex>>,
+    /// Min-fill's sequence for a search, cached because the annealed orders start from it.
+    min_fill_sequence: OnceLock<Vec<Vertex>>,
+    /// The annealed min-fill order for a search, once it has been computed.
     annealed: OnceLock<Vec<Var>>,
 }
 
@@ -110,8 +123,17 @@ impl<'p> ConstraintGraph<'p> {
             .map(|edge| edge.iter().map(|&index| vertex_of[index as usize]));
         let graph = Hypergraph::new(variables.len(), edges);
         let occurrences = variables.iter().map(|var| all.incident[var.index()].len()).collect();
-        let (neighbours, (filled, annealed)) = (graph.neighbours(tuning), Default::default());
-        ConstraintGraph { problem, variables, neighbours, graph, occurrences, filled, annealed }
+        let (neighbours, (min_fill_sequence, annealed)) =
+            (graph.neighbours(tuning), Default::default());
+        ConstraintGraph {
+            problem,
+            variables,
+            neighbours,
+            graph,
+            occurrences,
+            min_fill_sequence,
+            annealed,
+        }
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
@@ -124,7 +146,7 @@ impl<'p> ConstraintGraph<'p> {
     ) -> Limited<Vec<Var>> {
         let (graph, random) = (&self.graph, &mut Random::seed_from_u64(0));
         meter.spend(20 * graph.pins())?;
-        let is_late: Vec<bool> = self
+        let is_decidable: Vec<bool> = self
             .variables
             .iter()
             .map(|var| !for_search || self.problem.is_shown[var.index()])
@@ -132,23 +154,24 @@ impl<'p> ConstraintGraph<'p> {
         let mut sequence: Vec<Vertex> = match recipe.heuristic {
             Heuristic::Natural => graph.vertices().collect(),
             Heuristic::Force => {
-                width::better_way_up(&self.neighbours, force::force(graph, random, meter)?)
+                width::narrower_direction(&self.neighbours, force::force(graph, random, meter)?)
             }
             Heuristic::Mince => {
-                width::better_way_up(&self.neighbours, bisection::mince(graph, random, meter)?)
+                width::narrower_direction(&self.neighbours, bisection::mince(graph, random, meter)?)
             }
             Heuristic::MinFill | Heuristic::AnnealedMinFill | Heuristic::LongAnnealedMinFill => {
                 let fill = |meter: &mut Meter<'_>| {
-                    min_fill::min_fill(&self.neighbours, &is_late, &self.occurrences, meter)
+                    min_fill::min_fill(&self.neighbours, &is_decidable, &self.occurrences, meter)
                 };
-                // Annealing is never charged for it, so that its clock does not depend on who came first.
-                let mut sequence = match self.filled.get() {
+                // When annealing for a search, min-fill is never charged to the meter. Otherwise a
+                // competitor's work would depend on whether another had filled the cache first.
+                let mut sequence = match self.min_fill_sequence.get() {
                     _ if recipe.heuristic == Heuristic::MinFill || !for_search => fill(meter)?,
-                    Some(filled) => filled.clone(),
+                    Some(min_fill_sequence) => min_fill_sequence.clone(),
                     None => fill(&mut Meter::new(&meter.budget().outside_race()))?,
                 };
                 if for_search {
-                    self.filled.get_or_init(|| sequence.clone());
+                    self.min_fill_sequence.get_or_init(|| sequence.clone());
                 }
                 if recipe.heuristic != Heuristic::MinFill {
                     let effort = if recipe.heuristic == Heuristic::AnnealedMinFill {
@@ -156,9 +179,11 @@ impl<'p> ConstraintGraph<'p> {
                     } else {
                         meter.tuning().long_annealing
                     };
-                    let decidable =
-                        sequence.iter().take_while(|&&vertex| is_late[vertex as usize]).count();
-                    if let Some(core) = self.core(&sequence, meter.tuning()) {
+                    let decidable = sequence
+                        .iter()
+                        .take_while(|&&vertex| is_decidable[vertex as usize])
+                        .count();
+                    if let Some(core) = self.core_size(&sequence, meter.tuning()) {
                         sequence = anneal::anneal(
                             graph,
                             &sequence,
@@ -174,12 +199,12 @@ impl<'p> ConstraintGraph<'p> {
             }
             Heuristic::Dissection => {
                 let (depths, mut sequence) = (
-                    bisection::dissect(&graph.on_shown(&is_late), random, meter)?,
+                    bisection::dissect(&graph.on_shown(&is_decidable), random, meter)?,
                     graph.vertices().collect::<Vec<_>>(),
                 );
                 sequence.sort_by_key(|&vertex| {
                     (
-                        !is_late[vertex as usize],
+                        !is_decidable[vertex as usize],
                         depths[vertex as usize],
                         Reverse(self.occurrences[vertex as usize]),
                     )
@@ -195,25 +220,29 @@ impl<'p> ConstraintGraph<'p> {
                 meter,
             )?;
         }
-        let sequence = self.flesh_out(&sequence);
+        let sequence = self.to_full_order(&sequence);
         if for_search && recipe.heuristic == Heuristic::AnnealedMinFill && !recipe.narrows {
             self.annealed.get_or_init(|| sequence.clone());
         }
         Ok(sequence)
     }
 
-    /// The annealed order for a search, if somebody has made it.
+    /// The annealed min-fill order for a search, if [`order`](Self::order) has computed it already.
     pub fn annealed(&self) -> Option<&[Var]> {
         self.annealed.get().map(Vec::as_slice)
     }
 
-    /// By the variables above each cut of `sequence` that the formula below it reads.
+    /// The estimate for a flat diagram along `sequence`. The width of a cut is the number of
+    /// variables above it that share a constraint with one below.
     pub fn cuts(&self, sequence: &[Var]) -> Estimate {
         Estimate::of(&width::widths(&self.neighbours, &self.vertices(sequence)))
     }
 
-    /// The bits of state at each cut of `sequence`. That is its width, unless long constraints make
-    /// it wide: each of those is one bit, whether it is satisfied or what its parity is.
+    /// By cut of `sequence`: how many bits describe the assignment above it to the formula below.
+    ///
+    /// That is the cut's width, or less where long constraints cross it. Each of those needs only
+    /// one bit, for whether it is satisfied or for its parity, however many of its variables are
+    /// above.
     pub fn state_bits(&self, sequence: &[Var], tuning: &Tuning) -> Vec<i32> {
         let vertices = self.vertices(sequence);
         let mut widths = width::widths(&self.neighbours, &vertices);
@@ -249,8 +278,8 @@ impl<'p> ConstraintGraph<'p> {
         widths
     }
 
-    /// By the decided variables that each component reads, when `sequence` is decided in turn, hidden variables last: the
-    /// tree decomposition that it follows.
+    /// The estimate for a search that decides `sequence` in turn, hidden variables last, and splits
+    /// into components. A component's width is the number of decided variables next to it.
     pub fn separators(&self, sequence: &[Var]) -> Estimate {
         let mut vertices = self.vertices(sequence);
         vertices
@@ -258,8 +287,9 @@ impl<'p> ConstraintGraph<'p> {
         Estimate::of(&separators::widths(&self.neighbours, &vertices))
     }
 
-    /// The variables of `sequence` that have neighbours, those that head the costliest components
-    /// first. None comes before one that is above it in its component.
+    /// The variables of `sequence` that have a vertex, sorted by the estimated cost of the
+    /// component in which each is decided first, the highest first. Each follows its ancestors in
+    /// the elimination tree.
     pub fn costliest_first(&self, sequence: &[Var]) -> Vec<Var> {
         let vertices = self.vertices(sequence);
         let (parents, widths) = (
@@ -276,7 +306,7 @@ impl<'p> ConstraintGraph<'p> {
         places.into_iter().map(|at| self.variables[vertices[at] as usize]).collect()
     }
 
-    /// For a search along min-fill's order.
+    /// The estimate for a search along min-fill's order.
     pub fn estimate(&self, meter: &mut Meter<'_>) -> Limited<Estimate> {
         let sequence =
             self.order(Recipe { heuristic: Heuristic::MinFill, narrows: false }, true, meter)?;
@@ -284,8 +314,10 @@ impl<'p> ConstraintGraph<'p> {
         Ok(self.separators(&sequence))
     }
 
-    /// How far down min-fill's `sequence` it is worth annealing, if at all.
-    fn core(&self, sequence: &[Vertex], tuning: &Tuning) -> Option<usize> {
+    /// How many vertices at the top of min-fill's `sequence` to anneal: up to the last one whose
+    /// width is a fair share of the greatest. `None` if the sequence is too wide for annealing to
+    /// help.
+    fn core_size(&self, sequence: &[Vertex], tuning: &Tuning) -> Option<usize> {
         let widths = separators::widths(&self.neighbours, sequence);
         let widest =
             widths.iter().copied().max().filter(|&widest| widest <= tuning.widest_annealed)?;
@@ -301,18 +333,20 @@ impl<'p> ConstraintGraph<'p> {
             .collect()
     }
 
-    /// The loose variables, then `sequence`; each leader with its followers right after it.
-    fn flesh_out(&self, sequence: &[Vertex]) -> Vec<Var> {
+    /// Turns a sequence of vertices into an order of all variables. The leaders without a vertex
+    /// come first, and each leader is directly followed by the rest of its class.
+    fn to_full_order(&self, sequence: &[Vertex]) -> Vec<Var> {
         let problem = self.problem;
         let followers = problem
             .variables()
             .map(|var| (problem.leader[var.index()].index(), var))
             .filter(|&(leader, var)| leader != var.index());
         let followers = Rows::grouped(problem.len(), followers);
-        let loose = problem.variables().filter(|var| {
+        let isolated = problem.variables().filter(|var| {
             problem.leader[var.index()] == *var && self.variables.binary_search(var).is_err()
         });
-        let leaders = loose.chain(sequence.iter().map(|&vertex| self.variables[vertex as usize]));
+        let leaders =
+            isolated.chain(sequence.iter().map(|&vertex| self.variables[vertex as usize]));
         leaders
             .flat_map(|leader| {
                 [leader].into_iter().chain(followers[leader.index()].iter().copied())

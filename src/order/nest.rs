@@ -1,8 +1,8 @@
-//! Lays a decision sequence out depth-first along the way that it splits the formula.
+//! Reorders a decision sequence into a depth-first traversal of its elimination tree.
 //!
 //! Variables that can meet in one component keep their relative order, so the search is the same.
-//! But each part becomes a run of levels, the smaller parts first, which keeps a flat diagram
-//! narrow and a component's bit set short.
+//! But each component gets consecutive levels, the smaller components first, which keeps a flat
+//! diagram narrow and a component's bit set short.
 
 use super::hypergraph::{Hypergraph, Vertex};
 use crate::base::rows::Rows;
@@ -10,7 +10,8 @@ use crate::base::sets::DisjointSets;
 
 pub(super) fn nest(graph: &Hypergraph, sequence: &[Vertex]) -> Vec<Vertex> {
     let count = graph.len();
-    // From the bottom up, each vertex adopts the tops of the parts that it connects.
+    // Going up the sequence, each vertex becomes the parent of the roots of the subtrees that it
+    // shares an edge with. The parent `count` stands above all roots.
     let (mut parts, mut top): (_, Vec<Vertex>) =
         (DisjointSets::new(count), graph.vertices().collect());
     let (mut parent, mut size) = (vec![count; count], vec![1; count]);

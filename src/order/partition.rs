@@ -19,13 +19,16 @@ pub(super) struct Bisector<'a, 'b> {
 }
 
 impl Bisector<'_, '_> {
-    /// A side for each vertex, such that few edges have both, and each has about a third or more.
+    /// Gives each vertex a side, so that few edges are cut and each side has about a third of the
+    /// vertices or more.
     pub fn bisect(&mut self, graph: &Hypergraph) -> Limited<Vec<bool>> {
         let weights: Vec<u32> =
             graph.vertices().map(|vertex| u32::from(vertex >= self.pinned)).collect();
         self.split(graph, &weights)
     }
 
+    /// Bisects a graph whose vertices have `weights`. A large one is contracted and split
+    /// recursively. A small one gets the best of several splits grown breadth-first.
     fn split(&mut self, graph: &Hypergraph, weights: &[u32]) -> Limited<Vec<bool>> {
         self.meter.spend(60 * graph.pins())?;
         let total: u32 = weights.iter().sum();
@@ -62,8 +65,8 @@ impl Bisector<'_, '_> {
         Ok(best.1)
     }
 
-    /// Pairs each vertex with the free one that it shares most with. Returns each vertex's cluster,
-    /// and each cluster's weight.
+    /// Matches each vertex with the unmatched neighbour that it is most strongly connected to.
+    /// Returns each vertex's cluster, and each cluster's weight.
     fn pair_up(
         &mut self,
         graph: &Hypergraph,
@@ -109,7 +112,8 @@ impl Bisector<'_, '_> {
         (cluster, cluster_weights)
     }
 
-    /// The improved sides, after the number of edges that they cut.
+    /// Improves `sides` by Fiduccia-Mattheyses passes. Returns the number of cut edges, and the
+    /// sides.
     fn refine(
         &mut self,
         graph: &Hypergraph,
@@ -154,13 +158,16 @@ impl Bisector<'_, '_> {
     }
 }
 
+/// A bisection under refinement.
 struct Cut {
     sides: Vec<bool>,
     /// By edge: its vertices on each side.
     counts: Vec<[u32; 2]>,
     /// By vertex: how many fewer edges are cut if it changes sides.
     gains: Vec<i32>,
+    /// The total weight of each side.
     weights: [u32; 2],
+    /// How many edges are cut.
     edges: usize,
     steps: u64,
 }
@@ -201,12 +208,13 @@ impl Cut {
         (self.edges, self.weights[0].abs_diff(self.weights[1]))
     }
 
+    /// Moves `vertex` to the other side, and reports each other vertex whose gain changes.
     fn flip(
         &mut self,
         graph: &Hypergraph,
         weights: &[u32],
         vertex: Vertex,
-        mut regained: impl FnMut(Vertex, i32),
+        mut on_new_gain: impl FnMut(Vertex, i32),
     ) {
         let at = vertex as usize;
         let (from, to) = (usize::from(self.sides[at]), usize::from(!self.sides[at]));
@@ -229,7 +237,7 @@ impl Cut {
                 if change != 0 {
                     self.gains[other as usize] += change;
                     self.steps += 1;
-                    regained(other, self.gains[other as usize]);
+                    on_new_gain(other, self.gains[other as usize]);
                 }
             }
         }

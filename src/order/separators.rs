@@ -1,4 +1,4 @@
-//! The widths along a decision sequence when components are split off.
+//! The widths that a search meets if it decides a sequence in turn and splits into components.
 //!
 //! When a vertex's turn comes, its component is the vertex's subtree in the *elimination tree*, and
 //! what is left of the formula there depends only on the earlier vertices next to that subtree.
@@ -7,7 +7,8 @@ use super::hypergraph::{Vertex, positions};
 use crate::base::rows::Rows;
 use crate::base::sets::DisjointSets;
 
-/// By position: the position of the parent, which is earlier; a root is its own.
+/// The elimination tree. By position: the position of the parent, which is earlier. A root is its
+/// own parent.
 pub(super) fn parents(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<usize> {
     let (places, count) = (positions(sequence), sequence.len());
     let (mut subtrees, mut top, mut parents) =
@@ -26,10 +27,11 @@ pub(super) fn parents(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<usi
     parents
 }
 
-/// By position: how many earlier vertices are next to its subtree.
+/// By position: how many earlier vertices have a neighbour in its subtree.
 ///
-/// An earlier vertex counts on the paths from its later neighbours up to itself. Taken in depth-first
-/// order, each path starts with +1, and -1 where it meets the one before; subtree sums do the rest.
+/// A vertex `v` counts at each node on the tree paths from its later neighbours up to, but without,
+/// `v`. Those neighbours are visited depth-first. Each gets +1, and -1 goes to its lowest common
+/// ancestor with the previous one, or to `v` for the first. A width is then the sum over a subtree.
 pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32> {
     let (places, count, parents) =
         (positions(sequence), sequence.len(), parents(neighbours, sequence));
@@ -38,7 +40,8 @@ pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32>
         (0..count).filter(|&at| parents[at] != at).map(|at| (parents[at], at)),
     );
     let (mut widths, mut last_neighbour) = (vec![0; count], vec![None; count]);
-    // Finished subtrees hang on their parents, so a set's top is where its path meets the open one.
+    // Tarjan's lowest common ancestors: a finished subtree is united with its parent, so the top of
+    // a visited vertex's set is its lowest ancestor on the current path.
     let (mut finished, mut top) = (DisjointSets::new(count), Vec::from_iter(0..count));
     let mut pending: Vec<(usize, bool)> =
         (0..count).filter(|&at| parents[at] == at).map(|root| (root, false)).collect();

@@ -9,7 +9,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 
-/// By cut, where cut `c` has `c` variables above it.
+/// The width of each cut, where cut `c` has `c` variables above it.
 pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32> {
     let (places, mut widths) = (positions(sequence), vec![0; sequence.len() + 1]);
     for (row, &own) in neighbours.iter().zip(&places) {
@@ -21,7 +21,8 @@ pub(super) fn widths(neighbours: &Rows<Vertex>, sequence: &[Vertex]) -> Vec<i32>
     widths
 }
 
-/// Steep, so that the widest cuts count most. Unlike an exponential, it rounds alike on every machine.
+/// The fourth power of the width, so that the widest cuts count most. Unlike `exp`, it rounds alike
+/// on every machine.
 fn cost(width: i32) -> f64 {
     let square = f64::from(width) * f64::from(width);
     square * square
@@ -32,7 +33,7 @@ fn total_cost(widths: &[i32]) -> f64 {
 }
 
 /// `sequence` or its reverse, whichever is narrower.
-pub(super) fn better_way_up(neighbours: &Rows<Vertex>, sequence: Vec<Vertex>) -> Vec<Vertex> {
+pub(super) fn narrower_direction(neighbours: &Rows<Vertex>, sequence: Vec<Vertex>) -> Vec<Vertex> {
     let reverse: Vec<Vertex> = sequence.iter().rev().copied().collect();
     if total_cost(&widths(neighbours, &reverse)) < total_cost(&widths(neighbours, &sequence)) {
         reverse
@@ -41,8 +42,8 @@ pub(super) fn better_way_up(neighbours: &Rows<Vertex>, sequence: Vec<Vertex>) ->
     }
 }
 
-/// Moves one variable at a time to the best place within reach, until that gains little or `work`
-/// is spent.
+/// Sifts each variable in turn to the best nearby position, and repeats until that gains little or
+/// `work` is spent.
 pub(super) fn narrow(
     neighbours: &Rows<Vertex>,
     sequence: Vec<Vertex>,
@@ -70,6 +71,7 @@ pub(super) fn narrow(
     }
 }
 
+/// A sequence under local search, with each vertex's position and each cut's width kept up to date.
 struct Layout<'a> {
     neighbours: &'a Rows<Vertex>,
     sequence: Vec<Vertex>,
@@ -77,7 +79,8 @@ struct Layout<'a> {
     widths: Vec<i32>,
 }
 
-/// Passing the next variable in the sequence changes just the cut between the two.
+/// One step of a sifted vertex, to the adjacent position `to`. It changes only the cut between the
+/// two positions, which gets this `width`.
 #[derive(Clone, Copy)]
 struct Swap {
     to: usize,
@@ -86,8 +89,8 @@ struct Swap {
 }
 
 impl Layout<'_> {
-    /// Take `vertex` out of the sequence. For each cut from `first` to `last` among the others, this
-    /// is how much wider it is with the vertex above it than below.
+    /// For each cut from `first` to `last` of the sequence without `vertex`: how much wider it is
+    /// with `vertex` put above it than below it.
     fn differences(&self, vertex: Vertex, first: usize, last: usize) -> Vec<i32> {
         let own = self.places[vertex as usize];
         let lowest = |row: &[Vertex]| {
@@ -97,7 +100,8 @@ impl Layout<'_> {
                 .map(|&other| self.places[other as usize]);
             others.max().map_or(0, |place| (place - u32::from(place > own)) as usize)
         };
-        // The vertex counts until its last neighbour; a neighbour stops waiting for it after its own last.
+        // Above a cut, the vertex adds one until the cut passes its last neighbour. Below a cut, it
+        // adds one for each neighbour above that has no other neighbour below.
         let row = &self.neighbours[vertex as usize];
         let drops = row
             .iter()
@@ -112,7 +116,8 @@ impl Layout<'_> {
         differences
     }
 
-    /// Moves a vertex that has neighbours to the best place in reach. Returns the work done.
+    /// Moves a vertex that has neighbours to the best position at most `reach` away. Returns the
+    /// work done.
     fn sift(&mut self, vertex: Vertex, reach: usize) -> Work {
         let mut at = self.places[vertex as usize] as usize;
         let (first, last) = (at.saturating_sub(reach), (at + reach).min(self.sequence.len() - 1));
@@ -144,8 +149,8 @@ impl Layout<'_> {
         (6 * (last - first) + 2 * examined) as Work
     }
 
-    /// The swaps that lower the cost most, after that change. Of equals the longest is taken, so
-    /// that the search drifts across plateaus.
+    /// The prefix of `swaps` that lowers the cost most, as the change in cost and the swaps. A tie
+    /// goes to the longest prefix, so that the search drifts across plateaus.
     fn best_prefix(&self, mut swaps: Vec<Swap>) -> (f64, Vec<Swap>) {
         let (mut change, mut best) = (0.0, (0.0, 0));
         for (index, swap) in swaps.iter().enumerate() {
