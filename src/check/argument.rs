@@ -1,7 +1,8 @@
 //! Checks an [`Argument`] against the original clauses, with a plain unit propagation of its own.
 //!
-//! Each premise must be such that every way to break it propagates to a conflict. What is left is
-//! arithmetic.
+//! The argument's premises are XORs or at-most-k bounds. One is accepted if it is an XOR of the
+//! formula, or if every way to break it propagates to a conflict. It then remains to check that the
+//! premises add up to a contradiction.
 
 use std::collections::HashMap;
 
@@ -11,8 +12,9 @@ use crate::base::rows::Rows;
 use crate::cnf::argument::{Argument, Bound};
 use crate::cnf::{Formula, Lit, Var};
 
-/// A larger bound has too many subsets to try, and would take the recursion too deep.
-const DEEPEST: usize = 256;
+/// The largest k of a bound that is checked. Beyond it there are too many subsets to try, and the
+/// recursion would go too deep.
+const LARGEST_BOUND: usize = 256;
 
 /// Whether `argument` shows that `formula` has no model. One that takes too long to check does not.
 pub(crate) fn refutes(
@@ -20,7 +22,7 @@ pub(crate) fn refutes(
     formula: &Formula,
     meter: &mut Meter<'_>,
 ) -> Limited<bool> {
-    let Some(mut checker) = Checker::new(formula, meter)? else { return Ok(true) };
+    let Some(mut checker) = PremiseChecker::new(formula, meter)? else { return Ok(true) };
     match argument {
         Argument::Parity { given, spelled } => {
             for xor in spelled {
@@ -30,7 +32,8 @@ pub(crate) fn refutes(
             }
             let given = given.iter().map(|&index| &formula.xors[index]);
             let xors: Vec<&[Lit]> = given.chain(spelled.iter().map(Vec::as_slice)).collect();
-            // Each variable an even number of times: then what the negations add is all that is left.
+            // If each variable occurs an even number of times, the variables cancel in the sum. The
+            // negations are left on one side, and a 1 for each XOR on the other.
             let tally = tally(xors.iter().copied());
             let negations: usize = tally.values().map(|[negative, _]| negative).sum();
             Ok(tally.values().all(|[negative, positive]| (negative + positive) % 2 == 0)
@@ -42,6 +45,7 @@ pub(crate) fn refutes(
                     return Ok(false);
                 }
             }
+            // Each pair of opposite literals adds exactly 1 to the sum of the bounds.
             let tally = tally(bounds.iter().map(|bound| &bound.literals[..]));
             let least: usize =
                 tally.values().map(|&[negative, positive]| negative.min(positive)).sum();
@@ -58,7 +62,8 @@ fn tally<'a>(rows: impl Iterator<Item = &'a [Lit]>) -> HashMap<Var, [usize; 2]> 
     tally
 }
 
-struct Checker<'a, 'm> {
+/// Checks premises by unit propagation.
+struct PremiseChecker<'a, 'm> {
     clauses: &'a Rows<Lit>,
     /// By literal: the clauses that it is in, and whether it holds.
     occurrences: Rows<usize>,
@@ -68,7 +73,7 @@ struct Checker<'a, 'm> {
     until: u64,
 }
 
-impl<'a, 'm> Checker<'a, 'm> {
+impl<'a, 'm> PremiseChecker<'a, 'm> {
     /// `None` if the unit clauses already conflict.
     fn new(formula: &'a Formula, meter: &'a mut Meter<'m>) -> Limited<Option<Self>> {
         let (clauses, literals) = (&formula.clauses, 2 * formula.variables);
@@ -77,7 +82,7 @@ impl<'a, 'm> Checker<'a, 'm> {
             .enumerate()
             .flat_map(|(at, clause)| clause.iter().map(move |lit| (lit.index(), at)));
         let until = meter.after(meter.tuning().argument_check_work, clauses.items().len());
-        let mut checker = Checker {
+        let mut checker = PremiseChecker {
             clauses,
             occurrences: Rows::grouped(literals, pairs),
             holds: vec![false; literals],
@@ -120,7 +125,8 @@ impl<'a, 'm> Checker<'a, 'm> {
         Ok(true)
     }
 
-    /// Whether assuming `lit` meets a conflict, or else `claim` is true.
+    /// Whether assuming `lit` meets a conflict, or else `claim` is true under it. The assumption is
+    /// undone afterwards. False once the work is spent.
     fn given(&mut self, lit: Lit, claim: impl FnOnce(&mut Self) -> Limited<bool>) -> Limited<bool> {
         let mark = self.trail.len();
         self.meter.spend(10)?;
@@ -129,23 +135,25 @@ impl<'a, 'm> Checker<'a, 'm> {
         Ok(is_so)
     }
 
+    /// Whether every assignment to `literals` with the wrong parity propagates to a conflict.
     fn forces_parity(&mut self, literals: &[Lit], is_odd: bool) -> Limited<bool> {
         let Some((&first, rest)) = literals.split_first() else { return Ok(!is_odd) };
         Ok(self.given(first, |this| this.forces_parity(rest, !is_odd))?
             && self.given(!first, |this| this.forces_parity(rest, is_odd))?)
     }
 
-    /// Tries each literal as the first of `most + 1` that hold.
+    /// Whether any `most + 1` of the `literals` propagate to a conflict. It tries each literal as
+    /// the first of them, and recurses.
     fn allows_at_most(&mut self, literals: &[Lit], most: usize) -> Limited<bool> {
         if literals.len() == most + 1 {
-            // A clause can be too long to recurse over.
+            // This bound is just a clause, which may be too long to recurse over.
             return self.given(literals[0], |this| {
                 literals
                     .iter()
                     .try_fold(false, |has_failed, &lit| Ok(has_failed || !this.assume(lit)?))
             });
         }
-        if most > DEEPEST {
+        if most > LARGEST_BOUND {
             return Ok(false);
         }
         for at in 0..literals.len().saturating_sub(most) {

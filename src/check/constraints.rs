@@ -1,6 +1,8 @@
-//! Proves that the diagram implies the constraints on the graph's own variables.
+//! Proves that the diagram implies each clause or XOR whose variables are all in its graph, that
+//! is, neither hidden nor dropped.
 //!
-//! One pass takes some hundreds of them that lie close together, and only the gates that read their levels.
+//! One bottom-up pass over the circuit checks a batch of some hundred constraints, one bit each. A
+//! batch has constraints on nearby levels, so the pass can skip the gates that read none of those.
 
 use std::array;
 use std::sync::Mutex;
@@ -17,13 +19,14 @@ use crate::diagram::circuit::Circuit;
 
 struct Constraint {
     span: Span,
-    /// Among the rows.
+    /// Its index among the formula's clauses, or among its XORs.
     at: usize,
-    /// On ranks.
+    /// Its literals, numbered by rank as the circuit's are.
     literals: Vec<Lit>,
 }
 
-/// The first of the `rows` that a model of the diagram breaks, of those that read only the graph's variables.
+/// The index of the first of `rows` that some model of the diagram breaks. The rows are XORs if
+/// `is_xor`, and else clauses. Those with a variable outside the graph are skipped.
 pub(super) fn first_broken(
     diagram: &Diagram,
     rows: &Rows<Lit>,
@@ -45,7 +48,7 @@ pub(super) fn first_broken(
     let smooth = is_xor.then(|| diagram.smooth_circuit());
     let circuit = smooth.as_ref().unwrap_or(diagram.circuit());
     let (spans, size) = (&spans::of_gates(circuit, order), if is_xor { HALF } else { WORDS } * 64);
-    let bytes = size_of::<Bits>() * (circuit.gates().len() + 2 * diagram.levels());
+    let bytes = size_of::<BatchBits>() * (circuit.gates().len() + 2 * diagram.levels());
     let wanted = 1 + circuit.gates().len() / budget.tuning().gates_per_thread;
     let threads = budget.threads().min(wanted).min(1 + budget.memory().limit() / 4 / bytes.max(1));
     let mut reservation = budget.reservation();
@@ -55,13 +58,13 @@ pub(super) fn first_broken(
     threads::for_each(threads, 0..threads, |_| {
         let masks = vec![[0; WORDS]; 2 * diagram.levels()];
         let values = Vec::with_capacity(spans.len() + 1);
-        let mut pass = Pass { circuit, spans, is_xor, masks, values, slots: Vec::new() };
+        let mut checker = BatchChecker { circuit, spans, is_xor, masks, values, slots: Vec::new() };
         let meter = &mut Meter::new(budget);
         while let Some((done, batch)) = { lock(&batches).next() } {
             budget.statistics.report(|progress| {
                 (progress.pieces_done, progress.pieces) = (done * size, checkable.len())
             });
-            let outcome = pass.first_broken(batch, meter);
+            let outcome = checker.first_broken(batch, meter);
             lock(&outcomes).extend(outcome.transpose());
             if outcome.is_err() {
                 break;
@@ -71,29 +74,32 @@ pub(super) fn first_broken(
     lock(&outcomes).drain(..).min_by_key(|outcome| outcome.unwrap_or(usize::MAX)).transpose()
 }
 
-/// A cache line.
+/// This many words fill a cache line.
 const WORDS: usize = 8;
 const HALF: usize = WORDS / 2;
 
-/// Some assignments, with a bit for each clause: whether one of them has none of its literals. An XOR
-/// has a bit in each half: whether one has an even number of its literals, and an odd one.
-type Bits = [u64; WORDS];
+/// What a set of partial assignments can do to each constraint of a batch. A clause has one bit:
+/// whether some assignment makes none of its literals true. An XOR has a bit in each half: whether
+/// some assignment makes an even number of its literals true, and whether some makes an odd number.
+type BatchBits = [u64; WORDS];
 
 /// Looks for a model that breaks one of a batch of constraints.
-struct Pass<'c> {
-    /// Smooth if `is_xor`: a variable left free could make any parity.
+struct BatchChecker<'c> {
+    /// It must be smooth if `is_xor`, since a variable that an arm leaves free could give either
+    /// parity.
     circuit: &'c Circuit,
     spans: &'c [Span],
     is_xor: bool,
     /// By literal: where its bits differ from those of the empty assignment.
-    masks: Vec<Bits>,
-    /// The first is the empty assignment's, and so that of each gate outside the batch's levels.
-    values: Vec<Bits>,
-    /// By gate: which value is its models'.
+    masks: Vec<BatchBits>,
+    /// The bits of the gates evaluated so far. Entry 0 is for the empty assignment, and also serves
+    /// each gate that reads none of the batch's levels.
+    values: Vec<BatchBits>,
+    /// By gate: the index of its entry in `values`.
     slots: Vec<u32>,
 }
 
-impl Pass<'_> {
+impl BatchChecker<'_> {
     fn first_broken(
         &mut self,
         batch: &[Constraint],
@@ -125,7 +131,7 @@ impl Pass<'_> {
         Ok((0..batch.len()).filter(is_broken).map(|bit| batch[bit].at).min())
     }
 
-    /// Gives a constraint its bit. Returns false for a clause that always holds.
+    /// Enters a constraint in `masks` under this `bit`. Returns false for a tautological clause.
     fn mark(&mut self, literals: &[Lit], bit: usize) -> bool {
         let (word, mask) = (bit / 64, 1 << (bit % 64));
         for lit in literals {
@@ -140,8 +146,9 @@ impl Pass<'_> {
         self.is_xor || literals.iter().all(|&lit| self.masks[(!lit).index()][word] & mask == 0)
     }
 
+    /// The bits of the conjunction of an arm's literals and children.
     #[inline]
-    fn arm(&self, arm: usize) -> Bits {
+    fn arm(&self, arm: usize) -> BatchBits {
         let empty = self.values[0];
         let literals = self.circuit.literals(arm).iter().map(|lit| &self.masks[lit.index()]);
         let children = self.circuit.children(arm).iter().map(|&child| self.slots[child as usize]);
@@ -149,11 +156,11 @@ impl Pass<'_> {
             .map(|mask| array::from_fn(|word| empty[word] ^ mask[word]))
             .chain(children.map(|slot| self.values[slot as usize]));
         if self.is_xor {
-            parts.fold(empty, |a, b: Bits| {
+            parts.fold(empty, |a, b: BatchBits| {
                 array::from_fn(|word| a[word % HALF] & b[word] | a[word | HALF] & b[word ^ HALF])
             })
         } else {
-            parts.fold(empty, |a, b: Bits| array::from_fn(|word| a[word] & b[word]))
+            parts.fold(empty, |a, b: BatchBits| array::from_fn(|word| a[word] & b[word]))
         }
     }
 }

@@ -19,13 +19,15 @@ use crate::diagram::Diagram;
 const BROKEN_CLAUSE: &str = "a model of the diagram breaks a clause of the formula";
 
 /// How long the solver may keep a finished diagram waiting, given how long that took to build.
-fn grace(build_time: Duration, budget: &Budget) -> Duration {
+fn grace_period(build_time: Duration, budget: &Budget) -> Duration {
     (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
 }
 
-/// Runs `build` with the solver beside it, and checks the `diagram` in its result, unless that has been
-/// checked otherwise. If the solver
-/// refutes the formula first, and its proof holds, the build is cut short and there is no result.
+/// Runs `build` while varisat solves the formula on another thread, and then compares the two.
+///
+/// `diagram` picks the diagram out of the result, or gives `None` if a checked argument has refuted
+/// the formula. If varisat refutes the formula first, and its proof holds, the build is cancelled
+/// and this returns `None`.
 pub(crate) fn beside<T>(
     formula: &Formula,
     budget: &Budget,
@@ -34,13 +36,14 @@ pub(crate) fn beside<T>(
 ) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
     let (building, solving) = (budget.cancellable(), budget.cancellable());
-    let relieved = solving.cancellable();
+    // varisat's first run is also cancelled as soon as the compiler finds a model.
+    let until_model = solving.cancellable();
     let (verdicts, verdict) = mpsc::channel();
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
             let (verdicts, _guard) = (verdicts, building.cancel_on_panic());
             system::lower_thread_priority();
-            let outcome = Varisat::on(formula, &relieved, None).solve();
+            let outcome = Varisat::on(formula, &until_model, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
@@ -51,8 +54,8 @@ pub(crate) fn beside<T>(
             is_proved
         })?;
         let _guard = solving.cancel_on_panic();
-        let built = build(&building.cancelling_on_model(Some(&relieved)));
-        let patience = grace(started.elapsed(), budget);
+        let built = build(&building.cancelling_on_model(Some(&until_model)));
+        let patience = grace_period(started.elapsed(), budget);
         let waiting = Instant::now();
         let is_false = built
             .as_ref()
@@ -78,7 +81,8 @@ pub(crate) fn beside<T>(
             };
         };
         let verdict = match verdict {
-            // The compiler met a model and yet says false, so the solver must have its say after all.
+            // varisat was stopped, as it is when the compiler meets a model, and yet the diagram is
+            // false. So varisat runs again.
             Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
                 Varisat::on(formula, budget, Some(patience)).solve().ok()
             }
@@ -90,7 +94,8 @@ pub(crate) fn beside<T>(
     })
 }
 
-/// Holds the diagram against the solver's verdict, and one of its models against the formula.
+/// Compares the diagram with the solver's verdict, and checks one of its models against the
+/// formula.
 fn judge(
     formula: &Formula,
     diagram: &Diagram,

@@ -1,4 +1,4 @@
-//! The parts of a proof that concern variables outside the graph.
+//! The parts of a proof that concern dropped and hidden variables.
 
 use rustc_hash::FxHashSet;
 
@@ -10,6 +10,7 @@ use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::{Dropped, Order};
 
+/// Proves that every model of the formula obeys the definitions of the dropped variables.
 pub(super) fn formula_implies_definitions(
     formula: &Formula,
     dropped: &Dropped,
@@ -26,8 +27,9 @@ pub(super) fn formula_implies_definitions(
     })
 }
 
-/// Padoa's test: two models that agree on the shown variables agree on the auxiliary ones in the graph.
-/// Otherwise the graph would count one projected model twice.
+/// Proves that the shown variables define the *auxiliary* ones: the hidden variables that the graph
+/// holds. Otherwise it would count one projected model twice. This is Padoa's test: two models that
+/// agree on the shown variables must agree on these too.
 pub(super) fn auxiliaries_are_fixed(
     formula: &Formula,
     kept: &Order,
@@ -60,7 +62,8 @@ pub(super) fn auxiliaries_are_fixed(
     })
 }
 
-/// The other variables, each once it is the last of some clause: mostly a gate's output after its inputs.
+/// The variables that can be reached from the `shown` ones, where a variable is reached once it is
+/// the only one left in some clause. That mostly lists a gate's output after its inputs.
 fn nearest_first(formula: &Formula, shown: &Order) -> Vec<Var> {
     let pairs = formula
         .clauses
@@ -85,14 +88,16 @@ fn nearest_first(formula: &Formula, shown: &Order) -> Vec<Var> {
     queue.split_off(shown.len())
 }
 
-/// Whether its claim holds for `formula`, with no `kept` variable changed.
+/// Whether the witness's definitions extend each model of its `rest` to a model of `formula`,
+/// without changing a `kept` variable.
 pub(super) fn witness_holds(
     Witness { rest, definitions }: &Witness,
     formula: &Formula,
     kept: &Order,
     budget: &Budget,
 ) -> Limited<bool> {
-    // A variable that has a value, or that something has read, may not be defined any more.
+    // A variable may not be defined if it is kept, defined already, or read by `rest` or by a
+    // definition so far.
     let mut is_fixed = vec![false; formula.variables];
     let read = rest.clauses().chain(rest.xors()).flatten().map(|lit| lit.var());
     read.chain(kept.top_down().iter().copied()).for_each(|var| is_fixed[var.index()] = true);
@@ -104,21 +109,24 @@ pub(super) fn witness_holds(
         }
         premises.obeying(definition).into_iter().for_each(|clause| premises.add_clause(clause));
     }
-    // The clauses of the variables that were eliminated last lie nearest to the rest.
-    let mut turns = vec![0; formula.variables];
+    // The clauses are proved in the order in which their variables are defined. The first ones
+    // follow most directly from `rest`, and serve as lemmas for the later ones.
+    let mut positions = vec![0; formula.variables];
     definitions
         .iter()
         .zip(1..)
-        .for_each(|(definition, turn)| turns[definition.var().index()] = turn);
+        .for_each(|(definition, position)| positions[definition.var().index()] = position);
     let mut clauses = Vec::from_iter(formula.clauses().map(<[Lit]>::to_vec));
-    clauses.sort_by_cached_key(|clause| clause.iter().map(|lit| turns[lit.var().index()]).max());
+    clauses
+        .sort_by_cached_key(|clause| clause.iter().map(|lit| positions[lit.var().index()]).max());
     let given: FxHashSet<_> = rest.xors().map(as_sum).collect();
     let xors = formula.xors().filter(|xor| !given.contains(&as_sum(xor)));
     clauses.extend(xors.map(|xor| vec![premises.parity(xor)]));
     Ok(unimplied(&premises, &clauses.into_iter().collect(), budget)?.is_none())
 }
 
-/// An XOR's variables, rising, and whether it has an odd number of negations.
+/// A normal form for comparing XORs: the sorted variables, and whether the number of negations is
+/// odd.
 pub(super) fn as_sum(xor: &[Lit]) -> (Vec<Var>, bool) {
     let mut variables = Vec::from_iter(xor.iter().map(|lit| lit.var()));
     variables.sort_unstable();

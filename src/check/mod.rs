@@ -28,9 +28,10 @@ pub enum Check {
     /// It was turned off.
     #[default]
     Skipped,
-    /// The solver's verdict is the diagram's, and any model taken from the diagram satisfies the
-    /// formula; or the verdict is the solver's own, and its proof holds; or an argument by parity or counting
-    /// was checked against the formula.
+    /// The result was confirmed in one of three ways. The solver agrees with the diagram on
+    /// satisfiability, and any model taken from the diagram satisfies the formula. Or the solver
+    /// refuted the formula first, and its proof holds. Or an argument by parity or counting was
+    /// checked against the formula.
     Passed,
     /// The solver was stopped before it had a verdict.
     Inconclusive,

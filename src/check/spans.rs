@@ -7,11 +7,12 @@ use crate::word::Level;
 /// The first and the last of some levels.
 pub(super) type Span = [Level; 2];
 
+/// The smallest span that contains all `spans`.
 pub(super) fn covering(spans: impl Iterator<Item = Span>) -> Span {
     spans.fold([Level(u32::MAX), Level(0)], |a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-/// By gate.
+/// By gate: the span of the levels that it and its descendants read.
 pub(super) fn of_gates(circuit: &Circuit, order: &Order) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     for gate in circuit.gates() {

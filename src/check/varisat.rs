@@ -1,4 +1,5 @@
-//! varisat, made stoppable. It shares no code with the compiler, which is what makes it a check.
+//! A wrapper that lets the SAT solver varisat be interrupted. varisat shares no code with the
+//! compiler, so it serves as an independent check.
 
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
@@ -18,26 +19,28 @@ pub(crate) enum Verdict {
 
 pub(crate) struct Varisat<'a> {
     solver: Solver<'a>,
-    stop: Stop<'a>,
-    /// The solver's variable for each of ours, plus one; 0 until it is used. varisat's memory grows
-    /// with the highest number, so it gets dense ones.
+    interrupter: Interrupter<'a>,
+    /// By our variable: varisat's index for it plus one, or 0 until it is used. varisat's memory
+    /// grows with the highest index, so it gets dense ones.
     theirs: Vec<u32>,
+    /// By varisat's index: our variable.
     ours: Vec<Var>,
     /// The variables in use, counting those made up for XOR constraints and definitions.
     variables: usize,
     clauses: usize,
+    /// The limit that was met while adding clauses, if any. Later clauses are then ignored.
     stopped: Limited,
 }
 
 /// varisat has no interrupt, but it stops when its proof cannot be written. So this is a proof
 /// file that discards everything, and fails when it is time.
 #[derive(Clone, Copy)]
-struct Stop<'a> {
+struct Interrupter<'a> {
     budget: &'a Budget,
     deadline: Option<Instant>,
 }
 
-impl Stop<'_> {
+impl Interrupter<'_> {
     fn check(self) -> Limited {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)
@@ -47,7 +50,7 @@ impl Stop<'_> {
     }
 }
 
-impl Write for Stop<'_> {
+impl Write for Interrupter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.check().map(|()| bytes.len()).map_err(io::Error::other)
     }
@@ -65,15 +68,15 @@ impl<'a> Varisat<'a> {
         patience: Option<Duration>,
         format: ProofFormat,
     ) -> Self {
-        let stop = Stop {
+        let interrupter = Interrupter {
             budget,
             deadline: patience.and_then(|patience| Instant::now().checked_add(patience)),
         };
         let mut solver = Solver::new();
-        solver.write_proof(stop, format);
+        solver.write_proof(interrupter, format);
         Varisat {
             solver,
-            stop,
+            interrupter,
             theirs: Vec::new(),
             ours: Vec::new(),
             variables,
@@ -82,11 +85,13 @@ impl<'a> Varisat<'a> {
         }
     }
 
+    /// A solver for one call of [`solve`](Self::solve), which gives up once `patience` has passed.
     pub fn on(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
         Varisat::new(formula.variables, budget, patience, ProofFormat::BinaryDrat).with(formula)
     }
 
-    /// For [`can_hold`](Self::can_hold): assumptions need varisat's own, slower kind of proof.
+    /// A solver for repeated calls of [`can_hold`](Self::can_hold). Assumptions need varisat's own
+    /// proof format, which is slower.
     pub fn for_questions(formula: &Formula, budget: &'a Budget) -> Self {
         Varisat::new(formula.variables, budget, None, ProofFormat::Varisat).with(formula)
     }
@@ -109,6 +114,7 @@ impl<'a> Varisat<'a> {
         self
     }
 
+    /// Adds the `literals` as unit clauses.
     pub fn assuming(mut self, literals: &[Lit]) -> Self {
         literals.iter().for_each(|&lit| self.add(&[lit]));
         self
@@ -128,7 +134,7 @@ impl<'a> Varisat<'a> {
     pub fn add(&mut self, clause: &[Lit]) {
         self.clauses += 1;
         if self.clauses.is_multiple_of(1024) && self.stopped.is_ok() {
-            self.stopped = self.stop.check();
+            self.stopped = self.interrupter.check();
         }
         if self.stopped.is_ok() {
             let clause: Vec<varisat::Lit> = clause.iter().map(|&lit| self.translate(lit)).collect();
@@ -150,11 +156,11 @@ impl<'a> Varisat<'a> {
     pub fn can_hold(&mut self, literals: &[Lit]) -> Limited<bool> {
         let literals: Vec<varisat::Lit> = literals.iter().map(|&lit| self.translate(lit)).collect();
         self.solver.assume(&literals);
-        self.stop.check()?;
+        self.interrupter.check()?;
         self.is_satisfiable()
     }
 
-    /// A solver that was stopped has no verdict.
+    /// Decides the formula, or fails with the limit that stopped the solver.
     pub fn solve(mut self) -> Limited<Verdict> {
         if !self.is_satisfiable()? {
             return Ok(Verdict::Unsatisfiable);
@@ -162,13 +168,13 @@ impl<'a> Varisat<'a> {
         Ok(Verdict::Satisfiable(self.model()))
     }
 
-    /// After [`can_hold`](Self::can_hold) has said no: those of its literals that were to blame.
+    /// After [`can_hold`](Self::can_hold) has returned false: the assumptions that varisat blames.
     pub fn core(&self) -> Vec<Lit> {
         let core = self.solver.failed_core().unwrap_or_default();
         core.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect()
     }
 
-    /// What the last call found, on the variables that the solver has met.
+    /// The model that the last call found, on the variables that the solver has met.
     pub fn model(&self) -> Vec<Lit> {
         let model = self.solver.model().unwrap_or_default();
         model.iter().map(|lit| self.ours[lit.index()].lit(lit.is_positive())).collect()
@@ -179,7 +185,7 @@ impl<'a> Varisat<'a> {
         match self.solver.solve() {
             Ok(verdict) => Ok(verdict),
             Err(SolverError::ProofIoError { .. }) => {
-                Err(self.stop.check().err().unwrap_or(Limit::Cancelled))
+                Err(self.interrupter.check().err().unwrap_or(Limit::Cancelled))
             }
             Err(_) => Err(Limit::Cancelled),
         }

@@ -1,4 +1,8 @@
 //! Proves that a diagram equals its formula, without trusting the compiler.
+//!
+//! A diagram is a *graph* on the kept variables, and definitions of the dropped ones. That it
+//! implies the formula is shown by [`constraints`], [`definitions`] and [`extension`]. The converse
+//! is shown by [`pieces`] or [`exhaustion`].
 
 use std::time::Duration;
 
@@ -40,8 +44,9 @@ impl Verification {
 }
 
 impl Diagram {
-    /// What [`verify`](Self::verify) proves of the graph and the definitions. If the graph lacks
-    /// variables, `hint` is asked for a witness, which is used only as far as it can be checked.
+    /// The proof behind [`verify`](Self::verify). If the formula has variables that the graph
+    /// lacks, `hint` is asked for a witness that gives them values. The witness is checked before
+    /// it is used.
     pub(crate) fn prove(
         &self,
         formula: &Formula,
@@ -56,6 +61,8 @@ impl Diagram {
         }
     }
 
+    /// Proves both implications. It updates `proved` as it goes, so a limit leaves a partial
+    /// result.
     fn prove_each_way(
         &self,
         formula: &Formula,
@@ -75,9 +82,9 @@ impl Diagram {
             }
         }
         proved.implied_constraints =
-            rows().filter(is_shown).filter(|row| self.holds_row(row)).count();
+            rows().filter(is_shown).filter(|row| self.has_variables_of(row)).count();
         let mut rest = None;
-        if !rows().all(|row| self.holds_row(row)) && self.is_satisfiable() {
+        if !rows().all(|row| self.has_variables_of(row)) && self.is_satisfiable() {
             let witness = hint()?;
             budget.statistics.enter(Phase::Check);
             if budget
@@ -104,20 +111,22 @@ impl Diagram {
         }
         (proved.implied_constraints, proved.diagram_implies_formula) =
             (rows().filter(is_shown).count(), true);
-        // The witness's clauses are like those that the diagram was built from, so their pieces are easier.
         let premises = self.in_own_order(formula).bare_clauses();
 
+        // The witness's `rest` resembles the clauses that the diagram was built from. So it is
+        // often easier to prove that the formula implies `rest`, and that `rest` implies the
+        // diagram.
         let given: FxHashSet<_> = formula.xors().map(definitions::as_sum).collect();
         let rest =
             rest.filter(|rest| rest.xors().all(|xor| given.contains(&definitions::as_sum(xor))));
-        let is_shorter_way = |rest: Formula| -> Limited<bool> {
+        let is_proved_via = |rest: Formula| -> Limited<bool> {
             Ok(budget
                 .statistics
                 .stage("reduced clauses", || unimplied(&premises, &rest.clauses, budget))?
                 .is_none()
                 && self.is_implied_by(&self.in_own_order(&rest).bare_clauses(), budget)?)
         };
-        if !rest.map_or(Ok(false), is_shorter_way)? && !self.is_implied_by(&premises, budget)? {
+        if !rest.map_or(Ok(false), is_proved_via)? && !self.is_implied_by(&premises, budget)? {
             return Err(Error::CheckFailed(
                 "the formula has a model that the diagram lacks".into(),
             ));
@@ -126,7 +135,8 @@ impl Diagram {
         Ok(())
     }
 
-    /// With each XOR's literals from the top, so that its chain of clauses runs along the diagram.
+    /// The formula with each XOR's literals sorted by level, so that the chain of clauses that
+    /// encodes it runs along the diagram's order.
     fn in_own_order(&self, formula: &Formula) -> Formula {
         let sorted = |xor: &[Lit]| {
             let mut xor = xor.to_vec();
@@ -140,14 +150,15 @@ impl Diagram {
         }
     }
 
-    fn holds_row(&self, row: &[Lit]) -> bool {
+    /// Whether the graph has all the variables of `row`.
+    fn has_variables_of(&self, row: &[Lit]) -> bool {
         row.iter().all(|lit| self.signature.order.rank(lit.var()).is_some())
     }
 
-    /// Whether each model of the graph is part of one of `formula`.
+    /// Whether each model of the graph extends to a model of `formula`.
     fn extends_to(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         let [clauses, xors] = [&formula.clauses, &formula.xors].map(|rows| {
-            rows.iter().filter(|row| !self.holds_row(row)).map(<[Lit]>::to_vec).collect()
+            rows.iter().filter(|row| !self.has_variables_of(row)).map(<[Lit]>::to_vec).collect()
         });
         let others = self
             .in_own_order(&Formula { clauses, xors, ..Formula::new(formula.variables) })
@@ -159,6 +170,8 @@ impl Diagram {
         })
     }
 
+    /// Fails unless the diagram has the formula's variables, weights and multiplier and, if it is
+    /// projected, shows the same variables.
     pub(crate) fn compare_signature(&self, formula: &Formula) -> Result<()> {
         let variables = self.shown().rising().map(|(var, _)| var);
         let difference = if self.variable_count() != formula.variables {
@@ -179,7 +192,7 @@ impl Diagram {
         Err(Error::CheckFailed(difference))
     }
 
-    /// `formula` has no XOR.
+    /// Whether `formula`, which has no XOR, implies the graph.
     fn is_implied_by(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         budget.statistics.stage("converse", || {
             if pieces::can_follow(self.circuit()) {
@@ -190,8 +203,12 @@ impl Diagram {
         })
     }
 
-    /// If the models are few, the pieces get two bounded turns before their last, each from the start.
-    /// Exhaustion gets a short one after each, and goes on if that shows it to be within reach.
+    /// Proves the implication with [`pieces`], taking turns with [`exhaustion`] if the models are
+    /// few.
+    ///
+    /// The former then gets two turns with a time limit before an unlimited one, and starts afresh
+    /// each time. After each limited turn, exhaustion gets a short one, and a long one too if its
+    /// progress suggests that it will finish.
     fn is_implied_by_turns(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         let (tuning, pieces) =
             (budget.tuning(), |budget: &Budget| pieces::formula_implies(formula, self, budget));
@@ -209,7 +226,7 @@ impl Diagram {
             }
             let Some(exhaustion) = &exhaustion else { continue };
             for time in [turn / 2, turn * tuning.exhaustion_lead] {
-                let forecast = spent.as_secs_f64() * exhaustion.still_to_do();
+                let forecast = spent.as_secs_f64() * exhaustion.left_per_done();
                 if time > turn && forecast > time.as_secs_f64() {
                     break;
                 }
@@ -224,7 +241,8 @@ impl Diagram {
         pieces(budget)
     }
 
-    /// One question to varisat. Each gate gets a variable that every one of its arms makes true; the root's is denied.
+    /// Proves the implication with one call to varisat. Each gate gets a variable that each of its
+    /// arms implies, and the formula must be unsatisfiable with the root's variable false.
     fn is_implied_at_once(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
         let (circuit, mut varisat) = (self.circuit(), Varisat::on(formula, budget, None));
         let variables: Vec<Var> = self.signature.order.rising().map(|(var, _)| var).collect();

@@ -1,16 +1,18 @@
-//! Proves that the formula implies a diagram of few models, by finding every model and looking it up.
+//! Proves that the formula implies a diagram of few models, by finding every model and looking it
+//! up.
 //!
-//! Where a listing beat the search, the diagram's order is a poor guide for a proof too. This one splits
-//! wherever it likes. The space is first cut into cubes, which threads share and which tell how long it will take.
+//! Where a listing compiled the formula faster than the search, the diagram's order is a poor guide
+//! for a proof too. So this proof branches on any variable. The assignments are first split into
+//! cubes. Threads share those, and the fraction that is done gives a forecast of the time left.
 
-mod walk;
+mod enumerator;
 
 use std::collections::BinaryHeap;
 use std::sync::Mutex;
 
+use enumerator::Enumerator;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
-use walk::Walk;
 
 use super::solving::first_of;
 use crate::base::budget::Budget;
@@ -22,25 +24,30 @@ use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
 
-struct Task<'a> {
+/// The formula and the diagram, prepared for all threads to read.
+struct ExhaustionInput<'a> {
     formula: &'a Formula,
     circuit: &'a Circuit,
     root: Gate,
-    /// By rank.
+    /// By rank, which is how the circuit numbers them: the graph's variables.
     variables: Vec<Var>,
-    /// Those of the graph and of the clauses.
+    /// The variables that a model must assign: those of the graph and of the clauses.
     needed: Vec<Var>,
     /// The clauses of over two literals.
     long: Rows<Lit>,
-    /// Few clauses are long, and those offer values to choose from.
-    offers_choices: bool,
-    /// By literal: what its binary clauses count for.
+    /// Whether most clauses are binary. The long ones are then taken to list the values of a
+    /// choice, as in a colouring, and the enumeration branches on the one with the fewest values
+    /// left.
+    is_mostly_binary: bool,
+    /// By literal: the part of its branching score that comes from the binary clauses.
     priors: Vec<f32>,
 }
 
+/// A proof by enumeration, which can be stopped and resumed.
 pub(super) struct Exhaustion<'a> {
-    task: Task<'a>,
-    /// Between two runs, the diagram has every model that lies in none of these.
+    input: ExhaustionInput<'a>,
+    /// The cubes left to check. Between two runs, every model outside them is known to be in the
+    /// diagram.
     cubes: Mutex<Vec<Vec<Lit>>>,
     total: usize,
 }
@@ -64,7 +71,8 @@ pub(super) fn is_worth_a_try(diagram: &Diagram, budget: &Budget) -> Limited<bool
 }
 
 impl<'a> Exhaustion<'a> {
-    /// The formula has no XOR, and the pieces [can follow](super::pieces::can_follow) the diagram.
+    /// Splits the assignments into cubes. The formula must have no XOR, and the diagram must pass
+    /// [`can_follow`](super::pieces::can_follow).
     pub fn new(formula: &'a Formula, diagram: &'a Diagram, budget: &Budget) -> Limited<Self> {
         let variables = Vec::from_iter(diagram.signature.order.rising().map(|(var, _)| var));
         let mut needed = variables.clone();
@@ -74,34 +82,37 @@ impl<'a> Exhaustion<'a> {
         let (long, short): (Vec<_>, Vec<_>) = formula.clauses().partition(|row| row.len() > 2);
         let mut priors = vec![0.05; 2 * formula.variables];
         short.iter().copied().flatten().for_each(|lit| priors[lit.index()] += 0.1);
-        let task = Task {
+        let input = ExhaustionInput {
             formula,
             circuit: diagram.circuit(),
             root: diagram.circuit().root.expect("the diagram can be followed"),
             variables,
             needed,
-            offers_choices: short.len() >= budget.tuning().pairs_for_checking * long.len(),
+            is_mostly_binary: short.len() >= budget.tuning().pairs_for_checking * long.len(),
             long: long.into_iter().map(<[Lit]>::to_vec).collect(),
             priors,
         };
-        let cubes = cut(&task, budget)?;
-        Ok(Exhaustion { task, total: cubes.len(), cubes: Mutex::new(cubes) })
+        let cubes = split_into_cubes(&input, budget)?;
+        Ok(Exhaustion { input, total: cubes.len(), cubes: Mutex::new(cubes) })
     }
 
     /// How many cubes are left for each that is done.
-    pub fn still_to_do(&self) -> f64 {
+    pub fn left_per_done(&self) -> f64 {
         let left = lock(&self.cubes).len();
         left as f64 / (self.total - left) as f64
     }
 
-    /// After a limit, it can be run again for the rest.
+    /// Whether the diagram has every model. If a limit stops it, another call goes on with the
+    /// cubes that are left.
     pub fn run(&self, budget: &Budget) -> Limited<bool> {
-        let Exhaustion { task, cubes, total } = self;
+        let Exhaustion { input, cubes, total } = self;
         let failure =
-            first_of(budget.threads(), task.formula, task.needed.len(), budget, |_, budget| {
-                let Some(mut walk) = Walk::new(task, budget) else { return Ok(None) };
+            first_of(budget.threads(), input.formula, input.needed.len(), budget, |_, budget| {
+                let Some(mut enumerator) = Enumerator::new(input, budget) else { return Ok(None) };
                 while let Some(cube) = { lock(cubes).pop() } {
-                    let outcome = walk.under(&cube, |walk| walk.has_all(0)).unwrap_or(Ok(true));
+                    let outcome = enumerator
+                        .under(&cube, |enumerator| enumerator.has_all(0))
+                        .unwrap_or(Ok(true));
                     if outcome != Ok(true) {
                         lock(cubes).insert(0, cube);
                         return outcome.map(|_| Some(()));
@@ -117,14 +128,15 @@ impl<'a> Exhaustion<'a> {
     }
 }
 
-/// Cubes of about equal shares that cover every model, shuffled so that the first stand for all.
-fn cut(task: &Task<'_>, budget: &Budget) -> Limited<Vec<Vec<Lit>>> {
-    let Some(mut walk) = Walk::new(task, budget) else { return Ok(Vec::new()) };
+/// Cubes that cover every model, each with about the same estimated share. They are shuffled, so
+/// that the time for the first ones predicts the time for all.
+fn split_into_cubes(input: &ExhaustionInput<'_>, budget: &Budget) -> Limited<Vec<Vec<Lit>>> {
+    let Some(mut enumerator) = Enumerator::new(input, budget) else { return Ok(Vec::new()) };
     // Positive floats are ordered as their bits are.
     let (mut open, mut cubes) = (BinaryHeap::from([(1f64.to_bits(), Vec::new())]), Vec::new());
     for _ in 0..budget.tuning().exhaustion_splits {
         let Some((share, cube)) = open.pop() else { break };
-        match walk.under(&cube, |walk| walk.choose(0)).transpose()? {
+        match enumerator.under(&cube, |enumerator| enumerator.choose(0)).transpose()? {
             None => {}
             Some(None) => cubes.push(cube),
             Some(Some((lit, odds))) => {

@@ -1,13 +1,15 @@
-//! The plainest of BDDs, with no negation and no collection. It shares nothing with the engine.
+//! A minimal BDD package, without complement edges or garbage collection. It shares no code with
+//! the engine.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Attempt, Halt};
+use super::{Halt, TurnResult};
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
 
-/// A variable's place in the order, from the top.
+/// A variable's position in this BDD's order, from the top. Unlike the diagram's levels, that order
+/// includes hidden variables.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Depth(pub u32);
 
@@ -26,7 +28,8 @@ pub(super) struct Bdd<'a> {
     reservation: Reservation,
     meter: Meter<'a>,
     until: Work,
-    /// Since the last conjunction began. Each may have left an entry in some table.
+    /// The steps since the last `and_exists` began, roughly. Each may have added an entry to a
+    /// table.
     steps: usize,
 }
 
@@ -45,27 +48,30 @@ impl<'a> Bdd<'a> {
         }
     }
 
-    pub fn step(&mut self) -> Attempt<()> {
+    /// Charges one step, and fails if the work or the memory is used up.
+    pub fn step(&mut self) -> TurnResult<()> {
         self.meter.spend(60)?;
         self.steps += 1;
         if self.steps.is_multiple_of(1024) {
             let (bytes, budget) =
                 (BYTES_PER_ENTRY * (self.nodes.len() + self.steps), self.meter.budget());
-            // The other threads' walks must not run out because of it.
+            // Take only a share of the memory, so that the other threads' descents do not run out.
             if bytes > budget.memory().limit() / 4 / budget.all_threads() {
                 return Err(Limit::Memory.into());
             }
             self.reservation.resize(bytes)?;
         }
-        let is_tired = self.meter.total() > self.until || self.nodes.len() >= u32::MAX as usize / 2;
-        if is_tired { Err(Halt::Tired) } else { Ok(()) }
+        let is_out_of_work =
+            self.meter.total() > self.until || self.nodes.len() >= u32::MAX as usize / 2;
+        if is_out_of_work { Err(Halt::OutOfWork) } else { Ok(()) }
     }
 
     pub fn top(&self, node: Node) -> Depth {
         self.nodes[node.0 as usize].0
     }
 
-    /// `depth` is not below the node's top.
+    /// The low and high cofactors on the variable at `depth`, which must not be below the node's
+    /// top.
     pub fn branches(&self, node: Node, depth: Depth) -> [Node; 2] {
         let (top, branches) = self.nodes[node.0 as usize];
         if top == depth { branches } else { [node; 2] }
@@ -81,8 +87,8 @@ impl<'a> Bdd<'a> {
         })
     }
 
-    /// The conjunction, with the variable at `quantified` taking whichever value serves.
-    pub fn and_exists(&mut self, pair: [Node; 2], quantified: Option<Depth>) -> Attempt<Node> {
+    /// The conjunction of `pair`, with the variable at `quantified` existentially quantified.
+    pub fn and_exists(&mut self, pair: [Node; 2], quantified: Option<Depth>) -> TurnResult<Node> {
         self.steps %= 1024;
         self.apply(FALSE, pair, quantified, &mut Default::default())
     }
@@ -94,7 +100,7 @@ impl<'a> Bdd<'a> {
         [a, b]: [Node; 2],
         quantified: Option<Depth>,
         memos: &mut [Memo; 2],
-    ) -> Attempt<Node> {
+    ) -> TurnResult<Node> {
         let ([a, b], depth) = ([a.min(b), a.max(b)], self.top(a).min(self.top(b)));
         if a == absorbing || b == absorbing {
             return Ok(absorbing);
@@ -116,8 +122,8 @@ impl<'a> Bdd<'a> {
         Ok(result)
     }
 
-    /// With one variable fixed.
-    pub fn given(&mut self, node: Node, depth: Depth, value: bool) -> Attempt<Node> {
+    /// The cofactor of `node` with the variable at `depth` set to `value`.
+    pub fn given(&mut self, node: Node, depth: Depth, value: bool) -> TurnResult<Node> {
         if self.top(node) >= depth {
             return Ok(self.branches(node, depth)[usize::from(value)]);
         }
@@ -125,8 +131,8 @@ impl<'a> Bdd<'a> {
         self.apply(FALSE, [node, literal], Some(depth), &mut Default::default())
     }
 
-    /// The depths that it reads, with repeats.
-    pub fn support(&mut self, root: Node) -> Attempt<Vec<Depth>> {
+    /// The depths of the variables that `root` depends on, with repeats.
+    pub fn support(&mut self, root: Node) -> TurnResult<Vec<Depth>> {
         let (mut pending, mut seen, mut depths) = (vec![root], FxHashSet::default(), Vec::new());
         while let Some(node) = pending.pop() {
             if node > TRUE && seen.insert(node) {

@@ -1,11 +1,12 @@
-//! Quantifies a group's hidden variables one by one in a BDD, and holds the diagram against what is left.
+//! Bucket elimination: quantifies a group's hidden variables one by one in a BDD, and checks that
+//! the diagram implies what is left.
 
 use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bdd::{Bdd, Depth, FALSE, Node, TRUE};
-use super::{Attempt, Halt, Task};
+use super::{ExtensionInput, Halt, TurnResult};
 use crate::base::budget::{Budget, Work};
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
@@ -13,21 +14,22 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::circuit::Gate;
 use crate::word::Level;
 
-/// Of pulling the hidden variables towards their clauses. More hardly move them.
+/// The rounds in which [`interleaved`] moves hidden variables. More would hardly change the order.
 const ROUNDS: usize = 40;
 
+/// Whether each model of the gate `root` extends to `clauses`, if that can be told within `work`.
 pub(super) fn models_extend(
-    task: &Task<'_>,
+    input: &ExtensionInput<'_>,
     clauses: &Rows<Lit>,
     root: Gate,
     work: Work,
     budget: &Budget,
-) -> Attempt<bool> {
-    let order = interleaved(task, clauses, &mut Meter::new(budget))?;
+) -> TurnResult<bool> {
+    let order = interleaved(input, clauses, &mut Meter::new(budget))?;
     let mut buckets = Buckets {
-        task,
+        input,
         depths: order.iter().zip(0..).map(|(&var, depth)| (var, Depth(depth))).collect(),
-        levels: order.iter().map(|var| task.levels[var.index()]).collect(),
+        levels: order.iter().map(|var| input.levels[var.index()]).collect(),
         bdd: Bdd::new(budget, work),
         waiting: vec![Vec::new(); order.len()],
         results: Vec::new(),
@@ -35,7 +37,7 @@ pub(super) fn models_extend(
     };
     for clause in clauses.iter() {
         let node = buckets.clause(clause);
-        buckets.file(node)?;
+        buckets.add_to_bucket(node)?;
     }
     for depth in (0..order.len()).rev() {
         let (mut bucket, mut all) = (std::mem::take(&mut buckets.waiting[depth]), TRUE);
@@ -44,21 +46,26 @@ pub(super) fn models_extend(
             let quantified = (at + 1 == bucket.len()).then_some(Depth(depth as u32));
             all = buckets.bdd.and_exists([all, node], quantified)?;
         }
-        buckets.file(all)?;
+        buckets.add_to_bucket(all)?;
     }
     let mut results = std::mem::take(&mut buckets.results).into_iter();
     results.try_fold(true, |so_far, node| Ok(so_far && buckets.imply(vec![root], node)?))
 }
 
-/// The clauses' variables: the graph's in its order, and each hidden one amid its neighbours.
-fn interleaved(task: &Task<'_>, clauses: &Rows<Lit>, meter: &mut Meter<'_>) -> Attempt<Vec<Var>> {
+/// An order for the BDD. The graph's variables keep their order, and each hidden one is moved to
+/// the mean of its clauses' centres, as in FORCE.
+fn interleaved(
+    input: &ExtensionInput<'_>,
+    clauses: &Rows<Lit>,
+    meter: &mut Meter<'_>,
+) -> TurnResult<Vec<Var>> {
     let mut order = Vec::from_iter(clauses.items().iter().map(|lit| lit.var()));
-    order.sort_unstable_by_key(|&var| (task.levels[var.index()], var));
+    order.sort_unstable_by_key(|&var| (input.levels[var.index()], var));
     order.dedup();
     if order.len() > meter.tuning().most_bucket_variables {
-        return Err(Halt::Tired);
+        return Err(Halt::OutOfWork);
     }
-    let hidden = order.partition_point(|var| task.levels[var.index()].is_none());
+    let hidden = order.partition_point(|var| input.levels[var.index()].is_none());
     let indices: FxHashMap<Var, usize> = order.iter().copied().zip(0..).collect();
     let rows: Rows<usize> =
         clauses.iter().map(|clause| clause.iter().map(|lit| indices[&lit.var()])).collect();
@@ -78,15 +85,16 @@ fn interleaved(task: &Task<'_>, clauses: &Rows<Lit>, meter: &mut Meter<'_>) -> A
 }
 
 struct Buckets<'a> {
-    task: &'a Task<'a>,
+    input: &'a ExtensionInput<'a>,
     depths: FxHashMap<Var, Depth>,
-    /// By depth; `None` for a hidden variable.
+    /// By depth: the variable's level in the diagram; `None` if it is hidden.
     levels: Vec<Option<Level>>,
     bdd: Bdd<'a>,
     /// By depth: the functions whose lowest hidden variable is there.
     waiting: Vec<Vec<Node>>,
-    /// Those that have none.
+    /// The functions without a hidden variable, each of which the diagram must imply.
     results: Vec<Node>,
+    /// The arguments for which `imply` has returned true.
     proved: FxHashSet<(Vec<Gate>, Node)>,
 }
 
@@ -104,7 +112,8 @@ impl Buckets<'_> {
         })
     }
 
-    fn file(&mut self, node: Node) -> Attempt<()> {
+    /// Puts a function in the bucket of its lowest hidden variable, or among the results.
+    fn add_to_bucket(&mut self, node: Node) -> TurnResult<()> {
         let support = self.bdd.support(node)?.into_iter().map(|depth| depth.0 as usize);
         match support.filter(|&depth| self.levels[depth].is_none()).max() {
             Some(depth) => self.waiting[depth].push(node),
@@ -114,33 +123,34 @@ impl Buckets<'_> {
     }
 
     /// Whether the `gates`, which are on disjoint variables, together imply a function without hidden ones.
-    fn imply(&mut self, mut gates: Vec<Gate>, node: Node) -> Attempt<bool> {
+    fn imply(&mut self, mut gates: Vec<Gate>, node: Node) -> TurnResult<bool> {
         if node <= TRUE {
             return Ok(node == TRUE);
         }
-        let (task, top) = (self.task, self.bdd.top(node));
+        let (input, top) = (self.input, self.bdd.top(node));
         let level = self.levels[top.0 as usize];
-        gates.retain(|&gate| Some(task.spans[gate as usize][1]) >= level);
-        gates.sort_unstable_by_key(|&gate| (task.spans[gate as usize][0], gate));
+        gates.retain(|&gate| Some(input.spans[gate as usize][1]) >= level);
+        gates.sort_unstable_by_key(|&gate| (input.spans[gate as usize][0], gate));
         let key = (gates, node);
         if self.proved.contains(&key) {
             return Ok(true);
         }
-        // For reading the arms, and for the entry, which is larger than the BDD's own.
-        let literals = key.0.first().into_iter().flat_map(|&gate| task.circuit.arms(gate));
-        let literals: usize = literals.map(|arm| task.circuit.literals(arm).len()).sum();
+        // Charge for reading the arms, and for the entry in `proved`, which is larger than a BDD
+        // node.
+        let literals = key.0.first().into_iter().flat_map(|&gate| input.circuit.arms(gate));
+        let literals: usize = literals.map(|arm| input.circuit.literals(arm).len()).sum();
         (0..2 + (key.0.len() + literals) / 8).try_for_each(|_| self.bdd.step())?;
         let mut cases = Vec::new();
         match key.0.split_first() {
-            Some((&gate, others)) if Some(task.spans[gate as usize][0]) <= level => {
-                for arm in task.circuit.arms(gate) {
+            Some((&gate, others)) if Some(input.spans[gate as usize][0]) <= level => {
+                for arm in input.circuit.arms(gate) {
                     let mut rest = node;
-                    for lit in task.literals(arm) {
+                    for lit in input.literals(arm) {
                         if let Some(&depth) = self.depths.get(&lit.var()) {
                             rest = self.bdd.given(rest, depth, lit.is_positive())?;
                         }
                     }
-                    cases.push(([others, task.circuit.children(arm)].concat(), rest));
+                    cases.push(([others, input.circuit.children(arm)].concat(), rest));
                 }
             }
             _ => cases.extend(self.bdd.branches(node, top).map(|branch| (key.0.clone(), branch))),

@@ -1,15 +1,18 @@
-//! Proves that every model of the diagram extends to the variables that the graph lacks, here called hidden.
+//! Proves that every model of the diagram extends to the variables that its graph lacks. These are
+//! the dropped and the hidden ones, and in this folder all are called hidden.
 //!
-//! The clauses fall into *groups* that share no open hidden variable. Two methods take turns on each, with
-//! ever more work: the [`walk`] suits a diagram that fixes much, and the [`buckets`] a narrow group with much choice.
+//! The clauses fall into *groups* that share no unassigned hidden variable, so each can be checked
+//! alone. Two methods take turns on a group, with ever more work. The [`descent`] suits a diagram
+//! that forces many literals, and the [`buckets`] suit a narrow group whose variables are mostly
+//! free.
 
 mod bdd;
 mod buckets;
-mod walk;
+mod descent;
 
 use std::sync::Mutex;
 
-use walk::Walk;
+use descent::Descent;
 
 use super::solving::first_of;
 use super::spans::{self, Span};
@@ -22,24 +25,25 @@ use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
 use crate::word::Level;
 
-/// Indices of clauses, rising.
+/// The sorted indices of a group's clauses.
 type Group = Vec<u32>;
 
-struct Task<'a> {
+/// The clauses and the diagram, prepared for all threads to read.
+struct ExtensionInput<'a> {
     clauses: &'a Rows<Lit>,
     circuit: &'a Circuit,
-    /// By rank.
+    /// By rank, which is how the circuit numbers them: the graph's variables.
     variables: Vec<Var>,
-    /// By variable; `None` if it is hidden.
+    /// By variable: its level in the diagram; `None` if it is hidden.
     levels: Vec<Option<Level>>,
-    /// By gate.
+    /// By gate: the levels that it reads.
     spans: Vec<Span>,
 }
 
-impl<'a> Task<'a> {
-    fn new(diagram: &'a Diagram, formula: &'a Formula) -> Task<'a> {
+impl<'a> ExtensionInput<'a> {
+    fn new(diagram: &'a Diagram, formula: &'a Formula) -> ExtensionInput<'a> {
         let (circuit, order) = (&**diagram.circuit(), &diagram.signature.order);
-        Task {
+        ExtensionInput {
             clauses: &formula.clauses,
             circuit,
             variables: order.rising().map(|(var, _)| var).collect(),
@@ -48,17 +52,18 @@ impl<'a> Task<'a> {
         }
     }
 
+    /// The literals of an arm, in the formula's numbering.
     fn literals(&self, arm: usize) -> impl Iterator<Item = Lit> {
         let on_ranks = self.circuit.literals(arm).iter();
         on_ranks.map(|lit| self.variables[lit.var().index()].lit(lit.is_positive()))
     }
 }
 
-/// Why an attempt has no answer.
+/// Why a method's turn ended without an answer.
 enum Halt {
     Limit(Limit),
-    /// It has used its turn.
-    Tired,
+    /// It has spent the work of its turn, or the group is too large for it.
+    OutOfWork,
 }
 
 impl From<Limit> for Halt {
@@ -67,27 +72,27 @@ impl From<Limit> for Halt {
     }
 }
 
-type Attempt<T> = Result<T, Halt>;
+type TurnResult<T> = Result<T, Halt>;
 
-/// `formula` has no XOR.
+/// Whether each model of the graph extends to a model of `formula`, which has no XOR.
 pub(super) fn models_extend(
     diagram: &Diagram,
     formula: &Formula,
     budget: &Budget,
 ) -> Limited<bool> {
     let Some(root) = diagram.circuit().root else { return Ok(true) };
-    let task = Task::new(diagram, formula);
-    let mut first = Walk::new(&task, budget);
+    let input = ExtensionInput::new(diagram, formula);
+    let mut first = Descent::new(&input, budget);
     let Some(groups) = first.split(&Vec::from_iter(0..formula.clauses.len() as u32))? else {
         return Ok(false);
     };
     let (threads, groups) = (budget.threads().min(groups.len()), Mutex::new(groups));
     let depth = 4 * diagram.levels() + budget.tuning().most_bucket_variables.min(formula.variables);
     let failure = first_of(threads, formula, depth, budget, |_, budget| {
-        let mut walk = Walk::new(&task, budget);
-        walk.holds.clone_from(&first.holds);
+        let mut descent = Descent::new(&input, budget);
+        descent.holds.clone_from(&first.holds);
         while let Some(group) = { lock(&groups).pop() } {
-            if !extends(&task, &mut walk, &group, root, budget)? {
+            if !extends(&input, &mut descent, &group, root, budget)? {
                 return Ok(Some(()));
             }
         }
@@ -96,28 +101,29 @@ pub(super) fn models_extend(
     Ok(failure?.is_none())
 }
 
+/// Whether each model of the graph extends to one group. The methods alternate until one answers.
 fn extends(
-    task: &Task<'_>,
-    walk: &mut Walk<'_>,
+    input: &ExtensionInput<'_>,
+    descent: &mut Descent<'_>,
     group: &Group,
     root: Gate,
     budget: &Budget,
 ) -> Limited<bool> {
     let (mut work, mut buckets_fit) = (budget.tuning().first_extension_work.max(1), true);
     loop {
-        // The walk goes on where it stopped, but the buckets start afresh.
-        match walk.attempt(group, root, work) {
+        // The descent keeps what it has proved in earlier turns, but the buckets start afresh.
+        match descent.take_turn(group, root, work) {
             Ok(verdict) => return Ok(verdict),
             Err(Halt::Limit(limit)) => return Err(limit),
-            Err(Halt::Tired) => work = work.saturating_mul(4),
+            Err(Halt::OutOfWork) => work = work.saturating_mul(4),
         }
         if buckets_fit {
-            let clauses = group.iter().map(|&clause| walk.open(clause)).collect();
-            match buckets::models_extend(task, &clauses, root, work, budget) {
+            let clauses = group.iter().map(|&clause| descent.open(clause)).collect();
+            match buckets::models_extend(input, &clauses, root, work, budget) {
                 Ok(verdict) => return Ok(verdict),
                 Err(Halt::Limit(Limit::Memory)) => buckets_fit = false,
                 Err(Halt::Limit(limit)) => return Err(limit),
-                Err(Halt::Tired) => {}
+                Err(Halt::OutOfWork) => {}
             }
         }
     }

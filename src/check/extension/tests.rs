@@ -21,14 +21,15 @@ fn each_method_alone_tells_whether_all_models_extend() {
         verdicts[usize::from(expected)] += 1;
 
         let other = other.bare_clauses();
-        let task = Task::new(&diagram, &other);
-        let by_buckets = buckets::models_extend(&task, &other.clauses, root, u64::MAX, &budget);
+        let input = ExtensionInput::new(&diagram, &other);
+        let by_buckets = buckets::models_extend(&input, &other.clauses, root, u64::MAX, &budget);
         assert_eq!(by_buckets.ok(), Some(expected));
-        let (mut first, mut walk) = (Walk::new(&task, &budget), Walk::new(&task, &budget));
+        let (mut first, mut descent) =
+            (Descent::new(&input, &budget), Descent::new(&input, &budget));
         let groups = first.split(&Vec::from_iter(0..other.clauses.len() as u32)).unwrap();
-        walk.holds = first.holds;
+        descent.holds = first.holds;
         let mut in_short_turns =
-            |group| (1..).find_map(|turn| walk.attempt(group, root, 500 * turn).ok()).unwrap();
+            |group| (1..).find_map(|turn| descent.take_turn(group, root, 500 * turn).ok()).unwrap();
         assert_eq!(
             groups.as_ref().is_some_and(|all| all.iter().all(&mut in_short_turns)),
             expected

@@ -10,7 +10,8 @@
 //! under ¬b   p holds, so the lemma applies.
 //! ```
 //!
-//! Every thread walks the whole diagram in a sequence of its own, and they share their lemmas.
+//! A *piece* is the proof for one gate or arm. Every thread traverses the whole diagram, each taking
+//! the branches in a different order, and they share their lemmas.
 
 mod lemmas;
 
@@ -28,45 +29,49 @@ use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
 
-/// Under fewer splits than this every gate keeps its lemma, so that no thread repeats another's large piece.
+/// A gate with fewer branchings than this above it keeps lemmas even if it has only one parent, so
+/// that no thread repeats a large piece that another has proved.
 const SHARED_DEPTH: usize = 24;
 /// Memory is reserved, and progress shown, after this many gates.
 const GATES_PER_REPORT: usize = 4096;
 
-struct Proof<'a> {
+/// The state that all threads share.
+struct SharedProof<'a> {
     circuit: &'a Circuit,
-    /// By rank.
+    /// By rank, which is how the circuit numbers them: the graph's variables.
     variables: Vec<Var>,
-    /// By gate.
+    /// By gate: whether it has several parents.
     is_shared: Vec<bool>,
     is_reached: Vec<AtomicBool>,
     lemmas: Vec<Mutex<Lemmas>>,
+    /// How many gates have been reached, for the progress report.
     proved: AtomicUsize,
-    /// With the bytes that the lemmas take.
+    /// The memory reserved for the lemmas, and its size in bytes.
     reservation: Mutex<(Reservation, usize)>,
 }
 
-/// Why a walk ends early.
-enum Stop {
+/// Why a thread's proof ends early.
+enum Abort {
     Limit(Limit),
     /// The formula has a model that the diagram lacks.
     Counterexample,
 }
 
-impl From<Limit> for Stop {
-    fn from(limit: Limit) -> Stop {
-        Stop::Limit(limit)
+impl From<Limit> for Abort {
+    fn from(limit: Limit) -> Abort {
+        Abort::Limit(limit)
     }
 }
 
-/// The literals on which a gate's two arms differ, the first arm's first.
+/// The opposite literals that a gate's two arms start with; `None` if it is not such a decision.
 fn split(circuit: &Circuit, gate: Gate) -> Option<[Lit; 2]> {
     let mut firsts = circuit.arms(gate).map(|arm| circuit.literals(arm).first().copied());
     let [first, second] = [firsts.next()??, firsts.next()??];
     (first == !second).then_some([first, second])
 }
 
-/// Whether [`formula_implies`] can follow the diagram. It cannot through a negated product.
+/// Whether [`formula_implies`] applies: the diagram is not false, and each gate with two arms
+/// decides a variable. A negated product has gates that do not.
 pub(super) fn can_follow(circuit: &Circuit) -> bool {
     circuit.root.is_some()
         && circuit
@@ -74,7 +79,7 @@ pub(super) fn can_follow(circuit: &Circuit) -> bool {
             .all(|gate| circuit.arms(gate).len() == 1 || split(circuit, gate).is_some())
 }
 
-/// The formula has no XOR.
+/// Whether `formula`, which has no XOR, implies the diagram's graph.
 pub(super) fn formula_implies(
     formula: &Formula,
     diagram: &Diagram,
@@ -85,7 +90,7 @@ pub(super) fn formula_implies(
     circuit
         .wires()
         .for_each(|(child, _)| parents[child as usize] = parents[child as usize].saturating_add(1));
-    let proof = Proof {
+    let proof = SharedProof {
         circuit,
         variables: diagram.signature.order.rising().map(|(var, _)| var).collect(),
         is_shared: parents.into_iter().map(|parents| parents > 1).collect(),
@@ -103,32 +108,45 @@ pub(super) fn formula_implies(
     let verdict = first_of(threads, formula, 2 * diagram.levels(), budget, |thread, budget| {
         let Some(prover) = Prover::new(formula) else { return Ok(Some(true)) };
         let ((needs, forks, unreported), meter) = (Default::default(), Meter::new(budget));
-        match (Walk { proof: &proof, prover, meter, thread, needs, forks, unreported, steps: 0 })
-            .gate(root, 0)
+        match (PieceProver {
+            proof: &proof,
+            prover,
+            meter,
+            thread,
+            needs,
+            forks,
+            unreported,
+            steps: 0,
+        })
+        .gate(root, 0)
         {
-            Err(Stop::Limit(limit)) => Err(limit),
+            Err(Abort::Limit(limit)) => Err(limit),
             outcome => Ok(Some(outcome.is_ok())),
         }
     });
     Ok(verdict? == Some(true))
 }
 
-struct Walk<'a> {
-    proof: &'a Proof<'a>,
+/// One thread's traversal of the diagram.
+struct PieceProver<'a> {
+    proof: &'a SharedProof<'a>,
     prover: Prover<'a>,
     meter: Meter<'a>,
     thread: usize,
-    /// The literals that the pieces on the path have needed so far, the innermost's last.
+    /// A stack of the literals that the unfinished pieces have relied on so far, the innermost
+    /// last.
     needs: Vec<Lit>,
+    /// Scratch space for [`Lemmas::find`].
     forks: Vec<(u32, usize)>,
     steps: usize,
-    /// The gates newly proved, and the bytes of new lemmas.
+    /// The gates first reached and the bytes of new lemmas, since the last report.
     unreported: (usize, usize),
 }
 
-impl Walk<'_> {
-    /// Adds literals that hold to `needs`, under which the formula implies the gate.
-    fn gate(&mut self, gate: Gate, depth: usize) -> Result<(), Stop> {
+impl PieceProver<'_> {
+    /// Proves that the formula and the trail imply `gate`. Pushes the trail's literals that the
+    /// proof relied on onto `needs`. `depth` counts the branchings above.
+    fn gate(&mut self, gate: Gate, depth: usize) -> Result<(), Abort> {
         let (proof, trail) = (self.proof, &self.prover.trail);
         let (lemmas, kept, position) =
             (&proof.lemmas[gate as usize], self.needs.len(), trail.literals.len());
@@ -137,7 +155,7 @@ impl Walk<'_> {
         {
             return Ok(());
         }
-        self.count(gate)?;
+        self.account_for(gate)?;
         let arms = proof.circuit.arms(gate);
         match split(proof.circuit, gate).map(|pair| pair.map(|lit| proof.lit(lit))) {
             None => self.arm(arms.start, depth, None)?,
@@ -148,7 +166,7 @@ impl Walk<'_> {
                 self.arm(arms.start + 1, depth, None)?
             }
             Some(pair) => {
-                let first = self.turn(depth);
+                let first = self.first_branch(depth);
                 for side in [first, 1 - first] {
                     self.arm(arms.start + side, depth + 1, Some(pair[side]))?;
                 }
@@ -162,8 +180,9 @@ impl Walk<'_> {
         Ok(())
     }
 
-    /// The same for an arm, but that it takes `assumed` for granted. It leaves the trail as it was.
-    fn arm(&mut self, arm: usize, depth: usize, assumed: Option<Lit>) -> Result<(), Stop> {
+    /// Like [`gate`](Self::gate), for an arm, and under the extra assumption `assumed`. It leaves
+    /// the trail as it was.
+    fn arm(&mut self, arm: usize, depth: usize, assumed: Option<Lit>) -> Result<(), Abort> {
         let (proof, kept, position) =
             (self.proof, self.needs.len(), self.prover.trail.literals.len());
         let mut conflict = assumed.and_then(|lit| {
@@ -180,7 +199,7 @@ impl Walk<'_> {
             self.needs.splice(kept.., conflict);
         } else {
             let children = proof.circuit.children(arm);
-            let (first, second) = children.split_at(children.len() / 2 * self.turn(depth));
+            let (first, second) = children.split_at(children.len() / 2 * self.first_branch(depth));
             second
                 .iter()
                 .chain(first)
@@ -198,13 +217,13 @@ impl Walk<'_> {
     }
 
     /// Makes `lit` hold with a reason; or else returns a [`conflict`](Self::conflict).
-    fn derive(&mut self, lit: Lit) -> Result<Option<Vec<Lit>>, Stop> {
+    fn derive(&mut self, lit: Lit) -> Result<Option<Vec<Lit>>, Abort> {
         let (position, is_open) =
             (self.prover.trail.literals.len(), !self.prover.trail.holds(!lit));
         if is_open {
             self.prover.trail.push(!lit, None);
         }
-        let mut causes = self.prover.refute(&mut self.meter)?.ok_or(Stop::Counterexample)?;
+        let mut causes = self.prover.refute(&mut self.meter)?.ok_or(Abort::Counterexample)?;
         self.prover.trail.explain(&mut causes, 0, position);
         self.prover.trail.truncate(position);
         if !is_open {
@@ -214,13 +233,15 @@ impl Walk<'_> {
         Ok(self.conflict())
     }
 
-    /// Which of two pieces this thread takes first. Threads part ways at the first few splits, and again and again further down.
-    fn turn(&self, depth: usize) -> usize {
+    /// Which of two branches this thread takes first: a bit of its number. The bits are used in
+    /// rotation, so threads diverge at the first few branchings and again further down.
+    fn first_branch(&self, depth: usize) -> usize {
         self.thread >> (depth % (self.thread | 1).ilog2().saturating_add(1) as usize) & 1
     }
 
-    fn count(&mut self, gate: Gate) -> Limited {
-        let Proof { is_reached, proved, reservation, circuit, .. } = self.proof;
+    /// Charges the work for a gate. Now and then it also reports progress and reserves memory.
+    fn account_for(&mut self, gate: Gate) -> Limited {
+        let SharedProof { is_reached, proved, reservation, circuit, .. } = self.proof;
         self.meter.spend(50 + std::mem::take(&mut self.prover.trail.work))?;
         self.unreported.0 += usize::from(!is_reached[gate as usize].swap(true, Relaxed));
         self.steps += 1;
@@ -238,7 +259,8 @@ impl Walk<'_> {
     }
 }
 
-impl Proof<'_> {
+impl SharedProof<'_> {
+    /// Translates a literal of the circuit to the formula's numbering.
     #[inline]
     fn lit(&self, on_rank: Lit) -> Lit {
         self.variables[on_rank.var().index()].lit(on_rank.is_positive())

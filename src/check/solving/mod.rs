@@ -16,10 +16,11 @@ use crate::base::rows::Rows;
 use crate::base::threads;
 use crate::cnf::{Formula, Lit};
 
-/// The goals that a thread takes at a time. Neighbours tend to need the same lemmas.
+/// How many goals a thread takes at a time. Neighbouring goals tend to need the same lemmas.
 const BATCH: usize = 256;
 
-/// One of the `goals` that some model of `premises` breaks, if there is one. `premises` has no XOR.
+/// The index of a clause among `goals` that `premises` does not imply, if there is one. `premises`
+/// has no XOR.
 pub(super) fn unimplied(
     premises: &Formula,
     goals: &Rows<Lit>,
@@ -49,8 +50,9 @@ pub(super) fn unimplied(
     first_of(threads, premises, 0, budget, |_, budget| work(budget))
 }
 
-/// Runs `work` on up to `threads` threads, as many as have room for a copy of `formula` and a stack of
-/// `levels`. The first to find something or to fail stops the others.
+/// Runs `work` on up to `threads` threads, and returns the first `Some` or error, which stops the
+/// others. It starts only as many as have memory for a copy of `formula`. Each gets a stack deep
+/// enough to recurse over `levels` levels.
 pub(super) fn first_of<T: Send + Sync>(
     threads: usize,
     formula: &Formula,
@@ -58,7 +60,7 @@ pub(super) fn first_of<T: Send + Sync>(
     budget: &Budget,
     work: impl Fn(usize, &Budget) -> Limited<Option<T>> + Sync,
 ) -> Limited<Option<T>> {
-    // Its own solver, and varisat.
+    // An estimate for one thread's `Prover` and its varisat.
     let bytes =
         200 * formula.variables + 100 * formula.clauses.len() + 10 * formula.clauses.items().len();
     let threads = threads.min(budget.memory().limit() / 2 / bytes.max(1)).max(1);
@@ -68,7 +70,7 @@ pub(super) fn first_of<T: Send + Sync>(
         (&budget.cancellable(), OnceLock::new(), AtomicBool::new(false));
     let refusal = OnceLock::new();
     threads::for_each(threads, 0..threads, |thread| {
-        // One that gets no stack leaves the work to the others.
+        // A thread that cannot get its stack leaves the work to the others.
         let started = threads::with_stack(levels, || -> Limited {
             let _guard = budget.cancel_on_panic();
             has_run.store(true, Relaxed);

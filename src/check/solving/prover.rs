@@ -1,7 +1,9 @@
-//! Refutes the literals on a trail where propagation does not: by a short search that learns clauses, and then by varisat.
+//! Shows that the literals on a trail contradict the formula: by a short CDCL search, and if that
+//! fails, by varisat.
 //!
-//! Most such steps take a few conflicts, and varisat would have to be told the whole trail for each. The search
-//! treats that trail as assumptions, so that what it learns follows from the formula alone.
+//! Most such questions take a few conflicts, and varisat would have to be told the whole trail for
+//! each. The search treats the trail as assumptions, so what it learns follows from the formula
+//! alone.
 
 use super::trail::{ClauseId, Trail};
 use crate::base::error::Limited;
@@ -9,17 +11,19 @@ use crate::base::meter::Meter;
 use crate::check::varisat::Varisat;
 use crate::cnf::{Formula, Lit, Var};
 
-/// The conflicts after which varisat takes over,
-const PATIENCE: usize = 3000;
-/// and between two restarts.
-const RUN: usize = 100;
+/// The conflicts after which varisat takes over.
+const MOST_CONFLICTS: usize = 3000;
+/// The conflicts between two restarts.
+const RESTART_INTERVAL: usize = 100;
+/// The initial number of learnt clauses above which half of them are forgotten.
 const MOST_DERIVED: usize = 20_000;
 
 pub(crate) struct Prover<'a> {
     pub trail: Trail,
     formula: &'a Formula,
     varisat: Option<Varisat<'a>>,
-    /// The variables in a list, those of the latest conflicts first. The index after the last variable's is its head.
+    /// With `previous`, a circular move-to-front list of the variables, from which decisions are
+    /// taken. Its head is the index after the last variable's.
     next: Vec<usize>,
     previous: Vec<usize>,
     phases: Vec<bool>,
@@ -43,7 +47,8 @@ impl<'a> Prover<'a> {
         })
     }
 
-    /// Whether every model satisfies `clause`, which then serves as a lemma. Nothing else is assumed meanwhile.
+    /// Whether the formula implies `clause`. If showing that took learning, the clause is kept as a
+    /// lemma. The trail must have no assumptions.
     pub fn implies(&mut self, clause: &[Lit], meter: &mut Meter<'a>) -> Limited<bool> {
         let (start, mut lemma) = (self.trail.literals.len(), Vec::new());
         for &lit in clause {
@@ -64,8 +69,8 @@ impl<'a> Prover<'a> {
         Ok(is_implied)
     }
 
-    /// Literals on the trail that no model has together; `None` if it has a model. It may leave more
-    /// literals on the trail, each with a reason.
+    /// Returns some literals on the trail that no model has together, or `None` if the trail
+    /// extends to a model. It may leave more literals on the trail, each with a reason.
     pub fn refute(&mut self, meter: &mut Meter<'a>) -> Limited<Option<Vec<Lit>>> {
         if self.trail.derived() > self.most_derived {
             self.trail.forget();
@@ -74,7 +79,7 @@ impl<'a> Prover<'a> {
         let (mut decisions, mut conflicts) = (Vec::<usize>::new(), 0);
         let (head, start) = (self.trail.variables(), self.trail.literals.len());
         let mut cursor = self.next[head];
-        while conflicts < PATIENCE {
+        while conflicts < MOST_CONFLICTS {
             meter.spend(std::mem::take(&mut self.trail.work))?;
             if let Some(conflict) = self.trail.propagate() {
                 let clause = self.trail.clause(conflict);
@@ -89,10 +94,10 @@ impl<'a> Prover<'a> {
                     causes.iter().map(|&cause| self.trail.position(cause)).max().unwrap_or(0);
                 let kept =
                     decisions.partition_point(|&decision| decision <= needed && !causes.is_empty());
-                self.back_to(&mut decisions, kept);
+                self.backtrack(&mut decisions, kept);
                 self.trail.derive(lit, &causes);
-                if conflicts % RUN == 0 {
-                    self.back_to(&mut decisions, 0);
+                if conflicts % RESTART_INTERVAL == 0 {
+                    self.backtrack(&mut decisions, 0);
                 }
                 cursor = self.next[head];
                 continue;
@@ -125,7 +130,9 @@ impl<'a> Prover<'a> {
         Ok(Some(if varisat.can_hold(&core)? { context } else { core }))
     }
 
-    fn back_to(&mut self, decisions: &mut Vec<usize>, kept: usize) {
+    /// Backtracks so that `kept` decisions remain, and saves the phases. `decisions` has their
+    /// positions on the trail.
+    fn backtrack(&mut self, decisions: &mut Vec<usize>, kept: usize) {
         if let Some(&position) = decisions.get(kept) {
             self.trail.literals[position..]
                 .iter()
@@ -135,7 +142,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Resolves until one literal from the `decision` on is left. Returns its negation, and earlier literals that imply that.
+    /// First-UIP conflict analysis, where `decision` is the trail position of the conflict's
+    /// decision. Returns the literal to assert, and the earlier literals that imply it.
     fn analyse(&mut self, conflict: ClauseId, decision: usize) -> (Lit, Vec<Lit>) {
         let (trail, mut met) = (&self.trail, Vec::new());
         let (mut clause, mut open, mut position) =

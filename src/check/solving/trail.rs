@@ -5,15 +5,16 @@ use crate::cnf::Lit;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct ClauseId(u32);
 
-/// Every clause in it follows from the formula.
+/// A partial assignment, with the clauses that propagate it. Every clause follows from the formula.
 pub(crate) struct Trail {
-    /// The first two literals are watched. A reason has the literal that it forced first.
+    /// Each clause watches its first two literals. In a reason, the forced literal comes first.
     clauses: Vec<Box<[Lit]>>,
-    /// The clauses from here on were derived, and may be forgotten.
+    /// How many clauses are the formula's own. The later ones were derived, and may be forgotten.
     given: usize,
-    /// By literal: the clauses that watch it, each with some other literal of its own.
+    /// By literal: the clauses that watch it, each with a blocking literal.
     watchers: Vec<Vec<(ClauseId, Lit)>>,
     holds: Vec<bool>,
+    /// The true literals, in the order of their assignment.
     pub literals: Vec<Lit>,
     /// By variable: its position among the literals, and its reason unless it was assumed.
     origins: Vec<(u32, Option<ClauseId>)>,
@@ -21,7 +22,7 @@ pub(crate) struct Trail {
     /// The literals before this position hold in every model, so no lemma needs them.
     settled: usize,
     is_seen: Vec<bool>,
-    /// Since it was last taken.
+    /// The work done since the caller last charged it to a meter.
     pub work: u64,
 }
 
@@ -66,7 +67,7 @@ impl Trail {
         self.holds[lit.index()]
     }
 
-    /// Of the variable's literal that holds.
+    /// Where on the trail the variable of `lit` was assigned.
     #[inline]
     pub fn position(&self, lit: Lit) -> usize {
         self.origins[lit.var().index()].0 as usize
@@ -76,7 +77,7 @@ impl Trail {
         self.position(lit) < self.settled
     }
 
-    /// The literals that hold, but not in every model.
+    /// The literals assigned after the initial propagation of the formula's unit clauses.
     pub fn context(&self) -> &[Lit] {
         &self.literals[self.settled..]
     }
@@ -105,7 +106,7 @@ impl Trail {
         }
     }
 
-    /// Adds the clause that the `causes`, which hold, imply `lit`; and makes that hold too.
+    /// Learns the clause "the `causes` imply `lit`", and assigns `lit` by it. The causes must hold.
     pub fn derive(&mut self, lit: Lit, causes: &[Lit]) -> ClauseId {
         let mut clause: Vec<Lit> =
             [lit].into_iter().chain(causes.iter().map(|&cause| !cause)).collect();
@@ -117,7 +118,7 @@ impl Trail {
         id
     }
 
-    /// Its variable is open.
+    /// Assigns `lit`, whose variable must be unassigned. It is an assumption if it has no `reason`.
     #[inline]
     pub fn push(&mut self, lit: Lit, reason: Option<ClauseId>) {
         debug_assert!(!self.holds(lit) && !self.holds(!lit));
@@ -171,8 +172,9 @@ impl Trail {
         None
     }
 
-    /// Replaces the literals of `needs` after the first `kept`, which all hold, by those before `position`
-    /// that imply them. A literal that was assumed at that very position is left out.
+    /// Replaces the true literals `needs[kept..]` by literals before `position` on the trail that
+    /// imply them, by following reasons. An assumption exactly at `position` is left out, so the
+    /// caller must discharge it.
     pub fn explain(&mut self, needs: &mut Vec<Lit>, kept: usize, position: usize) {
         let (mut next, mut distinct) = (kept, kept);
         while let Some(&lit) = needs.get(next) {
@@ -204,11 +206,12 @@ impl Trail {
         needs.truncate(end);
     }
 
+    /// How many derived clauses there are.
     pub fn derived(&self) -> usize {
         self.clauses.len() - self.given
     }
 
-    /// Forgets the longer half of the derived clauses, but no reason. All clauses get new ids.
+    /// Forgets the longer half of the derived clauses, except for reasons. Clauses are renumbered.
     pub fn forget(&mut self) {
         let mut ranked = Vec::from_iter(
             (self.given..self.clauses.len()).map(|at| (self.clauses[at].len(), !at)),

@@ -1,11 +1,12 @@
-//! Takes a group of clauses down the diagram, where it takes the arms' literals and splits again.
+//! Checks a group of clauses by descending the diagram. On each arm it assigns the arm's literals,
+//! and splits the clauses that are left into smaller groups.
 //!
-//! Where the diagram leaves one of its variables free, it tries both values. Once it has only hidden
-//! variables left, varisat must find values for those.
+//! Where the diagram leaves one of a group's variables free, both values are tried. Once a group
+//! has only hidden variables left, varisat must find values for those.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Attempt, Group, Halt, Task};
+use super::{ExtensionInput, Group, Halt, TurnResult};
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -15,12 +16,13 @@ use crate::cnf::{Formula, Lit};
 use crate::diagram::circuit::Gate;
 use crate::word::Level;
 
-/// A group, with its open variables and the gates that it may rely on.
+/// A cache key: a group's clauses, its unassigned variables, and the gates known to hold. It claims
+/// that every model of those gates extends to the group.
 type Claim = (Box<[u32]>, Box<[Lit]>, Box<[Gate]>);
 
-pub(super) struct Walk<'a> {
-    task: &'a Task<'a>,
-    /// By literal.
+pub(super) struct Descent<'a> {
+    input: &'a ExtensionInput<'a>,
+    /// By literal: whether it is assigned true.
     pub holds: Vec<bool>,
     trail: Vec<Lit>,
     proved: FxHashSet<Claim>,
@@ -30,15 +32,25 @@ pub(super) struct Walk<'a> {
     until: Work,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(task: &'a Task<'a>, budget: &'a Budget) -> Walk<'a> {
+impl<'a> Descent<'a> {
+    pub fn new(input: &'a ExtensionInput<'a>, budget: &'a Budget) -> Descent<'a> {
         let (trail, proved, bytes) = Default::default();
-        let (holds, reservation) = (vec![false; 2 * task.levels.len()], budget.reservation());
-        Walk { task, holds, trail, proved, bytes, reservation, meter: Meter::new(budget), until: 0 }
+        let (holds, reservation) = (vec![false; 2 * input.levels.len()], budget.reservation());
+        Descent {
+            input,
+            holds,
+            trail,
+            proved,
+            bytes,
+            reservation,
+            meter: Meter::new(budget),
+            until: 0,
+        }
     }
 
-    /// Whether each model extends to the group. A later attempt goes on with what this one has proved.
-    pub fn attempt(&mut self, group: &Group, root: Gate, work: Work) -> Attempt<bool> {
+    /// Whether each model of `root` extends to the group, if that can be told within `work`. A
+    /// later turn reuses the claims that this one has proved.
+    pub fn take_turn(&mut self, group: &Group, root: Gate, work: Work) -> TurnResult<bool> {
         self.until = self.meter.total().saturating_add(work);
         let outcome = self.follow(group.clone(), &[root]);
         self.trail.drain(..).for_each(|lit| self.holds[lit.index()] = false);
@@ -46,11 +58,12 @@ impl<'a> Walk<'a> {
     }
 
     fn level(&self, lit: Lit) -> Option<Level> {
-        self.task.levels[lit.var().index()]
+        self.input.levels[lit.var().index()]
     }
 
+    /// The literals of a clause that are not false.
     pub fn open(&self, clause: u32) -> impl Iterator<Item = Lit> + Clone {
-        self.task.clauses[clause as usize]
+        self.input.clauses[clause as usize]
             .iter()
             .copied()
             .filter(|&lit| !self.holds[(!lit).index()])
@@ -61,8 +74,8 @@ impl<'a> Walk<'a> {
         self.trail.push(lit);
     }
 
-    /// Gives hidden variables the values that are forced or harmless, and groups the clauses that are left;
-    /// `None` if one is false.
+    /// Assigns the unit and pure literals of hidden variables, and splits the unsatisfied clauses
+    /// into groups. `None` if a clause is false.
     pub fn split(&mut self, clauses: &[u32]) -> Limited<Option<Vec<Group>>> {
         let (mut left, mut firsts) = (clauses.to_vec(), FxHashMap::default());
         loop {
@@ -96,7 +109,8 @@ impl<'a> Walk<'a> {
             if self.trail.len() == before {
                 break;
             }
-            // Consequences run both ways along a chain.
+            // Alternate the direction of the scan, so that a chain of implications is fast either
+            // way.
             left.reverse();
         }
         let (mut sets, mut groups) =
@@ -113,12 +127,13 @@ impl<'a> Walk<'a> {
         Ok(Some(groups.into_values().collect()))
     }
 
-    /// Whether the group can be satisfied whenever the `gates` are, which are on open and disjoint variables.
-    fn follow(&mut self, group: Group, gates: &[Gate]) -> Attempt<bool> {
+    /// Whether every model of all the `gates` extends to the group. The gates are on unassigned and
+    /// disjoint variables.
+    fn follow(&mut self, group: Group, gates: &[Gate]) -> TurnResult<bool> {
         if self.meter.total() > self.until {
-            return Err(Halt::Tired);
+            return Err(Halt::OutOfWork);
         }
-        let task = self.task;
+        let input = self.input;
         let mut open: Vec<Lit> = group
             .iter()
             .flat_map(|&clause| self.open(clause))
@@ -129,13 +144,13 @@ impl<'a> Walk<'a> {
         open.dedup();
         let shown = &open[open.partition_point(|&lit| self.level(lit).is_none())..];
         let matters = |&gate: &Gate| {
-            let [top, bottom] = task.spans[gate as usize].map(Some);
+            let [top, bottom] = input.spans[gate as usize].map(Some);
             shown
                 .get(shown.partition_point(|&lit| self.level(lit) < top))
                 .is_some_and(|&lit| self.level(lit) <= bottom)
         };
         let mut gates: Vec<Gate> = gates.iter().copied().filter(matters).collect();
-        gates.sort_unstable_by_key(|&gate| (task.spans[gate as usize][0], gate));
+        gates.sort_unstable_by_key(|&gate| (input.spans[gate as usize][0], gate));
         let first = shown.first().copied();
         let key: Claim = (group.into(), open.into(), gates.into());
         if self.proved.contains(&key) {
@@ -145,15 +160,15 @@ impl<'a> Walk<'a> {
         let is_proved = match (first, gates.split_first()) {
             (None, _) => self.is_satisfiable(group)?,
             (Some(first), Some((&gate, others)))
-                if Some(task.spans[gate as usize][0]) <= self.level(first) =>
+                if Some(input.spans[gate as usize][0]) <= self.level(first) =>
             {
-                task.circuit.arms(gate).try_fold(true, |so_far, arm| -> Attempt<bool> {
-                    let literals = task.literals(arm);
+                input.circuit.arms(gate).try_fold(true, |so_far, arm| -> TurnResult<bool> {
+                    let literals = input.literals(arm);
                     Ok(so_far
                         && self.given(
                             literals,
                             group,
-                            &[others, task.circuit.children(arm)].concat(),
+                            &[others, input.circuit.children(arm)].concat(),
                         )?)
                 })?
             }
@@ -167,12 +182,13 @@ impl<'a> Walk<'a> {
         Ok(is_proved)
     }
 
+    /// Assigns `literals`, splits the group, [follows](Self::follow) each part, and unassigns them.
     fn given(
         &mut self,
         literals: impl IntoIterator<Item = Lit>,
         group: &[u32],
         gates: &[Gate],
-    ) -> Attempt<bool> {
+    ) -> TurnResult<bool> {
         let length = self.trail.len();
         literals.into_iter().for_each(|lit| self.set(lit));
         let groups = self.split(group)?;

@@ -1,6 +1,7 @@
-//! One thread's search for every model under a cube. Only its propagation and its last step are trusted.
+//! One thread's enumeration of the models in a cube. The proof relies only on its propagation and
+//! its look-up in the diagram; the branching heuristics affect nothing but speed.
 
-use super::Task;
+use super::ExhaustionInput;
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -8,38 +9,39 @@ use crate::check::solving::Trail;
 use crate::cnf::{Lit, Var};
 use crate::diagram::circuit::Gate;
 
-/// By its open literals: how much a clause constrains.
+/// By number of unassigned literals: what a clause adds to the score of each of its literals.
 const WEIGHTS: [f32; 6] = [0.0, 0.0, 1.0, 0.2, 0.05, 0.01];
 
 /// How many variables are tried for each decision.
 const CANDIDATES: usize = 12;
 
-pub(super) struct Walk<'a> {
-    task: &'a Task<'a>,
+pub(super) struct Enumerator<'a> {
+    input: &'a ExhaustionInput<'a>,
     trail: Trail,
-    /// The long clauses that each decision on the path left unsatisfied, the latest's last.
+    /// A stack of lists of long clauses: for each decision on the path, those not yet satisfied.
     active: Vec<u32>,
     /// By variable: one more than the conflicts that it has been in.
     conflicts: Vec<f32>,
-    /// By literal.
+    /// By literal: the weight of the unsatisfied clauses that contain it.
     scores: Vec<f32>,
+    /// Scratch space for the look-up in the diagram.
     gates: Vec<Gate>,
-    /// For the active clauses, with how many it covers.
+    /// The memory reserved for `active`, and how many entries that covers.
     reservation: (Reservation, usize),
     meter: Meter<'a>,
 }
 
-/// With the share of the models that it is likely to hold in.
+/// A literal to branch on, and the estimated share of the models in which it holds.
 pub(super) type Split = (Lit, f64);
 
-impl<'a> Walk<'a> {
+impl<'a> Enumerator<'a> {
     /// `None` if propagation refutes the formula.
-    pub fn new(task: &'a Task<'a>, budget: &'a Budget) -> Option<Walk<'a>> {
-        let count = task.formula.variables;
-        Some(Walk {
-            task,
-            trail: Trail::new(count, task.formula.clauses())?,
-            active: (0..task.long.len() as u32).collect(),
+    pub fn new(input: &'a ExhaustionInput<'a>, budget: &'a Budget) -> Option<Enumerator<'a>> {
+        let count = input.formula.variables;
+        Some(Enumerator {
+            input,
+            trail: Trail::new(count, input.formula.clauses())?,
+            active: (0..input.long.len() as u32).collect(),
             conflicts: vec![1.0; count],
             scores: vec![0.0; 2 * count],
             gates: Vec::new(),
@@ -71,10 +73,12 @@ impl<'a> Walk<'a> {
         !self.trail.holds(lit) && !self.trail.holds(!lit)
     }
 
-    /// Whether the diagram has every model from here. `first` is where the latest of the active clauses start.
+    /// Whether the diagram has every model that extends the trail. The current list of clauses is
+    /// `active[first..]`.
     pub fn has_all(&mut self, first: usize) -> Limited<bool> {
-        let (Task { variables, needed, .. }, own) = (self.task, self.active.len());
-        // It no longer matters in how many ways the hidden variables can go on.
+        let (ExhaustionInput { variables, needed, .. }, own) = (self.input, self.active.len());
+        // Once the graph's variables are assigned and satisfy it, the other variables do not
+        // matter.
         if needed.len() > variables.len()
             && !variables.iter().any(|var| self.is_open(var.lit(true)))
             && self.diagram_holds()
@@ -87,13 +91,14 @@ impl<'a> Walk<'a> {
         })
     }
 
-    /// Pushes the clauses from `first` on that are still active, and picks an open variable if there is one.
+    /// Picks a literal to branch on; `None` if all variables are assigned. It also pushes the next
+    /// list onto `active`: the clauses of `active[first..]` that are still unsatisfied.
     pub fn choose(&mut self, first: usize) -> Limited<Option<Split>> {
-        let (task, own) = (self.task, self.active.len());
+        let (input, own) = (self.input, self.active.len());
         let (mut tightest, mut work) = ((f32::MAX, None), 100);
-        self.scores.copy_from_slice(&task.priors);
+        self.scores.copy_from_slice(&input.priors);
         for at in first..own {
-            let clause = &task.long[self.active[at] as usize];
+            let clause = &input.long[self.active[at] as usize];
             work += 2 * clause.len() as u64;
             let count = |sign: bool| {
                 clause.iter().filter(|&&lit| self.trail.holds(lit.negated_if(sign))).count()
@@ -102,7 +107,7 @@ impl<'a> Walk<'a> {
                 continue;
             }
             let left = clause.len() - count(true);
-            if task.offers_choices {
+            if input.is_mostly_binary {
                 let conflicts: f32 =
                     clause.iter().map(|lit| self.conflicts[lit.var().index()]).sum();
                 let score = (left * clause.len()) as f32 / conflicts;
@@ -114,7 +119,8 @@ impl<'a> Walk<'a> {
             }
             self.active.push(self.active[at]);
         }
-        self.meter.spend(work + task.needed.len() as u64 + std::mem::take(&mut self.trail.work))?;
+        self.meter
+            .spend(work + input.needed.len() as u64 + std::mem::take(&mut self.trail.work))?;
         if self.active.capacity() > self.reservation.1 {
             self.reservation.1 = self.active.capacity();
             self.reservation.0.resize(self.reservation.1 * size_of::<u32>())?;
@@ -122,14 +128,15 @@ impl<'a> Walk<'a> {
         let value = tightest.1.and_then(|(clause, left)| {
             Some((*clause.iter().find(|&&lit| self.is_open(lit))?, 1.0 / left as f64))
         });
-        Ok(value.or_else(|| Some((self.best_on_trial()?.lit(true), 0.5))))
+        Ok(value.or_else(|| Some((self.look_ahead()?.lit(true), 0.5))))
     }
 
-    /// Tries the busiest variables both ways. It takes one that fails, or else the one that constrains the most.
-    fn best_on_trial(&mut self) -> Option<Var> {
+    /// Lookahead: propagates both values of the variables with the best scores. Returns one for
+    /// which a value fails, or else the one whose values shorten the most clauses.
+    fn look_ahead(&mut self) -> Option<Var> {
         let score =
             |var: Var| self.scores[var.lit(false).index()] * self.scores[var.lit(true).index()];
-        let open = self.task.needed.iter().filter(|var| self.is_open(var.lit(true)));
+        let open = self.input.needed.iter().filter(|var| self.is_open(var.lit(true)));
         let mut candidates = Vec::from_iter(open.map(|&var| (-score(var), var)));
         if candidates.len() > CANDIDATES {
             candidates.select_nth_unstable_by(CANDIDATES, |a, b| a.0.total_cmp(&b.0));
@@ -154,9 +161,9 @@ impl<'a> Walk<'a> {
         best.1
     }
 
-    /// Every variable of the graph has a value.
+    /// Whether the trail satisfies the diagram. Every variable of the graph must be assigned.
     fn diagram_holds(&mut self) -> bool {
-        let Task { circuit, variables, root, .. } = self.task;
+        let ExhaustionInput { circuit, variables, root, .. } = self.input;
         let holds =
             |lit: &Lit| self.trail.holds(variables[lit.var().index()].lit(lit.is_positive()));
         self.gates.splice(.., [*root]);
