@@ -68,7 +68,7 @@ impl Island<'_> {
 
 impl Entry {
     fn admit(mut row: Row, island: &Island<'_>, tuning: &Tuning) -> Option<Entry> {
-        row.recipe.narrows &= tuning.local_search;
+        row.recipe.local_search &= tuning.local_search;
         let (builder, settings) = (row.builder, island.settings);
         if let Some(name) = &tuning.only {
             return (row.is_called(name) && builder.applies(island, tuning))

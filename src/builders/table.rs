@@ -120,7 +120,7 @@ impl Row {
     /// Whether `name` is that of its builder, alone or with its heuristic, as in `search/min-fill`. Hyphens
     /// stand for blanks.
     pub fn is_called(&self, name: &str) -> bool {
-        let (builder, order) = (self.builder.name(), Recipe { narrows: false, ..self.recipe });
+        let (builder, order) = (self.builder.name(), Recipe { local_search: false, ..self.recipe });
         [builder.to_owned(), format!("{builder}/{order}")]
             .iter()
             .any(|own| own.replace(' ', "-") == name)
@@ -148,10 +148,10 @@ const fn row(
 }
 
 const fn plain(heuristic: Heuristic) -> Recipe {
-    Recipe { heuristic, narrows: false }
+    Recipe { heuristic, local_search: false }
 }
 
 /// With local search afterwards, which narrows the cuts.
 const fn narrowed(heuristic: Heuristic) -> Recipe {
-    Recipe { heuristic, narrows: true }
+    Recipe { heuristic, local_search: true }
 }

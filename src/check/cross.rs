@@ -28,7 +28,7 @@ fn grace_period(build_time: Duration, budget: &Budget) -> Duration {
 /// `diagram` picks the diagram out of the result, or gives `None` if a checked argument has refuted
 /// the formula. If varisat refutes the formula first, and its proof holds, the build is cancelled
 /// and this returns `None`.
-pub(crate) fn beside<T>(
+pub(crate) fn cross_check<T>(
     formula: &Formula,
     budget: &Budget,
     build: impl FnOnce(&Budget) -> Result<T>,
@@ -43,7 +43,7 @@ pub(crate) fn beside<T>(
         let solver = threads::spawn(scope, 0, || {
             let (verdicts, _guard) = (verdicts, building.cancel_on_panic());
             system::lower_thread_priority();
-            let outcome = Varisat::on(formula, &until_model, None).solve();
+            let outcome = Varisat::for_formula(formula, &until_model, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
@@ -84,7 +84,7 @@ pub(crate) fn beside<T>(
             // varisat was stopped, as it is when the compiler meets a model, and yet the diagram is
             // false. So varisat runs again.
             Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
-                Varisat::on(formula, budget, Some(patience)).solve().ok()
+                Varisat::for_formula(formula, budget, Some(patience)).solve().ok()
             }
             verdict => verdict.ok().and_then(Result::ok),
         };
@@ -119,7 +119,7 @@ fn judge(
             if shown.len() >= formula.variables && !satisfies(formula, &shown) {
                 return Err(failed(BROKEN_CLAUSE));
             }
-            match Varisat::on(formula, budget, Some(patience)).assuming(&shown).solve() {
+            match Varisat::for_formula(formula, budget, Some(patience)).assuming(&shown).solve() {
                 Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
                 Ok(Verdict::Unsatisfiable) => {
                     return Err(failed(
@@ -161,7 +161,8 @@ mod tests {
         let formula: Formula = formula.parse().unwrap();
         let diagram = crate::compile(&compiled_from.parse().unwrap()).unwrap();
         let budget = Budget::start(&Limits::default());
-        let verdict = has_verdict.then(|| Varisat::on(&formula, &budget, None).solve().unwrap());
+        let verdict =
+            has_verdict.then(|| Varisat::for_formula(&formula, &budget, None).solve().unwrap());
         judge(&formula, &diagram, verdict, &budget, Duration::from_secs(60))
     }
 
@@ -204,7 +205,7 @@ mod tests {
             crate::compile(&"p cnf 64 1\n0".parse().unwrap())
         };
         assert!(matches!(
-            beside(&formula, &budget, build, |diagram| Some(diagram)),
+            cross_check(&formula, &budget, build, |diagram| Some(diagram)),
             Err(Error::CheckFailed(_))
         ));
     }

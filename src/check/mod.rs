@@ -18,7 +18,7 @@ use std::fmt;
 #[cfg(test)]
 pub(crate) use self::varisat::Varisat;
 pub(crate) use argument::refutes;
-pub(crate) use cross::beside;
+pub(crate) use cross::cross_check;
 pub use verify::Verification;
 
 /// The outcome of a check that did not fail.

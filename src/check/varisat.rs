@@ -86,13 +86,13 @@ impl<'a> Varisat<'a> {
     }
 
     /// A solver for one call of [`solve`](Self::solve), which gives up once `patience` has passed.
-    pub fn on(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
+    pub fn for_formula(formula: &Formula, budget: &'a Budget, patience: Option<Duration>) -> Self {
         Varisat::new(formula.variables, budget, patience, ProofFormat::BinaryDrat).with(formula)
     }
 
     /// A solver for repeated calls of [`can_hold`](Self::can_hold). Assumptions need varisat's own
     /// proof format, which is slower.
-    pub fn for_questions(formula: &Formula, budget: &'a Budget) -> Self {
+    pub fn incremental(formula: &Formula, budget: &'a Budget) -> Self {
         Varisat::new(formula.variables, budget, None, ProofFormat::Varisat).with(formula)
     }
 

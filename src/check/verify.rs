@@ -225,7 +225,7 @@ impl Diagram {
                     .with_time_limit(turn, |budget| Exhaustion::new(formula, self, budget))?;
             }
             let Some(exhaustion) = &exhaustion else { continue };
-            for time in [turn / 2, turn * tuning.exhaustion_lead] {
+            for time in [turn / 2, turn * tuning.exhaustion_turns] {
                 let forecast = spent.as_secs_f64() * exhaustion.left_per_done();
                 if time > turn && forecast > time.as_secs_f64() {
                     break;
@@ -244,7 +244,7 @@ impl Diagram {
     /// Proves the implication with one call to varisat. Each gate gets a variable that each of its
     /// arms implies, and the formula must be unsatisfiable with the root's variable false.
     fn is_implied_at_once(&self, formula: &Formula, budget: &Budget) -> Limited<bool> {
-        let (circuit, mut varisat) = (self.circuit(), Varisat::on(formula, budget, None));
+        let (circuit, mut varisat) = (self.circuit(), Varisat::for_formula(formula, budget, None));
         let variables: Vec<Var> = self.signature.order.rising().map(|(var, _)| var).collect();
         let gates: Vec<Lit> = circuit.gates().map(|_| varisat.fresh_variable().lit(true)).collect();
         for (gate, arm) in

@@ -61,7 +61,7 @@ impl Compiler {
         if !self.check {
             return plan.build(budget);
         }
-        let checked = check::beside(
+        let checked = check::cross_check(
             formula,
             budget,
             |budget| plan.build(budget),

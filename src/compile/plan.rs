@@ -223,7 +223,7 @@ impl<'a> Plan<'a> {
 
     /// The fixed order if there is one; else `placed`, and then the other variables that count.
     fn order(&self, placed: &[Var], reconstruction: &Reconstruction) -> Result<Order> {
-        let counted = || self.formula.counted().chain(reconstruction.admitted.iter().copied());
+        let counted = || self.formula.counted().chain(reconstruction.newly_shown.iter().copied());
         let mut needs_level = vec![false; self.formula.variables];
         counted().for_each(|var| needs_level[var.index()] = true);
         reconstruction

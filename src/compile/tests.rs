@@ -227,3 +227,25 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         assert!(wins >= least, "{builder}: {wins}");
     }
 }
+
+#[test]
+fn each_tunable_works_at_both_ends_of_its_range_and_is_refused_beyond() {
+    for (name, kind, range) in crate::base::tuning::Tuning::RANGES {
+        let setting = |value: f64| match *kind {
+            "Allowance" => format!("{name}={value}:{value}"),
+            _ => format!("{name}={value}"),
+        };
+        for end in [*range.start(), *range.end()] {
+            for_seeds(6, |random| {
+                let mut limits = Limits::default().threads(2).squeezed(true);
+                let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
+                assert!(tuning.set(&setting(range.start() - 1.0)).is_err());
+                assert!(tuning.set(&setting(2.0 * range.end())).is_err());
+                tuning.set(&setting(end)).unwrap();
+                let formula = random_formula(random);
+                let compiled = random_method(random).limits(limits).compile(&formula);
+                assert_is_function_of(&compiled.expect(name).diagram, &formula);
+            });
+        }
+    }
+}

@@ -51,7 +51,7 @@ pub(super) struct FreeIndices {
 
 impl Store {
     pub fn new(budget: Budget) -> Limited<Store> {
-        let slots = budget.tuning().first_slots;
+        let slots = budget.tuning().first_slots.next_power_of_two();
         let mut reservation = budget.reservation();
         reservation
             .resize(Table::bytes_for(slots) + cache_entries_for(slots) * Cache::ENTRY_BYTES)?;
@@ -81,7 +81,7 @@ impl Store {
 
     /// Whether a worker is waiting for the others to let go of the tables.
     #[inline]
-    pub fn is_awaited(&self) -> bool {
+    pub fn has_waiting_writer(&self) -> bool {
         self.writers.load(Relaxed) > 0
     }
 

@@ -197,8 +197,9 @@ impl<const WORDS: usize> ContractionTree<WORDS> {
         let mut best = (separators::cost(&self.sizes), self.clone());
         for sweep in 0..sweeps {
             // The inverse temperature: a worse tree is accepted with odds of (old / new)^coldness.
-            let coldness = tuning.first_coldness
-                + ((tuning.last_coldness + 1 - tuning.first_coldness) * sweep / sweeps);
+            let coldness = tuning.first_acceptance_bits
+                + ((tuning.last_acceptance_bits + 1 - tuning.first_acceptance_bits) * sweep
+                    / sweeps);
             for node in inner.clone() {
                 let random_bits = random.next_u32();
                 self.rotate(

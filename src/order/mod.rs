@@ -49,7 +49,7 @@ pub(crate) enum Heuristic {
 pub(crate) struct Recipe {
     pub heuristic: Heuristic,
     /// Whether a local search then reduces the widths of the order's cuts.
-    pub narrows: bool,
+    pub local_search: bool,
 }
 
 impl std::fmt::Display for Recipe {
@@ -63,7 +63,7 @@ impl std::fmt::Display for Recipe {
             "mince",
             "dissection",
         ][self.heuristic as usize];
-        write!(f, "{name}{}", if self.narrows { " with local search" } else { "" })
+        write!(f, "{name}{}", if self.local_search { " with local search" } else { "" })
     }
 }
 
@@ -212,7 +212,7 @@ impl<'p> ConstraintGraph<'p> {
                 nest::nest(graph, &sequence)
             }
         };
-        if recipe.narrows {
+        if recipe.local_search {
             sequence = width::narrow(
                 &self.neighbours,
                 sequence,
@@ -221,7 +221,7 @@ impl<'p> ConstraintGraph<'p> {
             )?;
         }
         let sequence = self.to_full_order(&sequence);
-        if for_search && recipe.heuristic == Heuristic::AnnealedMinFill && !recipe.narrows {
+        if for_search && recipe.heuristic == Heuristic::AnnealedMinFill && !recipe.local_search {
             self.annealed.get_or_init(|| sequence.clone());
         }
         Ok(sequence)
@@ -309,7 +309,7 @@ impl<'p> ConstraintGraph<'p> {
     /// The estimate for a search along min-fill's order.
     pub fn estimate(&self, meter: &mut Meter<'_>) -> Limited<Estimate> {
         let sequence =
-            self.order(Recipe { heuristic: Heuristic::MinFill, narrows: false }, true, meter)?;
+            self.order(Recipe { heuristic: Heuristic::MinFill, local_search: false }, true, meter)?;
         meter.spend(30 * self.graph.pins() + 10 * self.neighbours.items().len() as u64)?;
         Ok(self.separators(&sequence))
     }

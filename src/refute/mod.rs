@@ -13,7 +13,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::argument::Argument;
 use crate::cnf::{Formula, Lit};
-use crate::simplify::{Problem, System, normalize_xor, spelled_xors};
+use crate::simplify::{Problem, System, encoded_xors, normalize_xor};
 use bounds::Recovery;
 
 /// Tries parity and then counting, and returns the first argument that `is_sound` accepts.
@@ -57,7 +57,7 @@ fn by_parity(
         |(index, xor): (usize, &[Lit])| Some((index, normalize_xor(xor.iter().map(own), true)?));
     let (given, mut rows): (Vec<usize>, Vec<Vec<Lit>>) =
         formula.xors.iter().enumerate().filter_map(normalized).unzip();
-    let spelled = spelled_xors(&problem.clauses, 1..=meter.tuning().longest_xor);
+    let spelled = encoded_xors(&problem.clauses, 1..=meter.tuning().longest_xor);
     rows.extend(spelled.iter().map(|members| problem.clauses[members[0]].to_vec()));
 
     let until = meter.after(meter.tuning().parity_work, rows.iter().map(Vec::len).sum());

@@ -164,7 +164,7 @@ impl Solver {
             if self.conflicts >= self.next_reduce {
                 self.reduce(tuning);
                 sweep = scope.iter().copied();
-            } else if self.conflicts >= last_restart + tuning.least_run
+            } else if self.conflicts >= last_restart + tuning.restart_interval
                 && self.fast_glue > tuning.restart_margin * self.slow_glue
             {
                 last_restart = self.conflicts;

@@ -166,7 +166,7 @@ impl Eliminator<'_, '_> {
                 let [only] = at_least_one[..] else { return false };
                 let values = self.clauses.get(only).len();
                 values > 2
-                    && exclusions.len() >= values + self.simplifier.meter.tuning().least_rivals
+                    && exclusions.len() >= values + self.simplifier.meter.tuning().least_exclusions
                     && exclusions.iter().all(is_binary)
             },
         )

@@ -6,7 +6,7 @@
 //! changed.
 
 use super::simplifier::{Simplifier, VarRole, VarStatus};
-use super::xors::{System, spelled_xors};
+use super::xors::{System, encoded_xors};
 use crate::base::error::Limited;
 use crate::cnf::{Definition, Lit, Rule, Var};
 
@@ -15,7 +15,7 @@ use crate::cnf::{Definition, Lit, Rule, Var};
 /// more.
 pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers_xors: bool) -> Limited {
     let mut spelled = if recovers_xors {
-        spelled_xors(&simplifier.clauses, 2..=simplifier.meter.tuning().longest_xor)
+        encoded_xors(&simplifier.clauses, 2..=simplifier.meter.tuning().longest_xor)
     } else {
         Vec::new()
     };

@@ -1,7 +1,7 @@
 //! The formula as the compiler works on it: only the variables that occur, numbered densely.
 
 use crate::base::rows::Rows;
-use crate::cnf::{Formula, Lit, Var};
+use crate::cnf::{Formula, Lit, Var, normalize_clause};
 
 /// Clauses and XOR constraints, together called *rows*. Each is sorted and has no variable twice.
 #[derive(Clone, Default)]
@@ -108,11 +108,4 @@ pub(crate) fn normalize_xor(
         *first = first.negated_if(!is_odd);
     }
     (is_odd || !row.is_empty()).then_some(row)
-}
-
-/// Sorts a clause and drops repeats. Returns false if it always holds.
-pub(crate) fn normalize_clause(clause: &mut Vec<Lit>) -> bool {
-    clause.sort_unstable();
-    clause.dedup();
-    clause.windows(2).all(|pair| pair[0].var() != pair[1].var())
 }

@@ -2,14 +2,14 @@
 
 use std::time::Instant;
 
-use super::problem::{Problem, normalize_clause, normalize_xor};
+use super::problem::{Problem, normalize_xor};
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
 use crate::base::journal::Extent;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Allowance;
-use crate::cnf::{Definition, Lit, Var, parity};
+use crate::cnf::{Definition, Lit, Var, normalize_clause, parity};
 use crate::sat::Propagator;
 
 /// The result of reducing a problem. The models of the two problems correspond one to one.
@@ -29,14 +29,14 @@ pub(crate) struct Reconstruction {
     pub definitions: Vec<Definition>,
     /// The hidden variables that became shown, because the shown ones define them. A dropped
     /// variable's definition may read one, so it is counted even if no constraint has it any more.
-    pub admitted: Vec<Var>,
+    pub newly_shown: Vec<Var>,
 }
 
 impl Reconstruction {
     /// Moves in the contents of `other`, which belongs to a problem on other variables.
     pub fn append(&mut self, other: &mut Reconstruction) {
         self.definitions.append(&mut other.definitions);
-        self.admitted.append(&mut other.admitted);
+        self.newly_shown.append(&mut other.newly_shown);
     }
 }
 
@@ -112,7 +112,7 @@ impl<'a> Simplifier<'a> {
     pub fn until(&self, allowance: Allowance) -> Work {
         self.meter.after(
             allowance,
-            self.clauses.items().len().min(self.meter.tuning().largest_allowed_for),
+            self.clauses.items().len().min(self.meter.tuning().most_allowance_literals),
         )
     }
 
@@ -270,9 +270,9 @@ impl<'a> Simplifier<'a> {
             .rev()
             .map(|definition| definition.renamed(|var| problem.original[var.index()]))
             .collect();
-        let admitted =
+        let newly_shown =
             (0..problem.len()).filter(|&at| problem.is_shown[at] && !self.problem.is_shown[at]);
-        let admitted = admitted.map(|at| problem.original[at]).collect();
-        Reduction { problem, reconstruction: Reconstruction { definitions, admitted } }
+        let newly_shown = newly_shown.map(|at| problem.original[at]).collect();
+        Reduction { problem, reconstruction: Reconstruction { definitions, newly_shown } }
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! Such a variable has only one value once the shown ones have theirs, so counting it too changes
 //! no count. The search never decides a hidden variable, but may decide this one wherever the order
-//! has it. The variable is then said to be *admitted*.
+//! has it. The variable is then said to be *newly shown*.
 //!
-//! The outputs of gates on shown inputs are admitted first. The rest get Padoa's test: two copies
+//! The outputs of gates on shown inputs become shown first. The rest get Padoa's test: two copies
 //! of the formula share the shown variables, and the solver looks for a model in which the two
 //! copies of the variable differ. If there is none, the variable is defined.
 
@@ -100,13 +100,13 @@ impl GateAdmitter {
     }
 
     /// Admits each hidden variable of `pending` that has a gate on shown inputs, and then tries its
-    /// neighbours in the same way. Returns all the variables that it admitted.
+    /// neighbours in the same way. Returns all the variables that it has made shown.
     fn admit(
         &mut self,
         simplifier: &mut Simplifier<'_>,
         mut pending: Vec<Var>,
     ) -> Limited<Vec<Var>> {
-        let mut admitted = Vec::new();
+        let mut newly_shown = Vec::new();
         pending.reverse();
         while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < self.until) {
             if simplifier.roles[var.index()] != VarRole::Hidden {
@@ -117,13 +117,13 @@ impl GateAdmitter {
                 |other: Var| other == var || simplifier.roles[other.index()] != VarRole::Hidden;
             if self.finder.find(&self.clauses, var, &sides, may_read).is_some() {
                 simplifier.roles[var.index()] = VarRole::Droppable;
-                admitted.push(var);
+                newly_shown.push(var);
                 pending.extend(self.neighbours(var));
             }
             simplifier.meter.spend(
                 std::mem::take(&mut self.clauses.work) + std::mem::take(&mut self.finder.work),
             )?;
         }
-        Ok(admitted)
+        Ok(newly_shown)
     }
 }

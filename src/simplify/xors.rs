@@ -15,7 +15,7 @@ use crate::cnf::{Lit, Var};
 ///
 /// An XOR of k variables takes all 2^(k-1) clauses on them whose number of negations has one
 /// parity, as `a b` and `¬a ¬b` do. Any one of these, read as "an odd number hold", is the XOR.
-pub(crate) fn spelled_xors(
+pub(crate) fn encoded_xors(
     clauses: &Rows<Lit>,
     lengths: std::ops::RangeInclusive<usize>,
 ) -> Vec<Vec<usize>> {

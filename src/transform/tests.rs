@@ -196,7 +196,7 @@ fn exported_cnf_has_one_model_for_each_of_the_diagram() {
         assert!(formula.xors().len() == 0 && formula.shown().is_none());
         // varisat lists them, over all variables.
         let budget = crate::base::budget::Budget::start(&Limits::default());
-        let mut solver = crate::check::Varisat::for_questions(&formula, &budget);
+        let mut solver = crate::check::Varisat::incremental(&formula, &budget);
         crate::Var::first(formula.variable_count())
             .for_each(|var| solver.add(&[var.lit(true), var.lit(false)]));
         let mut found = Vec::new();

@@ -12,7 +12,7 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::cnf::Lit;
-use crate::simplify::{Problem, spelled_xors};
+use crate::simplify::{Problem, encoded_xors};
 use crate::word::Place;
 
 /// Which of a group's literals must hold.
@@ -79,7 +79,7 @@ impl Groups {
 }
 
 fn find_xors(clauses: &Rows<Lit>, roles: &mut [ClauseRole], tuning: &Tuning) {
-    for members in spelled_xors(clauses, 3..=tuning.longest_xor) {
+    for members in encoded_xors(clauses, 3..=tuning.longest_xor) {
         members.iter().for_each(|&index| roles[index] = ClauseRole::Absorbed);
         roles[members[0]] = ClauseRole::Leads(ConstraintKind::Odd, clauses[members[0]].to_vec());
     }

@@ -229,7 +229,7 @@ impl<'i> Lookahead<'i> {
         }
         self.work += 10 * self.candidates.len();
         let most =
-            self.tuning.least_candidates.max(self.candidates.len() / self.tuning.candidate_share);
+            self.tuning.least_candidates.max(self.candidates.len() / self.tuning.candidate_divisor);
         let by_score = |a: &(f32, Var), b: &(f32, Var)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
         if self.candidates.len() > most {
             self.candidates.select_nth_unstable_by(most, by_score);

@@ -80,7 +80,7 @@ fn bytes_for(slots: usize, words: usize) -> usize {
 
 impl Cache {
     pub fn new(budget: &Budget) -> Limited<Cache> {
-        let most_bytes = (budget.memory().limit() / budget.tuning().cache_share).max(LEAST_BYTES);
+        let most_bytes = (budget.memory().limit() / budget.tuning().cache_divisor).max(LEAST_BYTES);
         let slots = if most_bytes < 1 << 20 { LEAST_SLOTS } else { 16 * LEAST_SLOTS };
         let (words, mut reservation) = (slots * WORDS_PER_LEAST_SLOT, budget.reservation());
         reservation.resize(bytes_for(slots, words))?;
@@ -320,7 +320,7 @@ impl<'c> Access<'c> {
 
     /// Whether another thread is waiting to write.
     #[inline]
-    pub fn is_awaited(&self) -> bool {
+    pub fn has_waiting_writer(&self) -> bool {
         self.cache.writers.load(Relaxed) > 0
     }
 

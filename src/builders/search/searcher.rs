@@ -261,7 +261,7 @@ impl<'a, 's> Searcher<'a, 's> {
         if self.task.is_some_and(Task::is_dropped) {
             return Err(Unwind::Dropped);
         }
-        if self.cache.is_awaited() || self.shared.store.is_awaited() {
+        if self.cache.has_waiting_writer() || self.shared.store.has_waiting_writer() {
             self.cache.released(&mut self.worker, || ());
         }
         let (shared, now, least) = (self.shared, self.span(), self.meter.tuning().least_task);

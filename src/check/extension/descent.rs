@@ -205,7 +205,7 @@ impl<'a> Descent<'a> {
         let clauses = group.iter().map(|&clause| self.open(clause)).collect();
         let formula = Formula { clauses, ..Formula::new(0) };
         Ok(matches!(
-            Varisat::on(&formula, self.meter.budget(), None).solve()?,
+            Varisat::for_formula(&formula, self.meter.budget(), None).solve()?,
             Verdict::Satisfiable(_)
         ))
     }

@@ -109,7 +109,7 @@ fn extends(
     root: Gate,
     budget: &Budget,
 ) -> Limited<bool> {
-    let (mut work, mut buckets_fit) = (budget.tuning().first_extension_work.max(1), true);
+    let (mut work, mut buckets_fit) = (budget.tuning().first_extension_work, true);
     loop {
         // The descent keeps what it has proved in earlier turns, but the buckets start afresh.
         match descent.take_turn(group, root, work) {

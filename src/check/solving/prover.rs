@@ -119,9 +119,8 @@ impl<'a> Prover<'a> {
         self.trail.truncate(start);
         // The latest literals first: a core of those is likelier to recur.
         let context: Vec<Lit> = self.trail.context().iter().rev().copied().collect();
-        let varisat = self
-            .varisat
-            .get_or_insert_with(|| Varisat::for_questions(self.formula, meter.budget()));
+        let varisat =
+            self.varisat.get_or_insert_with(|| Varisat::incremental(self.formula, meter.budget()));
         if varisat.can_hold(&context)? {
             return Ok(None);
         }

@@ -70,7 +70,7 @@ impl Clock {
     fn is_in_trial(&self, distance: f64, late_entry: Option<Work>, tuning: &Tuning) -> bool {
         // The others may be nearly done without knowing it, so they first get a part of what this one needs.
         let longest = late_entry.map_or(Work::MAX, |at| at / 2).min(tuning.longest_trial);
-        let others_trial = (self.forecast.remaining as Work / tuning.trial_share).min(longest);
+        let others_trial = (self.forecast.remaining as Work / tuning.trial_divisor).min(longest);
         // The first step may take far longer than the later ones.
         let awaits_first_step =
             self.forecast.done == 0.0 && self.forecast.work < tuning.first_leaf_trial;

@@ -55,7 +55,7 @@ struct Sweep {
 impl<'s> Worker<'s> {
     /// `f ∧ g`: expands the levels from the top down, and then reduces them from the bottom up.
     pub(super) fn sweep(&mut self, f: Edge, g: Edge) -> Limited<Edge> {
-        let (threads, piece) = (self.threads(), self.store.budget.tuning().sweep_piece.max(1));
+        let (threads, piece) = (self.threads(), self.store.budget.tuning().sweep_piece);
         // Queue 0 belongs to this thread. It takes the first pieces of each stage, and so merges
         // the requests that it made itself.
         let thread = || rayon::current_thread_index().unwrap_or(0);

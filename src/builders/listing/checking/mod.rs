@@ -78,8 +78,11 @@ impl<'m> Checking<'m> {
             if self.credit <= 0 {
                 return true;
             }
-            let [tried, gained] =
-                masks.add_common_implications(state, self.tuning.most_compared, &mut self.common);
+            let [tried, gained] = masks.add_common_implications(
+                state,
+                self.tuning.longest_for_common_implications,
+                &mut self.common,
+            );
             self.work += state.active.len() + tried * (25 + masks.half);
             self.credit +=
                 DECISIONS_PER_TRY * (gained as isize * self.tuning.tries_per_gain - tried as isize);
