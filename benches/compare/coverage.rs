@@ -22,7 +22,7 @@ pub struct Args {
     /// Another build to run with its defaults, as LABEL=FOLDER of its commands; may be repeated
     #[arg(long)]
     build: Vec<String>,
-    /// The peers to run if they are installed
+    /// The peers to run if they are installed. Without a `ganak` on PATH, its weaker binding pyganak runs
     #[arg(long, value_delimiter = ',', default_value = "ganak,tididi,tididi-compile,d4", value_parser = PEERS)]
     peers: Vec<String>,
     /// Answer each file's own task, with its show set and weights, rather than the plain count
@@ -37,8 +37,8 @@ pub struct Args {
     out: PathBuf,
 }
 
-const PEERS: [&str; 8] =
-    ["ganak", "tididi", "tididi-compile", "d4", "oxidd", "cudd", "cadical", "none"];
+const PEERS: [&str; 9] =
+    ["ganak", "pyganak", "tididi", "tididi-compile", "d4", "oxidd", "cudd", "cadical", "none"];
 
 pub fn run(args: &Args) -> Result<()> {
     let halves = |pair: &String| {
@@ -61,7 +61,12 @@ pub fn run(args: &Args) -> Result<()> {
         .peers
         .iter()
         .filter(|&peer| peer != "none" && !(args.task && (peer == "oxidd" || peer == "cudd")))
-        .map(|peer| if peer == "oxidd" { Tool::Oxidd } else { Tool::Python(peer.clone()) });
+        .map(|peer| match peer.as_str() {
+            "oxidd" => Tool::Oxidd,
+            "ganak" if Tool::Ganak.is_installed() => Tool::Ganak,
+            "ganak" => Tool::Python("pyganak".into()),
+            _ => Tool::Python(peer.clone()),
+        });
     let (tools, skipped): (Vec<Tool>, Vec<Tool>) = ours.chain(peers).partition(Tool::is_installed);
     let skipped: String = skipped
         .iter()

@@ -17,6 +17,9 @@ pub struct Selection {
     /// Only the instances whose path contains one of these
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// Only every second instance by name, which is kept out of tuning
+    #[arg(long)]
+    held_out: bool,
 }
 
 pub struct Instance {
@@ -70,6 +73,7 @@ impl Selection {
         }
         found.sort_by(|a, b| a.name.cmp(&b.name));
         found.iter_mut().skip(1).step_by(2).for_each(|instance| instance.is_held_out = true);
+        found.retain(|instance| instance.is_held_out || !self.held_out);
         found.retain(|instance| {
             self.only.is_empty() || self.only.iter().any(|part| instance.name.contains(part))
         });

@@ -49,7 +49,7 @@ def d4(py_d4: Any, path: str) -> Job:
     return lambda: f"{mark}{py_d4.Solver(path).count().getResult()}"
 
 
-def ganak(pyganak: Any, path: str) -> Job:
+def ganak_binding(pyganak: Any, path: str) -> Job:
     formula = read(path)
     counted = range(1, formula.variables + 1) if formula.shown is None else formula.shown
 
@@ -202,7 +202,7 @@ PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "lambda_dd": ("lambda_dd", own_package),
     "d4": ("py_d4", d4),
     "d4-nnf": ("py_d4", d4_nnf),
-    "ganak": ("pyganak", ganak),
+    "pyganak": ("pyganak", ganak_binding),
     "tididi": ("tididi_cnf", tididi),
     "tididi-compile": ("tididi_cnf", tididi_compile),
     "cadical": ("pysat.solvers", cadical),

@@ -7,6 +7,10 @@ use std::process::{Command, Stdio};
 use crate::Result;
 use crate::process::{Bounds, Run};
 
+/// Those of Ganak's entry to the two-minute track of the Model Counting Competition 2026.
+const GANAK_OPTIONS: &str = "--arjuncmsmult 0.1 --arjunoraclemult 0.1 --arjunbackwmaxc 50 \
+    --tditers 50 --tdsteps 30000 --arjunextendmaxconfl 3000";
+
 pub fn command(program: impl AsRef<OsStr>, flags: &str, files: &[&Path]) -> Command {
     let mut command = Command::new(program);
     command.args(flags.split_whitespace()).args(files);
@@ -69,6 +73,8 @@ pub enum Tool {
         build: PathBuf,
         flags: String,
     },
+    /// Its own program, from `PATH`.
+    Ganak,
     Oxidd,
     Python(String),
 }
@@ -88,6 +94,7 @@ impl Tool {
     pub fn name(&self) -> &str {
         match self {
             Tool::Ldd { label: name, .. } | Tool::Python(name) => name,
+            Tool::Ganak => "ganak",
             Tool::Oxidd => "oxidd",
         }
     }
@@ -95,6 +102,7 @@ impl Tool {
     pub fn is_installed(&self) -> bool {
         match self {
             Tool::Ldd { build, .. } => build.join("ldd-compile").exists(),
+            Tool::Ganak => works(command("ganak", "--version", &[])),
             Tool::Oxidd => works(oxidd("--version", &[])),
             Tool::Python(peer) => works(python(peer, &[])),
         }
@@ -141,6 +149,19 @@ impl Tool {
                     peak_mib,
                     count: count.out.trim().into(),
                     record,
+                })
+            }
+            Tool::Ganak => {
+                let is_weighted = std::fs::read_to_string(&scratch.plain)?.contains("c p weight");
+                let (mode, mark) = if is_weighted { (7, "~") } else { (0, "") };
+                let flags = format!("--mode {mode} {GANAK_OPTIONS}");
+                let run = bounds.run(command("ganak", &flags, &[&scratch.plain]))?;
+                let answer = run.out.lines().rfind(|line| line.starts_with("c s exact"));
+                answer.and_then(|line| line.split_whitespace().next_back()).map(|count| Finish {
+                    seconds: run.seconds,
+                    peak_mib: run.peak_mib,
+                    count: format!("{mark}{count}"),
+                    record: serde_json::Value::Null,
                 })
             }
             Tool::Oxidd => {
