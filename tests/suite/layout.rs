@@ -28,7 +28,7 @@ fn every_folder_is_in_the_table_and_imports_only_those_above_it() {
         let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
         for line in product.lines().filter(|line| !line.trim_start().starts_with("//")) {
             for path in line.split("crate::").skip(1) {
-                let used = path.split([':', ';']).next().unwrap();
+                let used = path.split([':', ';', ')']).next().unwrap();
                 assert!(folders[..=row].contains(&used), "{}: {line}", file.display());
                 imports += 1;
             }
