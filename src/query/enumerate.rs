@@ -31,7 +31,7 @@ pub struct Models<'d> {
     values: Vec<Option<bool>>,
     /// The ranks that the current cube has set, beyond the assumed ones.
     trail: Vec<usize>,
-    /// Linked lists of the gates that are still to be satisfied. Choices mass their tails.
+    /// Linked lists of the gates that are still to be satisfied. Choices share their tails.
     agenda: Vec<(Gate, Link)>,
     /// The arms still to be tried, latest last.
     choices: Vec<Choice>,

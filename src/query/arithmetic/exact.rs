@@ -76,7 +76,7 @@ impl Exact {
             * &mass.numerator
     }
 
-    /// Both numerators, and the denominator that they mass.
+    /// Both numerators, and the denominator that they share.
     pub fn align(&self, a: &Scaled, b: &Scaled) -> (BigInt, BigInt, Powers) {
         let denominator = merge(&a.denominator, &b.denominator, u32::max);
         (self.over(a, &denominator), self.over(b, &denominator), denominator)

@@ -6,7 +6,7 @@
 //! | [`Whole`] | `Dyadic`, a fraction over a power of two | unweighted counts |
 //! | [`Exact`] | a fraction with its denominator in factors | exact weighted counts, and close calls in sampling |
 //! | [`Floating`] | [`Float`], with 128 bits and no overflow | weighted counts and sampling |
-//! | [`Signed`] | two `Float`s | negative weights, while little cancels. It is several times as fast as `Wide` |
+//! | [`Signed`] | two `Float`s | negative weights, while little cancels. Unlike `Wide`, it allocates nothing |
 //! | [`Wide`] | floating point of any precision | negative weights, when much cancels |
 //! | in `best.rs` | the least and the greatest weight | best models |
 //! | in `lanes.rs` | 256 Booleans | which literals can hold |
