@@ -1,6 +1,7 @@
 //! XOR constraints as clauses, for the parts that only know clauses.
 
 use super::{Lit, Var};
+use crate::base::rows::Rows;
 
 /// The longest XOR that is spelled out directly, in 2^(n-1) clauses.
 pub(crate) const DIRECT: usize = 4;
@@ -33,4 +34,59 @@ fn spell_out(literals: &[Lit], emit: &mut impl FnMut(&[Lit])) {
             .collect();
         emit(&clause);
     }
+}
+
+/// Finds the XORs with a length in `lengths` that the sorted `clauses` *spell out*, that is, encode
+/// without auxiliary variables. Returns the indices of each XOR's clauses.
+///
+/// An XOR of k variables takes all 2^(k-1) clauses on them whose number of negations has one
+/// parity, as `a b` and `¬a ¬b` do. Any one of these, read as "an odd number hold", is the XOR.
+pub(crate) fn encoded_xors(
+    clauses: &Rows<Lit>,
+    lengths: std::ops::RangeInclusive<usize>,
+) -> Vec<Vec<usize>> {
+    let parity = |index: usize| clauses[index].iter().filter(|lit| !lit.is_positive()).count() % 2;
+    let by_variables_and_parity = |&a: &usize, &b: &usize| {
+        let variables = |index: usize| clauses[index].iter().map(|lit| lit.var());
+        variables(a).cmp(variables(b)).then_with(|| parity(a).cmp(&parity(b)))
+    };
+    let mut candidates: Vec<usize> =
+        (0..clauses.len()).filter(|&index| lengths.contains(&clauses[index].len())).collect();
+    candidates.sort_by(by_variables_and_parity);
+    let is_complete = |members: &&[usize]| {
+        let needed = 1 << (clauses[members[0]].len() - 1);
+        members.len() >= needed
+            && members
+                .iter()
+                .map(|&index| &clauses[index])
+                .collect::<rustc_hash::FxHashSet<_>>()
+                .len()
+                == needed
+    };
+    candidates
+        .chunk_by(|a, b| by_variables_and_parity(a, b).is_eq())
+        .filter(is_complete)
+        .map(<[usize]>::to_vec)
+        .collect()
+}
+
+/// Normalizes "the number of true `literals` is odd", or even if not `is_odd`. The result is a
+/// sorted row with no variable twice, of which an odd number must hold; only its first literal can
+/// be negative. An empty row is a contradiction, and `None` means that the constraint always holds.
+pub(crate) fn normalize_xor(
+    literals: impl Iterator<Item = Lit>,
+    mut is_odd: bool,
+) -> Option<Vec<Lit>> {
+    let mut variables: Vec<Var> =
+        literals.inspect(|lit| is_odd ^= !lit.is_positive()).map(Lit::var).collect();
+    variables.sort_unstable();
+    let mut row: Vec<Lit> = variables
+        .chunk_by(Var::eq)
+        .filter(|same| same.len() % 2 == 1)
+        .map(|same| same[0].lit(true))
+        .collect();
+    if let Some(first) = row.first_mut() {
+        *first = first.negated_if(!is_odd);
+    }
+    (is_odd || !row.is_empty()).then_some(row)
 }

@@ -12,8 +12,9 @@ mod tests;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::argument::Argument;
+use crate::cnf::parity::{encoded_xors, normalize_xor};
 use crate::cnf::{Formula, Lit};
-use crate::simplify::{Problem, System, encoded_xors, normalize_xor};
+use crate::simplify::{Problem, System};
 use bounds::Recovery;
 
 /// Tries parity and then counting, and returns the first argument that `is_sound` accepts.

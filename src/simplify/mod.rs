@@ -36,8 +36,8 @@ use crate::cnf::{Formula, Lit, Var};
 pub(crate) use counting::Exclusions;
 use eliminate::EliminationLimits;
 pub(crate) use implied::with_implied_pairs;
-pub(crate) use problem::{Problem, normalize_xor};
-pub(crate) use xors::{System, encoded_xors};
+pub(crate) use problem::Problem;
+pub(crate) use xors::System;
 
 /// Returns an easier problem with the same models on the shown variables.
 pub(crate) fn simplify(problem: Problem, budget: &Budget) -> Limited<Problem> {

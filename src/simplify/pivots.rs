@@ -6,8 +6,9 @@
 //! changed.
 
 use super::simplifier::{Simplifier, VarRole, VarStatus};
-use super::xors::{System, encoded_xors};
+use super::xors::System;
 use crate::base::error::Limited;
+use crate::cnf::parity::encoded_xors;
 use crate::cnf::{Definition, Lit, Rule, Var};
 
 /// Eliminates the hidden and droppable variables that occur only in XORs. With `recovers_xors`, XORs

@@ -1,7 +1,9 @@
 //! The formula as the compiler works on it: only the variables that occur, numbered densely.
 
 use crate::base::rows::Rows;
+use crate::cnf::parity::{self, normalize_xor};
 use crate::cnf::{Formula, Lit, Var, normalize_clause};
+use crate::sat::Propagator;
 
 /// Clauses and XOR constraints, together called *rows*. Each is sorted and has no variable twice.
 #[derive(Clone, Default)]
@@ -72,6 +74,15 @@ impl Problem {
         self.clauses.iter().chain(self.xors.iter())
     }
 
+    /// For the clauses and the XORs. The variables that link the clauses of a long XOR come after the problem's.
+    pub fn propagator(&self) -> Propagator {
+        let (mut encoded, mut variables) = (Rows::default(), self.len());
+        for xor in self.xors.iter() {
+            parity::encode(xor, &mut variables, &mut |clause| encoded.push(clause.iter().copied()));
+        }
+        Propagator::new(variables, self.clauses.iter().chain(encoded.iter()))
+    }
+
     /// Adds a clause, unless it always holds.
     pub fn add_clause(&mut self, clause: &mut Vec<Lit>) {
         if normalize_clause(clause) {
@@ -87,25 +98,4 @@ impl Problem {
             None => {}
         }
     }
-}
-
-/// Normalizes "the number of true `literals` is odd", or even if not `is_odd`. The result is a
-/// sorted row with no variable twice, of which an odd number must hold; only its first literal can
-/// be negative. An empty row is a contradiction, and `None` means that the constraint always holds.
-pub(crate) fn normalize_xor(
-    literals: impl Iterator<Item = Lit>,
-    mut is_odd: bool,
-) -> Option<Vec<Lit>> {
-    let mut variables: Vec<Var> =
-        literals.inspect(|lit| is_odd ^= !lit.is_positive()).map(Lit::var).collect();
-    variables.sort_unstable();
-    let mut row: Vec<Lit> = variables
-        .chunk_by(Var::eq)
-        .filter(|same| same.len() % 2 == 1)
-        .map(|same| same[0].lit(true))
-        .collect();
-    if let Some(first) = row.first_mut() {
-        *first = first.negated_if(!is_odd);
-    }
-    (is_odd || !row.is_empty()).then_some(row)
 }

@@ -2,13 +2,14 @@
 
 use std::time::Instant;
 
-use super::problem::{Problem, normalize_xor};
+use super::problem::Problem;
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
 use crate::base::journal::Extent;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Allowance;
+use crate::cnf::parity::normalize_xor;
 use crate::cnf::{Definition, Lit, Var, normalize_clause, parity};
 use crate::sat::Propagator;
 

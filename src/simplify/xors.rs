@@ -3,46 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::problem::normalize_xor;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::base::rows::Rows;
+use crate::cnf::parity::normalize_xor;
 use crate::cnf::{Lit, Var};
-
-/// Finds the XORs with a length in `lengths` that the sorted `clauses` *spell out*, that is, encode
-/// without auxiliary variables. Returns the indices of each XOR's clauses.
-///
-/// An XOR of k variables takes all 2^(k-1) clauses on them whose number of negations has one
-/// parity, as `a b` and `¬a ¬b` do. Any one of these, read as "an odd number hold", is the XOR.
-pub(crate) fn encoded_xors(
-    clauses: &Rows<Lit>,
-    lengths: std::ops::RangeInclusive<usize>,
-) -> Vec<Vec<usize>> {
-    let parity = |index: usize| clauses[index].iter().filter(|lit| !lit.is_positive()).count() % 2;
-    let by_variables_and_parity = |&a: &usize, &b: &usize| {
-        let variables = |index: usize| clauses[index].iter().map(|lit| lit.var());
-        variables(a).cmp(variables(b)).then_with(|| parity(a).cmp(&parity(b)))
-    };
-    let mut candidates: Vec<usize> =
-        (0..clauses.len()).filter(|&index| lengths.contains(&clauses[index].len())).collect();
-    candidates.sort_by(by_variables_and_parity);
-    let is_complete = |members: &&[usize]| {
-        let needed = 1 << (clauses[members[0]].len() - 1);
-        members.len() >= needed
-            && members
-                .iter()
-                .map(|&index| &clauses[index])
-                .collect::<rustc_hash::FxHashSet<_>>()
-                .len()
-                == needed
-    };
-    candidates
-        .chunk_by(|a, b| by_variables_and_parity(a, b).is_eq())
-        .filter(is_complete)
-        .map(<[usize]>::to_vec)
-        .collect()
-}
 
 /// A system of XOR constraints under Gaussian elimination. An odd number of each row's literals
 /// hold, so an empty row is a contradiction.

@@ -12,7 +12,8 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::cnf::Lit;
-use crate::simplify::{Problem, encoded_xors};
+use crate::cnf::parity::encoded_xors;
+use crate::simplify::Problem;
 use crate::word::Place;
 
 /// Which of a group's literals must hold.
