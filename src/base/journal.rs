@@ -1,6 +1,6 @@
 //! What a run did and what it cost: its stages, and how each competitor stands.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::progress::Progress;
@@ -70,11 +70,18 @@ pub(crate) struct Journal {
     stages: Mutex<Vec<Stage>>,
     competitors: Mutex<Vec<Arc<CompetitorFigures>>>,
     listener: fn(Event<'_>),
+    /// Some part of the run has met a model of the whole formula.
+    pub is_satisfiable: AtomicBool,
 }
 
 impl Journal {
     pub fn new(listener: fn(Event<'_>)) -> Journal {
-        Journal { stages: Mutex::default(), competitors: Mutex::default(), listener }
+        Journal {
+            stages: Mutex::default(),
+            competitors: Mutex::default(),
+            listener,
+            is_satisfiable: AtomicBool::new(false),
+        }
     }
 
     pub fn tell(&self, event: Event<'_>) {

@@ -45,6 +45,9 @@ pub(crate) fn cross_check<T>(
             system::lower_thread_priority();
             let outcome = Varisat::for_formula(formula, &until_model, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
+            if matches!(outcome, Ok(Verdict::Satisfiable(_))) {
+                budget.statistics.note_satisfiable();
+            }
             let _ = verdicts.send(outcome);
             // Checking a proof slows the solver severalfold, so only a refutation is run again for it.
             let is_proved = is_refuted && Varisat::proves_unsatisfiable(formula, &solving);
@@ -54,7 +57,7 @@ pub(crate) fn cross_check<T>(
             is_proved
         })?;
         let _guard = solving.cancel_on_panic();
-        let built = build(&building.cancelling_on_model(Some(&until_model)));
+        let built = build(&building.cancelling_on_model(&until_model));
         let patience = grace_period(started.elapsed(), budget);
         let waiting = Instant::now();
         let is_false = built

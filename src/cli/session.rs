@@ -68,6 +68,8 @@ struct State {
     /// The most bytes that the watchdog has measured or the work has reported.
     peak_memory: usize,
     advice: Vec<(&'static [Phase], String)>,
+    /// The journal, once the work is on a formula.
+    tells_satisfiability: Option<Arc<Journal>>,
     has_restored: bool,
     draws: bool,
     /// The outcome is settled, so the watchdog must leave it alone.
@@ -227,6 +229,7 @@ impl State {
             bar: None,
             peak_memory: 0,
             advice: Vec::new(),
+            tells_satisfiability: None,
             has_restored: false,
             draws: false,
             is_over: false,

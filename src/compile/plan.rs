@@ -157,7 +157,7 @@ impl<'a> Plan<'a> {
             return solve(only, budget).map(|solution| vec![solution]);
         }
         // One island's model says nothing of the others.
-        let (budget, decisive) = (budget.cancellable().cancelling_on_model(None), OnceLock::new());
+        let (budget, decisive) = (budget.cancellable().on_island(), OnceLock::new());
         let mut solutions: Vec<Option<Solution>> = islands.iter().map(|_| None).collect();
         let attempt =
             |island, slot: &mut Option<Solution>, budget: &Budget, is_alone: bool| match budget

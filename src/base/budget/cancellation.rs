@@ -11,6 +11,8 @@ pub(super) struct Cancellation {
     flags: Vec<Arc<AtomicBool>>,
     /// The flag of the work that is no longer needed once the formula is known to have a model.
     on_model: Option<Arc<AtomicBool>>,
+    /// The work is on an island, whose model is none of the whole formula.
+    is_on_island: bool,
 }
 
 impl Cancellation {
@@ -50,15 +52,24 @@ impl Budget {
     }
 
     /// The same limits, for work that cancels `other` when it [finds a model](Self::found_model).
-    pub fn cancelling_on_model(&self, other: Option<&Budget>) -> Budget {
+    pub fn cancelling_on_model(&self, other: &Budget) -> Budget {
         let mut budget = self.clone();
-        budget.cancellation.on_model =
-            other.and_then(|other| other.cancellation.flags.last().cloned());
+        budget.cancellation.on_model = other.cancellation.flags.last().cloned();
         budget
     }
 
-    /// Tells that the formula has a model.
+    /// The same limits, for work on one of several islands.
+    pub fn on_island(&self) -> Budget {
+        let mut budget = self.clone();
+        budget.cancellation.is_on_island = true;
+        budget
+    }
+
+    /// Tells that what is being worked on has a model.
     pub fn found_model(&self) {
-        self.cancellation.on_model.iter().for_each(|flag| flag.store(true, Relaxed));
+        if !self.cancellation.is_on_island {
+            self.cancellation.on_model.iter().for_each(|flag| flag.store(true, Relaxed));
+            self.statistics.note_satisfiable();
+        }
     }
 }

@@ -150,6 +150,10 @@ impl Statistics {
         }
     }
 
+    pub fn note_satisfiable(&self) {
+        self.shared.journal.iter().for_each(|journal| journal.is_satisfiable.store(true, Relaxed));
+    }
+
     pub fn has_journal(&self) -> bool {
         self.shared.journal.is_some()
     }
