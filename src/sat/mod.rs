@@ -1,14 +1,41 @@
-//! Unit propagation and a small CDCL solver, for simplification and for pruning the search.
+//! Unit propagation and our CDCL solver, which serves `solve/`, the simplifier, the oracle and the listings.
 //!
 //! varisat cannot serve here: it has no work limit and cannot confine itself to one component, and
 //! the cross-check must not share a solver with what it checks.
+//!
+//! | part | its job |
+//! |---|---|
+//! | `propagator`, `watches` | clauses, the trail, and unit propagation |
+//! | `solver` | the interface, and the loop that asks what is due |
+//! | `analyse`, `decide`, `schedule`, `reduce` | learning, decisions, restarts and modes, and forgetting |
+//! | `phases`, `walk` | target phases, rephasing and local search |
+//! | `vivify`, `probe`, `gauss` | reasoning that keeps every model |
+//! | `simplify` | reasoning that removes variables, for a caller that assumes nothing |
+//! | `implications` | the strongly connected components of the binary clauses |
+//! | `backbone`, `exchange`, `proof` | implied literals, sharing clauses between threads, and DRAT |
 
-mod activity;
-mod learn;
+mod analyse;
+mod backbone;
+mod decide;
+mod exchange;
+mod gauss;
+mod implications;
+mod phases;
+mod probe;
+mod proof;
 mod propagator;
 mod questions;
+mod reduce;
+mod schedule;
 mod solver;
+mod vivify;
+mod walk;
+#[allow(unsafe_code)]
+mod watches;
 
+pub(crate) use exchange::{Exchange, Member};
+pub(crate) use implications::{implications, strong_components};
+pub(crate) use proof::Proof;
 pub(crate) use propagator::Propagator;
-pub(crate) use questions::FormulaSolver;
 pub(crate) use solver::{Answer, Solver};
+pub(crate) use questions::FormulaSolver;

@@ -1,9 +1,16 @@
-//! The CDCL loop, made for many small calls: assumptions keep the trail they share with the last
-//! call, and a call that meets no conflict never touches the activity heap.
+//! The CDCL loop, for millions of small calls and for single long ones.
+//!
+//! Assumptions keep the trail that they share with the last call, and a call that meets no conflict never
+//! touches the heap. Only a question that has resisted many conflicts starts the modes and the side
+//! activities that cost a pass over the formula.
 
-use super::activity::Activity;
-use super::learn::{Learner, USED};
+use super::analyse::Analyser;
+use super::decide::Decider;
+use super::gauss::Gauss;
+use super::phases::Targets;
 use super::propagator::{Conflict, Propagator, Reason};
+use super::schedule::{Effort, Mode, Schedule};
+use super::watches::Status;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -20,22 +27,30 @@ pub(crate) enum Answer {
 
 pub(crate) struct Solver {
     pub propagator: Propagator,
-    /// The value that each variable is tried with first.
+    /// The value that each variable is tried with first. The solver saves its last value there.
     pub phases: Vec<bool>,
-    /// If another solver wants them: the good clauses learnt since it last took them, each with its glue.
-    pub exports: Option<Vec<(Box<[Lit]>, u32)>>,
-    activity: Activity,
-    learner: Learner,
-    /// The assumptions that the first decisions on the trail stand for.
-    assumed: Vec<Lit>,
     pub conflicts: u64,
+    /// If another solver wants them: the good clauses learnt since it last took them, each with its glue.
+    pub(super) exports: Option<Vec<(Box<[Lit]>, u32)>>,
+    /// The assumptions that the first decisions on the trail stand for.
+    pub(super) assumed: Vec<Lit>,
+    /// The assumption that the last call found false.
+    failed: Option<Lit>,
     /// The last call met no conflict.
     has_swept: bool,
-    reductions: usize,
-    next_reduce: u64,
-    /// Moving averages of the glue: a restart is due when the fast one is clearly the worse.
-    fast_glue: f64,
-    slow_glue: f64,
+    /// A call ends at this many conflicts.
+    pub(super) conflict_limit: u64,
+    pub(super) analyser: Analyser,
+    pub(super) decider: Decider,
+    pub(super) schedule: Schedule,
+    pub(super) targets: Targets,
+    /// `None` until the first long streak.
+    pub(super) gauss: Option<Gauss>,
+    pub(super) reductions: u64,
+    pub(super) next_reduce: u64,
+    pub(super) rephasing: Effort,
+    pub(super) vivifying: Effort,
+    pub(super) probing: Effort,
 }
 
 impl Solver {
@@ -44,21 +59,29 @@ impl Solver {
         Solver {
             propagator,
             phases: vec![false; variables],
-            exports: None,
-            activity: Activity::new(variables),
-            learner: Learner::new(variables, tuning.minimise_depth),
-            assumed: Vec::new(),
             conflicts: 0,
+            exports: None,
+            assumed: Vec::new(),
+            failed: None,
             has_swept: false,
+            conflict_limit: u64::MAX,
+            analyser: Analyser::default(),
+            decider: Decider::new(variables),
+            schedule: Schedule::new(),
+            targets: Targets::default(),
+            gauss: None,
             reductions: 0,
             next_reduce: tuning.reduce_interval.base,
-            fast_glue: 0.0,
-            slow_glue: 0.0,
+            rephasing: Effort::default(),
+            vivifying: Effort::default(),
+            probing: Effort::default(),
         }
     }
 
     /// Looks for values of the variables in `scope` that, with the assumptions, propagate to no
-    /// conflict. It gives up once the meter has run up to `until`.
+    /// conflict. It gives up at the first conflict after the meter has reached `until`.
+    ///
+    /// Until its first conflict it *sweeps*: it decides the variables in the sequence of `scope`.
     pub fn solve(
         &mut self,
         assumptions: &[Lit],
@@ -71,34 +94,203 @@ impl Solver {
         self.propagator.backtrack(shared);
         self.assumed.splice(shared.., assumptions[shared..].iter().copied());
         let before = self.conflicts;
+        self.failed = None;
+        if self.schedule.mode != Mode::Brief {
+            self.switch_decider(Some(self.schedule.mode), scope);
+        }
         let answer = self.search(scope, meter, until);
         self.has_swept = self.conflicts == before;
-        if !self.has_swept {
-            self.activity.leave(scope);
+        match answer {
+            Ok(Answer::Unknown) => self.backtrack(self.assumed.len()),
+            _ => self.schedule.end_streak(),
         }
+        self.decider.switch(None, scope, 0);
         self.assumed.truncate(self.propagator.decision_level());
         meter.spend(self.propagator.take_work() + 3 * scope.len() as Work)?;
         answer
     }
 
+    fn search(&mut self, scope: &[Var], meter: &mut Meter<'_>, until: Work) -> Limited<Answer> {
+        let (before, mut sweep, tuning) = (self.conflicts, scope.iter().copied(), meter.tuning());
+        while !self.propagator.is_refuted {
+            if let Some(conflict) = self.propagate() {
+                if !self.decider.is_active() {
+                    self.switch_decider(Some(self.schedule.mode), scope);
+                }
+                let work = self.learn(conflict, tuning);
+                meter.spend(work)?;
+                continue;
+            }
+            if self.conflicts > before {
+                if meter.total() > until || self.conflicts >= self.conflict_limit {
+                    return Ok(Answer::Unknown);
+                }
+                if self.do_what_is_due(scope, meter)? {
+                    continue;
+                }
+            }
+            let decision = match self.assumed.get(self.propagator.decision_level()) {
+                Some(&assumption) if self.propagator.is_false(assumption) => {
+                    self.failed = Some(assumption);
+                    return Ok(Answer::Unsatisfiable);
+                }
+                Some(&assumption) => assumption,
+                None => {
+                    let var = match self.decider.is_active() {
+                        true => self.decider.best(&self.propagator),
+                        false => sweep.find(|&var| self.propagator.is_open(var)),
+                    };
+                    let Some(var) = var else { return Ok(Answer::Satisfiable) };
+                    var.lit(self.phase(var))
+                }
+            };
+            self.propagator.decide(decision);
+        }
+        Ok(Answer::Unsatisfiable)
+    }
+
+    /// Does at most one thing other than deciding. Returns whether it did.
+    #[inline]
+    fn do_what_is_due(&mut self, scope: &[Var], meter: &mut Meter<'_>) -> Limited<bool> {
+        let (tuning, mode) = (meter.tuning(), self.schedule.mode);
+        if self.conflicts >= self.next_reduce {
+            self.reduce(meter)?;
+        } else if self.schedule.is_switch_due(tuning) {
+            self.switch_mode(scope, meter)?;
+        } else if self.schedule.is_restart_due(tuning) {
+            self.restart();
+        } else if mode == Mode::Stable && self.rephasing.is_due(self.conflicts) {
+            self.rephase(scope, meter)?;
+        } else if mode != Mode::Brief && self.probing.is_due(self.conflicts) {
+            self.probe(scope, meter)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn propagate(&mut self) -> Option<Conflict> {
+        loop {
+            if let Some(conflict) = self.propagator.propagate() {
+                return Some(conflict);
+            }
+            let assigned = self.propagator.trail().len();
+            let conflict = self.gauss.as_mut()?.propagate(&mut self.propagator);
+            if conflict.is_some() || self.propagator.trail().len() == assigned {
+                return conflict;
+            }
+        }
+    }
+
+    /// Learns a clause from the conflict, and backjumps to where that propagates. Returns the work done.
+    fn learn(&mut self, (lit, mut reason): Conflict, tuning: &Tuning) -> Work {
+        self.conflicts += 1;
+        if let Reason::Explained(_) = reason {
+            // A sum of XORs may have been false for some decision levels already.
+            let others = self.propagator.antecedents(&reason).to_vec();
+            self.backtrack(
+                others
+                    .iter()
+                    .chain([&lit])
+                    .map(|lit| self.propagator.level(lit.var()))
+                    .max()
+                    .unwrap_or(0),
+            );
+            reason = self.propagator.explain(&others);
+        }
+        if self.propagator.decision_level() == 0 {
+            self.propagator.is_refuted = true;
+            return 0;
+        }
+        let (glue, examined) = self.analyser.analyse(&mut self.propagator, (lit, reason), tuning);
+        if self.schedule.mode == Mode::Stable {
+            self.targets.note_conflict(&self.propagator);
+        }
+        self.decider.bump(&self.analyser.involved, tuning);
+        let assigned = self.propagator.trail().len();
+        self.backtrack(
+            self.analyser.clause.get(1).map_or(0, |lit| self.propagator.level(lit.var())),
+        );
+        let (clause, undone) = (&self.analyser.clause, assigned - self.propagator.trail().len());
+        self.propagator.proof.add(clause);
+        if let Some(exports) = self.exports.as_mut().filter(|_| glue <= tuning.shared_glue) {
+            exports.push((clause[..].into(), glue));
+        }
+        let reason = match clause.len() {
+            1 => Reason::Decision,
+            _ => self.propagator.clauses.attach(clause, Status::learnt(glue)),
+        };
+        self.propagator.assign(clause[0], reason);
+        let work = (300 + 50 * examined + 25 * undone) as Work + self.propagator.take_work();
+        self.schedule.note_conflict(glue, work);
+        work
+    }
+
+    /// Takes back the decisions after the first `level`, and saves their phases.
+    pub(super) fn backtrack(&mut self, level: usize) {
+        let undone = self.propagator.trail_from(level + 1);
+        undone.iter().for_each(|lit| self.phases[lit.var().index()] = lit.is_positive());
+        self.decider.put_back(undone);
+        self.propagator.backtrack(level);
+    }
+
+    /// Takes back the decisions, but for the first few that would only be made again.
+    fn restart(&mut self) {
+        self.schedule.note_restart();
+        let (mut kept, next) = (self.assumed.len(), self.decider.best(&self.propagator));
+        while kept < self.propagator.decision_level()
+            && next.is_none_or(|next| {
+                self.decider.prefers(self.propagator.trail_from(kept + 1)[0].var(), next)
+            })
+        {
+            kept += 1;
+        }
+        self.backtrack(kept);
+    }
+
+    /// Sets up Gauss-Jordan propagation, unless that was done before.
+    pub(super) fn find_xors(&mut self, meter: &mut Meter<'_>) -> Limited {
+        if self.gauss.is_none() {
+            self.backtrack(0);
+            self.gauss = Some(Gauss::new(&mut self.propagator, meter)?);
+        }
+        Ok(())
+    }
+
+    fn switch_mode(&mut self, scope: &[Var], meter: &mut Meter<'_>) -> Limited {
+        self.find_xors(meter)?;
+        self.backtrack(self.assumed.len());
+        if self.schedule.mode == Mode::Brief {
+            self.targets = Targets::new(self.phases.len());
+        }
+        self.schedule.switch(meter.tuning());
+        self.switch_decider(Some(self.schedule.mode), scope);
+        Ok(())
+    }
+
+    fn switch_decider(&mut self, mode: Option<Mode>, scope: &[Var]) {
+        self.decider.switch(mode, scope, self.propagator.variables());
+    }
+
     /// A variable that is in no clause yet.
     pub fn add_variable(&mut self) -> Var {
         self.phases.push(false);
-        self.activity.add_variable();
-        self.learner.add_variable();
+        self.decider.heap.add_variable();
+        self.schedule.end_streak();
         self.propagator.add_variable()
     }
 
     /// Takes back all decisions, and adds a clause that has no variable twice.
     pub fn add_clause(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.reset();
-        self.propagator.add_clause(clause, 0);
+        self.propagator.add_clause(&Vec::from_iter(clause), Status::IRREDUNDANT);
     }
 
-    /// Takes back all decisions, and adds a clause that another solver of the same formula has learnt.
-    pub fn import(&mut self, clause: &[Lit], glue: u32) {
-        self.reset();
-        self.propagator.add_clause(clause.iter().copied(), glue | USED);
+    /// Takes back all decisions.
+    pub fn reset(&mut self) {
+        self.propagator.backtrack(0);
+        self.assumed.clear();
     }
 
     /// After a model was found: has later calls start from its values.
@@ -113,7 +305,14 @@ impl Solver {
         if self.propagator.is_refuted { 0 } else { self.propagator.decision_level() + 1 }
     }
 
-    /// After a model was found: assumes its values of the variables that are wanted too, and appends
+    /// After a refutation: some of the assumptions that leave no model.
+    pub fn failed_assumptions(&mut self) -> Vec<Lit> {
+        let mut failed = self.analyser.decisions_behind(&self.propagator, self.failed);
+        failed.extend(self.failed);
+        failed
+    }
+
+    /// After a model was found: also assumes its values of the variables that are wanted, and appends
     /// those that did not follow from the ones before to `assumptions`.
     ///
     /// The sweep's decisions will do if they met no conflict. Otherwise the most active variables go first.
@@ -126,9 +325,9 @@ impl Solver {
             }
             self.assumed.push(decision);
         }
-        let rest = self.propagator.trail_from(self.assumed.len() + 1);
+        let (rest, heap) = (self.propagator.trail_from(self.assumed.len() + 1), &self.decider.heap);
         let mut rest: Vec<Lit> = rest.iter().copied().filter(is_wanted).collect();
-        rest.sort_by(|a, b| self.activity.score(b.var()).total_cmp(&self.activity.score(a.var())));
+        rest.sort_by(|a, b| heap.score(b.var()).total_cmp(&heap.score(a.var())));
         self.backtrack(self.assumed.len());
         for lit in rest {
             if self.propagator.value(lit).is_none() {
@@ -138,162 +337,5 @@ impl Solver {
             }
         }
         assumptions.extend(&self.assumed[assumptions.len()..]);
-    }
-
-    /// Takes back all decisions.
-    pub fn reset(&mut self) {
-        self.propagator.backtrack(0);
-        self.assumed.clear();
-    }
-
-    fn search(&mut self, scope: &[Var], meter: &mut Meter<'_>, until: Work) -> Limited<Answer> {
-        let (before, mut last_restart) = (self.conflicts, self.conflicts);
-        let (mut sweep, tuning) = (scope.iter().copied(), meter.tuning());
-        while !self.propagator.is_refuted {
-            if let Some(conflict) = self.propagator.propagate() {
-                if self.conflicts == before {
-                    self.activity.enter(scope);
-                }
-                let work = self.learn(conflict, tuning);
-                meter.spend(work + self.propagator.take_work())?;
-                continue;
-            }
-            if self.conflicts > before && meter.total() > until {
-                return Ok(Answer::Unknown);
-            }
-            if self.conflicts >= self.next_reduce {
-                self.reduce(tuning);
-                sweep = scope.iter().copied();
-            } else if self.conflicts >= last_restart + tuning.restart_interval
-                && self.fast_glue > tuning.restart_margin * self.slow_glue
-            {
-                last_restart = self.conflicts;
-                self.backtrack(self.assumed.len());
-            }
-            let decision = match self.assumed.get(self.propagator.decision_level()) {
-                Some(&assumption) if self.propagator.is_false(assumption) => {
-                    return Ok(Answer::Unsatisfiable);
-                }
-                Some(&assumption) => assumption,
-                None => {
-                    let mut candidates = std::iter::from_fn(|| {
-                        if self.conflicts == before {
-                            sweep.next()
-                        } else {
-                            self.activity.take_best()
-                        }
-                    });
-                    let Some(var) =
-                        candidates.find(|var| self.propagator.value(var.lit(true)).is_none())
-                    else {
-                        return Ok(Answer::Satisfiable);
-                    };
-                    var.lit(self.phases[var.index()])
-                }
-            };
-            self.propagator.decide(decision);
-        }
-        Ok(Answer::Unsatisfiable)
-    }
-
-    fn learn(&mut self, conflict: Conflict, tuning: &Tuning) -> Work {
-        self.conflicts += 1;
-        if self.propagator.decision_level() == 0 {
-            self.propagator.is_refuted = true;
-            return 0;
-        }
-        let (glue, examined) =
-            self.learner.analyse(&mut self.propagator, &mut self.activity, conflict);
-        self.activity.decay(tuning.activity_decay);
-        self.fast_glue += (f64::from(glue) - self.fast_glue) / self.conflicts.min(32) as f64;
-        self.slow_glue += (f64::from(glue) - self.slow_glue) / self.conflicts.min(4096) as f64;
-        let trail = self.propagator.trail().len();
-        self.backtrack(
-            self.learner.clause.get(1).map_or(0, |lit| self.propagator.origin(lit.var()).0),
-        );
-        let clause = &self.learner.clause;
-        if let Some(exports) = self.exports.as_mut().filter(|_| glue <= tuning.shared_glue) {
-            exports.push((clause[..].into(), glue));
-        }
-        let reason = if clause.len() == 1 {
-            Reason::Decision
-        } else {
-            self.propagator.attach(clause, glue | USED)
-        };
-        let undone = trail - self.propagator.trail().len();
-        self.propagator.assign(clause[0], reason);
-        (300 + 50 * examined + 25 * undone) as Work
-    }
-
-    fn backtrack(&mut self, level: usize) {
-        for lit in self.propagator.trail_from(level + 1) {
-            self.phases[lit.var().index()] = lit.is_positive();
-            self.activity.put_back(lit.var());
-        }
-        self.propagator.backtrack(level);
-    }
-
-    /// Forgets the worse half of the learnt clauses: those not used lately, and of high glue.
-    fn reduce(&mut self, tuning: &Tuning) {
-        self.backtrack(0);
-        self.reductions += 1;
-        self.next_reduce = self.conflicts + tuning.reduce_interval.for_size(self.reductions);
-        let badness = |glue_word: u32| {
-            (glue_word & !USED) + if glue_word & USED == 0 { tuning.idle_glue } else { 0 }
-        };
-        let learnt = self
-            .propagator
-            .long_clauses()
-            .filter(|&(_, glue_word)| glue_word & !USED > tuning.tier1_glue);
-        let mut ranked: Vec<_> =
-            learnt.map(|(id, glue_word)| (badness(glue_word), std::cmp::Reverse(id))).collect();
-        ranked.sort_unstable();
-        let median = ranked.get(ranked.len() / 2).copied();
-        self.propagator.compact(|id, glue_word| {
-            let is_kept = glue_word & !USED <= tuning.tier1_glue
-                || Some((badness(glue_word), std::cmp::Reverse(id))) < median;
-            is_kept.then_some(glue_word & !USED)
-        });
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::Rng;
-
-    use super::*;
-    use crate::base::budget::Budget;
-    use crate::testing::{self, for_seeds};
-    use crate::{Formula, Limits};
-
-    #[test]
-    fn answers_under_assumptions_match_brute_force_across_reductions() {
-        for_seeds(150, |random| {
-            let (mut formula, all) = (Formula::new(14), Var::first(14).collect::<Vec<_>>());
-            for _ in 0..random.random_range(60..150) {
-                let chosen = testing::shuffled(random, 14);
-                formula.add_clause(chosen[..4].iter().map(|var| var.lit(random.random())));
-            }
-            let models = testing::models(&formula);
-            let mut solver =
-                Solver::new(Propagator::new(14, formula.clauses()), &Tuning::default());
-            let budget = Budget::start(&Limits::default());
-            let mut assumptions = Vec::new();
-            for _ in 0..30 {
-                assumptions.truncate(random.random_range(0..4));
-                assumptions.extend(testing::random_literals(random, &all, 1));
-                solver.next_reduce = solver.conflicts + random.random_range(0..4);
-                let answer =
-                    solver.solve(&assumptions, &all, &mut Meter::new(&budget), Work::MAX).unwrap();
-                let mut fitting =
-                    models.iter().filter(|model| assumptions.iter().all(|lit| model.contains(lit)));
-                match answer {
-                    Answer::Satisfiable => assert!(fitting.any(|model| {
-                        model.iter().all(|&lit| solver.propagator.value(lit) == Some(true))
-                    })),
-                    _ => assert_eq!((answer, fitting.next()), (Answer::Unsatisfiable, None)),
-                }
-            }
-        });
     }
 }

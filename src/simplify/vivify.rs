@@ -22,7 +22,7 @@ pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
         .iter()
         .enumerate()
         .filter(|(_, clause)| clause.len() > 1)
-        .map(|(index, clause)| (index, propagator.attach(clause, 0)))
+        .map(|(index, clause)| (index, propagator.attach(clause)))
         .collect();
     handles.sort_by_key(|&(index, _)| std::cmp::Reverse(simplifier.clauses[index].len()));
     for (index, handle) in handles {
@@ -41,7 +41,7 @@ pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
         });
         propagator.backtrack(0);
         if !is_redundant && kept.len() > 1 {
-            propagator.attach(&kept, 0);
+            propagator.attach(&kept);
         }
         clauses[index] = (!is_redundant).then_some(kept);
         simplifier.meter.spend(100 + propagator.take_work())?;

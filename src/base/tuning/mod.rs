@@ -37,7 +37,7 @@ macro_rules! tunables {
             pub const RANGES: &[(&str, &str, RangeInclusive<f64>)] =
                 &[$($((stringify!($name), stringify!($type), $low as f64..=$high as f64),)?)*];
 
-            #[cfg(test)]
+            #[cfg(any(test, fuzzing))]
             pub fn small() -> Tuning {
                 let mut tuning = Tuning::default();
                 $($(tuning.$name = $small;)?)*
@@ -82,16 +82,67 @@ tunables! {
     activity_decay: f64 = 0.95, in 0.5 to 0.999;
     /// How deep the search for a learnt literal's redundancy may recurse.
     minimise_depth: u32 = 60, in 0 to 200;
-    /// The conflicts between two reductions of the learnt clauses. It grows with the number of reductions.
-    reduce_interval: Allowance = work(2000, 300), small work(3, 1), in 1 to 1e9;
+    /// Replace the literals of one decision level in a learnt clause by a single one.
+    shrinking: bool = true;
+    /// The conflicts between two reductions of the learnt clauses. It grows with the square root of the number of
+    /// reductions.
+    reduce_interval: Allowance = work(1000, 600), small work(3, 1), in 1 to 1e9;
+    /// The fraction of the idle learnt clauses that a reduction deletes.
+    reduce_fraction: f64 = 0.75, in 0 to 1;
     /// Learnt clauses up to this glue are never deleted.
     tier1_glue: u32 = 2, in 0 to 100;
-    /// What is added to a clause's glue in a reduction, if no conflict has used it since the last.
-    idle_glue: u32 = 6, in 0 to 100;
-    /// The fewest conflicts between two restarts.
-    restart_interval: u64 = 30, small 2, in 1 to 1e9;
+    /// Learnt clauses up to this glue survive two reductions after each use, and are vivified.
+    tier2_glue: u32 = 6, in 0 to 100;
+    /// The conflicts on one question before the solver starts on what costs a pass over the formula.
+    brief_conflicts: u64 = 1000, small 3, in 0 to 1e15;
+    /// The work of the first turn in focused mode, and of the first in stable mode.
+    first_mode_work: u64 = 30 * M, small 3 * K, in 1 to 1e15;
+    /// The fewest conflicts between two restarts, early in a question.
+    brief_restart_interval: u64 = 30, small 2, in 1 to 1e9;
+    /// The fewest conflicts between two restarts in focused mode.
+    focused_restart_interval: u64 = 4, small 2, in 1 to 1e9;
+    /// In stable mode, the conflicts between two restarts are this many times the terms of Luby's sequence.
+    stable_restart_interval: u64 = 1024, small 2, in 1 to 1e9;
     /// A restart is due when the recent mean glue is this many times the long-term mean.
-    restart_margin: f64 = 1.15, in 1 to 10;
+    restart_margin: f64 = 1.1, in 1 to 10;
+    /// The conflicts between two rephasings are this many times the number of rephasings so far.
+    rephase_interval: u64 = 1000, small 1, in 1 to 1e9;
+    /// The work for local search, as a fraction of the search's.
+    walk_effort: f64 = 0.05, small 10.0, in 0 to 10;
+    /// The work for vivification within the solver, as a fraction of the search's.
+    vivify_effort: f64 = 0.2, small 10.0, in 0 to 10;
+    /// The conflicts between two rounds of probing are this many times the number of rounds so far.
+    probe_interval: u64 = 3000, small 2, in 1 to 1e9;
+    /// The work for probing, as a fraction of the search's.
+    probe_effort: f64 = 0.02, small 1.0, in 0 to 10;
+    /// Propagate sums of XORs.
+    gauss_jordan: bool = true;
+    /// A matrix of XORs is dropped if it gives fewer implications than this for each conflict.
+    least_gauss_yield: f64 = 0.5, small 0.1, in 0 to 1e3;
+    /// A system of more XORs gets no matrix, since each step is in proportion to its rows.
+    most_matrix_rows: usize = 2000, in 0 to 1e5;
+    /// The most systems of XORs that get a matrix.
+    most_matrices: usize = 8, in 1 to 1e3;
+    /// The conflicts before a solver without assumptions first simplifies its formula.
+    first_simplify_conflicts: u64 = 1500, small 4, in 1 to 1e15;
+    /// It first simplifies earlier if searching has taken this much work. It grows with the size of the clauses.
+    work_before_simplifying: Allowance = work(30 * M, 200), in 0 to 1e12;
+    /// The conflicts between two of its simplifications are this many times the number of them so far.
+    simplify_interval: u64 = 4000, small 2, in 1 to 1e9;
+    /// The work for its first simplification. It grows with the size of the clauses.
+    first_simplify_work: Allowance = work(20 * M, 400), in 0 to 1e12;
+    /// The work for its later simplifications, as a fraction of the search's.
+    simplify_effort: f64 = 0.15, small 10.0, in 0 to 10;
+    /// Merge gates of one kind that have equivalent inputs.
+    congruence: bool = true;
+    /// Let a solver without assumptions resolve variables away.
+    solver_elimination: bool = true;
+    /// The most clauses that the solver may add by eliminating one variable.
+    most_solver_growth: usize = 4, in 0 to 1e3;
+    /// The solver neither eliminates a variable with more clauses, nor looks among them for subsumed ones.
+    most_occurrences: usize = 500, in 0 to 1e6;
+    /// The solver does not eliminate a variable if a resolvent is longer.
+    longest_solver_resolvent: usize = 100, in 2 to 1e4;
 
     // Simplification. An allowance grows with the literals of the formula.
 
@@ -186,6 +237,9 @@ tunables! {
     largest_cone: usize = 5000, small 12, in 0 to 1e7;
     /// The most decisions for turning such a question into cubes. Each cube costs a pass over part of the diagram.
     cone_decisions: usize = 64, small 2, in 0 to 1e5;
+    /// The work that the solver alone gets for the backbone of a diagram with dropped variables, before the graph
+    /// helps. It grows with the nodes.
+    solver_first_work: Allowance = work(M, 2 * K), small work(0, 0), in 0 to 1e12;
     /// A pairwise sample is shrunk for as long as it took to build, and for this much more work.
     least_shrinking: u64 = 30 * M, small 100 * K, in 0 to 1e15;
 

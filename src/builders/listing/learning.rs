@@ -94,9 +94,8 @@ impl<'f> Learning<'f> {
         {
             return 0;
         }
-        let is_open = |var: &Var| {
-            propagator.value(var.lit(true)).is_none() || propagator.origin(*var).0 > kept
-        };
+        let is_open =
+            |var: &Var| propagator.value(var.lit(true)).is_none() || propagator.level(*var) > kept;
         let (work, open) =
             (3 * scope.len() as Work, scope.iter().copied().filter(is_open).collect());
         self.scopes.push((kept, open));

@@ -1,4 +1,5 @@
-//! VSIDS: the variables of recent conflicts come first, among those that the solver may decide.
+//! VSIDS: each conflict raises the activity of its variables by an amount that grows, and the most active
+//! variable is decided first. Only the variables of the scope are in the heap.
 
 use crate::cnf::Var;
 
@@ -6,7 +7,7 @@ use crate::cnf::Var;
 const OUT_OF_SCOPE: u32 = u32::MAX;
 const TAKEN: u32 = u32::MAX - 1;
 
-pub(super) struct Activity {
+pub(in crate::sat) struct Heap {
     scores: Vec<f64>,
     increment: f64,
     /// A binary max-heap by score. It tracks positions, so that a score can rise in place.
@@ -14,9 +15,9 @@ pub(super) struct Activity {
     positions: Vec<u32>,
 }
 
-impl Activity {
-    pub fn new(variables: usize) -> Activity {
-        Activity {
+impl Heap {
+    pub fn new(variables: usize) -> Heap {
+        Heap {
             scores: vec![0.0; variables],
             increment: 1.0,
             heap: Vec::new(),
@@ -47,6 +48,10 @@ impl Activity {
             self.heap.push(var);
             self.rise(self.heap.len() - 1, var);
         }
+    }
+
+    pub fn best(&self) -> Option<Var> {
+        self.heap.first().copied()
     }
 
     pub fn take_best(&mut self) -> Option<Var> {

@@ -1,0 +1,75 @@
+//! Which value to try first. Stable mode steers towards the longest trail that met no conflict, the
+//! *target*, and now and then replaces all saved phases to get out of a region without models.
+
+use super::propagator::Propagator;
+use super::schedule::Mode;
+use super::solver::Solver;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::cnf::Var;
+
+#[derive(Default)]
+pub(super) struct Targets {
+    /// By variable: its value on the longest trail since the last rephasing that had it.
+    values: Vec<Option<bool>>,
+    length: usize,
+}
+
+impl Targets {
+    pub fn new(variables: usize) -> Targets {
+        Targets { values: vec![None; variables], length: 0 }
+    }
+
+    /// Takes the trail before the level of a conflict, if that is the longest so far.
+    #[inline]
+    pub fn note_conflict(&mut self, propagator: &Propagator) {
+        let length =
+            propagator.trail().len() - propagator.trail_from(propagator.decision_level()).len();
+        if length > self.length {
+            self.length = length;
+            propagator.trail()[..length]
+                .iter()
+                .for_each(|lit| self.values[lit.var().index()] = Some(lit.is_positive()));
+        }
+    }
+}
+
+impl Solver {
+    #[inline]
+    pub(super) fn phase(&self, var: Var) -> bool {
+        let target = if self.schedule.mode == Mode::Stable {
+            self.targets.values[var.index()]
+        } else {
+            None
+        };
+        target.unwrap_or(self.phases[var.index()])
+    }
+
+    /// Starts from the target, from local search on the target, from all true, or from all false.
+    pub(super) fn rephase(&mut self, scope: &[Var], meter: &mut Meter<'_>) -> Limited {
+        let tuning = meter.tuning();
+        self.backtrack(self.assumed.len());
+        self.rephasing.start(self.conflicts, tuning.rephase_interval);
+        let turn = self.rephasing.rounds % 6;
+        for var in scope {
+            let (phase, target) =
+                (&mut self.phases[var.index()], self.targets.values[var.index()].take());
+            *phase = if turn.is_multiple_of(3) { turn == 3 } else { target.unwrap_or(*phase) };
+        }
+        self.targets.length = 0;
+        let allowance = self.rephasing.allowance(&self.schedule, tuning.walk_effort);
+        if turn % 3 == 2 && allowance > 20 * self.propagator.clauses.size() as u64 {
+            let before = meter.total();
+            super::walk::walk(
+                &self.propagator,
+                scope,
+                &mut self.phases,
+                self.conflicts,
+                meter,
+                allowance,
+            )?;
+            self.rephasing.spend(meter.total() - before);
+        }
+        Ok(())
+    }
+}
