@@ -108,6 +108,43 @@ pub(crate) fn random_circuit(random: &mut Random, variables: usize) -> Formula {
     formula
 }
 
+/// Gates, XORs and random clauses, about as many as leave a model half of the time. It is too large for brute force.
+pub(crate) fn near_threshold(random: &mut Random) -> Formula {
+    let variables = random.random_range(25..50);
+    let (mut formula, all) = (Formula::new(variables), Vec::from_iter(Var::first(variables)));
+    let xors = random.random_range(0..2) * random.random_range(0..variables * 2 / 3);
+    for _ in 0..xors {
+        let length = random.random_range(2..8);
+        formula.add_xor(random_literals(random, &all, length));
+    }
+    let mut wires = all.clone();
+    for _ in 0..random.random_range(0..20) {
+        let inputs = random_literals(random, &wires, 2);
+        for _ in 0..random.random_range(1..3) {
+            wires.push(
+                if inputs[0].is_positive() {
+                    formula.conjunction(inputs.clone())
+                } else {
+                    formula.parity(&inputs)
+                }
+                .var(),
+            );
+        }
+    }
+    for _ in 0..(variables - xors) * 4 {
+        formula.add_clause(
+            [random_literals(random, &all, 2), random_literals(random, &wires, 1)].concat(),
+        );
+    }
+    formula
+}
+
+/// Whether `proof` derives the empty clause from the formula's clauses. It panics at a step that does not follow.
+pub(crate) fn proof_refutes(formula: &Formula, proof: &[u8]) -> bool {
+    let clauses = formula.clauses().map(|clause| clause.iter().map(|lit| lit.number()).collect());
+    crate::sat::proof_checker::refutes(clauses.collect(), std::str::from_utf8(proof).unwrap())
+}
+
 /// Projects onto a random subset of the variables.
 pub(crate) fn project(random: &mut Random, formula: &mut Formula) {
     formula.show(

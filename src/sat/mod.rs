@@ -23,11 +23,16 @@ mod implications;
 mod phases;
 mod probe;
 mod proof;
+#[cfg(test)]
+pub(crate) mod proof_checker;
 mod propagator;
 mod questions;
 mod reduce;
 mod schedule;
+mod simplify;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod vivify;
 mod walk;
 #[allow(unsafe_code)]
@@ -37,5 +42,6 @@ pub(crate) use exchange::{Exchange, Member};
 pub(crate) use implications::{implications, strong_components};
 pub(crate) use proof::Proof;
 pub(crate) use propagator::Propagator;
+pub(crate) use simplify::OneShot;
 pub(crate) use solver::{Answer, Solver};
 pub(crate) use questions::FormulaSolver;

@@ -144,6 +144,32 @@ tunables! {
     /// The solver does not eliminate a variable if a resolvent is longer.
     longest_solver_resolvent: usize = 100, in 2 to 1e4;
 
+    // Solving.
+
+    /// The work of a solver without assumptions between two exchanges of clauses. It grows with the variables.
+    solver_slice: Allowance = work(20 * M, 5 * K), small work(500, 0), in 0 to 1e12;
+    /// The work that the solver gets before the race for a verdict starts. It grows with the literals.
+    first_try_work: Allowance = work(5 * M, 200), small work(0, 0), in 0 to 1e12;
+    /// The time from the start of that race to that of bucket elimination, and from one of its orders to the next.
+    elimination_start: u64 = 30 * M, small 0, in 0 to 1e15;
+    /// Bucket elimination at first gets this many times less work than the solver.
+    elimination_stride: u64 = 16, small 1, in 1 to 1e3;
+    /// Along an order of at most this width, bucket elimination gets as much work as the solver.
+    narrow_for_elimination: usize = 44, in 0 to 1e3;
+    /// Lookahead stays out of that race on more variables, where it does not win.
+    most_lookahead_variables: usize = 1000, in 0 to 1e6;
+    /// The time at which lookahead joins that race.
+    lookahead_start: u64 = 20 * M, small 0, in 0 to 1e15;
+    /// Lookahead gets this many times less work than the solver, until it has a forecast.
+    lookahead_stride: u64 = 8, small 1, in 1 to 1e3;
+    /// The work after which the arguments and bucket elimination are demoted. They mostly win at once or never.
+    refuter_trial: u64 = 30 * M, in 0 to 1e15;
+    /// They then get this many times less.
+    refuter_demotion: u64 = 4, in 1 to 1e3;
+    /// In a compile of a formula that resists resolution, the solver gets this many times the favourite's share until
+    /// it has a model. A count is rarely easier than that.
+    solver_lead: u64 = 24, small 1, in 1 to 1e3;
+
     // Simplification. An allowance grows with the literals of the formula.
 
     /// Fix the literals that hold in every model.
