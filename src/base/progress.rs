@@ -51,6 +51,8 @@ pub enum Phase {
     Write,
     /// Starting to bring dropped variables back, which goes through the phases of a compilation.
     Restore,
+    /// Looking for a model or a refutation, with no diagram.
+    Solve,
 }
 
 impl fmt::Display for Phase {
@@ -68,6 +70,7 @@ impl fmt::Display for Phase {
             Phase::Answer => "answering",
             Phase::Write => "writing",
             Phase::Restore => "bringing variables back",
+            Phase::Solve => "solving",
         })
     }
 }

@@ -8,6 +8,7 @@ mod entry;
 mod island;
 mod listing;
 mod ranked;
+mod refutation;
 mod search;
 mod table;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::Builder;
 use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
 use super::listing::Listing;
+use super::refutation::SolverRefutation;
 use super::search::Search;
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
@@ -12,7 +13,7 @@ use crate::order::Heuristic::{
 };
 use crate::order::Recipe;
 use Role::{Favourite, Independent, Refinement, Rival};
-use Start::{AfterAnnealing, Annealing, InTurn, Listings, LongAnnealing};
+use Start::{AfterAnnealing, Annealing, AtOnce, InTurn, Listings, LongAnnealing};
 
 /// The competitors, in the sequence in which those that start `InTurn` do so.
 ///
@@ -44,6 +45,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(&PrunedConjunction,  narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2]),
     row(&BucketRefutation,   narrowed(Force),            Independent, InTurn,         [10,  6, 0, 10]),
     row(&BucketRefutation,   plain(Mince),               Independent, InTurn,         [10,  6, 0, 10]),
+    row(&SolverRefutation,   plain(Natural),             Independent, AtOnce,         [ 1,  1, 0,  1]),
     row(&Search,             plain(AnnealedMinFill),     Refinement,  AfterAnnealing, [ 2,  0, 2,  0]),
     row(&Search,             plain(LongAnnealedMinFill), Refinement,  LongAnnealing,  [ 2,  0, 2,  0]),
     // A listing soon shows whether it can finish, and its share then follows from that.
@@ -90,6 +92,7 @@ pub(super) enum Role {
 /// When a competitor's clock starts.
 #[derive(Clone, Copy)]
 pub(super) enum Start {
+    AtOnce,
     /// A short time after the competitor before it.
     InTurn,
     /// Once the island has proved hard enough to repay annealing its order.
@@ -107,6 +110,7 @@ impl Start {
         let in_turn = place * tuning.stagger;
         let annealing = if is_reduced { in_turn } else { tuning.annealing_start };
         match self {
+            AtOnce => 0,
             InTurn => in_turn,
             Annealing => annealing,
             AfterAnnealing => annealing + TREE_CONJUNCTION_STRIDE * tuning.annealing_work,

@@ -29,6 +29,8 @@ pub(crate) trait Share: Send + Sync {
 pub(crate) enum Adjustment {
     /// It gets this many times the favourite's share.
     Promote(Work),
+    /// The same, even while latecomers wait to join, and after they have.
+    Lead(Work),
     /// It gets this many times less than it had.
     Demote(Work),
 }

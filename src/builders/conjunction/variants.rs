@@ -240,7 +240,13 @@ impl Builder for BucketRefutation {
         layout: &Layout,
         budget: &Budget,
     ) -> Limited<Outcome<Graph>> {
-        let problem = island.problem;
+        let (problem, tuning) = (island.problem, budget.tuning());
+        let is_narrow =
+            layout.estimate.is_some_and(|own| own.width <= tuning.narrow_for_elimination);
+        // It then has as good a chance as the SAT solver, which leads on such a formula.
+        if is_narrow && problem.resists_resolution {
+            budget.share().adjust(0, Adjustment::Lead(tuning.solver_lead));
+        }
         let hidden = Problem { is_shown: vec![false; problem.len()], ..problem.clone() };
         let verdict = conjoin(&hidden, &layout.sequence, &[], Some(Schedule::Auto), budget)?;
         if verdict == Graph::constant(false) {

@@ -14,6 +14,8 @@ pub(super) struct Clock {
     pub slowdown: Work,
     /// If the competitor was promoted, its stride is one over this.
     promotion: Option<Work>,
+    /// The same, but nothing else changes the stride then.
+    lead: Option<Work>,
 }
 
 impl Clock {
@@ -25,6 +27,7 @@ impl Clock {
             pending: None,
             slowdown: 1,
             promotion: None,
+            lead: None,
         }
     }
 
@@ -33,6 +36,7 @@ impl Clock {
         self.pending.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.pending.take_if(|(left, _)| *left == 0) {
             Some((_, Adjustment::Promote(times))) => self.promotion = Some(times),
+            Some((_, Adjustment::Lead(times))) => self.lead = Some(times),
             Some((_, Adjustment::Demote(times))) => self.stride *= times,
             None => {}
         }
@@ -42,6 +46,9 @@ impl Clock {
 
     /// The stride, changed by a promotion and by the forecast.
     fn effective_stride(&self, late_entry: Option<Work>, tuning: &Tuning) -> f64 {
+        if let Some(times) = self.lead {
+            return 1.0 / times as f64;
+        }
         // The latecomers wait for the slowest clock. So until they have joined, a competitor gets no more
         // work than usual unless it is sure to finish.
         let promotion = self.promotion.filter(|_| late_entry.is_none());
