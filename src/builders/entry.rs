@@ -1,8 +1,9 @@
 //! Enters rows of the table for one island, and runs an entry from its order to its diagram.
 
+use super::conjunction::BucketRefutation;
 use super::island::Narrowness;
 use super::table::{COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
-use super::{Island, Layout, Placement, Strategy};
+use super::{Builder, Island, Layout, Placement, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
@@ -43,6 +44,12 @@ pub(crate) fn fallback(island: &Island<'_>) -> Entry {
     let is_searching = island.settings.strategy == Strategy::Search;
     let builder = if is_searching { &super::search::Search } else { PLAIN_CONJUNCTION.builder };
     Entry { row: Row { builder, ..PLAIN_CONJUNCTION }, stride: 1 }
+}
+
+/// The competitors that eliminate every variable, and so only tell whether there is a model.
+pub(crate) fn bucket_refutations() -> impl Iterator<Item = Entry> {
+    let rows = COMPETITORS.iter().filter(|row| row.builder.name() == BucketRefutation.name());
+    rows.map(|&row| Entry { row, stride: 1 })
 }
 
 impl Island<'_> {
@@ -117,9 +124,18 @@ impl Entry {
 
     /// Orders the variables, adjusts its share by the estimate for that order, and builds.
     pub fn run(&self, island: &Island<'_>, budget: &Budget) -> Limited<Outcome<Built>> {
-        let (problem, tuning) = (island.problem, budget.tuning());
         budget.statistics.enter(Phase::Order);
-        let sequence = self.order(island, budget)?;
+        self.run_along(self.order(island, budget)?, island, budget)
+    }
+
+    /// The same with its order made already.
+    pub fn run_along(
+        &self,
+        sequence: Vec<Var>,
+        island: &Island<'_>,
+        budget: &Budget,
+    ) -> Limited<Outcome<Built>> {
+        let (problem, tuning) = (island.problem, budget.tuning());
         let estimate = self.row.builder.estimate(island, &sequence, tuning);
         if let Some(estimate) = estimate {
             budget.statistics.record_width(estimate.width);

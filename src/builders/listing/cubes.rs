@@ -178,6 +178,7 @@ pub(super) struct Union<'a> {
     places: VariablePlaces<'a>,
     engine: Arc<Engine>,
     all: Mutex<Root>,
+    wants_one_cube: bool,
 }
 
 impl<'a> Union<'a> {
@@ -187,7 +188,18 @@ impl<'a> Union<'a> {
             places: VariablePlaces::new(places),
             all: Mutex::new(engine.constant(false)),
             engine,
+            wants_one_cube: false,
         })
+    }
+
+    /// For a listing that only has to tell whether there is a model.
+    pub fn of_one_cube(self) -> Self {
+        Union { wants_one_cube: true, ..self }
+    }
+
+    /// Whether the rest of the tree can be left out once `batch` is absorbed.
+    pub fn is_content_with(&self, batch: &Cubes) -> bool {
+        self.wants_one_cube && !batch.signs.is_empty()
     }
 
     pub fn batch(&self) -> Cubes {

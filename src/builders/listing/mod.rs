@@ -93,10 +93,7 @@ impl Builder for Listing {
         match self {
             Listing::Learning => true,
             Listing::Checking => Census::of(island.problem).variables <= checking::MOST_VARIABLES,
-            Listing::Lookahead => {
-                let Census { variables, long, .. } = Census::of(island.problem);
-                variables + long <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
-            }
+            Listing::Lookahead => suits_lookahead(island.problem, tuning),
         }
     }
 
@@ -118,6 +115,20 @@ impl Builder for Listing {
     }
 }
 
+/// Whether [`first_cube`] can take the problem.
+pub(crate) fn suits_lookahead(problem: &Problem, tuning: &Tuning) -> bool {
+    let Census { variables, long, .. } = Census::of(problem);
+    variables + long <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
+}
+
+/// The diagram of some models, or false if there is none, with the problem's variables from the top. It lists by
+/// lookahead, and stops at the first cube. No variable may be hidden.
+pub(crate) fn first_cube(problem: &Problem, budget: &Budget) -> Limited<Graph> {
+    let levels = Vec::from_iter((0..).map(Level).take(problem.len()));
+    let formula = Ranked::new(problem, &Vec::from_iter(problem.variables()), &levels);
+    walk(&formula, Listing::Lookahead, Union::new(&formula.places, budget)?.of_one_cube(), budget)
+}
+
 /// The flat diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
 fn list(
     problem: &Problem,
@@ -129,20 +140,23 @@ fn list(
     budget.statistics.enter(Phase::Search);
     budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
     let formula = Ranked::new(problem, sequence, levels);
-    let union = Union::new(&formula.places, budget)?;
+    walk(&formula, listing, Union::new(&formula.places, budget)?, budget)
+}
+
+fn walk(formula: &Ranked, listing: Listing, union: Union<'_>, budget: &Budget) -> Limited<Graph> {
     let has_hidden = formula.places.len() < formula.variables;
     match listing {
         Listing::Learning => {
-            tree::walk(&|| learning::Learning::new(&formula, budget.tuning()), &union, budget)?
+            tree::walk(&|| learning::Learning::new(formula, budget.tuning()), &union, budget)?
         }
         Listing::Checking => {
-            let masks = checking::Masks::new(&formula, &mut Meter::new(budget))?;
+            let masks = checking::Masks::new(formula, &mut Meter::new(budget))?;
             let brancher =
                 || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
             tree::walk(&brancher, &union, budget)?
         }
         Listing::Lookahead => {
-            let index = lookahead::Index::new(&formula, budget.tuning());
+            let index = lookahead::Index::new(formula, budget.tuning());
             let brancher =
                 || Backtracking::new(lookahead::Lookahead::new(&index, budget), has_hidden);
             tree::walk(&brancher, &union, budget)?

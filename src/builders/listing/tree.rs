@@ -158,6 +158,7 @@ impl<B: Brancher> Workers<'_, B> {
             let level = brancher.descend(&mut subtree.path, unchanged, &mut cubes, &mut meter)?;
             (closed, kept) = subtree.backtrack(level);
             (done, subtree.span) = (done + closed, start + meter.total());
+            kept = kept.filter(|_| !self.union.is_content_with(&cubes));
             if cubes.is_full() {
                 self.union.absorb(&mut cubes)?;
             }
