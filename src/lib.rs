@@ -37,6 +37,7 @@ mod refute;
 mod restore;
 mod sat;
 mod simplify;
+mod solve;
 #[cfg(test)]
 mod testing;
 mod transform;
@@ -58,6 +59,7 @@ pub use engine::{Connective, Function, Manager};
 pub use export::Export;
 pub use query::{Count, Decimal, Marginal, Models, Samples, Weighting};
 pub use restore::Counter;
+pub use solve::{Explanation, Solved, Solver, solve};
 pub use word::{Letter, Model};
 
 #[cfg(any(doc, doctest))]

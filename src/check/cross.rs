@@ -97,6 +97,55 @@ pub(crate) fn cross_check<T>(
     })
 }
 
+/// Runs `decide`, and has varisat confirm its result if that is a refutation.
+///
+/// With a thread to spare, varisat runs beside it as it does beside a build. On one thread it gets a short while
+/// afterwards, so that a satisfiable formula pays nothing.
+pub(crate) fn cross_check_refutation<T>(
+    formula: &Formula,
+    budget: &Budget,
+    decide: impl FnOnce() -> Result<T>,
+    is_refutation: fn(&T) -> bool,
+) -> Result<(T, Check)> {
+    let (started, solving, (verdicts, verdict)) =
+        (Instant::now(), budget.cancellable(), mpsc::channel());
+    thread::scope(|scope| {
+        let beside = || {
+            let verdicts = verdicts;
+            system::lower_thread_priority();
+            let _ = verdicts.send(Varisat::for_formula(formula, &solving, None).solve());
+        };
+        let is_beside = budget.all_threads() > 1 && threads::spawn(scope, 0, beside).is_ok();
+        let _guard = solving.cancel_on_panic();
+        let decided = decide();
+        let verdict = decided.as_ref().is_ok_and(is_refutation).then(|| {
+            budget.statistics.enter(Phase::Check);
+            if is_beside {
+                return verdict.recv_timeout(grace_period(started.elapsed(), budget)).ok()?.ok();
+            }
+            let patience =
+                (started.elapsed() / 16).max(Duration::from_millis(50)).min(budget.time_left() / 2);
+            Varisat::for_formula(formula, budget, Some(patience)).solve().ok()
+        });
+        solving.cancel();
+        match verdict.flatten() {
+            Some(Verdict::Satisfiable(_)) => {
+                Err(failed("the formula was refuted, but varisat found a model"))
+            }
+            Some(Verdict::Unsatisfiable) => Ok((decided?, Check::Passed)),
+            None => Ok((decided?, Check::Inconclusive)),
+        }
+    })
+}
+
+/// `values` is by variable.
+pub(crate) fn check_model(formula: &Formula, values: &[bool]) -> Result<()> {
+    formula
+        .holds(values)
+        .then_some(())
+        .ok_or_else(|| failed("the solver's model breaks a clause of the formula"))
+}
+
 /// Compares the diagram with the solver's verdict, and checks one of its models against the
 /// formula.
 fn judge(

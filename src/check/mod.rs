@@ -18,7 +18,7 @@ use std::fmt;
 #[cfg(test)]
 pub(crate) use self::varisat::Varisat;
 pub(crate) use argument::refutes;
-pub(crate) use cross::cross_check;
+pub(crate) use cross::{check_model, cross_check, cross_check_refutation};
 pub use verify::Verification;
 
 /// The outcome of a check that did not fail.

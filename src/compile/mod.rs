@@ -5,7 +5,7 @@ mod islands;
 mod options;
 mod part;
 mod plan;
-mod race;
+pub(crate) mod race;
 mod report;
 #[cfg(test)]
 mod tests;

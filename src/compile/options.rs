@@ -89,7 +89,7 @@ impl Compiler {
         limits
     }
 
-    pub(super) fn builder_settings(&self) -> Settings {
+    pub(crate) fn builder_settings(&self) -> Settings {
         use Heuristic::{AnnealedMinFill, Dissection, Force, LongAnnealedMinFill, MinFill, Mince};
         let strategy = match self.strategy {
             Strategy::Auto if self.schedule != Schedule::Auto => Strategy::Conjoin,

@@ -12,7 +12,7 @@ use crate::base::threads::lock;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, KeptCounter, Marginal, Weighting};
-use crate::sat::FormulaSolver;
+use crate::solve::FormulaSolver;
 
 /// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
 /// the part that the assumptions touch. Threads may share it.

@@ -9,7 +9,7 @@ use crate::base::limits::Limits;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Models, Samples};
-use crate::sat::FormulaSolver;
+use crate::solve::FormulaSolver;
 
 impl Diagram {
     /// Every model in which the `assumptions` hold.

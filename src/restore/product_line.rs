@@ -6,7 +6,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Dropped};
-use crate::sat::FormulaSolver;
+use crate::solve::FormulaSolver;
 
 impl Diagram {
     /// Each largest set of two or more variables that are equal in every model in which the

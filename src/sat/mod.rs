@@ -26,7 +26,6 @@ mod proof;
 #[cfg(test)]
 pub(crate) mod proof_checker;
 mod propagator;
-mod questions;
 mod reduce;
 mod schedule;
 mod simplify;
@@ -44,4 +43,3 @@ pub(crate) use proof::Proof;
 pub(crate) use propagator::Propagator;
 pub(crate) use simplify::OneShot;
 pub(crate) use solver::{Answer, Solver};
-pub(crate) use questions::FormulaSolver;

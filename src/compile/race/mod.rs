@@ -32,7 +32,7 @@ use slot::{Shared, Slot};
 type Job<'a, T> = Box<dyn Fn(&Budget) -> Limited<Outcome<T>> + Send + Sync + 'a>;
 
 /// One way to get a `T`.
-pub(super) struct Competitor<'a, T> {
+pub(crate) struct Competitor<'a, T> {
     /// Its clock at the start. An easy problem is over before the late starters cost anything.
     pub start: Work,
     /// The higher, the smaller its share of the work.
@@ -47,14 +47,14 @@ pub(super) struct Competitor<'a, T> {
 
 /// Competitors that are costly to prepare, and so join only if nobody has finished when every clock has
 /// reached `at`. A spare core prepares them ahead of that.
-pub(super) struct LateEntry<'a, T> {
+pub(crate) struct LateEntry<'a, T> {
     pub at: Work,
     pub prepare: Prepare<'a, T>,
 }
 
 type Prepare<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a>;
 
-pub(super) struct Prepared<'a, T> {
+pub(crate) struct Prepared<'a, T> {
     /// Their starts count from the moment at which they join.
     pub competitors: Vec<Competitor<'a, T>>,
     /// What the strides of the earlier competitors are multiplied by from then on.
@@ -69,7 +69,7 @@ enum End<T> {
 }
 
 /// Gives the winner's result, unless all competitors withdraw. They may recurse over `levels` levels.
-pub(super) fn run<'a, T: Send>(
+pub(crate) fn run<'a, T: Send>(
     competitors: Vec<Competitor<'a, T>>,
     mut late: Option<LateEntry<'a, T>>,
     levels: usize,

@@ -1,0 +1,198 @@
+//! Questions that need a SAT solver and no diagram: a model, a proof, the backbone, an explanation.
+
+mod contest;
+mod explain;
+mod incremental;
+mod models;
+
+use std::borrow::Cow;
+use std::io::Write;
+
+pub use explain::Explanation;
+pub(crate) use explain::minimal_subset;
+pub(crate) use incremental::FormulaSolver;
+pub(crate) use models::SolverModels;
+
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::base::progress::Phase;
+use crate::check::{self, Check};
+use crate::cnf::{Formula, Lit, Var};
+use contest::Finding;
+
+/// A model of the formula, or `None` if it has none, with the default settings of [`Solver`].
+pub fn solve(formula: &Formula) -> Result<Option<Vec<Lit>>> {
+    Ok(Solver::new().solve(formula)?.model)
+}
+
+/// The settings for solving a formula without compiling it.
+///
+/// ```
+/// use lambda_dd::{Formula, Solver, Var};
+///
+/// let formula: Formula = "p cnf 3 2\n-1 2 0\n-2 3 0".parse()?;
+/// let (a, c) = (Var::new(1), Var::new(3));
+/// let solver = Solver::new().assume([a.lit(true), c.lit(false)]);
+/// assert_eq!(solver.solve(&formula)?.model, None);
+/// assert_eq!(solver.explain(&formula)?.unwrap().clauses.len(), 2);
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+///
+/// Every method fails with [`Error::Limit`] at a limit, and with [`Error::Request`] if an assumption is on a
+/// variable that the formula does not have.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Solver {
+    assumptions: Vec<Lit>,
+    limits: Limits,
+    skips_check: bool,
+}
+
+/// What [`Solver::solve`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solved {
+    /// A literal for every variable, hidden ones included, rising; `None` if there is no model.
+    pub model: Option<Vec<Lit>>,
+    /// What decided the formula, in words.
+    pub method: &'static str,
+    /// A model is always checked against the formula. A refutation passes if varisat agrees in time, or if it
+    /// is a checked argument by parity or counting.
+    pub check: Check,
+}
+
+impl Solver {
+    /// No assumptions, the default limits, and the cross-check on.
+    pub fn new() -> Solver {
+        Solver::default()
+    }
+
+    /// Keeps to the models with these literals, in addition to any that were assumed before.
+    pub fn assume(mut self, literals: impl IntoIterator<Item = Lit>) -> Solver {
+        self.assumptions.extend(literals);
+        self
+    }
+
+    /// The time, the memory and the threads that each call may use.
+    pub fn limits(self, limits: Limits) -> Solver {
+        Solver { limits, ..self }
+    }
+
+    /// Whether varisat cross-checks a refutation.
+    pub fn check(self, check: bool) -> Solver {
+        Solver { skips_check: !check, ..self }
+    }
+
+    /// Decides the formula. On one thread, the same formula gives the same model on every run.
+    pub fn solve(&self, formula: &Formula) -> Result<Solved> {
+        self.solve_within(&*self.with_assumptions(formula)?, &self.start())
+    }
+
+    /// As [`solve`](Self::solve), and writes a DRAT proof, in text, which ends in the empty clause if there is no
+    /// model. It uses one thread, and only the reasoning that DRAT can express.
+    ///
+    /// The proof is of [`proof_premises`](Self::proof_premises).
+    pub fn prove(&self, formula: &Formula, mut proof: impl Write) -> Result<Solved> {
+        let (formula, budget) = (self.with_assumptions(formula)?, self.start());
+        let mut write =
+            |text: &[u8]| proof.write_all(text).map_err(Error::io("cannot write the proof"));
+        let solved = self.checked(&formula, &budget, || {
+            contest::prove(&formula.bare_clauses(), &mut write, &budget)
+        })?;
+        proof.flush().map_err(Error::io("cannot write the proof"))?;
+        Ok(solved)
+    }
+
+    /// The clauses that a proof starts from: the formula's, a unit for each assumption, and an encoding of its XORs.
+    pub fn proof_premises(&self, formula: &Formula) -> Result<Formula> {
+        Ok(self.with_assumptions(formula)?.bare_clauses())
+    }
+
+    /// The literals of shown variables that hold in every model, rising; `None` if there is no model.
+    pub fn backbone(&self, formula: &Formula) -> Result<Option<Vec<Lit>>> {
+        Ok(self.solve_with_backbone(formula)?.1)
+    }
+
+    pub(crate) fn solve_with_backbone(
+        &self,
+        formula: &Formula,
+    ) -> Result<(Solved, Option<Vec<Lit>>)> {
+        let (formula, budget) = (self.with_assumptions(formula)?, self.start());
+        let solved = self.solve_within(&formula, &budget)?;
+        let Some(model) = &solved.model else { return Ok((solved, None)) };
+        let backbone = FormulaSolver::new(&formula, &budget)
+            .starting_from(model)
+            .backbone(&[], formula.counted())?;
+        Ok((solved, backbone))
+    }
+
+    /// Why there is no model; `None` if there is one.
+    pub fn explain(&self, formula: &Formula) -> Result<Option<Explanation>> {
+        self.with_assumptions(formula)?;
+        explain::explain(formula, &self.assumptions, &self.start())
+    }
+
+    /// Extends each of the partial assignments, such as samples of a projection, to a model with a literal for
+    /// every variable. The further values are whichever the solver finds first, and not random.
+    ///
+    /// # Errors
+    /// Also if one of them extends to no model.
+    pub fn extend(&self, formula: &Formula, assignments: &[Vec<Lit>]) -> Result<Vec<Vec<Lit>>> {
+        let (formula, budget) = (self.with_assumptions(formula)?, self.start());
+        let mut solver = FormulaSolver::new(&formula, &budget);
+        assignments.iter().map(|assignment| solver.extend(assignment)).collect()
+    }
+
+    fn start(&self) -> Budget {
+        let budget = Budget::start(&self.limits);
+        budget.statistics.enter(Phase::Solve);
+        budget
+    }
+
+    fn with_assumptions<'f>(&self, formula: &'f Formula) -> Result<Cow<'f, Formula>> {
+        check_declared(&self.assumptions, formula.variables)?;
+        let mut formula = Cow::Borrowed(formula);
+        self.assumptions.iter().for_each(|&lit| formula.to_mut().add_clause([lit]));
+        Ok(formula)
+    }
+
+    fn solve_within(&self, formula: &Formula, budget: &Budget) -> Result<Solved> {
+        self.checked(formula, budget, || Ok(contest::decide(formula, budget)?))
+    }
+
+    fn checked(
+        &self,
+        formula: &Formula,
+        budget: &Budget,
+        decide: impl FnOnce() -> Result<Finding>,
+    ) -> Result<Solved> {
+        let (finding, check) = match self.skips_check {
+            true => (decide()?, Check::Skipped),
+            false => check::cross_check_refutation(formula, budget, decide, |finding| {
+                matches!(finding, Finding::Refuted(_))
+            })?,
+        };
+        Ok(match finding {
+            Finding::Model(values, method) => {
+                check::check_model(formula, &values)?;
+                budget.statistics.note_satisfiable();
+                let model =
+                    Var::first(formula.variables).zip(values).map(|(var, value)| var.lit(value));
+                Solved { model: Some(model.collect()), method, check: Check::Passed }
+            }
+            Finding::Argued(method) => Solved { model: None, method, check: Check::Passed },
+            Finding::Refuted(method) => Solved { model: None, method, check },
+        })
+    }
+}
+
+fn check_declared(literals: &[Lit], variables: usize) -> Result<()> {
+    match literals.iter().find(|lit| lit.var().index() >= variables) {
+        Some(lit) => Err(Error::Request(format!(
+            "there is no variable {}: the formula has {variables}",
+            lit.var()
+        ))),
+        None => Ok(()),
+    }
+}
