@@ -27,6 +27,21 @@ impl Diagram {
         self.twins_in(Lanes { circuit: &self.smooth_circuit(), ranks: self.levels(), assumptions })
     }
 
+    /// The literals of shown variables in the graph that hold in every model, rising. The assumptions are on such
+    /// variables, and leave a model.
+    pub(crate) fn backbone_of_kept(&self, assumptions: &[Lit]) -> Result<Vec<Lit>> {
+        let assumptions = &self.ranked(assumptions)?.expect("they leave a model");
+        let possible = Lanes { circuit: &self.smooth_circuit(), ranks: self.levels(), assumptions }
+            .possible([])?;
+        let fixed = |((var, _), rank): ((Var, _), Var)| {
+            let impossible = [false, true]
+                .into_iter()
+                .find(|&value| !possible[rank.lit(value).index()].has(0))?;
+            self.shown().rank(var).map(|_| var.lit(!impossible))
+        };
+        Ok(self.signature.order.rising().zip(Var::first(self.levels())).filter_map(fixed).collect())
+    }
+
     pub(super) fn twins_in(&self, lanes: Lanes<'_>) -> Result<Vec<Twin>> {
         let possible = lanes.possible([])?;
         let first_guess =

@@ -9,6 +9,7 @@
 
 mod cone;
 mod counter;
+mod decisions;
 mod models;
 mod product_line;
 #[cfg(test)]

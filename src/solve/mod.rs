@@ -4,6 +4,8 @@ mod contest;
 mod explain;
 mod incremental;
 mod models;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::io::Write;

@@ -1,0 +1,159 @@
+//! Verdicts, proofs, backbones, lists and explanations against brute force and varisat.
+
+use rand::Rng;
+
+use super::*;
+use crate::check::Varisat;
+use crate::testing::{self, Case, Random, for_seeds};
+
+fn solver(random: &mut Random, formula: &Formula) -> Solver {
+    let (all, count) = (Vec::from_iter(Var::first(formula.variables)), random.random_range(0..4));
+    let limits =
+        Limits::default().threads(random.random_range(1..4)).squeezed(random.random_bool(0.9));
+    Solver::new().check(false).limits(limits).assume(testing::random_literals(random, &all, count))
+}
+
+fn fitting(mut models: Vec<Vec<Lit>>, assumptions: &[Lit]) -> Vec<Vec<Lit>> {
+    models.retain(|model| assumptions.iter().all(|lit| model.contains(lit)));
+    models
+}
+
+fn common_literals(models: &[Vec<Lit>]) -> Option<Vec<Lit>> {
+    Some(
+        models
+            .first()?
+            .iter()
+            .copied()
+            .filter(|lit| models.iter().all(|model| model.contains(lit)))
+            .collect(),
+    )
+}
+
+fn small_formula(random: &mut Random) -> Formula {
+    let (mut formula, pool, constraints) =
+        (Formula::new(10), testing::shuffled(random, 10), random.random_range(0..24));
+    testing::constrain(random, &mut formula, &pool[..9], constraints);
+    formula
+}
+
+#[test]
+fn verdicts_and_proofs_match_varisat() {
+    let mut refuted = 0;
+    for_seeds(600, |random| {
+        let formula = testing::near_threshold(random);
+        let (solver, budget, mut proof) =
+            (solver(random, &formula), Budget::start(&Limits::default()), Vec::new());
+        let has_model =
+            Varisat::incremental(&formula, &budget).can_hold(&solver.assumptions).unwrap();
+        assert_eq!(solver.solve(&formula).unwrap().model.is_some(), has_model);
+        assert_eq!(solver.prove(&formula, &mut proof).unwrap().model.is_some(), has_model);
+        assert_eq!(
+            testing::proof_refutes(&solver.proof_premises(&formula).unwrap(), &proof),
+            !has_model
+        );
+        refuted += usize::from(!has_model);
+    });
+    assert!((100..500).contains(&refuted), "{refuted}");
+}
+
+#[test]
+fn backbones_and_lists_of_models_match_brute_force() {
+    for_seeds(500, |random| {
+        let mut formula = small_formula(random);
+        if random.random() {
+            testing::project(random, &mut formula);
+        }
+        let solver = solver(random, &formula);
+        let models = testing::models(&solver.with_assumptions(&formula).unwrap());
+        assert_eq!(solver.backbone(&formula).unwrap(), common_literals(&models));
+
+        let (budget, mut listed) = (solver.start(), Vec::new());
+        let mut stream = SolverModels::new(&formula, &solver.assumptions, &[], &budget);
+        while let Some(values) = stream.advance().unwrap() {
+            listed.push(Vec::from_iter(
+                formula.counted().zip(values).map(|(var, value)| var.lit(value.unwrap())),
+            ));
+        }
+        listed.sort();
+        assert_eq!(listed, models);
+        for (model, whole) in models.iter().zip(solver.extend(&formula, &models).unwrap()) {
+            assert!(model.iter().chain(&solver.assumptions).all(|lit| whole.contains(lit)));
+            assert!(formula.holds(&Vec::from_iter(whole.iter().map(|lit| lit.is_positive()))));
+        }
+    });
+}
+
+fn without<T: Clone>(items: &[T], at: usize) -> Vec<T> {
+    [&items[..at], &items[at + 1..]].concat()
+}
+
+fn assert_minimal(assumptions: &[Lit], models: &[Vec<Lit>]) {
+    assert!(fitting(models.to_vec(), assumptions).is_empty());
+    assert!(
+        (0..assumptions.len())
+            .all(|at| !fitting(models.to_vec(), &without(assumptions, at)).is_empty())
+    );
+}
+
+#[test]
+fn explanations_are_minimal() {
+    let mut with_xors = 0;
+    for_seeds(500, |random| {
+        let formula = small_formula(random);
+        let (solver, models) = (solver(random, &formula), testing::models(&formula));
+        let explanation = solver.explain(&formula).unwrap();
+        assert_eq!(explanation.is_some(), fitting(models.clone(), &solver.assumptions).is_empty());
+        let Some(Explanation { assumptions, clauses, xors }) = explanation else { return };
+        assert!(assumptions.iter().all(|lit| solver.assumptions.contains(lit)));
+        assert!(clauses.iter().all(|clause| formula.clauses().any(|own| own == clause)));
+        assert!(xors.iter().all(|xor| formula.xors().any(|own| own == xor)));
+        assert_minimal(&assumptions, &models);
+        let has_model = |clauses: &[Vec<Lit>], xors: &[Vec<Lit>]| {
+            let mut part = Formula::new(formula.variables);
+            clauses.iter().for_each(|clause| part.add_clause(clause.clone()));
+            xors.iter().for_each(|xor| part.add_xor(xor.clone()));
+            !fitting(testing::models(&part), &assumptions).is_empty()
+        };
+        assert!(!has_model(&clauses, &xors));
+        assert!((0..clauses.len()).all(|at| has_model(&without(&clauses, at), &xors)));
+        assert!((0..xors.len()).all(|at| has_model(&clauses, &without(&xors, at))));
+        with_xors += usize::from(!xors.is_empty());
+    });
+    assert!(with_xors > 10, "{with_xors}");
+}
+
+#[test]
+fn a_diagram_of_any_kind_gives_models_backbones_and_explanations() {
+    for_seeds(500, |random| {
+        let Case { diagram, models } = Case::random(random, 9);
+        let count = if diagram.order().is_empty() { 0 } else { random.random_range(0..5) };
+        let assumptions = testing::random_literals(random, diagram.order(), count);
+        let fitting = fitting(models.clone(), &assumptions);
+        assert!(
+            diagram
+                .solve(&assumptions)
+                .unwrap()
+                .map_or(fitting.is_empty(), |model| fitting.contains(&model))
+        );
+        assert_eq!(diagram.backbone(&assumptions).unwrap(), common_literals(&fitting));
+        match diagram.explain(&assumptions).unwrap() {
+            Some(explanation) => assert_minimal(&explanation.assumptions, &models),
+            None => assert!(!fitting.is_empty()),
+        }
+    });
+}
+
+#[test]
+fn a_false_refutation_fails_the_cross_check_on_any_number_of_threads() {
+    let formula: Formula = "p cnf 2 1\n1 2 0".parse().unwrap();
+    for threads in [1, 2] {
+        let solver = Solver::new().limits(Limits::default().threads(threads));
+        for finding in [Finding::Refuted("a mistake"), Finding::Model(vec![false; 2], "a mistake")]
+        {
+            assert!(matches!(
+                solver.checked(&formula, &solver.start(), || Ok(finding)),
+                Err(Error::CheckFailed(_))
+            ));
+        }
+    }
+}
