@@ -139,8 +139,16 @@ impl Names {
 
     /// Reads literals such as `1 -3 Bluetooth -"Heated seats"`, separated by blanks or commas.
     /// `-` or `!` negates, and a final `0` is allowed. In quotes, `\` escapes the next character.
+    ///
+    /// It also reads a solver's `v` lines. If a variable is called `v`, they must follow `s SATISFIABLE`.
     pub fn parse_literals(&self, list: &str) -> Result<Vec<Lit>> {
         let list = list.trim();
+        if let Some(("s SATISFIABLE", lines)) = list.split_once(['\r', '\n']) {
+            let lines = lines.lines().filter(|line| !line.starts_with("c "));
+            let values =
+                lines.map(|line| self.parse_literals(line.strip_prefix("v ").unwrap_or(line)));
+            return Ok(values.collect::<Result<Vec<_>>>()?.concat());
+        }
         let (negated, whole) = strip_sign(list);
         if whole.contains([' ', ',']) && !is_numbers(whole) && self.spellings().contains_key(whole)
         {
@@ -157,6 +165,10 @@ impl Names {
                 let (token, after) = unsigned.split_at(self.token_length(unsigned));
                 if token == "0" && !negated && after.chars().all(is_separator) {
                     break;
+                }
+                if token == "v" && !negated && !after.is_empty() && !self.knows(token) {
+                    rest = after.trim_start_matches(is_separator);
+                    continue;
                 }
                 (self.number_or_name(token)?, after)
             };
