@@ -1,4 +1,4 @@
-"""The five commands, which the wheel installs as scripts."""
+"""The commands, which the wheel installs as scripts."""
 
 import os
 import signal
@@ -21,3 +21,4 @@ compile = partial(_run, "compile")
 count = partial(_run, "count")
 enumerate = partial(_run, "enumerate")
 info = partial(_run, "info")
+solve = partial(_run, "solve")

@@ -55,7 +55,7 @@ impl Destination {
 }
 
 /// Whether replacing `output` would lose `input`, by whatever names or links they go.
-fn is_same_file(input: &Path, output: &Path) -> bool {
+pub(super) fn is_same_file(input: &Path, output: &Path) -> bool {
     let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
     #[cfg(unix)]
     let identity = |path: &Path| {

@@ -13,6 +13,7 @@ mod print;
 mod queries;
 mod roster;
 mod session;
+mod solve;
 mod stop;
 
 use std::ffi::OsString;
@@ -47,7 +48,16 @@ macro_rules! entry_points {
         }
     };
 }
-entry_points!(apply, compile, count, enumerate, info);
+entry_points!(apply, compile, count, enumerate, info, solve);
+
+/// The exit status of a command that did its job.
+struct Status(u8);
+
+impl From<()> for Status {
+    fn from((): ()) -> Status {
+        Status(0)
+    }
+}
 
 const EXIT_INPUT: u8 = 1;
 const EXIT_LIMIT: u8 = 3;
@@ -68,26 +78,32 @@ fn command<Args: clap::Parser>() -> Command {
             .map(|arg| arg.exclusive(true).help_heading("Installing")),
     );
     let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    command.after_help(format!("{examples}\n\n{EXIT_STATUSES}"))
+    let has_own_statuses = examples.contains("Exit status:");
+    if has_own_statuses {
+        command
+    } else {
+        command.after_help(format!("{examples}\n\n{EXIT_STATUSES}"))
+    }
 }
 
 /// Parses the command line and runs it. clap ends the process on `--help` or a usage error.
-fn start<Args: clap::Parser>(
-    run: fn(Args) -> Result<()>,
+fn start<Args: clap::Parser, T: Into<Status>>(
+    run: fn(Args) -> Result<T>,
     args: impl IntoIterator<Item = OsString>,
-) -> Result<()> {
+) -> Result<Status> {
     crate::base::system::end_on_refusal(stop::out_of_memory);
     let matches = command::<Args>().get_matches_from(args);
     if let Some(&shell) = matches.get_one::<Shell>("completions") {
         let (mut command, mut script) = (command::<Args>(), Vec::new());
         let name = command.get_name().to_owned();
         clap_complete::generate(shell, &mut command, name, &mut script);
-        return print::to_stdout(|out| out.write_all(&script));
+        return print::to_stdout(|out| out.write_all(&script)).map(Status::from);
     }
     if matches.get_flag("man") {
-        return print::to_stdout(|out| clap_mangen::Man::new(command::<Args>()).render(out));
+        return print::to_stdout(|out| clap_mangen::Man::new(command::<Args>()).render(out))
+            .map(Status::from);
     }
-    run(Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+    run(Args::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())).map(T::into)
 }
 
 /// Ends the process as clap does for the mistakes that it can see itself.
@@ -95,9 +111,9 @@ fn usage_error<Args: clap::Parser>(message: impl std::fmt::Display) -> ! {
     command::<Args>().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }
 
-fn exit_status(outcome: Result<()>) -> u8 {
+fn exit_status(outcome: Result<Status>) -> u8 {
     let status = match &outcome {
-        Ok(()) => return 0,
+        Ok(Status(status)) => return *status,
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
             return 0;
         }
@@ -111,7 +127,7 @@ fn exit_status(outcome: Result<()>) -> u8 {
         }
         Err(Error::Limit(limit)) => session::say_stopped(limit),
         Err(error) => session::say(format_args!("error: {error}")),
-        Ok(()) => {}
+        Ok(_) => {}
     }
     status
 }

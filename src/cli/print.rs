@@ -26,13 +26,16 @@ pub(super) fn line(text: impl std::fmt::Display) -> Result<()> {
 
 /// `1 -3 0`, or with `names` as `--assume` reads them.
 pub(super) fn literals(literals: impl IntoIterator<Item = Lit>, names: Option<&Names>) -> String {
-    let spell = |lit: Lit| match names {
+    literals.into_iter().map(|lit| literal(lit, names) + " ").collect::<String>() + "0"
+}
+
+pub(super) fn literal(lit: Lit, names: Option<&Names>) -> String {
+    match names {
         Some(names) => {
-            format!("{}{} ", if lit.is_positive() { "" } else { "-" }, names.spell(lit.var()))
+            format!("{}{}", if lit.is_positive() { "" } else { "-" }, names.spell(lit.var()))
         }
-        None => format!("{lit} "),
-    };
-    literals.into_iter().map(spell).collect::<String>() + "0"
+        None => lit.to_string(),
+    }
 }
 
 /// Warns that the diagram's factor, if it has one, is not in `what`.

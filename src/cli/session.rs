@@ -164,6 +164,16 @@ impl Session {
         lock(&STATE).advice.push((phases, advice.into()));
     }
 
+    /// From now on, a stop at a limit says whether the formula is known to have a model.
+    pub fn work_on_formula(&self) {
+        lock(&STATE).tells_satisfiability = Some(self.journal.clone());
+    }
+
+    /// The answer is known, so no limit fails the command any more.
+    pub fn settle(&self) {
+        lock(&STATE).finish();
+    }
+
     pub fn seconds(&self) -> f64 {
         lock(&STATE).started.elapsed().as_secs_f64()
     }
@@ -188,6 +198,11 @@ impl Session {
 
     /// Replaces `path` with `bytes`. Once that is done, no limit or signal fails the command.
     pub fn save(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.commit(self.begin_output(path)?.write(bytes)?)
+    }
+
+    /// An output that is removed if the command is stopped before it is [committed](Self::commit).
+    pub fn begin_output(&self, path: &Path) -> Result<Output> {
         // Opening a pipe waits for its reader, and must stay open to interruption.
         let mut state = (!Output::is_special(path)).then(|| lock(&STATE));
         let output = Output::stage(path)?;
@@ -195,7 +210,10 @@ impl Session {
             stop::set_temporary(output.temporary_path());
             state.enter(Phase::Write);
         }
-        let output = output.write(bytes)?;
+        Ok(output)
+    }
+
+    pub fn commit(&self, output: Output) -> Result<()> {
         let mut state = lock(&STATE);
         state.finish();
         output.commit()
@@ -282,7 +300,17 @@ impl State {
             format!("\nTry {}.", options.join(", or "))
         };
         self.finish();
-        self.say(format_args!("error: {limit} {}{advice}", self.how_far()));
+        stop::print_owed_verdict();
+        let verdict = match self
+            .tells_satisfiability
+            .as_ref()
+            .map(|journal| journal.is_satisfiable.load(Relaxed))
+        {
+            Some(true) => "\nThe formula is satisfiable.",
+            Some(false) => "\nIt is not known whether the formula is satisfiable.",
+            None => "",
+        };
+        self.say(format_args!("error: {limit} {}{verdict}{advice}", self.how_far()));
     }
 
     /// Work that stopped by itself has freed its memory by now, so this gives the peak.
@@ -374,6 +402,7 @@ impl Watchdog {
                 if signal == 0 {
                     state.say_stopped(if is_late { Limit::Time } else { Limit::Memory });
                 } else {
+                    stop::print_owed_verdict();
                     let how_far = state.how_far();
                     state.say(format_args!("interrupted {how_far}"));
                     // Die of the signal, so that a calling shell or script stops too.

@@ -19,6 +19,22 @@ static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
 /// What to try instead of a larger `--memory`, if the system's own limit is the tighter one.
 static ULIMIT_ADVICE: OnceLock<String> = OnceLock::new();
 
+/// Whether standard output must still get an `s` line.
+static OWES_VERDICT: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn owe_verdict(owes: bool) {
+    OWES_VERDICT.store(owes, Relaxed);
+    // Its buffer is allocated on first use.
+    let _ = io::stdout();
+}
+
+/// For a run that stops without an answer.
+pub(super) fn print_owed_verdict() {
+    if OWES_VERDICT.swap(false, Relaxed) {
+        let _ = writeln!(io::stdout(), "s UNKNOWN");
+    }
+}
+
 pub(super) fn set_temporary(path: Option<&Path>) {
     let path = path.map(Path::to_owned);
     *lock(&TEMPORARY) = path;
@@ -46,6 +62,7 @@ pub(super) fn out_of_memory() -> ! {
         // Another thread is at it; let it finish its sentence.
         std::thread::sleep(std::time::Duration::from_secs(1));
     } else {
+        print_owed_verdict();
         let _ = match Ulimit::tightest() {
             Some(Ulimit { option, bytes, .. }) => writeln!(
                 io::stderr(),

@@ -74,6 +74,20 @@ impl Output {
     }
 }
 
+/// For an output that comes in pieces. A last call of [`Output::write`] makes them all durable.
+impl Write for &mut Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.sink {
+            Sink::Staged { temporary, .. } => temporary.as_file_mut().write(bytes),
+            Sink::Direct(file) => file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Sink {
     fn open(path: &Path) -> io::Result<Sink> {
         #[cfg(unix)]

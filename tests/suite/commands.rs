@@ -19,7 +19,7 @@ fn case(name: &str) -> String {
 #[test]
 fn every_command_has_help_a_version_completions_and_a_manual() {
     let desk = Desk::new();
-    for command in ["compile", "count", "enum", "info", "apply"] {
+    for command in ["compile", "count", "enum", "info", "apply", "solve"] {
         assert!(desk.ok(&[command, "--help"]).contains(&format!("Examples:\n  ldd-{command} ")));
         assert_eq!(
             desk.ok(&[command, "--version"]),
