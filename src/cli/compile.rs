@@ -165,6 +165,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         .limits(session.limits());
     compiler = args.model.into_iter().fold(compiler, Compiler::model);
     compiler = args.part.into_iter().fold(compiler, Compiler::part);
+    session.work_on_formula();
     let mut compiled = compiler.compile(&formula)?;
     if args.sift {
         compiled.diagram =

@@ -115,12 +115,22 @@ impl DimacsArgs {
         session: &Session,
         adapt: impl FnOnce(Compiler, &Formula) -> Result<Compiler>,
     ) -> Result<Diagram> {
-        let mut diagram = match session.stage("reading", || self.open(path, session))? {
+        self.compiled(session.stage("reading", || self.open(path, session))?, session, adapt)
+    }
+
+    /// The same for an input that is open already.
+    pub fn compiled(
+        &self,
+        input: Input,
+        session: &Session,
+        adapt: impl FnOnce(Compiler, &Formula) -> Result<Compiler>,
+    ) -> Result<Diagram> {
+        let mut diagram = match input {
             Input::Diagram(diagram) => diagram,
             Input::Formula(formula) => {
-                adapt(Compiler::new().keep(self.keep).limits(session.limits()), &formula)?
-                    .compile(&formula)?
-                    .diagram
+                session.work_on_formula();
+                let compiler = Compiler::new().keep(self.keep).limits(session.limits());
+                adapt(compiler, &formula)?.compile(&formula)?.diagram
             }
         };
         diagram.set_limits(session.limits());
