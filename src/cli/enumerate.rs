@@ -1,18 +1,22 @@
 //! `ldd-enum`: the models themselves.
 
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use num_traits::One;
 
-use super::input::{self, DimacsArgs, WeightArgs};
-use super::print::{self, Out};
+use super::input::{self, DimacsArgs, Input, WeightArgs};
+use super::lines::{Extension, Lines};
+use super::print;
 use super::session::{self, LimitArgs, Session};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::cnf::Lit;
-use crate::diagram::Diagram;
-use crate::query::{Assignment, ModelWeights, Models, Samples};
+use crate::cnf::source::Source;
+use crate::cnf::{Formula, Weights};
+use crate::diagram::{Diagram, Graph, Order, Signature};
+use crate::query::ModelWeights;
+use crate::solve::{Solver, SolverModels};
+use crate::word::Model;
 
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
@@ -21,7 +25,7 @@ pub(super) struct Args {
     /// A diagram, or a formula to compile in memory; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
-    /// Stop after N lines
+    /// Stop after N lines. A formula's models then come from the SAT solver, without a diagram
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
     /// Only the models with these literals: numbers or names, - for "not"
@@ -45,6 +49,9 @@ pub(super) struct Args {
     /// Print few models that together show every possible combination of T literals; 2 for pairwise
     #[arg(long, value_name = "T", group = "task", value_parser = clap::value_parser!(u32).range(1..))]
     t_wise: Option<u32>,
+    /// Add values for a projection's hidden variables to each model; a diagram needs its formula for that
+    #[arg(long, value_name = "FORMULA", num_args = 0..=1, require_equals = true, conflicts_with_all = ["cubes", "with_weights"])]
+    extend: Option<Option<PathBuf>>,
     /// Print each model's weight after its 0; a cube weighs as much as its models
     #[arg(long)]
     with_weights: bool,
@@ -67,9 +74,18 @@ Examples:
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(args: Args) -> Result<()> {
-    input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.weights.weights));
+    let paths = [&args.input].into_iter().chain(&args.weights.weights);
+    input::at_most_one_stdin::<Args>(paths.chain(args.extend.iter().flatten()));
     let session = Session::start(&args.limits, false);
-    let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
+    let input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    let budget = Budget::start(&session.limits());
+    let extension = args.extension(&input, &budget)?;
+    let is_plain_list =
+        !(args.cubes || args.best || args.sample.is_some() || args.t_wise.is_some());
+    if let (Input::Formula(formula), Some(limit), true) = (&input, args.limit, is_plain_list) {
+        return list_by_solver(&args, formula, limit, extension, &session);
+    }
+    let diagram = args.dimacs.compiled(input, &session, |compiler, formula| {
         let assumed = input::literals(formula.names(), &args.assume)?;
         let keep = if args.cubes || args.t_wise.is_some() {
             args.dimacs.keep_for_shape()
@@ -81,12 +97,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     session.enter_answering();
     let (assumptions, weights) =
         (input::literals(diagram.names(), &args.assume)?, args.weights.for_diagram(&diagram)?);
-    if !diagram.multiplier().is_one() {
-        print::warn_of_factor(&diagram, "the variables behind that factor are in no model");
-    }
-    let (mut lines, limit) = (Lines::new(&diagram, args.names), args.limit.unwrap_or(u64::MAX));
-    lines.model_weights =
-        args.with_weights.then(|| ModelWeights::new(&diagram, weights.as_deref(), args.exact));
+    let (mut lines, limit) =
+        (args.lines(&diagram, weights.as_deref(), extension), args.limit.unwrap_or(u64::MAX));
     if let Some(count) = args.sample {
         // With the assumptions in order, only the weights can be at fault.
         diagram.holds_all(&assumptions)?;
@@ -100,7 +112,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         if args.seed.is_none() {
             session::say(format_args!("--seed {seed} repeats these samples"));
         }
-        lines.stream(samples, Samples::advance, count.min(limit))
+        lines.stream(samples, |samples| Ok(samples.advance()), count.min(limit))
     } else if args.best {
         lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
     } else if let Some(t) = args.t_wise {
@@ -111,84 +123,60 @@ pub(super) fn run(args: Args) -> Result<()> {
         } else {
             diagram.models_assuming(&assumptions)
         }?;
-        lines.stream(models, Models::advance, limit)
+        lines.stream(models, |models| Ok(models.advance()), limit)
     }
 }
 
-/// Writes assignments from text that is prepared once.
-struct Lines {
-    /// Every variable's negative literal and a blank, by rank, and then padding.
-    text: Vec<u8>,
-    /// Where each starts, and where the last ends. The positive literal starts one byte later.
-    starts: Vec<usize>,
-    line: Vec<u8>,
-    model_weights: Option<ModelWeights>,
+fn list_by_solver(
+    args: &Args,
+    formula: &Formula,
+    limit: u64,
+    extension: Option<Extension<'_>>,
+    session: &Session,
+) -> Result<()> {
+    // The printer needs only the variables, their names and their weights, so any function on them will do.
+    let signature = Signature::of(formula, Order::new(formula.counted().collect())?);
+    let blank = Diagram::new(Graph::constant(true), Model::default(), signature);
+    let assumptions = input::literals(formula.names(), &args.assume)?;
+    blank.holds_all(&assumptions)?;
+    let mut lines = args.lines(&blank, args.weights.for_diagram(&blank)?.as_deref(), extension);
+    let first =
+        Solver::new().assume(assumptions.clone()).limits(session.limits()).solve(formula)?;
+    let Some(first) = first.model else { return Ok(()) };
+    session.enter_answering();
+    let budget = Budget::start(&session.limits());
+    lines.stream(
+        SolverModels::new(formula, &assumptions, &first, &budget),
+        |models| Ok(models.advance()?),
+        limit,
+    )
 }
 
-/// A literal up to this long is copied with one fixed-size move, which may overshoot.
-const STRIDE: usize = 16;
-
-impl Lines {
-    fn new(diagram: &Diagram, use_names: bool) -> Lines {
-        let (mut text, mut starts) = (Vec::new(), vec![0]);
-        for (var, _) in diagram.shown().rising() {
-            let spelling =
-                if use_names { diagram.names().spell(var) } else { var.to_string().into() };
-            text.extend([b"-", spelling.as_bytes(), b" "].into_iter().flatten());
-            starts.push(text.len());
-        }
-        text.extend([0; STRIDE]);
-        Lines { line: text.clone(), text, starts, model_weights: None }
-    }
-
-    /// Prints up to `limit` of the assignments that `next` takes from `source`.
-    fn stream<S>(
-        &mut self,
-        mut source: S,
-        next: impl Fn(&mut S) -> Option<&Assignment>,
-        limit: u64,
-    ) -> Result<()> {
-        print::to_stdout(|out| {
-            for _ in 0..limit {
-                let Some(assignment) = next(&mut source) else { break };
-                self.write(out, assignment)?;
+impl Args {
+    fn extension<'b>(&self, input: &Input, budget: &'b Budget) -> Result<Option<Extension<'b>>> {
+        Ok(match (&self.extend, input) {
+            (None, _) => None,
+            (Some(Some(path)), _) => {
+                Some(Extension::new(&self.dimacs.formula(Source::open(path)?)?, budget))
             }
-            Ok(())
+            (Some(None), Input::Formula(formula)) => Some(Extension::new(formula, budget)),
+            (Some(None), Input::Diagram(_)) => {
+                return Err(Error::Request("a diagram has no hidden variables; name its formula, as in --extend=problem.cnf".into()));
+            }
         })
     }
 
-    fn list(&mut self, models: impl IntoIterator<Item = Vec<Lit>>, limit: u64) -> Result<()> {
-        let values =
-            |model: Vec<Lit>| Vec::from_iter(model.iter().map(|lit| Some(lit.is_positive())));
-        let source = (models.into_iter().map(values), None);
-        self.stream(
-            source,
-            |(all, latest)| {
-                *latest = all.next();
-                latest.as_deref()
-            },
-            limit,
-        )
-    }
-
-    fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {
-        let mut end = 0;
-        for (bounds, value) in self.starts.windows(2).zip(assignment) {
-            let Some(value) = *value else { continue };
-            let start = bounds[0] + usize::from(value);
-            let length = bounds[1] - start;
-            if length <= STRIDE {
-                self.line[end..end + STRIDE].copy_from_slice(&self.text[start..start + STRIDE]);
-            } else {
-                self.line[end..end + length].copy_from_slice(&self.text[start..start + length]);
-            }
-            end += length;
+    fn lines<'b>(
+        &self,
+        diagram: &Diagram,
+        weights: Option<&Weights>,
+        extension: Option<Extension<'b>>,
+    ) -> Lines<'b> {
+        if !diagram.multiplier().is_one() {
+            print::warn_of_factor(diagram, "the variables behind that factor are in no model");
         }
-        if let Some(model_weights) = &self.model_weights {
-            out.write_all(&self.line[..end])?;
-            return writeln!(out, "0 {}", model_weights.weigh(assignment));
-        }
-        self.line[end..end + 2].copy_from_slice(b"0\n");
-        out.write_all(&self.line[..end + 2])
+        let model_weights =
+            self.with_weights.then(|| ModelWeights::new(diagram, weights, self.exact));
+        Lines::new(diagram, self.names, model_weights, extension)
     }
 }

@@ -9,6 +9,7 @@ mod enumerate;
 mod figures;
 mod info;
 mod input;
+mod lines;
 mod print;
 mod queries;
 mod roster;

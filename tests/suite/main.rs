@@ -14,4 +14,5 @@ mod layout;
 mod limits;
 mod names;
 mod product_lines;
+mod solving;
 mod system;

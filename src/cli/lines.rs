@@ -1,0 +1,128 @@
+//! Prints assignments one a line, from text that is prepared once.
+
+use std::io::{self, Write};
+
+use super::print::{self, Out};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::cnf::{Formula, Lit, Names, Var};
+use crate::diagram::Diagram;
+use crate::query::{Assignment, ModelWeights};
+use crate::solve::FormulaSolver;
+
+pub(super) struct Lines<'b> {
+    /// Every printed variable's negative literal and a blank, rising, and then padding.
+    text: Vec<u8>,
+    /// Where each starts, and where the last ends. The positive literal starts one byte later.
+    starts: Vec<usize>,
+    line: Vec<u8>,
+    model_weights: Option<ModelWeights>,
+    shown: Vec<Var>,
+    extension: Option<Extension<'b>>,
+}
+
+/// What it takes to give the hidden variables values too.
+pub(super) struct Extension<'b> {
+    solver: FormulaSolver<'b>,
+    variables: usize,
+    names: Names,
+}
+
+impl<'b> Extension<'b> {
+    pub fn new(formula: &Formula, budget: &'b Budget) -> Self {
+        Extension {
+            solver: FormulaSolver::new(formula, budget),
+            variables: formula.variables,
+            names: formula.names.clone(),
+        }
+    }
+
+    fn extend(&mut self, shown: &[Var], assignment: &Assignment) -> Result<Vec<Option<bool>>> {
+        let literals =
+            shown.iter().zip(assignment).filter_map(|(var, value)| Some(var.lit((*value)?)));
+        Ok(values(self.solver.extend(&Vec::from_iter(literals))?))
+    }
+}
+
+fn values(model: Vec<Lit>) -> Vec<Option<bool>> {
+    model.iter().map(|lit| Some(lit.is_positive())).collect()
+}
+
+/// A literal up to this long is copied with one fixed-size move, which may overshoot.
+const STRIDE: usize = 16;
+
+impl<'b> Lines<'b> {
+    pub fn new(
+        diagram: &Diagram,
+        use_names: bool,
+        model_weights: Option<ModelWeights>,
+        extension: Option<Extension<'b>>,
+    ) -> Self {
+        let shown = Vec::from_iter(diagram.shown().rising().map(|(var, _)| var));
+        let (printed, names) = match &extension {
+            Some(extension) => (Var::first(extension.variables).collect(), &extension.names),
+            None => (shown.clone(), diagram.names()),
+        };
+        let (mut text, mut starts) = (Vec::new(), vec![0]);
+        for var in printed {
+            let spelling = if use_names { names.spell(var) } else { var.to_string().into() };
+            text.extend([b"-", spelling.as_bytes(), b" "].into_iter().flatten());
+            starts.push(text.len());
+        }
+        text.extend([0; STRIDE]);
+        Lines { line: text.clone(), text, starts, model_weights, shown, extension }
+    }
+
+    /// Prints up to `limit` of the assignments that `next` takes from `source`.
+    pub fn stream<S>(
+        &mut self,
+        mut source: S,
+        next: impl Fn(&mut S) -> Result<Option<&Assignment>>,
+        limit: u64,
+    ) -> Result<()> {
+        let mut out = print::stdout();
+        for _ in 0..limit {
+            let Some(assignment) = next(&mut source)? else { break };
+            let extended = self
+                .extension
+                .as_mut()
+                .map(|extension| extension.extend(&self.shown, assignment))
+                .transpose()?;
+            self.write(&mut out, extended.as_deref().unwrap_or(assignment))
+                .map_err(Error::io("standard output"))?;
+        }
+        out.flush().map_err(Error::io("standard output"))
+    }
+
+    pub fn list(&mut self, models: impl IntoIterator<Item = Vec<Lit>>, limit: u64) -> Result<()> {
+        self.stream(
+            (models.into_iter().map(values), None),
+            |(all, latest)| {
+                *latest = all.next();
+                Ok(latest.as_deref())
+            },
+            limit,
+        )
+    }
+
+    fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {
+        let mut end = 0;
+        for (bounds, value) in self.starts.windows(2).zip(assignment) {
+            let Some(value) = *value else { continue };
+            let start = bounds[0] + usize::from(value);
+            let length = bounds[1] - start;
+            if length <= STRIDE {
+                self.line[end..end + STRIDE].copy_from_slice(&self.text[start..start + STRIDE]);
+            } else {
+                self.line[end..end + length].copy_from_slice(&self.text[start..start + length]);
+            }
+            end += length;
+        }
+        if let Some(model_weights) = &self.model_weights {
+            out.write_all(&self.line[..end])?;
+            return writeln!(out, "0 {}", model_weights.weigh(assignment));
+        }
+        self.line[end..end + 2].copy_from_slice(b"0\n");
+        out.write_all(&self.line[..end + 2])
+    }
+}
