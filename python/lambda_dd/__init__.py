@@ -24,6 +24,7 @@ from ._diagram import Diagram
 from ._format import format_count
 from ._function import Function, Manager
 from ._native import VERSION as __version__
+from ._solve import Explanation, backbone, explain, extend, solve
 from .errors import (
     CheckError,
     Error,
@@ -40,6 +41,7 @@ __all__ = [
     "CheckError",
     "Diagram",
     "Error",
+    "Explanation",
     "FileError",
     "Function",
     "InputError",
@@ -50,12 +52,17 @@ __all__ = [
     "RequestError",
     "TimeLimitError",
     "__version__",
+    "backbone",
     "compile",
+    "explain",
+    "extend",
     "format_count",
     "load",
     "loads",
+    "solve",
 ]
 
 # Pickles name these, so they must not depend on the private modules.
-for _public in (Diagram, Function, Manager, compile, format_count, load, loads):
+_solving = (Explanation, backbone, explain, extend, solve)
+for _public in (Diagram, Function, Manager, compile, format_count, load, loads, *_solving):
     _public.__module__ = __name__

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal, overload
 from . import _formula, _native
 from ._formula import Weights
 from ._native import Terms
+from ._solve import Explanation
 from ._source import Literals
 from .errors import RequestError
 
@@ -106,7 +107,7 @@ class Queries:
         """For each variable, the `count` with it true."""
         terms = Terms(timeout)
         rows = self._counter(weights, exact, terms).marginals(assume, terms)
-        return {variable: count for variable, count, _ in rows}
+        return {variable: count for variable, count in rows}
 
     def marginal_array(
         self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
@@ -120,17 +121,31 @@ class Queries:
         if not total:
             raise RequestError("the count is zero, so there are no probabilities")
         context = Context(Emin=MIN_EMIN, Emax=MAX_EMAX)
-        counts = [count for _, count, _ in counter.marginals(assumed, terms)]
+        counts = [count for _, count in counter.marginals(assumed, terms)]
         divide = context.divide if isinstance(total, Decimal) else int.__truediv__
         return numpy.array([float(divide(count, total)) for count in counts], dtype=numpy.float64)
 
     def core(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
         """The variables that are true in every model. Without a model, the list is empty."""
-        return self._fixed(True, assume, Terms(timeout))
+        return [lit for lit in self.backbone(assume, timeout=timeout) or () if lit > 0]
 
     def dead(self, assume: Literals = (), *, timeout: float | None = None) -> list[int]:
         """The variables that are true in no model."""
-        return self._fixed(False, assume, Terms(timeout))
+        backbone = self.backbone(assume, timeout=timeout)
+        return list(self.variables) if backbone is None else [-lit for lit in backbone if lit < 0]
+
+    def backbone(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
+        """The literals that hold in every model, or `None` if there is no model."""
+        return self._native.backbone(assume, Terms(timeout))
+
+    def explain(self, assume: Literals = (), *, timeout: float | None = None) -> Explanation | None:
+        """Why no model has all these literals, or `None` if one does.
+
+        Only a diagram with dropped variables stores clauses. For any other, this gives the
+        assumptions alone; `lambda_dd.explain` on the formula always gives both.
+        """
+        explained = self._native.explain(assume, Terms(timeout))
+        return None if explained is None else Explanation(*explained)
 
     def atomic_sets(
         self, assume: Literals = (), *, timeout: float | None = None
@@ -155,9 +170,7 @@ class Queries:
 
     def any_model(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
         """Some model, or `None` if there is none."""
-        if assumed := self._native.numbers(assume):
-            return next(self.models(assumed, timeout=timeout), None)
-        return self._native.any_model(Terms(timeout))
+        return self._native.any_model(assume, Terms(timeout))
 
     def best(
         self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
@@ -241,10 +254,6 @@ class Queries:
         if exact not in self._counters:
             self._counters[exact] = _native.Counter(self._native, exact)
         return self._counters[exact]
-
-    def _fixed(self, value: bool, assume: Literals, terms: Terms) -> list[int]:
-        rows = self._counter(None, False, terms).marginals(assume, terms)
-        return [variable for variable, _, fixed in rows if fixed is value]
 
     def _sampler(
         self, n: int, seed: int | None, assume: Literals, weights: Weights | None, terms: Terms

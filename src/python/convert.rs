@@ -14,6 +14,7 @@ use crate::base::error::{Error, Limit, Result};
 use crate::cnf::{Lit, Names, Var, Weights};
 use crate::frontend::choices::Choices;
 use crate::query::Count;
+use crate::solve::Explanation;
 
 import_exception!(lambda_dd.errors, CheckError);
 import_exception!(lambda_dd.errors, FileError);
@@ -211,4 +212,12 @@ pub(super) fn count(py: Python<'_>, count: Count) -> PyResult<Py<PyAny>> {
             Ok(py.import("decimal")?.call_method1("Decimal", (decimal.to_string(),))?.unbind())
         }
     }
+}
+
+/// An explanation's assumptions, clauses and XORs.
+pub(super) type Explained = (Vec<i32>, Vec<Vec<i32>>, Vec<Vec<i32>>);
+
+pub(super) fn explanation(Explanation { assumptions, clauses, xors }: Explanation) -> Explained {
+    let rows = |rows: Vec<Vec<Lit>>| rows.into_iter().map(numbers).collect();
+    (numbers(assumptions), rows(clauses), rows(xors))
 }

@@ -10,7 +10,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use super::call::Terms;
-use super::convert::{self, BYTES_PER_NUMBER, GivenWeights, choice, numbers};
+use super::convert::{self, BYTES_PER_NUMBER, Explained, GivenWeights, choice, numbers};
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
@@ -251,8 +251,21 @@ impl PyDiagram {
         })
     }
 
-    fn any_model(&self, py: Python<'_>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
-        self.ask(py, terms, |diagram, _| Ok(diagram.any_model().map(numbers)))
+    fn any_model(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| Ok(diagram.solve(&assumed)?.map(numbers)))
+    }
+
+    fn backbone(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| Ok(diagram.backbone(&assumed)?.map(numbers)))
+    }
+
+    fn explain(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Explained>> {
+        let assumed = self.literals(assume)?;
+        self.ask(assume.py(), terms, move |diagram, _| {
+            Ok(diagram.explain(&assumed)?.map(convert::explanation))
+        })
     }
 
     fn is_tautology(&self, py: Python<'_>, terms: &Terms) -> PyResult<bool> {

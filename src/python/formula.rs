@@ -1,4 +1,4 @@
-//! A formula on its way to the compiler.
+//! A formula on its way to the compiler or the solver.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,12 +7,14 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::call::Terms;
-use super::convert::{self, GivenWeights, choice};
+use super::convert::{self, Explained, GivenWeights, choice, numbers};
 use super::diagram::PyDiagram;
 use crate::base::error::{Error, Limit};
 use crate::cnf::{Formula, Lit, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
+use crate::format::output::Output;
 use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
+use crate::solve::Solver;
 
 #[pyclass(name = "Formula", module = "lambda_dd._native")]
 pub(super) struct PyFormula {
@@ -144,6 +146,44 @@ impl PyFormula {
         })
     }
 
+    fn solve(
+        &self,
+        assume: &Bound<'_, PyAny>,
+        check: bool,
+        proof: Option<PathBuf>,
+        terms: &Terms,
+    ) -> PyResult<Option<Vec<i32>>> {
+        let (solver, formula) = (self.solver(assume, terms)?.check(check), self.formula.clone());
+        terms.run(assume.py(), move |_| {
+            let Some(path) = proof else { return Ok(solver.solve(&formula)?.model.map(numbers)) };
+            let mut output = Output::stage(&path)?;
+            let solved = solver.prove(&formula, &mut output)?;
+            output.write(&[])?.commit().map(|()| solved.model.map(numbers))
+        })
+    }
+
+    fn backbone(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
+        let (solver, formula) = (self.solver(assume, terms)?, self.formula.clone());
+        terms.run(assume.py(), move |_| Ok(solver.backbone(&formula)?.map(numbers)))
+    }
+
+    fn explain(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Explained>> {
+        let (solver, formula) = (self.solver(assume, terms)?, self.formula.clone());
+        terms.run(assume.py(), move |_| Ok(solver.explain(&formula)?.map(convert::explanation)))
+    }
+
+    fn extend(&self, assignments: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Vec<Vec<i32>>> {
+        let rows =
+            convert::items(assignments, "the assignments are a list of lists, such as [[1, -2]]")?;
+        let rows = rows
+            .map(|row| convert::clause(&row?, self.formula.names()))
+            .collect::<PyResult<Vec<_>>>()?;
+        let (solver, formula) = (Solver::new().limits(terms.limits.clone()), self.formula.clone());
+        terms.run(assignments.py(), move |_| {
+            Ok(solver.extend(&formula, &rows)?.into_iter().map(numbers).collect())
+        })
+    }
+
     fn compile(&self, py: Python<'_>, options: Options<'_>, terms: &Terms) -> PyResult<PyDiagram> {
         let (formula, names) = (self.formula.clone(), self.formula.names());
         let order = match options.order.extract::<String>() {
@@ -172,6 +212,12 @@ impl PyFormula {
 }
 
 impl PyFormula {
+    fn solver(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Solver> {
+        Ok(Solver::new()
+            .assume(convert::literals(assume, self.formula.names())?)
+            .limits(terms.limits.clone()))
+    }
+
     fn with_room(&mut self, variables: impl IntoIterator<Item = Var>) -> PyResult<&mut Formula> {
         let count = self.formula.variable_count();
         match variables.into_iter().find(|var| self.is_closed && var.index() >= count) {

@@ -15,8 +15,8 @@ use crate::diagram::Diagram;
 use crate::query::{Marginal, Weighting};
 use crate::restore::Counter;
 
-/// A variable, its count, and its value if it has the same in all models.
-type Row = (u32, Py<PyAny>, Option<bool>);
+/// A variable and its count.
+type Row = (u32, Py<PyAny>);
 type Items<'d> = Box<dyn Iterator<Item = Vec<Lit>> + Send + 'd>;
 
 self_cell!(
@@ -83,8 +83,7 @@ impl PyCounter {
         Terms::make_room(4 * BYTES_PER_NUMBER * marginals.len())?;
         let row = |marginal: Marginal| {
             terms.check(py)?;
-            let value = (marginal.is_core || marginal.is_dead).then_some(marginal.is_core);
-            Ok((marginal.variable.number(), convert::count(py, marginal.count)?, value))
+            Ok((marginal.variable.number(), convert::count(py, marginal.count)?))
         };
         marginals.into_iter().map(row).collect()
     }
