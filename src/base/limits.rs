@@ -75,10 +75,10 @@ impl Limits {
     }
 }
 
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 impl Limits {
     /// With the tunables' small values, if `is_squeezed`.
-    pub(crate) fn squeezed(self, is_squeezed: bool) -> Self {
+    pub fn squeezed(self, is_squeezed: bool) -> Self {
         if is_squeezed { Limits { tuning: Tuning::small().into(), ..self } } else { self }
     }
 }
