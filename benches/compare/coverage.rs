@@ -28,6 +28,9 @@ pub struct Args {
     /// Answer each file's own task, with its show set and weights, rather than the plain count
     #[arg(long)]
     task: bool,
+    /// Only decide each formula: with ldd-solve in place of ldd-compile, and other builds showing no variable
+    #[arg(long, conflicts_with = "task")]
+    solve: bool,
     /// Take the outcomes of the tools with these names from earlier runs with the same --out, where
     /// there are any
     #[arg(long, value_delimiter = ',')]
@@ -45,15 +48,14 @@ pub fn run(args: &Args) -> Result<()> {
         let (label, value) = pair.split_once('=').unwrap_or((pair, pair));
         (label.to_owned(), value.to_owned())
     };
-    let configured = args.ldd.iter().map(halves).map(|(label, flags)| Tool::Ldd {
-        label,
-        build: own_build(),
-        flags,
+    let configured = args.ldd.iter().map(halves).map(|(label, flags)| match args.solve {
+        true => Tool::Solve { label, flags },
+        false => Tool::Ldd { label, build: own_build(), flags },
     });
     let built = args.build.iter().map(halves).map(|(label, folder)| Tool::Ldd {
         label,
         build: folder.into(),
-        flags: String::new(),
+        flags: if args.solve { "--show=" } else { "" }.into(),
     });
     let ours = configured.chain(built);
     // The BDD packages know no tasks.
@@ -79,7 +81,11 @@ pub fn run(args: &Args) -> Result<()> {
     let mut journal = Journal::open(&args.out.join("journal.jsonl"))?;
     let mut results = Results { tools: &tools, rows: Vec::new(), timeout: args.bounds.timeout };
     for instance in &instances {
-        let known = if args.task { &instance.task } else { &instance.plain };
+        let known = match (args.solve, args.task) {
+            (true, _) => instance.plain.as_ref().and_then(|count| Answer::read(verdict(count))),
+            (_, true) => instance.task.clone(),
+            _ => instance.plain.clone(),
+        };
         let row =
             Row { instance, known, finishes: finishes(instance, &tools, args, &mut journal)? };
         let times: String = row
@@ -114,6 +120,11 @@ pub fn run(args: &Args) -> Result<()> {
     }
 }
 
+/// 1 if there is a model, and 0 if not.
+fn verdict(count: &Answer) -> &'static str {
+    if Answer::read("0").is_some_and(|zero| count.agrees(&zero)) { "0" } else { "1" }
+}
+
 /// What each tool makes of one instance.
 fn finishes(
     instance: &Instance,
@@ -131,17 +142,23 @@ fn finishes(
         {
             return Ok(earlier);
         }
-        if !matches!(tool, Tool::Ldd { .. }) && !std::mem::replace(&mut is_rewritten, true) {
+        if !matches!(tool, Tool::Ldd { .. } | Tool::Solve { .. })
+            && !std::mem::replace(&mut is_rewritten, true)
+        {
             instance
                 .rewrite(&scratch.plain, &scratch.forced)
                 .and_then(|()| if args.task { instance.add_task(&scratch.plain) } else { Ok(()) })
                 .unwrap_or_else(|error| eprintln!("{}: {error}", instance.name));
         }
-        let finish =
-            tool.run(&instance.path, &scratch, args.task, args.bounds).unwrap_or_else(|error| {
+        let mut finish = tool
+            .run(&instance.path, &scratch, args.task || args.solve, args.bounds)
+            .unwrap_or_else(|error| {
                 eprintln!("{}: {error}", tool.name());
                 None
             });
+        if let Some(finish) = finish.as_mut().filter(|_| args.solve) {
+            finish.count = Answer::read(&finish.count).map_or("1", |count| verdict(&count)).into();
+        }
         journal.add(&key, finish.as_ref())?;
         Ok(finish)
     };
@@ -150,7 +167,7 @@ fn finishes(
 
 struct Row<'a> {
     instance: &'a Instance,
-    known: &'a Option<Answer>,
+    known: Option<Answer>,
     /// By tool.
     finishes: Vec<Option<Finish>>,
 }
@@ -163,7 +180,7 @@ impl Row<'_> {
         let others = self.finishes.iter().enumerate().filter(|&(other, _)| other != tool);
         let others: Vec<Answer> =
             others.filter_map(|(_, finish)| Answer::read(&finish.as_ref()?.count)).collect();
-        match self.known {
+        match &self.known {
             Some(known) if answer.agrees(known) => "right",
             Some(_) => "wrong",
             None if others.is_empty() => "unchecked",

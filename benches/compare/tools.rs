@@ -73,6 +73,11 @@ pub enum Tool {
         build: PathBuf,
         flags: String,
     },
+    /// `ldd-solve` with these flags. It gives 1 for a model, and 0 for none.
+    Solve {
+        label: String,
+        flags: String,
+    },
     /// Its own program, from `PATH`.
     Ganak,
     Oxidd,
@@ -93,7 +98,9 @@ pub struct Finish {
 impl Tool {
     pub fn name(&self) -> &str {
         match self {
-            Tool::Ldd { label: name, .. } | Tool::Python(name) => name,
+            Tool::Ldd { label: name, .. }
+            | Tool::Solve { label: name, .. }
+            | Tool::Python(name) => name,
             Tool::Ganak => "ganak",
             Tool::Oxidd => "oxidd",
         }
@@ -102,6 +109,7 @@ impl Tool {
     pub fn is_installed(&self) -> bool {
         match self {
             Tool::Ldd { build, .. } => build.join("ldd-compile").exists(),
+            Tool::Solve { .. } => true,
             Tool::Ganak => works(command("ganak", "--version", &[])),
             Tool::Oxidd => works(oxidd("--version", &[])),
             Tool::Python(peer) => works(python(peer, &[])),
@@ -148,6 +156,27 @@ impl Tool {
                     seconds,
                     peak_mib,
                     count: count.out.trim().into(),
+                    record,
+                })
+            }
+            Tool::Solve { flags, .. } => {
+                let run = bounds.run(ldd(
+                    "solve",
+                    &format!("--memory {} {flags}", bounds.memory),
+                    &[original],
+                ))?;
+                let count = match run.status {
+                    Some(10) => "1",
+                    Some(20) => "0",
+                    None | Some(3) => return Ok(None),
+                    Some(_) => return Err(run.err.into()),
+                };
+                let said = |start, end| Some(run.err.rsplit_once(start)?.1.split_once(end)?.0);
+                let record = serde_json::json!({"strategy": said(" by ", " in "), "check": said("; check ", "\n")});
+                Some(Finish {
+                    seconds: run.seconds,
+                    peak_mib: run.peak_mib,
+                    count: count.into(),
                     record,
                 })
             }
