@@ -1,7 +1,8 @@
-//! The race for one island: who competes, and who joins on the reduced island if it proves hard.
+//! Sets up the race for one *island*, a part of the formula that shares no variable with the rest.
 //!
-//! A *reduced* island has dropped the variables that the others define. It is nearly always easier, but
-//! its diagram answers some questions more slowly, so the whole island gets a head start.
+//! A *reduced* island has dropped the variables whose values are functions of the remaining ones. It is nearly
+//! always easier to compile, but its diagram answers some questions more slowly. So the race starts on the
+//! unreduced island, and competitors for the reduced one join only if nobody finishes soon.
 
 use std::sync::OnceLock;
 
@@ -33,7 +34,8 @@ pub(super) struct Contest<'a> {
     reconstruction: Option<&'a Reconstruction>,
 }
 
-/// Drops defined variables, as far as that lowers the favourite's estimate.
+/// Drops defined variables, as far as that lowers the estimated cost of the *favourite*, the top-down search along
+/// min-fill's order.
 pub(super) fn reduce(
     problem: Problem,
     may_drop: impl Fn(Var) -> bool,
@@ -51,7 +53,8 @@ impl<'a> Contest<'a> {
         Contest { compiler, island, reconstruction: None }
     }
 
-    /// Runs the race. With `may_drop`, the reduced island joins it unless it is soon over.
+    /// Runs the race. `may_drop` tells which variables may be dropped. If it is given and the race does not end soon,
+    /// competitors for the reduced island join in.
     pub fn run(
         &self,
         may_drop: Option<&(dyn Fn(Var) -> bool + Sync)>,
@@ -93,8 +96,8 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// The favourite's order, for parts, which must agree on one without a race. Then the variables that
-    /// are best to split the job on, best first.
+    /// For a job that is compiled in separate parts. These must all use one order, so no race can choose it.
+    /// Returns the first competitor's order, and then the variables that are best to split the job on, best first.
     pub fn order_for_parts(&self, budget: &Budget) -> Limited<[Vec<Var>; 2]> {
         let sequence =
             builders::entries(&self.island, budget.tuning())[0].order(&self.island, budget)?;
@@ -148,7 +151,8 @@ impl<'a> Contest<'a> {
             stride: entry.stride,
             trend: entry.trend(),
             may_withdraw: entry.may_withdraw(),
-            // Most steps of a slowing builder are too small to share, so it does better beside the others.
+            // Most steps of a builder with a slowing trend are too small to split among threads. So it keeps to one
+            // thread, and leaves the other cores to the other competitors.
             may_use_all_threads: !self.compiler.is_repeatable && entry.trend() != Trend::Slowing,
             job: Box::new(move |budget: &Budget| budget.compete(name.clone(), &build)),
         }
@@ -156,7 +160,7 @@ impl<'a> Contest<'a> {
 }
 
 /// The time on the clocks at which the competitors have done about `work` between them. It leaves out
-/// those that start late, and those whose share soon follows from their forecasts.
+/// those that start late, and those with a steady trend, whose strides are soon replaced by their forecasts.
 fn time_after<T>(work: Work, competitors: &[Competitor<'_, T>], tuning: &Tuning) -> Work {
     let regular = competitors
         .iter()

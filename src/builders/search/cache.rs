@@ -1,7 +1,8 @@
 //! The diagrams of the components compiled so far, by their exact keys.
 //!
-//! A lookup waits for memory twice at most: for a slot, and for the entry that it points to. Threads
-//! share both without locks. An entry is written into words that its thread has to itself, and then
+//! The cache is a hash table of *slots*, which point to *entries* in one array of 32-bit *words*. A lookup usually
+//! misses the processor's cache twice at most: for a slot, and for its entry. Threads look up and insert while they
+//! hold only the read lock. An entry is written into a *chunk* of words that its thread has to itself, and then
 //! published by a release compare-and-swap on an empty slot. Growing and evicting take the write lock,
 //! and readers let go of the lock when they see that a writer waits.
 //!
@@ -23,8 +24,8 @@ use crate::word::Edge;
 
 /// An entry is a header, the two halves of its diagram's edge, and its key. Zeros may lie between entries.
 const KEY: usize = 3;
-/// A header has the key's length in these bits; above them whether the entry was used since the last
-/// eviction; and above that its *worth*, the logarithm of its work for each word.
+/// Bits 0 to 24 of a header hold the key's length. Bit 25 tells whether the entry was used since the last eviction.
+/// The rest hold its *worth*: the binary logarithm of the work that compiled it, divided by its length in words.
 const LENGTH: u32 = (1 << 25) - 1;
 const USED: u32 = 1 << 25;
 const WORTH_SHIFT: u32 = 26;
@@ -39,7 +40,7 @@ const LONGEST_PROBE: usize = 128;
 const LEAST_BYTES: usize = 1 << 14;
 const LEAST_SLOTS: usize = 64;
 const WORDS_PER_LEAST_SLOT: usize = 8;
-/// The cache is not shrunk below its first allowance divided by this.
+/// The cache is not shrunk below its initial limit on bytes divided by this.
 const MOST_SHRINKING: usize = 64;
 
 #[derive(Clone, Copy, Default)]
@@ -60,10 +61,11 @@ pub(super) struct Cache {
 }
 
 struct Tables {
-    /// 0, or a hash above the place of an entry. The hash's top bits tell where the probe starts.
+    /// An empty slot is 0. Any other has a key's hash in its upper half, and its entry's index in `words` in the
+    /// lower. The hash's top bits tell where the probe starts.
     slots: Zeroed<AtomicU64>,
     words: Zeroed<AtomicU32>,
-    /// The words handed out in chunks. A failed request can leave it above their number.
+    /// How many words were handed out in chunks. A failed request can leave this above `words.len()`.
     taken: AtomicUsize,
     /// The number of entries. Threads add theirs in batches, so it lags a little.
     entries: AtomicUsize,
@@ -123,7 +125,8 @@ impl Cache {
         self.shrink_if(|| true)
     }
 
-    /// The same, if it `is_needed` still once this thread has the lock. Another may have just done it.
+    /// As [`shrink`](Self::shrink), but only if `is_needed` still returns true once this thread has the lock.
+    /// Another thread may just have shrunk the cache.
     pub fn shrink_if(&self, is_needed: impl FnOnce() -> bool) -> bool {
         let tables = &mut *self.write();
         if !tables.can_halve(self.least_bytes) || !is_needed() {
@@ -132,7 +135,7 @@ impl Cache {
         let (slots, words) = (tables.slots.len() / 2, tables.words.len() / 2);
         tables.most_bytes = bytes_for(slots, words);
         tables.evict(slots / 8 * 3, words / 4 * 3);
-        // Failing to give pages back leaves them in use, which the account must show.
+        // Either table may fail to shrink, so the reservation is set from the sizes that they end up with.
         if let Ok(fewer) = Zeroed::new(slots) {
             tables.slots = fewer;
         }
@@ -177,7 +180,7 @@ impl Tables {
         self.taken.load(Relaxed).min(self.words.len())
     }
 
-    /// The words of each entry. Each header is read before the entry is yielded.
+    /// The range of words of each entry. Its header is read before it is yielded, so the caller may overwrite it.
     fn spans(&self) -> impl Iterator<Item = Range<usize>> {
         let (mut next, end) = (0, self.used_words());
         std::iter::from_fn(move || {
@@ -230,14 +233,15 @@ impl Tables {
         Some(())
     }
 
-    /// Keeps the entries of most worth, and of equals the newest, up to these many entries and words.
-    /// The slots are then stale.
+    /// Keeps at most `most_entries` entries in at most `most_words` words. It prefers those of higher worth, and at
+    /// equal worth the newer ones. The entries move, so the caller must then call [`reindex`](Self::reindex).
     fn evict(&mut self, most_entries: usize, most_words: usize) {
         let class = |span: &Range<usize>| {
             let header = self.words[span.start].load(Relaxed);
             (header >> WORTH_SHIFT) as usize + WORTH_OF_USE * usize::from(header & USED != 0)
         };
-        // By class: first its entries and words, and then how many of each must go.
+        // An entry's class is its worth, plus a bonus if it was used. This first counts the entries and the words
+        // of each class, and is then overwritten with how many of each must go.
         let mut excess = [[0usize; 2]; 64 + WORTH_OF_USE];
         for span in self.spans() {
             let [entries, words] = &mut excess[class(&span)];
@@ -299,8 +303,9 @@ impl<'c> Access<'c> {
         self.tables.as_ref().expect("a running searcher holds the cache")
     }
 
-    /// Runs `wait` without holding the cache, or the store through `worker`. The cache is taken back
-    /// first: its writer may be waiting for a thread that is waiting to grow the store.
+    /// Releases the read locks on the cache and on `worker`'s node store, and runs `wait`. The cache's lock is then
+    /// retaken first. The other way round could deadlock: this thread would hold the store and wait for the cache's
+    /// writer, which may be waiting for a thread that is waiting to grow the store.
     pub fn released<T>(&mut self, worker: &mut Worker<'_>, wait: impl FnOnce() -> T) -> T {
         worker.released(|| self.released_alone(wait))
     }
@@ -343,7 +348,7 @@ impl<'c> Access<'c> {
             {
                 return None;
             }
-            // A line that is only read stays in every processor's cache.
+            // The bit is written only if it is clear, since a write takes the cache line from the other processors.
             if header & USED == 0 {
                 tables.words[at].store(header | USED, Relaxed);
             }

@@ -3,11 +3,12 @@
 //!
 //! A component's diagram is a function of the component alone, because only the formula's own
 //! clauses propagate here. Learnt clauses live in the `oracle`, which only ever tells that a branch
-//! is false. So the cache cannot be poisoned, and neither eviction nor threads change the result.
+//! is false. So a cached diagram is right wherever its component recurs, and neither eviction from the cache
+//! nor the number of threads changes the result.
 //! Threads steal branches and components from each other, and share the cache.
 //!
-//! Decisions follow the diagram's order. Choosing each by occurrences and recent dead ends finishes
-//! no more instances, and would need diagrams without an order.
+//! Decisions follow the diagram's variable order. Choosing each variable dynamically, by its occurrences and by
+//! recent conflicts, solves no more instances, and would need unordered diagrams.
 
 mod cache;
 mod oracle;
@@ -59,8 +60,9 @@ impl Builder for Search {
         if recipe.heuristic != Heuristic::AnnealedMinFill || island.is_fixed() {
             return island.tree_order(recipe, budget);
         }
-        // Tree conjunction shares this order and is charged for it. If that has not made it yet, the search
-        // makes it off the clock: waiting could block the race, and charging would depend on timing.
+        // The tree conjunction builder uses the same order, and its clock is charged for computing it. If the
+        // order is not ready yet, the search computes it too, free of charge. Waiting for it could block the
+        // race, and charging for it would make the winner depend on timing.
         let made = island.graph(budget.tuning()).annealed().map(<[Var]>::to_vec);
         made.map_or_else(|| island.tree_order(recipe, &budget.outside_race()), Ok)
     }
@@ -73,7 +75,8 @@ impl Builder for Search {
         Some(tuning.search_trial)
     }
 
-    /// The search reads a whole component at each decision, which is quadratic along a narrow span.
+    /// The search reads a whole component at each decision. That takes quadratic time on a chain-like formula, whose
+    /// order has only narrow cuts, so conjunction takes its place there.
     fn substitute(
         &self,
         island: &Island<'_>,
@@ -105,7 +108,7 @@ struct Shared<'s> {
     /// `Some` once memory has run out: the finished diagrams that the searchers held as they unwound. They
     /// are the roots of the next garbage collection.
     live_diagrams: Mutex<Option<Vec<Edge>>>,
-    /// The fraction of the search tree that was done at the last review.
+    /// The fraction of the search tree that was done when the top searcher last reported its progress.
     done: Mutex<f64>,
 }
 
@@ -137,8 +140,8 @@ fn search(
 }
 
 impl<'s> Shared<'s> {
-    /// Starts from the top again whenever it needs more threads or more room. That costs one path,
-    /// since what is done beside the path is in the cache.
+    /// Runs the search, and restarts it from the root to move to a thread pool or to collect garbage. A restart
+    /// repeats only the decisions that were open, since the finished components are in the cache.
     fn run(&'s self) -> Limited<Edge> {
         let (mut pool, mut parallelism) = (None::<Pool>, Parallelism::NotYet);
         let (mut furthest, mut without_progress) = (0.0, 0);
@@ -173,7 +176,8 @@ impl<'s> Shared<'s> {
         }
     }
 
-    /// Protects `diagrams` from the garbage collection that follows if `unwind`, or another thread's, is for memory.
+    /// If this thread or another is unwinding for lack of memory, a garbage collection follows. In that case this
+    /// records `diagrams` as roots, so that they survive it.
     #[cold]
     fn keep_alive(&self, unwind: Unwind, diagrams: impl IntoIterator<Item = Edge>) {
         let mut live_diagrams = lock(&self.live_diagrams);

@@ -1,10 +1,10 @@
-//! A CDCL solver beside the search, which cuts off unsatisfiable branches with learnt clauses and
-//! free decisions.
+//! The *oracle*, a CDCL solver that finds unsatisfiable branches for the search. Unlike the search, it learns
+//! clauses and may decide variables in any order. The *path* is the search's current sequence of decisions.
 //!
 //! The solver answers for the whole formula, so its "unsatisfiable" might be the fault of a sibling
 //! component. A branch can safely be called false only at the first decision of the path that makes the formula
 //! unsatisfiable: before it there was a model, so every other component has one. The oracle
-//! therefore proves the path from the top, and keeps the model that it has got so far.
+//! therefore checks each prefix of the path for a model, the shortest first, and keeps the latest model found.
 //!
 //! Say deciding `a` leaves the components X and Y, and the search is in X, under `x` and then `y`:
 //!
@@ -45,7 +45,8 @@ pub(super) struct Oracle<'f> {
     decisions: Vec<Lit>,
     /// The whole formula, then the component in which each decision was made.
     scopes: Vec<Component>,
-    /// `model` satisfies the formula and the first `proved - 1` decisions; 0 if there is none yet.
+    /// How many prefixes of the path, the empty one included, are known to have a model. Unless this is 0, `model`
+    /// satisfies the formula and the first `proved - 1` decisions.
     proved: usize,
     model: Vec<bool>,
     /// A buffer for the variables of a scope.

@@ -1,9 +1,11 @@
 //! What is left of the formula under the current assignment, and its components.
 //!
-//! A component's *key* is its variables, and those of its long clauses that have lost a literal.
-//! That is exact: the other clauses in it are just those that lie wholly within its variables.
+//! A *long* clause has three or more literals. It is *shortened* if it has a false literal and no true one.
+//! A component's *key* is the set of its variables and the set of its shortened clauses. That identifies the
+//! component exactly, since its other clauses are just those that lie wholly within its variables.
 //!
-//! A split costs about what changed. The parent was connected, so each of its components now has a
+//! After a decision, a *split* divides what is left of a component, the *parent*, into new components. It tries to
+//! read only the clauses near the new assignments. The parent was connected, so each new component has a
 //! *border* variable: one that shared a clause with a variable just assigned. Components are found by
 //! breadth-first search from the border. Once a search has reached all that is left of the border, it can
 //! stop: all that is left of the parent must belong to its component.
@@ -24,13 +26,14 @@ pub(super) struct Residual<'f> {
     formula: &'f Ranked,
     /// The bit set of the unassigned variables.
     unassigned: Vec<u64>,
-    /// By word of long clauses: those not satisfied, and those with a false literal.
+    /// Two bit sets over the long clauses, 64 to an element: those not satisfied, and those with a false literal.
     clauses: Vec<ClauseWord>,
     /// The clause words as they were before each change.
     log: Vec<(u32, ClauseWord)>,
-    /// A stack of the keys of all open components.
+    /// A stack of the keys of the components of every branch that the search is in.
     pub keys: Vec<u32>,
-    /// The remaining fields serve a split. These are the parent's variables that are in no component yet.
+    /// The parent's variables that are in no new component yet. This field and those below, but for `work`, are
+    /// scratch space for a split.
     open: Vec<u64>,
     /// What the component that is being searched has so far.
     found_variables: SparseBits,
@@ -104,7 +107,7 @@ struct Queue {
 }
 
 impl Queue {
-    /// For this many words between two times that it is empty.
+    /// It has room for `most` pushes. The room is reused only after `pop` has found the queue empty.
     fn new(most: usize) -> Queue {
         Queue { items: vec![Bits { word: 0, mask: 0 }; most + 1], waiting: 0..0 }
     }
@@ -131,7 +134,7 @@ fn members(Bits { word, mask }: Bits) -> impl Iterator<Item = usize> {
 }
 
 impl<'f> Residual<'f> {
-    /// With nothing assigned, and the component of all variables.
+    /// Returns the residual formula with nothing assigned, and one component that has all its variables.
     pub fn new(formula: &'f Ranked) -> (Residual<'f>, Component) {
         let (variable_words, clause_words) =
             (formula.variables.div_ceil(64), formula.members.len().div_ceil(64));
@@ -158,8 +161,8 @@ impl<'f> Residual<'f> {
         (residual, whole)
     }
 
-    /// The work done since the last call. With many variables the bit sets are sparse, and each word
-    /// costs a mispredicted branch.
+    /// The work done since the last call. It is scaled up, at most threefold, for a formula with many variables:
+    /// its bit sets are sparse, so each word costs a mispredicted branch.
     pub fn take_work(&mut self) -> Work {
         const DENSE_WORDS: usize = 20;
         let slowness = self.unassigned.len().clamp(DENSE_WORDS, 3 * DENSE_WORDS);

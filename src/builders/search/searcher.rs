@@ -1,4 +1,4 @@
-//! One thread's recursion. Three functions call each other in a circle:
+//! One thread's recursion. Three functions are mutually recursive:
 //!
 //! - `decision` takes a component's first variable, and makes a node of its two branches;
 //! - `branch` assigns it one value and propagates;
@@ -43,7 +43,8 @@ pub(super) struct Workspace<'s> {
     /// The component of all variables.
     whole: Component,
     oracle: Oracle<'s>,
-    /// How many more branches the oracle checks before they are entered. Each dead end renews it.
+    /// How many more branches the oracle checks before they are entered. It is reset at each *dead end*: a decision
+    /// whose branches are both false, or a branch that the oracle refutes.
     checks_left: u32,
 }
 
@@ -64,7 +65,7 @@ impl<'s> Workspace<'s> {
 /// Who else works on a search.
 #[derive(Clone, Copy)]
 pub(super) enum Parallelism<'a, 's> {
-    /// Nobody, until the budget allows it.
+    /// The search is on one thread, and restarts in a pool once the budget allows more.
     NotYet,
     None,
     Pool(&'a Scope<'s>),
@@ -73,7 +74,7 @@ pub(super) enum Parallelism<'a, 's> {
 pub(super) struct Searcher<'a, 's> {
     shared: &'s Shared<'s>,
     parallelism: Parallelism<'a, 's>,
-    /// `None` for the whole formula.
+    /// The stolen task that this searcher is doing, or `None` if it is compiling the whole formula.
     task: Option<&'a Task>,
     workspace: Workspace<'s>,
     worker: Worker<'s>,
@@ -421,8 +422,8 @@ impl<'a, 's> Searcher<'a, 's> {
         refuted.map_or(Ok(()), |level| Err(Unwind::Refuted(level)))
     }
 
-    /// The conjunction of the factors from `first` on with the literals just forced. Each literal
-    /// becomes a letter on the edge to the next factor below it.
+    /// The conjunction of the factors from `first` on with the literals just forced. A forced literal needs no
+    /// node: it becomes a label, or *letter*, on the edge to the next factor below it in the order.
     fn join(&mut self, first: usize) -> Limited<Edge> {
         let level = self.workspace.propagator.decision_level();
         let forced = &self.workspace.propagator.trail_from(level)[usize::from(level > 0)..];

@@ -1,6 +1,6 @@
 //! The oracles' solvers, which threads borrow and which pass their best clauses on to each other.
 //!
-//! A solver knows the path only as assumptions, so any will do for any searcher. A searcher that waits
+//! A solver gets a searcher's decisions only as assumptions, so any solver can serve any searcher. One that waits
 //! for a stolen task gives its solver back; hence there are no more solvers than threads, however tasks nest.
 
 use std::sync::Mutex;

@@ -1,7 +1,8 @@
 //! Work stealing: the jobs that a searcher has deferred, and how other threads come to do them.
 //!
-//! A thread, the *owner*, keeps one job on offer in rayon's queue as a *task*: the highest in its tree
-//! that it has yet to do. A *thief* replays the decisions that lead there on a searcher of its own. When
+//! A *job* is a branch or a component that a searcher has yet to compile. The searcher's thread, the *owner*, keeps
+//! the job nearest to the root on offer in rayon's queue, as a *task*.
+//! A *thief* replays the decisions that lead there on a searcher of its own. When
 //! the owner gets to a task, it does it itself unless a thief has claimed it; and while it waits for
 //! that thief, it steals in turn.
 
@@ -33,7 +34,7 @@ pub(super) struct Task {
     /// How many more branches the owner's oracle was going to check.
     pub checks_left: u32,
     pub job: Job,
-    /// The owner's span when it deferred the job.
+    /// The owner's *span* when it deferred the job: the work that had to be done in sequence to get there.
     pub since: Work,
     is_claimed: AtomicBool,
     is_dropped: AtomicBool,
@@ -75,8 +76,8 @@ impl Task {
         self.is_dropped.load(Relaxed)
     }
 
-    /// Does other tasks until the thief is done. The caller is at decision `level`. If it is itself working on
-    /// a stolen task, its `own`, and that is dropped, then it drops this one too.
+    /// Does other tasks until the thief is done. The caller is at decision `level`. `own` is the stolen task that the
+    /// caller is itself working on, if any. If that is dropped meanwhile, this task is dropped too.
     pub fn wait(
         &self,
         own: Option<&Task>,
@@ -154,7 +155,8 @@ impl Deferred {
         }
     }
 
-    /// Makes a task of the outermost job that is not one yet, if that has waited for the `least` work.
+    /// Makes a task of the outermost job that is not one yet, provided that the span has grown by `least` since the
+    /// job was deferred. `now` is the current span.
     /// `prefix` gives the decisions up to a level, and what the oracle knows of them.
     pub fn offer(
         &mut self,

@@ -12,9 +12,10 @@ pub(super) struct Clock {
     pub pending: Option<(Work, Adjustment)>,
     /// What the stride is multiplied by since the latecomers joined.
     pub slowdown: Work,
-    /// If the competitor was promoted, its stride is one over this.
+    /// Set by [`Adjustment::Promote`]. Once no latecomers are awaited, `1 / promotion` replaces the stride.
+    /// The slowdown and the forecast still apply.
     promotion: Option<Work>,
-    /// The same, but nothing else changes the stride then.
+    /// Set by [`Adjustment::Lead`]. The stride is then exactly `1 / lead`, whatever the slowdown and the forecast.
     lead: Option<Work>,
 }
 
@@ -31,7 +32,7 @@ impl Clock {
         }
     }
 
-    /// Advances the clock by `work`. `late_entry` is the time at which latecomers are still to join.
+    /// Advances the clock by `work`. `late_entry` is when the latecomers will join, if any are still awaited.
     pub fn charge(&mut self, work: Work, late_entry: Option<Work>, tuning: &Tuning) {
         self.pending.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.pending.take_if(|(left, _)| *left == 0) {
@@ -49,23 +50,25 @@ impl Clock {
         if let Some(times) = self.lead {
             return 1.0 / times as f64;
         }
-        // The latecomers wait for the slowest clock. So until they have joined, a competitor gets no more
-        // work than usual unless it is sure to finish.
+        // The latecomers join only when every clock has reached `late_entry`, and a promotion slows a clock down.
+        // It would delay them, so it is ignored until they have joined. A lead or a steady forecast still counts.
         let promotion = self.promotion.filter(|_| late_entry.is_none());
         let stride =
             self.slowdown as f64 * promotion.map_or(self.stride as f64, |times| 1.0 / times as f64);
-        // Below 1, the end is within reach.
+        // The remaining work, as a multiple of the forecast that earns a stride of 1.
         let distance = self.forecast.remaining / tuning.even_forecast;
         match self.forecast.trend {
             Trend::Steady if self.is_in_trial(distance, late_entry, tuning) => stride,
             Trend::Steady if self.forecast.is_made() => {
-                // Within reach the curve is steep, so that the nearer of two gets nearly all the work.
-                // Beyond it is flat, so that a competitor that needs minutes still gets there.
+                // Below a distance of 1 the stride is its square, so that of two competitors the one nearer to
+                // its end gets nearly all the work. Above 1 it is only the square root, so that a competitor
+                // that needs minutes still gets enough work to finish.
                 let by_forecast =
                     if distance < 1.0 { distance * distance } else { distance.sqrt() };
                 by_forecast.min(stride * tuning.hopeless_demotion).max(1.0 / tuning.greatest_lead)
             }
-            // Such a forecast is too rough to rank competitors, so it can only earn a little more work.
+            // The forecast of a competitor that speeds up is too rough to rank it by. So it never raises the
+            // stride, and divides it by `search_doubt` at most.
             Trend::Quickening if late_entry.is_none() => {
                 stride * (distance * tuning.search_doubt).clamp(1.0 / tuning.search_doubt, 1.0)
             }
@@ -73,12 +76,13 @@ impl Clock {
         }
     }
 
-    /// Whether it is too early to act on a steady forecast.
+    /// Whether it is too early to act on a steady forecast. During this *trial* the competitor keeps its usual stride.
     fn is_in_trial(&self, distance: f64, late_entry: Option<Work>, tuning: &Tuning) -> bool {
-        // The others may be nearly done without knowing it, so they first get a part of what this one needs.
+        // A short forecast would give this competitor nearly all the work. But the others may be nearly done
+        // without a forecast to show it, so the clocks first run on for a fraction of this one's remaining work.
         let longest = late_entry.map_or(Work::MAX, |at| at / 2).min(tuning.longest_trial);
         let others_trial = (self.forecast.remaining as Work / tuning.trial_divisor).min(longest);
-        // The first step may take far longer than the later ones.
+        // The first progress may take far longer than later progress, so having none yet is not held against it.
         let awaits_first_step =
             self.forecast.done == 0.0 && self.forecast.work < tuning.first_leaf_trial;
         distance < 1.0 && self.time < others_trial || awaits_first_step

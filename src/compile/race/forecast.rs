@@ -1,7 +1,7 @@
-//! Forecasts the work that a competitor has left, from how far the latter half of its work took it.
+//! Forecasts the work that a competitor has left, from the progress that it made in the latter half of its work.
 //!
-//! The first half is ignored, since its progress can be one lucky branch. Only the four basic
-//! operations are used, so that every machine makes the same forecast.
+//! The first half is ignored, since its progress can be one lucky branch. No logarithm or other
+//! floating-point function whose rounding varies is used, so that every machine makes the same forecast.
 
 use crate::base::budget::{Trend, Work};
 use crate::base::tuning::Tuning;
@@ -13,11 +13,11 @@ pub(super) struct Forecast {
     pub done: f64,
     /// The work that is left. It is infinite until the forecast is made, and while there is no progress.
     pub remaining: f64,
-    /// The work and the fraction done at earlier times, each a fifth later than the one before.
+    /// Earlier readings of `work` and `done`. A new *mark* is taken whenever the work has grown by a fifth.
     marks: Vec<(Work, f64)>,
 }
 
-/// About this many marks lie between some work and twice that.
+/// The work about doubles over this many marks, since 1.2 to the fourth power is about 2.
 const MARKS_PER_DOUBLING: usize = 4;
 
 impl Forecast {
@@ -43,7 +43,7 @@ impl Forecast {
             self.remaining = match self.trend {
                 _ if self.done <= done => f64::INFINITY,
                 Trend::Slowing => spent * (2u64 << (stretches.ceil() as u32).min(62)) as f64,
-                // Being unfinished after all that work shows that the end is not quite so near.
+                // A competitor can report nearly 100% for a long time, so at least a quarter of `spent` is forecast.
                 Trend::Quickening | Trend::Steady => spent * stretches.max(0.25),
             };
         }

@@ -1,17 +1,22 @@
 //! Runs competitors against each other, timed in work rather than seconds.
 //!
-//! No estimate tells reliably which builder and order will finish, so several are tried at once. They
-//! are scheduled by *stride scheduling*: each competitor has a virtual *clock*, which advances by its
+//! *Work* is a count of steps that a job reports to its budget. A *competitor* is one way to do the job, such as
+//! one builder with one variable order. No estimate tells reliably which will finish, so several are tried at once.
+//!
+//! They share the cores by *stride scheduling*: each competitor has a virtual *clock*, which advances by its
 //! work times its *stride*, and the cores go to the lowest clocks. A stride of 4 thus gets a quarter of
 //! the work that a stride of 1 gets.
 //!
 //! The winner is the competitor that finishes at the lowest clock, not the first in real time. Work is
 //! counted, and each competitor runs on one thread; so the winner is the same on every machine and with
-//! any number of cores.
+//! any number of cores, unless a competitor may use all threads or memory runs short.
 //!
-//! If nobody has finished when all clocks reach the *horizon*, the likeliest competitor, the *survivor*,
-//! goes on alone with every thread. If memory runs short before that, the others are evicted, the
-//! largest first.
+//! The *horizon* is a fixed time on the clocks. If nobody has finished when all clocks reach it, the competitor
+//! that is likeliest to finish, the *survivor*, goes on alone with every thread. If memory runs short before that,
+//! competitors are *evicted*: they are stopped to free their memory, the largest first, but never the likeliest.
+//!
+//! A competitor may also *withdraw*, that is, give up without a result or an error. *Latecomers* are competitors
+//! that join a race already under way; see [`LateEntry`].
 
 mod clock;
 mod forecast;
@@ -35,7 +40,7 @@ type Job<'a, T> = Box<dyn Fn(&Budget) -> Limited<Outcome<T>> + Send + Sync + 'a>
 pub(crate) struct Competitor<'a, T> {
     /// Its clock at the start. An easy problem is over before the late starters cost anything.
     pub start: Work,
-    /// The higher, the smaller its share of the work.
+    /// How far each unit of work advances its clock. A higher stride gives it a smaller share of the work.
     pub stride: Work,
     pub trend: Trend,
     /// It may well end without a result, so it is the last choice for a survivor.
@@ -55,20 +60,21 @@ pub(crate) struct LateEntry<'a, T> {
 type Prepare<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a>;
 
 pub(crate) struct Prepared<'a, T> {
-    /// Their starts count from the moment at which they join.
+    /// The latecomers. The `start` of each is counted from the time at which they join.
     pub competitors: Vec<Competitor<'a, T>>,
     /// What the strides of the earlier competitors are multiplied by from then on.
     pub slowdown: Work,
 }
 
-/// How a round ends.
+/// How a *round* ends. A round runs all remaining competitors from scratch, until one wins or all have left.
 enum End<T> {
     Won(T),
     /// Nobody won. The competitor at this index was the last to leave, at a limit or by withdrawing.
     LastOut(usize, Option<Limit>),
 }
 
-/// Gives the winner's result, unless all competitors withdraw. They may recurse over `levels` levels.
+/// Returns the winner's result. With no winner, it fails with the last limit that ended a competitor, or else
+/// returns `Withdrew`. Each competitor gets enough stack to recurse through `levels` levels of a diagram.
 pub(crate) fn run<'a, T: Send>(
     competitors: Vec<Competitor<'a, T>>,
     mut late: Option<LateEntry<'a, T>>,
@@ -88,7 +94,8 @@ pub(crate) fn run<'a, T: Send>(
         };
         match end {
             End::Won(result) => return Ok(Outcome::Finished(result)),
-            // Only the last one had all the memory to itself, so the others get another round.
+            // The last one to leave failed with all the memory to itself, so it is removed. The others may have
+            // failed only because they shared the memory, so they get another round.
             End::LastOut(last, limit) => {
                 competitors.remove(last);
                 limit_met = limit.or(limit_met);

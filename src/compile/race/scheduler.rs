@@ -33,11 +33,11 @@ pub(super) struct Entry {
     is_evicted: bool,
 }
 
-/// How far the competitors of the late entry are.
+/// The state of the latecomers, the competitors that join a race already under way.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Latecomers {
     Unprepared,
-    /// This takes a core.
+    /// A thread is preparing them, which occupies one core.
     Preparing,
     Prepared,
     /// They have joined, or there are none.
@@ -47,7 +47,8 @@ pub(super) enum Latecomers {
 pub(super) struct Scheduler {
     budget: Budget,
     pub entries: Vec<Entry>,
-    /// No clock runs past this. It is the time of the late entry until that has happened.
+    /// A competitor waits once its clock has passed this. While latecomers are awaited, it is the time at which they
+    /// join. After that it is the time at which the survivor is chosen.
     horizon: Work,
     pub latecomers: Latecomers,
     /// The best finish so far: its time and its competitor.
@@ -109,7 +110,8 @@ impl Scheduler {
             && (self.latecomers == Latecomers::Joined || !self.is_stalled())
     }
 
-    /// Whether to start preparing the latecomers: all wait for them, or a second core can get ahead.
+    /// Whether to start preparing the latecomers. That is due when everybody waits for them. With several threads it
+    /// is due earlier, once the running clocks have covered a set fraction of the time until they join.
     pub fn is_preparation_due(&self) -> bool {
         let early = self.horizon / self.budget.tuning().early_preparation;
         let is_worth_a_core = self.budget.threads() > 1
@@ -126,8 +128,8 @@ impl Scheduler {
         std::mem::replace(&mut self.horizon, next)
     }
 
-    /// Accounts for a competitor's `work`, and takes its core if it is ahead. Returns whether any other
-    /// thread has something to do as a result.
+    /// Advances a competitor's clock by `work`, and makes it wait if its clock is well past another's or past the
+    /// horizon. Returns whether any other thread has something to do as a result.
     pub fn charge(&mut self, index: usize, work: Work) -> bool {
         if self.survivor == Some(index) {
             return false;
@@ -181,7 +183,8 @@ impl Scheduler {
 
     /// Hands out cores until nothing more can change. Returns whether any status did.
     ///
-    /// With two cores and a horizon of 100:
+    /// An unstarted competitor is *due* once some running clock has reached its own, or if nobody runs. For example,
+    /// with two cores and a horizon of 100:
     ///
     /// ```text
     /// competitor   clock   status      becomes
@@ -234,7 +237,7 @@ impl Scheduler {
             .min_by_key(|&index| self.time(index))
     }
 
-    /// Preparing the latecomers takes a core, but never the last.
+    /// Preparing the latecomers counts as using a core, but one competitor may always run.
     fn has_free_core(&self) -> bool {
         let all = self.budget.threads();
         let cores = |index: usize| if self.entries[index].uses_all_threads { all } else { 1 };
@@ -242,7 +245,8 @@ impl Scheduler {
         taken == 0 || taken + usize::from(self.latecomers == Latecomers::Preparing) < all
     }
 
-    /// Whether a competitor is well ahead of one that could use its core.
+    /// Whether a competitor's clock is well past that of one that could use its core. It has then had more than its
+    /// share of the work; being ahead does not mean that it is winning.
     fn is_ahead(&self, index: usize) -> bool {
         let time = self.time(index);
         let lead = self.budget.tuning().least_lead.max(time / 8);
@@ -251,8 +255,9 @@ impl Scheduler {
         self.next_in_line().into_iter().chain(parallel).any(|other| self.time(other) + lead < time)
     }
 
-    /// The competitor with the shortest forecast, if any is short enough to believe. Otherwise it is the
-    /// one that has had the most work, which its order and the formula's structure have earned it.
+    /// The competitor that is likeliest to finish. Those that may withdraw come last. Otherwise it is the one with the
+    /// shortest forecast, if any is short enough to believe. Failing that it is the one that has had the most work,
+    /// since the strides already favour the promising competitors.
     fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
         self.having(statuses).min_by_key(|&index| {
             let Entry { clock: Clock { forecast, .. }, may_withdraw, .. } = &self.entries[index];
@@ -261,8 +266,9 @@ impl Scheduler {
         })
     }
 
-    /// If memory is short, evicts the competitor that holds the most, but never the likeliest. Otherwise
-    /// whoever next needs a little would fail, or the whole process. Returns whether it evicted one.
+    /// If memory is short, evicts the competitor that holds the most, but never the likeliest. Without that,
+    /// whichever competitor next asked for memory would fail, however small it was, or the whole process would run
+    /// out. Returns whether it evicted one.
     fn evict_if_short(&mut self) -> bool {
         let is_about_to_be_freed = self.having(&STARTED).any(|index| self.has_lost(index));
         let is_alone = self.having(&STARTED).nth(1).is_none();

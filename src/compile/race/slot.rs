@@ -45,8 +45,8 @@ impl Shared {
         })
     }
 
-    /// Runs `job`, and then `report` under the lock. A panic is reported as a cancellation before it goes
-    /// on, since the other threads would wait for ever.
+    /// Runs `job`, and then `report` under the lock. If `job` panics, a cancellation is reported first and the
+    /// panic is then resumed. Without that report the other threads would wait for ever.
     fn run<T, R>(
         &self,
         job: impl FnOnce() -> Limited<T>,
@@ -62,7 +62,7 @@ impl Shared {
     }
 }
 
-/// One competitor's place in the scheduler.
+/// One competitor's handle on the scheduler. Its budget reports work through this, as a [`Share`].
 pub(super) struct Slot {
     shared: Arc<Shared>,
     index: usize,
