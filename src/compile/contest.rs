@@ -110,14 +110,14 @@ impl<'a> Contest<'a> {
         let (before, after, tuning) = (&original.island, &self.island, budget.tuning());
         let hidden =
             |problem: &Problem| problem.is_shown.iter().filter(|&&is_shown| !is_shown).count();
-        let has_lost = |before: usize, after: usize, one_in: usize| {
+        let has_shrunk = |before: usize, after: usize, one_in: usize| {
             before.saturating_sub(after) * one_in > before
         };
         let width =
             |island: &Island<'_>| island.favourite_estimate(budget).map(|estimate| estimate.width);
-        Ok(has_lost(before.problem.len(), after.problem.len(), tuning.least_reduction)
-            || has_lost(hidden(before.problem), hidden(after.problem), tuning.least_reduction)
-            || has_lost(width(before)?, width(after)?, tuning.least_narrowing))
+        Ok(has_shrunk(before.problem.len(), after.problem.len(), tuning.least_reduction)
+            || has_shrunk(hidden(before.problem), hidden(after.problem), tuning.least_reduction)
+            || has_shrunk(width(before)?, width(after)?, tuning.least_narrowing))
     }
 
     fn competitors(&self, budget: &Budget) -> Limited<Vec<Competitor<'_, Solution>>> {

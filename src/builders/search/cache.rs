@@ -108,12 +108,12 @@ impl Cache {
 
     /// After a garbage collection: updates the diagrams that have `moved`, and forgets those that are gone. No searcher may
     /// be running.
-    pub fn follow(&self, moved: &dyn Fn(Edge) -> Option<Edge>) {
+    pub fn relocate(&self, moved: &dyn Fn(Edge) -> Option<Edge>) {
         let tables = &mut *self.write();
-        for span in tables.spans() {
-            match moved(tables.diagram(span.start)) {
-                Some(diagram) => tables.set_diagram(span.start, diagram),
-                None => tables.words[span].iter().for_each(|word| word.store(0, Relaxed)),
+        for range in tables.entry_ranges() {
+            match moved(tables.diagram(range.start)) {
+                Some(diagram) => tables.set_diagram(range.start, diagram),
+                None => tables.words[range].iter().for_each(|word| word.store(0, Relaxed)),
             }
         }
         tables.evict(usize::MAX, usize::MAX);
@@ -181,7 +181,7 @@ impl Tables {
     }
 
     /// The range of words of each entry. Its header is read before it is yielded, so the caller may overwrite it.
-    fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+    fn entry_ranges(&self) -> impl Iterator<Item = Range<usize>> {
         let (mut next, end) = (0, self.used_words());
         std::iter::from_fn(move || {
             let start = (next..end).find(|&at| self.words[at].load(Relaxed) != 0)?;
@@ -236,16 +236,16 @@ impl Tables {
     /// Keeps at most `most_entries` entries in at most `most_words` words. It prefers those of higher worth, and at
     /// equal worth the newer ones. The entries move, so the caller must then call [`reindex`](Self::reindex).
     fn evict(&mut self, most_entries: usize, most_words: usize) {
-        let class = |span: &Range<usize>| {
-            let header = self.words[span.start].load(Relaxed);
+        let class = |range: &Range<usize>| {
+            let header = self.words[range.start].load(Relaxed);
             (header >> WORTH_SHIFT) as usize + WORTH_OF_USE * usize::from(header & USED != 0)
         };
         // An entry's class is its worth, plus a bonus if it was used. This first counts the entries and the words
         // of each class, and is then overwritten with how many of each must go.
         let mut excess = [[0usize; 2]; 64 + WORTH_OF_USE];
-        for span in self.spans() {
-            let [entries, words] = &mut excess[class(&span)];
-            (*entries, *words) = (*entries + 1, *words + span.len());
+        for range in self.entry_ranges() {
+            let [entries, words] = &mut excess[class(&range)];
+            (*entries, *words) = (*entries + 1, *words + range.len());
         }
         let mut room = [most_entries, most_words];
         for sizes in excess.iter_mut().rev() {
@@ -254,17 +254,17 @@ impl Tables {
             *sizes = [0, 1].map(|kind| sizes[kind].saturating_sub(before[kind]));
         }
         let (mut entries, mut end) = (0, 0);
-        for span in self.spans() {
-            let excess = &mut excess[class(&span)];
+        for range in self.entry_ranges() {
+            let excess = &mut excess[class(&range)];
             if *excess != [0; 2] {
-                *excess = [excess[0].saturating_sub(1), excess[1].saturating_sub(span.len())];
+                *excess = [excess[0].saturating_sub(1), excess[1].saturating_sub(range.len())];
                 continue;
             }
-            self.words[span.start].fetch_and(!USED, Relaxed);
-            span.clone().zip(end..).for_each(|(from, to)| {
+            self.words[range.start].fetch_and(!USED, Relaxed);
+            range.clone().zip(end..).for_each(|(from, to)| {
                 self.words[to].store(self.words[from].load(Relaxed), Relaxed)
             });
-            (entries, end) = (entries + 1, end + span.len());
+            (entries, end) = (entries + 1, end + range.len());
         }
         let used = self.used_words();
         self.words.clear(end..used);
@@ -274,12 +274,12 @@ impl Tables {
     fn reindex(&mut self) {
         let (slots, mut key) = (self.slots.len(), Vec::new());
         self.slots.clear(0..slots);
-        for span in self.spans() {
+        for range in self.entry_ranges() {
             key.splice(
                 ..,
-                self.words[span.start + KEY..span.end].iter().map(|word| word.load(Relaxed)),
+                self.words[range.start + KEY..range.end].iter().map(|word| word.load(Relaxed)),
             );
-            self.publish(Hash::of(&key), span.start);
+            self.publish(Hash::of(&key), range.start);
         }
     }
 }

@@ -156,7 +156,7 @@ impl<'s> Shared<'s> {
                 Ok(root) => return Ok(root),
                 Err(Unwind::GoParallel) => {
                     pool = self.budget.pool(self.formula.places.len() + tasks::SPARE_LEVELS).ok();
-                    parallelism = Parallelism::None;
+                    parallelism = Parallelism::Never;
                 }
                 Err(Unwind::Limit(limit @ (Limit::Memory | Limit::Nodes))) => {
                     let done = *lock(&self.done);
@@ -192,7 +192,7 @@ impl<'s> Shared<'s> {
     fn make_room(&self) -> bool {
         let mut roots = lock(&self.live_diagrams).take().unwrap_or_default();
         loop {
-            self.store.collect(&mut roots, |moved| self.cache.follow(moved));
+            self.store.collect(&mut roots, |moved| self.cache.relocate(moved));
             if self.store.fill() < self.budget.tuning().fullest_after_collecting {
                 return true;
             }

@@ -34,7 +34,7 @@ pub(super) struct Residual<'f> {
     pub keys: Vec<u32>,
     /// The parent's variables that are in no new component yet. This field and those below, but for `work`, are
     /// scratch space for a split.
-    open: Vec<u64>,
+    unplaced: Vec<u64>,
     /// What the component that is being searched has so far.
     found_variables: SparseBits,
     found_clauses: SparseBits,
@@ -147,7 +147,7 @@ impl<'f> Residual<'f> {
             clauses: vec![ClauseWord { active: !0, shortened: 0 }; clause_words],
             log: Vec::new(),
             keys: vec![variable_words as u32],
-            open: vec![0; variable_words],
+            unplaced: vec![0; variable_words],
             found_variables: all,
             found_clauses: found(clause_words),
             border: found(variable_words),
@@ -239,8 +239,8 @@ impl<'f> Residual<'f> {
         let words = self.keys[parent.start] as usize;
         for at in 0..words {
             let (word, mask) = self.key_word(parent, at);
-            self.open[word] = mask & self.unassigned[word];
-            self.border.add(word as u32, if assigned.is_none() { self.open[word] } else { 0 });
+            self.unplaced[word] = mask & self.unassigned[word];
+            self.border.add(word as u32, if assigned.is_none() { self.unplaced[word] } else { 0 });
         }
         for at in words..parent.len() / 3 {
             let (word, mask) = self.key_word(parent, at);
@@ -253,12 +253,12 @@ impl<'f> Residual<'f> {
         // All components but the last are searched whole. An order tends to have its small parts first, so
         // the search starts from the lowest variables.
         self.border.words.sort_unstable_by(|a, b| b.cmp(a));
-        while let Some(seed) = self.border.one_among(&self.open) {
+        while let Some(seed) = self.border.one_among(&self.unplaced) {
             let (is_last, start) = (self.search_component(seed), self.keys.len());
             if is_last {
                 for at in 0..words {
                     let word = self.key_word(parent, at).0;
-                    self.found_variables.add(word as u32, std::mem::take(&mut self.open[word]));
+                    self.found_variables.add(word as u32, std::mem::take(&mut self.unplaced[word]));
                 }
                 self.found_clauses.clear();
                 std::mem::swap(&mut self.found_clauses, &mut self.shortened);
@@ -272,18 +272,18 @@ impl<'f> Residual<'f> {
             visit(start..self.keys.len());
         }
         self.shortened.clear();
-        debug_assert!((0..words).all(|at| self.open[self.key_word(parent, at).0] == 0));
+        debug_assert!((0..words).all(|at| self.unplaced[self.key_word(parent, at).0] == 0));
     }
 
     /// Fills `border` from the literals `assigned` since `mark`, and adds to `shortened` the clauses that
     /// have just lost their first literal.
     fn find_border(&mut self, assigned: &[Lit], mark: usize) {
-        let Residual { formula, open, border, shortened, found_clauses: touched, .. } = self;
+        let Residual { formula, unplaced, border, shortened, found_clauses: touched, .. } = self;
         let mut work = 0;
         let mut add = |row: &[Bits]| {
             work += 4 + 2 * row.len();
             row.iter()
-                .for_each(|&Bits { word, mask }| border.add(word, mask & open[word as usize]));
+                .for_each(|&Bits { word, mask }| border.add(word, mask & unplaced[word as usize]));
         };
         for &(word, before) in &self.log[mark..] {
             let now = self.clauses[word as usize];
@@ -303,9 +303,9 @@ impl<'f> Residual<'f> {
         self.work += (work + 3 * (self.log.len() - mark)) as Work;
     }
 
-    /// Takes the variables that are in no clause any more out of `open`.
+    /// Takes the variables that are in no clause any more out of `unplaced`.
     fn drop_loose_border(&mut self) {
-        let Residual { formula, open, border, clauses, .. } = self;
+        let Residual { formula, unplaced, border, clauses, .. } = self;
         for &word in &border.words {
             for var in members(Bits { word, mask: border.masks[word as usize] }) {
                 let is_held = formula.with_variable[var]
@@ -313,20 +313,20 @@ impl<'f> Residual<'f> {
                     .any(|&Bits { word, mask }| mask & clauses[word as usize].active != 0)
                     || formula.partners[var]
                         .iter()
-                        .any(|&Bits { word, mask }| mask & open[word as usize] != 0);
-                open[word as usize] &= !(u64::from(!is_held) << (var % 64));
+                        .any(|&Bits { word, mask }| mask & unplaced[word as usize] != 0);
+                unplaced[word as usize] &= !(u64::from(!is_held) << (var % 64));
                 self.work += 6;
             }
         }
     }
 
-    /// Moves what is connected to `seed` from `open` into the found sets. Returns true, and stops, once
-    /// none of the border is open.
+    /// Moves what is connected to `seed` from `unplaced` into the found sets. Returns true, and stops, once
+    /// the whole border is placed.
     fn search_component(&mut self, seed: Bits) -> bool {
         let Residual {
             formula,
             clauses,
-            open,
+            unplaced,
             border,
             found_variables,
             found_clauses,
@@ -334,27 +334,27 @@ impl<'f> Residual<'f> {
             clause_frontier,
             ..
         } = self;
-        let (open, clauses) = (&mut open[..], &clauses[..]);
-        let reach = |open: &mut [u64], frontier: &mut Queue, row: &[Bits]| {
+        let (unplaced, clauses) = (&mut unplaced[..], &clauses[..]);
+        let reach = |unplaced: &mut [u64], frontier: &mut Queue, row: &[Bits]| {
             for &Bits { word, mask } in row {
-                let fresh = mask & open[word as usize];
-                open[word as usize] ^= fresh;
+                let fresh = mask & unplaced[word as usize];
+                unplaced[word as usize] ^= fresh;
                 frontier.push_unless_empty(word, fresh);
             }
         };
         let (mut work, mut is_last) = (0, false);
-        reach(open, frontier, &[seed]);
+        reach(unplaced, frontier, &[seed]);
         while let Some(variables) = frontier.pop() {
             found_variables.add(variables.word, variables.mask);
             for var in members(variables) {
-                is_last = is_last || border.one_among(open).is_none();
+                is_last = is_last || border.one_among(unplaced).is_none();
                 if is_last {
                     break;
                 }
                 let (partners, with_variable) =
                     (&formula.partners[var], &formula.with_variable[var]);
                 work += 10 + 2 * (partners.len() + with_variable.len());
-                reach(open, frontier, partners);
+                reach(unplaced, frontier, partners);
                 for &Bits { word, mask } in with_variable {
                     let found = &mut found_clauses.masks[word as usize];
                     let fresh = mask & clauses[word as usize].active & !*found;
@@ -368,7 +368,7 @@ impl<'f> Residual<'f> {
             while let Some(fresh) = clause_frontier.pop() {
                 for clause in members(fresh) {
                     work += 8;
-                    reach(open, frontier, &formula.members[clause]);
+                    reach(unplaced, frontier, &formula.members[clause]);
                 }
             }
         }

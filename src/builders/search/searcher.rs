@@ -67,7 +67,7 @@ impl<'s> Workspace<'s> {
 pub(super) enum Parallelism<'a, 's> {
     /// The search is on one thread, and restarts in a pool once the budget allows more.
     NotYet,
-    None,
+    Never,
     Pool(&'a Scope<'s>),
 }
 
@@ -127,7 +127,7 @@ impl<'a, 's> Searcher<'a, 's> {
         let whole = this.workspace.whole.clone();
         let outcome = match task {
             _ if this.workspace.propagator.is_refuted => Ok(Edge::FALSE),
-            Some(task) => this.follow(&whole, task),
+            Some(task) => this.replay(&whole, task),
             None => this.conjunction(&whole),
         };
         shared.budget.statistics.record_cache_use(this.cache_use);
@@ -145,7 +145,7 @@ impl<'a, 's> Searcher<'a, 's> {
 
     /// Replays the rest of the decisions that lead to a stolen task, the next of them within `parent`, and
     /// then does its job.
-    fn follow(&mut self, parent: &Component, task: &Task) -> Result<Edge, Unwind> {
+    fn replay(&mut self, parent: &Component, task: &Task) -> Result<Edge, Unwind> {
         self.with_factors(parent, |this, first| {
             let next = task.path.get(this.workspace.propagator.decision_level()).copied();
             let var = match next.map_or(task.job, Job::Branch) {
@@ -158,7 +158,7 @@ impl<'a, 's> Searcher<'a, 's> {
                 components.find(|component| this.workspace.residual.contains(component, var));
             let component = component.expect("the same decisions leave the same components");
             if let Some(decision) = next {
-                return this.under(&component, decision, |this| this.follow(&component, task));
+                return this.under(&component, decision, |this| this.replay(&component, task));
             }
             this.workspace.oracle.adopt(&task.known);
             this.workspace.checks_left = task.checks_left;

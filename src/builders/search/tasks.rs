@@ -108,7 +108,7 @@ impl Task {
     }
 }
 
-struct Entry {
+struct DeferredJob {
     level: usize,
     job: Job,
     since: Work,
@@ -117,7 +117,7 @@ struct Entry {
 /// The jobs that a searcher has deferred, outermost first.
 #[derive(Default)]
 pub(super) struct Deferred {
-    entries: Vec<Entry>,
+    entries: Vec<DeferredJob>,
     /// The tasks that were made of the first few entries.
     offered: Vec<Arc<Task>>,
 }
@@ -130,7 +130,7 @@ impl Deferred {
     /// Defers a job at decision `level`, when the searcher's span is `since`.
     #[inline]
     pub fn push(&mut self, level: usize, job: Job, since: Work) {
-        self.entries.push(Entry { level, job, since });
+        self.entries.push(DeferredJob { level, job, since });
     }
 
     /// Takes the last job back. Returns its task if a thief has claimed that.
@@ -165,7 +165,7 @@ impl Deferred {
         checks_left: u32,
         prefix: impl FnOnce(usize) -> (Vec<Lit>, KnownModel),
     ) -> Option<Arc<Task>> {
-        let &Entry { level, job, since } = self
+        let &DeferredJob { level, job, since } = self
             .entries
             .get(self.offered.len())
             .filter(|entry| entry.since + least.for_size(entry.level) <= now)?;

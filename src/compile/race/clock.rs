@@ -16,7 +16,7 @@ pub(super) struct Clock {
     /// The slowdown and the forecast still apply.
     promotion: Option<Work>,
     /// Set by [`Adjustment::Lead`]. The stride is then exactly `1 / lead`, whatever the slowdown and the forecast.
-    lead: Option<Work>,
+    fixed_share: Option<Work>,
 }
 
 impl Clock {
@@ -28,7 +28,7 @@ impl Clock {
             pending: None,
             slowdown: 1,
             promotion: None,
-            lead: None,
+            fixed_share: None,
         }
     }
 
@@ -37,7 +37,7 @@ impl Clock {
         self.pending.iter_mut().for_each(|(left, _)| *left = left.saturating_sub(work));
         match self.pending.take_if(|(left, _)| *left == 0) {
             Some((_, Adjustment::Promote(times))) => self.promotion = Some(times),
-            Some((_, Adjustment::Lead(times))) => self.lead = Some(times),
+            Some((_, Adjustment::Lead(times))) => self.fixed_share = Some(times),
             Some((_, Adjustment::Demote(times))) => self.stride *= times,
             None => {}
         }
@@ -47,7 +47,7 @@ impl Clock {
 
     /// The stride, changed by a promotion and by the forecast.
     fn effective_stride(&self, late_entry: Option<Work>, tuning: &Tuning) -> f64 {
-        if let Some(times) = self.lead {
+        if let Some(times) = self.fixed_share {
             return 1.0 / times as f64;
         }
         // The latecomers join only when every clock has reached `late_entry`, and a promotion slows a clock down.

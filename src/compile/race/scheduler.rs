@@ -21,7 +21,7 @@ const STARTED: [Status; 2] = [Status::Waiting, Status::Running];
 const IDLE: [Status; 2] = [Status::Unstarted, Status::Waiting];
 
 /// What the scheduler knows of one competitor.
-pub(super) struct Entry {
+pub(super) struct Standing {
     pub clock: Clock,
     pub status: Status,
     may_withdraw: bool,
@@ -46,10 +46,10 @@ pub(super) enum Latecomers {
 
 pub(super) struct Scheduler {
     budget: Budget,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Standing>,
     /// A competitor waits once its clock has passed this. While latecomers are awaited, it is the time at which they
     /// join. After that it is the time at which the survivor is chosen.
-    horizon: Work,
+    pause_at: Work,
     pub latecomers: Latecomers,
     /// The best finish so far: its time and its competitor.
     best_finish: Option<(Work, usize)>,
@@ -65,7 +65,7 @@ impl Scheduler {
         Scheduler {
             budget: budget.clone(),
             entries: Vec::new(),
-            horizon: late_entry.unwrap_or(budget.tuning().horizon),
+            pause_at: late_entry.unwrap_or(budget.tuning().horizon),
             latecomers: if late_entry.is_some() {
                 Latecomers::Unprepared
             } else {
@@ -79,7 +79,7 @@ impl Scheduler {
     }
 
     pub fn add(&mut self, clock: Clock, may_withdraw: bool, may_use_all_threads: bool) {
-        self.entries.push(Entry {
+        self.entries.push(Standing {
             clock,
             status: Status::Unstarted,
             may_withdraw,
@@ -113,7 +113,7 @@ impl Scheduler {
     /// Whether to start preparing the latecomers. That is due when everybody waits for them. With several threads it
     /// is due earlier, once the running clocks have covered a set fraction of the time until they join.
     pub fn is_preparation_due(&self) -> bool {
-        let early = self.horizon / self.budget.tuning().early_preparation;
+        let early = self.pause_at / self.budget.tuning().early_preparation;
         let is_worth_a_core = self.budget.threads() > 1
             && self.best_finish.is_none()
             && self.having(&[Status::Running]).all(|index| self.time(index) >= early);
@@ -124,8 +124,8 @@ impl Scheduler {
     pub fn admit_latecomers(&mut self, slowdown: Work) -> Work {
         self.entries.iter_mut().for_each(|entry| entry.clock.slowdown = slowdown);
         self.latecomers = Latecomers::Joined;
-        let next = self.horizon.saturating_add(self.budget.tuning().horizon);
-        std::mem::replace(&mut self.horizon, next)
+        let next = self.pause_at.saturating_add(self.budget.tuning().horizon);
+        std::mem::replace(&mut self.pause_at, next)
     }
 
     /// Advances a competitor's clock by `work`, and makes it wait if its clock is well past another's or past the
@@ -134,9 +134,9 @@ impl Scheduler {
         if self.survivor == Some(index) {
             return false;
         }
-        let late_entry = (self.latecomers != Latecomers::Joined).then_some(self.horizon);
+        let late_entry = (self.latecomers != Latecomers::Joined).then_some(self.pause_at);
         self.entries[index].clock.charge(work, late_entry, self.budget.tuning());
-        if self.is_ahead(index) || self.time(index) > self.horizon {
+        if self.is_ahead(index) || self.time(index) > self.pause_at {
             self.entries[index].status = Status::Waiting;
         }
         let has_evicted = self.evict_if_short();
@@ -233,7 +233,7 @@ impl Scheduler {
     /// The idle competitor with the lowest clock, short of the horizon.
     fn next_in_line(&self) -> Option<usize> {
         self.having(&IDLE)
-            .filter(|&index| self.time(index) <= self.horizon)
+            .filter(|&index| self.time(index) <= self.pause_at)
             .min_by_key(|&index| self.time(index))
     }
 
@@ -260,7 +260,7 @@ impl Scheduler {
     /// since the strides already favour the promising competitors.
     fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
         self.having(statuses).min_by_key(|&index| {
-            let Entry { clock: Clock { forecast, .. }, may_withdraw, .. } = &self.entries[index];
+            let Standing { clock: Clock { forecast, .. }, may_withdraw, .. } = &self.entries[index];
             let remaining = forecast.remaining.min(self.budget.tuning().longest_forecast);
             (*may_withdraw, remaining as Work, Reverse(forecast.work))
         })
