@@ -1,7 +1,7 @@
 //! The CDCL loop, for millions of small calls and for single long ones.
 //!
-//! Assumptions keep the trail that they share with the last call, and a call that meets no conflict never
-//! touches the heap. Only a question that has resisted many conflicts starts the modes and the side
+//! Assumptions keep the trail that they share with the last call, and the heap is filled only for a free
+//! decision after a conflict. Only a question that has resisted many conflicts starts the modes and the side
 //! activities that cost a pass over the formula.
 
 use super::analyse::Analyser;
@@ -114,9 +114,6 @@ impl Solver {
         let (before, mut sweep, tuning) = (self.conflicts, scope.iter().copied(), meter.tuning());
         while !self.propagator.is_refuted {
             if let Some(conflict) = self.propagate() {
-                if !self.decider.is_active() {
-                    self.switch_decider(Some(self.schedule.mode), scope);
-                }
                 let work = self.learn(conflict, tuning);
                 meter.spend(work)?;
                 continue;
@@ -136,6 +133,9 @@ impl Solver {
                 }
                 Some(&assumption) => assumption,
                 None => {
+                    if self.conflicts > before && !self.decider.is_active() {
+                        self.switch_decider(Some(self.schedule.mode), scope);
+                    }
                     let var = match self.decider.is_active() {
                         true => self.decider.best(&self.propagator),
                         false => sweep.find(|&var| self.propagator.is_open(var)),

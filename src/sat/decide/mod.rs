@@ -13,7 +13,7 @@ use queue::Queue;
 pub(super) struct Decider {
     pub heap: Heap,
     queue: Queue,
-    /// The mode whose structure holds the scope; `None` between calls, and in a call before its first conflict.
+    /// The mode whose structure holds the scope; `None` between calls, and in a call until it is needed.
     mode: Option<Mode>,
 }
 

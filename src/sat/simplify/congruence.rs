@@ -3,6 +3,8 @@
 //! That solves a miter of two copies of a circuit at once, where conflicts would have to find each
 //! equivalence. Each one is added as two binary clauses, for `equivalences` to substitute.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::database::Database;
@@ -30,7 +32,9 @@ struct Closure {
     parents: Vec<Lit>,
     /// The output for each kind and inputs, in normal form.
     table: FxHashMap<(Kind, Vec<Lit>), Lit>,
-    pending: Vec<u32>,
+    /// The gates whose inputs have changed, each once. In a queue, a wide gate waits for many of its inputs at a time.
+    pending: VecDeque<u32>,
+    is_pending: Vec<bool>,
 }
 
 impl Closure {
@@ -71,17 +75,26 @@ impl Closure {
         let (from, to) = if readers(a) <= readers(b) { (a, b) } else { (b, a) };
         self.parents[from.var().index()] = to.negated_if(!from.is_positive());
         let moved = std::mem::take(&mut self.readers[from.var().index()]);
-        self.pending.extend(&moved);
+        self.pending.extend(
+            moved
+                .iter()
+                .filter(|&&gate| !std::mem::replace(&mut self.is_pending[gate as usize], true)),
+        );
         self.readers[to.var().index()].extend(moved);
     }
 }
 
 impl Database<'_> {
-    /// Returns whether it found an equivalence. The clauses are not connected yet.
-    pub fn merge_congruent_gates(&mut self, meter: &mut Meter<'_>) -> Limited<bool> {
+    /// Returns whether it found an equivalence. The clauses are not connected yet. It stops when the meter reaches `until`.
+    pub fn merge_congruent_gates(&mut self, meter: &mut Meter<'_>, until: Work) -> Limited<bool> {
         let (mut closure, mut is_any) = (self.find_gates(meter)?, false);
-        while let Some(gate) = closure.pending.pop().filter(|_| !self.propagator.is_refuted) {
-            meter.spend(150)?;
+        while let Some(gate) = closure
+            .pending
+            .pop_front()
+            .filter(|_| !self.propagator.is_refuted && meter.total() < until)
+        {
+            closure.is_pending[gate as usize] = false;
+            meter.spend(90 + 20 * closure.gates[gate as usize].len() as Work)?;
             let output = closure.gates[gate as usize][0];
             let Some((twin, split)) = closure.twin(gate as usize) else { continue };
             let (a, b) = (closure.find(output), closure.find(twin));
@@ -142,8 +155,16 @@ impl Database<'_> {
         }
         let (parents, pending) = (
             Var::first(self.variables()).map(Lit::from).collect(),
-            (0..gates.len() as u32).rev().collect(),
+            (0..gates.len() as u32).collect(),
         );
-        Ok(Closure { kinds, gates, readers, parents, table: FxHashMap::default(), pending })
+        Ok(Closure {
+            is_pending: vec![true; gates.len()],
+            kinds,
+            gates,
+            readers,
+            parents,
+            table: FxHashMap::default(),
+            pending,
+        })
     }
 }

@@ -150,7 +150,7 @@ impl OneShot {
         let mut database =
             Database::take(&mut solver.propagator, &mut self.removed, is_frozen, meter)?;
         database.substitute_equivalences(meter)?;
-        if tuning.congruence && database.merge_congruent_gates(meter)? {
+        if tuning.congruence && database.merge_congruent_gates(meter, before + allowance)? {
             database.substitute_equivalences(meter)?;
         }
         if tuning.solver_elimination {
