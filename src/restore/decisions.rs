@@ -37,6 +37,7 @@ impl Diagram {
     /// # Errors
     /// As for [`solve`](Self::solve).
     pub fn backbone(&self, assumptions: &[Lit]) -> Result<Option<Vec<Lit>>> {
+        let budget = Budget::start(&self.limits);
         let Some(model) = self.solve(assumptions)? else { return Ok(None) };
         let Some(dropped) = &self.dropped else {
             return self.backbone_of_kept(assumptions).map(Some);
@@ -48,7 +49,6 @@ impl Diagram {
                 .backbone(known, wanted)
         };
         // On an easy formula the solver is done before the graph's circuit would be made.
-        let budget = Budget::start(&self.limits);
         let work = budget.tuning().solver_first_work.for_size(self.graph.nodes.len());
         if let Some(backbone) =
             budget.with_work_limit(work, |budget| by_solver(assumptions, &|_| true, budget))?
@@ -81,7 +81,9 @@ impl Diagram {
                 .limits(self.limits.clone())
                 .explain(&dropped.constraints);
         }
+        let budget = Budget::start(&self.limits);
         let needed = minimal_subset(assumptions, |some| {
+            budget.spend(0)?;
             Ok(self.solve(some)?.is_none().then(|| some.to_vec()))
         })?;
         Ok(needed.map(|assumptions| Explanation { assumptions, ..Explanation::default() }))

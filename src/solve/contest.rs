@@ -38,6 +38,8 @@ struct Contest<'a> {
     problem: Problem,
     /// The solver that had the first try, until its competitor goes on with it.
     first_solver: Mutex<Option<OneShot>>,
+    /// How many solvers the threads and the memory allow.
+    solvers: usize,
     exchange: Exchange,
     finding: OnceLock<Finding>,
 }
@@ -50,16 +52,20 @@ pub(super) fn decide(formula: &Formula, budget: &Budget) -> Limited<Finding> {
     let until = meter.after(tuning.first_try_work, problem.clauses.items().len());
     let answer = solver.solve(meter, until)?;
     if let Some(finding) = finding(answer, &solver, &problem, formula) {
-        return with_argument(finding, &solver, formula, budget);
+        return Ok(with_argument(finding, &solver, formula, budget));
     }
+    // Each solver's learnt clauses and simplification may well double it, and the others need room too.
+    let solvers = budget.all_threads().min(budget.memory().limit() / (4 * solver.bytes()).max(1));
     let contest = Contest {
+        solvers,
         formula,
         problem,
         first_solver: Mutex::new(Some(solver)),
         exchange: Exchange::default(),
         finding: OnceLock::new(),
     };
-    let racing = budget.cancellable();
+    // The further solvers take the other threads.
+    let racing = budget.cancellable().on_one_thread();
     let outcome = race::run(contest.competitors(&racing), None, contest.problem.len(), &racing);
     contest.finding.into_inner().ok_or_else(|| outcome.expect_err("a solver never withdraws"))
 }
@@ -110,9 +116,13 @@ fn with_argument(
     solver: &OneShot,
     formula: &Formula,
     budget: &Budget,
-) -> Limited<Finding> {
-    let argued = if solver.has_contradicting_xors() { argue(formula, budget)? } else { None };
-    Ok(argued.unwrap_or(finding))
+) -> Finding {
+    // A limit that stops the argument leaves the refutation as it is.
+    solver
+        .has_contradicting_xors()
+        .then(|| argue(formula, budget).ok()?)
+        .flatten()
+        .unwrap_or(finding)
 }
 
 fn argue(formula: &Formula, budget: &Budget) -> Limited<Option<Finding>> {
@@ -207,7 +217,7 @@ impl Contest<'_> {
             }
         };
         std::thread::scope(|scope| {
-            for variant in 1..budget.all_threads() {
+            for variant in 1..self.solvers {
                 let (solve, beside) = (&solve, &beside);
                 // A thread that cannot start is one solver fewer.
                 drop(threads::spawn(scope, 0, move || solve(variant, beside)));
@@ -226,7 +236,7 @@ impl Contest<'_> {
         loop {
             let answer = solver.solve_a_while(meter, &mut memory)?;
             if let Some(finding) = finding(answer, &solver, &self.problem, self.formula) {
-                return with_argument(finding, &solver, self.formula, budget);
+                return Ok(with_argument(finding, &solver, self.formula, budget));
             }
             solver.swap_clauses(&self.exchange, &mut member, budget.tuning());
         }

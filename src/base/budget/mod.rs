@@ -136,6 +136,11 @@ impl Budget {
         if self.share().may_use_all_threads() { (self.call.threads / jobs).max(1) } else { 1 }
     }
 
+    /// The same limits, for work that leaves all threads but one to others.
+    pub fn on_one_thread(&self) -> Budget {
+        Budget { parallel_jobs: Some(Arc::new(self.call.threads.into())), ..self.clone() }
+    }
+
     /// A pool of the threads to use now, each able to recurse over `levels` levels.
     pub fn pool(&self, levels: usize) -> Limited<Pool> {
         self.share().use_all_threads();

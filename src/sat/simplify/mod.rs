@@ -97,7 +97,7 @@ impl OneShot {
     }
 
     /// About how many bytes it holds.
-    fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         8 * (self.solver.propagator.clauses.size() + self.removed.stack.items().len())
             + 200 * self.solver.phases.len()
     }
