@@ -90,7 +90,7 @@ impl Args {
     fn check_outputs(&self, session: &Session) -> Result<()> {
         let outputs = Vec::from_iter(self.proof.iter().chain(&self.proof_cnf));
         if let [proof, premises] = outputs[..]
-            && (proof == premises || is_same_file(proof, premises))
+            && (resolved(proof) == resolved(premises) || is_same_file(proof, premises))
         {
             super::usage_error::<Args>("--proof and --proof-cnf name the same file");
         }
@@ -181,6 +181,13 @@ impl Args {
             None => Answer::Unsatisfiable(None),
         })
     }
+}
+
+/// One spelling for a file that need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    in_folder().unwrap_or(path.clone())
 }
 
 impl Answer {

@@ -87,6 +87,7 @@ fn counting_refutes_what_a_proof_cannot_and_a_limit_leaves_no_file() {
     assert_eq!(desk.files(), ["holes.cnf"]);
     desk.fails(&["solve", "holes.cnf", "--proof", "holes.cnf"], 1, "would replace the input");
     desk.fails(&["solve", "holes.cnf", "--proof", "missing/holes.drat"], 1, "cannot write");
+    desk.fails(&["solve", "holes.cnf", "--proof", "p", "--proof-cnf", "./p"], 2, "the same file");
     with_car().fails(&["solve", "car.ldd", "--proof", "car.drat"], 1, "needs the formula");
 }
 
