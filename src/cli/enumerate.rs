@@ -140,6 +140,7 @@ fn list_by_solver(
     let assumptions = input::literals(formula.names(), &args.assume)?;
     blank.holds_all(&assumptions)?;
     let mut lines = args.lines(&blank, args.weights.for_diagram(&blank)?.as_deref(), extension);
+    lines.is_slow = true;
     let first =
         Solver::new().assume(assumptions.clone()).limits(session.limits()).solve(formula)?;
     let Some(first) = first.model else { return Ok(()) };

@@ -19,6 +19,8 @@ pub(super) struct Lines<'b> {
     model_weights: Option<ModelWeights>,
     shown: Vec<Var>,
     extension: Option<Extension<'b>>,
+    /// The next line may be long in coming, so each is flushed.
+    pub is_slow: bool,
 }
 
 /// What it takes to give the hidden variables values too.
@@ -70,7 +72,15 @@ impl<'b> Lines<'b> {
             starts.push(text.len());
         }
         text.extend([0; STRIDE]);
-        Lines { line: text.clone(), text, starts, model_weights, shown, extension }
+        Lines {
+            is_slow: extension.is_some(),
+            line: text.clone(),
+            text,
+            starts,
+            model_weights,
+            shown,
+            extension,
+        }
     }
 
     /// Prints up to `limit` of the assignments that `next` takes from `source`.
@@ -89,6 +99,7 @@ impl<'b> Lines<'b> {
                 .map(|extension| extension.extend(&self.shown, assignment))
                 .transpose()?;
             self.write(&mut out, extended.as_deref().unwrap_or(assignment))
+                .and_then(|()| if self.is_slow { out.flush() } else { Ok(()) })
                 .map_err(Error::io("standard output"))?;
         }
         out.flush().map_err(Error::io("standard output"))
