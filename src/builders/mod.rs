@@ -17,7 +17,7 @@ mod tests;
 pub(crate) use entry::{Built, Entry, bucket_refutations, entries, fallback};
 pub use island::Strategy;
 pub(crate) use island::{Island, Placement, Settings};
-pub(crate) use listing::{first_cube, suits_lookahead};
+pub(crate) use listing::{first_cube, suits_backtracking};
 pub(crate) use table::check_forced;
 
 use crate::base::budget::{Budget, Outcome, Trend, Work};

@@ -43,7 +43,10 @@ impl Builder for SolverRefutation {
         let (tuning, meter, mut memory) =
             (budget.tuning(), &mut Meter::new(budget), budget.reservation());
         budget.statistics.enter(Phase::Solve);
-        if island.problem.resists_resolution {
+        if super::suits_backtracking(island.problem, tuning) {
+            // A listing can then find all models before the solver has one.
+            budget.share().adjust(0, Adjustment::Demote(tuning.demotion));
+        } else if island.problem.resists_resolution {
             budget.share().adjust(0, Adjustment::Lead(tuning.solver_lead));
         }
         let mut solver = OneShot::new(island.problem.propagator(), 0, tuning);

@@ -1,6 +1,6 @@
 //! The race for a verdict: a SAT solver on each thread, the arguments by parity and counting, bucket
-//! elimination, and lookahead. The middle two refute some formulas at once that take a solver exponentially long,
-//! and lookahead is about ten times as fast as one on small random formulas.
+//! elimination, and backtracking. The middle two refute some formulas at once that take a solver exponentially long,
+//! and backtracking, with lookahead or forward checking, is several times as fast as one on small random formulas.
 //!
 //! All verdicts are equally good, so the first one in real time ends the race.
 
@@ -22,7 +22,7 @@ use crate::word::Model;
 use crate::{check, refute};
 
 const SOLVER: &str = "the SAT solver";
-const LOOKAHEAD: &str = "lookahead";
+const BACKTRACKING: &str = "backtracking";
 
 pub(super) enum Finding {
     /// The values by the user's variable, and the method that found them.
@@ -183,17 +183,15 @@ impl Contest<'_> {
                 attempt,
             ));
         }
-        if self.problem.len() <= tuning.most_lookahead_variables
-            && builders::suits_lookahead(&self.problem, tuning)
-        {
-            let attempt = Box::new(|budget: &Budget| self.look_ahead(budget));
+        if builders::suits_backtracking(&self.problem, tuning) {
+            let attempt = Box::new(|budget: &Budget| self.backtrack(budget));
             // Its share soon follows from its forecast.
             competitors.push(Competitor {
                 trend: Trend::Steady,
                 ..enter(
-                    LOOKAHEAD.into(),
-                    tuning.lookahead_start,
-                    tuning.lookahead_stride,
+                    BACKTRACKING.into(),
+                    tuning.backtracking_start,
+                    tuning.backtracking_stride,
                     true,
                     attempt,
                 )
@@ -250,7 +248,7 @@ impl Contest<'_> {
         argue(self.formula, budget)
     }
 
-    fn look_ahead(&self, budget: &Budget) -> Limited<Option<Finding>> {
+    fn backtrack(&self, budget: &Budget) -> Limited<Option<Finding>> {
         let shown = Problem { is_shown: vec![true; self.problem.len()], ..self.problem.clone() };
         let order = Order::new(shown.original.clone()).expect("they are the formula's variables");
         let cube = Diagram::new(
@@ -258,10 +256,10 @@ impl Contest<'_> {
             Model::default(),
             Signature::bare(order),
         );
-        let Some(model) = cube.any_model() else { return Ok(Some(Finding::Refuted(LOOKAHEAD))) };
+        let Some(model) = cube.any_model() else { return Ok(Some(Finding::Refuted(BACKTRACKING))) };
         let mut values = vec![false; self.formula.variables];
         model.iter().for_each(|lit| values[lit.var().index()] = lit.is_positive());
-        Ok(Some(Finding::Model(values, LOOKAHEAD)))
+        Ok(Some(Finding::Model(values, BACKTRACKING)))
     }
 
     fn eliminate(&self, entry: Entry, budget: &Budget) -> Limited<Option<Finding>> {

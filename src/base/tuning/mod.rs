@@ -156,12 +156,12 @@ tunables! {
     elimination_stride: u64 = 16, small 1, in 1 to 1e3;
     /// Along an order of at most this width, bucket elimination gets as much work as the solver.
     narrow_for_elimination: usize = 44, in 0 to 1e3;
-    /// Lookahead stays out of that race on more variables, where it does not win.
+    /// On more variables, lookahead is no match for the solver at finding a first model.
     most_lookahead_variables: usize = 1000, in 0 to 1e6;
-    /// The time at which lookahead joins that race.
-    lookahead_start: u64 = 20 * M, small 0, in 0 to 1e15;
-    /// Lookahead gets this many times less work than the solver, until it has a forecast.
-    lookahead_stride: u64 = 8, small 1, in 1 to 1e3;
+    /// The time at which backtracking joins that race.
+    backtracking_start: u64 = 20 * M, small 0, in 0 to 1e15;
+    /// Backtracking gets this many times less work than the solver, until it has a forecast.
+    backtracking_stride: u64 = 8, small 1, in 1 to 1e3;
     /// The work after which the arguments and bucket elimination are demoted. They mostly win at once or never.
     refuter_trial: u64 = 30 * M, in 0 to 1e15;
     /// They then get this many times less.

@@ -93,7 +93,7 @@ impl Builder for Listing {
         match self {
             Listing::Learning => true,
             Listing::Checking => Census::of(island.problem).variables <= checking::MOST_VARIABLES,
-            Listing::Lookahead => suits_lookahead(island.problem, tuning),
+            Listing::Lookahead => fits_lookahead(island.problem, tuning),
         }
     }
 
@@ -115,18 +115,32 @@ impl Builder for Listing {
     }
 }
 
-/// Whether [`first_cube`] can take the problem.
-pub(crate) fn suits_lookahead(problem: &Problem, tuning: &Tuning) -> bool {
+/// The backtracking listing that may well find a first model sooner than a SAT solver, if there is one.
+fn rival_of_solver(problem: &Problem, tuning: &Tuning) -> Option<Listing> {
+    if Census::of(problem).suits_checking(tuning) {
+        return Some(Listing::Checking);
+    }
+    let is_small = problem.len() <= tuning.most_lookahead_variables;
+    (is_small && fits_lookahead(problem, tuning)).then_some(Listing::Lookahead)
+}
+
+/// Whether backtracking is a match for a SAT solver here, as on small random formulas and on colourings.
+pub(crate) fn suits_backtracking(problem: &Problem, tuning: &Tuning) -> bool {
+    rival_of_solver(problem, tuning).is_some()
+}
+
+fn fits_lookahead(problem: &Problem, tuning: &Tuning) -> bool {
     let Census { variables, long, .. } = Census::of(problem);
     variables + long <= tuning.largest_for_lookahead.min(lookahead::LONGEST_CLAUSE)
 }
 
 /// The diagram of some models, or false if there is none, with the problem's variables from the top. It lists by
-/// lookahead, and stops at the first cube. No variable may be hidden.
+/// backtracking, which must [suit](suits_backtracking) the problem, and stops at the first cube. No variable may be hidden.
 pub(crate) fn first_cube(problem: &Problem, budget: &Budget) -> Limited<Graph> {
     let levels = Vec::from_iter((0..).map(Level).take(problem.len()));
     let formula = Ranked::new(problem, &Vec::from_iter(problem.variables()), &levels);
-    walk(&formula, Listing::Lookahead, Union::new(&formula.places, budget)?.of_one_cube(), budget)
+    let listing = rival_of_solver(problem, budget.tuning()).expect("the caller has asked");
+    walk(&formula, listing, Union::new(&formula.places, budget)?.of_one_cube(), budget)
 }
 
 /// The flat diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
