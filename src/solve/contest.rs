@@ -12,14 +12,15 @@ use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::threads::{self, lock};
 use crate::builders::{self, Entry, Island, Placement};
+use crate::check;
 use crate::cnf::Formula;
 use crate::compile::Compiler;
 use crate::compile::race::{self, Competitor};
 use crate::diagram::{Diagram, Order, Signature};
+use crate::refute;
 use crate::sat::{Answer, Exchange, OneShot, Proof};
 use crate::simplify::Problem;
 use crate::word::Model;
-use crate::{check, refute};
 
 const SOLVER: &str = "the SAT solver";
 const BACKTRACKING: &str = "backtracking";
