@@ -58,5 +58,5 @@ def test_a_proof_is_written_and_bad_arguments_are_named(tmp_path):
         lambda_dd.solve([[1, 2]], [9])
     with pytest.raises(TypeError):
         lambda_dd.solve([[1, 2]], [1.5])
-    with pytest.raises(lambda_dd.FileError):
+    with pytest.raises(FileNotFoundError):
         lambda_dd.solve([[1, 2]], proof=tmp_path / "missing" / "proof.drat")
