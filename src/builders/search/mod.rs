@@ -119,6 +119,21 @@ fn search(
     levels: &[Level],
     budget: &Budget,
 ) -> Limited<Graph> {
+    match try_search(problem, sequence, levels, budget) {
+        // Each thread holds the diagrams beside a path of its own, so one thread may fit where several did not.
+        Err(Limit::Memory | Limit::Nodes) if budget.threads() > 1 => {
+            try_search(problem, sequence, levels, &budget.on_one_thread())
+        }
+        outcome => outcome,
+    }
+}
+
+fn try_search(
+    problem: &Problem,
+    sequence: &[Var],
+    levels: &[Level],
+    budget: &Budget,
+) -> Limited<Graph> {
     let budget = &budget.cancellable();
     budget.statistics.enter(Phase::Search);
     budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
@@ -272,11 +287,10 @@ mod tests {
             };
             let (expected, tight) = (within(1 << 30, 1, 0.85).unwrap(), 4 << 20);
             assert_eq!(within(tight, 1, 0.0).err(), Some(Limit::Memory));
-            assert!(
-                [1, 3]
-                    .into_iter()
-                    .all(|threads| within(tight, threads, 0.85).as_ref() == Ok(&expected))
-            );
+            for threads in [1, 3] {
+                let outcome = within(tight, threads, 0.85);
+                assert_eq!(outcome.map(|graph| graph == expected), Ok(true), "{threads} threads");
+            }
         });
     }
 }
