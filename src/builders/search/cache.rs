@@ -1,4 +1,4 @@
-//! The diagrams of the components compiled so far, by their exact keys.
+//! The *values* of the components done so far, which are diagrams or counts, by their exact keys.
 //!
 //! The cache is a hash table of *slots*, which point to *entries* in one array of 32-bit *words*. A lookup usually
 //! misses the processor's cache twice at most: for a slot, and for its entry. Threads look up and insert while they
@@ -7,7 +7,7 @@
 //! and readers let go of the lock when they see that a writer waits.
 //!
 //! A cache that may not grow forgets the entries that save the least work for their size. Since a
-//! component's diagram depends on its key alone, that costs only time.
+//! component's value depends on its key alone, that costs only time.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -22,8 +22,8 @@ use crate::base::error::{Limit, Limited};
 use crate::engine::{Worker, Zeroed, prefetch};
 use crate::word::Edge;
 
-/// An entry is a header, the two halves of its diagram's edge, and its key. Zeros may lie between entries.
-const KEY: usize = 3;
+/// An entry is a header, the length of its value, its key, and its value. Zeros may lie between entries.
+const KEY: usize = 2;
 /// Bits 0 to 24 of a header hold the key's length. Bit 25 tells whether the entry was used since the last eviction.
 /// The rest hold its *worth*: the binary logarithm of the work that compiled it, divided by its length in words.
 const LENGTH: u32 = (1 << 25) - 1;
@@ -76,6 +76,22 @@ struct Tables {
     reservation: Reservation,
 }
 
+/// A diagram as a value.
+#[inline]
+pub(super) fn words_of(diagram: Edge) -> [u32; 2] {
+    [diagram.bits() as u32, (diagram.bits() >> 32) as u32]
+}
+
+#[inline]
+pub(super) fn edge_of(value: impl Iterator<Item = u32>) -> Edge {
+    Edge::from_bits(value.fold(0, |bits, word| bits >> 32 | u64::from(word) << 32))
+}
+
+#[inline]
+fn store(words: &[AtomicU32], values: &[u32]) {
+    words.iter().zip(values).for_each(|(word, &value)| word.store(value, Relaxed));
+}
+
 fn bytes_for(slots: usize, words: usize) -> usize {
     slots * size_of::<u64>() + words * size_of::<u32>()
 }
@@ -111,8 +127,9 @@ impl Cache {
     pub fn relocate(&self, moved: &dyn Fn(Edge) -> Option<Edge>) {
         let tables = &mut *self.write();
         for range in tables.entry_ranges() {
-            match moved(tables.diagram(range.start)) {
-                Some(diagram) => tables.set_diagram(range.start, diagram),
+            let value = &tables.words[tables.key_range(range.start).end..range.end];
+            match moved(edge_of(value.iter().map(|word| word.load(Relaxed)))) {
+                Some(diagram) => store(value, &words_of(diagram)),
                 None => tables.words[range].iter().for_each(|word| word.store(0, Relaxed)),
             }
         }
@@ -163,17 +180,8 @@ impl Tables {
     }
 
     #[inline]
-    fn diagram(&self, at: usize) -> Edge {
-        Edge::from_bits(
-            u64::from(self.words[at + 2].load(Relaxed)) << 32
-                | u64::from(self.words[at + 1].load(Relaxed)),
-        )
-    }
-
-    #[inline]
-    fn set_diagram(&self, at: usize, diagram: Edge) {
-        self.words[at + 1].store(diagram.bits() as u32, Relaxed);
-        self.words[at + 2].store((diagram.bits() >> 32) as u32, Relaxed);
+    fn key_range(&self, at: usize) -> Range<usize> {
+        at + KEY..at + KEY + (self.words[at].load(Relaxed) & LENGTH) as usize
     }
 
     fn used_words(&self) -> usize {
@@ -185,7 +193,7 @@ impl Tables {
         let (mut next, end) = (0, self.used_words());
         std::iter::from_fn(move || {
             let start = (next..end).find(|&at| self.words[at].load(Relaxed) != 0)?;
-            next = start + KEY + (self.words[start].load(Relaxed) & LENGTH) as usize;
+            next = self.key_range(start).end + self.words[start + 1].load(Relaxed) as usize;
             Some(start..next)
         })
     }
@@ -277,7 +285,7 @@ impl Tables {
         for range in self.entry_ranges() {
             key.splice(
                 ..,
-                self.words[range.start + KEY..range.end].iter().map(|word| word.load(Relaxed)),
+                self.words[self.key_range(range.start)].iter().map(|word| word.load(Relaxed)),
             );
             self.publish(Hash::of(&key), range.start);
         }
@@ -310,7 +318,8 @@ impl<'c> Access<'c> {
         worker.released(|| self.released_alone(wait))
     }
 
-    fn released_alone<T>(&mut self, wait: impl FnOnce() -> T) -> T {
+    /// The same for a thread that has no node store.
+    pub fn released_alone<T>(&mut self, wait: impl FnOnce() -> T) -> T {
         let epoch = self.tables.take().map(|tables| tables.epoch);
         let outcome = wait();
         if Some(self.tables.insert(self.cache.read()).epoch) != epoch {
@@ -335,7 +344,7 @@ impl<'c> Access<'c> {
     }
 
     #[inline]
-    pub fn get(&self, hash: Hash, key: &[u32]) -> Option<Edge> {
+    pub fn get(&self, hash: Hash, key: &[u32]) -> Option<impl Iterator<Item = u32>> {
         let tables = self.tables();
         let entries =
             tables.probe(hash).map(|slot| slot.load(Acquire)).take_while(|&entry| entry != 0);
@@ -352,14 +361,19 @@ impl<'c> Access<'c> {
             if header & USED == 0 {
                 tables.words[at].store(header | USED, Relaxed);
             }
-            Some(tables.diagram(at))
+            let length = tables.words[at + 1].load(Relaxed) as usize;
+            Some(
+                tables.words[at + KEY + key.len()..][..length]
+                    .iter()
+                    .map(|word| word.load(Relaxed)),
+            )
         })
     }
 
-    /// Whether there is room for an entry with `key`, without waiting for any other thread.
+    /// Whether there is room for a key and a value of `words` together, without waiting for any other thread.
     #[inline]
-    pub fn has_room(&mut self, key: &[u32]) -> bool {
-        KEY + key.len() <= self.spare.len() || self.refill(KEY + key.len())
+    pub fn has_room(&mut self, words: usize) -> bool {
+        KEY + words <= self.spare.len() || self.refill(KEY + words)
     }
 
     fn chunk(&self, wanted: usize) -> usize {
@@ -380,8 +394,8 @@ impl<'c> Access<'c> {
     }
 
     /// Grows or evicts, unless another thread just has. The caller must not hold the store.
-    pub fn make_room(&mut self, key: &[u32]) {
-        let (cache, epoch, chunk) = (self.cache, self.tables().epoch, self.chunk(KEY + key.len()));
+    pub fn make_room(&mut self, words: usize) {
+        let (cache, epoch, chunk) = (self.cache, self.tables().epoch, self.chunk(KEY + words));
         self.released_alone(|| {
             let mut tables = cache.write();
             if tables.epoch == epoch + 1 {
@@ -392,21 +406,18 @@ impl<'c> Access<'c> {
 
     /// Does nothing if there is no room. `work` is what the component took to compile.
     #[inline]
-    pub fn insert(&mut self, hash: Hash, key: &[u32], diagram: Edge, work: Work) {
-        if !self.has_room(key) {
+    pub fn insert(&mut self, hash: Hash, key: &[u32], value: &[u32], work: Work) {
+        if !self.has_room(key.len() + value.len()) {
             return;
         }
-        let at = self.spare.start;
-        (self.spare.start, self.uncounted) = (at + KEY + key.len(), self.uncounted + 1);
-        let (tables, worth) =
-            (self.tables(), work.max(1).ilog2().saturating_sub((KEY + key.len()).ilog2()));
+        let (at, length) = (self.spare.start, KEY + key.len() + value.len());
+        (self.spare.start, self.uncounted) = (at + length, self.uncounted + 1);
+        let (tables, worth) = (self.tables(), work.max(1).ilog2().saturating_sub(length.ilog2()));
         debug_assert!(!key.is_empty(), "no header is zero");
         tables.words[at].store(key.len() as u32 | worth << WORTH_SHIFT, Relaxed);
-        tables.set_diagram(at, diagram);
-        tables.words[at + KEY..]
-            .iter()
-            .zip(key)
-            .for_each(|(word, &value)| word.store(value, Relaxed));
+        tables.words[at + 1].store(value.len() as u32, Relaxed);
+        store(&tables.words[at + KEY..], key);
+        store(&tables.words[at + KEY + key.len()..], value);
         tables.publish(hash, at);
     }
 }
@@ -426,24 +437,21 @@ mod tests {
     fn threads_never_read_a_wrong_entry_and_dear_ones_outlast_eviction() {
         let cache = Cache::new(&Budget::start(&Limits::default().memory(200_000))).unwrap();
         let key = |number: u32| vec![number; 1 + number as usize % 20];
+        let value = |number: u32| Vec::from_iter((0..number % 4).map(|at| at * number));
         let is_dear = |number: u32| number.is_multiple_of(500);
         let found = |access: &Access<'_>, number: u32| {
-            let diagram = access.get(Hash::of(&key(number)), &key(number));
-            diagram.inspect(|diagram| assert_eq!(diagram.bits(), u64::from(number) << 30)).is_some()
+            let stored = access.get(Hash::of(&key(number)), &key(number)).map(Vec::from_iter);
+            stored.inspect(|stored| assert_eq!(*stored, value(number))).is_some()
         };
         crate::base::threads::for_each(3, 0..3, |thread| {
             let mut access = Access::new(&cache);
             for number in (thread..30_000).step_by(3) {
-                while !access.has_room(&key(number)) {
-                    access.make_room(&key(number));
+                let words = key(number).len() + value(number).len();
+                while !access.has_room(words) {
+                    access.make_room(words);
                 }
                 let work = if is_dear(number) { 1 << 30 } else { 1000 };
-                access.insert(
-                    Hash::of(&key(number)),
-                    &key(number),
-                    Edge::from_bits(u64::from(number) << 30),
-                    work,
-                );
+                access.insert(Hash::of(&key(number)), &key(number), &value(number), work);
                 found(&access, number.saturating_sub(50));
             }
         });

@@ -10,7 +10,7 @@
 use rayon::Scope;
 
 use super::Shared;
-use super::cache::{Access, Hash};
+use super::cache::{Access, Hash, edge_of, words_of};
 use super::oracle::Oracle;
 use super::residual::{Component, Residual};
 use super::tasks::{Deferred, Job, Task};
@@ -355,7 +355,7 @@ impl<'a, 's> Searcher<'a, 's> {
         for factor in &mut self.factors[first..] {
             let key = &residual.keys[factor.component.clone()];
             residual.work += WORK_PER_COMPONENT + 2 * key.len() as Work;
-            factor.diagram = self.cache.get(factor.hash, key);
+            factor.diagram = self.cache.get(factor.hash, key).map(edge_of);
             *(if factor.diagram.is_some() {
                 &mut self.cache_use.hits
             } else {
@@ -392,11 +392,11 @@ impl<'a, 's> Searcher<'a, 's> {
                 (self.done, self.fraction) = (done, fraction_per_word * component.len() as f64);
                 done += self.fraction;
                 let diagram = self.resume(|this| this.decision(&component))?;
-                let key = &self.workspace.residual.keys[component];
-                if !self.cache.has_room(key) {
-                    self.worker.released(|| self.cache.make_room(key));
+                let (key, value) = (&self.workspace.residual.keys[component], words_of(diagram));
+                if !self.cache.has_room(key.len() + value.len()) {
+                    self.worker.released(|| self.cache.make_room(key.len() + value.len()));
                 }
-                self.cache.insert(self.factors[at].hash, key, diagram, self.span() - before);
+                self.cache.insert(self.factors[at].hash, key, &value, self.span() - before);
                 self.workspace.residual.work += WORK_PER_COMPONENT;
                 if diagram == Edge::FALSE {
                     return Ok(false);
