@@ -40,6 +40,9 @@ pub(crate) fn refutes(
                 && negations % 2 != xors.len() % 2)
         }
         Argument::Counting(bounds) => {
+            if bounds.iter().map(least_work).sum::<f64>() > checker.until as f64 {
+                return Ok(false);
+            }
             for Bound { literals, most } in bounds {
                 if !checker.allows_at_most(literals, *most)? {
                     return Ok(false);
@@ -52,6 +55,12 @@ pub(crate) fn refutes(
             Ok(least > bounds.iter().map(|bound| bound.most).sum())
         }
     }
+}
+
+/// About the least work of checking a bound, if any `most` of its literals can hold together.
+fn least_work(Bound { literals, most }: &Bound) -> f64 {
+    let chosen = (*most).min(literals.len().saturating_sub(*most));
+    (0..chosen).fold(10.0, |work, at| work * (literals.len() - at) as f64 / (at + 1) as f64)
 }
 
 /// By variable: how often each of its literals occurs.
