@@ -8,7 +8,8 @@ use crate::cnf::{Lit, Var};
 
 impl Solver {
     /// Fixes those of the `wanted` variables that have one value in all models. The last call must have found a
-    /// model over `scope`, without assumptions. Given the conflicts so far, `until` says when to stop.
+    /// model over `scope`, without assumptions. Before each question, `until` gives the work from which no more
+    /// are asked, and that at which one is given up.
     ///
     /// The model's literals are the candidates. The solver tries to falsify each in turn, and steers towards a
     /// model that rules out as many of the others as it can.
@@ -17,13 +18,13 @@ impl Solver {
         wanted: &[Var],
         scope: &[Var],
         meter: &mut Meter<'_>,
-        until: impl Fn(u64) -> [Work; 2],
+        mut until: impl FnMut(&Solver, &Meter<'_>) -> [Work; 2],
     ) -> Limited {
         let value = |&var: &Var| var.lit(self.propagator.is_false(var.lit(false)));
         let mut candidates: Vec<Lit> = wanted.iter().map(value).collect();
         let mut is_stale = true;
         while let Some(candidate) = candidates.pop() {
-            let [next_question, end] = until(self.conflicts);
+            let [next_question, end] = until(self, meter);
             if meter.total() > next_question {
                 break;
             }

@@ -4,8 +4,10 @@
 //! which builds both of its branches until the last clause rules one out. The search for a first
 //! model also refutes many unsatisfiable formulas.
 
+use super::patience::Patience;
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::tuning::Allowance;
 use crate::sat::{Answer, Solver};
 
@@ -30,8 +32,16 @@ pub(super) fn fix_backbone(
             simplifier.meter.budget().found_model();
         }
         let (least, most) = (simplifier.until(least), simplifier.until(most));
-        let until =
-            |conflicts| [most.min(least + tuning.backbone_work_per_conflict * conflicts), most];
+        let (mut patience, mut fixed) =
+            (Patience::new(simplifier.clauses.items().len(), tuning), 0);
+        patience.resume(&simplifier.meter);
+        let until = |solver: &Solver, meter: &Meter<'_>| {
+            let now_fixed = solver.propagator.trail().len() - solver.propagator.trail_from(1).len();
+            (std::mem::replace(&mut fixed, now_fixed)..now_fixed)
+                .for_each(|_| patience.note_find(meter));
+            let next = most.min(least + tuning.backbone_work_per_conflict * solver.conflicts);
+            [if patience.lasts(meter) { next } else { 0 }, most]
+        };
         solver.fix_backbone(&scope, &scope, &mut simplifier.meter, until)?;
     }
     solver.reset();

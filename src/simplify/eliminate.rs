@@ -59,7 +59,13 @@ pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, limits: EliminationLimi
     // By variable: the cost under which it waits in the queue, if it does.
     let (mut queue, mut waiting) = (BinaryHeap::new(), vec![None; variables]);
     eliminator.clauses.touched = eliminator.simplifier.variables();
+    eliminator.simplifier.patience_with_definedness.resume(&eliminator.simplifier.meter);
     while eliminator.simplifier.meter.total() < until {
+        let Simplifier { patience_with_definedness, meter, is_witnessing, .. } =
+            eliminator.simplifier;
+        if limits.asks_solver && !*is_witnessing && !patience_with_definedness.lasts(meter) {
+            break;
+        }
         for var in std::mem::take(&mut eliminator.clauses.touched) {
             let cost =
                 eliminator.clauses.count(var.lit(false)) * eliminator.clauses.count(var.lit(true));
@@ -145,6 +151,9 @@ impl Eliminator<'_, '_> {
             if answer != Answer::Unsatisfiable {
                 return Ok(false);
             }
+        }
+        if self.limits.asks_solver {
+            self.simplifier.patience_with_definedness.note_find(&self.simplifier.meter);
         }
         if self.simplifier.wants_definition(var) {
             let definition = self.definition(var, gate.as_ref().map_or(&sides, |gate| &gate.sides));

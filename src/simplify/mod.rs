@@ -15,6 +15,7 @@ mod eliminate;
 mod equivalences;
 mod gates;
 mod implied;
+mod patience;
 mod pivots;
 mod problem;
 mod simplifier;
@@ -31,6 +32,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
+use crate::base::tuning::Allowance;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
 pub(crate) use counting::Exclusions;
@@ -138,8 +140,14 @@ fn run_reduction(
     drop_unused_gates(simplifier)?;
     add_counting_clauses(simplifier)?;
     if tuning.backbone {
+        let most = tuning.reduce_backbone_work;
+        let base = tuning.reduce_model_work.for_size(simplifier.variables().len());
+        let first = Allowance {
+            base: base.min(most.for_size(tuning.most_allowance_literals)),
+            per_item: 0,
+        };
         simplifier.stage("backbone", |simplifier| {
-            backbone::fix_backbone(simplifier, [tuning.reduce_backbone_work; 3])
+            backbone::fix_backbone(simplifier, [first, most, most])
         })?;
     }
     if tuning.support && simplifier.roles.contains(&VarRole::Hidden) {
@@ -170,6 +178,11 @@ fn run_reduction(
                 EliminationLimits { growth: Some(growth), asks_solver: tuning.definedness, work },
             )
         })?;
+        // A first stage that is also the last needs no estimate.
+        let is_all_kept = || simplifier.roles.iter().all(|&role| role == VarRole::Kept);
+        if best.is_none() && (simplifier.meter.total() > until || is_all_kept()) {
+            return finish(simplifier);
+        }
         if best.is_none() || simplifier.extent() != before {
             let reduction = finish(simplifier)?;
             let cost = budget
@@ -181,8 +194,16 @@ fn run_reduction(
             }
         }
         growth = (growth * tuning.growth_step).max(tuning.growth_step);
+        let binary = || simplifier.clauses.iter().filter(|clause| clause.len() == 2).count();
+        // Such a formula can only finish by propagation, which longer clauses would weaken.
+        let lives_on_pairs = |cost: f64| {
+            cost > tuning.hopeless_cost
+                && binary() * tuning.rare_long_clauses
+                    > simplifier.clauses.len() * (tuning.rare_long_clauses - 1)
+        };
         let is_over = |(least, _): &mut (f64, _)| {
             growth > tuning.most_growth
+                || lives_on_pairs(*least)
                 || simplifier.meter.total() > until
                 || *least < tuning.trivial_cost
         };

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::patience::Patience;
 use super::problem::Problem;
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
@@ -60,6 +61,8 @@ pub(super) struct Simplifier<'a> {
     /// By variable: whether two models are known that differ only in it. If so, the others do not
     /// define it, and the solver need not be asked again.
     pub can_flip: Vec<bool>,
+    pub patience_with_definedness: Patience,
+    pub patience_with_vivification: Patience,
     pub meter: Meter<'a>,
 }
 
@@ -95,6 +98,7 @@ impl<'a> Simplifier<'a> {
             true => VarRole::Kept,
             false => VarRole::Hidden,
         };
+        let patience = Patience::new(problem.clauses.items().len(), budget.tuning());
         let mut simplifier = Simplifier {
             clauses: std::mem::take(&mut problem.clauses),
             roles: problem.original.iter().zip(&problem.is_shown).map(role).collect(),
@@ -103,6 +107,8 @@ impl<'a> Simplifier<'a> {
             is_witnessing: false,
             can_flip: vec![false; problem.len()],
             problem,
+            patience_with_definedness: patience,
+            patience_with_vivification: patience,
             meter: Meter::new(budget),
         };
         simplifier.normalize_xors();

@@ -25,9 +25,11 @@ pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
         .map(|(index, clause)| (index, propagator.attach(clause)))
         .collect();
     handles.sort_by_key(|&(index, _)| std::cmp::Reverse(simplifier.clauses[index].len()));
+    let patience = &mut simplifier.patience_with_vivification;
+    patience.resume(&simplifier.meter);
     for (index, handle) in handles {
         let clause = &simplifier.clauses[index];
-        if simplifier.meter.total() > until {
+        if simplifier.meter.total() > until || !patience.lasts(&simplifier.meter) {
             break;
         }
         propagator.detach(clause[0], handle);
@@ -42,6 +44,9 @@ pub(super) fn vivify(simplifier: &mut Simplifier<'_>) -> Limited {
         propagator.backtrack(0);
         if !is_redundant && kept.len() > 1 {
             propagator.attach(&kept);
+        }
+        if is_redundant || kept.len() < clause.len() {
+            patience.note_find(&simplifier.meter);
         }
         clauses[index] = (!is_redundant).then_some(kept);
         simplifier.meter.spend(100 + propagator.take_work())?;

@@ -109,7 +109,7 @@ impl<'b> FormulaSolver<'b> {
         }
         let (wanted, own): (Vec<Var>, Vec<Var>) =
             wanted.filter_map(|var| Some((var, self.own[var.index()]?))).unzip();
-        self.solver.fix_backbone(&own, &self.scope, &mut self.meter, |_| [Work::MAX; 2])?;
+        self.solver.fix_backbone(&own, &self.scope, &mut self.meter, |_, _| [Work::MAX; 2])?;
         let fixed =
             |(var, own): (Var, Var)| Some(var.lit(self.solver.propagator.value(own.lit(true))?));
         Ok(Some(wanted.into_iter().zip(own).filter_map(fixed).collect()))

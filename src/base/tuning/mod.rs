@@ -220,6 +220,10 @@ tunables! {
     most_allowance_literals: usize = 200_000, in 0 to 1e9;
     /// No round of simplification starts after this much work.
     simplify_work: u64 = 600 * M, in 0 to 1e15;
+    /// The backbone, vivification and the questions about definedness each stop after this much work without a find.
+    patience: Allowance = work(20 * M, 400), in 0 to 1e12;
+    /// Each find earns back this much of that.
+    patience_per_find: u64 = 3 * M, in 0 to 1e15;
     /// The decisions of the small search that recognises a gate: enough for an XOR of six.
     gate_steps: u32 = 200, in 0 to 1e5;
 
@@ -245,7 +249,10 @@ tunables! {
     dropping_work: Allowance = work(50 * M, 2 * K), in 0 to 1e12;
     /// The work for one question about definedness: a few passes and some conflicts. It grows with the variables.
     definedness_query_work: Allowance = work(M, 300), in 0 to 1e12;
-    /// The work for a first model before dropping, and again for the backbone. The formula has proved hard by then.
+    /// The work for a first model before dropping. It grows with the variables: on few of them, a listing may well
+    /// find all models before the solver has one.
+    reduce_model_work: Allowance = work(40 * M, 40 * K), small work(300, 0), in 0 to 1e12;
+    /// The work for the backbone before dropping. The formula has proved hard by then.
     reduce_backbone_work: Allowance = work(150 * M, K), in 0 to 1e12;
     /// Eliminating a variable may at first add no clause, then this many, and then the powers of this.
     growth_step: usize = 4, in 2 to 100;
@@ -255,6 +262,10 @@ tunables! {
     cost_tolerance: f64 = 2.0, in 1 to 1e6;
     /// Dropping ends at an estimate below this, where compiling takes less than another stage would.
     trivial_cost: f64 = 1e6, small 10.0, in 1 to 1e18;
+    /// Above this estimate, dropping adds no clauses to a formula whose clauses are nearly all binary.
+    hopeless_cost: f64 = 1e24, in 1 to 1e300;
+    /// Nearly all are binary if fewer than one in this many are longer.
+    rare_long_clauses: usize = 6, in 1 to 1e6;
 
     // Queries.
 
@@ -322,7 +333,7 @@ tunables! {
     force_patience: usize = 4, in 1 to 1e4;
     /// Min-fill stops at a variable with this many neighbours. The decomposition no longer matters then, and costs
     /// the most.
-    min_fill_widest: usize = 200, in 1 to 1e5;
+    min_fill_widest: usize = 110, in 1 to 1e5;
     /// The work for min-fill, after which the rest is ordered by occurrences. It grows with the pairs of
     /// neighbours.
     min_fill_work: Allowance = work(300 * M, 100), in 0 to 1e12;

@@ -1,0 +1,39 @@
+//! Stops a technique early on a formula where it finds nothing.
+
+use crate::base::budget::Work;
+use crate::base::meter::Meter;
+use crate::base::tuning::Tuning;
+
+/// The work that a technique may still spend without a find. It lasts from one pass of the technique to the next.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    left: Work,
+    most: Work,
+    /// The meter's reading when `left` was last brought up to date.
+    reading: Work,
+}
+
+impl Patience {
+    /// For a formula of so many `literals`.
+    pub fn new(literals: usize, tuning: &Tuning) -> Patience {
+        let most = tuning.patience.for_size(literals.min(tuning.most_allowance_literals));
+        Patience { left: most, most, reading: 0 }
+    }
+
+    /// Starts a pass. The formula has changed since the last one, so some patience returns.
+    pub fn resume(&mut self, meter: &Meter<'_>) {
+        (self.left, self.reading) = (self.left.max(self.most / 4), meter.total());
+    }
+
+    /// Charges the work since the last call. Returns whether to go on.
+    pub fn lasts(&mut self, meter: &Meter<'_>) -> bool {
+        self.left = self.left.saturating_sub(meter.total() - self.reading);
+        self.reading = meter.total();
+        self.left > 0
+    }
+
+    pub fn note_find(&mut self, meter: &Meter<'_>) {
+        self.lasts(meter);
+        self.left = self.most.min(self.left + meter.tuning().patience_per_find);
+    }
+}
