@@ -26,6 +26,7 @@ use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::sets::DisjointSets;
+use crate::base::system::with_bit_instructions;
 
 /// `sequence` with its first `core` vertices in a better order. Among those that may be decided in
 /// any order, the one of most `importance` goes first. `effort` multiplies the usual work.
@@ -192,7 +193,7 @@ impl<const WORDS: usize> ContractionTree<WORDS> {
         meter: &mut Meter<'_>,
     ) -> Limited<Vec<usize>> {
         let (tuning, inner) = (meter.tuning(), self.leaves..self.children.len());
-        let sweep_work = (inner.len() * (20 + 4 * WORDS)) as Work + 100;
+        let sweep_work = (inner.len() * (20 + 2 * WORDS)) as Work + 100;
         let sweeps = effort * (tuning.annealing_work / sweep_work).min(tuning.most_sweeps);
         let mut best = (separators::cost(&self.sizes), self.clone());
         for sweep in 0..sweeps {
@@ -200,20 +201,25 @@ impl<const WORDS: usize> ContractionTree<WORDS> {
             let coldness = tuning.first_acceptance_bits
                 + ((tuning.last_acceptance_bits + 1 - tuning.first_acceptance_bits) * sweep
                     / sweeps);
-            for node in inner.clone() {
-                let random_bits = random.next_u32();
-                self.rotate(
-                    node,
-                    random_bits as usize & 1,
-                    random_bits as usize >> 1 & 1,
-                    |old, new| {
-                        // Unlike `powi`, repeated multiplication rounds alike on every machine.
-                        new <= old
-                            || (0..coldness).fold(1.0, |odds, _| odds * old / new)
-                                > f64::from(random_bits) / f64::from(u32::MAX)
-                    },
-                );
-            }
+            with_bit_instructions(
+                #[inline(always)]
+                || {
+                    for node in inner.clone() {
+                        let random_bits = random.next_u32();
+                        self.rotate(
+                            node,
+                            random_bits as usize & 1,
+                            random_bits as usize >> 1 & 1,
+                            |old, new| {
+                                // Unlike `powi`, repeated multiplication rounds alike on every machine.
+                                new <= old
+                                    || (0..coldness).fold(1.0, |odds, _| odds * old / new)
+                                        > f64::from(random_bits) / f64::from(u32::MAX)
+                            },
+                        );
+                    }
+                },
+            );
             let cost = separators::cost(&self.sizes);
             if cost < best.0 {
                 best = (cost, self.clone());

@@ -338,9 +338,9 @@ tunables! {
     /// neighbours.
     min_fill_work: Allowance = work(300 * M, 100), in 0 to 1e12;
     /// The work for annealing min-fill's decomposition.
-    annealing_work: u64 = 200 * M, small 20 * K, in 0 to 1e11;
+    annealing_work: u64 = 60 * M, small 20 * K, in 0 to 1e11;
     /// How many times as much the long annealing gets.
-    long_annealing: u64 = 12, small 2, in 1 to 100;
+    long_annealing: u64 = 25, small 2, in 1 to 100;
     /// The most sweeps of annealing. A small decomposition has settled long before its work is spent.
     most_sweeps: u64 = 8000, in 0 to 1e5;
     /// At the start of annealing, a rotation that doubles the cost is taken once in two to this power.
