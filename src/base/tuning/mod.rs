@@ -510,9 +510,9 @@ tunables! {
     longest_trial: u64 = 450 * M, small K, in 0 to 1e15;
     /// No forecast earns more than this many times the favourite's share.
     greatest_lead: f64 = 50.0, in 1 to 1e3;
-    /// A search's forecast is multiplied by this before it is believed, and multiplies the search's share by at
-    /// most this.
-    search_doubt: f64 = 4.0, in 1 to 1e3;
+    /// The forecast of a search or a conjunction is multiplied by this before it is believed, and multiplies the share
+    /// by at most this.
+    rough_forecast_doubt: f64 = 4.0, in 1 to 1e3;
     /// A listing keeps its share for this much work even if it has yet to reach a leaf.
     first_leaf_trial: u64 = 300 * M, small K, in 0 to 1e15;
     /// A listing with no end in sight gets this many times less than it started with.

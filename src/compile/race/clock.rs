@@ -67,10 +67,12 @@ impl Clock {
                     if distance < 1.0 { distance * distance } else { distance.sqrt() };
                 by_forecast.min(stride * tuning.hopeless_demotion).max(1.0 / tuning.greatest_lead)
             }
-            // The forecast of a competitor that speeds up is too rough to rank it by. So it never raises the
-            // stride, and divides it by `search_doubt` at most.
-            Trend::Quickening if late_entry.is_none() => {
-                stride * (distance * tuning.search_doubt).clamp(1.0 / tuning.search_doubt, 1.0)
+            // The forecast of a competitor that speeds up or slows down is too rough to rank it by. So it never raises the
+            // stride, and divides it by `rough_forecast_doubt` at most.
+            Trend::Quickening | Trend::Slowing if late_entry.is_none() => {
+                stride
+                    * (distance * tuning.rough_forecast_doubt)
+                        .clamp(1.0 / tuning.rough_forecast_doubt, 1.0)
             }
             _ => stride,
         }
