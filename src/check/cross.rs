@@ -16,23 +16,49 @@ use crate::base::{system, threads};
 use crate::cnf::{Formula, Lit};
 use crate::diagram::Diagram;
 
-const BROKEN_CLAUSE: &str = "a model of the diagram breaks a clause of the formula";
+const BROKEN_CLAUSE: &str = "a model of the result breaks a clause of the formula";
 
 /// How long the solver may keep a finished diagram waiting, given how long that took to build.
 fn grace_period(build_time: Duration, budget: &Budget) -> Duration {
     (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
 }
 
-/// Runs `build` while varisat solves the formula on another thread, and then compares the two.
+/// How much of a core varisat gets while it has to share one.
+#[derive(Clone, Copy)]
+pub(crate) enum Priority {
+    /// A quarter. A diagram is kept, so its check is worth the wait.
+    Low = 1,
+    /// A thirtieth.
+    Lowest = 3,
+}
+
+/// What a result says of the formula.
+#[derive(Clone)]
+pub(crate) enum Claim {
+    /// These literals extend to a model.
+    Model(Vec<Lit>),
+    /// There is a model, but none is at hand.
+    Satisfiable,
+    Unsatisfiable,
+    /// A checked argument has refuted it.
+    Argued,
+}
+
+impl Claim {
+    pub fn of(diagram: &Diagram) -> Claim {
+        diagram.any_model().map_or(Claim::Unsatisfiable, Claim::Model)
+    }
+}
+
+/// Runs `build` while varisat solves the formula on another thread, and then compares that with the result's `claim`.
 ///
-/// `diagram` picks the diagram out of the result, or gives `None` if a checked argument has refuted
-/// the formula. If varisat refutes the formula first, and its proof holds, the build is cancelled
-/// and this returns `None`.
+/// If varisat refutes the formula first, and its proof holds, the build is cancelled and this returns `None`.
 pub(crate) fn cross_check<T>(
     formula: &Formula,
     budget: &Budget,
     build: impl FnOnce(&Budget) -> Result<T>,
-    diagram: fn(&T) -> Option<&Diagram>,
+    claim: fn(&T) -> Claim,
+    priority: Priority,
 ) -> Result<Option<(T, Check)>> {
     let started = Instant::now();
     let (building, solving) = (budget.cancellable(), budget.cancellable());
@@ -42,7 +68,7 @@ pub(crate) fn cross_check<T>(
     thread::scope(|scope| {
         let solver = threads::spawn(scope, 0, || {
             let (verdicts, _guard) = (verdicts, building.cancel_on_panic());
-            system::lower_thread_priority();
+            (0..priority as u8).for_each(|_| system::lower_thread_priority());
             let outcome = Varisat::for_formula(formula, &until_model, None).solve();
             let is_refuted = matches!(outcome, Ok(Verdict::Unsatisfiable));
             if matches!(outcome, Ok(Verdict::Satisfiable(_))) {
@@ -60,22 +86,20 @@ pub(crate) fn cross_check<T>(
         let built = build(&building.cancelling_on_model(&until_model));
         let patience = grace_period(started.elapsed(), budget);
         let waiting = Instant::now();
-        let is_false = built
-            .as_ref()
-            .map(|built| diagram(built).is_some_and(|diagram| !diagram.is_satisfiable()));
-        is_false.iter().for_each(|_| budget.statistics.enter(Phase::Check));
-        let verdict = verdict.recv_timeout(if matches!(is_false, Ok(true)) {
+        let built = built.map(|built| (claim(&built), built));
+        built.iter().for_each(|_| budget.statistics.enter(Phase::Check));
+        let verdict = verdict.recv_timeout(if matches!(built, Ok((Claim::Unsatisfiable, _))) {
             patience
         } else {
             Duration::ZERO
         });
         solving.cancel();
         let is_proved = threads::join(solver);
-        let built = match built {
+        let (claim, built) = match built {
             Err(Error::Limit(_)) if is_proved => return Ok(None),
             built => built?,
         };
-        let Some(diagram) = diagram(&built) else {
+        if matches!(claim, Claim::Argued) {
             return match verdict {
                 Ok(Ok(Verdict::Satisfiable(_))) => {
                     Err(failed("an argument refutes the formula, but varisat found a model"))
@@ -84,14 +108,14 @@ pub(crate) fn cross_check<T>(
             };
         };
         let verdict = match verdict {
-            // varisat was stopped, as it is when the compiler meets a model, and yet the diagram is
+            // varisat was stopped, as it is when the compiler meets a model, and yet the result is
             // false. So varisat runs again.
-            Ok(Err(Limit::Cancelled)) if !diagram.is_satisfiable() => {
+            Ok(Err(Limit::Cancelled)) if matches!(claim, Claim::Unsatisfiable) => {
                 Varisat::for_formula(formula, budget, Some(patience)).solve().ok()
             }
             verdict => verdict.ok().and_then(Result::ok),
         };
-        let check = judge(formula, diagram, verdict, budget, patience)?;
+        let check = judge(formula, claim, verdict, budget, patience)?;
         budget.statistics.record_stage("cross-check", waiting, None);
         Ok(Some((built, check)))
     })
@@ -146,22 +170,26 @@ pub(crate) fn check_model(formula: &Formula, values: &[bool]) -> Result<()> {
         .ok_or_else(|| failed("the solver's model breaks a clause of the formula"))
 }
 
-/// Compares the diagram with the solver's verdict, and checks one of its models against the
-/// formula.
+/// Compares a claim with the solver's verdict, and checks its model against the formula.
 fn judge(
     formula: &Formula,
-    diagram: &Diagram,
+    claim: Claim,
     verdict: Option<Verdict>,
     budget: &Budget,
     patience: Duration,
 ) -> Result<Check> {
-    let model = diagram.any_model();
+    let (model, patience) = match claim {
+        Claim::Model(model) => (Some(model), patience),
+        // varisat then has the whole search to do, which could take far longer than the count did.
+        Claim::Satisfiable => (Some(Vec::new()), patience / 4),
+        Claim::Unsatisfiable | Claim::Argued => (None, patience),
+    };
     match (&verdict, &model) {
         (Some(Verdict::Satisfiable(_)), None) => {
-            return Err(failed("the diagram is false, but varisat found a model"));
+            return Err(failed("the result is false, but varisat found a model"));
         }
         (Some(Verdict::Unsatisfiable), Some(_)) => {
-            return Err(failed("the diagram has a model, but varisat refuted the formula"));
+            return Err(failed("the result has a model, but varisat refuted the formula"));
         }
         _ => {}
     }
@@ -174,9 +202,7 @@ fn judge(
             match Varisat::for_formula(formula, budget, Some(patience)).assuming(&shown).solve() {
                 Ok(Verdict::Satisfiable(hidden)) => Some([hidden, shown].concat()),
                 Ok(Verdict::Unsatisfiable) => {
-                    return Err(failed(
-                        "a model of the diagram extends to no model of the formula",
-                    ));
+                    return Err(failed("a model of the result extends to no model of the formula"));
                 }
                 Err(Limit::Cancelled) => return Err(Limit::Cancelled.into()),
                 Err(_) => return Ok(Check::Inconclusive),
@@ -215,7 +241,7 @@ mod tests {
         let budget = Budget::start(&Limits::default());
         let verdict =
             has_verdict.then(|| Varisat::for_formula(&formula, &budget, None).solve().unwrap());
-        judge(&formula, &diagram, verdict, &budget, Duration::from_secs(60))
+        judge(&formula, Claim::of(&diagram), verdict, &budget, Duration::from_secs(60))
     }
 
     #[test]
@@ -257,7 +283,7 @@ mod tests {
             crate::compile(&"p cnf 64 1\n0".parse().unwrap())
         };
         assert!(matches!(
-            cross_check(&formula, &budget, build, |diagram| Some(diagram)),
+            cross_check(&formula, &budget, build, Claim::of, Priority::Low),
             Err(Error::CheckFailed(_))
         ));
     }

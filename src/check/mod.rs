@@ -15,11 +15,29 @@ mod verify;
 
 use std::fmt;
 
+use crate::base::budget::Budget;
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::cnf::Formula;
+use crate::refute;
+
 #[cfg(test)]
 pub(crate) use self::varisat::Varisat;
+#[cfg(test)]
 pub(crate) use argument::refutes;
-pub(crate) use cross::{check_model, cross_check, cross_check_refutation};
+pub(crate) use cross::{Claim, Priority, check_model, cross_check, cross_check_refutation};
 pub use verify::Verification;
+
+/// The kind of an argument by parity or counting that the formula has no model. Whoever finds it, it is the checker
+/// here that accepts it.
+pub(crate) fn checked_argument(
+    formula: &Formula,
+    budget: &Budget,
+) -> Limited<Option<&'static str>> {
+    let is_sound =
+        |argument: &_, meter: &mut Meter<'_>| argument::refutes(argument, formula, meter);
+    Ok(refute::argue(formula, &mut Meter::new(budget), is_sound)?.map(|argument| argument.kind()))
+}
 
 /// The outcome of a check that did not fail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

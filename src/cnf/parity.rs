@@ -90,3 +90,14 @@ pub(crate) fn normalize_xor(
     }
     (is_odd || !row.is_empty()).then_some(row)
 }
+
+/// Appends to `clauses` what [`encode`] makes of each of `xors`.
+pub(crate) fn encode_all(
+    xors: impl Iterator<Item = impl AsRef<[Lit]>>,
+    variables: &mut usize,
+    clauses: &mut Rows<Lit>,
+) {
+    for xor in xors {
+        encode(xor.as_ref(), variables, &mut |clause| clauses.push(clause.iter().copied()));
+    }
+}

@@ -36,7 +36,7 @@ pub(super) struct Contest<'a> {
 
 /// Drops defined variables, as far as that lowers the estimated cost of the *favourite*, the top-down search along
 /// min-fill's order.
-pub(super) fn reduce(
+pub(crate) fn reduce(
     problem: Problem,
     may_drop: impl Fn(Var) -> bool,
     budget: &Budget,
@@ -86,14 +86,8 @@ impl<'a> Contest<'a> {
             at: time_after(tuning.keep_all_work, &competitors, tuning),
             prepare: Box::new(move |budget: &Budget| prepare(may_drop, budget)),
         });
-        let mut outcome = race::run(competitors, late, levels, budget)?;
-        loop {
-            if let Outcome::Finished(solution) = outcome {
-                return Ok(solution);
-            }
-            let fallback = self.competitor(builders::fallback(&self.island), 0, tuning);
-            outcome = race::run(vec![fallback], None, levels, budget)?;
-        }
+        let fallback = || self.competitor(builders::fallback(&self.island), 0, tuning);
+        run_with_fallback(competitors, late, fallback, levels, budget)
     }
 
     /// For a job that is compiled in separate parts. These must all use one order, so no race can choose it.
@@ -146,16 +140,45 @@ impl<'a> Contest<'a> {
                 Outcome::Withdrew => Outcome::Withdrew,
             })
         };
-        Competitor {
-            start: entry.start(place, self.reconstruction.is_some(), tuning),
-            stride: entry.stride,
-            trend: entry.trend(),
-            may_withdraw: entry.may_withdraw(),
-            // Most steps of a builder with a slowing trend are too small to split among threads. So it keeps to one
-            // thread, and leaves the other cores to the other competitors.
-            may_use_all_threads: !self.compiler.is_repeatable && entry.trend() != Trend::Slowing,
-            job: Box::new(move |budget: &Budget| budget.compete(name.clone(), &build)),
+        let start = entry.start(place, self.reconstruction.is_some(), tuning);
+        competitor(entry, name, start, self.compiler.is_repeatable, build)
+    }
+}
+
+/// An entry as a competitor, whose clock starts at `start`.
+pub(crate) fn competitor<'a, T>(
+    entry: Entry,
+    name: String,
+    start: Work,
+    is_repeatable: bool,
+    job: impl Fn(&Budget) -> Limited<Outcome<T>> + Send + Sync + 'a,
+) -> Competitor<'a, T> {
+    Competitor {
+        start,
+        stride: entry.stride,
+        trend: entry.trend(),
+        may_withdraw: entry.may_withdraw(),
+        // Most steps of a builder with a slowing trend are too small to split among threads. So it keeps to one
+        // thread, and leaves the other cores to the other competitors.
+        may_use_all_threads: !is_repeatable && entry.trend() != Trend::Slowing,
+        job: Box::new(move |budget: &Budget| budget.compete(name.clone(), &job)),
+    }
+}
+
+/// Runs a race. If all withdraw, `fallback` gives a competitor that will not.
+pub(crate) fn run_with_fallback<'a, T: Send>(
+    competitors: Vec<Competitor<'a, T>>,
+    late: Option<LateEntry<'a, T>>,
+    fallback: impl Fn() -> Competitor<'a, T>,
+    levels: usize,
+    budget: &Budget,
+) -> Limited<T> {
+    let mut outcome = race::run(competitors, late, levels, budget)?;
+    loop {
+        if let Outcome::Finished(result) = outcome {
+            return Ok(result);
         }
+        outcome = race::run(vec![fallback()], None, levels, budget)?;
     }
 }
 

@@ -1,7 +1,7 @@
 //! From formula to diagram: simplify, order, conjoin or search, and cross-check.
 
 mod contest;
-mod islands;
+pub(crate) mod islands;
 mod options;
 mod part;
 mod plan;
@@ -11,15 +11,17 @@ mod report;
 mod tests;
 
 pub use crate::builders::Strategy;
+pub(crate) use contest::{competitor, reduce, run_with_fallback};
 pub use options::{Compiler, Keep, VariableOrder};
 pub use part::Part;
+pub(crate) use plan::argument;
 pub use report::{Compiled, Report};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Result};
 use crate::base::system::headroom;
 use crate::builders;
-use crate::check::{self, Check};
+use crate::check::{self, Check, Claim, Priority};
 use crate::cnf::Formula;
 use crate::diagram::{Diagram, PartSet};
 use plan::Plan;
@@ -43,17 +45,22 @@ impl Compiler {
 
     /// Under `budget`, in place of the compiler's own limits.
     pub(crate) fn compile_within(&self, formula: &Formula, budget: &Budget) -> Result<Compiled> {
-        // The first copies of the formula are made in one go, and could not stop halfway.
-        let copies = 200 * formula.variables + 30 * formula.clauses.items().len();
-        if !headroom::has_room_for(copies) {
-            return Err(Limit::Memory.into());
-        }
-        builders::check_forced(budget.tuning())?;
+        check_start(formula, budget)?;
         let plan = Plan::new(self, formula)?;
         let Some(part) = self.part else { return self.carry_out(&plan, budget) };
         let mut compiled = self.carry_out(&plan.narrowed_to(part, budget)?, budget)?;
         compiled.diagram.parts = PartSet::only(part.number(), part.parts(), &compiled.diagram);
         Ok(compiled)
+    }
+
+    /// The formula with the cube of one `part` added.
+    pub(crate) fn part_of(
+        &self,
+        formula: &Formula,
+        part: Part,
+        budget: &Budget,
+    ) -> Result<Formula> {
+        Ok(Plan::new(self, formula)?.narrowed_to(part, budget)?.formula.into_owned())
     }
 
     fn carry_out(&self, plan: &Plan<'_>, budget: &Budget) -> Result<Compiled> {
@@ -65,7 +72,13 @@ impl Compiler {
             formula,
             budget,
             |budget| plan.build(budget),
-            |compiled| compiled.report.argument.is_none().then_some(&compiled.diagram),
+            |compiled| {
+                compiled
+                    .report
+                    .argument
+                    .map_or_else(|| Claim::of(&compiled.diagram), |_| Claim::Argued)
+            },
+            Priority::Low,
         )?;
         let refuted_by_solver = checked.is_none();
         let (Compiled { diagram, report }, check) = match checked {
@@ -74,4 +87,14 @@ impl Compiler {
         };
         Ok(Compiled { diagram, report: Report { check, refuted_by_solver, ..report } })
     }
+}
+
+/// Fails if the work on `formula` cannot even start.
+pub(crate) fn check_start(formula: &Formula, budget: &Budget) -> Result<()> {
+    // The first copies of the formula are made in one go, and could not stop halfway.
+    let copies = 200 * formula.variables + 30 * formula.clauses.items().len();
+    if !headroom::has_room_for(copies) {
+        return Err(Limit::Memory.into());
+    }
+    builders::check_forced(budget.tuning())
 }

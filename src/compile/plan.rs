@@ -1,7 +1,6 @@
 //! The compile's outline: simplify, split into islands, have each won, and assemble the diagram.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
@@ -9,15 +8,13 @@ use super::contest::{self, Contest, Solution};
 use super::options::Listed;
 use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, islands};
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Limit, Limited, Result};
-use crate::base::meter::Meter;
+use crate::base::error::{Limited, Result};
 use crate::builders::Placement;
 use crate::check;
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, Signature};
 use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
-use crate::refute;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
 use crate::word::Model;
 
@@ -101,11 +98,8 @@ impl<'a> Plan<'a> {
 
     pub fn build(&self, budget: &Budget) -> Result<Compiled> {
         let Reduction { problem, mut reconstruction } = self.reduction(budget)?;
-        let is_refuted = problem.clauses.iter().any(<[_]>::is_empty);
-        // What simplification refuted by counting, varisat may well fail to confirm.
-        let is_hard = problem.resists_resolution || is_refuted && self.settings.check;
-        let argument =
-            if is_hard && budget.tuning().arguments { self.argument(budget)? } else { None };
+        let is_refuted = problem.is_refuted();
+        let argument = argument(&self.formula, &problem, self.settings.check, budget)?;
         if is_refuted || argument.is_some() {
             let mut compiled = self.unsatisfiable(budget)?;
             compiled.report.argument = argument;
@@ -137,56 +131,13 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// The kind of a checked argument that the formula has no model.
-    fn argument(&self, budget: &Budget) -> Limited<Option<&'static str>> {
-        let is_sound =
-            |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, &self.formula, meter);
-        let argument = budget.statistics.stage("arguments", || {
-            refute::argue(&self.formula, &mut Meter::new(budget), is_sound)
-        })?;
-        Ok(argument.map(|argument| argument.kind()))
-    }
-
-    /// Has the islands raced for, side by side, each from the top level down. The first that is false
-    /// or fails ends the others.
+    /// Has the islands raced for, each from the top level down.
     fn solve(&self, islands: &[Problem], budget: &Budget) -> Result<Vec<Solution>> {
         let may_drop = |var| self.may_drop(var);
         let may_drop = (self.settings.keep_in_force() == Keep::Auto).then_some(&may_drop as _);
         let solve = |island, budget: &Budget| Ok(self.contest(island)?.run(may_drop, budget)?);
-        if let [only] = islands {
-            return solve(only, budget).map(|solution| vec![solution]);
-        }
-        // One island's model says nothing of the others.
-        let (budget, decisive) = (budget.cancellable().on_island(), OnceLock::new());
-        let mut solutions: Vec<Option<Solution>> = islands.iter().map(|_| None).collect();
-        let attempt =
-            |island, slot: &mut Option<Solution>, budget: &Budget, is_alone: bool| match budget
-                .spend(0)
-                .map_err(Into::into)
-                .and_then(|()| solve(island, budget))
-            {
-                Ok(solution) if solution.built.graph != Graph::constant(false) => {
-                    *slot = Some(solution)
-                }
-                Err(Error::Limit(Limit::Memory | Limit::Nodes | Limit::Threads)) if !is_alone => {}
-                outcome => {
-                    let _ = decisive.set(outcome);
-                    budget.cancel();
-                }
-            };
-        if budget.threads() > 1 {
-            budget
-                .for_each_parallel(islands.iter().zip(&mut solutions), |(island, slot), budget| {
-                    attempt(island, slot, budget, false)
-                });
-        }
-        // One that ran out of memory beside the others may fit alone.
-        let left = islands.iter().zip(&mut solutions).filter(|(_, slot)| slot.is_none());
-        left.for_each(|(island, slot)| attempt(island, slot, &budget, true));
-        match decisive.into_inner() {
-            Some(outcome) => outcome.map(|refutation| vec![refutation]),
-            None => Ok(solutions.into_iter().flatten().collect()),
-        }
+        let is_false = |solution: &Solution| solution.built.graph == Graph::constant(false);
+        islands::solve_all(islands, solve, is_false, budget)
     }
 
     /// The diagram of an unsatisfiable formula. It is the same whoever finds that out first.
@@ -269,6 +220,21 @@ impl<'a> Plan<'a> {
         }
         Ok(diagram.made_under(&self.settings.limits))
     }
+}
+
+/// The kind of a checked argument that `formula` has no model. One is sought if its simplified `problem` resists
+/// resolution, or is refuted and `is_checked`: what simplification refuted by counting, varisat may well fail to confirm.
+pub(crate) fn argument(
+    formula: &Formula,
+    problem: &Problem,
+    is_checked: bool,
+    budget: &Budget,
+) -> Limited<Option<&'static str>> {
+    let is_hard = problem.resists_resolution || is_checked && problem.is_refuted();
+    if !is_hard || !budget.tuning().arguments {
+        return Ok(None);
+    }
+    budget.statistics.stage("arguments", || check::checked_argument(formula, budget))
 }
 
 fn report(solutions: &[Solution]) -> Report {

@@ -3,11 +3,9 @@
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::base::meter::Meter;
 use crate::check::{self, Verification};
 use crate::cnf::Formula;
 use crate::diagram::Diagram;
-use crate::refute;
 use crate::simplify;
 
 impl Diagram {
@@ -26,18 +24,14 @@ impl Diagram {
             && self.is_complete()
             && !self.is_satisfiable()
             && self.compare_signature(formula).is_ok()
+            && matches!(check::checked_argument(formula, &budget), Ok(Some(_)))
         {
-            // Whoever finds the argument, it is the checker that accepts it.
-            let is_sound =
-                |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, formula, meter);
-            if matches!(refute::argue(formula, &mut Meter::new(&budget), is_sound), Ok(Some(_))) {
-                return Ok(Verification {
-                    implied_constraints: formula.clauses().len() + formula.xors().len(),
-                    diagram_implies_formula: true,
-                    formula_implies_diagram: true,
-                    stopped: None,
-                });
-            }
+            return Ok(Verification {
+                implied_constraints: formula.clauses().len() + formula.xors().len(),
+                diagram_implies_formula: true,
+                formula_implies_diagram: true,
+                stopped: None,
+            });
         }
         let is_same =
             |own: &Formula| own.xors == formula.xors && own.clause_set() == formula.clause_set();

@@ -30,6 +30,10 @@ pub(super) fn fix_backbone(
         // The solver has not seen the XORs.
         if simplifier.problem.xors.is_empty() {
             simplifier.meter.budget().found_model();
+            let original = &simplifier.problem.original;
+            let model = solver.propagator.trail().iter();
+            let model = model.map(|lit| original[lit.var().index()].lit(lit.is_positive()));
+            simplifier.problem.model = Some(model.collect());
         }
         let (least, most) = (simplifier.until(least), simplifier.until(most));
         let (mut patience, mut fixed) =

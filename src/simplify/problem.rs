@@ -21,6 +21,10 @@ pub(crate) struct Problem {
     pub xors: Rows<Lit>,
     /// Whether a short run of the SAT solver failed to decide the formula. This too is only a hint.
     pub resists_resolution: bool,
+    /// If the SAT solver has met a model: some of its literals, in the user's numbering. It serves the cross-check.
+    pub model: Option<Vec<Lit>>,
+    /// From this index on, no variable of the user's has the number, so an added one may take it.
+    pub unused: usize,
 }
 
 impl Problem {
@@ -42,6 +46,7 @@ impl Problem {
             is_shown: original.iter().map(|&var| formula.is_shown(var)).collect(),
             leader: Var::first(original.len()).collect(),
             original,
+            unused: formula.variables,
             ..Problem::default()
         };
         let mut row = Vec::new();
@@ -65,6 +70,19 @@ impl Problem {
         Var::first(self.len())
     }
 
+    pub fn add_variable(&mut self, is_shown: bool) -> Var {
+        let var = Var::from_index(self.len());
+        self.original.push(Var::from_index(self.unused));
+        self.is_shown.push(is_shown);
+        self.leader.push(var);
+        self.unused += 1;
+        var
+    }
+
+    pub fn is_refuted(&self) -> bool {
+        self.clauses.iter().any(<[_]>::is_empty)
+    }
+
     pub fn has_hidden(&self) -> bool {
         self.is_shown.contains(&false)
     }
@@ -77,9 +95,7 @@ impl Problem {
     /// For the clauses and the XORs. The variables that link the clauses of a long XOR come after the problem's.
     pub fn propagator(&self) -> Propagator {
         let (mut encoded, mut variables) = (Rows::default(), self.len());
-        for xor in self.xors.iter() {
-            parity::encode(xor, &mut variables, &mut |clause| encoded.push(clause.iter().copied()));
-        }
+        parity::encode_all(self.xors.iter(), &mut variables, &mut encoded);
         Propagator::new(variables, self.clauses.iter().chain(encoded.iter()))
     }
 

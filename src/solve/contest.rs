@@ -17,7 +17,6 @@ use crate::cnf::Formula;
 use crate::compile::Compiler;
 use crate::compile::race::{self, Competitor};
 use crate::diagram::{Diagram, Order, Signature};
-use crate::refute;
 use crate::sat::{Answer, Exchange, OneShot, Proof};
 use crate::simplify::Problem;
 use crate::word::Model;
@@ -127,9 +126,7 @@ fn with_argument(
 }
 
 fn argue(formula: &Formula, budget: &Budget) -> Limited<Option<Finding>> {
-    let is_sound = |argument: &_, meter: &mut Meter<'_>| check::refutes(argument, formula, meter);
-    let argument = refute::argue(formula, &mut Meter::new(budget), is_sound)?;
-    Ok(argument.map(|argument| Finding::Argued(argument.kind())))
+    Ok(check::checked_argument(formula, budget)?.map(Finding::Argued))
 }
 
 type Attempt<'a> = Box<dyn Fn(&Budget) -> Limited<Option<Finding>> + Send + Sync + 'a>;

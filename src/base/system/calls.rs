@@ -15,7 +15,8 @@ pub(crate) fn map_file(file: &File) -> Option<Mmap> {
     unsafe { Mmap::map(file) }.ok()
 }
 
-/// Makes the calling thread yield about three quarters of a core that it has to share.
+/// Makes the calling thread yield about three quarters of a core that it has to share. Each further call divides its
+/// share by about three.
 pub(crate) fn lower_thread_priority() {
     // SAFETY: `nice` takes no pointers. On Linux it affects the calling thread alone.
     #[cfg(target_os = "linux")]
