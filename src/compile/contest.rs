@@ -2,7 +2,8 @@
 //!
 //! A *reduced* island has dropped the variables whose values are functions of the remaining ones. It is nearly
 //! always easier to compile, but its diagram answers some questions more slowly. So the race starts on the
-//! unreduced island, and competitors for the reduced one join only if nobody finishes soon.
+//! unreduced island, and competitors for the reduced one join only if nobody finishes soon. They join sooner
+//! if the island is wide, and *collapses*: next to nothing is left of it once reduced.
 
 use std::sync::OnceLock;
 
@@ -64,27 +65,49 @@ impl<'a> Contest<'a> {
         // The latecomers borrow these two, which must therefore outlive the race.
         let (reduction, reduced) = (OnceLock::new(), OnceLock::new());
         let competitors = self.competitors(budget)?;
-        let prepare = |may_drop, budget: &Budget| {
-            let Reduction { problem, reconstruction } =
-                reduce(self.island.problem.clone(), may_drop, budget)?;
-            let problem = islands::split(&problem, false, tuning).remove(0);
-            let Reduction { problem, reconstruction } =
+        let reduce = |may_drop, budget: &Budget| {
+            if reduction.get().is_none() {
+                let Reduction { problem, reconstruction } =
+                    reduce(self.island.problem.clone(), may_drop, budget)?;
+                let problem = islands::split(&problem, false, tuning).remove(0);
                 reduction.get_or_init(|| Reduction { problem, reconstruction });
+            }
+            let Reduction { problem, reconstruction } = reduction.get().expect("it has been made");
             let contest = Contest::new(self.compiler, problem, self.island.placement.clone());
-            let reduced =
-                reduced.get_or_init(|| Contest { reconstruction: Some(reconstruction), ..contest });
-            Ok(if reduced.is_easier_than(self, budget)? {
-                Prepared {
-                    competitors: reduced.competitors(budget)?,
-                    slowdown: tuning.keep_all_slowdown,
-                }
-            } else {
-                Prepared { competitors: Vec::new(), slowdown: 1 }
+            Limited::Ok(
+                reduced.get_or_init(|| Contest { reconstruction: Some(reconstruction), ..contest }),
+            )
+        };
+        let join = |may_drop, budget: &Budget| {
+            let reduced = reduce(may_drop, budget)?;
+            if !reduced.is_easier_than(self, budget)? {
+                return Ok(Prepared::nobody());
+            }
+            Ok(Prepared::Join {
+                competitors: reduced.competitors(budget)?,
+                slowdown: tuning.keep_all_slowdown,
             })
         };
+        let [soon, usual] = [tuning.collapse_start, tuning.keep_all_work]
+            .map(|work| time_after(work, &competitors, tuning));
+        let join_if_collapsed = |may_drop, budget: &Budget| {
+            let collapses = |budget: &Budget| {
+                Ok(reduce(may_drop, budget)?.island.favourite_estimate(budget)?.cost
+                    < tuning.trivial_cost)
+            };
+            if self.island.favourite_estimate(budget)?.width >= tuning.least_width_to_collapse
+                && budget.with_work_limit(tuning.collapse_work, collapses)? == Some(true)
+            {
+                return join(may_drop, budget);
+            }
+            Ok(Prepared::Later(LateEntry {
+                at: usual,
+                prepare: Box::new(move |budget| join(may_drop, budget)),
+            }))
+        };
         let late = may_drop.map(|may_drop| LateEntry {
-            at: time_after(tuning.keep_all_work, &competitors, tuning),
-            prepare: Box::new(move |budget: &Budget| prepare(may_drop, budget)),
+            at: soon.min(usual),
+            prepare: Box::new(move |budget: &Budget| join_if_collapsed(may_drop, budget)),
         });
         let fallback = || self.competitor(builders::fallback(&self.island), 0, tuning);
         run_with_fallback(competitors, late, fallback, levels, budget)

@@ -526,6 +526,13 @@ tunables! {
     /// The work before the reduced island joins if only one count is wanted: enough for the formulas that dropping
     /// would slow down.
     keep_all_work_for_a_count: u64 = 60 * M, in 0 to 1e15;
+    /// After this much work on an island that is wide, a short try is made at dropping its variables. If that leaves
+    /// next to nothing, the reduced island joins at once.
+    collapse_start: u64 = 40 * M, small K, in 0 to 1e15;
+    /// The least width of the favourite's order for such a try. Below it, the complete diagram is likely within reach.
+    least_width_to_collapse: usize = 33, small 3, in 0 to 1e3;
+    /// The work for such a try.
+    collapse_work: u64 = 40 * M, in 0 to 1e15;
     /// With a second core, dropping starts at the time of the reduced island's entry divided by this.
     early_preparation: u64 = 4, in 1 to 1e6;
     /// Once the reduced island has joined, the earlier competitors get this many times less.

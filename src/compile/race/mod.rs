@@ -59,11 +59,21 @@ pub(crate) struct LateEntry<'a, T> {
 
 type Prepare<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a>;
 
-pub(crate) struct Prepared<'a, T> {
-    /// The latecomers. The `start` of each is counted from the time at which they join.
-    pub competitors: Vec<Competitor<'a, T>>,
-    /// What the strides of the earlier competitors are multiplied by from then on.
-    pub slowdown: Work,
+pub(crate) enum Prepared<'a, T> {
+    Join {
+        /// The latecomers. The `start` of each is counted from the time at which they join.
+        competitors: Vec<Competitor<'a, T>>,
+        /// What the strides of the earlier competitors are multiplied by from then on.
+        slowdown: Work,
+    },
+    /// Nobody joins yet.
+    Later(LateEntry<'a, T>),
+}
+
+impl<T> Prepared<'_, T> {
+    pub fn nobody() -> Self {
+        Prepared::Join { competitors: Vec::new(), slowdown: 1 }
+    }
 }
 
 /// How a *round* ends. A round runs all remaining competitors from scratch, until one wins or all have left.
@@ -151,14 +161,20 @@ fn round<'a, T: Send>(
                         (Latecomers::Prepared, Some(Err(limit)));
                 }
             } else if let Some(prepared) = lock(&prepared).take_if(|_| scheduler.is_stalled()) {
-                let Prepared { competitors: joining, slowdown } =
-                    prepared.unwrap_or_else(|limit| {
-                        scheduler.stopped = Some(limit);
-                        Prepared { competitors: Vec::new(), slowdown: 1 }
-                    });
-                let now = scheduler.admit_latecomers(slowdown);
-                joining.iter().for_each(|competitor| enter(&mut scheduler, competitor, now));
-                competitors.extend(joining.into_iter().map(Arc::new));
+                let prepared = prepared.unwrap_or_else(|limit| {
+                    scheduler.stopped = Some(limit);
+                    Prepared::nobody()
+                });
+                match prepared {
+                    Prepared::Join { competitors: joining, slowdown } => {
+                        let now = scheduler.admit_latecomers(slowdown);
+                        joining
+                            .iter()
+                            .for_each(|competitor| enter(&mut scheduler, competitor, now));
+                        competitors.extend(joining.into_iter().map(Arc::new));
+                    }
+                    Prepared::Later(entry) => scheduler.postpone_latecomers(late.insert(entry).at),
+                }
                 scheduler.assign_cores();
             } else if scheduler.is_over() {
                 break;

@@ -128,6 +128,11 @@ impl Scheduler {
         std::mem::replace(&mut self.pause_at, next)
     }
 
+    /// Lets the present competitors run on until `at`.
+    pub fn postpone_latecomers(&mut self, at: Work) {
+        (self.latecomers, self.pause_at) = (Latecomers::Unprepared, at.max(self.pause_at));
+    }
+
     /// Advances a competitor's clock by `work`, and makes it wait if its clock is well past another's or past the
     /// horizon. Returns whether any other thread has something to do as a result.
     pub fn charge(&mut self, index: usize, work: Work) -> bool {

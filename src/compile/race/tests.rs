@@ -130,10 +130,16 @@ fn a_demoted_competitor_loses_and_a_promoted_one_wins() {
 fn latecomers_join_only_if_nobody_is_done_by_then() {
     for (steps, threads, expected) in [(40, 1, 'a'), (40, 3, 'a'), (60, 1, 'b'), (60, 3, 'b')] {
         let prepare = Box::new(|_: &Budget| {
-            Ok(Prepared { competitors: vec![competitor(0, 1, 20, Ok(Finished('b')))], slowdown: 4 })
+            Ok(Prepared::Join {
+                competitors: vec![competitor(0, 1, 20, Ok(Finished('b')))],
+                slowdown: 4,
+            })
         });
+        // The entry is put off once, which must change nothing.
+        let postpone =
+            Box::new(|_: &Budget| Ok(Prepared::Later(LateEntry { at: 50_000_000, prepare })));
         let (late, budget) = (
-            LateEntry { at: 50_000_000, prepare },
+            LateEntry { at: 10_000_000, prepare: postpone },
             Budget::start(&Limits::default().threads(threads)),
         );
         assert_eq!(
