@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::arithmetic::{Arithmetic, Exact, Floating, GUARD_BITS, Signed, Whole, Wide};
 use super::evaluator::Evaluator;
-use super::{Count, Marginal, marginals};
+use super::{Count, Marginal, Tally, marginals};
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::cnf::{Lit, Var, Weights};
@@ -123,6 +123,21 @@ impl KeptCounter {
             Ok(marginal)
         };
         marginals.into_iter().enumerate().map(settle).collect()
+    }
+}
+
+impl Diagram {
+    /// The count before it is rounded to decimal digits. No weight may be negative, and exact ones must be integers.
+    pub(crate) fn tally(&self, weighting: Weighting<'_>) -> Limited<Tally> {
+        if let Weighting::Decimal(weights) = weighting {
+            let evaluator = Evaluator::new(Floating::new(&self.signature, weights));
+            return Ok(evaluator.mass(self, &[])?.times(evaluator.arithmetic.total).into());
+        }
+        Ok(match KeptCounter::new(self, weighting).count(self, &[Vec::new()])? {
+            Count::Integer(integer) => integer.into(),
+            Count::Fraction(fraction) => fraction.numer().magnitude().clone().into(),
+            Count::Decimal(_) => unreachable!("only decimal weights round"),
+        })
     }
 }
 

@@ -23,6 +23,7 @@ mod tests;
 mod twins;
 
 pub use arithmetic::{Count, Decimal};
+pub(crate) use arithmetic::{Double, Float, Tally};
 pub(crate) use counter::KeptCounter;
 pub use counter::Weighting;
 pub use enumerate::Models;

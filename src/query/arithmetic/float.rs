@@ -47,6 +47,17 @@ impl Float {
             .over(Float::of_integer(ratio.denom().magnitude()))
     }
 
+    /// The nearest number with a mantissa of this many bits.
+    pub fn rounded(self, bits: u32) -> Float {
+        let exponent = self.exponent + i64::from(u128::BITS - bits);
+        Float::new(self.at(exponent - 1).div_ceil(2), exponent)
+    }
+
+    /// The binary logarithm, rounded down. The number is not zero.
+    pub fn log2(self) -> i64 {
+        self.exponent + 127
+    }
+
     /// The mantissa for a greater or equal exponent.
     #[inline]
     pub fn at(self, exponent: i64) -> u128 {

@@ -14,9 +14,12 @@
 //! The first five count, and work with *masses*. A literal's mass is its weight over the sum of its
 //! variable's two weights. A variable's masses add up to 1, so a variable that an arm does not mention
 //! needs no factor, and the circuit need not be smooth. The other two read the smooth circuit.
+//!
+//! A count that is made without a diagram is a [`Tally`], and tables of weights hold [`Double`]s.
 
 mod count;
 mod decimal;
+mod double;
 mod dyadic;
 mod exact;
 mod float;
@@ -24,18 +27,22 @@ mod floating;
 mod incremental;
 mod pass;
 mod signed;
+mod tally;
 mod whole;
 mod wide;
 
 pub use count::Count;
 pub use decimal::Decimal;
+pub(crate) use double::Double;
 pub(super) use dyadic::Density;
 pub(super) use exact::Exact;
-pub(super) use float::{Float, SignedFloat};
+pub(crate) use float::Float;
+pub(super) use float::SignedFloat;
 pub(super) use floating::Floating;
 pub(super) use incremental::{Baseline, Scratch};
 pub(super) use pass::Pass;
 pub(super) use signed::Signed;
+pub(crate) use tally::Tally;
 pub(super) use whole::Whole;
 pub(super) use wide::{GUARD_BITS, Wide};
 
