@@ -3,7 +3,7 @@
 use super::conjunction::BucketRefutation;
 use super::island::Narrowness;
 use super::table::{COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
-use super::{Builder, Island, Layout, Placement, Strategy};
+use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
@@ -12,7 +12,7 @@ use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::order::{Estimate, Heuristic, Recipe};
-use crate::word::Level;
+use crate::query::Tally;
 
 /// A row of the table that competes for some island.
 #[derive(Clone, Copy)]
@@ -27,6 +27,14 @@ pub(crate) struct Built {
     pub placed: Vec<Var>,
     /// The name of the builder that did the work.
     pub builder: &'static str,
+}
+
+pub(crate) struct Counted {
+    pub tally: Tally,
+    /// The name of the builder that did the work.
+    pub builder: &'static str,
+    /// As in [`Builder::uses_doubles`].
+    pub uses_doubles: bool,
 }
 
 /// The competitors that the settings allow and that suit `island`, the likeliest first. There is at least one.
@@ -86,7 +94,11 @@ impl Entry {
             Some(named) if named.contains(&row.recipe.heuristic) => row.strides.named,
             None if is_switched_on(row.recipe.heuristic, tuning) => {
                 let is_flat = settings.is_flat || settings.strategy == Strategy::Conjoin;
-                if is_flat { row.strides.flat } else { row.strides.products }
+                match is_flat {
+                    _ if settings.is_counting => row.strides.count,
+                    true => row.strides.flat,
+                    false => row.strides.products,
+                }
             }
             _ => 0,
         };
@@ -135,21 +147,7 @@ impl Entry {
         island: &Island<'_>,
         budget: &Budget,
     ) -> Limited<Outcome<Built>> {
-        let (problem, tuning) = (island.problem, budget.tuning());
-        let estimate = self.row.builder.estimate(island, &sequence, tuning);
-        if let Some(estimate) = estimate {
-            budget.statistics.record_width(estimate.width);
-            self.adjust_share(island, estimate, budget)?;
-        }
-        let shown = sequence.iter().filter(|var| problem.is_shown[var.index()]);
-        let placed: Vec<Var> = shown.map(|var| problem.original[var.index()]).collect();
-        let levels = match &island.placement {
-            Placement::Free => (0..).map(Level).take(placed.len()).collect(),
-            Placement::Fixed { levels, .. } => levels.clone(),
-        };
-        let substitute = self.row.builder.substitute(island, &sequence, tuning);
-        let builder = substitute.filter(|_| tuning.only.is_none()).unwrap_or(self.row.builder);
-        let layout = Layout { sequence, levels, estimate };
+        let (builder, layout) = self.lay_out(sequence, island, budget)?;
         let Outcome::Finished(mut graph) = builder.build(island, &layout, budget)? else {
             return Ok(Outcome::Withdrew);
         };
@@ -157,7 +155,45 @@ impl Entry {
             let levels = layout.levels.last().map_or(0, |level| level.index() + 1);
             graph = thaw::flatten(graph, levels, budget)?;
         }
+        let placed = layout.placed(island.problem);
         Ok(Outcome::Finished(Built { graph, placed, builder: builder.name() }))
+    }
+
+    /// As [`run`](Self::run), for a count.
+    pub fn count(
+        &self,
+        island: &Island<'_>,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Counted>> {
+        budget.statistics.enter(Phase::Order);
+        let (builder, layout) = self.lay_out(self.order(island, budget)?, island, budget)?;
+        Ok(match builder.count(island, &layout, biases, budget)? {
+            Outcome::Finished(tally) => Outcome::Finished(Counted {
+                tally,
+                builder: builder.name(),
+                uses_doubles: builder.uses_doubles(),
+            }),
+            Outcome::Withdrew => Outcome::Withdrew,
+        })
+    }
+
+    /// Adjusts its share by the estimate for `sequence`. Returns the builder that is to work along it.
+    fn lay_out(
+        &self,
+        sequence: Vec<Var>,
+        island: &Island<'_>,
+        budget: &Budget,
+    ) -> Limited<(&'static dyn Builder, Layout)> {
+        let tuning = budget.tuning();
+        let estimate = self.row.builder.estimate(island, &sequence, tuning);
+        if let Some(estimate) = estimate {
+            budget.statistics.record_width(estimate.width);
+            self.adjust_share(island, estimate, budget)?;
+        }
+        let substitute = self.row.builder.substitute(island, &sequence, tuning);
+        let builder = substitute.filter(|_| tuning.only.is_none()).unwrap_or(self.row.builder);
+        Ok((builder, Layout::new(island, sequence, estimate)))
     }
 
     /// Promotes or demotes this competitor by how its `own` estimate compares with the favourite's.
@@ -180,6 +216,13 @@ impl Entry {
             Role::Rival if has_favourite => {}
             Role::Rival | Role::Independent => return Ok(()),
         }
+        // A conjunction merges equal functions, so on a reduced circuit it often beats an order of half its width.
+        if settings.is_counting
+            && self.row.builder.strategy() == Strategy::Conjoin
+            && (tuning.widest_for_tree..=tuning.widest_for_conjunction).contains(&own.width)
+        {
+            return Ok(());
+        }
         let is_comparable = own.width <= tuning.widest_comparable;
         let ratio = if is_comparable {
             own.cost / island.favourite_estimate(budget)?.cost
@@ -189,7 +232,9 @@ impl Entry {
         let share = budget.share();
         if ratio * tuning.clear_lead <= 1.0 {
             let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
-            share.adjust(0, Adjustment::Promote(tuning.promotion.pow(1 + u32::from(is_far_ahead))));
+            // In the race for a count, more kinds of builder win, and none of them may be crowded out.
+            let steps = if settings.is_counting { 0 } else { 1 + u32::from(is_far_ahead) };
+            share.adjust(0, Adjustment::Promote(tuning.promotion.pow(steps)));
         } else if self.row.role == Role::Refinement {
             share.adjust(0, Adjustment::Demote(tuning.demotion.pow(2)));
         } else if ratio > tuning.clear_lead

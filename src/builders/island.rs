@@ -38,6 +38,8 @@ pub(crate) struct Settings {
     /// The result may have no product nodes.
     pub is_flat: bool,
     pub may_simplify: bool,
+    /// Only a count is wanted, and no diagram.
+    pub is_counting: bool,
 }
 
 /// Where the island's variables go in the diagram.

@@ -1,4 +1,4 @@
-//! The ways to build a diagram, behind one trait.
+//! The ways to build a diagram or to count without one, behind one trait.
 //!
 //! A [`Builder`] is an algorithm. A *competitor* is a builder with a variable order and a share of the
 //! work; `table` lists them all. To add a builder, implement the trait and give it a row there.
@@ -13,12 +13,14 @@ mod search;
 mod table;
 #[cfg(test)]
 mod tests;
+mod weights;
 
-pub(crate) use entry::{Built, Entry, bucket_refutations, entries, fallback};
+pub(crate) use entry::{Built, Counted, Entry, bucket_refutations, entries, fallback};
 pub use island::Strategy;
 pub(crate) use island::{Island, Placement, Settings};
 pub(crate) use listing::{first_cube, suits_backtracking};
 pub(crate) use table::check_forced;
+pub(crate) use weights::Biases;
 
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
@@ -26,6 +28,8 @@ use crate::base::tuning::Tuning;
 use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::order::{Estimate, Recipe};
+use crate::query::Tally;
+use crate::simplify::Problem;
 use crate::word::Level;
 
 /// The order in which a builder is to build.
@@ -38,7 +42,24 @@ pub(crate) struct Layout {
     pub estimate: Option<Estimate>,
 }
 
-/// An algorithm that builds the diagram of an island. The race calls these methods from top to bottom.
+impl Layout {
+    fn new(island: &Island<'_>, sequence: Vec<Var>, estimate: Option<Estimate>) -> Layout {
+        let shown = island.problem.is_shown.iter().filter(|&&is_shown| is_shown).count();
+        let levels = match &island.placement {
+            Placement::Free => (0..).map(Level).take(shown).collect(),
+            Placement::Fixed { levels, .. } => levels.clone(),
+        };
+        Layout { sequence, levels, estimate }
+    }
+
+    /// The user's variables on the levels, from the top.
+    fn placed(&self, problem: &Problem) -> Vec<Var> {
+        let shown = self.sequence.iter().filter(|var| problem.is_shown[var.index()]);
+        shown.map(|var| problem.original[var.index()]).collect()
+    }
+}
+
+/// An algorithm that builds the diagram of an island, or counts its models. The race calls these methods from top to bottom.
 pub(crate) trait Builder: Sync {
     /// The name in reports, and in the tunable `only`.
     fn name(&self) -> &'static str;
@@ -90,11 +111,28 @@ pub(crate) trait Builder: Sync {
         None
     }
 
-    /// The island's function, with the hidden variables quantified away.
-    fn build(
+    /// The island's function, with the hidden variables quantified away. A builder that only counts leaves this out,
+    /// and applies only where a count is wanted.
+    fn build(&self, _: &Island<'_>, _: &Layout, _: &Budget) -> Limited<Outcome<Graph>> {
+        Ok(Outcome::Withdrew)
+    }
+
+    /// The weight of the models, over the shown variables. A builder that can do without the diagram replaces this.
+    fn count(
         &self,
         island: &Island<'_>,
         layout: &Layout,
+        biases: &Biases,
         budget: &Budget,
-    ) -> Limited<Outcome<Graph>>;
+    ) -> Limited<Outcome<Tally>> {
+        let Outcome::Finished(graph) = self.build(island, layout, budget)? else {
+            return Ok(Outcome::Withdrew);
+        };
+        biases.weigh(graph, layout.placed(island.problem)).map(Outcome::Finished)
+    }
+
+    /// Whether its weighted counts have only the bits that a [`Double`](crate::query::Double) can be trusted for.
+    fn uses_doubles(&self) -> bool {
+        false
+    }
 }

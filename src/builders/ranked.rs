@@ -17,6 +17,8 @@ pub(crate) struct Bits {
 pub(crate) struct Ranked {
     /// By rank: where the variable stands in the diagram. The shown variables come first, and only they have one.
     pub places: Vec<Place>,
+    /// By rank: the problem's variable. The variables that link the clauses of a long XOR come after these.
+    pub by_rank: Vec<Var>,
     pub variables: usize,
     pub clauses: Rows<Lit>,
     /// By variable: those that share a binary clause with it.
@@ -46,11 +48,7 @@ impl Ranked {
         let mut clauses: Rows<Lit> = problem.clauses.iter().map(ranked).collect();
         // The links of an XOR's chain are hidden variables that propagation alone settles.
         let mut variables = problem.len();
-        problem.xors.iter().for_each(|xor| {
-            parity::encode(&ranked(xor), &mut variables, &mut |clause| {
-                clauses.push(clause.iter().copied())
-            })
-        });
+        parity::encode_all(problem.xors.iter().map(ranked), &mut variables, &mut clauses);
 
         let mut long: Vec<&[Lit]> = clauses.iter().filter(|clause| clause.len() > 2).collect();
         long.sort_by_key(|clause| clause.iter().max());
@@ -79,6 +77,7 @@ impl Ranked {
                 occurrences.map(|(lit, index)| (lit.index(), index)),
             ),
             clauses,
+            by_rank,
         }
     }
 }

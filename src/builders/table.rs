@@ -4,7 +4,7 @@ use super::Builder;
 use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
 use super::listing::Listing;
 use super::refutation::SolverRefutation;
-use super::search::Search;
+use super::search::{Search};
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
@@ -13,51 +13,53 @@ use crate::order::Heuristic::{
 };
 use crate::order::Recipe;
 use Role::{Favourite, Independent, Refinement, Rival};
-use Start::{AfterAnnealing, Annealing, AtOnce, InTurn, Listings, LongAnnealing};
+use Start::{AfterAnnealing, Annealing, AtOnce, Early, InTurn, Listings, LongAnnealing};
 
 /// The competitors, in the sequence in which those that start `InTurn` do so.
 ///
 /// The numbers are *strides*: a competitor with stride 4 gets a quarter of the work that stride 1 gets, and
-/// 0 keeps it out. The four columns apply if
+/// 0 keeps it out. The five columns apply if
 ///
 /// 1. the order is free, and products are allowed;
 /// 2. the order is free, and the result must be flat;
 /// 3. the user has named this row's heuristic;
-/// 4. the order is fixed, by the user or for a part. Each builder then needs only one row.
+/// 4. the order is fixed, by the user or for a part. Each builder then needs only one row;
+/// 5. only a count is wanted.
 #[rustfmt::skip]
 pub(super) const COMPETITORS: &[Row] = &[
     // Search along a tree decomposition wins most often, and gets over half of the work.
-    row(&Search,             plain(MinFill),             Favourite,   InTurn,         [ 1,  2, 1,  0]),
+    row(&Search,             plain(MinFill),             Favourite,   InTurn,         [ 1,  2, 1,  0,  1]),
     // Conjunction mostly wins at once or never, so a small share serves it.
-    row(&Conjunction,        narrowed(Force),            Rival,       InTurn,         [10,  3, 2,  0]),
-    row(&Conjunction,        plain(Mince),               Rival,       InTurn,         [10,  3, 2,  0]),
+    row(&Conjunction,        narrowed(Force),            Rival,       InTurn,         [10,  3, 2,  0,  4]),
+    row(&Conjunction,        plain(Mince),               Rival,       InTurn,         [10,  3, 2,  0,  4]),
     // An encoder's own numbering often follows the circuit or the time steps.
-    row(&Search,             plain(Natural),             Rival,       InTurn,         [ 4,  8, 0,  1]),
+    row(&Search,             plain(Natural),             Rival,       InTurn,         [ 4,  8, 0,  1,  8]),
     // Dissection beats min-fill on grids and circuits, but only with products.
-    row(&Search,             plain(Dissection),          Rival,       InTurn,         [ 8,  0, 1,  0]),
+    row(&Search,             plain(Dissection),          Rival,       InTurn,         [ 8,  0, 1,  0, 12]),
     // These two are for flat results. With products, each order does better with the other builder.
-    row(&Conjunction,        plain(MinFill),             Rival,       InTurn,         [ 0,  4, 2,  0]),
-    row(&Search,             narrowed(Force),            Rival,       InTurn,         [ 0,  4, 1,  0]),
+    row(&Conjunction,        plain(MinFill),             Rival,       InTurn,         [ 0,  4, 2,  0,  0]),
+    row(&Search,             narrowed(Force),            Rival,       InTurn,         [ 0,  4, 1,  0,  0]),
     // This order is slow to make, and rarely better than plain MINCE.
-    row(&Conjunction,        narrowed(Mince),            Rival,       InTurn,         [20,  8, 2,  0]),
+    row(&Conjunction,        narrowed(Mince),            Rival,       InTurn,         [20,  8, 2,  0, 20]),
     PLAIN_CONJUNCTION,
-    row(&TreeConjunction,    plain(AnnealedMinFill),     Independent, Annealing,      [ 2,  0, 0,  2]),
-    row(&PrunedConjunction,  narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2]),
-    row(&BucketRefutation,   narrowed(Force),            Independent, InTurn,         [10,  6, 0, 10]),
-    row(&BucketRefutation,   plain(Mince),               Independent, InTurn,         [10,  6, 0, 10]),
-    row(&SolverRefutation,   plain(Natural),             Independent, AtOnce,         [ 1,  1, 0,  1]),
-    row(&Search,             plain(AnnealedMinFill),     Refinement,  AfterAnnealing, [ 2,  0, 2,  0]),
-    row(&Search,             plain(LongAnnealedMinFill), Refinement,  LongAnnealing,  [ 2,  0, 2,  0]),
+    row(&TreeConjunction,    plain(AnnealedMinFill),     Independent, Annealing,      [ 2,  0, 0,  2,  2]),
+    row(&PrunedConjunction,  narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2,  0]),
+    row(&BucketRefutation,   narrowed(Force),            Independent, InTurn,         [10,  6, 0, 10, 30]),
+    row(&BucketRefutation,   plain(Mince),               Independent, InTurn,         [10,  6, 0, 10, 30]),
+    row(&SolverRefutation,   plain(Natural),             Independent, AtOnce,         [ 1,  1, 0,  1,  1]),
+    row(&Search,             plain(AnnealedMinFill),     Refinement,  AfterAnnealing, [ 2,  0, 2,  0,  2]),
+    row(&Search,             plain(LongAnnealedMinFill), Refinement,  LongAnnealing,  [ 2,  0, 2,  0,  2]),
     // A listing soon shows whether it can finish, and its share then follows from that.
-    row(&Listing::Lookahead, plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3]),
-    row(&Listing::Learning,  plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4]),
-    row(&Listing::Checking,  plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2]),
-    #[cfg(test)] row(&super::tests::TruthTable, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1]),
+    row(&Listing::Lookahead, plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3,  3]),
+    row(&Listing::Learning,  plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  4]),
+    row(&Listing::Checking,  plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2]),
+    // These only count.
+    #[cfg(test)] row(&super::tests::TruthTable, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1]),
 ];
 
 /// Conjunction in the input's own order. It also takes any island that is narrow in that order.
 pub(super) const PLAIN_CONJUNCTION: Row =
-    row(&Conjunction, plain(Natural), Independent, InTurn, [0, 10, 0, 2]);
+    row(&Conjunction, plain(Natural), Independent, InTurn, [0, 10, 0, 2, 0]);
 
 #[derive(Clone, Copy)]
 pub(super) struct Row {
@@ -74,6 +76,7 @@ pub(super) struct Strides {
     pub flat: Work,
     pub named: Work,
     pub fixed: Work,
+    pub count: Work,
 }
 
 /// How a competitor's estimate changes its share.
@@ -101,6 +104,8 @@ pub(super) enum Start {
     AfterAnnealing,
     LongAnnealing,
     Listings,
+    /// Early, for a competitor that soon knows whether it is within reach.
+    Early,
 }
 
 impl Start {
@@ -111,6 +116,7 @@ impl Start {
         let annealing = if is_reduced { in_turn } else { tuning.annealing_start };
         match self {
             AtOnce => 0,
+            Early => tuning.stagger,
             InTurn => in_turn,
             Annealing => annealing,
             AfterAnnealing => annealing + TREE_CONJUNCTION_STRIDE * tuning.annealing_work,
@@ -146,9 +152,9 @@ const fn row(
     recipe: Recipe,
     role: Role,
     start: Start,
-    [products, flat, named, fixed]: [Work; 4],
+    [products, flat, named, fixed, count]: [Work; 5],
 ) -> Row {
-    Row { builder, recipe, role, start, strides: Strides { products, flat, named, fixed } }
+    Row { builder, recipe, role, start, strides: Strides { products, flat, named, fixed, count } }
 }
 
 const fn plain(heuristic: Heuristic) -> Recipe {

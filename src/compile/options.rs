@@ -107,6 +107,7 @@ impl Compiler {
             is_exact: strategy != Strategy::Auto && self.has_exact_order(),
             is_flat: self.is_flat(),
             may_simplify: self.simplify,
+            is_counting: false,
         }
     }
 

@@ -411,6 +411,44 @@ tunables! {
     /// A search that is out of memory gives up once it has got no further after this many collections in a row.
     fruitless_restarts: u32 = 4, in 0 to 100;
 
+    // Counting without a diagram.
+
+    /// Give a variable to each value of a choice that is encoded in binary.
+    recoding: bool = true;
+    /// The bits of such a choice are together in at least this many long clauses.
+    least_choice_clauses: usize = 6, small 2, in 1 to 1e6;
+    /// The work for variable addition. It grows with the literals.
+    addition_work: Allowance = work(20 * M, 500), in 0 to 1e12;
+    /// The search after variable addition withdraws unless its width is at most this fraction of the favourite's.
+    addition_narrowing: f64 = 0.7, small 10.0, in 0 to 100;
+    /// The most variables for the dense search.
+    most_dense_variables: usize = 256, in 0 to 256;
+    /// In the dense search's score, a clause counts this fraction of one with a literal fewer.
+    dense_clause_decay: f32 = 0.4, in 0 to 1;
+    /// What the dense search adds to each literal's score. The higher it is, the less it minds a variable that has
+    /// mostly one sign.
+    dense_prior: f32 = 4.0, in 0.001 to 1e3;
+    /// The dense search makes no tables for a component of fewer variables, since those often recur.
+    least_leaf: usize = 12, small 2, in 1 to 100;
+    /// The most entries, of sixteen counts each, in the tables for one component. They should fit the processor's cache.
+    leaf_entries: usize = 2500, small 25, in 0 to 1e6;
+    /// Variable elimination is not tried if min-fill's order is forecast to take more work. No better order is likely
+    /// to bring it within reach.
+    most_first_table_work: f64 = 1e14, in 0 to 1e18;
+    /// Variable elimination looks for a better order than min-fill's if that is forecast to take more work.
+    table_work_worth_ordering: f64 = 3e8, small 100.0, in 0 to 1e18;
+    /// The entries of a table that are computed together, and whose places in the other tables are listed.
+    table_block: usize = 512, small 4, in 1 to 1e6;
+    /// Variable elimination gets the favourite's share times this over its own work, which it knows in advance.
+    /// Below 1, it gets the square root of that.
+    even_table_work: f64 = 3e9, in 1 to 1e18;
+    /// Variable elimination withdraws at once if the favourite's order is wider, and there is no one-hot group.
+    widest_for_tables: usize = 48, in 0 to 1e3;
+    /// The dynamic search chooses among this many of a component's variables, the first in its order.
+    dynamic_candidates: usize = 256, small 4, in 1 to 1e9;
+    /// In the dynamic search's score, a recent conflict counts as this many clauses.
+    conflict_score: f64 = 10.0, in 0 to 1e9;
+
     // Listing.
 
     /// The bytes of cubes that are gathered before they are first sorted into the diagram.
@@ -561,6 +599,9 @@ tunables! {
     long_annealing_start: u64 = 5 * K * M, small 100, in 0 to 1e15;
     /// Tree conjunction withdraws from a wider decomposition, where it meets too many contexts that cannot occur.
     widest_for_tree: usize = 32, in 0 to 1e3;
+    /// In the race for a count, a conjunction whose width is from `widest_for_tree` up to this keeps its share, whatever
+    /// the favourite's is.
+    widest_for_conjunction: usize = 72, in 0 to 1e3;
     /// Up to this width tree conjunction mostly beats the search, and is promoted twice.
     narrow_for_tree: usize = 26, small 2, in 0 to 1e3;
     /// What is taken off tree conjunction's width under a projection, where quantifying merges contexts that a

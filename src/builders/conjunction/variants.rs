@@ -38,30 +38,20 @@ impl Builder for Conjunction {
         Trend::Slowing
     }
 
+    /// For a count it has a large share anyway, and bucket elimination sees to refuting.
     fn boost(&self, island: &Island<'_>, tuning: &Tuning) -> Work {
-        let problem = island.problem;
-        let has_xors = || tuning.xor_groups && is_mostly_xors(problem, tuning);
-        // The search reasons by resolution, which is weak on counting and on parity.
-        if island.settings.strategy == Strategy::Auto && (problem.resists_resolution || has_xors())
-        {
-            if may_win_late(problem, tuning) {
-                tuning.boost_against_resolution
-            } else {
-                tuning.boost_when_hard
-            }
-        } else if problem.has_hidden() {
-            tuning.boost_under_projection
-        } else {
-            1
-        }
+        boost(island, island.problem.resists_resolution && !island.settings.is_counting, tuning)
     }
 
     fn estimate(&self, island: &Island<'_>, sequence: &[Var], tuning: &Tuning) -> Option<Estimate> {
         Some(island.graph(tuning).cuts(sequence))
     }
 
+    /// For a count, resisting resolution gives it no hope of a late win.
     fn trial(&self, island: &Island<'_>, tuning: &Tuning) -> Option<Work> {
-        (!may_win_late(island.problem, tuning)).then_some(tuning.conjunction_trial)
+        (island.settings.is_counting && island.problem.resists_resolution
+            || !may_win_late(island.problem, tuning))
+        .then_some(tuning.conjunction_trial)
     }
 
     fn build(
@@ -73,6 +63,24 @@ impl Builder for Conjunction {
         let schedule = Some(island.settings.schedule);
         conjoin(island.problem, &layout.sequence, &layout.levels, schedule, budget)
             .map(Outcome::Finished)
+    }
+}
+
+/// How many times its usual share a conjunction gets.
+fn boost(island: &Island<'_>, is_hard: bool, tuning: &Tuning) -> Work {
+    let problem = island.problem;
+    let has_xors = || tuning.xor_groups && is_mostly_xors(problem, tuning);
+    // The search reasons by resolution, which is weak on counting and on parity.
+    if island.settings.strategy == Strategy::Auto && (is_hard || has_xors()) {
+        if may_win_late(problem, tuning) {
+            tuning.boost_against_resolution
+        } else {
+            tuning.boost_when_hard
+        }
+    } else if problem.has_hidden() && !island.settings.is_counting {
+        tuning.boost_under_projection
+    } else {
+        1
     }
 }
 
@@ -144,7 +152,14 @@ impl TreeConjunction {
         let discount = if island.problem.has_hidden() { tuning.hidden_discount } else { 0 };
         let width = width.saturating_sub(discount);
         if width <= tuning.narrow_for_tree {
-            budget.share().adjust(0, Adjustment::Promote(tuning.promotion.pow(2)));
+            budget.share().adjust(
+                0,
+                Adjustment::Promote(tuning.promotion.pow(if island.settings.is_counting {
+                    1
+                } else {
+                    2
+                })),
+            );
         }
         width <= tuning.widest_for_tree
     }
@@ -222,7 +237,7 @@ impl Builder for BucketRefutation {
     fn boost(&self, island: &Island<'_>, tuning: &Tuning) -> Work {
         let is_useful =
             island.problem.resists_resolution && island.problem.is_shown.contains(&true);
-        if is_useful { Conjunction.boost(island, tuning) } else { 0 }
+        if is_useful { boost(island, true, tuning) } else { 0 }
     }
 
     /// False is the same diagram in every order, so a fixed order does not bind it.
