@@ -13,7 +13,7 @@ use crate::word::{Edge, Place, Slots};
 
 /// One word of a cube, for 64 variables: a mask of those that it makes false, and one of those that
 /// it makes true.
-type Signs = [u64; 2];
+pub(super) type Signs = [u64; 2];
 
 /// One thread's batch of cubes, on the first `variables` variables.
 pub(super) struct Cubes {
@@ -21,13 +21,38 @@ pub(super) struct Cubes {
     /// The [`Signs`] for each cube: at least one, so that an empty cube takes room too.
     words: usize,
     signs: Vec<Signs>,
-    /// The bytes of the earlier batches.
+    /// The bytes of the earlier batches, if batches are to grow.
     absorbed: usize,
     budget: Budget,
     reservation: Reservation,
 }
 
 impl Cubes {
+    pub fn new(variables: usize, budget: &Budget) -> Cubes {
+        Cubes {
+            variables,
+            words: variables.div_ceil(64).max(1),
+            signs: Vec::new(),
+            absorbed: 0,
+            reservation: budget.reservation(),
+            budget: budget.clone(),
+        }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Signs]> {
+        self.signs.chunks_exact(self.words)
+    }
+
+    /// Moves the cubes to `collector`.
+    pub fn hand_to(&mut self, collector: &dyn Collector) -> Limited {
+        collector.absorb(self)?;
+        if collector.prefers_large_batches() {
+            self.absorbed += self.bytes();
+        }
+        self.signs.clear();
+        Ok(())
+    }
+
     /// Adds the cube of the literals for which `value` is true.
     #[inline]
     pub fn push(&mut self, value: impl Fn(Lit) -> bool) -> Limited {
@@ -173,7 +198,21 @@ impl<'a> VariablePlaces<'a> {
     }
 }
 
-/// The diagram of all cubes so far. Any thread may add to it.
+/// Where the cubes of a listing go. They are disjoint. Any thread may add to it.
+pub(super) trait Collector: Sync {
+    /// Takes the cubes of `batch` in, and leaves it as it is.
+    fn absorb(&self, batch: &Cubes) -> Limited;
+
+    /// Whether the rest of the tree can be left out once `batch` is absorbed.
+    fn is_content_with(&self, _batch: &Cubes) -> bool {
+        false
+    }
+
+    /// Whether absorbing has a cost beside that of each cube, so that batches should be large.
+    fn prefers_large_batches(&self) -> bool;
+}
+
+/// The diagram of all cubes so far.
 pub(super) struct Union<'a> {
     places: VariablePlaces<'a>,
     engine: Arc<Engine>,
@@ -197,37 +236,27 @@ impl<'a> Union<'a> {
         Union { wants_one_cube: true, ..self }
     }
 
-    /// Whether the rest of the tree can be left out once `batch` is absorbed.
-    pub fn is_content_with(&self, batch: &Cubes) -> bool {
-        self.wants_one_cube && !batch.signs.is_empty()
+    pub fn into_graph(self) -> Graph {
+        drop(self.engine);
+        self.all.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner).into_graph()
     }
+}
 
-    pub fn batch(&self) -> Cubes {
-        let (variables, budget) = (self.places.all.len(), self.engine.budget().clone());
-        Cubes {
-            variables,
-            words: variables.div_ceil(64).max(1),
-            signs: Vec::new(),
-            absorbed: 0,
-            reservation: budget.reservation(),
-            budget,
-        }
-    }
-
-    /// Moves the cubes of `batch` into the diagram.
-    pub fn absorb(&self, batch: &mut Cubes) -> Limited {
-        let (mut all, count) = (lock(&self.all), (batch.signs.len() / batch.words) as u32);
+impl Collector for Union<'_> {
+    fn absorb(&self, batch: &Cubes) -> Limited {
+        let (mut all, count) = (lock(&self.all), batch.iter().len() as u32);
         *all = self.engine.run(|worker| {
             let more = batch.union(worker, &self.places, &mut Vec::from_iter(0..count), 0)?;
             worker.or(all.edge(), more)
         })?;
-        batch.absorbed += batch.bytes();
-        batch.signs.clear();
         Ok(())
     }
 
-    pub fn into_graph(self) -> Graph {
-        drop(self.engine);
-        self.all.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner).into_graph()
+    fn is_content_with(&self, batch: &Cubes) -> bool {
+        self.wants_one_cube && !batch.signs.is_empty()
+    }
+
+    fn prefers_large_batches(&self) -> bool {
+        true
     }
 }

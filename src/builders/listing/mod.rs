@@ -3,28 +3,32 @@
 //! The search must decide in the diagram's order, and may not learn where it caches. A listing has
 //! neither order nor cache: a `Brancher` decides whatever variable looks best, and the cubes that it
 //! finds are sorted into a flat diagram afterwards. That diagram is canonical, so it does not matter
-//! how the threads share the tree.
+//! how the threads share the tree. For a count, the cubes' weights are only added up.
 
 mod backtracking;
 mod checking;
 mod cubes;
 mod learning;
 mod lookahead;
+mod sum;
 mod tree;
 
-use super::{Builder, Island, Layout, Strategy};
+use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
+use crate::builders::weights::RankedWeights;
 use crate::cnf::Var;
 use crate::diagram::Graph;
+use crate::query::Tally;
 use crate::simplify::Problem;
 use crate::word::Level;
 use backtracking::Backtracking;
-use cubes::Union;
+use cubes::{Collector, Union};
+use sum::Sum;
 
 /// The builders that list models, by how each picks its decisions.
 #[derive(Clone, Copy, PartialEq)]
@@ -113,6 +117,20 @@ impl Builder for Listing {
     ) -> Limited<Outcome<Graph>> {
         list(island.problem, &layout.sequence, &layout.levels, *self, budget).map(Outcome::Finished)
     }
+
+    fn count(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Tally>> {
+        let formula = ranked(island.problem, &layout.sequence, &layout.levels, budget)?;
+        let weights = RankedWeights::new(island.problem, &formula, biases);
+        let sum = Sum::new(formula.places.len(), &weights, budget);
+        walk(&formula, *self, &sum, budget)?;
+        Ok(Outcome::Finished(sum.into_tally()))
+    }
 }
 
 /// The backtracking listing that may well find a first model sooner than a SAT solver, if there is one.
@@ -140,7 +158,8 @@ pub(crate) fn first_cube(problem: &Problem, budget: &Budget) -> Limited<Graph> {
     let levels = Vec::from_iter((0..).map(Level).take(problem.len()));
     let formula = Ranked::new(problem, &Vec::from_iter(problem.variables()), &levels);
     let listing = rival_of_solver(problem, budget.tuning()).expect("the caller has asked");
-    walk(&formula, listing, Union::new(&formula.places, budget)?.of_one_cube(), budget)
+    let union = Union::new(&formula.places, budget)?.of_one_cube();
+    walk(&formula, listing, &union, budget).map(|()| union.into_graph())
 }
 
 /// The flat diagram of `problem` with its variables in `sequence`, the shown ones on `levels`.
@@ -151,32 +170,45 @@ fn list(
     listing: Listing,
     budget: &Budget,
 ) -> Limited<Graph> {
-    budget.statistics.enter(Phase::Search);
-    budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
-    let formula = Ranked::new(problem, sequence, levels);
-    walk(&formula, listing, Union::new(&formula.places, budget)?, budget)
+    let formula = ranked(problem, sequence, levels, budget)?;
+    let union = Union::new(&formula.places, budget)?;
+    walk(&formula, listing, &union, budget).map(|()| union.into_graph())
 }
 
-fn walk(formula: &Ranked, listing: Listing, union: Union<'_>, budget: &Budget) -> Limited<Graph> {
-    let has_hidden = formula.places.len() < formula.variables;
+fn ranked(
+    problem: &Problem,
+    sequence: &[Var],
+    levels: &[Level],
+    budget: &Budget,
+) -> Limited<Ranked> {
+    budget.statistics.enter(Phase::Search);
+    budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
+    Ok(Ranked::new(problem, sequence, levels))
+}
+
+fn walk(formula: &Ranked, listing: Listing, collector: &dyn Collector, budget: &Budget) -> Limited {
+    let shown = formula.places.len();
+    let has_hidden = shown < formula.variables;
     match listing {
-        Listing::Learning => {
-            tree::walk(&|| learning::Learning::new(formula, budget.tuning()), &union, budget)?
-        }
+        Listing::Learning => tree::walk(
+            &|| learning::Learning::new(formula, budget.tuning()),
+            collector,
+            shown,
+            budget,
+        ),
         Listing::Checking => {
             let masks = checking::Masks::new(formula, &mut Meter::new(budget))?;
             let brancher =
                 || Backtracking::new(checking::Checking::new(&masks, budget), has_hidden);
-            tree::walk(&brancher, &union, budget)?
+            tree::walk(&brancher, collector, shown, budget)
         }
         Listing::Lookahead => {
             let index = lookahead::Index::new(formula, budget.tuning());
             let brancher =
                 || Backtracking::new(lookahead::Lookahead::new(&index, budget), has_hidden);
-            tree::walk(&brancher, &union, budget)?
+            tree::walk(&brancher, collector, shown, budget)
         }
     }
-    Ok(union.into_graph())
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use std::sync::{Mutex, OnceLock};
 
 use rayon::Scope;
 
-use super::cubes::{Cubes, Union};
+use super::cubes::{Collector, Cubes};
 use crate::base::budget::{Budget, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::meter::Meter;
@@ -99,7 +99,9 @@ impl Subtree {
 /// What the threads of one listing share.
 struct Workers<'a, B> {
     new_brancher: &'a (dyn Fn() -> B + Sync),
-    union: &'a Union<'a>,
+    collector: &'a dyn Collector,
+    /// How many variables are shown.
+    shown: usize,
     budget: &'a Budget,
     /// The branchers that no thread is using, each with its batch of cubes.
     idle: Mutex<Vec<(B, Cubes)>>,
@@ -108,14 +110,15 @@ struct Workers<'a, B> {
     failure: OnceLock<Limit>,
 }
 
-/// Adds every cube of the tree to `union`.
+/// Adds every cube of the tree to `collector`.
 pub(super) fn walk<B: Brancher>(
     new_brancher: &(dyn Fn() -> B + Sync),
-    union: &Union<'_>,
+    collector: &dyn Collector,
+    shown: usize,
     budget: &Budget,
 ) -> Limited {
     let (budget, (idle, done, failure)) = (&budget.cancellable(), Default::default());
-    let workers = Workers { new_brancher, union, budget, idle, done, failure };
+    let workers = Workers { new_brancher, collector, shown, budget, idle, done, failure };
     let whole = Subtree { path: DecisionPath::default(), others: Vec::new(), share: 1.0, span: 0 };
     if let Some(rest) = workers.advance(whole, None, || budget.threads() > 1)? {
         match budget.pool(0) {
@@ -124,7 +127,7 @@ pub(super) fn walk<B: Brancher>(
         }
     }
     workers.failure.get().map_or(Ok(()), |&limit| Err(limit))?;
-    lock(&workers.idle).drain(..).try_for_each(|(_, mut cubes)| union.absorb(&mut cubes))
+    lock(&workers.idle).drain(..).try_for_each(|(_, mut cubes)| cubes.hand_to(collector))
 }
 
 impl<B: Brancher> Workers<'_, B> {
@@ -148,7 +151,7 @@ impl<B: Brancher> Workers<'_, B> {
         self.budget.spend(0)?;
         let idle = lock(&self.idle).pop();
         let (mut brancher, mut cubes) =
-            idle.unwrap_or_else(|| ((self.new_brancher)(), self.union.batch()));
+            idle.unwrap_or_else(|| ((self.new_brancher)(), Cubes::new(self.shown, self.budget)));
         let (mut meter, tuning) = (Meter::new(self.budget), self.budget.tuning());
 
         let (mut kept, mut done, mut next_review, start) =
@@ -158,9 +161,9 @@ impl<B: Brancher> Workers<'_, B> {
             let level = brancher.descend(&mut subtree.path, unchanged, &mut cubes, &mut meter)?;
             (closed, kept) = subtree.backtrack(level);
             (done, subtree.span) = (done + closed, start + meter.total());
-            kept = kept.filter(|_| !self.union.is_content_with(&cubes));
+            kept = kept.filter(|_| !self.collector.is_content_with(&cubes));
             if cubes.is_full() {
-                self.union.absorb(&mut cubes)?;
+                cubes.hand_to(self.collector)?;
             }
             if let Some(scope) = scope.filter(|_| kept.is_some() && threads::has_nothing_on_offer())
                 && let Some(other) = subtree.split_off(tuning.least_task.for_size(0))
