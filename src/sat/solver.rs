@@ -300,6 +300,11 @@ impl Solver {
             .for_each(|var| self.phases[var.index()] = self.propagator.is_false(var.lit(false)));
     }
 
+    /// The recent conflicts that `var` was in, each discounted by its age.
+    pub fn activity(&self, var: Var) -> f64 {
+        self.decider.heap.activity(var)
+    }
+
     /// After a refutation: how many of the assumptions, from the first, leave no model.
     pub fn assumptions_to_blame(&self) -> usize {
         if self.propagator.is_refuted { 0 } else { self.propagator.decision_level() + 1 }

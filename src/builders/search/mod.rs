@@ -7,10 +7,10 @@
 //! nor the number of threads changes the result.
 //! Threads steal branches and components from each other, and share the cache.
 //!
-//! Decisions follow the diagram's variable order. Choosing each variable dynamically, by its occurrences and by
-//! recent conflicts, solves no more instances, and would need unordered diagrams.
+//! Decisions follow the diagram's variable order. Only a count, in `counting`, is free of it.
 
 mod cache;
+mod counting;
 mod oracle;
 mod residual;
 mod searcher;
@@ -23,7 +23,7 @@ use std::sync::Mutex;
 use super::conjunction::Conjunction;
 use super::island::Narrowness;
 use super::ranked::Ranked;
-use super::{Builder, Island, Layout, Strategy};
+use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::progress::Phase;
@@ -33,9 +33,12 @@ use crate::cnf::Var;
 use crate::diagram::Graph;
 use crate::engine::Store;
 use crate::order::{Estimate, Heuristic, Recipe};
+use crate::query::Tally;
 use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
+use counting::Decisions;
+pub(super) use counting::{DynamicSearch};
 use searcher::{Parallelism, Searcher, Workspace};
 use solvers::Solvers;
 use unwind::Unwind;
@@ -93,6 +96,17 @@ impl Builder for Search {
         budget: &Budget,
     ) -> Limited<Outcome<Graph>> {
         search(island.problem, &layout.sequence, &layout.levels, budget).map(Outcome::Finished)
+    }
+
+    fn count(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Tally>> {
+        counting::count_sparsely(island.problem, layout, biases, Decisions::InOrder, budget)
+            .map(Outcome::Finished)
     }
 }
 

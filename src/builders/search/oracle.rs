@@ -103,6 +103,16 @@ impl<'f> Oracle<'f> {
         self.model[var.index()]
     }
 
+    /// How much `var` has had to do with recent conflicts: about their number, each discounted by its age.
+    pub fn activity(&self, var: Var) -> f64 {
+        self.solver.as_ref().map_or(0.0, |pooled| pooled.solver.activity(var))
+    }
+
+    /// Forgets the path, for a search that starts again from the root.
+    pub fn clear(&mut self) {
+        (0..self.decisions.len()).for_each(|_| self.pop());
+    }
+
     /// The least number of the path's decisions that leave no model; `None` if all of them leave one.
     /// For a stolen task, `is_dropped` tells whether its owner has given it up.
     pub fn refute(

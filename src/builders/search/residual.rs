@@ -32,6 +32,8 @@ pub(super) struct Residual<'f> {
     log: Vec<(u32, ClauseWord)>,
     /// A stack of the keys of the components of every branch that the search is in.
     pub keys: Vec<u32>,
+    /// The parent's variables that the last split found to be unassigned, and in no clause any more.
+    pub loose: Vec<Var>,
     /// The parent's variables that are in no new component yet. This field and those below, but for `work`, are
     /// scratch space for a split.
     unplaced: Vec<u64>,
@@ -147,6 +149,7 @@ impl<'f> Residual<'f> {
             clauses: vec![ClauseWord { active: !0, shortened: 0 }; clause_words],
             log: Vec::new(),
             keys: vec![variable_words as u32],
+            loose: Vec::new(),
             unplaced: vec![0; variable_words],
             found_variables: all,
             found_clauses: found(clause_words),
@@ -223,6 +226,18 @@ impl<'f> Residual<'f> {
     pub fn first_variable(&self, component: &Component) -> Var {
         let (word, mask) = self.key_word(component, 0);
         Var::from_index(word * 64 + mask.trailing_zeros() as usize)
+    }
+
+    /// How many clauses that are not satisfied have the unassigned variable `var`.
+    #[inline(always)]
+    pub fn occurrences(&self, var: Var) -> u32 {
+        let long = self.formula.with_variable[var.index()]
+            .iter()
+            .map(|&Bits { word, mask }| mask & self.clauses[word as usize].active);
+        let binary = self.formula.partners[var.index()]
+            .iter()
+            .map(|&Bits { word, mask }| mask & self.unassigned[word as usize]);
+        long.chain(binary).map(u64::count_ones).sum()
     }
 
     /// Pushes the key of each component of what is left of `parent`, and passes it to `visit`. A
@@ -305,7 +320,8 @@ impl<'f> Residual<'f> {
 
     /// Takes the variables that are in no clause any more out of `unplaced`.
     fn drop_loose_border(&mut self) {
-        let Residual { formula, unplaced, border, clauses, .. } = self;
+        let Residual { formula, unplaced, border, clauses, loose, .. } = self;
+        loose.clear();
         for &word in &border.words {
             for var in members(Bits { word, mask: border.masks[word as usize] }) {
                 let is_held = formula.with_variable[var]
@@ -314,7 +330,10 @@ impl<'f> Residual<'f> {
                     || formula.partners[var]
                         .iter()
                         .any(|&Bits { word, mask }| mask & unplaced[word as usize] != 0);
-                unplaced[word as usize] &= !(u64::from(!is_held) << (var % 64));
+                if !is_held {
+                    unplaced[word as usize] ^= 1 << (var % 64);
+                    loose.push(Var::from_index(var));
+                }
                 self.work += 6;
             }
         }

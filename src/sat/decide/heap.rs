@@ -93,6 +93,11 @@ impl Heap {
     }
 
     #[inline]
+    /// The score in units of the latest conflict's.
+    pub fn activity(&self, var: Var) -> f64 {
+        self.score(var) / self.increment
+    }
+
     pub fn score(&self, var: Var) -> f64 {
         self.scores[var.index()]
     }

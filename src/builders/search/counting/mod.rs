@@ -1,0 +1,155 @@
+//! The search with numbers in place of nodes. It needs no memory but its cache, and no order binds its decisions.
+//!
+//! `walker` is the recursion, and shares it among threads. It reads the formula through [`Remainder`], of which
+//! there are two kinds:
+//!
+//! | kind | suits | how it works |
+//! |---|---|---|
+//! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
+//! | `dense` | up to 256 variables | every set is a few machine words, and narrow components go to `leaf`, which counts them by tables |
+
+mod sparse;
+mod walker;
+
+use super::solvers::Solvers;
+use super::unwind::Unwind;
+use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::progress::Phase;
+use crate::base::tuning::Tuning;
+use crate::builders::ranked::Ranked;
+use crate::builders::weights::RankedWeights;
+use crate::builders::{Biases, Builder, Island, Layout, Strategy};
+use crate::cnf::{Lit, Var};
+use crate::order::Recipe;
+use crate::query::Tally;
+use crate::simplify::Problem;
+use sparse::Sparse;
+
+/// How a search picks the variable to decide.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Decisions {
+    /// The first of its component. Along a tree decomposition, that makes components recur.
+    InOrder,
+    /// The one in the most clauses. That propagates most, and is the better where no order is narrow.
+    ByScore,
+}
+
+/// What to do with a component that is not in the cache.
+enum Step {
+    Counted(Tally),
+    /// Add the counts under this literal and under its negation. The number is the share of the work that the
+    /// first likely takes.
+    Decide(Lit, f64),
+    /// All its variables are hidden. Look for a model under this literal, and then under its negation.
+    Try(Lit),
+}
+
+/// One thread's view of what is left of the formula under the decisions so far.
+trait Remainder: Send {
+    type Component: Clone;
+
+    /// Assumes `cube` in the whole formula, and propagates. Passes each component that is left to `visit`, and
+    /// returns the weight of all other variables; `None` at a conflict. No decision may be open.
+    fn enter_root(&mut self, cube: &[Lit], visit: impl FnMut(Self::Component)) -> Option<Tally>;
+
+    /// The same for one decision in `parent`.
+    fn enter(
+        &mut self,
+        parent: &Self::Component,
+        decision: Lit,
+        visit: impl FnMut(Self::Component),
+    ) -> Option<Tally>;
+
+    /// Takes back the latest `enter` or `enter_root`, whatever it returned.
+    fn leave(&mut self);
+
+    /// Equal keys mean equal components.
+    fn key(&self, component: &Self::Component) -> &[u32];
+
+    /// Whether [`check`](Self::check) must run before `component` is counted.
+    fn needs_check(&self, _component: &Self::Component) -> bool {
+        false
+    }
+
+    /// Fails with [`Unwind::Refuted`] if some of the first decisions, those of the cube included, leave no model.
+    fn check(&mut self, _: &mut Meter<'_>) -> Result<(), Unwind> {
+        Ok(())
+    }
+
+    /// Tells that neither value of a variable led to a model.
+    fn note_dead_end(&mut self) {}
+
+    fn step(&mut self, component: &Self::Component) -> Step;
+
+    /// The work done since the last call.
+    fn take_work(&mut self) -> Work;
+}
+
+/// The formula by rank, and its weights.
+fn ranked(
+    problem: &Problem,
+    layout: &Layout,
+    biases: &Biases,
+    budget: &Budget,
+) -> Limited<(Ranked, RankedWeights)> {
+    budget.statistics.enter(Phase::Search);
+    budget.spend(100 * (problem.len() + problem.clauses.items().len()) as Work)?;
+    let formula = Ranked::new(problem, &layout.sequence, &layout.levels);
+    let weights = RankedWeights::new(problem, &formula, biases);
+    Ok((formula, weights))
+}
+
+pub(super) fn count_sparsely(
+    problem: &Problem,
+    layout: &Layout,
+    biases: &Biases,
+    decisions: Decisions,
+    budget: &Budget,
+) -> Limited<Tally> {
+    let ((formula, weights), solvers) =
+        (ranked(problem, layout, biases, budget)?, Solvers::default());
+    let remainder = || Sparse::new(&formula, &weights, &solvers, decisions, budget.tuning());
+    walker::count(&remainder, formula.variables, budget)
+}
+
+/// The search that decides by occurrences and recent conflicts.
+pub(in crate::builders) struct DynamicSearch;
+
+impl Builder for DynamicSearch {
+    fn name(&self) -> &'static str {
+        "dynamic search"
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Search
+    }
+
+    fn trend(&self) -> Trend {
+        Trend::Quickening
+    }
+
+    fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
+        island.settings.is_counting
+    }
+
+    fn order(&self, island: &Island<'_>, recipe: Recipe, budget: &Budget) -> Limited<Vec<Var>> {
+        island.tree_order(recipe, budget)
+    }
+
+    fn count(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Tally>> {
+        let tuning = budget.tuning();
+        if island.favourite_estimate(budget)?.width <= tuning.widest_comparable {
+            budget.share().adjust(0, Adjustment::Demote(tuning.demotion));
+        }
+        count_sparsely(island.problem, layout, biases, Decisions::ByScore, budget)
+            .map(Outcome::Finished)
+    }
+}
