@@ -38,6 +38,11 @@ impl<T> Rows<T> {
         self.close_row();
     }
 
+    pub fn clear(&mut self) {
+        self.items.clear();
+        self.bounds.truncate(1);
+    }
+
     /// Makes room for one more row of `length` items.
     #[cfg(feature = "python")]
     pub fn try_reserve(&mut self, length: usize) -> Result<(), std::collections::TryReserveError> {

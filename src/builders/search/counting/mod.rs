@@ -8,6 +8,8 @@
 //! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
 //! | `dense` | up to 256 variables | every set is a few machine words, and narrow components go to `leaf`, which counts them by tables |
 
+mod lanes;
+mod leaf;
 mod sparse;
 mod walker;
 
