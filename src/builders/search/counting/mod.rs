@@ -8,8 +8,10 @@
 //! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
 //! | `dense` | up to 256 variables | every set is a few machine words, and narrow components go to `leaf`, which counts them by tables |
 
+mod dense;
 mod lanes;
 mod leaf;
+mod masks;
 mod sparse;
 mod walker;
 
@@ -27,6 +29,8 @@ use crate::cnf::{Lit, Var};
 use crate::order::Recipe;
 use crate::query::Tally;
 use crate::simplify::Problem;
+use dense::Dense;
+use masks::Masks;
 use sparse::Sparse;
 
 /// How a search picks the variable to decide.
@@ -153,5 +157,59 @@ impl Builder for DynamicSearch {
         }
         count_sparsely(island.problem, layout, biases, Decisions::ByScore, budget)
             .map(Outcome::Finished)
+    }
+}
+
+/// The search on a formula whose variables fit in a few words. It decides by occurrences: where an order is better,
+/// the sparse search or the tables are as fast.
+pub(in crate::builders) struct DenseSearch;
+
+impl Builder for DenseSearch {
+    fn name(&self) -> &'static str {
+        "dense search"
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Search
+    }
+
+    fn trend(&self) -> Trend {
+        Trend::Steady
+    }
+
+    fn applies(&self, island: &Island<'_>, tuning: &Tuning) -> bool {
+        let problem = island.problem;
+        island.settings.is_counting
+            && problem.len() + problem.xors.items().len() <= tuning.most_dense_variables
+    }
+
+    fn count(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Tally>> {
+        fn in_words<const WORDS: usize>(
+            (formula, weights): &(Ranked, RankedWeights),
+            budget: &Budget,
+        ) -> Limited<Tally> {
+            let masks = Masks::<WORDS>::new(formula, weights);
+            walker::count(
+                &|| Dense::new(&masks, weights, budget.tuning()),
+                formula.variables,
+                budget,
+            )
+        }
+        let ranked = ranked(island.problem, layout, biases, budget)?;
+        let count = match ranked.0.variables.div_ceil(64) {
+            0..=2 => in_words::<2>(&ranked, budget),
+            _ => in_words::<4>(&ranked, budget),
+        };
+        count.map(Outcome::Finished)
+    }
+
+    fn uses_doubles(&self) -> bool {
+        true
     }
 }
