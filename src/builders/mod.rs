@@ -11,6 +11,7 @@ mod ranked;
 mod refutation;
 mod search;
 mod table;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod weights;

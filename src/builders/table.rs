@@ -5,6 +5,7 @@ use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeC
 use super::listing::Listing;
 use super::refutation::SolverRefutation;
 use super::search::{DenseSearch, DynamicSearch, Search};
+use super::tables::Tables;
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
@@ -54,6 +55,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(&Listing::Learning,  plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  4]),
     row(&Listing::Checking,  plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2]),
     // These only count.
+    row(&Tables,              plain(Natural),            Independent, Early,          [ 0,  0, 0,  0,  1]),
     row(&DenseSearch,         plain(Natural),           Independent, Listings,       [ 0,  0, 0,  0,  3]),
     row(&DynamicSearch,       plain(MinFill),            Independent, Listings,       [ 0,  0, 0,  0,  3]),
     #[cfg(test)] row(&super::tests::TruthTable, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1]),

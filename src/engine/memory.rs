@@ -8,6 +8,8 @@ pub(super) use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, fence};
 
 use memmap2::MmapMut;
 
+use crate::query::Double;
+
 /// A type that a [`Zeroed`] array can hold.
 ///
 /// # Safety
@@ -19,6 +21,10 @@ unsafe impl Zeroable for AtomicU32 {}
 unsafe impl Zeroable for AtomicU8 {}
 // SAFETY: as above.
 unsafe impl Zeroable for AtomicU64 {}
+// SAFETY: all-zero bytes are the number 0.
+unsafe impl Zeroable for f64 {}
+// SAFETY: it is two such numbers.
+unsafe impl Zeroable for Double {}
 // SAFETY: an array is its elements, without padding.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 

@@ -43,7 +43,7 @@ pub use factored::Connective;
 pub(crate) use factored::Factored;
 pub use function::Function;
 pub use manager::Manager;
-pub(crate) use memory::{Zeroed, prefetch};
+pub(crate) use memory::{Zeroable, Zeroed, prefetch};
 pub(crate) use roots::Root;
 pub(crate) use runner::Engine;
 pub(crate) use store::Store;

@@ -1,0 +1,118 @@
+//! Counting by variable elimination: dynamic programming along a tree decomposition, on dense tables of numbers.
+//!
+//! It gains nothing from propagation, but an entry takes nanoseconds where a step of the search takes a microsecond.
+//! Its work is known in advance, so the race learns at once whether it is within reach.
+//!
+//! | part | its job |
+//! |---|---|
+//! | `network` | the problem as forbidden combinations of values, with one-hot groups as single *dimensions* |
+//! | `plan` | the sequence of elimination, and each table's dimensions |
+//! | `numbers` | what the entries are: rounded weights, or residues of an exact count |
+//! | `contract`, `pass` | making one table from others, and all of them in turn |
+
+mod contract;
+mod network;
+mod numbers;
+mod pass;
+mod plan;
+
+use num_bigint::BigUint;
+
+use super::{Biases, Builder, Island, Layout, Strategy};
+use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
+use crate::base::error::Limited;
+use crate::base::progress::Phase;
+use crate::base::tuning::Tuning;
+use crate::cnf::Var;
+use crate::order::Recipe;
+use crate::query::{Float, Tally};
+use network::Network;
+use numbers::{Doubles, Residues, Singles};
+use pass::Pass;
+use plan::Plan;
+
+pub(super) struct Tables;
+
+impl Builder for Tables {
+    fn name(&self) -> &'static str {
+        "tables"
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Conjoin
+    }
+
+    /// Its forecast is sound, but must not starve the others: propagation often lets one of them finish long before.
+    fn trend(&self) -> Trend {
+        Trend::Quickening
+    }
+
+    fn may_withdraw(&self) -> bool {
+        true
+    }
+
+    fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
+        island.settings.is_counting && island.problem.xors.is_empty()
+    }
+
+    /// It orders its own dimensions.
+    fn order(&self, island: &Island<'_>, _: Recipe, _: &Budget) -> Limited<Vec<Var>> {
+        Ok(island.problem.variables().collect())
+    }
+
+    fn count(
+        &self,
+        island: &Island<'_>,
+        _: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Tally>> {
+        let network = Network::of(island.problem, biases, budget)?;
+        let (tuning, has_groups) =
+            (budget.tuning(), network.dimensions.len() < island.problem.len());
+        if !has_groups && island.favourite_estimate(budget)?.width > tuning.widest_for_tables {
+            return Ok(Outcome::Withdrew);
+        }
+        let Some(plan) = Plan::best(&network, budget)? else { return Ok(Outcome::Withdrew) };
+        let lead = tuning.even_table_work / (plan.work * network.relative_cost());
+        let adjustment = match lead >= 1.0 {
+            true => Adjustment::Lead(lead.min(tuning.greatest_lead) as Work),
+            false => Adjustment::Demote(((1.0 / lead).sqrt() as Work).min(tuning.demotion.pow(2))),
+        };
+        budget.share().adjust(0, adjustment);
+        budget.statistics.enter(Phase::Conjoin);
+        Ok(count(&network, &plan, budget)?.map_or(Outcome::Withdrew, Outcome::Finished))
+    }
+
+    fn uses_doubles(&self) -> bool {
+        true
+    }
+}
+
+/// `None` if the entries of some table lie too far apart for floating point.
+fn count(network: &Network, plan: &Plan, budget: &Budget) -> Limited<Option<Tally>> {
+    let pass = |done: std::ops::Range<f64>| Pass { network, plan, done, budget };
+    if network.is_rounded() {
+        let weight = pass(0.0..1.0).run(&Doubles)?;
+        return Ok(
+            weight.map(|(weight, scale)| weight.to_float().times(Float::new(1, scale)).into())
+        );
+    }
+    // A pass in floating point tells how long the count is, and so how many moduli it takes.
+    let share = 1.0 / network.relative_cost();
+    let Some((estimate, scale)) = pass(0.0..share).run(&Singles)? else { return Ok(None) };
+    let estimate = Singles::to_float(estimate).times(Float::new(1, scale));
+    // All terms are whole and none is negative, so none that matters was above the count, or was rounded.
+    if estimate < Float::new(1, f64::MANTISSA_DIGITS.into()) {
+        return Ok(Some(Tally::Small(estimate.at(0) as u64)));
+    }
+    let all = Residues::enough_for(estimate.log2() as u64 + 2);
+    let (mut count, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
+    for (at, residues) in all.iter().enumerate() {
+        let done = |passes: usize| share + (1.0 - share) * passes as f64 / all.len() as f64;
+        let (entry, _) =
+            pass(done(at)..done(at + 1)).run(residues)?.expect("residues have no range");
+        residues.refine(entry, &mut count, &mut modulus);
+    }
+    Ok(Some(count.into()))
+}

@@ -1,0 +1,119 @@
+//! The problem as a constraint network.
+//!
+//! A *dimension* is a variable, with two values, or a *one-hot group*: literals of which the clauses make exactly one
+//! true, with a value for each. A group of 11 thus multiplies a table's size by 11, and not by 2048.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::budget::{Budget, Work};
+use crate::base::error::Limited;
+use crate::base::rows::Rows;
+use crate::builders::Biases;
+use crate::cnf::{Lit, Var};
+use crate::query::Tally;
+use crate::simplify::Problem;
+
+/// A set of one dimension's values.
+pub(super) type Values = u64;
+
+pub(super) struct Dimension {
+    /// By value.
+    pub weights: Vec<Tally>,
+    pub is_shown: bool,
+}
+
+pub(super) struct Network {
+    /// They are numbered like variables, in the order of their first variables.
+    pub dimensions: Vec<Dimension>,
+    /// Each forbids that all its dimensions have one of the values given with them.
+    pub nogoods: Rows<(Var, Values)>,
+}
+
+impl Network {
+    pub fn of(problem: &Problem, biases: &Biases, budget: &Budget) -> Limited<Network> {
+        budget.spend(40 * (problem.len() + problem.clauses.items().len()) as Work)?;
+        let groups = one_hot_groups(problem);
+        // By literal: its dimension, and the values that make it false.
+        let mut falsified: Vec<Option<(Var, Values)>> = vec![None; 2 * problem.len()];
+        let mut dimensions = Vec::new();
+        for var in problem.variables() {
+            if falsified[var.lit(true).index()].is_some() {
+                continue;
+            }
+            let pair = [var.lit(false), var.lit(true)];
+            let (values, dimension) =
+                (groups[var.index()].unwrap_or(&pair), Var::from_index(dimensions.len()));
+            let all = Values::MAX >> (Values::BITS as usize - values.len());
+            for (value, &lit) in values.iter().enumerate() {
+                falsified[lit.index()] = Some((dimension, all ^ 1 << value));
+                falsified[(!lit).index()] = Some((dimension, 1 << value));
+            }
+            let members = if groups[var.index()].is_some() { values } else { &pair[1..] };
+            let biased =
+                members.iter().filter_map(|lit| Some((*lit, biases.of(problem, lit.var())?)));
+            let biased: Vec<(Lit, [Tally; 2])> = biased.collect();
+            let weight = |&chosen: &Lit| {
+                let sides = biased
+                    .iter()
+                    .map(|(lit, pair)| &pair[usize::from((*lit == chosen) == lit.is_positive())]);
+                sides.fold(Tally::ONE, Tally::times)
+            };
+            let weights = values.iter().map(weight).collect();
+            dimensions.push(Dimension { weights, is_shown: problem.is_shown[var.index()] });
+        }
+        let (mut nogoods, mut row) = (Rows::default(), Vec::new());
+        for clause in problem.clauses.iter() {
+            row.splice(.., clause.iter().filter_map(|lit| falsified[lit.index()]));
+            row.sort_unstable();
+            let merged = row.chunk_by(|a, b| a.0 == b.0).map(|same| {
+                (same[0].0, same.iter().fold(Values::MAX, |values, one| values & one.1))
+            });
+            if merged.clone().all(|(_, values)| values != 0) {
+                nogoods.push(merged);
+            }
+        }
+        Ok(Network { dimensions, nogoods })
+    }
+
+    pub fn size(&self, dimension: Var) -> usize {
+        self.dimensions[dimension.index()].weights.len()
+    }
+
+    pub fn is_rounded(&self) -> bool {
+        let mut weights = self.dimensions.iter().flat_map(|dimension| &dimension.weights);
+        weights.any(|weight| matches!(weight, Tally::Rounded(_)))
+    }
+
+    /// A guess at the cost of counting, in passes with plain floating point. An exact count is taken to have half
+    /// of the bits that it could have.
+    pub fn relative_cost(&self) -> f64 {
+        if self.is_rounded() {
+            return 2.0;
+        }
+        let bits = self.dimensions.iter().filter(|dimension| dimension.is_shown).map(|dimension| {
+            dimension.weights.iter().fold(Tally::ZERO, Tally::plus).to_float().log2() as usize
+        });
+        1.0 + 3.0
+            * (bits.sum::<usize>() / 2).saturating_sub(53).div_ceil(super::Residues::BITS) as f64
+    }
+}
+
+/// By variable: its one-hot group, if it is in one. The groups are disjoint, and each is all shown or all hidden.
+fn one_hot_groups(problem: &Problem) -> Vec<Option<&[Lit]>> {
+    let pairs: FxHashSet<&[Lit]> = problem.clauses.iter().filter(|row| row.len() == 2).collect();
+    let mut groups = vec![None; problem.len()];
+    for clause in
+        problem.clauses.iter().filter(|row| (2..=Values::BITS as usize).contains(&row.len()))
+    {
+        let is_shown = |lit: &Lit| problem.is_shown[lit.var().index()];
+        let fits = |(at, lit): (usize, &Lit)| {
+            groups[lit.var().index()].is_none()
+                && is_shown(lit) == is_shown(&clause[0])
+                && clause[..at].iter().all(|&earlier| pairs.contains(&[!earlier, !*lit][..]))
+        };
+        if clause.iter().enumerate().all(fits) {
+            clause.iter().for_each(|lit| groups[lit.var().index()] = Some(clause));
+        }
+    }
+    groups
+}

@@ -1,0 +1,183 @@
+//! The sequence in which dimensions are eliminated, and what each step reads and makes.
+
+use rustc_hash::FxHashSet;
+
+use super::network::{Network, Values};
+use crate::base::budget::{Budget, Work};
+use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::rows::Rows;
+use crate::cnf::{Lit, Var};
+use crate::order::{ConstraintGraph, Heuristic, Recipe};
+use crate::simplify::Problem;
+
+/// The work of one multiplication in plain floating point.
+const WORK_PER_PRODUCT: f64 = 0.6;
+/// The work of summing for one entry and of storing it, and of setting a bucket up.
+const WORK_PER_ENTRY: f64 = 2.0;
+const WORK_PER_BUCKET: f64 = 1000.0;
+/// A table of up to this many entries is small.
+const SMALL: f64 = 64.0;
+/// The bytes of the largest kind of entry.
+const ENTRY_BYTES: f64 = 32.0;
+/// A plan with a table on more dimensions is given up at once.
+const WIDEST: usize = 60;
+
+/// A dimension's place in the sequence of elimination.
+pub(super) type Position = usize;
+
+/// The elimination of one dimension.
+pub(super) struct Bucket {
+    pub dimension: Var,
+    /// The dimensions of the table that it makes, rising. The table goes to the first one's bucket.
+    pub scope: Vec<Position>,
+    /// The nogoods whose first dimension is this one.
+    pub nogoods: Rows<(Position, Values)>,
+    /// Its work in plain floating point.
+    pub work: f64,
+}
+
+pub(super) struct Plan {
+    pub buckets: Vec<Bucket>,
+    pub work: f64,
+    /// The entries of the largest table.
+    largest: f64,
+}
+
+impl Plan {
+    /// The cheapest plan found; `None` if its tables do not fit in memory.
+    pub fn best(network: &Network, budget: &Budget) -> Limited<Option<Plan>> {
+        budget.spend(60 * network.nogoods.items().len() as Work)?;
+        let (tuning, meter, is_leaf) = (budget.tuning(), &mut Meter::new(budget), leaves(network));
+        let problem = shape(network, &is_leaf);
+        let (graph, cost) = (ConstraintGraph::of(&problem, tuning), network.relative_cost());
+        let order = |heuristic, meter: &mut Meter<'_>| {
+            let recipe = Recipe { heuristic, local_search: heuristic == Heuristic::Force };
+            let ordered = graph
+                .order(recipe, true, meter)?
+                .into_iter()
+                .map(|bit| problem.original[bit.index()]);
+            // A dimension stands where its first bit does, and the leaves come last.
+            let mut is_placed = vec![false; is_leaf.len()];
+            let all = ordered.chain(Var::first(is_leaf.len()));
+            Limited::Ok(Vec::from_iter(
+                all.filter(|var| !std::mem::replace(&mut is_placed[var.index()], true)),
+            ))
+        };
+        let Some(mut best) = Plan::along(network, &order(Heuristic::MinFill, meter)?, meter)?
+        else {
+            return Ok(None);
+        };
+        for heuristic in [Heuristic::Natural, Heuristic::AnnealedMinFill, Heuristic::Force] {
+            if !(tuning.table_work_worth_ordering..tuning.most_first_table_work)
+                .contains(&(cost * best.work))
+            {
+                break;
+            }
+            let other = Plan::along(network, &order(heuristic, meter)?, meter)?;
+            best = other.filter(|other| other.work < best.work).unwrap_or(best);
+        }
+        budget.statistics.record_width(best.largest.log2().ceil() as usize);
+        Ok((2.0 * ENTRY_BYTES * best.largest <= budget.memory().limit() as f64).then_some(best))
+    }
+
+    /// Eliminates the hidden dimensions and then the shown ones, each from the end of `sequence`.
+    fn along(network: &Network, sequence: &[Var], meter: &mut Meter<'_>) -> Limited<Option<Plan>> {
+        let mut sequence: Vec<Var> = sequence.iter().rev().copied().collect();
+        sequence.sort_by_key(|var| network.dimensions[var.index()].is_shown);
+        let mut positions = vec![0; sequence.len()];
+        sequence.iter().enumerate().for_each(|(at, var)| positions[var.index()] = at);
+        let bucket = |&dimension| Bucket {
+            dimension,
+            scope: Vec::new(),
+            nogoods: Rows::default(),
+            work: 0.0,
+        };
+        let mut buckets: Vec<Bucket> = sequence.iter().map(bucket).collect();
+        meter.spend(30 * (sequence.len() + network.nogoods.items().len()) as Work)?;
+        for nogood in network.nogoods.iter() {
+            let placed = nogood.iter().map(|&(var, values)| (positions[var.index()], values));
+            // An empty clause forbids everything, and any bucket will do for it.
+            let Some(bucket) = buckets.get_mut(placed.clone().min().map_or(0, |first| first.0))
+            else {
+                return Ok(None);
+            };
+            bucket.scope.extend(placed.clone().map(|(position, _)| position));
+            bucket.nogoods.push(placed);
+        }
+        // By bucket: the scopes of the tables that it reads. Those with the same scope are multiplied into one.
+        let (mut inputs, mut largest) =
+            (vec![FxHashSet::<Vec<Position>>::default(); buckets.len()], 1f64);
+        let entries_of = |scope: &[Position]| {
+            scope.iter().map(|&other| network.size(sequence[other]) as f64).product::<f64>()
+        };
+        for at in 0..buckets.len() {
+            let Bucket { dimension, scope, work, .. } = &mut buckets[at];
+            scope.retain(|&position| position != at);
+            scope.sort_unstable();
+            scope.dedup();
+            if scope.len() > WIDEST {
+                return Ok(None);
+            }
+            // Small tables are mostly multiplied together before they meet a large one.
+            let factors =
+                inputs[at].iter().map(|own| if entries_of(own) > SMALL { 1.0 } else { 0.1 });
+            let (entries, values) = (entries_of(scope), network.size(*dimension) as f64);
+            *work = WORK_PER_BUCKET
+                + entries * (WORK_PER_ENTRY + WORK_PER_PRODUCT * values * factors.sum::<f64>());
+            largest = largest.max(entries);
+            let scope = scope.clone();
+            if let Some((&parent, rest)) = scope.split_first()
+                && inputs[parent].insert(scope.clone())
+            {
+                buckets[parent].scope.extend(rest);
+            }
+        }
+        Ok(Some(Plan { work: buckets.iter().map(|bucket| bucket.work).sum(), buckets, largest }))
+    }
+}
+
+/// By dimension: whether one of its nogoods has all its neighbours, as with a network's parameters. Eliminating such a
+/// *leaf* first costs nothing, and there can be a hundred times as many as of the others.
+fn leaves(network: &Network) -> Vec<bool> {
+    let pairs = network
+        .nogoods
+        .iter()
+        .flat_map(|nogood| nogood.iter().map(move |(var, _)| (var.index(), nogood)));
+    let is_leaf = |nogoods: &[&[(Var, Values)]]| {
+        let longest = nogoods.iter().copied().max_by_key(|nogood| nogood.len()).unwrap_or_default();
+        longest.len() <= WIDEST
+            && nogoods
+                .iter()
+                .copied()
+                .flatten()
+                .all(|(var, _)| longest.binary_search_by_key(var, |one| one.0).is_ok())
+    };
+    Rows::grouped(network.dimensions.len(), pairs).iter().map(is_leaf).collect()
+}
+
+/// A problem for the heuristics to order, which know only two values. Each dimension but the leaves is about as many
+/// variables as it has bits, and each nogood is a clause. A variable's `original` is its dimension.
+fn shape(network: &Network, is_leaf: &[bool]) -> Problem {
+    let (mut problem, mut bits) = (Problem::default(), Rows::default());
+    for (var, dimension) in Var::first(is_leaf.len()).zip(&network.dimensions) {
+        let rounded_logarithm = (2 * dimension.weights.len().pow(2)).ilog2() / 2;
+        for _ in 0..if is_leaf[var.index()] { 0 } else { rounded_logarithm } {
+            bits.push_item(Var::from_index(problem.len()).lit(true));
+            problem.original.push(var);
+            problem.is_shown.push(dimension.is_shown);
+        }
+        bits.close_row();
+    }
+    problem.leader = problem.variables().collect();
+    // Most nogoods share their dimensions with many others.
+    let mut seen = FxHashSet::default();
+    for nogood in network.nogoods.iter() {
+        let clause: Vec<Lit> =
+            nogood.iter().flat_map(|(var, _)| &bits[var.index()]).copied().collect();
+        if seen.insert(clause.clone()) {
+            problem.clauses.push(clause);
+        }
+    }
+    problem
+}
