@@ -4,7 +4,7 @@ use super::Builder;
 use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
 use super::listing::Listing;
 use super::refutation::SolverRefutation;
-use super::search::{DenseSearch, DynamicSearch, Search};
+use super::search::{DenseSearch, DynamicSearch, Search, SearchAfterAddition};
 use super::tables::Tables;
 use crate::base::budget::Work;
 use crate::base::error::{Error, Result};
@@ -58,6 +58,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(&Tables,              plain(Natural),            Independent, Early,          [ 0,  0, 0,  0,  1]),
     row(&DenseSearch,         plain(Natural),           Independent, Listings,       [ 0,  0, 0,  0,  3]),
     row(&DynamicSearch,       plain(MinFill),            Independent, Listings,       [ 0,  0, 0,  0,  3]),
+    row(&SearchAfterAddition, plain(MinFill),            Independent, Listings,       [ 0,  0, 0,  0,  4]),
     #[cfg(test)] row(&super::tests::TruthTable, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1]),
 ];
 

@@ -6,6 +6,7 @@
 //! Under a projection, the *shown* variables are those that are counted, and the *hidden* ones are
 //! existentially quantified. Without one, all are shown.
 
+mod addition;
 mod backbone;
 mod blocked;
 mod clauses;
@@ -35,6 +36,7 @@ use crate::base::progress::Phase;
 use crate::base::tuning::Allowance;
 use crate::cnf::argument::Witness;
 use crate::cnf::{Formula, Lit, Var};
+pub(crate) use addition::add_variables;
 pub(crate) use counting::Exclusions;
 use eliminate::EliminationLimits;
 pub(crate) use implied::with_implied_pairs;

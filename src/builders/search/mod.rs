@@ -38,7 +38,7 @@ use crate::simplify::Problem;
 use crate::word::{Edge, Level};
 use cache::Cache;
 use counting::Decisions;
-pub(super) use counting::{DenseSearch, DynamicSearch};
+pub(super) use counting::{DenseSearch, DynamicSearch, SearchAfterAddition};
 use searcher::{Parallelism, Searcher, Workspace};
 use solvers::Solvers;
 use unwind::Unwind;

@@ -8,6 +8,7 @@
 //! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
 //! | `dense` | up to 256 variables | every set is a few machine words, and narrow components go to `leaf`, which counts them by tables |
 
+mod addition;
 mod dense;
 mod lanes;
 mod leaf;
@@ -29,6 +30,7 @@ use crate::cnf::{Lit, Var};
 use crate::order::Recipe;
 use crate::query::Tally;
 use crate::simplify::Problem;
+pub(in crate::builders) use addition::SearchAfterAddition;
 use dense::Dense;
 use masks::Masks;
 use sparse::Sparse;
