@@ -16,6 +16,7 @@ mod eliminate;
 mod equivalences;
 mod gates;
 mod implied;
+mod one_hot;
 mod patience;
 mod pivots;
 mod problem;
@@ -40,6 +41,7 @@ pub(crate) use addition::add_variables;
 pub(crate) use counting::Exclusions;
 use eliminate::EliminationLimits;
 pub(crate) use implied::with_implied_pairs;
+pub(crate) use one_hot::{Choice, recode_choices};
 pub(crate) use problem::Problem;
 pub(crate) use xors::System;
 

@@ -79,6 +79,21 @@ impl Problem {
         var
     }
 
+    /// Whether it is nearly all long clauses that offer over `least_values` values, and binary ones that forbid pairs of those. Forward
+    /// checking thrives on that, and resolving any variable away would spoil it.
+    pub fn is_choice_of_values(&self, least_values: usize) -> bool {
+        const RARE: usize = 10;
+        // By literal: whether it is in a binary clause, and in a long one.
+        let (mut kinds, mut long) = (vec![[false; 2]; 2 * self.len()], 0);
+        for clause in self.clauses.iter().filter(|clause| clause.len() > 1) {
+            long += usize::from(clause.len() > 2);
+            clause.iter().for_each(|lit| kinds[lit.index()][usize::from(clause.len() > 2)] = true);
+        }
+        let mixed = kinds.iter().filter(|&&kinds| kinds == [true; 2]).count();
+        let values = kinds.iter().filter(|kinds| kinds[1]).count();
+        values > least_values && RARE * mixed < values && RARE * long < self.clauses.len()
+    }
+
     pub fn is_refuted(&self) -> bool {
         self.clauses.iter().any(<[_]>::is_empty)
     }
