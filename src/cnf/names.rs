@@ -22,6 +22,14 @@ pub struct Names {
 type Spellings = FxHashMap<String, Vec<Lit>>;
 
 impl Names {
+    /// The error for a question about a variable that is not shown.
+    pub(crate) fn projected_away(&self, var: Var) -> Error {
+        let name = self.get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
+        Error::Request(format!(
+            "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
+        ))
+    }
+
     /// The main name of `var`, if it has one.
     pub fn get(&self, var: Var) -> Option<&str> {
         self.by_variable.get(&var).map(String::as_str)

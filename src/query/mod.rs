@@ -31,7 +31,7 @@ pub use marginals::Marginal;
 pub(crate) use model_weights::ModelWeights;
 pub use sample::Samples;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
 
@@ -58,10 +58,7 @@ impl Diagram {
             return Ok(());
         };
         self.check_declared(var)?;
-        let name = self.names().get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
-        Err(Error::Request(format!(
-            "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
-        )))
+        Err(self.names().projected_away(var))
     }
 
     /// The assignment that has just these literals on ranks.

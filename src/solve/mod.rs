@@ -131,7 +131,7 @@ impl Solver {
 
     /// Why there is no model; `None` if there is one.
     pub fn explain(&self, formula: &Formula) -> Result<Option<Explanation>> {
-        self.with_assumptions(formula)?;
+        check_declared(&self.assumptions, formula.variables)?;
         explain::explain(formula, &self.assumptions, &self.start())
     }
 
@@ -159,7 +159,7 @@ impl Solver {
         Ok(formula)
     }
 
-    fn solve_within(&self, formula: &Formula, budget: &Budget) -> Result<Solved> {
+    pub(crate) fn solve_within(&self, formula: &Formula, budget: &Budget) -> Result<Solved> {
         self.checked(formula, budget, || Ok(contest::decide(formula, budget)?))
     }
 
@@ -189,7 +189,7 @@ impl Solver {
     }
 }
 
-fn check_declared(literals: &[Lit], variables: usize) -> Result<()> {
+pub(crate) fn check_declared(literals: &[Lit], variables: usize) -> Result<()> {
     match literals.iter().find(|lit| lit.var().index() >= variables) {
         Some(lit) => Err(Error::Request(format!(
             "there is no variable {}: the formula has {variables}",

@@ -1,0 +1,292 @@
+//! From a formula and its weights to islands and their biases, and from the islands' counts to the answer.
+//!
+//! Whatever is the same in every model leaves the problem as a *constant* factor: the weight of a variable that weighs
+//! the same either way, of one that is fixed, and of one that occurs nowhere. What remains are the *biased* variables.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Zero};
+
+use super::{Counted, contest};
+use crate::base::budget::Budget;
+use crate::base::error::{Limited, Result};
+use crate::base::rows::Rows;
+use crate::builders::{self, Biases};
+use crate::check::{Check, Claim};
+use crate::cnf::{Formula, Lit, Var, Weights, total_factor};
+use crate::compile::{self, islands};
+use crate::query::{Count, Decimal, Double, Float, Tally};
+use crate::simplify::{self, Choice, Problem};
+use crate::solve::Solver;
+
+/// The weights of a variable when false and when true.
+type Pair = [BigRational; 2];
+
+struct Task {
+    problem: Problem,
+    /// By the user's number.
+    biased: BTreeMap<Var, Pair>,
+    constants: Vec<BigRational>,
+    /// How many times the count is doubled, for the variables that are free and not biased.
+    doublings: usize,
+    /// Literals that weigh nothing were ruled out, so a count of zero need not mean that there is no model.
+    has_weightless: bool,
+}
+
+/// Counts a formula that has no negative weight. Also returns what that says of its models, for the cross-check.
+pub(super) fn count(
+    formula: &Formula,
+    is_exact: bool,
+    is_checked: bool,
+    budget: &Budget,
+) -> Result<(Counted, Claim)> {
+    let mut task = Task::new(formula);
+    let choices = if budget.tuning().recoding { task.recode(budget) } else { Vec::new() };
+    task.simplify(budget)?;
+    if let Some(kind) = compile::argument(formula, &task.problem, is_checked, budget)? {
+        return Ok((refuted(formula, is_exact, kind), Claim::Argued));
+    }
+    let model = task.model(&choices, formula);
+    task.fold();
+
+    let islands = islands::split(&task.problem, budget.tuning().islands, budget.tuning());
+    let biases = task.take_biases(is_exact);
+    let solve = |island, budget: &Budget| Ok(contest::run(island, &biases, budget)?);
+    let is_zero = |one: &builders::Counted| one.tally.is_zero();
+    let all =
+        budget.statistics.stage("race", || islands::solve_all(&islands, solve, is_zero, budget))?;
+
+    let claim = match all.iter().any(is_zero) {
+        false => model.map_or(Claim::Satisfiable, Claim::Model),
+        true if task.has_weightless => {
+            let solved = Solver::new().check(false).solve_within(formula, budget)?;
+            solved.model.map_or(Claim::Unsatisfiable, Claim::Model)
+        }
+        true => Claim::Unsatisfiable,
+    };
+    let methods = Vec::from_iter(BTreeSet::from_iter(all.iter().map(|one| one.builder)));
+    let counted = Counted {
+        count: task.answer(formula, is_exact, all),
+        is_satisfiable: !matches!(claim, Claim::Unsatisfiable),
+        method: methods.join(" and "),
+        check: Check::Skipped,
+    };
+    Ok((counted, claim))
+}
+
+/// The count of a formula that `method` has refuted.
+pub(super) fn refuted(formula: &Formula, is_exact: bool, method: &str) -> Counted {
+    let count = match formula.weights() {
+        None => Count::Integer(BigUint::ZERO),
+        Some(_) if is_exact => Count::Fraction(BigRational::zero()),
+        Some(_) => Count::Decimal(Decimal::new(false, Float::ZERO)),
+    };
+    Counted { count, is_satisfiable: false, method: method.into(), check: Check::Skipped }
+}
+
+impl Task {
+    fn new(formula: &Formula) -> Task {
+        let problem = Problem::of(formula);
+        let unused = formula.counted().count()
+            - problem.is_shown.iter().filter(|&&is_shown| is_shown).count();
+        let constants = vec![total_factor(formula.multiplier(), formula.weights())];
+        let mut task = Task {
+            problem,
+            biased: BTreeMap::new(),
+            constants,
+            doublings: unused,
+            has_weightless: false,
+        };
+        let weighted = formula.weights().into_iter().flat_map(Weights::iter);
+        for (var, pair) in weighted.filter(|&(var, _)| formula.is_shown(var)) {
+            let Ok(index) = task.problem.original.binary_search(&var) else {
+                task.doublings -= 1;
+                task.constants.push(&pair[0] + &pair[1]);
+                continue;
+            };
+            if pair[0] == pair[1] {
+                task.constants.push(pair[0].clone());
+            } else if let Some(weightless) = pair.iter().position(Zero::is_zero) {
+                task.problem.clauses.push([Var::from_index(index).lit(weightless == 0)]);
+                task.constants.push(pair[1 - weightless].clone());
+                task.has_weightless = true;
+            } else {
+                task.biased.insert(var, pair.clone());
+            }
+        }
+        task
+    }
+
+    fn original(&self, var: Var) -> Var {
+        self.problem.original[var.index()]
+    }
+
+    /// Recodes the choices that are encoded in binary. A shown value takes over the weights of its bits.
+    fn recode(&mut self, budget: &Budget) -> Vec<Choice> {
+        let choices = simplify::recode_choices(&mut self.problem, budget.tuning());
+        for (value, bits) in choices.iter().flat_map(|choice| &choice.values) {
+            let weight = |lit: &Lit| {
+                Some(&self.biased.get(&self.original(lit.var()))?[usize::from(lit.is_positive())])
+            };
+            let weight: BigRational = bits.iter().filter_map(weight).product();
+            if self.problem.is_shown[value.index()] && !weight.is_one() {
+                self.biased.insert(self.original(*value), [BigRational::one(), weight]);
+            }
+        }
+        choices
+    }
+
+    /// Drops the variables that others define, where that helps.
+    fn simplify(&mut self, budget: &Budget) -> Limited {
+        let (inputs, problem) = (self.inputs_of_parameters(), std::mem::take(&mut self.problem));
+        // The dense search gains from dropping even in a choice of values.
+        self.problem = if problem.is_choice_of_values(budget.tuning().most_dense_variables) {
+            simplify::simplify(problem, budget)?
+        } else {
+            let may_drop = |var| !self.biased.contains_key(&var) && !inputs.contains(&var);
+            compile::reduce(problem, may_drop, budget)?.problem
+        };
+        Ok(())
+    }
+
+    /// The inputs of the biased variables that are only in the clauses of one AND gate, as a network's parameters are.
+    /// The parameters may define them in turn, but dropping them would tear the network's tables apart.
+    fn inputs_of_parameters(&self) -> BTreeSet<Var> {
+        let (problem, mut inputs) = (&self.problem, BTreeSet::new());
+        if self.biased.is_empty() {
+            return inputs;
+        }
+        let pairs = problem
+            .clauses
+            .iter()
+            .flat_map(|clause| clause.iter().map(move |lit| (lit.var().index(), clause)));
+        let occurrences = Rows::grouped(problem.len(), pairs);
+        for var in problem.variables().filter(|&var| self.biased.contains_key(&self.original(var)))
+        {
+            let clauses = &occurrences[var.index()];
+            let Some(&long) = clauses.iter().max_by_key(|clause| clause.len()) else { continue };
+            let is_its_converse = |clause: &&[Lit]| {
+                clause.len() == 2 && clause.iter().all(|&lit| long.binary_search(&!lit).is_ok())
+            };
+            if clauses.len() == long.len()
+                && clauses.iter().copied().filter(is_its_converse).count() == long.len() - 1
+            {
+                inputs.extend(long.iter().map(|lit| self.original(lit.var())));
+            }
+        }
+        inputs
+    }
+
+    /// Literals of the formula that extend to a model, if the simplifier has met one.
+    fn model(&mut self, choices: &[Choice], formula: &Formula) -> Option<Vec<Lit>> {
+        let mut model = BTreeSet::from_iter(self.problem.model.take()?);
+        for (value, bits) in choices.iter().flat_map(|choice| &choice.values) {
+            if model.contains(&self.original(*value).lit(true)) {
+                model
+                    .extend(bits.iter().map(|lit| self.original(lit.var()).lit(lit.is_positive())));
+            }
+        }
+        Some(model.into_iter().filter(|lit| lit.var().index() < formula.variables).collect())
+    }
+
+    /// Takes the fixed and the free variables out of the problem, and has each variable that equals another hand its
+    /// weights to that.
+    fn fold(&mut self) {
+        let mut occurrences = vec![0; self.problem.len()];
+        self.problem.rows().flatten().for_each(|lit| occurrences[lit.var().index()] += 1);
+        // By variable: whether it has left with its weight. A variable that has a leader is only in the two clauses that say so.
+        let mut is_folded = vec![false; self.problem.len()];
+        for clause in std::mem::take(&mut self.problem.clauses).iter() {
+            let follows =
+                |own: Lit, other: Lit| self.problem.leader[own.var().index()] == other.var();
+            match *clause {
+                [unit] if occurrences[unit.var().index()] == 1 => {
+                    is_folded[unit.var().index()] = true;
+                    let pair = self.biased.remove(&self.original(unit.var()));
+                    self.constants
+                        .extend(pair.map(|pair| pair[usize::from(unit.is_positive())].clone()));
+                }
+                [a, b] if follows(a, b) || follows(b, a) => {
+                    let (own, leader) = if follows(a, b) { (a, b) } else { (b, a) };
+                    is_folded[own.var().index()] = true;
+                    occurrences[leader.var().index()] -= 1;
+                    let Some(mut pair) = self.biased.remove(&self.original(own.var())) else {
+                        continue;
+                    };
+                    pair.rotate_left(usize::from(own.is_positive() == leader.is_positive()));
+                    let merged = self
+                        .biased
+                        .entry(self.original(leader.var()))
+                        .or_insert_with(|| [BigRational::one(), BigRational::one()]);
+                    merged.iter_mut().zip(pair).for_each(|(merged, own)| *merged *= own);
+                }
+                _ => self.problem.clauses.push(clause.iter().copied()),
+            }
+        }
+        let is_free = |var: &Var| {
+            occurrences[var.index()] == 0
+                && !is_folded[var.index()]
+                && self.problem.is_shown[var.index()]
+        };
+        for var in self.problem.variables().filter(is_free).collect::<Vec<_>>() {
+            match self.biased.remove(&self.original(var)) {
+                Some([low, high]) => self.constants.push(low + high),
+                None => self.doublings += 1,
+            }
+        }
+        self.problem.leader = self.problem.variables().collect();
+    }
+
+    /// The weights of the problem's shown variables. For an exact count they are scaled to integers.
+    fn take_biases(&mut self, is_exact: bool) -> Biases {
+        let mut biases = Biases { weights: Weights::default(), is_exact };
+        let mut occurs = vec![false; self.problem.len()];
+        self.problem.rows().flatten().for_each(|lit| occurs[lit.var().index()] = true);
+        for var in self
+            .problem
+            .variables()
+            .filter(|var| occurs[var.index()] && self.problem.is_shown[var.index()])
+        {
+            let Some(mut pair) = self.biased.remove(&self.original(var)) else { continue };
+            if is_exact {
+                let scale = BigRational::from(pair[0].denom().lcm(pair[1].denom()));
+                pair.iter_mut().for_each(|weight| *weight *= &scale);
+                self.constants.push(scale.recip());
+            }
+            biases.weights.set_pair(self.original(var), pair);
+        }
+        biases
+    }
+
+    /// The product of the constants and of the islands' counts.
+    fn answer(&self, formula: &Formula, is_exact: bool, islands: Vec<builders::Counted>) -> Count {
+        let is_coarse = islands.iter().any(|one| one.uses_doubles);
+        let mut factors: Vec<Tally> = islands.into_iter().map(|one| one.tally).collect();
+        if formula.weights().is_some() && !is_exact {
+            let constants = self.constants.iter().map(Float::of_ratio);
+            let start = Float::new(1, self.doublings as i64);
+            let weight =
+                constants.chain(factors.iter().map(Tally::to_float)).fold(start, Float::times);
+            // The bits that cannot be trusted must not show in the logarithm of a weight that is about 1.
+            let weight = if is_coarse { weight.rounded(Double::TRUSTED_BITS) } else { weight };
+            return Count::Decimal(Decimal::new(false, weight));
+        }
+        let whole = |factors: &[Tally]| {
+            Tally::product(factors).into_integer().expect("integers stay exact")
+        };
+        factors.extend(
+            self.constants.iter().map(|constant| constant.numer().magnitude().clone().into()),
+        );
+        let above = whole(&factors) << self.doublings;
+        if formula.weights().is_none() {
+            return Count::Integer(above);
+        }
+        let below = Vec::from_iter(
+            self.constants.iter().map(|constant| constant.denom().magnitude().clone().into()),
+        );
+        Count::Fraction(BigRational::new(above.into(), whole(&below).into()))
+    }
+}
