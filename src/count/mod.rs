@@ -5,6 +5,8 @@
 
 mod contest;
 mod task;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 
