@@ -21,29 +21,27 @@ pub(super) enum Format {
     Json,
 }
 
-pub(super) struct Answers<'d> {
-    pub diagram: &'d Diagram,
-    pub counter: Counter<'d>,
-    pub format: Format,
-    pub weights: Option<&'d Weights>,
-}
-
-impl Answers<'_> {
-    pub fn count(&self, assumptions: &[Lit]) -> Result<String> {
-        let count = self.counter.count(assumptions)?;
-        if self.format == Format::Plain {
+impl Format {
+    /// The lines for one count. `places` gives the most decimal places that a weighted one can have.
+    pub fn count(
+        self,
+        count: Count,
+        is_projected: bool,
+        has_model: impl FnOnce() -> Result<bool>,
+        places: impl FnOnce() -> Option<u64>,
+    ) -> Result<String> {
+        if self == Format::Plain {
             return Ok(count.to_string());
         }
         let (rounded, is_weighted) = (count.to_decimal(), !matches!(count, Count::Integer(_)));
         let task = format!(
             "{}{}mc",
-            if self.diagram.is_projected() { "p" } else { "" },
+            if is_projected { "p" } else { "" },
             if is_weighted { "w" } else { "" }
         );
         // Models can weigh zero.
-        let is_satisfiable = rounded.log10().is_finite()
-            || is_weighted && self.diagram.models_assuming(assumptions)?.next().is_some();
-        if self.format == Format::Json {
+        let is_satisfiable = rounded.log10().is_finite() || is_weighted && has_model()?;
+        if self == Format::Json {
             let is_exact = !matches!(count, Count::Decimal(_));
             return Ok(json!({ "count": count.to_string(), "type": task, "exact": is_exact, "satisfiable": is_satisfiable, "log10": rounded.log10() }).to_string());
         }
@@ -54,9 +52,7 @@ impl Answers<'_> {
             }
             // The rules keep `arb` for arbitrary precision; ours is a little above IEEE's quadruple.
             Count::Decimal(decimal) => {
-                let places =
-                    self.weights.and_then(|weights| weights.decimal_places(self.diagram.order()));
-                let is_whole = places.is_some_and(|places| decimal.is_exact_to(places));
+                let is_whole = places().is_some_and(|places| decimal.is_exact_to(places));
                 format!("{} prec-sci {decimal:e}", if is_whole { "arb" } else { "quadruple" })
             }
         };
@@ -66,6 +62,22 @@ impl Answers<'_> {
             "s {verdict}\nc s type {task}\nc s {sign}log10-estimate {}\nc s exact {value}",
             rounded.log10()
         ))
+    }
+}
+
+pub(super) struct Answers<'d> {
+    pub diagram: &'d Diagram,
+    pub counter: Counter<'d>,
+    pub format: Format,
+    pub weights: Option<&'d Weights>,
+}
+
+impl Answers<'_> {
+    pub fn count(&self, assumptions: &[Lit]) -> Result<String> {
+        let (count, diagram) = (self.counter.count(assumptions)?, self.diagram);
+        let has_model = || Ok(diagram.models_assuming(assumptions)?.next().is_some());
+        let places = || self.weights?.decimal_places(diagram.order());
+        self.format.count(count, diagram.is_projected(), has_model, places)
     }
 
     pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<String>> {

@@ -4,18 +4,21 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::answer::{Answers, Format};
-use super::input::{self, DimacsArgs, WeightArgs};
+use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::session::{LimitArgs, Session};
 use super::{print, queries};
 use crate::base::error::{Error, Result};
+use crate::cnf::Formula;
 use crate::cnf::text::excerpt;
+use crate::compile::{Keep, Part};
+use crate::count::FormulaCounter;
 use crate::query::Weighting;
 
-/// Count the models of a compiled diagram: plain, projected or weighted, as its formula asked
+/// Count the models of a formula or a diagram: plain, projected or weighted, as the formula asks
 #[derive(clap::Parser)]
 #[command(name = "ldd-count", version, after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A diagram, or a formula to compile in memory; - for standard input
+    /// A diagram or a formula; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
     /// Count only the models with these literals: numbers or names, - for "not"
@@ -36,6 +39,9 @@ pub(super) struct Args {
     /// Print a weighted count as a fraction
     #[arg(long)]
     exact: bool,
+    /// Count only part I of N disjoint parts of a formula's models; the counts add up
+    #[arg(long, value_name = "I/N", conflicts_with_all = ["queries", "marginals", "atomic_sets"])]
+    part: Option<Part>,
     /// How to print the answer
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -56,6 +62,34 @@ Examples:
   ldd-count problem.cnf --format competition";
 
 impl Args {
+    /// Whether one count is all that is asked.
+    fn needs_no_diagram(&self) -> bool {
+        let has_more = self.marginals || self.atomic_sets || self.queries.is_some();
+        self.part.is_some() || !has_more && self.dimacs.keep != Keep::All
+    }
+
+    fn count_formula(&self, mut formula: Formula, session: &Session) -> Result<String> {
+        self.refuse_unknown_task(formula.unknown_task.as_deref())?;
+        if let Some(weights) =
+            self.weights.read(formula.variable_count(), formula.multiplier(), formula.weights())?
+        {
+            formula.set_weights(Some(weights));
+        }
+        let assumptions = input::literals(formula.names(), &self.assume)?;
+        let counter =
+            FormulaCounter::new().assume(assumptions).exact(self.exact).limits(session.limits());
+        session.work_on_formula();
+        let counted = self.part.into_iter().fold(counter, FormulaCounter::part).count(&formula)?;
+        session.enter_answering();
+        let places = || formula.weights()?.decimal_places(&Vec::from_iter(formula.counted()));
+        self.format.count(
+            counted.count,
+            formula.shown().is_some(),
+            || Ok(counted.is_satisfiable),
+            places,
+        )
+    }
+
     /// The competition's lines claim to answer the file's task, and a script reads no warning.
     fn refuse_unknown_task(&self, task: Option<&str>) -> Result<()> {
         match task.filter(|_| self.format == Format::Competition && !self.dimacs.unweighted) {
@@ -80,17 +114,20 @@ pub(super) fn run(args: Args) -> Result<()> {
         [&args.input].into_iter().chain(&args.queries).chain(&args.weights.weights),
     );
     let session = Session::start(&args.limits, false);
-    let diagram = args.dimacs.diagram(&args.input, &session, |compiler, formula| {
-        args.refuse_unknown_task(formula.unknown_task.as_deref())?;
-        let assumed = input::literals(formula.names(), &args.assume)?;
-        let compiler = compiler.pin(assumed.iter().map(|lit| lit.var()));
-        // A single count gains nothing from the other variables, so it need not wait for them.
-        let is_single = !args.marginals
-            && !args.atomic_sets
-            && args.queries.is_none()
-            && args.weights.weights.is_none();
-        Ok(if is_single { compiler.limits(session.hurried_limits()) } else { compiler })
-    })?;
+    let input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    let diagram = match input {
+        Input::Formula(formula) if args.needs_no_diagram() => {
+            return print::line(args.count_formula(formula, &session)?);
+        }
+        Input::Diagram(_) if args.part.is_some() => {
+            return Err(Error::Request("--part takes a formula, and this is a diagram".into()));
+        }
+        input => args.dimacs.compiled(input, &session, |compiler, formula| {
+            args.refuse_unknown_task(formula.unknown_task.as_deref())?;
+            let assumed = input::literals(formula.names(), &args.assume)?;
+            Ok(compiler.pin(assumed.iter().map(|lit| lit.var())))
+        })?,
+    };
     args.refuse_unknown_task(diagram.signature.unknown_task.as_deref())?;
     session.enter_answering();
     let weights = args.weights.for_diagram(&diagram)?;

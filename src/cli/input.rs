@@ -101,7 +101,7 @@ impl DimacsArgs {
     pub fn load(&self, source: Source<'_>) -> Result<(Diagram, usize)> {
         let (mut diagram, bytes) = Diagram::from_source(source)?;
         if self.unweighted {
-            warn_if_factor_is_lost(&diagram);
+            warn_if_factor_is_lost(diagram.weights());
             diagram.set_weights(None)?;
         }
         Ok((diagram, bytes))
@@ -153,21 +153,28 @@ pub(super) struct WeightArgs {
 
 impl WeightArgs {
     pub fn for_diagram<'d>(&self, diagram: &'d Diagram) -> Result<Option<Cow<'d, Weights>>> {
-        let Some(path) = &self.weights else {
-            return Ok(diagram.weights().map(Cow::Borrowed));
-        };
-        let (mut weights, warnings) = Weights::read(path, diagram.variable_count())?;
+        let read = self.read(diagram.variable_count(), diagram.multiplier(), diagram.weights())?;
+        Ok(read.map(Cow::Owned).or(diagram.weights().map(Cow::Borrowed)))
+    }
+
+    /// The file's weights, if one is given, for an input with so many `variables`, this `multiplier` and its `own` weights.
+    pub fn read(
+        &self,
+        variables: usize,
+        multiplier: &BigUint,
+        own: Option<&Weights>,
+    ) -> Result<Option<Weights>> {
+        let Some(path) = &self.weights else { return Ok(None) };
+        let (mut weights, warnings) = Weights::read(path, variables)?;
         warn(&warnings);
-        warn_if_factor_is_lost(diagram);
+        warn_if_factor_is_lost(own);
         // Both factors stand for the same removed variables, so the file's takes the multiplier's place.
-        if !weights.factor().is_one() && diagram.multiplier().bits() > 1 {
+        if !weights.factor().is_one() && multiplier.bits() > 1 {
             let (above, below) = weights.factor().clone().into_raw();
-            weights.set_factor(BigRational::new_raw(
-                above,
-                below * BigInt::from(diagram.multiplier().clone()),
-            ));
+            weights
+                .set_factor(BigRational::new_raw(above, below * BigInt::from(multiplier.clone())));
         }
-        Ok(Some(Cow::Owned(weights)))
+        Ok(Some(weights))
     }
 }
 
@@ -179,8 +186,8 @@ fn warn_if_factor_stays(multiplier: &BigUint, weights: Option<&Weights>) {
     }
 }
 
-fn warn_if_factor_is_lost(diagram: &Diagram) {
-    if diagram.weights().is_some_and(|weights| !weights.factor().is_one()) {
+fn warn_if_factor_is_lost(weights: Option<&Weights>) {
+    if weights.is_some_and(|weights| !weights.factor().is_one()) {
         session::say(
             "warning: the diagram's factor (`c MUST MULTIPLY BY`) belongs to its weights, and is ignored with them",
         );

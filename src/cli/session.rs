@@ -141,13 +141,6 @@ impl Session {
         }
     }
 
-    /// With these, `--keep auto` hardly waits for a diagram with every variable.
-    pub fn hurried_limits(&self) -> Limits {
-        let mut limits = self.limits();
-        Arc::make_mut(&mut limits.tuning).keep_all_work = self.tuning.keep_all_work_for_a_count;
-        limits
-    }
-
     /// Runs a stage of the command itself, and records its time.
     pub fn stage<T>(&self, name: &'static str, stage: impl FnOnce() -> T) -> T {
         let (started, outcome) = (Instant::now(), stage());

@@ -561,9 +561,6 @@ tunables! {
     horizon: u64 = 30 * K * M, small 3 * K, in 1 to 1e15;
     /// The work that a diagram with every variable gets before the reduced island joins the race: over a second.
     keep_all_work: u64 = 1600 * M, small 2 * K, in 0 to 1e15;
-    /// The work before the reduced island joins if only one count is wanted: enough for the formulas that dropping
-    /// would slow down.
-    keep_all_work_for_a_count: u64 = 60 * M, in 0 to 1e15;
     /// After this much work on an island that is wide, a short try is made at dropping its variables. If that leaves
     /// next to nothing, the reduced island joins at once.
     collapse_start: u64 = 40 * M, small K, in 0 to 1e15;
