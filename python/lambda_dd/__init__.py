@@ -20,6 +20,7 @@ Types:
 """
 
 from ._compile import compile, load, loads
+from ._count import count
 from ._diagram import Diagram
 from ._format import format_count
 from ._function import Function, Manager
@@ -54,6 +55,7 @@ __all__ = [
     "__version__",
     "backbone",
     "compile",
+    "count",
     "explain",
     "extend",
     "format_count",
@@ -64,5 +66,5 @@ __all__ = [
 
 # Pickles name these, so they must not depend on the private modules.
 _solving = (Explanation, backbone, explain, extend, solve)
-for _public in (Diagram, Function, Manager, compile, format_count, load, loads, *_solving):
+for _public in (Diagram, Function, Manager, compile, count, format_count, load, loads, *_solving):
     _public.__module__ = __name__

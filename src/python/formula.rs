@@ -1,4 +1,4 @@
-//! A formula on its way to the compiler or the solver.
+//! A formula on its way to the compiler, the counter or the solver.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use super::diagram::PyDiagram;
 use crate::base::error::{Error, Limit};
 use crate::cnf::{Formula, Lit, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
+use crate::count::FormulaCounter;
 use crate::format::output::Output;
 use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
 use crate::solve::Solver;
@@ -160,6 +161,30 @@ impl PyFormula {
             let solved = solver.prove(&formula, &mut output)?;
             output.write(&[])?.commit().map(|()| solved.model.map(numbers))
         })
+    }
+
+    fn count(
+        &self,
+        assume: &Bound<'_, PyAny>,
+        exact: bool,
+        part: Option<(u32, u32)>,
+        check: bool,
+        terms: &Terms,
+    ) -> PyResult<Py<PyAny>> {
+        let (formula, assumed) =
+            (self.formula.clone(), convert::literals(assume, self.formula.names())?);
+        let mut counter = FormulaCounter::new()
+            .assume(assumed)
+            .exact(exact)
+            .check(check)
+            .limits(terms.limits.clone());
+        if let Some((number, parts)) = part {
+            counter = counter.part(Part::new(number, parts)?);
+        }
+        convert::count(
+            assume.py(),
+            terms.run(assume.py(), move |_| Ok(counter.count(&formula)?.count))?,
+        )
     }
 
     fn backbone(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
