@@ -31,6 +31,9 @@ pub struct Args {
     /// Only decide each formula: with ldd-solve in place of ldd-compile, and other builds showing no variable
     #[arg(long, conflicts_with = "task")]
     solve: bool,
+    /// Only count each formula: with ldd-count in place of ldd-compile. Other builds still compile
+    #[arg(long, conflicts_with = "solve")]
+    count: bool,
     /// Take the outcomes of the tools with these names from earlier runs with the same --out, where
     /// there are any
     #[arg(long, value_delimiter = ',')]
@@ -50,6 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let configured = args.ldd.iter().map(halves).map(|(label, flags)| match args.solve {
         true => Tool::Solve { label, flags },
+        false if args.count => Tool::Count { label, flags },
         false => Tool::Ldd { label, build: own_build(), flags },
     });
     let built = args.build.iter().map(halves).map(|(label, folder)| Tool::Ldd {
@@ -142,7 +146,7 @@ fn finishes(
         {
             return Ok(earlier);
         }
-        if !matches!(tool, Tool::Ldd { .. } | Tool::Solve { .. })
+        if !matches!(tool, Tool::Ldd { .. } | Tool::Solve { .. } | Tool::Count { .. })
             && !std::mem::replace(&mut is_rewritten, true)
         {
             instance

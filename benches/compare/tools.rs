@@ -78,6 +78,11 @@ pub enum Tool {
         label: String,
         flags: String,
     },
+    /// `ldd-count` on the formula, with these flags.
+    Count {
+        label: String,
+        flags: String,
+    },
     /// Its own program, from `PATH`.
     Ganak,
     Oxidd,
@@ -100,6 +105,7 @@ impl Tool {
         match self {
             Tool::Ldd { label: name, .. }
             | Tool::Solve { label: name, .. }
+            | Tool::Count { label: name, .. }
             | Tool::Python(name) => name,
             Tool::Ganak => "ganak",
             Tool::Oxidd => "oxidd",
@@ -109,7 +115,7 @@ impl Tool {
     pub fn is_installed(&self) -> bool {
         match self {
             Tool::Ldd { build, .. } => build.join("ldd-compile").exists(),
-            Tool::Solve { .. } => true,
+            Tool::Solve { .. } | Tool::Count { .. } => true,
             Tool::Ganak => works(command("ganak", "--version", &[])),
             Tool::Oxidd => works(oxidd("--version", &[])),
             Tool::Python(peer) => works(python(peer, &[])),
@@ -179,6 +185,21 @@ impl Tool {
                     count: count.into(),
                     record,
                 })
+            }
+            Tool::Count { flags, .. } => {
+                let plain = if has_task { "" } else { "--no-project --unweighted" };
+                let run = bounds.run(ldd(
+                    "count",
+                    &format!("--memory {} {flags} {plain}", bounds.memory),
+                    &[original],
+                ))?;
+                match run.status {
+                    Some(0) => {}
+                    None | Some(3) => return Ok(None),
+                    Some(_) => return Err(run.err.into()),
+                }
+                let (count, record) = (run.out.trim().into(), serde_json::Value::Null);
+                Some(Finish { seconds: run.seconds, peak_mib: run.peak_mib, count, record })
             }
             Tool::Ganak => {
                 let is_weighted = std::fs::read_to_string(&scratch.plain)?.contains("c p weight");
