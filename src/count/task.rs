@@ -198,6 +198,7 @@ impl Task {
         let mut occurrences = vec![0; self.problem.len()];
         self.problem.rows().flatten().for_each(|lit| occurrences[lit.var().index()] += 1);
         // By variable: whether it has left with its weight. A variable that has a leader is only in the two clauses that say so.
+        let mut followers = BTreeMap::<Var, Vec<Pair>>::new();
         let mut is_folded = vec![false; self.problem.len()];
         for clause in std::mem::take(&mut self.problem.clauses).iter() {
             let follows =
@@ -217,14 +218,15 @@ impl Task {
                         continue;
                     };
                     pair.rotate_left(usize::from(own.is_positive() == leader.is_positive()));
-                    let merged = self
-                        .biased
-                        .entry(self.original(leader.var()))
-                        .or_insert_with(|| [BigRational::one(), BigRational::one()]);
-                    merged.iter_mut().zip(pair).for_each(|(merged, own)| *merged *= own);
+                    followers.entry(self.original(leader.var())).or_default().push(pair);
                 }
                 _ => self.problem.clauses.push(clause.iter().copied()),
             }
+        }
+        for (leader, mut pairs) in followers {
+            pairs.extend(self.biased.remove(&leader));
+            self.biased
+                .insert(leader, [0, 1].map(|side| product(pairs.iter().map(|pair| &pair[side]))));
         }
         let is_free = |var: &Var| {
             occurrences[var.index()] == 0
@@ -233,7 +235,7 @@ impl Task {
         };
         for var in self.problem.variables().filter(is_free).collect::<Vec<_>>() {
             match self.biased.remove(&self.original(var)) {
-                Some([low, high]) => self.constants.push(low + high),
+                Some([low, high]) => self.constants.push(sum(&low, &high)),
                 None => self.doublings += 1,
             }
         }
@@ -252,9 +254,9 @@ impl Task {
         {
             let Some(mut pair) = self.biased.remove(&self.original(var)) else { continue };
             if is_exact {
-                let scale = BigRational::from(pair[0].denom().lcm(pair[1].denom()));
-                pair.iter_mut().for_each(|weight| *weight *= &scale);
-                self.constants.push(scale.recip());
+                let scale = pair[0].denom().lcm(pair[1].denom());
+                pair = pair.map(|weight| (weight.numer() * (&scale / weight.denom())).into());
+                self.constants.push(BigRational::new_raw(1.into(), scale));
             }
             biases.weights.set_pair(self.original(var), pair);
         }
@@ -274,19 +276,32 @@ impl Task {
             let weight = if is_coarse { weight.rounded(Double::TRUSTED_BITS) } else { weight };
             return Count::Decimal(Decimal::new(false, weight));
         }
-        let whole = |factors: &[Tally]| {
-            Tally::product(factors).into_integer().expect("integers stay exact")
-        };
-        factors.extend(
-            self.constants.iter().map(|constant| constant.numer().magnitude().clone().into()),
-        );
+        let (above, below) = product(self.constants.iter()).into_raw();
+        factors.push(above.into_parts().1.into());
         let above = whole(&factors) << self.doublings;
-        if formula.weights().is_none() {
-            return Count::Integer(above);
+        match formula.weights() {
+            None => Count::Integer(above),
+            Some(_) => Count::Fraction(BigRational::new(above.into(), below)),
         }
-        let below = Vec::from_iter(
-            self.constants.iter().map(|constant| constant.denom().magnitude().clone().into()),
-        );
-        Count::Fraction(BigRational::new(above.into(), whole(&below).into()))
     }
+}
+
+/// The product of exact `factors`.
+fn whole(factors: &[Tally]) -> BigUint {
+    Tally::product(factors).into_integer().expect("integers stay exact")
+}
+
+/// The product of weights that are not negative. It is not reduced, which would take cubic time for many.
+fn product<'a>(weights: impl Iterator<Item = &'a BigRational> + Clone) -> BigRational {
+    let [above, below] = [BigRational::numer, BigRational::denom].map(|part| {
+        whole(&Vec::from_iter(
+            weights.clone().map(|weight| part(weight).magnitude().clone().into()),
+        ))
+    });
+    BigRational::new_raw(above.into(), below.into())
+}
+
+/// A sum that is not reduced either.
+fn sum(a: &BigRational, b: &BigRational) -> BigRational {
+    BigRational::new_raw(a.numer() * b.denom() + b.numer() * a.denom(), a.denom() * b.denom())
 }

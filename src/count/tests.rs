@@ -280,6 +280,25 @@ fn extreme_weights_neither_underflow_nor_overflow() {
 }
 
 #[test]
+fn thousands_of_equal_variables_multiply_their_weights() {
+    let (mut formula, mut weights) = (Formula::new(5000), Weights::default());
+    for number in 1..=5000 {
+        weights.set(Lit::new(number), ratio(number + 1, number));
+        if number > 1 {
+            formula.add_clause([number, 1 - number].map(Lit::new));
+            formula.add_clause([-number, number - 1].map(Lit::new));
+        }
+    }
+    formula.set_weights(Some(weights));
+    for is_exact in [false, true] {
+        assert_eq!(
+            FormulaCounter::new().exact(is_exact).count(&formula).unwrap().count.to_string(),
+            "5002"
+        );
+    }
+}
+
+#[test]
 fn a_network_without_evidence_weighs_exactly_one() {
     let mut formula: Formula = "p cnf 6 12\n-3 1 0 -3 2 0 3 -1 -2 0 -4 1 0 -4 -2 0 4 -1 2 0 -5 -1 0 -5 2 0 5 1 -2 0 -6 -1 0 -6 -2 0 6 1 2 0".parse().unwrap();
     let mut weights = Weights::default();
