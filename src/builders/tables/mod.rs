@@ -27,7 +27,7 @@ use crate::cnf::Var;
 use crate::order::Recipe;
 use crate::query::{Float, Tally};
 use network::Network;
-use numbers::{Doubles, Residues, Singles};
+use numbers::{Doubles, Plain, Residues};
 use pass::Pass;
 use plan::Plan;
 
@@ -100,18 +100,22 @@ fn count(network: &Network, plan: &Plan, budget: &Budget) -> Limited<Option<Tall
     }
     // A pass in floating point tells how long the count is, and so how many moduli it takes.
     let share = 1.0 / network.relative_cost();
-    let Some((estimate, scale)) = pass(0.0..share).run(&Singles)? else { return Ok(None) };
-    let estimate = Singles::to_float(estimate).times(Float::new(1, scale));
-    // All terms are whole and none is negative, so none that matters was above the count, or was rounded.
+    let Some((estimate, scale)) = pass(0.0..share).run(&Plain)? else { return Ok(None) };
+    let estimate = Plain::to_float(estimate).times(Float::new(1, scale));
+    // All terms are whole and none is negative, so none that adds to the count is above it. If an `f64` holds the
+    // count exactly, nothing was therefore rounded.
     if estimate < Float::new(1, f64::MANTISSA_DIGITS.into()) {
         return Ok(Some(Tally::Small(estimate.at(0) as u64)));
     }
-    let all = Residues::enough_for(estimate.log2() as u64 + 2);
-    let (mut count, mut modulus) = (BigUint::ZERO, BigUint::from(1u8));
-    for (at, residues) in all.iter().enumerate() {
-        let done = |passes: usize| share + (1.0 - share) * passes as f64 / all.len() as f64;
+    let passes = (estimate.log2() as usize + 2).div_ceil(Residues::BITS);
+    let (mut count, mut modulus, mut candidates) =
+        (BigUint::ZERO, BigUint::from(1u8), Residues::candidates());
+    for at in 0..passes {
+        budget.spend(10 * modulus.bits())?;
+        let residues = Residues::coprime_to(&modulus, &mut candidates);
+        let done = |at: usize| share + (1.0 - share) * at as f64 / passes as f64;
         let (entry, _) =
-            pass(done(at)..done(at + 1)).run(residues)?.expect("residues have no range");
+            pass(done(at)..done(at + 1)).run(&residues)?.expect("residues have no range");
         residues.refine(entry, &mut count, &mut modulus);
     }
     Ok(Some(count.into()))

@@ -27,15 +27,15 @@ pub(super) trait Numbers: Sync {
 }
 
 /// Plain floating point.
-pub(super) struct Singles;
+pub(super) struct Plain;
 
-impl Singles {
+impl Plain {
     pub fn to_float(entry: f64) -> Float {
         Double { high: entry, low: 0.0 }.to_float()
     }
 }
 
-impl Numbers for Singles {
+impl Numbers for Plain {
     type Entry = f64;
 
     const COST: f64 = 1.0;
@@ -103,18 +103,25 @@ impl Residues {
     /// The bits of a count that one pass finds, at least.
     pub const BITS: usize = MODULI * (MODULUS_BITS - 1);
 
-    /// Sets of moduli, all coprime, whose product has over this many `bits`.
-    pub fn enough_for(bits: u64) -> Vec<Residues> {
-        let mut moduli: Vec<u64> = Vec::new();
-        let mut candidates = (0..1 << MODULUS_BITS).rev();
-        while moduli.len() < MODULI * (bits as usize).div_ceil(Residues::BITS) {
-            moduli.extend(candidates.find(|new| moduli.iter().all(|old| old.gcd(new) == 1)));
+    /// The first of the `candidates` that are coprime to each other and to `modulus`.
+    pub fn coprime_to(modulus: &BigUint, candidates: &mut impl Iterator<Item = u64>) -> Residues {
+        let mut product = modulus.clone();
+        let moduli: [u64; MODULI] = from_fn(|_| {
+            let is_coprime =
+                |&new: &u64| (&product % new).to_u64().is_some_and(|rest| rest.gcd(&new) == 1);
+            let new = candidates.find(is_coprime).expect("there are primes enough");
+            product *= new;
+            new
+        });
+        Residues {
+            moduli: moduli.map(|new| new as f64),
+            inverses: moduli.map(|new| 1.0 / new as f64),
         }
-        let set = |moduli: &[u64]| Residues {
-            moduli: from_fn(|at| moduli[at] as f64),
-            inverses: from_fn(|at| 1.0 / moduli[at] as f64),
-        };
-        moduli.chunks_exact(MODULI).map(set).collect()
+    }
+
+    /// All possible moduli, the largest first.
+    pub fn candidates() -> impl Iterator<Item = u64> {
+        (0..1 << MODULUS_BITS).rev()
     }
 
     /// `count` is known modulo `modulus`. This makes it known modulo these moduli too, by the Chinese remainder theorem.

@@ -13,9 +13,10 @@ use crate::simplify::Problem;
 
 /// The work of one multiplication in plain floating point.
 const WORK_PER_PRODUCT: f64 = 0.6;
-/// The work of summing for one entry and of storing it, and of setting a bucket up.
-const WORK_PER_ENTRY: f64 = 2.0;
+/// The work of summing for one entry and of storing it, and of setting up a bucket and a nogood.
+const WORK_PER_ENTRY: f64 = 3.0;
 const WORK_PER_BUCKET: f64 = 1000.0;
+const WORK_PER_NOGOOD: f64 = 300.0;
 /// A table of up to this many entries is small.
 const SMALL: f64 = 64.0;
 /// The bytes of the largest kind of entry.
@@ -112,7 +113,7 @@ impl Plan {
             scope.iter().map(|&other| network.size(sequence[other]) as f64).product::<f64>()
         };
         for at in 0..buckets.len() {
-            let Bucket { dimension, scope, work, .. } = &mut buckets[at];
+            let Bucket { dimension, scope, nogoods, work } = &mut buckets[at];
             scope.retain(|&position| position != at);
             scope.sort_unstable();
             scope.dedup();
@@ -125,6 +126,11 @@ impl Plan {
             let (entries, values) = (entries_of(scope), network.size(*dimension) as f64);
             *work = WORK_PER_BUCKET
                 + entries * (WORK_PER_ENTRY + WORK_PER_PRODUCT * values * factors.sum::<f64>());
+            // Each nogood is listed once, tested for each block, and strikes out its share of the entries.
+            let struck: f64 =
+                nogoods.iter().map(|nogood| 1.0 / (1u64 << nogood.len().min(WIDEST)) as f64).sum();
+            *work += nogoods.len() as f64 * (WORK_PER_NOGOOD + entries / SMALL)
+                + WORK_PER_PRODUCT * struck * entries * values;
             largest = largest.max(entries);
             let scope = scope.clone();
             if let Some((&parent, rest)) = scope.split_first()
