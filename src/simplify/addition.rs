@@ -21,9 +21,11 @@ use crate::cnf::Lit;
 
 /// Longer clauses are left as they are. A clause has a rest for each of its literals, which is quadratic.
 const LONGEST: usize = 6;
+/// About what the rests and the lists take for each literal of the formula.
+const BYTES_PER_LITERAL: usize = 200;
 
 /// What is left of a clause without one of its literals.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct RestId(usize);
 
 #[derive(Clone, Copy)]
@@ -35,6 +37,8 @@ struct Products {
     /// `None` once it is removed.
     clauses: Vec<Option<Vec<Lit>>>,
     ids: FxHashMap<Vec<Lit>, RestId>,
+    /// The latest clause with each first literal and rest.
+    latest: FxHashMap<(Lit, RestId), ClauseId>,
     by_literal: Vec<Vec<(RestId, ClauseId)>>,
     by_rest: Vec<Vec<(Lit, ClauseId)>>,
     /// By literal: a counter, which is 0 between uses.
@@ -43,10 +47,13 @@ struct Products {
 }
 
 /// The problem with variables added wherever that saves clauses, and with the same count; `None` if none was.
+/// It has at most twice the variables.
 pub(crate) fn add_variables(problem: &Problem, meter: &mut Meter<'_>) -> Limited<Option<Problem>> {
     let until = meter.after(meter.tuning().addition_work, problem.clauses.items().len());
     let (mut products, mut added) =
         (Products::default(), Problem { clauses: Default::default(), ..problem.clone() });
+    let mut memory = meter.budget().reservation();
+    memory.resize(BYTES_PER_LITERAL * problem.clauses.items().len())?;
     products.by_literal.resize(2 * problem.len(), Vec::new());
     for clause in problem.clauses.iter() {
         products.add(clause.to_vec());
@@ -56,7 +63,9 @@ pub(crate) fn add_variables(problem: &Problem, meter: &mut Meter<'_>) -> Limited
         |products: &Products, lit: Lit| (products.by_literal[lit.index()].len(), Reverse(lit));
     let mut queue: BinaryHeap<_> =
         (0..2 * problem.len()).map(|at| entry(&products, Lit::from_index(at))).collect();
-    while let Some((_, Reverse(lit))) = queue.pop().filter(|_| meter.total() < until) {
+    while let Some((_, Reverse(lit))) =
+        queue.pop().filter(|_| meter.total() < until && added.len() < 2 * problem.len())
+    {
         if let Some((literals, rests)) = products.best_product(lit) {
             let is_shown = literals.iter().all(|lit| added.is_shown[lit.var().index()]);
             let new = added.add_variable(is_shown).lit(true);
@@ -79,13 +88,14 @@ impl Products {
             let rest = *self.ids.entry(rest.collect()).or_insert(next);
             self.by_rest.resize(self.ids.len(), Vec::new());
             // A repeated clause would be counted as two matches.
-            if self.by_rest[rest.0]
-                .iter()
-                .any(|&(other, id)| other == lit && self.clauses[id.0].is_some())
-            {
-                return;
+            if lit == clause[0] {
+                let latest = self.latest.entry((lit, rest)).or_insert(id);
+                if self.clauses.get(latest.0).is_some_and(Option::is_some) {
+                    return;
+                }
+                *latest = id;
             }
-            self.work += 150 + self.by_rest[rest.0].len();
+            self.work += 180;
             self.by_rest[rest.0].push((lit, id));
             self.by_literal[lit.index()].push((rest, id));
         }

@@ -103,7 +103,7 @@ fn groups(problem: &Problem, tuning: &Tuning) -> Vec<Vec<Var>> {
     let has_partners = |var: &Var| {
         let variables = |&index: &usize| problem.clauses[index].iter().map(|lit| lit.var());
         of(var).len() >= tuning.least_choice_clauses
-            && of(var).iter().any(|index| !variables(index).eq(variables(&of(var)[0])))
+            && of(var)[1..].iter().any(|index| !variables(index).eq(variables(&of(var)[0])))
     };
     let mut candidates: Vec<Var> =
         problem.variables().filter(|var| !is_in_xor[var.index()] && has_partners(var)).collect();

@@ -11,7 +11,8 @@ use crate::order::{Heuristic, Recipe};
 use crate::query::Tally;
 use crate::simplify;
 
-/// It competes beside the others because addition mostly only takes binary clauses apart that propagate well.
+/// Addition more often weakens propagation than it narrows the formula. So it is one competitor, and no step of
+/// simplification.
 pub(in crate::builders) struct SearchAfterAddition;
 
 impl Builder for SearchAfterAddition {
