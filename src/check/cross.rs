@@ -1,7 +1,7 @@
-//! The cross-check: varisat solves the original clauses while the diagram is being built.
+//! The cross-check: varisat solves the original clauses while a diagram is built or a count is made.
 //!
-//! Once the compiler has met a model, a refutation is out of the question, and varisat's search would
-//! only take a share of the core. It is then stopped, and asked about a model of the diagram instead.
+//! Once that work has met a model, a refutation is out of the question, and varisat's search would
+//! only take a share of the core. It is then stopped, and asked about a model of the result instead.
 
 use std::sync::mpsc;
 use std::thread;
@@ -18,7 +18,7 @@ use crate::diagram::Diagram;
 
 const BROKEN_CLAUSE: &str = "a model of the result breaks a clause of the formula";
 
-/// How long the solver may keep a finished diagram waiting, given how long that took to build.
+/// How long the solver may keep a finished result waiting, given how long that took to build.
 fn grace_period(build_time: Duration, budget: &Budget) -> Duration {
     (build_time / 4).max(Duration::from_millis(200)).min(budget.time_left() / 2)
 }
@@ -180,6 +180,9 @@ fn judge(
 ) -> Result<Check> {
     let (model, patience) = match claim {
         Claim::Model(model) => (Some(model), patience),
+        Claim::Satisfiable if matches!(verdict, Some(Verdict::Satisfiable(_))) => {
+            return Ok(Check::Passed);
+        }
         // varisat then has the whole search to do, which could take far longer than the count did.
         Claim::Satisfiable => (Some(Vec::new()), patience / 4),
         Claim::Unsatisfiable | Claim::Argued => (None, patience),
