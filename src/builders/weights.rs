@@ -15,6 +15,8 @@ pub(crate) struct Biases {
     pub weights: Weights,
     /// The weights are integers, and nothing may be rounded.
     pub is_exact: bool,
+    /// Shown variables that the other shown ones define, rising. They are not biased, so hiding them changes no count.
+    pub dependent: Vec<Var>,
 }
 
 impl Biases {

@@ -19,7 +19,7 @@ use crate::check::{Check, Claim};
 use crate::cnf::{Formula, Lit, Var, Weights, total_factor};
 use crate::compile::{self, islands};
 use crate::query::{Count, Decimal, Double, Float, Tally};
-use crate::simplify::{self, Choice, Problem};
+use crate::simplify::{self, Choice, Problem, Reduction};
 use crate::solve::Solver;
 
 /// The weights of a variable when false and when true.
@@ -29,6 +29,8 @@ struct Task {
     problem: Problem,
     /// By the user's number.
     biased: BTreeMap<Var, Pair>,
+    /// As in [`Biases::dependent`].
+    dependent: Vec<Var>,
     constants: Vec<BigRational>,
     /// How many times the count is doubled, for the variables that are free and not biased.
     doublings: usize,
@@ -96,6 +98,7 @@ impl Task {
         let mut task = Task {
             problem,
             biased: BTreeMap::new(),
+            dependent: Vec::new(),
             constants,
             doublings: unused,
             has_weightless: false,
@@ -147,7 +150,15 @@ impl Task {
             simplify::simplify(problem, budget)?
         } else {
             let may_drop = |var| !self.biased.contains_key(&var) && !inputs.contains(&var);
-            compile::reduce(problem, may_drop, budget)?.problem
+            let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
+            let shown = Vec::from_iter(shown.map(|var| problem.original[var.index()]));
+            let Reduction { problem, reconstruction } = compile::reduce(problem, may_drop, budget)?;
+            let was_shown = |var: Var| shown.binary_search(&var).is_ok();
+            let mut definitions = reconstruction.definitions.iter();
+            if definitions.all(|one| !was_shown(one.var()) || one.inputs().all(was_shown)) {
+                self.dependent = reconstruction.newly_shown;
+            }
+            problem
         };
         Ok(())
     }
@@ -244,7 +255,11 @@ impl Task {
 
     /// The weights of the problem's shown variables. For an exact count they are scaled to integers.
     fn take_biases(&mut self, is_exact: bool) -> Biases {
-        let mut biases = Biases { weights: Weights::default(), is_exact };
+        let mut biases = Biases {
+            weights: Weights::default(),
+            is_exact,
+            dependent: std::mem::take(&mut self.dependent),
+        };
         let mut occurs = vec![false; self.problem.len()];
         self.problem.rows().flatten().for_each(|lit| occurs[lit.var().index()] = true);
         for var in self

@@ -13,6 +13,8 @@ mod lookahead;
 mod sum;
 mod tree;
 
+use std::borrow::Cow;
+
 use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
@@ -125,8 +127,16 @@ impl Builder for Listing {
         biases: &Biases,
         budget: &Budget,
     ) -> Limited<Outcome<Tally>> {
-        let formula = ranked(island.problem, &layout.sequence, &layout.levels, budget)?;
-        let weights = RankedWeights::new(island.problem, &formula, biases);
+        // The solver finds the values of dependent variables by itself, and each would make every cube longer.
+        let mut problem = Cow::Borrowed(island.problem);
+        for var in biases.dependent.iter().filter(|_| *self == Listing::Learning) {
+            if let Ok(index) = problem.original.binary_search(var) {
+                problem.to_mut().is_shown[index] = false;
+            }
+        }
+        let shown = problem.is_shown.iter().filter(|&&is_shown| is_shown).count();
+        let formula = ranked(&problem, &layout.sequence, &layout.levels[..shown], budget)?;
+        let weights = RankedWeights::new(&problem, &formula, biases);
         let sum = Sum::new(formula.places.len(), &weights, budget);
         walk(&formula, *self, &sum, budget)?;
         Ok(Outcome::Finished(sum.into_tally()))
