@@ -232,7 +232,8 @@ impl Entry {
         let share = budget.share();
         if ratio * tuning.clear_lead <= 1.0 {
             let is_far_ahead = ratio * tuning.clear_lead * tuning.clear_lead <= 1.0;
-            // In the race for a count, more kinds of builder win, and none of them may be crowded out.
+            // In the race for a count it gets just the favourite's share. More kinds of builder win there, and none of
+            // them may be crowded out.
             let steps = if settings.is_counting { 0 } else { 1 + u32::from(is_far_ahead) };
             share.adjust(0, Adjustment::Promote(tuning.promotion.pow(steps)));
         } else if self.row.role == Role::Refinement {

@@ -146,7 +146,7 @@ impl DimacsArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Weights")]
 pub(super) struct WeightArgs {
-    /// Use the weight lines of this file in place of the diagram's
+    /// Use the weight lines of this file in place of the input's
     #[arg(long, value_name = "FILE", conflicts_with = "unweighted")]
     pub weights: Option<PathBuf>,
 }
@@ -189,7 +189,7 @@ fn warn_if_factor_stays(multiplier: &BigUint, weights: Option<&Weights>) {
 fn warn_if_factor_is_lost(weights: Option<&Weights>) {
     if weights.is_some_and(|weights| !weights.factor().is_one()) {
         session::say(
-            "warning: the diagram's factor (`c MUST MULTIPLY BY`) belongs to its weights, and is ignored with them",
+            "warning: the input's factor (`c MUST MULTIPLY BY`) belongs to its weights, and is ignored with them",
         );
     }
 }

@@ -13,7 +13,8 @@ pub(super) fn run(problem: &Problem, biases: &Biases, budget: &Budget) -> Limite
     budget.statistics.enter(Phase::Order);
     let mut entries = builders::entries(island, tuning);
     island.prefer_chain(&mut entries, budget)?;
-    // The count is the same whoever wins, so the competitors may take all threads in their turns.
+    // Whoever wins, the count is the same but for how a tie is rounded. So the competitors may take all threads in
+    // their turns.
     let competitor = |(entry, place): (Entry, Work)| {
         let (name, start) = (
             format!("{}, {}", entry.builder_name(), entry.recipe()),

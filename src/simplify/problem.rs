@@ -23,7 +23,7 @@ pub(crate) struct Problem {
     pub resists_resolution: bool,
     /// If the SAT solver has met a model: some of its literals, in the user's numbering. It serves the cross-check.
     pub model: Option<Vec<Lit>>,
-    /// From this index on, no variable of the user's has the number, so an added one may take it.
+    /// The first index that neither a variable of the user's nor an added one has in `original`.
     pub unused: usize,
 }
 

@@ -144,7 +144,7 @@ impl<'f, const WORDS: usize> Dense<'f, WORDS> {
         let (masks, hidden) = (self.masks, assignment.open - self.masks.shown);
         let active = &self.sets[self.sets.len() - masks.clause_words..];
         self.work += hidden.len() * (6 + WORDS + masks.clause_words / 2);
-        // Values that are not yet propagated have only satisfied more clauses, or are about to.
+        // A pure literal only satisfies clauses, so setting one leaves the others pure.
         let open = assignment.open;
         hidden.for_each(|var| {
             let occurs = |lit: Lit| {
@@ -316,8 +316,8 @@ impl<'f, const WORDS: usize> Dense<'f, WORDS> {
         leaf.count(self.weights, self.tuning, &mut self.work)
     }
 
-    /// The literal to decide among `candidates`: the one in the most short clauses, with both signs. Its side leaves more open,
-    /// and likely takes the share of the work that comes with it.
+    /// The literal to decide among `candidates`, and the share of the work that its side likely takes. Its variable is
+    /// in the most short clauses with both signs, and the literal has the commoner sign.
     #[inline(always)]
     fn busiest(&mut self, component: &Component<WORDS>, candidates: VarSet<WORDS>) -> (Lit, f64) {
         let (masks, variables, scores) = (self.masks, component.variables, &mut self.scores);

@@ -78,20 +78,20 @@ impl Lanes for Counts {
 /// Weights, with the halves of the numbers kept apart.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Doubles {
+pub(super) struct Weighted {
     high: [f64; LANES],
     low: [f64; LANES],
 }
 
-impl Doubles {
+impl Weighted {
     #[inline(always)]
     fn lane(&self, lane: usize) -> Double {
         Double { high: self.high[lane], low: self.low[lane] }
     }
 
     #[inline(always)]
-    fn of(value: impl Fn(usize) -> Double) -> Doubles {
-        let mut all = Doubles::default();
+    fn of(value: impl Fn(usize) -> Double) -> Weighted {
+        let mut all = Weighted::default();
         for lane in 0..LANES {
             Double { high: all.high[lane], low: all.low[lane] } = value(lane);
         }
@@ -99,7 +99,7 @@ impl Doubles {
     }
 }
 
-impl Lanes for Doubles {
+impl Lanes for Weighted {
     const COST: usize = 5;
 
     #[inline(always)]
@@ -109,22 +109,22 @@ impl Lanes for Doubles {
                 f64::from_bits(half.to_bits() & (u64::from(mask) >> lane & 1).wrapping_neg())
             })
         };
-        Doubles { high: masked(weight.high), low: masked(weight.low) }
+        Weighted { high: masked(weight.high), low: masked(weight.low) }
     }
 
     #[inline(always)]
     fn plus(&self, other: &Self) -> Self {
-        Doubles::of(|lane| self.lane(lane).plus(other.lane(lane)))
+        Weighted::of(|lane| self.lane(lane).plus(other.lane(lane)))
     }
 
     #[inline(always)]
     fn times(&self, other: &Self) -> Self {
-        Doubles::of(|lane| self.lane(lane).times(other.lane(lane)))
+        Weighted::of(|lane| self.lane(lane).times(other.lane(lane)))
     }
 
     #[inline(always)]
     fn or(&self, other: &Self) -> Self {
-        Doubles { high: from_fn(|lane| self.high[lane].max(other.high[lane])), low: [0.0; LANES] }
+        Weighted { high: from_fn(|lane| self.high[lane].max(other.high[lane])), low: [0.0; LANES] }
     }
 
     fn bound(_: &[Self]) -> u64 {

@@ -5,7 +5,7 @@
 //! hidden ones first, and are then known by their *position* in that sequence. A table is indexed by the bits of
 //! its variables, the next one to be eliminated lowest.
 
-use super::lanes::{Counts, Doubles, LANE_VARIABLES, LaneMask, Lanes, TRUE_IN};
+use super::lanes::{Counts, LANE_VARIABLES, LaneMask, Lanes, TRUE_IN, Weighted};
 use crate::base::ones;
 use crate::base::rows::Rows;
 use crate::base::system::with_bit_instructions;
@@ -22,8 +22,8 @@ const BELOW_LANES: u64 = (1 << FIRST_LANE) - 1;
 const WIDEST: usize = 21;
 const ONE: Double = Double { high: 1.0, low: 0.0 };
 
-/// The credit for components of one size: what a success earns, what a failure costs, and the most that is saved.
-/// Each time that a component is passed over earns 1.
+/// Tables are tried on components of a size only while its *credit* is not negative. A success earns `REWARD`, up to
+/// `MOST_CREDIT`, and a failure costs `PENALTY`. Each component that is passed over earns 1.
 const REWARD: i32 = 48;
 const PENALTY: i32 = 16;
 const MOST_CREDIT: i32 = 500;
@@ -39,7 +39,7 @@ pub(super) struct Leaf {
     credits: Vec<i32>,
     buckets: Buckets,
     counts: Vec<Counts>,
-    doubles: Vec<Doubles>,
+    doubles: Vec<Weighted>,
 }
 
 /// The clauses by the first of their variables to be eliminated.
@@ -108,7 +108,7 @@ impl Leaf {
         *work += 60 * self.ranks.len() + 12 * self.clauses.items().len();
         let is_weighted =
             weights.has_biased && self.ranks.iter().any(|&var| weights.get(var).is_some());
-        let cost = if is_weighted { Doubles::COST } else { Counts::COST };
+        let cost = if is_weighted { Weighted::COST } else { Counts::COST };
         let count = with_bit_instructions(
             #[inline(always)]
             || {
@@ -118,7 +118,7 @@ impl Leaf {
                 self.fill_buckets(&positions, weights)?;
                 let lanes = self.ranks.len() - self.buckets.eliminated;
                 if is_weighted {
-                    self.doubles.resize(entries.max(self.doubles.len()), Doubles::default());
+                    self.doubles.resize(entries.max(self.doubles.len()), Weighted::default());
                     self.buckets.eliminate(lanes, &mut self.doubles)
                 } else {
                     self.counts.resize(entries.max(self.counts.len()), Counts::default());
