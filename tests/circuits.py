@@ -85,7 +85,10 @@ def check(binaries, folder, seed):
     # These hold in some model: Ganak can hang on an unsatisfiable formula.
     assumed = [var if value[var] else -var for var in rng.sample(shown, 3)]
     for units in ([], assumed):
-        ours = Fraction(ldd("count", "out.ldd", "--exact", "--assume", " ".join(map(str, units))))
+        question = ["--exact", "--assume", " ".join(map(str, units))]
+        ours = Fraction(ldd("count", "out.ldd", *question))
+        direct = Fraction(ldd("count", "in.cnf", *question))
+        assert direct == ours, f"seed {seed}, assuming {units}: without a diagram, {direct}"
         theirs = ganak(size, clauses + [[lit] for lit in units], shown, weights)
         agree = math.isclose(ours, theirs, rel_tol=1e-9) if weights else ours == theirs
         assert agree, f"seed {seed}, assuming {units}: {ours} is not {theirs}"

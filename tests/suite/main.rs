@@ -2,6 +2,7 @@
 
 mod commands;
 mod common;
+mod counting;
 mod deep;
 mod dialects;
 mod dimacs;
