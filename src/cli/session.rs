@@ -93,7 +93,7 @@ impl Session {
             (mebibytes as usize).saturating_mul(1 << 20)
         });
         if let Some((ulimit, room)) = Ulimit::tightest().zip(Ulimit::room()) {
-            system::share_one_heap();
+            system::spare_address_space();
             // The default is 80% of the room at a slightly different moment.
             if memory > room / 4 * 3 {
                 memory = memory.min(room / 5 * 4);

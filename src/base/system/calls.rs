@@ -47,13 +47,15 @@ pub(super) fn page_bytes() -> usize {
     4096
 }
 
-/// Makes all threads allocate from one heap. glibc otherwise reserves 128 MiB of address space for
-/// each thread's own.
-pub(crate) fn share_one_heap() {
+/// Has the allocator map little more than is in use. glibc otherwise reserves 128 MiB of address space for each
+/// thread's own heap, and keeps freed blocks of up to 32 MiB mapped, where no thread's stack can use them.
+pub(crate) fn spare_address_space() {
     // SAFETY: `mallopt` takes no pointers.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, 1);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 1 << 20);
     }
 }
 

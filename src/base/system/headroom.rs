@@ -16,7 +16,7 @@ use super::Ulimit;
 /// The bytes that a worker may allocate between two looks at the room, which cost some microseconds.
 const BYTES_PER_LOOK: usize = 1 << 20;
 /// What is left to the host even by a worker that cannot stop without more.
-const LEAST_HEADROOM: usize = 12 << 20;
+const LEAST_HEADROOM: usize = 16 << 20;
 const PAUSE: Duration = Duration::from_millis(10);
 /// After this many pauses, the threads that could stop have done so.
 const PAUSES_TO_STOP: u32 = 10;
@@ -102,7 +102,7 @@ pub(crate) struct Lookout {
 impl Lookout {
     /// Also follows the `ulimit`, which the host may change at any time.
     pub fn start() -> Lookout {
-        let ulimit = Ulimit::tightest().inspect(|_| super::share_one_heap());
+        let ulimit = Ulimit::tightest().inspect(|_| super::spare_address_space());
         // Each core may add a worker that has yet to look.
         let headroom = ulimit.map(|ulimit| LEAST_HEADROOM + (ulimit.bytes / 32).min(256 << 20));
         HEADROOM.store(headroom.unwrap_or(0), Relaxed);
