@@ -432,8 +432,8 @@ tunables! {
     least_leaf: usize = 12, small 2, in 1 to 100;
     /// The most entries, of sixteen counts each, in the tables for one component. They should fit the processor's cache.
     leaf_entries: usize = 2500, small 25, in 0 to 1e6;
-    /// Variable elimination is not tried if min-fill's order is forecast to take more work. No better order is likely
-    /// to bring it within reach.
+    /// Variable elimination looks for no better order if min-fill's is forecast to take more work, since none is
+    /// likely to bring it within reach.
     most_first_table_work: f64 = 1e14, in 0 to 1e18;
     /// Variable elimination looks for a better order than min-fill's if that is forecast to take more work.
     table_work_worth_ordering: f64 = 3e8, small 100.0, in 0 to 1e18;
