@@ -208,8 +208,8 @@ impl Task {
     fn fold(&mut self) {
         let mut occurrences = vec![0; self.problem.len()];
         self.problem.rows().flatten().for_each(|lit| occurrences[lit.var().index()] += 1);
-        // By variable: whether it has left with its weight. A variable that has a leader is only in the two clauses that say so.
         let mut followers = BTreeMap::<Var, Vec<Pair>>::new();
+        // By variable: whether it has left with its weight. A variable that has a leader is only in the two clauses that say so.
         let mut is_folded = vec![false; self.problem.len()];
         for clause in std::mem::take(&mut self.problem.clauses).iter() {
             let follows =
