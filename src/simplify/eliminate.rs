@@ -110,11 +110,11 @@ impl Eliminator<'_, '_> {
             .for_size(self.limits.growth.unwrap_or(0));
         let has_too_many_pairs =
             (negative * positive) as u64 > most_pairs && negative.min(positive) > 1;
-        if negative + positive == 0
-            || has_too_many_pairs
-            || needs_definition && self.simplifier.can_flip[var.index()]
-        {
+        if negative + positive == 0 || needs_definition && self.simplifier.can_flip[var.index()] {
             return Ok(false);
+        }
+        if has_too_many_pairs {
+            return Ok(self.hold_back());
         }
         let sides: Sides = [false, true].map(|value| self.clauses.with(var.lit(value)));
         let lengths = sides.iter().flatten().map(|&id| self.clauses.get(id).len());
@@ -124,7 +124,7 @@ impl Eliminator<'_, '_> {
             return Ok(false);
         }
         if self.limits.growth == Some(0) && self.is_one_hot_value(&sides) {
-            return Ok(false);
+            return Ok(self.hold_back());
         }
         let may_read = |other: Var| {
             !needs_definition || self.simplifier.roles[other.index()] != VarRole::Hidden
@@ -142,7 +142,7 @@ impl Eliminator<'_, '_> {
             return Ok(false);
         }
         let Some(resolvents) = self.resolvents(var, &sides, gate.as_ref()) else {
-            return Ok(false);
+            return Ok(self.hold_back());
         };
         if let Some(definedness) = self.definedness.as_mut().filter(|_| must_ask) {
             let answer =
@@ -163,6 +163,12 @@ impl Eliminator<'_, '_> {
         sides.iter().flatten().for_each(|&id| drop(self.clauses.remove(id)));
         resolvents.into_iter().for_each(|resolvent| self.clauses.add(resolvent));
         Ok(true)
+    }
+
+    /// Notes that a variable stays because of the limit on growth, and returns false.
+    fn hold_back(&mut self) -> bool {
+        self.simplifier.is_held_back |= self.limits.growth.is_some();
+        false
     }
 
     /// Whether the variable looks like one value of a one-hot encoding: one of its literals is only

@@ -156,10 +156,12 @@ fn run_reduction(
     }
     if tuning.support && simplifier.roles.contains(&VarRole::Hidden) {
         simplifier.stage("support", support::admit_defined)?;
+        simplifier.tried.clear();
     }
     let (mut best, mut growth): (Option<(f64, Reduction)>, _) = (None, 0);
     loop {
         let before = simplifier.extent();
+        simplifier.is_held_back = false;
         repeat(simplifier, tuning.reduce_rounds, until, |simplifier| {
             substitute_equivalences(simplifier)?;
             drop_unused_gates(simplifier)?;
@@ -174,7 +176,7 @@ fn run_reduction(
                 && !simplifier.is_witnessing
                 && simplifier.roles.contains(&VarRole::Hidden)
             {
-                simplifier.stage("blocked clauses", blocked::remove_blocked)?;
+                simplifier.stage_if_changed("blocked clauses", blocked::remove_blocked)?;
             }
             strengthen(simplifier)?;
             eliminate_variables(
@@ -183,8 +185,7 @@ fn run_reduction(
             )
         })?;
         // A first stage that is also the last needs no estimate.
-        let is_all_kept = || simplifier.roles.iter().all(|&role| role == VarRole::Kept);
-        if best.is_none() && (simplifier.meter.total() > until || is_all_kept()) {
+        if best.is_none() && (simplifier.meter.total() > until || !simplifier.is_held_back) {
             return finish(simplifier);
         }
         if best.is_none() || simplifier.extent() != before {
@@ -207,6 +208,7 @@ fn run_reduction(
         };
         let is_over = |(least, _): &mut (f64, _)| {
             growth > tuning.most_growth
+                || !simplifier.is_held_back && simplifier.extent() == before
                 || lives_on_pairs(*least)
                 || simplifier.meter.total() > until
                 || *least < tuning.trivial_cost
@@ -270,10 +272,10 @@ fn strengthen(simplifier: &mut Simplifier<'_>) -> Limited {
     let tuning = simplifier.meter.tuning();
     substitute_equivalences(simplifier)?;
     if tuning.subsumption {
-        simplifier.stage("subsumption", subsume::subsume)?;
+        simplifier.stage_if_changed("subsumption", subsume::subsume)?;
     }
     if tuning.vivification {
-        simplifier.stage("vivification", vivify::vivify)?;
+        simplifier.stage_if_changed("vivification", vivify::vivify)?;
     }
     Ok(())
 }
@@ -288,12 +290,12 @@ fn eliminate_variables(simplifier: &mut Simplifier<'_>, limits: EliminationLimit
     if !simplifier.problem.xors.is_empty() {
         simplifier.stage("pivots", |simplifier| pivots::eliminate_pivots(simplifier, false))?;
     }
-    let name = match limits {
-        EliminationLimits { growth: None, .. } => "peeling",
-        EliminationLimits { asks_solver: true, .. } => "definability",
-        _ => "elimination",
-    };
-    simplifier.stage(name, |simplifier| eliminate::eliminate(simplifier, limits))
+    let pass = |simplifier: &mut Simplifier<'_>| eliminate::eliminate(simplifier, limits);
+    match limits {
+        EliminationLimits { growth: None, .. } => simplifier.stage_if_changed("peeling", pass),
+        EliminationLimits { asks_solver: true, .. } => simplifier.stage("definability", pass),
+        _ => simplifier.stage("elimination", pass),
+    }
 }
 
 fn finish(simplifier: &mut Simplifier<'_>) -> Limited<Reduction> {

@@ -63,6 +63,10 @@ pub(super) struct Simplifier<'a> {
     pub can_flip: Vec<bool>,
     pub patience_with_definedness: Patience,
     pub patience_with_vivification: Patience,
+    /// Whether an elimination has failed only for the number of its clauses, so that allowing more growth may help.
+    pub is_held_back: bool,
+    /// Techniques that have run, each with the formula's size before it did.
+    pub tried: Vec<(&'static str, Extent)>,
     pub meter: Meter<'a>,
 }
 
@@ -109,6 +113,8 @@ impl<'a> Simplifier<'a> {
             problem,
             patience_with_definedness: patience,
             patience_with_vivification: patience,
+            is_held_back: false,
+            tried: Vec::new(),
             meter: Meter::new(budget),
         };
         simplifier.normalize_xors();
@@ -135,6 +141,21 @@ impl<'a> Simplifier<'a> {
         let (started, before, outcome) = (Instant::now(), self.extent(), technique(self));
         self.meter.budget().statistics.record_stage(name, started, Some([before, self.extent()]));
         outcome
+    }
+
+    /// As [`stage`](Self::stage), unless the technique found nothing last time and the formula still has that size.
+    pub fn stage_if_changed(
+        &mut self,
+        name: &'static str,
+        technique: impl FnOnce(&mut Self) -> Limited,
+    ) -> Limited {
+        let before = self.extent();
+        self.tried.retain(|&(_, extent)| extent == before);
+        if !self.tried.contains(&(name, before)) {
+            self.stage(name, technique)?;
+            self.tried.push((name, before));
+        }
+        Ok(())
     }
 
     /// The current size of the formula.
