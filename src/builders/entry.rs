@@ -131,7 +131,10 @@ impl Entry {
     }
 
     pub fn order(&self, island: &Island<'_>, budget: &Budget) -> Limited<Vec<Var>> {
-        self.row.builder.order(island, self.row.recipe, budget)
+        match self.row.builder.takes_order() {
+            true => self.row.builder.order(island, self.row.recipe, budget),
+            false => Ok(island.problem.variables().collect()),
+        }
     }
 
     /// Orders the variables, adjusts its share by the estimate for that order, and builds.

@@ -87,6 +87,11 @@ pub(crate) trait Builder: Sync {
         1
     }
 
+    /// Whether it works along the order that it is given. One that needs none, or makes its own, is spared the work.
+    fn takes_order(&self) -> bool {
+        true
+    }
+
     /// All the island's variables from the top: by `recipe`, unless the order is fixed.
     fn order(&self, island: &Island<'_>, recipe: Recipe, budget: &Budget) -> Limited<Vec<Var>> {
         island.flat_order(recipe, budget)

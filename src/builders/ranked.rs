@@ -1,6 +1,9 @@
 //! The formula as the search and the listings read it. A variable's number is its *rank* in the order, and
 //! occurrence lists are sparse bit sets, so that one machine word examines up to 64 variables or clauses.
 
+use crate::base::budget::{Budget, Work};
+use crate::base::error::Limited;
+use crate::base::progress::Phase;
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var, parity};
 use crate::simplify::Problem;
@@ -31,6 +34,18 @@ pub(crate) struct Ranked {
 }
 
 impl Ranked {
+    /// As [`new`](Self::new), for a builder that is starting its search. It is charged for the work.
+    pub fn charged(
+        problem: &Problem,
+        sequence: &[Var],
+        levels: &[Level],
+        budget: &Budget,
+    ) -> Limited<Ranked> {
+        budget.statistics.enter(Phase::Search);
+        budget.spend(100 * (problem.len() + problem.clauses.items().len()) as Work)?;
+        Ok(Ranked::new(problem, sequence, levels))
+    }
+
     pub fn new(problem: &Problem, sequence: &[Var], levels: &[Level]) -> Ranked {
         let mut by_rank = sequence.to_vec();
         by_rank.sort_by_key(|var| !problem.is_shown[var.index()]);

@@ -6,9 +6,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::cnf::Var;
 use crate::diagram::Graph;
-use crate::order::Recipe;
 use crate::sat::{Answer, OneShot};
 
 pub(super) struct SolverRefutation;
@@ -35,8 +33,8 @@ impl Builder for SolverRefutation {
         (island.problem.resists_resolution || !island.problem.xors.is_empty()).into()
     }
 
-    fn order(&self, island: &Island<'_>, _: Recipe, _: &Budget) -> Limited<Vec<Var>> {
-        Ok(island.problem.variables().collect())
+    fn takes_order(&self) -> bool {
+        false
     }
 
     fn build(&self, island: &Island<'_>, _: &Layout, budget: &Budget) -> Limited<Outcome<Graph>> {

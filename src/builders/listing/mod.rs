@@ -19,7 +19,6 @@ use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
 use crate::builders::weights::RankedWeights;
@@ -135,7 +134,7 @@ impl Builder for Listing {
             }
         }
         let shown = problem.is_shown.iter().filter(|&&is_shown| is_shown).count();
-        let formula = ranked(&problem, &layout.sequence, &layout.levels[..shown], budget)?;
+        let formula = Ranked::charged(&problem, &layout.sequence, &layout.levels[..shown], budget)?;
         let weights = RankedWeights::new(&problem, &formula, biases);
         let sum = Sum::new(formula.places.len(), &weights, budget);
         walk(&formula, *self, &sum, budget)?;
@@ -180,20 +179,9 @@ fn list(
     listing: Listing,
     budget: &Budget,
 ) -> Limited<Graph> {
-    let formula = ranked(problem, sequence, levels, budget)?;
+    let formula = Ranked::charged(problem, sequence, levels, budget)?;
     let union = Union::new(&formula.places, budget)?;
     walk(&formula, listing, &union, budget).map(|()| union.into_graph())
-}
-
-fn ranked(
-    problem: &Problem,
-    sequence: &[Var],
-    levels: &[Level],
-    budget: &Budget,
-) -> Limited<Ranked> {
-    budget.statistics.enter(Phase::Search);
-    budget.spend(40 * (problem.len() + problem.clauses.items().len()) as u64)?;
-    Ok(Ranked::new(problem, sequence, levels))
 }
 
 fn walk(formula: &Ranked, listing: Listing, collector: &dyn Collector, budget: &Budget) -> Limited {

@@ -26,7 +26,6 @@ use super::ranked::Ranked;
 use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
-use crate::base::progress::Phase;
 use crate::base::threads::{Pool, lock};
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
@@ -149,10 +148,8 @@ fn try_search(
     budget: &Budget,
 ) -> Limited<Graph> {
     let budget = &budget.cancellable();
-    budget.statistics.enter(Phase::Search);
-    budget.spend(100 * (problem.len() + problem.clauses.items().len()) as u64)?;
-    let store = Store::new(budget.clone())?;
-    let (formula, cache) = (Ranked::new(problem, sequence, levels), Cache::new(budget)?);
+    let formula = Ranked::charged(problem, sequence, levels, budget)?;
+    let (store, cache) = (Store::new(budget.clone())?, Cache::new(budget)?);
     let root = Shared {
         formula: &formula,
         solvers: &Solvers::default(),

@@ -23,8 +23,6 @@ use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::cnf::Var;
-use crate::order::Recipe;
 use crate::query::{Float, Tally};
 use network::Network;
 use numbers::{Doubles, Plain, Residues};
@@ -55,9 +53,8 @@ impl Builder for Tables {
         island.settings.is_counting && island.problem.xors.is_empty()
     }
 
-    /// It orders its own dimensions.
-    fn order(&self, island: &Island<'_>, _: Recipe, _: &Budget) -> Limited<Vec<Var>> {
-        Ok(island.problem.variables().collect())
+    fn takes_order(&self) -> bool {
+        false
     }
 
     fn count(

@@ -6,7 +6,6 @@ use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::builders::search::Search;
 use crate::builders::{Biases, Builder, Island, Layout, Placement, Strategy};
-use crate::cnf::Var;
 use crate::order::{Heuristic, Recipe};
 use crate::query::Tally;
 use crate::simplify;
@@ -36,9 +35,8 @@ impl Builder for SearchAfterAddition {
         island.settings.is_counting
     }
 
-    /// It orders the larger formula later.
-    fn order(&self, island: &Island<'_>, _: Recipe, _: &Budget) -> Limited<Vec<Var>> {
-        Ok(island.problem.variables().collect())
+    fn takes_order(&self) -> bool {
+        false
     }
 
     fn count(

@@ -21,7 +21,6 @@ use super::unwind::Unwind;
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
 use crate::builders::weights::RankedWeights;
@@ -102,9 +101,7 @@ fn ranked(
     biases: &Biases,
     budget: &Budget,
 ) -> Limited<(Ranked, RankedWeights)> {
-    budget.statistics.enter(Phase::Search);
-    budget.spend(100 * (problem.len() + problem.clauses.items().len()) as Work)?;
-    let formula = Ranked::new(problem, &layout.sequence, &layout.levels);
+    let formula = Ranked::charged(problem, &layout.sequence, &layout.levels, budget)?;
     let weights = RankedWeights::new(problem, &formula, biases);
     Ok((formula, weights))
 }
