@@ -219,7 +219,16 @@ fn on_larger_formulas_the_counters_agree_with_a_compiled_diagram() {
             let limits = Limits::default().threads(random.random_range(1..=4));
             let block = format!("table_block={}", [2, 16, 1024].choose(random).unwrap());
             let leaves = format!("leaf_entries={}", [100, 2500].choose(random).unwrap());
+            let slicing =
+                format!("table_work_worth_slicing={}", [1e4, 1e18].choose(random).unwrap());
             let settings = [
+                &slicing,
+                "slicing_gain=2.5",
+                "slicing_effort=10",
+                "most_slices=12",
+                "slice_work_worth_ordering=0",
+                "shrinking_before_reordering=1",
+                "annealing_work=20000",
                 &format!("only={name}"),
                 "review_work=0",
                 "least_task=0:0",

@@ -432,16 +432,33 @@ tunables! {
     least_leaf: usize = 12, small 2, in 1 to 100;
     /// The most entries, of sixteen counts each, in the tables for one component. They should fit the processor's cache.
     leaf_entries: usize = 2500, small 25, in 0 to 1e6;
-    /// Variable elimination looks for no better order if min-fill's is forecast to take more work, since none is
-    /// likely to bring it within reach.
+    /// Variable elimination withdraws if it is forecast to take more work, since neither a better order than min-fill's
+    /// nor slicing is likely to bring it within reach.
     most_first_table_work: f64 = 1e14, in 0 to 1e18;
     /// Variable elimination looks for a better order than min-fill's if that is forecast to take more work.
     table_work_worth_ordering: f64 = 3e8, small 100.0, in 0 to 1e18;
     /// The entries of a table that are computed together, and whose places in the other tables are listed.
     table_block: usize = 512, small 4, in 1 to 1e6;
-    /// Variable elimination gets the favourite's share times this over its own work, which it knows in advance.
-    /// Below 1, it gets the square root of that.
-    even_table_work: f64 = 3e9, in 1 to 1e18;
+    /// Variable elimination takes the lead in the race at once if it needs no more work than this.
+    table_work_without_trial: f64 = 3e8, in 0 to 1e18;
+    /// Otherwise it is demoted until it has done this fraction of the further work.
+    table_trial: f64 = 0.012, in 0 to 1;
+    /// Tables are sliced until two of the largest take at most this fraction of the memory.
+    table_memory: f64 = 0.5, small 1e-6, in 0 to 1;
+    /// A slice that takes less work is not split to save work.
+    table_work_worth_slicing: f64 = 2e8, small 1e3, in 0 to 1e18;
+    /// A slice is split if its parts together take less than this fraction of its work.
+    slicing_gain: f64 = 0.95, small 3.0, in 0 to 10;
+    /// The work for slicing, as a fraction of that for counting the slices.
+    slicing_effort: f64 = 0.1, small 10.0, in 0 to 10;
+    /// The dimensions that are tried for each split.
+    slice_candidates: usize = 24, small 2, in 1 to 1e4;
+    /// The most slices.
+    most_slices: usize = 10_000, in 1 to 1e6;
+    /// A slice that takes less work keeps the order of the one that it came from.
+    slice_work_worth_ordering: f64 = 3e9, small 1e3, in 0 to 1e18;
+    /// A slice is ordered again once it takes this many times less work than when its order was made.
+    shrinking_before_reordering: f64 = 4.0, small 1.0, in 1 to 1e6;
     /// Variable elimination withdraws at once if the favourite's order is wider, and there is no one-hot group.
     widest_for_tables: usize = 48, in 0 to 1e3;
     /// The dynamic search chooses among this many of a component's variables, the first in its order.

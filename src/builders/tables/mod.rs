@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `network` | the problem as forbidden combinations of values, with one-hot groups as single *dimensions* |
 //! | `plan` | the sequence of elimination, and each table's dimensions |
+//! | `slices` | splitting the network where that saves work or memory |
 //! | `numbers` | what the entries are: rounded weights, or residues of an exact count |
 //! | `contract`, `pass` | making one table from others, and all of them in turn |
 
@@ -15,19 +16,27 @@ mod network;
 mod numbers;
 mod pass;
 mod plan;
+mod slices;
+
+use std::ops::Range;
 
 use num_bigint::BigUint;
 
 use super::{Biases, Builder, Island, Layout, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
+use crate::order::Heuristic::{self, AnnealedMinFill, Force, MinFill, Natural};
 use crate::query::{Float, Tally};
 use network::Network;
 use numbers::{Doubles, Plain, Residues};
 use pass::Pass;
 use plan::Plan;
+
+/// The orders to try, the cheapest to make first.
+const HEURISTICS: [Heuristic; 4] = [MinFill, Natural, AnnealedMinFill, Force];
 
 pub(super) struct Tables;
 
@@ -40,7 +49,7 @@ impl Builder for Tables {
         Strategy::Conjoin
     }
 
-    /// Its forecast is sound, but must not starve the others: propagation often lets one of them finish long before.
+    /// Its forecast is sound, but it sets its own share.
     fn trend(&self) -> Trend {
         Trend::Quickening
     }
@@ -70,15 +79,39 @@ impl Builder for Tables {
         if !has_groups && island.favourite_estimate(budget)?.width > tuning.widest_for_tables {
             return Ok(Outcome::Withdrew);
         }
-        let Some(plan) = Plan::best(&network, budget)? else { return Ok(Outcome::Withdrew) };
-        let lead = tuning.even_table_work / (plan.work * network.relative_cost());
-        let adjustment = match lead >= 1.0 {
-            true => Adjustment::Lead(lead.min(tuning.greatest_lead) as Work),
-            false => Adjustment::Demote(((1.0 / lead).sqrt() as Work).min(tuning.demotion.pow(2))),
+        let (meter, cost) = (&mut Meter::new(budget), network.relative_cost());
+        let Some(plan) = Plan::best(&network, &HEURISTICS, None, meter)? else {
+            return Ok(Outcome::Withdrew);
         };
-        budget.share().adjust(0, adjustment);
+        budget.statistics.record_width(plan.largest.log2().ceil() as usize);
+        if plan.work * cost > tuning.most_first_table_work {
+            return Ok(Outcome::Withdrew);
+        }
+        // Its work is sure to give the count, so it takes the lead. The others first get a trial in proportion to that
+        // work, since propagation often lets one of them finish long before.
+        let lead_after_trial = |work: f64| {
+            let trial =
+                (work * cost - tuning.table_work_without_trial).max(0.0) * tuning.table_trial;
+            budget.share().adjust(trial as Work, Adjustment::Lead(tuning.greatest_lead as Work));
+        };
+        budget.share().adjust(0, Adjustment::Demote(tuning.demotion));
+        budget.spend(0)?;
+        lead_after_trial(plan.work);
+        let Some(slices) = slices::slices(&network, &plan, meter)? else {
+            return Ok(Outcome::Withdrew);
+        };
+        let work: f64 = slices.iter().map(|slice| slice.work).sum();
+        lead_after_trial(work);
         budget.statistics.enter(Phase::Conjoin);
-        Ok(count(&network, &plan, budget)?.map_or(Outcome::Withdrew, Outcome::Finished))
+        let (mut total, mut done) = (Tally::ZERO, 0.0);
+        for slice in slices {
+            let (part, plan) = slice.expand(&network, meter)?;
+            let Some(count) = count(&part, &plan, done..done + slice.work / work, budget)? else {
+                return Ok(Outcome::Withdrew);
+            };
+            (total, done) = (total.plus(&count), done + slice.work / work);
+        }
+        Ok(Outcome::Finished(total))
     }
 
     fn uses_doubles(&self) -> bool {
@@ -86,9 +119,17 @@ impl Builder for Tables {
     }
 }
 
-/// `None` if the entries of some table lie too far apart for floating point.
-fn count(network: &Network, plan: &Plan, budget: &Budget) -> Limited<Option<Tally>> {
-    let pass = |done: std::ops::Range<f64>| Pass { network, plan, done, budget };
+/// `None` if the entries of some table lie too far apart for floating point. It is the stretch `whole` of the
+/// builder's progress.
+fn count(
+    network: &Network,
+    plan: &Plan,
+    whole: Range<f64>,
+    budget: &Budget,
+) -> Limited<Option<Tally>> {
+    let at = |fraction: f64| whole.start + fraction * (whole.end - whole.start);
+    let pass =
+        |done: Range<f64>| Pass { network, plan, done: at(done.start)..at(done.end), budget };
     if network.is_rounded() {
         let weight = pass(0.0..1.0).run(&Doubles)?;
         return Ok(

@@ -7,6 +7,8 @@ use rustc_hash::FxHashSet;
 
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
+use crate::base::meter::Meter;
+use crate::base::ones;
 use crate::base::rows::Rows;
 use crate::builders::Biases;
 use crate::cnf::{Lit, Var};
@@ -15,6 +17,9 @@ use crate::simplify::Problem;
 
 /// A set of one dimension's values.
 pub(super) type Values = u64;
+
+/// A dimension and one of its values.
+pub(super) type Choice = (Var, u32);
 
 pub(super) struct Dimension {
     /// By value.
@@ -77,6 +82,63 @@ impl Network {
 
     pub fn size(&self, dimension: Var) -> usize {
         self.dimensions[dimension.index()].weights.len()
+    }
+
+    /// By dimension: the values that propagation leaves once each of `choices` is made. `None` at a conflict.
+    pub fn domains(
+        &self,
+        choices: &[Choice],
+        meter: &mut Meter<'_>,
+    ) -> Limited<Option<Vec<Values>>> {
+        let all = |var| Values::MAX >> (Values::BITS as usize - self.size(var));
+        let mut domains = Vec::from_iter(Var::first(self.dimensions.len()).map(all));
+        choices.iter().for_each(|&(var, value)| domains[var.index()] &= 1 << value);
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            meter.spend(4 * self.nogoods.items().len() as Work)?;
+            for nogood in self.nogoods.iter() {
+                if nogood.iter().any(|&(var, values)| domains[var.index()] & values == 0) {
+                    continue;
+                }
+                let mut avoidable =
+                    nogood.iter().filter(|(var, values)| domains[var.index()] & !values != 0);
+                match (avoidable.next(), avoidable.next()) {
+                    (None, _) => return Ok(None),
+                    (Some(&(var, values)), None) => {
+                        domains[var.index()] &= !values;
+                        is_settled = false;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(Some(domains))
+    }
+
+    /// The network with only the values in `domains`, none of which is empty. The dimensions keep their numbers.
+    pub fn within(&self, domains: &[Values], meter: &mut Meter<'_>) -> Limited<Network> {
+        meter.spend(60 * (self.dimensions.len() + self.nogoods.len()) as Work)?;
+        let dimensions =
+            self.dimensions.iter().zip(domains).map(|(dimension, &domain)| Dimension {
+                weights: ones(domain)
+                    .map(|value| dimension.weights[value as usize].clone())
+                    .collect(),
+                is_shown: dimension.is_shown,
+            });
+        let renumbered = |&(var, values): &(Var, Values)| {
+            let bits =
+                ones(domains[var.index()]).zip(0..).map(|(old, new)| (values >> old & 1) << new);
+            (var, bits.sum())
+        };
+        let mut nogoods = Rows::default();
+        for nogood in self.nogoods.iter() {
+            if nogood.iter().all(|&(var, values)| domains[var.index()] & values != 0) {
+                let avoidable =
+                    nogood.iter().filter(|(var, values)| domains[var.index()] & !values != 0);
+                nogoods.push(avoidable.map(renumbered));
+            }
+        }
+        Ok(Network { dimensions: dimensions.collect(), nogoods })
     }
 
     pub fn is_rounded(&self) -> bool {

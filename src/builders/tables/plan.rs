@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::network::{Network, Values};
-use crate::base::budget::{Budget, Work};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
@@ -42,14 +42,20 @@ pub(super) struct Plan {
     pub buckets: Vec<Bucket>,
     pub work: f64,
     /// The entries of the largest table.
-    largest: f64,
+    pub largest: f64,
 }
 
 impl Plan {
-    /// The cheapest plan found; `None` if its tables do not fit in memory.
-    pub fn best(network: &Network, budget: &Budget) -> Limited<Option<Plan>> {
-        budget.spend(60 * network.nogoods.items().len() as Work)?;
-        let (tuning, meter, is_leaf) = (budget.tuning(), &mut Meter::new(budget), leaves(network));
+    /// The cheapest plan along the order of any of `heuristics`, or `incumbent` if none is cheaper. It stops looking
+    /// once a plan is too cheap to be worth improving, or too costly for that to help.
+    pub fn best(
+        network: &Network,
+        heuristics: &[Heuristic],
+        incumbent: Option<Plan>,
+        meter: &mut Meter<'_>,
+    ) -> Limited<Option<Plan>> {
+        meter.spend(60 * network.nogoods.items().len() as Work)?;
+        let (tuning, is_leaf) = (meter.tuning(), leaves(network));
         let problem = shape(network, &is_leaf);
         let (graph, cost) = (ConstraintGraph::of(&problem, tuning), network.relative_cost());
         let order = |heuristic, meter: &mut Meter<'_>| {
@@ -65,25 +71,34 @@ impl Plan {
                 all.filter(|var| !std::mem::replace(&mut is_placed[var.index()], true)),
             ))
         };
-        let Some(mut best) = Plan::along(network, &order(Heuristic::MinFill, meter)?, meter)?
-        else {
-            return Ok(None);
-        };
-        for heuristic in [Heuristic::Natural, Heuristic::AnnealedMinFill, Heuristic::Force] {
-            if !(tuning.table_work_worth_ordering..tuning.most_first_table_work)
-                .contains(&(cost * best.work))
-            {
+        let (mut best, worthwhile) =
+            (incumbent, tuning.table_work_worth_ordering..tuning.most_first_table_work);
+        for &heuristic in heuristics {
+            let other = Plan::along(network, &order(heuristic, meter)?, meter)?;
+            best = best.into_iter().chain(other).min_by(|a, b| a.work.total_cmp(&b.work));
+            if best.as_ref().is_none_or(|best| !worthwhile.contains(&(cost * best.work))) {
                 break;
             }
-            let other = Plan::along(network, &order(heuristic, meter)?, meter)?;
-            best = other.filter(|other| other.work < best.work).unwrap_or(best);
         }
-        budget.statistics.record_width(best.largest.log2().ceil() as usize);
-        Ok((2.0 * ENTRY_BYTES * best.largest <= budget.memory().limit() as f64).then_some(best))
+        Ok(best)
+    }
+
+    /// The order that [`along`](Self::along) makes this plan from.
+    pub fn sequence(&self) -> Vec<Var> {
+        self.buckets.iter().rev().map(|bucket| bucket.dimension).collect()
+    }
+
+    /// A bound on the memory for the largest table and the one made from it.
+    pub fn bytes(&self) -> f64 {
+        2.0 * ENTRY_BYTES * self.largest
     }
 
     /// Eliminates the hidden dimensions and then the shown ones, each from the end of `sequence`.
-    fn along(network: &Network, sequence: &[Var], meter: &mut Meter<'_>) -> Limited<Option<Plan>> {
+    pub fn along(
+        network: &Network,
+        sequence: &[Var],
+        meter: &mut Meter<'_>,
+    ) -> Limited<Option<Plan>> {
         let mut sequence: Vec<Var> = sequence.iter().rev().copied().collect();
         sequence.sort_by_key(|var| network.dimensions[var.index()].is_shown);
         let mut positions = vec![0; sequence.len()];
