@@ -492,8 +492,8 @@ tunables! {
     least_candidates: usize = 5, small 2, in 1 to 1e4;
     /// The most variables for forward checking, whose masks grow with their square.
     largest_for_checking: usize = 4096, in 0 to 1e5;
-    /// Forward checking, in a listing or a proof, needs this many binary clauses for each long one, since it reads
-    /// all long ones at each step.
+    /// Forward checking, in a listing or a proof, needs this many binary clauses for each long one, since it copies
+    /// the state of all long ones at each step.
     pairs_for_checking: usize = 6, small 1, in 0 to 1e4;
     /// Forward checking looks for what all open literals of a clause imply, if there are at most this many.
     longest_for_common_implications: u16 = 3, in 0 to 100;

@@ -38,22 +38,43 @@ pub(super) fn bits(word: usize, mask: u64) -> impl Iterator<Item = LitBit> {
     ones(mask).map(move |bit| LitBit(64 * word + bit as usize))
 }
 
-/// A clause of [`Masks::clauses`] that is not satisfied yet.
-#[derive(Clone, Copy)]
-pub(crate) struct ActiveClause {
-    pub clause: u32,
-    /// The number of its open literals.
-    pub left: u16,
-    /// That number when [`Masks::add_common_implications`] last tried the clause.
-    left_when_tried: u16,
-}
-
 /// The assignment at one decision level, with the clauses that it leaves to satisfy.
 #[derive(Clone, Default)]
 pub(crate) struct MaskState {
     /// The set of the true literals. It is closed under the binary clauses.
     pub holds: Vec<u64>,
-    pub active: Vec<ActiveClause>,
+    /// The set of the *active* ones of [`Masks::clauses`], which are not satisfied yet.
+    pub active: Vec<u64>,
+    /// The set of the clauses that may have lost a literal since propagation last read them.
+    unread: Vec<u64>,
+    /// The set of the clauses that have become shorter since [`Masks::add_common_implications`] last tried them.
+    untried: Vec<u64>,
+    /// By active clause: the number of its open literals.
+    pub left: Vec<u16>,
+}
+
+impl MaskState {
+    /// Becomes `other`, which is a propagated state of the same formula.
+    #[inline(always)]
+    pub fn copy_from(&mut self, other: &MaskState) {
+        self.holds.copy_from_slice(&other.holds);
+        self.active.copy_from_slice(&other.active);
+        self.unread.fill(0);
+        self.untried.copy_from_slice(&other.untried);
+        self.left.copy_from_slice(&other.left);
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.holds[..])
+            + 3 * size_of_val(&self.active[..])
+            + size_of_val(&self.left[..])
+    }
+}
+
+/// The members of a set of clauses or literals.
+#[inline(always)]
+pub(super) fn members(set: &[u64]) -> impl Iterator<Item = usize> {
+    set.iter().enumerate().flat_map(|(word, &mask)| bits(word, mask).map(|bit| bit.0))
 }
 
 /// The formula as every thread reads it.
@@ -68,6 +89,9 @@ pub(crate) struct Masks {
     implied: Vec<u64>,
     /// By literal: the words of that set outside which it is empty.
     spans: Vec<Range<usize>>,
+    /// By literal, and by word of a set of clauses: those that it satisfies and those that it shortens, along with all
+    /// that it implies.
+    effects: Vec<[u64; 2]>,
     /// The set of the literals that imply another by a binary clause.
     pub implying: Vec<u64>,
     _reservation: Reservation,
@@ -77,13 +101,16 @@ impl Masks {
     pub fn new(formula: &Ranked, meter: &mut Meter<'_>) -> Limited<Masks> {
         let half = formula.variables.div_ceil(64);
         let (words, mut reservation) = (2 * half, meter.budget().reservation());
-        reservation.resize(64 * words * words * size_of::<u64>())?;
+        let clause_words =
+            formula.clauses.iter().filter(|clause| clause.len() != 2).count().div_ceil(64);
+        reservation.resize(64 * words * (words + 2 * clause_words) * size_of::<u64>())?;
         let mut masks = Masks {
             half,
             shown: formula.places.len(),
             clauses: Rows::default(),
             implied: vec![0; 64 * words * words],
             spans: vec![0..0; 64 * words],
+            effects: Vec::new(),
             implying: vec![0; words],
             _reservation: reservation,
         };
@@ -104,7 +131,31 @@ impl Masks {
             }));
         }
         (0..64 * words).try_for_each(|bit| masks.close(LitBit(bit), meter))?;
+        masks.effects = masks.find_effects(formula, meter)?;
         Ok(masks)
+    }
+
+    fn find_effects(&self, formula: &Ranked, meter: &mut Meter<'_>) -> Limited<Vec<[u64; 2]>> {
+        let (literals, words) = (128 * self.half, self.clauses.len().div_ceil(64));
+        let long = formula.clauses.iter().filter(|clause| clause.len() != 2).enumerate();
+        let pairs = long.flat_map(|(at, clause)| {
+            clause
+                .iter()
+                .flat_map(move |&lit| [(self.bit(lit).0, (at, 0)), (self.bit(!lit).0, (at, 1))])
+        });
+        let (occurrences, mut effects) =
+            (Rows::grouped(literals, pairs), vec![[0; 2]; literals * words]);
+        for bit in 0..literals {
+            let mut work = 20 + 2 * self.half;
+            for &(clause, side) in
+                members(self.row(LitBit(bit))).chain([bit]).flat_map(|one| &occurrences[one])
+            {
+                effects[bit * words + clause / 64][side] |= 1 << (clause % 64);
+                work += 4;
+            }
+            meter.spend(work as Work)?;
+        }
+        Ok(effects)
     }
 
     /// Closes the set that `from` implies under chains of binary clauses. The sets of the earlier
@@ -144,9 +195,10 @@ impl Masks {
 
     /// The state in which no literal holds, and every clause is active.
     pub fn first_state(&self) -> MaskState {
-        let active = |clause| ActiveClause { clause, left: u16::MAX, left_when_tried: u16::MAX };
-        let active = (0..self.clauses.len() as u32).map(active).collect();
-        MaskState { holds: vec![0; 2 * self.half], active }
+        let mut all = vec![0; self.clauses.len().div_ceil(64)];
+        (0..self.clauses.len()).for_each(|clause| all[clause / 64] |= 1 << (clause % 64));
+        let (holds, left) = (vec![0; 2 * self.half], vec![u16::MAX; self.clauses.len()]);
+        MaskState { holds, active: all.clone(), unread: all.clone(), untried: all, left }
     }
 
     /// Whether this open literal implies one that does not hold yet, so that some binary clause is
@@ -155,58 +207,69 @@ impl Masks {
         self.spans[bit.0].clone().any(|at| self.row(bit)[at] & !holds[at] != 0)
     }
 
-    /// Adds a literal to `holds`, with all that it implies through binary clauses.
+    /// Makes a literal true, with all that it implies through binary clauses.
     #[inline(always)]
-    pub fn set(&self, bit: LitBit, holds: &mut [u64]) {
-        let span = self.spans[bit.0].clone();
-        holds[bit.0 / 64] |= 1 << (bit.0 % 64);
-        holds[span.clone()]
+    pub fn set(&self, bit: LitBit, state: &mut MaskState) {
+        let (span, words) = (self.spans[bit.0].clone(), state.active.len());
+        state.holds[bit.0 / 64] |= 1 << (bit.0 % 64);
+        state.holds[span.clone()]
             .iter_mut()
             .zip(&self.row(bit)[span])
             .for_each(|(to, &from)| *to |= from);
+        let clauses = state.active.iter_mut().zip(&mut state.unread);
+        for ((active, unread), [satisfied, shortened]) in
+            clauses.zip(&self.effects[bit.0 * words..])
+        {
+            *active &= !satisfied;
+            *unread |= shortened;
+        }
     }
 
-    /// Unit propagation, which also drops the satisfied clauses from the active ones. The error is
-    /// a conflict: a clause that is false, or `None` if a literal and its negation both hold.
+    /// Unit propagation. The error is a conflict: a clause that is false, or `None` if a literal and its negation both
+    /// hold.
     #[inline(always)]
-    pub fn propagate(&self, state: &mut MaskState, work: &mut usize) -> Result<(), Option<u32>> {
-        let (holds, mut is_settled) = (&mut state.holds[..], false);
+    pub fn propagate(&self, state: &mut MaskState, work: &mut usize) -> Result<(), Option<usize>> {
+        let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
-            let (negative, positive) = holds.split_at(self.half);
-            if negative.iter().zip(positive).fold(0, |both, (a, b)| both | a & b) != 0 {
-                return Err(None);
-            }
-            let mut kept = 0;
-            *work += 20 + self.half;
-            for at in 0..state.active.len() {
-                let active = state.active[at];
-                let (parts, mut satisfied, mut left) =
-                    (&self.clauses[active.clause as usize], 0, 0);
-                for part in parts {
-                    satisfied |= holds[part.word as usize] & part.mask;
-                    left += part.left(holds).count_ones();
+            *work += 10 + 2 * state.active.len();
+            for word in 0..state.active.len() {
+                let (mut short, mut shrunk) = (0, 0);
+                for bit in ones(std::mem::take(&mut state.unread[word]) & state.active[word]) {
+                    let clause = 64 * word + bit as usize;
+                    let parts = &self.clauses[clause];
+                    let left: u32 =
+                        parts.iter().map(|part| part.left(&state.holds).count_ones()).sum();
+                    *work += 2 + 2 * parts.len();
+                    shrunk |= u64::from(
+                        std::mem::replace(&mut state.left[clause], left as u16) != left as u16,
+                    ) << bit;
+                    short |= u64::from(left < 2) << bit;
                 }
-                *work += 2 + 2 * parts.len();
-                if (satisfied == 0) & (left < 2) {
-                    let Some(last) = self.open(active.clause, holds).next() else {
-                        return Err(Some(active.clause));
-                    };
-                    self.set(last, holds);
-                    (is_settled, *work) = (false, *work + 25 + self.half);
-                    continue;
+                state.untried[word] |= shrunk;
+                while let Some(bit) = (short & state.active[word]).checked_ilog2() {
+                    let clause = 64 * word + bit as usize;
+                    let last = self.open(clause, &state.holds).next().ok_or(Some(clause))?;
+                    self.set(last, state);
+                    (is_settled, *work) = (false, *work + 20 + self.half + state.active.len());
                 }
-                state.active[kept] = ActiveClause { left: left as u16, ..active };
-                kept += usize::from(satisfied == 0);
             }
-            state.active.truncate(kept);
         }
-        Ok(())
+        let (negative, positive) = state.holds.split_at(self.half);
+        if negative.iter().zip(positive).fold(0, |both, (a, b)| both | a & b) == 0 {
+            Ok(())
+        } else {
+            Err(None)
+        }
     }
 
     /// The clause's literals that are not false.
     #[inline(always)]
-    pub fn open<'a>(&'a self, clause: u32, holds: &'a [u64]) -> impl Iterator<Item = LitBit> + 'a {
-        let parts = self.clauses[clause as usize].iter();
+    pub fn open<'a>(
+        &'a self,
+        clause: usize,
+        holds: &'a [u64],
+    ) -> impl Iterator<Item = LitBit> + 'a {
+        let parts = self.clauses[clause].iter();
         parts.flat_map(|part| bits(part.word as usize, part.left(holds)))
     }
 
@@ -221,24 +284,31 @@ impl Masks {
         most: u16,
         common: &mut [u64],
     ) -> [usize; 2] {
-        let (MaskState { holds, active }, mut counts) = (state, [0; 2]);
-        for active in active.iter_mut().filter(|it| it.left <= most && it.left < it.left_when_tried)
-        {
-            active.left_when_tried = active.left;
-            let mut open = self.open(active.clause, holds);
-            let Some(first) = open.next() else { continue };
-            let span = self.spans[first.0].clone();
-            let common = &mut common[span.clone()];
-            common.copy_from_slice(&self.row(first)[span.clone()]);
-            open.for_each(|bit| {
-                let row = &self.row(bit)[span.clone()];
-                common.iter_mut().zip(row).for_each(|(to, &from)| *to &= from);
-            });
-            let add = |fresh, (to, &from): (&mut u64, &u64)| {
-                fresh | from & !std::mem::replace(to, *to | from)
-            };
-            let fresh = holds[span].iter_mut().zip(&*common).fold(0, add);
-            counts = [counts[0] + 1, counts[1] + usize::from(fresh != 0)];
+        let mut counts = [0; 2];
+        for word in 0..state.active.len() {
+            for LitBit(clause) in
+                bits(word, std::mem::take(&mut state.untried[word]) & state.active[word])
+            {
+                let mut open = self.open(clause, &state.holds);
+                let Some(first) = open.next().filter(|_| state.left[clause] <= most) else {
+                    continue;
+                };
+                let span = self.spans[first.0].clone();
+                let common = &mut common[span.clone()];
+                common.copy_from_slice(&self.row(first)[span.clone()]);
+                open.for_each(|bit| {
+                    let row = &self.row(bit)[span.clone()];
+                    common.iter_mut().zip(row).for_each(|(to, &from)| *to &= from);
+                });
+                let mut has_added = false;
+                for (at, &common) in span.zip(&*common) {
+                    while let Some(fresh) = bits(at, common & !state.holds[at]).next() {
+                        self.set(fresh, state);
+                        has_added = true;
+                    }
+                }
+                counts = [counts[0] + 1, counts[1] + usize::from(has_added)];
+            }
         }
         counts
     }

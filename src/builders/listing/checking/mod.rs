@@ -8,7 +8,7 @@
 mod masks;
 
 pub(super) use masks::Masks;
-use masks::{LitBit, MaskState, bits};
+use masks::{LitBit, MaskState, bits, members};
 
 use super::backtracking::{DecideAmong, NextStep, StateStack};
 use super::cubes::Cubes;
@@ -72,7 +72,7 @@ impl<'m> Checking<'m> {
         self.credit = MOST_CREDIT.min(self.credit + 1);
         loop {
             if let Err(clause) = masks.propagate(state, &mut self.work) {
-                clause.into_iter().for_each(|clause| self.weights[clause as usize] += 1.0);
+                clause.into_iter().for_each(|clause| self.weights[clause] += 1.0);
                 return false;
             }
             if self.credit <= 0 {
@@ -102,37 +102,37 @@ impl<'m> Checking<'m> {
     /// A literal of the active clause with the fewest open literals per conflict, and its likely
     /// share of the work.
     fn tightest_clause(&mut self, level: usize) -> Option<(LitBit, f32)> {
-        let MaskState { holds, active } = &self.states[level];
-        let (mut best, mut left, mut weight) = (active.first()?, f32::MAX, 1.0);
-        for other in active {
-            let (other_left, other_weight) =
-                (f32::from(other.left), self.weights[other.clause as usize]);
+        let state = &self.states[level];
+        let (mut best, mut left, mut weight) = (members(&state.active).next()?, f32::MAX, 1.0);
+        members(&state.active).for_each(|other| {
+            let (other_left, other_weight) = (f32::from(state.left[other]), self.weights[other]);
             if other_left * weight < left * other_weight {
                 (best, left, weight) = (other, other_left, other_weight);
             }
-        }
-        self.work += 20 + 2 * active.len();
-        let mut parts = self.masks.clauses[best.clause as usize].iter();
+            self.work += 2;
+        });
+        self.work += 20;
+        let (holds, mut parts) = (&state.holds, self.masks.clauses[best].iter());
         // Prefer the last model's value. Trying the least constraining value first gains nothing.
         let as_before = parts.find_map(|part| {
             bits(part.word as usize, part.left(holds) & self.model[part.word as usize]).next()
         });
-        Some((as_before.or_else(|| self.masks.open(best.clause, holds).next())?, 1.0 / left))
+        Some((as_before.or_else(|| self.masks.open(best, holds).next())?, 1.0 / left))
     }
 
     /// A literal of the shown variable with the most conflicts per open literal, summed over its
     /// active clauses; and its likely share of the work.
     fn busiest_shown(&mut self, level: usize) -> Option<(LitBit, f32)> {
-        let (masks, MaskState { holds, active }) = (self.masks, &self.states[level]);
+        let (masks, MaskState { holds, active, left, .. }) = (self.masks, &self.states[level]);
         self.scores.splice(.., std::iter::repeat_n((0.0, None), masks.shown));
-        for active in active {
-            let work_share = 1.0 / f32::from(active.left);
-            for part in &masks.clauses[active.clause as usize] {
+        for clause in members(active) {
+            let work_share = 1.0 / f32::from(left[clause]);
+            for part in &masks.clauses[clause] {
                 let open = part.mask & self.open(holds, part.word as usize, masks.shown);
                 self.work += 8;
                 for bit in bits(part.word as usize, open) {
                     let (score, likeliest) = &mut self.scores[masks.lit(bit).var().index()];
-                    *score += self.weights[active.clause as usize] * work_share;
+                    *score += self.weights[clause] * work_share;
                     *likeliest =
                         likeliest.filter(|best| best.1 >= work_share).or(Some((bit, work_share)));
                     self.work += 4;
@@ -169,18 +169,16 @@ impl StateStack for Checking<'_> {
     fn decide(&mut self, level: usize, lit: Lit, meter: &mut Meter<'_>) -> Limited<bool> {
         meter.spend((60 + std::mem::take(&mut self.work)) as Work)?;
         if level + 1 == self.states.len() {
-            let MaskState { holds, active } = &self.states[0];
-            self.reservation
-                .resize((level + 2) * (size_of_val(&holds[..]) + size_of_val(&active[..])))?;
-            self.states.push(MaskState::default());
+            self.reservation.resize((level + 2) * self.states[0].bytes())?;
+            self.states.push(self.states[0].clone());
         }
         let (before, after) = self.states.split_at_mut(level + 1);
-        after[0].holds.clone_from(&before[level].holds);
-        after[0].active.clone_from(&before[level].active);
+        after[0].copy_from(&before[level]);
+        self.work += after[0].bytes() / 32;
         Ok(system::with_bit_instructions(
             #[inline(always)]
             || {
-                self.masks.set(self.masks.bit(lit), &mut self.states[level + 1].holds);
+                self.masks.set(self.masks.bit(lit), &mut self.states[level + 1]);
                 self.propagate(level + 1)
             },
         ))
