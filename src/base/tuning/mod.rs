@@ -572,6 +572,12 @@ tunables! {
     first_leaf_trial: u64 = 300 * M, small K, in 0 to 1e15;
     /// A listing with no end in sight gets this many times less than it started with.
     hopeless_demotion: f64 = 12.0, in 1 to 1e3;
+    /// A search is crawling while it has done less than this fraction of its tree, and that grows slowly.
+    crawling_done: f64 = 1e-5, in 0 to 1;
+    /// It grows slowly if doubling the work has multiplied it by less than this.
+    crawling_growth: f64 = 100.0, in 1 to 1e18;
+    /// A search gets this many times less while it is crawling.
+    crawling_demotion: u64 = 6, in 1 to 1e3;
     /// A forecast of more work, some hours, does not tell which competitor should survive.
     longest_forecast: f64 = 1e13, in 1 to 1e18;
     /// The time at which the likeliest competitor goes on alone: about half a minute at full speed.

@@ -8,6 +8,8 @@ pub(super) struct Clock {
     pub time: Work,
     stride: Work,
     pub forecast: Forecast,
+    /// Its work, with that done while it was crawling counted as if it had kept its share.
+    pub favour: Work,
     /// A change to the stride, and the work until it applies.
     pub pending: Option<(Work, Adjustment)>,
     /// What the stride is multiplied by since the latecomers joined.
@@ -25,6 +27,7 @@ impl Clock {
             time,
             stride,
             forecast: Forecast::new(trend),
+            favour: 0,
             pending: None,
             slowdown: 1,
             promotion: None,
@@ -41,7 +44,12 @@ impl Clock {
             Some((_, Adjustment::Demote(times))) => self.stride *= times,
             None => {}
         }
-        self.time += (work as f64 * self.effective_stride(late_entry, tuning)) as Work;
+        let is_crawling = self.forecast.trend == Trend::Quickening
+            && self.fixed_share.is_none()
+            && self.forecast.is_crawling(tuning);
+        let charged = if is_crawling { work * tuning.crawling_demotion } else { work };
+        self.time += (charged as f64 * self.effective_stride(late_entry, tuning)) as Work;
+        self.favour += charged;
         self.forecast.spend(work, tuning);
     }
 

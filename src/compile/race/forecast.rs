@@ -13,6 +13,8 @@ pub(super) struct Forecast {
     pub done: f64,
     /// The work that is left. It is infinite until the forecast is made, and while there is no progress.
     pub remaining: f64,
+    /// How many times as much is done as at about half of the work.
+    growth: f64,
     /// Earlier readings of `work` and `done`. A new *mark* is taken whenever the work has grown by a fifth.
     marks: Vec<(Work, f64)>,
 }
@@ -22,11 +24,24 @@ const MARKS_PER_DOUBLING: usize = 4;
 
 impl Forecast {
     pub fn new(trend: Trend) -> Forecast {
-        Forecast { trend, work: 0, done: 0.0, remaining: f64::INFINITY, marks: Vec::new() }
+        Forecast {
+            trend,
+            work: 0,
+            done: 0.0,
+            remaining: f64::INFINITY,
+            growth: f64::INFINITY,
+            marks: Vec::new(),
+        }
     }
 
     pub fn is_made(&self) -> bool {
         self.marks.len() > MARKS_PER_DOUBLING
+    }
+
+    /// Whether it has done next to nothing, and shows no sign of catching up. A search whose cache works has done as
+    /// little for most of its run, but that little grows by orders of magnitude.
+    pub fn is_crawling(&self, tuning: &Tuning) -> bool {
+        self.done < tuning.crawling_done && self.growth < tuning.crawling_growth
     }
 
     pub fn spend(&mut self, work: Work, tuning: &Tuning) {
@@ -40,6 +55,7 @@ impl Forecast {
             // `stretches` is how many more times the progress since that mark is needed.
             let (spent, stretches) =
                 ((self.work - work) as f64, (1.0 - self.done).max(0.0) / (self.done - done));
+            self.growth = self.done / done;
             self.remaining = match self.trend {
                 _ if self.done <= done => f64::INFINITY,
                 Trend::Slowing => spent * (2u64 << (stretches.ceil() as u32).min(62)) as f64,
@@ -55,13 +71,17 @@ mod tests {
     use super::*;
 
     /// The forecast after a thousand million units, if `done` is the share done by each million.
-    fn remaining(trend: Trend, done: fn(f64) -> f64) -> f64 {
+    fn after_a_while(trend: Trend, done: fn(f64) -> f64) -> Forecast {
         let (mut forecast, tuning) = (Forecast::new(trend), Tuning::default());
         for million in 1..=1000 {
             forecast.done = done(million.into());
             forecast.spend(1_000_000, &tuning);
         }
-        forecast.remaining / 1e6
+        forecast
+    }
+
+    fn remaining(trend: Trend, done: fn(f64) -> f64) -> f64 {
+        after_a_while(trend, done).remaining / 1e6
     }
 
     #[test]
@@ -70,5 +90,15 @@ mod tests {
         assert!(remaining(Trend::Steady, |work| 0.5 + work / 1e7) > 4e6);
         assert_eq!(remaining(Trend::Steady, |_| 0.99), f64::INFINITY);
         assert!(remaining(Trend::Slowing, |work| work.log2() / 20.0) > 5e5);
+    }
+
+    #[test]
+    fn only_tiny_progress_that_grows_slowly_is_crawling() {
+        let is_crawling =
+            |done| after_a_while(Trend::Quickening, done).is_crawling(&Tuning::default());
+        assert!(is_crawling(|work| work * work / 1e30));
+        assert!(!is_crawling(|work| (work / 10.0 - 500.0).exp2()));
+        assert!(!is_crawling(|work| work / 1e6));
+        assert!(!is_crawling(|_| 0.0));
     }
 }

@@ -265,9 +265,10 @@ impl Scheduler {
     /// since the strides already favour the promising competitors.
     fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
         self.having(statuses).min_by_key(|&index| {
-            let Standing { clock: Clock { forecast, .. }, may_withdraw, .. } = &self.entries[index];
+            let Standing { clock: Clock { forecast, favour, .. }, may_withdraw, .. } =
+                &self.entries[index];
             let remaining = forecast.remaining.min(self.budget.tuning().longest_forecast);
-            (*may_withdraw, remaining as Work, Reverse(forecast.work))
+            (*may_withdraw, remaining as Work, Reverse(*favour))
         })
     }
 

@@ -83,7 +83,7 @@ fn the_survivor_has_the_best_forecast_or_else_the_greatest_share() {
 }
 
 #[test]
-fn a_near_end_earns_work_and_a_far_one_loses_it_only_if_steady() {
+fn a_near_end_earns_work_and_a_far_one_loses_most_if_steady() {
     let silent = || competitor(0, 1, 1000, Ok(Finished('a')));
     assert_eq!(
         winner(|| vec![silent(), telling(Trend::Quickening, 1, 2000, 2000)]),
@@ -94,11 +94,15 @@ fn a_near_end_earns_work_and_a_far_one_loses_it_only_if_steady() {
         Ok(Finished('a'))
     );
     assert_eq!(
-        winner(|| vec![silent(), telling(Trend::Quickening, 1, 500, u64::MAX)]),
+        winner(|| vec![silent(), telling(Trend::Quickening, 1, 140, u64::MAX)]),
         Ok(Finished('t'))
     );
     assert_eq!(
-        winner(|| vec![silent(), telling(Trend::Steady, 1, 500, u64::MAX)]),
+        winner(|| vec![silent(), telling(Trend::Quickening, 1, 500, u64::MAX)]),
+        Ok(Finished('a'))
+    );
+    assert_eq!(
+        winner(|| vec![silent(), telling(Trend::Steady, 1, 140, u64::MAX)]),
         Ok(Finished('a'))
     );
 }
