@@ -152,14 +152,7 @@ impl TreeConjunction {
         let discount = if island.problem.has_hidden() { tuning.hidden_discount } else { 0 };
         let width = width.saturating_sub(discount);
         if width <= tuning.narrow_for_tree {
-            budget.share().adjust(
-                0,
-                Adjustment::Promote(tuning.promotion.pow(if island.settings.is_counting {
-                    1
-                } else {
-                    2
-                })),
-            );
+            budget.share().adjust(0, Adjustment::Promote(tuning.promotion.pow(2)));
         }
         width <= tuning.widest_for_tree
     }
