@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use super::answer::{Answers, Format};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
-use super::session::{LimitArgs, Session};
+use super::session::{self, LimitArgs, Session};
 use super::{print, queries};
 use crate::base::error::{Error, Result};
+use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::text::excerpt;
 use crate::compile::{Keep, Part};
@@ -81,6 +82,11 @@ impl Args {
         session.work_on_formula();
         let counted = self.part.into_iter().fold(counter, FormulaCounter::part).count(&formula)?;
         session.enter_answering();
+        if counted.check == Check::Inconclusive {
+            session::say(
+                "note: the cross-check of the verdict was inconclusive, since varisat did not finish in time",
+            );
+        }
         let places = || formula.weights()?.decimal_places(&Vec::from_iter(formula.counted()));
         self.format.count(
             counted.count,
