@@ -444,7 +444,7 @@ tunables! {
     /// Otherwise it is demoted until it has done this fraction of the further work.
     table_trial: f64 = 0.012, in 0 to 1;
     /// Tables are sliced until two of the largest take at most this fraction of the memory.
-    table_memory: f64 = 0.5, small 1e-6, in 0 to 1;
+    table_memory: f64 = 0.25, small 1e-6, in 0 to 1;
     /// A slice that takes less work is not split to save work.
     table_work_worth_slicing: f64 = 2e8, small 1e3, in 0 to 1e18;
     /// A slice is split if its parts together take less than this fraction of its work.

@@ -31,8 +31,8 @@ use crate::base::tuning::Tuning;
 use crate::order::Heuristic::{self, AnnealedMinFill, Force, MinFill, Natural};
 use crate::query::{Float, Tally};
 use network::Network;
-use numbers::{Doubles, Plain, Residues};
-use pass::Pass;
+use numbers::{Doubles, Numbers, Plain, Residues};
+use pass::{Pass, Spares};
 use plan::Plan;
 
 /// The orders to try, the cheapest to make first.
@@ -103,10 +103,11 @@ impl Builder for Tables {
         let work: f64 = slices.iter().map(|slice| slice.work).sum();
         lead_after_trial(work);
         budget.statistics.enter(Phase::Conjoin);
-        let (mut total, mut done) = (Tally::ZERO, 0.0);
+        let (mut total, mut done, spares) = (Tally::ZERO, 0.0, &mut AllSpares::default());
         for slice in slices {
             let (part, plan) = slice.expand(&network, meter)?;
-            let Some(count) = count(&part, &plan, done..done + slice.work / work, budget)? else {
+            let Some(count) = count(&part, &plan, done..done + slice.work / work, spares, budget)?
+            else {
                 return Ok(Outcome::Withdrew);
             };
             (total, done) = (total.plus(&count), done + slice.work / work);
@@ -119,26 +120,37 @@ impl Builder for Tables {
     }
 }
 
+/// The spare memory for each kind of number.
+#[derive(Default)]
+struct AllSpares {
+    plain: Spares<<Plain as Numbers>::Entry>,
+    doubles: Spares<<Doubles as Numbers>::Entry>,
+    residues: Spares<<Residues as Numbers>::Entry>,
+}
+
 /// `None` if the entries of some table lie too far apart for floating point. It is the stretch `whole` of the
 /// builder's progress.
 fn count(
     network: &Network,
     plan: &Plan,
     whole: Range<f64>,
+    spares: &mut AllSpares,
     budget: &Budget,
 ) -> Limited<Option<Tally>> {
     let at = |fraction: f64| whole.start + fraction * (whole.end - whole.start);
     let pass =
         |done: Range<f64>| Pass { network, plan, done: at(done.start)..at(done.end), budget };
     if network.is_rounded() {
-        let weight = pass(0.0..1.0).run(&Doubles)?;
+        let weight = pass(0.0..1.0).run(&Doubles, &mut spares.doubles)?;
         return Ok(
             weight.map(|(weight, scale)| weight.to_float().times(Float::new(1, scale)).into())
         );
     }
     // A pass in floating point tells how long the count is, and so how many moduli it takes.
     let share = 1.0 / network.relative_cost();
-    let Some((estimate, scale)) = pass(0.0..share).run(&Plain)? else { return Ok(None) };
+    let Some((estimate, scale)) = pass(0.0..share).run(&Plain, &mut spares.plain)? else {
+        return Ok(None);
+    };
     let estimate = Plain::to_float(estimate).times(Float::new(1, scale));
     // All terms are whole and none is negative, so none that adds to the count is above it. If an `f64` holds the
     // count exactly, nothing was therefore rounded.
@@ -152,8 +164,9 @@ fn count(
         budget.spend(10 * modulus.bits())?;
         let residues = Residues::coprime_to(&modulus, &mut candidates);
         let done = |at: usize| share + (1.0 - share) * at as f64 / passes as f64;
-        let (entry, _) =
-            pass(done(at)..done(at + 1)).run(&residues)?.expect("residues have no range");
+        let (entry, _) = pass(done(at)..done(at + 1))
+            .run(&residues, &mut spares.residues)?
+            .expect("residues have no range");
         residues.refine(entry, &mut count, &mut modulus);
     }
     Ok(Some(count.into()))

@@ -35,7 +35,7 @@ struct Table<'a, E> {
     scope: &'a [Position],
     entries: Entries<E>,
     exponent: i64,
-    _reservation: Reservation,
+    reservation: Reservation,
 }
 
 enum Entries<E> {
@@ -61,6 +61,34 @@ impl<E: Zeroable> DerefMut for Entries<E> {
             Entries::Few(entries) => entries,
             Entries::Many(map, length) => &mut map[..*length],
         }
+    }
+}
+
+/// The maps of large tables that are no longer needed, smallest first. Fresh pages cost as much as filling them.
+#[derive(Default)]
+pub(super) struct Spares<E>(Vec<(Zeroed<E>, Reservation)>);
+
+impl<E: Zeroable> Spares<E> {
+    const MOST: usize = 6;
+    /// A map is not given to a table that is this many times smaller, which might hold on to it for long.
+    const WASTE: usize = 16;
+
+    fn keep(&mut self, table: Table<'_, E>) {
+        if let Entries::Many(map, _) = table.entries {
+            self.0.insert(
+                self.0.partition_point(|other| other.0.len() < map.len()),
+                (map, table.reservation),
+            );
+            self.0.drain(..self.0.len().saturating_sub(Self::MOST));
+        }
+    }
+
+    fn take(&mut self, length: usize) -> Option<(Zeroed<E>, Reservation)> {
+        let at = self
+            .0
+            .iter()
+            .position(|(map, _)| (length..Self::WASTE * length).contains(&map.len()))?;
+        Some(self.0.remove(at))
     }
 }
 
@@ -103,16 +131,19 @@ impl Spread {
 impl<'a> Pass<'a> {
     /// The count, as an entry and the power of two that it is to be multiplied by; `None` if it could have left the
     /// range of floating point.
-    pub fn run<N: Numbers>(&self, numbers: &N) -> Limited<Option<(N::Entry, i64)>> {
+    pub fn run<N: Numbers>(
+        &self,
+        numbers: &N,
+        spares: &mut Spares<N::Entry>,
+    ) -> Limited<Option<(N::Entry, i64)>> {
         let (buckets, mut scale, mut work_done) = (&self.plan.buckets, 0, 0.0);
         let sizes: Vec<usize> =
             buckets.iter().map(|bucket| self.network.size(bucket.dimension)).collect();
         // By bucket: the tables that it is to read. The list after the last has the one without dimensions.
         let mut inputs: Vec<Vec<Table<'a, N::Entry>>> =
             (0..=buckets.len()).map(|_| Vec::new()).collect();
-        let mut spare = None;
         for (at, bucket) in buckets.iter().enumerate() {
-            let (dimension, mut tables) = (
+            let (dimension, tables) = (
                 &self.network.dimensions[bucket.dimension.index()],
                 std::mem::take(&mut inputs[at]),
             );
@@ -137,13 +168,12 @@ impl<'a> Pass<'a> {
                 &sizes,
                 block,
             );
-            let mut table = self.new_table(&bucket.scope, &sizes, spare.take())?;
+            let mut table = self.new_table(&bucket.scope, &sizes, spares)?;
             let spread =
                 self.fill(&contraction, &mut table.entries, work_done..work_done + bucket.work)?;
             (scale, work_done) =
                 (scale + middle + table.centre(spread, numbers), work_done + bucket.work);
-            tables.sort_by_key(|table| table.entries.len());
-            spare = tables.pop();
+            tables.into_iter().for_each(|table| spares.keep(table));
 
             let siblings = &mut inputs[bucket.scope.first().copied().unwrap_or(buckets.len())];
             match siblings.iter_mut().rev().find(|other| other.scope == table.scope) {
@@ -156,6 +186,7 @@ impl<'a> Pass<'a> {
                         || multiply_contiguous(numbers, &mut other.entries, &table.entries),
                     );
                     scale += other.centre(Spread::of::<N>(&other.entries), numbers);
+                    spares.keep(table);
                 }
                 None => siblings.push(table),
             }
@@ -164,32 +195,32 @@ impl<'a> Pass<'a> {
         Ok(Some((last.map_or_else(|| numbers.of(&Tally::ONE, 0), |table| table.entries[0]), scale)))
     }
 
-    /// A table with any entries. It takes over the memory of `spare` if that is about right, since fresh pages cost
-    /// as much as filling them.
+    /// A table with any entries.
     fn new_table<E: Copy + Default + Zeroable>(
         &self,
         scope: &'a [Position],
         sizes: &[usize],
-        spare: Option<Table<'a, E>>,
+        spares: &mut Spares<E>,
     ) -> Limited<Table<'a, E>> {
         let length: usize = scope.iter().map(|&position| sizes[position]).product();
-        if let Some(Table { entries: Entries::Many(map, _), _reservation, .. }) = spare
-            && (length..=8 * length).contains(&map.len())
-        {
+        if let Some((map, reservation)) = spares.take(length) {
             return Ok(Table {
                 scope,
                 entries: Entries::Many(map, length),
                 exponent: 0,
-                _reservation,
+                reservation,
             });
         }
         let mut reservation = self.budget.reservation();
-        reservation.resize(length * size_of::<E>())?;
+        reservation.resize(length * size_of::<E>()).or_else(|_| {
+            spares.0.clear();
+            reservation.resize(length * size_of::<E>())
+        })?;
         let entries = match length <= FEW_ENTRIES {
             true => Entries::Few(vec![E::default(); length]),
             false => Entries::Many(Zeroed::new(length).map_err(|_| Limit::Memory)?, length),
         };
-        Ok(Table { scope, entries, exponent: 0, _reservation: reservation })
+        Ok(Table { scope, entries, exponent: 0, reservation })
     }
 
     /// Computes `entries`, on all the threads that there are. `work` is the stretch of the plan's work that this takes.

@@ -17,6 +17,9 @@ const WORK_PER_PRODUCT: f64 = 0.6;
 const WORK_PER_ENTRY: f64 = 3.0;
 const WORK_PER_BUCKET: f64 = 1000.0;
 const WORK_PER_NOGOOD: f64 = 300.0;
+/// About this many entries fit the processor's cache. Each further one costs this much more work.
+const CACHED: f64 = 1e6;
+const WORK_PER_DISTANT_ENTRY: f64 = 2.0;
 /// A table of up to this many entries is small.
 const SMALL: f64 = 64.0;
 /// The bytes of the largest kind of entry.
@@ -146,6 +149,7 @@ impl Plan {
                 nogoods.iter().map(|nogood| 1.0 / (1u64 << nogood.len().min(WIDEST)) as f64).sum();
             *work += nogoods.len() as f64 * (WORK_PER_NOGOOD + entries / SMALL)
                 + WORK_PER_PRODUCT * struck * entries * values;
+            *work += WORK_PER_DISTANT_ENTRY * (entries - CACHED).max(0.0);
             largest = largest.max(entries);
             let scope = scope.clone();
             if let Some((&parent, rest)) = scope.split_first()
