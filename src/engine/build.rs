@@ -8,7 +8,7 @@ use crate::word::{Block, Edge, Letter, Model, Place, Reduction, Slots, Word};
 
 impl Worker<'_> {
     /// The function that is `low` or `high` as the variable at `place`, above both, is false or true.
-    #[inline]
+    #[inline(always)]
     pub fn decision(&mut self, place: Place, low: Edge, high: Edge) -> Limited<Edge> {
         debug_assert!(
             place < self.top(low).min(self.top(high)),
@@ -30,7 +30,7 @@ impl Worker<'_> {
 
     /// The same function with its target in `block`, through a link if need be, so that it can take
     /// letters there.
-    #[inline]
+    #[inline(always)]
     fn lifted(&mut self, block: Block, edge: Edge) -> Limited<Edge> {
         if self.place(edge).block() == block {
             return Ok(edge);
@@ -39,7 +39,7 @@ impl Worker<'_> {
     }
 
     /// The conjunction of `rest` with literals above it, which lie in `block`, all in one step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn forced(
         &mut self,
         block: Block,

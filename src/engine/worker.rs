@@ -278,7 +278,7 @@ impl<'s> Worker<'s> {
     }
 
     /// The edge, without word or sign, to the one copy of `node`, which is added if it is new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn intern(&mut self, node: Node) -> Limited<Edge> {
         if self.spare.is_empty() {
             self.refill()?;

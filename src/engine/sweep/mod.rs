@@ -27,6 +27,7 @@ use super::descent::{ForcedLiterals, Remainder, trivial_and};
 use super::worker::Worker;
 use crate::base::budget::{Reservation, Work};
 use crate::base::error::Limited;
+use crate::base::system::with_bit_instructions;
 use crate::base::threads::lock;
 use crate::word::{BLOCK, Block, Edge, Place};
 use cells::{Branch, BranchId, Cells, Request};
@@ -83,7 +84,10 @@ impl<'s> Worker<'s> {
                 self.for_each_piece(cells.clone(), piece, |worker, cells, _| {
                     let queue =
                         &sweep.queues[(thread() + threads - own_thread % threads) % threads];
-                    worker.expand(&sweep.cells, cells, at, &mut lock(queue))
+                    with_bit_instructions(
+                        #[inline(always)]
+                        || worker.expand(&sweep.cells, cells, at, &mut lock(queue)),
+                    )
                 })?;
                 levels.push((at, cells));
             }
@@ -91,7 +95,10 @@ impl<'s> Worker<'s> {
         sweep.queues.clear();
         for (at, cells) in levels.into_iter().rev() {
             self.for_each_piece(cells, piece, |worker, cells, _| {
-                worker.reduce(&sweep.cells, cells, at)
+                with_bit_instructions(
+                    #[inline(always)]
+                    || worker.reduce(&sweep.cells, cells, at),
+                )
             })?;
         }
         first_pairs
@@ -137,6 +144,7 @@ impl<'s> Worker<'s> {
 
     /// Replaces the operands of the cells in `range`, which lie at `at`, by their branches. At a
     /// block's bottom no variable is decided, and only the low branch counts.
+    #[inline(always)]
     fn expand(
         &mut self,
         cells: &Cells,
@@ -173,6 +181,7 @@ impl<'s> Worker<'s> {
     }
 
     /// Replaces the branches of the cells in `range` by their results. All lower cells have theirs.
+    #[inline(always)]
     fn reduce(&mut self, cells: &Cells, range: Range<usize>, at: Place) -> Limited {
         self.spend(range.len() as Work * WORK_TO_REDUCE)?;
         let mut pairs = [[Edge::FALSE; 2]; BATCH];
