@@ -519,7 +519,7 @@ tunables! {
     fork_depth: u32 = 8, in 0 to 30;
     /// Garbage collection waits until this fraction of the table is in use, since its time is in proportion to the
     /// table.
-    collect_fill: f64 = 0.5, small 0.0, in 0 to 1;
+    collect_fill: f64 = 0.8, small 0.0, in 0 to 1;
     /// Garbage collection waits until there are this many nodes.
     collect_least_nodes: usize = 1 << 16, small 0, in 0 to 1e10;
     /// Garbage collection waits until there are this many times the nodes that the last one kept.
