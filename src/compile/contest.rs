@@ -3,7 +3,7 @@
 //! A *reduced* island has dropped the variables whose values are functions of the remaining ones. It is nearly
 //! always easier to compile, but its diagram answers some questions more slowly. So the race starts on the
 //! unreduced island, and competitors for the reduced one join only if nobody finishes soon. They join sooner
-//! if the island is wide, and *collapses*: next to nothing is left of it once reduced.
+//! if the island *collapses*, so that next to nothing is left of it once reduced; and at once if it is wide too.
 
 use std::sync::OnceLock;
 
@@ -88,27 +88,32 @@ impl<'a> Contest<'a> {
                 slowdown: tuning.keep_all_slowdown,
             })
         };
-        let [soon, usual] = [tuning.collapse_start, tuning.keep_all_work]
-            .map(|work| time_after(work, &competitors, tuning));
-        let join_if_collapsed = |may_drop, budget: &Budget| {
-            let collapses = |budget: &Budget| {
+        let collapses = |may_drop, budget: &Budget| {
+            let is_trivial = |budget: &Budget| {
                 Ok(reduce(may_drop, budget)?.island.favourite_estimate(budget)?.cost
                     < tuning.trivial_cost)
             };
-            if self.island.favourite_estimate(budget)?.width >= tuning.least_width_to_collapse
-                && budget.with_work_limit(tuning.collapse_work, collapses)? == Some(true)
-            {
+            Limited::Ok(budget.with_work_limit(tuning.collapse_work, is_trivial)? == Some(true))
+        };
+        let [soon, later, usual] =
+            [tuning.collapse_start, tuning.narrow_collapse_start, tuning.keep_all_work]
+                .map(|work| time_after(work.min(tuning.keep_all_work), &competitors, tuning));
+        let join_if_collapsed = |may_drop, budget: &Budget| {
+            if collapses(may_drop, budget)? {
                 return join(may_drop, budget);
             }
-            Ok(Prepared::Later(LateEntry {
-                at: usual,
-                prepare: Box::new(move |budget| join(may_drop, budget)),
-            }))
+            Ok(Prepared::Later(LateEntry::new(usual, move |budget| join(may_drop, budget))))
         };
-        let late = may_drop.map(|may_drop| LateEntry {
-            at: soon.min(usual),
-            prepare: Box::new(move |budget: &Budget| join_if_collapsed(may_drop, budget)),
-        });
+        let try_if_wide = |may_drop, budget: &Budget| {
+            if self.island.favourite_estimate(budget)?.width >= tuning.least_width_to_collapse {
+                return join_if_collapsed(may_drop, budget);
+            }
+            Ok(Prepared::Later(LateEntry::new(later, move |budget| {
+                join_if_collapsed(may_drop, budget)
+            })))
+        };
+        let late = may_drop
+            .map(|may_drop| LateEntry::new(soon, move |budget| try_if_wide(may_drop, budget)));
         let fallback = || self.competitor(builders::fallback(&self.island), 0, tuning);
         run_with_fallback(competitors, late, fallback, levels, budget)
     }

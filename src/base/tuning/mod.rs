@@ -587,8 +587,10 @@ tunables! {
     /// After this much work on an island that is wide, a short try is made at dropping its variables. If that leaves
     /// next to nothing, the reduced island joins at once.
     collapse_start: u64 = 40 * M, small K, in 0 to 1e15;
-    /// The least width of the favourite's order for such a try. Below it, the complete diagram is likely within reach.
+    /// The least width of the favourite's order for such a try. Below it, the complete diagram may well be within reach.
     least_width_to_collapse: usize = 33, small 3, in 0 to 1e3;
+    /// On a narrower island, the try is made after this much work.
+    narrow_collapse_start: u64 = 70 * M, small 1500, in 0 to 1e15;
     /// The work for such a try.
     collapse_work: u64 = 40 * M, in 0 to 1e15;
     /// With a second core, dropping starts at the time of the reduced island's entry divided by this.

@@ -57,6 +57,15 @@ pub(crate) struct LateEntry<'a, T> {
     pub prepare: Prepare<'a, T>,
 }
 
+impl<'a, T> LateEntry<'a, T> {
+    pub fn new(
+        at: Work,
+        prepare: impl FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a,
+    ) -> Self {
+        LateEntry { at, prepare: Box::new(prepare) }
+    }
+}
+
 type Prepare<'a, T> = Box<dyn FnOnce(&Budget) -> Limited<Prepared<'a, T>> + Send + 'a>;
 
 pub(crate) enum Prepared<'a, T> {
