@@ -568,6 +568,9 @@ tunables! {
     /// The forecast of a search or a conjunction is multiplied by this before it is believed, and multiplies the share
     /// by at most this.
     rough_forecast_doubt: f64 = 4.0, in 1 to 1e3;
+    /// While latecomers are awaited, the forecast of a search earns it more only if it is below this many times its work
+    /// so far.
+    near_the_end: f64 = 12.0, in 0 to 1e6;
     /// A listing keeps its share for this much work even if it has yet to reach a leaf.
     first_leaf_trial: u64 = 300 * M, small K, in 0 to 1e15;
     /// A listing with no end in sight gets this many times less than it started with.

@@ -82,6 +82,12 @@ impl Clock {
                     * (distance * tuning.rough_forecast_doubt)
                         .clamp(1.0 / tuning.rough_forecast_doubt, 1.0)
             }
+            // It is about to finish, so it will not delay the latecomers for long.
+            Trend::Quickening
+                if self.forecast.remaining < tuning.near_the_end * self.forecast.work as f64 =>
+            {
+                stride / tuning.rough_forecast_doubt
+            }
             _ => stride,
         }
     }
