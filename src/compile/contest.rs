@@ -186,9 +186,7 @@ pub(crate) fn competitor<'a, T>(
         stride: entry.stride,
         trend: entry.trend(),
         may_withdraw: entry.may_withdraw(),
-        // Most steps of a builder with a slowing trend are too small to split among threads. So it keeps to one
-        // thread, and leaves the other cores to the other competitors.
-        may_use_all_threads: !is_repeatable && entry.trend() != Trend::Slowing,
+        is_repeatable,
         job: Box::new(move |budget: &Budget| budget.compete(name.clone(), &job)),
     }
 }

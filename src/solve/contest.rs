@@ -150,7 +150,7 @@ impl Contest<'_> {
                     stride,
                     trend: Trend::Slowing,
                     may_withdraw,
-                    may_use_all_threads: false,
+                    is_repeatable: true,
                     job,
                 }
             };

@@ -7,6 +7,8 @@ use crate::base::tuning::Tuning;
 pub(super) struct Clock {
     pub time: Work,
     stride: Work,
+    /// The work that it last got for each unit of time.
+    pub share: f64,
     pub forecast: Forecast,
     /// Its work, with that done while it was crawling counted as if it had kept its share.
     pub favour: Work,
@@ -26,6 +28,7 @@ impl Clock {
         Clock {
             time,
             stride,
+            share: 1.0 / stride as f64,
             forecast: Forecast::new(trend),
             favour: 0,
             pending: None,
@@ -47,9 +50,10 @@ impl Clock {
         let is_crawling = self.forecast.trend == Trend::Quickening
             && self.fixed_share.is_none()
             && self.forecast.is_crawling(tuning);
-        let charged = if is_crawling { work * tuning.crawling_demotion } else { work };
-        self.time += (charged as f64 * self.effective_stride(late_entry, tuning)) as Work;
-        self.favour += charged;
+        let demotion = if is_crawling { tuning.crawling_demotion } else { 1 };
+        let stride = demotion as f64 * self.effective_stride(late_entry, tuning);
+        self.time += (work as f64 * stride) as Work;
+        (self.share, self.favour) = (1.0 / stride, self.favour + demotion * work);
         self.forecast.spend(work, tuning);
     }
 

@@ -9,7 +9,7 @@
 //!
 //! The winner is the competitor that finishes at the lowest clock, not the first in real time. Work is
 //! counted, and each competitor runs on one thread; so the winner is the same on every machine and with
-//! any number of cores, unless a competitor may use all threads or memory runs short.
+//! any number of cores, unless a competitor need not be repeatable or memory runs short.
 //!
 //! The *horizon* is a fixed time on the clocks. If nobody has finished when all clocks reach it, the competitor
 //! that is likeliest to finish, the *survivor*, goes on alone with every thread. If memory runs short before that,
@@ -45,8 +45,8 @@ pub(crate) struct Competitor<'a, T> {
     pub trend: Trend,
     /// It may well end without a result, so it is the last choice for a survivor.
     pub may_withdraw: bool,
-    /// It may take every thread while others still compete. The winner then depends on timing.
-    pub may_use_all_threads: bool,
+    /// If not, it wins the moment that it finishes, and may take every thread while others still compete.
+    pub is_repeatable: bool,
     pub job: Job<'a, T>,
 }
 
@@ -135,11 +135,7 @@ fn round<'a, T: Send>(
         Clock::new(now + competitor.start, competitor.stride, competitor.trend)
     };
     let enter = |scheduler: &mut Scheduler, competitor: &Competitor<'_, T>, now| {
-        scheduler.add(
-            clock(competitor, now),
-            competitor.may_withdraw,
-            competitor.may_use_all_threads,
-        )
+        scheduler.add(clock(competitor, now), competitor.may_withdraw, competitor.is_repeatable)
     };
     let mut scheduler = Scheduler::new(late.as_ref().map(|late| late.at), budget);
     competitors.iter().for_each(|competitor| enter(&mut scheduler, competitor, 0));

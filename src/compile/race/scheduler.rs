@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::clock::Clock;
-use crate::base::budget::{Budget, Outcome, Work};
+use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::journal::CompetitorFigures;
 
@@ -25,7 +25,7 @@ pub(super) struct Standing {
     pub clock: Clock,
     pub status: Status,
     may_withdraw: bool,
-    may_use_all_threads: bool,
+    is_repeatable: bool,
     /// It takes every core while it runs.
     pub uses_all_threads: bool,
     pub figures: Option<Arc<CompetitorFigures>>,
@@ -78,12 +78,12 @@ impl Scheduler {
         }
     }
 
-    pub fn add(&mut self, clock: Clock, may_withdraw: bool, may_use_all_threads: bool) {
+    pub fn add(&mut self, clock: Clock, may_withdraw: bool, is_repeatable: bool) {
         self.entries.push(Standing {
             clock,
             status: Status::Unstarted,
             may_withdraw,
-            may_use_all_threads,
+            is_repeatable,
             uses_all_threads: false,
             figures: None,
             is_evicted: false,
@@ -166,16 +166,24 @@ impl Scheduler {
             || self.survivor.is_some_and(|survivor| survivor != index)
     }
 
+    /// With rivals, that takes over half of the work. One with less is served by a single core, and would only hold
+    /// up a rival that cannot use more. Most steps of a builder with a slowing trend are too small to split.
     pub fn may_use_all_threads(&self, index: usize) -> bool {
-        let entry = &self.entries[index];
-        self.survivor == Some(index) || entry.may_use_all_threads && entry.clock.forecast.is_made()
+        let Standing { clock, is_repeatable, uses_all_threads, .. } = &self.entries[index];
+        let all: f64 = self.having(&STARTED).map(|other| self.entries[other].clock.share).sum();
+        let is_suited =
+            !is_repeatable && clock.forecast.trend != Trend::Slowing && clock.forecast.is_made();
+        self.survivor == Some(index) || is_suited && (*uses_all_threads || 2.0 * clock.share > all)
     }
 
     /// Takes a competitor out of the race, with the way in which its job ended.
     pub fn retire(&mut self, index: usize, outcome: Limited<Outcome<()>>) {
         match outcome {
             _ if self.has_lost(index) => {}
-            Ok(Outcome::Finished(())) => self.best_finish = Some((self.time(index), index)),
+            Ok(Outcome::Finished(())) => {
+                let time = if self.entries[index].is_repeatable { self.time(index) } else { 0 };
+                self.best_finish = Some((time, index));
+            }
             Ok(Outcome::Withdrew) => self.last_out = (index, None),
             Err(limit @ (Limit::Memory | Limit::Nodes | Limit::Threads)) => {
                 self.last_out = (index, Some(limit))

@@ -19,7 +19,7 @@ fn competitor<'a>(
         stride,
         trend: Trend::Quickening,
         may_withdraw: false,
-        may_use_all_threads: false,
+        is_repeatable: true,
         job: Box::new(job),
     }
 }
@@ -64,7 +64,7 @@ fn telling<'a>(trend: Trend, stride: Work, steps: u64, told: u64) -> Competitor<
         stride,
         trend,
         may_withdraw: false,
-        may_use_all_threads: false,
+        is_repeatable: true,
         job: Box::new(job),
     }
 }
@@ -120,7 +120,7 @@ fn a_demoted_competitor_loses_and_a_promoted_one_wins() {
                 stride,
                 trend: Trend::Quickening,
                 may_withdraw: false,
-                may_use_all_threads: false,
+                is_repeatable: true,
                 job: Box::new(job),
             },
             competitor(0, 1, 100, Ok(Finished('b'))),
