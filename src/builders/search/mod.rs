@@ -17,6 +17,7 @@ mod searcher;
 mod solvers;
 mod tasks;
 mod unwind;
+mod workspace;
 
 use std::sync::Mutex;
 
@@ -38,9 +39,10 @@ use crate::word::{Edge, Level};
 use cache::Cache;
 use counting::Decisions;
 pub(super) use counting::{DenseSearch, DynamicSearch, SearchAfterAddition};
-use searcher::{Parallelism, Searcher, Workspace};
+use searcher::{Parallelism, Searcher};
 use solvers::Solvers;
 use unwind::Unwind;
+use workspace::Workspace;
 
 /// The top-down builder.
 pub(super) struct Search;

@@ -11,17 +11,16 @@ use rayon::Scope;
 
 use super::Shared;
 use super::cache::{Access, Hash, edge_of, words_of};
-use super::oracle::Oracle;
-use super::residual::{Component, Residual};
+use super::residual::Component;
 use super::tasks::{Deferred, Job, Task};
 use super::unwind::Unwind;
+use super::workspace::Workspace;
 use crate::base::budget::{CacheUse, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::threads::{self, lock};
 use crate::cnf::Lit;
 use crate::engine::Worker;
-use crate::sat::Propagator;
 use crate::word::{Edge, Place};
 
 const WORK_PER_BRANCH: Work = 150;
@@ -34,32 +33,6 @@ struct Factor {
     component: Component,
     hash: Hash,
     diagram: Option<Edge>,
-}
-
-/// A searcher's state that is costly to set up, and so is reused. Between tasks no variable is decided in it.
-pub(super) struct Workspace<'s> {
-    propagator: Propagator,
-    residual: Residual<'s>,
-    /// The component of all variables.
-    whole: Component,
-    oracle: Oracle<'s>,
-    /// How many more branches the oracle checks before they are entered. It is reset at each *dead end*: a decision
-    /// whose branches are both false, or a branch that the oracle refutes.
-    checks_left: u32,
-}
-
-impl<'s> Workspace<'s> {
-    fn new(&Shared { formula, solvers, .. }: &Shared<'s>) -> Self {
-        let (residual, whole) = Residual::new(formula);
-        let propagator = Propagator::new(formula.variables, formula.clauses.iter());
-        Workspace {
-            propagator,
-            residual,
-            oracle: Oracle::new(formula, solvers, whole.clone()),
-            whole,
-            checks_left: 0,
-        }
-    }
 }
 
 /// Who else works on a search.
@@ -109,7 +82,7 @@ impl<'a, 's> Searcher<'a, 's> {
             shared,
             parallelism,
             task,
-            workspace: idle.unwrap_or_else(|| Workspace::new(shared)),
+            workspace: idle.unwrap_or_else(|| Workspace::new(shared.formula, shared.solvers)),
             // The cache's lock is always taken before the node store's, or two threads could deadlock.
             cache: Access::new(shared.cache),
             worker: Worker::new(shared.store),
@@ -199,8 +172,8 @@ impl<'a, 's> Searcher<'a, 's> {
         let other = self.resume(|this| this.branch(component, var.lit(!first)));
         let other = other.inspect_err(|&unwind| self.shared.keep_alive(unwind, [one]))?;
         let (low, high) = if first { (other, one) } else { (one, other) };
-        if (low, high) == (Edge::FALSE, Edge::FALSE) && self.meter.tuning().oracle {
-            self.workspace.checks_left = self.meter.tuning().oracle_checks_after_dead_end;
+        if (low, high) == (Edge::FALSE, Edge::FALSE) {
+            self.workspace.note_dead_end(self.meter.tuning());
         }
         self.worker
             .decision(place, low, high)
@@ -375,7 +348,10 @@ impl<'a, 's> Searcher<'a, 's> {
             return Ok(true);
         }
         if has_hidden || self.workspace.checks_left > 0 {
-            self.consult_oracle()?;
+            let is_dropped = self.task.map(|task| || task.is_dropped());
+            self.cache.released(&mut self.worker, || {
+                self.workspace.consult_oracle(is_dropped, &mut self.meter)
+            })?;
         }
         let (level, since) = (self.workspace.propagator.decision_level(), self.span());
         for factor in self.factors[first..].iter().rev().filter(|factor| factor.diagram.is_none()) {
@@ -405,21 +381,6 @@ impl<'a, 's> Searcher<'a, 's> {
             }
         }
         Ok(true)
-    }
-
-    /// Unwinds if the decisions so far leave no model.
-    fn consult_oracle(&mut self) -> Result<(), Unwind> {
-        let Workspace { oracle, residual, checks_left, .. } = &mut self.workspace;
-        let is_dropped = self.task.map(|task| || task.is_dropped());
-        let refuted = self
-            .cache
-            .released(&mut self.worker, || oracle.refute(residual, is_dropped, &mut self.meter))?;
-        *checks_left = if refuted.is_some() && self.meter.tuning().oracle {
-            self.meter.tuning().oracle_checks_after_dead_end
-        } else {
-            checks_left.saturating_sub(1)
-        };
-        refuted.map_or(Ok(()), |level| Err(Unwind::Refuted(level)))
     }
 
     /// The conjunction of the factors from `first` on with the literals just forced. A forced literal needs no

@@ -8,26 +8,20 @@ use crate::base::meter::Meter;
 use crate::base::system::with_bit_instructions;
 use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
-use crate::builders::search::oracle::Oracle;
-use crate::builders::search::residual::{Component, Residual};
+use crate::builders::search::residual::Component;
 use crate::builders::search::solvers::Solvers;
 use crate::builders::search::unwind::Unwind;
+use crate::builders::search::workspace::Workspace;
 use crate::builders::weights::RankedWeights;
 use crate::cnf::{Lit, Var};
 use crate::query::Tally;
-use crate::sat::Propagator;
 
 pub(super) struct Sparse<'f> {
     formula: &'f Ranked,
     weights: &'f RankedWeights,
     decisions: Decisions,
     tuning: &'f Tuning,
-    propagator: Propagator,
-    residual: Residual<'f>,
-    whole: Component,
-    oracle: Oracle<'f>,
-    /// How many more branches the oracle checks before they are entered. It is reset at each dead end.
-    checks_left: u32,
+    workspace: Workspace<'f>,
     /// For each open branch: the mark of its assignments and where its keys start; `None` after a conflict.
     entered: Vec<Option<(usize, usize)>>,
 }
@@ -40,34 +34,26 @@ impl<'f> Sparse<'f> {
         decisions: Decisions,
         tuning: &'f Tuning,
     ) -> Self {
-        let (residual, whole) = Residual::new(formula);
-        Sparse {
-            formula,
-            weights,
-            decisions,
-            tuning,
-            propagator: Propagator::new(formula.variables, formula.clauses.iter()),
-            residual,
-            oracle: Oracle::new(formula, solvers, whole.clone()),
-            whole,
-            checks_left: 0,
-            entered: Vec::new(),
-        }
+        let workspace = Workspace::new(formula, solvers);
+        Sparse { formula, weights, decisions, tuning, workspace, entered: Vec::new() }
     }
 
     /// Splits what the literals from decision `level` on leave of `parent`.
     #[inline]
     fn split(&mut self, parent: &Component, level: usize, visit: impl FnMut(Component)) -> Tally {
-        let (assigned, keys) = (self.propagator.trail_from(level), self.residual.keys.len());
-        let mark = self.residual.assign(assigned);
+        let (assigned, keys) =
+            (self.workspace.propagator.trail_from(level), self.workspace.residual.keys.len());
+        let mark = self.workspace.residual.assign(assigned);
         self.entered.push(Some((mark, keys)));
-        self.residual.split(parent, (level > 0).then_some(assigned), mark, visit);
-        self.weights.of_cube(assigned.iter().copied(), self.residual.loose.iter().copied())
+        self.workspace.residual.split(parent, (level > 0).then_some(assigned), mark, visit);
+        self.weights
+            .of_cube(assigned.iter().copied(), self.workspace.residual.loose.iter().copied())
     }
 
     /// The shown variable that is in the most clauses and recent conflicts.
     fn busiest(&mut self, component: &Component) -> Var {
         let shown = self
+            .workspace
             .residual
             .variables(component)
             .take_while(|var| var.index() < self.formula.places.len());
@@ -76,19 +62,19 @@ impl<'f> Sparse<'f> {
             #[inline(always)]
             || {
                 for var in shown.take(self.tuning.dynamic_candidates) {
-                    let score = f64::from(self.residual.occurrences(var))
-                        + self.tuning.conflict_score * self.oracle.activity(var);
+                    let score = f64::from(self.workspace.residual.occurrences(var))
+                        + self.tuning.conflict_score * self.workspace.oracle.activity(var);
                     best = if score > best.0 { (score, var) } else { best };
                     work += 12;
                 }
             },
         );
-        self.residual.work += work;
+        self.workspace.residual.work += work;
         best.1
     }
 
     fn is_hidden(&self, component: &Component) -> bool {
-        self.residual.first_variable(component).index() >= self.formula.places.len()
+        self.workspace.residual.first_variable(component).index() >= self.formula.places.len()
     }
 }
 
@@ -96,15 +82,15 @@ impl Remainder for Sparse<'_> {
     type Component = Component;
 
     fn enter_root(&mut self, cube: &[Lit], visit: impl FnMut(Component)) -> Option<Tally> {
-        let propagator = &mut self.propagator;
+        let propagator = &mut self.workspace.propagator;
         if propagator.is_refuted
             || !cube.iter().all(|&lit| !propagator.is_false(lit) && propagator.assume(lit))
         {
             self.entered.push(None);
             return None;
         }
-        cube.iter().for_each(|&lit| self.oracle.push(lit, self.whole.clone()));
-        Some(self.split(&self.whole.clone(), 0, visit))
+        cube.iter().for_each(|&lit| self.workspace.oracle.push(lit, self.workspace.whole.clone()));
+        Some(self.split(&self.workspace.whole.clone(), 0, visit))
     }
 
     #[inline]
@@ -114,49 +100,42 @@ impl Remainder for Sparse<'_> {
         decision: Lit,
         visit: impl FnMut(Component),
     ) -> Option<Tally> {
-        if !self.propagator.assume(decision) {
+        if !self.workspace.propagator.assume(decision) {
             self.entered.push(None);
             return None;
         }
-        self.oracle.push(decision, parent.clone());
-        Some(self.split(parent, self.propagator.decision_level(), visit))
+        self.workspace.oracle.push(decision, parent.clone());
+        Some(self.split(parent, self.workspace.propagator.decision_level(), visit))
     }
 
     #[inline]
     fn leave(&mut self) {
         let (entered, is_root) = (self.entered.pop().flatten(), self.entered.is_empty());
-        let level = if is_root { 0 } else { self.propagator.decision_level() };
+        let level = if is_root { 0 } else { self.workspace.propagator.decision_level() };
         if let Some((mark, keys)) = entered {
-            self.residual.keys.truncate(keys);
-            self.residual.unassign(self.propagator.trail_from(level), mark);
-            if is_root { self.oracle.clear() } else { self.oracle.pop() }
+            self.workspace.residual.keys.truncate(keys);
+            self.workspace.residual.unassign(self.workspace.propagator.trail_from(level), mark);
+            if is_root { self.workspace.oracle.clear() } else { self.workspace.oracle.pop() }
         }
-        self.propagator.backtrack(level.saturating_sub(1));
+        self.workspace.propagator.backtrack(level.saturating_sub(1));
     }
 
     #[inline]
     fn key(&self, component: &Component) -> &[u32] {
-        &self.residual.keys[component.clone()]
+        &self.workspace.residual.keys[component.clone()]
     }
 
     #[inline]
     fn needs_check(&self, component: &Component) -> bool {
-        self.checks_left > 0 || self.is_hidden(component)
+        self.workspace.checks_left > 0 || self.is_hidden(component)
     }
 
     fn check(&mut self, meter: &mut Meter<'_>) -> Result<(), Unwind> {
-        self.checks_left = self.checks_left.saturating_sub(1);
-        let Some(level) = self.oracle.refute(&self.residual, None::<fn() -> bool>, meter)? else {
-            return Ok(());
-        };
-        self.note_dead_end();
-        Err(Unwind::Refuted(level))
+        self.workspace.consult_oracle(None::<fn() -> bool>, meter)
     }
 
     fn note_dead_end(&mut self) {
-        if self.tuning.oracle {
-            self.checks_left = self.tuning.oracle_checks_after_dead_end;
-        }
+        self.workspace.note_dead_end(self.tuning);
     }
 
     #[inline]
@@ -166,14 +145,14 @@ impl Remainder for Sparse<'_> {
             return Step::Counted(Tally::ONE);
         }
         let var = match self.decisions {
-            Decisions::InOrder => self.residual.first_variable(component),
+            Decisions::InOrder => self.workspace.residual.first_variable(component),
             Decisions::ByScore => self.busiest(component),
         };
-        Step::Decide(var.lit(self.oracle.known_value(var)), 0.5)
+        Step::Decide(var.lit(self.workspace.oracle.known_value(var)), 0.5)
     }
 
     #[inline]
     fn take_work(&mut self) -> Work {
-        self.propagator.take_work() + self.residual.take_work()
+        self.workspace.propagator.take_work() + self.workspace.residual.take_work()
     }
 }
