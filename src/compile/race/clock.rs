@@ -86,9 +86,10 @@ impl Clock {
                     * (distance * tuning.rough_forecast_doubt)
                         .clamp(1.0 / tuning.rough_forecast_doubt, 1.0)
             }
-            // It is about to finish, so it will not delay the latecomers for long.
+            // It seems about to finish. In case that is wrong, it may delay the latecomers by only so much.
             Trend::Quickening
-                if self.forecast.remaining < tuning.near_the_end * self.forecast.work as f64 =>
+                if self.forecast.remaining < tuning.near_the_end * self.forecast.work as f64
+                    && self.forecast.work < tuning.keep_all_work / 2 =>
             {
                 stride / tuning.rough_forecast_doubt
             }
