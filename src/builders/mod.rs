@@ -21,6 +21,7 @@ pub use island::Strategy;
 pub(crate) use island::{Island, Placement, Settings};
 pub(crate) use listing::{first_cube, suits_backtracking};
 pub(crate) use table::check_forced;
+pub(crate) use tables::{Network, Values, elimination_sequence};
 pub(crate) use weights::Biases;
 
 use crate::base::budget::{Budget, Outcome, Trend, Work};

@@ -6,7 +6,7 @@
 //! | part | its job |
 //! |---|---|
 //! | `network` | the problem as forbidden combinations of values, with one-hot groups as single *dimensions* |
-//! | `plan` | the sequence of elimination, and each table's dimensions |
+//! | `order`, `plan` | the sequence of elimination, and each table's dimensions |
 //! | `slices` | splitting the network where that saves work or memory |
 //! | `numbers` | what the entries are: rounded weights, or residues of an exact count |
 //! | `contract`, `pass` | making one table from others, and all of them in turn |
@@ -14,6 +14,7 @@
 mod contract;
 mod network;
 mod numbers;
+mod order;
 mod pass;
 mod plan;
 mod slices;
@@ -30,8 +31,9 @@ use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::order::Heuristic::{self, AnnealedMinFill, Force, MinFill, Natural};
 use crate::query::{Float, Tally};
-use network::Network;
+pub(crate) use network::{Network, Values};
 use numbers::{Doubles, Numbers, Plain, Residues};
+pub(crate) use order::elimination_sequence;
 use pass::{Pass, Spares};
 use plan::Plan;
 

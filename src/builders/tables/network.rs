@@ -16,18 +16,19 @@ use crate::query::Tally;
 use crate::simplify::Problem;
 
 /// A set of one dimension's values.
-pub(super) type Values = u64;
+pub(crate) type Values = u64;
 
 /// A dimension and one of its values.
-pub(super) type Choice = (Var, u32);
+pub(crate) type Choice = (Var, u32);
 
-pub(super) struct Dimension {
-    /// By value.
+pub(crate) struct Dimension {
+    /// By value: its weight, and the literal that chooses it.
     pub weights: Vec<Tally>,
+    pub literals: Vec<Lit>,
     pub is_shown: bool,
 }
 
-pub(super) struct Network {
+pub(crate) struct Network {
     /// They are numbered like variables, in the order of their first variables.
     pub dimensions: Vec<Dimension>,
     /// Each forbids that all its dimensions have one of the values given with them.
@@ -64,7 +65,11 @@ impl Network {
                 sides.fold(Tally::ONE, Tally::times)
             };
             let weights = values.iter().map(weight).collect();
-            dimensions.push(Dimension { weights, is_shown: problem.is_shown[var.index()] });
+            dimensions.push(Dimension {
+                weights,
+                literals: values.to_vec(),
+                is_shown: problem.is_shown[var.index()],
+            });
         }
         let (mut nogoods, mut row) = (Rows::default(), Vec::new());
         for clause in problem.clauses.iter() {
@@ -123,6 +128,7 @@ impl Network {
                 weights: ones(domain)
                     .map(|value| dimension.weights[value as usize].clone())
                     .collect(),
+                literals: ones(domain).map(|value| dimension.literals[value as usize]).collect(),
                 is_shown: dimension.is_shown,
             });
         let renumbered = |&(var, values): &(Var, Values)| {

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::network::{Network, Values};
+use super::order::{Shape, WIDEST, hidden_first};
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
-use crate::cnf::{Lit, Var};
-use crate::order::{ConstraintGraph, Heuristic, Recipe};
-use crate::simplify::Problem;
+use crate::cnf::Var;
+use crate::order::{ConstraintGraph, Heuristic};
 
 /// The work of one multiplication in plain floating point.
 const WORK_PER_PRODUCT: f64 = 0.6;
@@ -24,8 +24,6 @@ const WORK_PER_DISTANT_ENTRY: f64 = 2.0;
 const SMALL: f64 = 64.0;
 /// The bytes of the largest kind of entry.
 const ENTRY_BYTES: f64 = 32.0;
-/// A plan with a table on more dimensions is given up at once.
-const WIDEST: usize = 60;
 
 /// A dimension's place in the sequence of elimination.
 pub(super) type Position = usize;
@@ -57,27 +55,12 @@ impl Plan {
         incumbent: Option<Plan>,
         meter: &mut Meter<'_>,
     ) -> Limited<Option<Plan>> {
-        meter.spend(60 * network.nogoods.items().len() as Work)?;
-        let (tuning, is_leaf) = (meter.tuning(), leaves(network));
-        let problem = shape(network, &is_leaf);
-        let (graph, cost) = (ConstraintGraph::of(&problem, tuning), network.relative_cost());
-        let order = |heuristic, meter: &mut Meter<'_>| {
-            let recipe = Recipe { heuristic, local_search: heuristic == Heuristic::Force };
-            let ordered = graph
-                .order(recipe, true, meter)?
-                .into_iter()
-                .map(|bit| problem.original[bit.index()]);
-            // A dimension stands where its first bit does, and the leaves come last.
-            let mut is_placed = vec![false; is_leaf.len()];
-            let all = ordered.chain(Var::first(is_leaf.len()));
-            Limited::Ok(Vec::from_iter(
-                all.filter(|var| !std::mem::replace(&mut is_placed[var.index()], true)),
-            ))
-        };
+        let (tuning, shape) = (meter.tuning(), Shape::of(network, meter)?);
+        let (graph, cost) = (ConstraintGraph::of(&shape.problem, tuning), network.relative_cost());
         let (mut best, worthwhile) =
             (incumbent, tuning.table_work_worth_ordering..tuning.most_first_table_work);
         for &heuristic in heuristics {
-            let other = Plan::along(network, &order(heuristic, meter)?, meter)?;
+            let other = Plan::along(network, &shape.order(&graph, heuristic, meter)?, meter)?;
             best = best.into_iter().chain(other).min_by(|a, b| a.work.total_cmp(&b.work));
             if best.as_ref().is_none_or(|best| !worthwhile.contains(&(cost * best.work))) {
                 break;
@@ -102,8 +85,7 @@ impl Plan {
         sequence: &[Var],
         meter: &mut Meter<'_>,
     ) -> Limited<Option<Plan>> {
-        let mut sequence: Vec<Var> = sequence.iter().rev().copied().collect();
-        sequence.sort_by_key(|var| network.dimensions[var.index()].is_shown);
+        let sequence = hidden_first(network, sequence);
         let mut positions = vec![0; sequence.len()];
         sequence.iter().enumerate().for_each(|(at, var)| positions[var.index()] = at);
         let bucket = |&dimension| Bucket {
@@ -160,49 +142,4 @@ impl Plan {
         }
         Ok(Some(Plan { work: buckets.iter().map(|bucket| bucket.work).sum(), buckets, largest }))
     }
-}
-
-/// By dimension: whether one of its nogoods has all its neighbours, as with a network's parameters. Eliminating such a
-/// *leaf* first costs nothing, and there can be a hundred times as many as of the others.
-fn leaves(network: &Network) -> Vec<bool> {
-    let pairs = network
-        .nogoods
-        .iter()
-        .flat_map(|nogood| nogood.iter().map(move |(var, _)| (var.index(), nogood)));
-    let is_leaf = |nogoods: &[&[(Var, Values)]]| {
-        let longest = nogoods.iter().copied().max_by_key(|nogood| nogood.len()).unwrap_or_default();
-        longest.len() <= WIDEST
-            && nogoods
-                .iter()
-                .copied()
-                .flatten()
-                .all(|(var, _)| longest.binary_search_by_key(var, |one| one.0).is_ok())
-    };
-    Rows::grouped(network.dimensions.len(), pairs).iter().map(is_leaf).collect()
-}
-
-/// A problem for the heuristics to order, which know only two values. Each dimension but the leaves is about as many
-/// variables as it has bits, and each nogood is a clause. A variable's `original` is its dimension.
-fn shape(network: &Network, is_leaf: &[bool]) -> Problem {
-    let (mut problem, mut bits) = (Problem::default(), Rows::default());
-    for (var, dimension) in Var::first(is_leaf.len()).zip(&network.dimensions) {
-        let rounded_logarithm = (2 * dimension.weights.len().pow(2)).ilog2() / 2;
-        for _ in 0..if is_leaf[var.index()] { 0 } else { rounded_logarithm } {
-            bits.push_item(Var::from_index(problem.len()).lit(true));
-            problem.original.push(var);
-            problem.is_shown.push(dimension.is_shown);
-        }
-        bits.close_row();
-    }
-    problem.leader = problem.variables().collect();
-    // Most nogoods share their dimensions with many others.
-    let mut seen = FxHashSet::default();
-    for nogood in network.nogoods.iter() {
-        let clause: Vec<Lit> =
-            nogood.iter().flat_map(|(var, _)| &bits[var.index()]).copied().collect();
-        if seen.insert(clause.clone()) {
-            problem.clauses.push(clause);
-        }
-    }
-    problem
 }
