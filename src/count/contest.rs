@@ -1,30 +1,44 @@
 //! The race for the count of one island.
 
-use crate::base::budget::{Budget, Work};
+use crate::base::budget::{Budget, Outcome, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
 use crate::builders::{self, Biases, Counted, Entry, Island, Placement, Settings};
+use crate::compile::race::Competitor;
 use crate::compile::{self, Compiler};
 use crate::simplify::Problem;
 
-pub(super) fn run(problem: &Problem, biases: &Biases, budget: &Budget) -> Limited<Counted> {
+/// Races the builders against each other and against `others`. If a builder wins, the result is `won` of its count.
+pub(crate) fn race_against<T: Send>(
+    others: Vec<Competitor<'_, T>>,
+    won: fn(Counted) -> T,
+    problem: &Problem,
+    biases: &Biases,
+    budget: &Budget,
+) -> Limited<T> {
     let settings = Settings { is_counting: true, ..Compiler::new().builder_settings() };
     let (island, tuning) = (&Island::new(problem, settings, Placement::Free), budget.tuning());
     budget.statistics.enter(Phase::Order);
     let mut entries = builders::entries(island, tuning);
     island.prefer_chain(&mut entries, budget)?;
-    // Whoever wins, the count is the same but for how a tie is rounded. So the competitors may take all threads in
-    // their turns.
+    // Whichever builder wins, the count is the same but for how a tie is rounded. Among them alone, the winner may
+    // therefore depend on timing.
+    let is_repeatable = !others.is_empty();
+    entries.retain(|_| others.is_empty() || tuning.estimator.is_none());
     let competitor = |(entry, place): (Entry, Work)| {
         let (name, start) = (
             format!("{}, {}", entry.builder_name(), entry.recipe()),
             entry.start(place, true, tuning),
         );
-        compile::competitor(entry, name, start, false, move |budget| {
-            entry.count(island, biases, budget)
+        compile::competitor(entry, name, start, is_repeatable, move |budget| {
+            Ok(match entry.count(island, biases, budget)? {
+                Outcome::Finished(count) => Outcome::Finished(won(count)),
+                Outcome::Withdrew => Outcome::Withdrew,
+            })
         })
     };
-    let competitors = entries.into_iter().zip(0..).map(competitor).collect();
+    let mut competitors: Vec<_> = others;
+    competitors.splice(..0, entries.into_iter().zip(0..).map(competitor));
     // Variable addition can at most double the variables that a search goes through.
     let levels = 2 * problem.len();
     compile::run_with_fallback(

@@ -18,6 +18,8 @@ use crate::cnf::{Formula, Lit, Weights};
 use crate::compile::{self, Compiler, Keep, Part};
 use crate::query::{Count, Weighting};
 use crate::solve::check_declared;
+pub(crate) use contest::race_against;
+pub(crate) use task::{Reduced, refuted};
 
 /// The count that the formula asks for, with the default settings of [`FormulaCounter`].
 ///
@@ -136,14 +138,7 @@ impl FormulaCounter {
 
     /// The formula with the assumptions, and the part's cube, as unit clauses.
     fn narrowed<'f>(&self, formula: &'f Formula, budget: &Budget) -> Result<Cow<'f, Formula>> {
-        check_declared(&self.assumptions, formula.variables)?;
-        let mut narrowed = Cow::Borrowed(formula);
-        for &lit in &self.assumptions {
-            if !formula.is_shown(lit.var()) {
-                return Err(formula.names.projected_away(lit.var()));
-            }
-            narrowed.to_mut().add_clause([lit]);
-        }
+        let narrowed = assuming(formula, &self.assumptions)?;
         match self.part {
             Some(part) => {
                 Ok(Cow::Owned(Compiler::new().keep(Keep::Needed).part_of(&narrowed, part, budget)?))
@@ -171,4 +166,17 @@ impl FormulaCounter {
             check: compiled.report.check,
         })
     }
+}
+
+/// The formula with `assumptions` as unit clauses. They must be on shown variables.
+pub(crate) fn assuming<'f>(formula: &'f Formula, assumptions: &[Lit]) -> Result<Cow<'f, Formula>> {
+    check_declared(assumptions, formula.variables)?;
+    let mut narrowed = Cow::Borrowed(formula);
+    for &lit in assumptions {
+        if !formula.is_shown(lit.var()) {
+            return Err(formula.names.projected_away(lit.var()));
+        }
+        narrowed.to_mut().add_clause([lit]);
+    }
+    Ok(narrowed)
 }

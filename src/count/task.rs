@@ -14,6 +14,7 @@ use super::{Counted, contest};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::rows::Rows;
+use crate::base::tuning::Tuning;
 use crate::builders::{self, Biases};
 use crate::check::{Check, Claim};
 use crate::cnf::{Formula, Lit, Var, Weights, total_factor};
@@ -38,49 +39,116 @@ struct Task {
     has_weightless: bool,
 }
 
-/// Counts a formula that has no negative weight. Also returns what that says of its models, for the cross-check.
+/// A formula without negative weights, as a constant times the counts of some islands.
+pub(crate) struct Reduced<'f> {
+    formula: &'f Formula,
+    task: Task,
+    /// Smallest first. There is at least one.
+    pub islands: Vec<Problem>,
+    pub biases: Biases,
+    /// Literals of the formula that extend to a model, if the simplifier has met one.
+    model: Option<Vec<Lit>>,
+}
+
+impl<'f> Reduced<'f> {
+    /// The inner error is the kind of argument that has refuted the formula.
+    pub fn new(
+        formula: &'f Formula,
+        is_exact: bool,
+        is_checked: bool,
+        budget: &Budget,
+    ) -> Result<Result<Self, &'static str>> {
+        let mut task = Task::new(formula);
+        let choices = if budget.tuning().recoding { task.recode(budget) } else { Vec::new() };
+        task.simplify(budget)?;
+        if let Some(kind) = compile::argument(formula, &task.problem, is_checked, budget)? {
+            return Ok(Err(kind));
+        }
+        let model = task.model(&choices, formula);
+        task.fold();
+        let islands = islands::split(&task.problem, budget.tuning().islands, budget.tuning());
+        let biases = task.take_biases(is_exact);
+        Ok(Ok(Reduced { formula, task, islands, biases, model }))
+    }
+
+    /// Whether the islands are known to have a model. The simplifier's need not satisfy the XORs.
+    pub fn has_model(&self) -> bool {
+        self.model.is_some() && self.formula.xors.is_empty() && self.task.problem.xors.is_empty()
+    }
+
+    /// What to tell the cross-check if the count is not zero.
+    pub fn claim_of_model(&self) -> Claim {
+        self.model.clone().map_or(Claim::Satisfiable, Claim::Model)
+    }
+
+    /// Some of the islands as one problem.
+    pub fn joined(&self, some: &[&Problem], tuning: &Tuning) -> Problem {
+        let whole = &self.task.problem;
+        let variables = BTreeSet::from_iter(some.iter().flat_map(|island| &island.original));
+        let is_kept = |row: &&[Lit]| {
+            row.first().is_none_or(|lit| variables.contains(&whole.original[lit.var().index()]))
+        };
+        let [clauses, xors] = [&whole.clauses, &whole.xors]
+            .map(|rows| rows.iter().filter(is_kept).map(|row| row.iter().copied()).collect());
+        islands::split(&Problem { clauses, xors, ..whole.clone() }, false, tuning).remove(0)
+    }
+
+    /// The binary logarithm of the constant times `counts`; `None` if one of those is zero.
+    pub fn logarithm(&self, counts: &[builders::Counted]) -> Option<f64> {
+        let has_zero = counts.iter().any(|one| one.tally.is_zero());
+        (!has_zero)
+            .then(|| self.task.rounded_product(counts.iter().map(|one| &one.tally)).logarithm())
+    }
+
+    /// The formula's count from those of all islands, or of some of which one is zero. Also returns what that says of
+    /// its models, for the cross-check.
+    pub fn finish(
+        &self,
+        counts: Vec<builders::Counted>,
+        budget: &Budget,
+    ) -> Result<(Counted, Claim)> {
+        let claim = match counts.iter().any(|one| one.tally.is_zero()) {
+            false => self.claim_of_model(),
+            true if self.task.has_weightless => {
+                let solved = Solver::new().check(false).solve_within(self.formula, budget)?;
+                solved.model.map_or(Claim::Unsatisfiable, Claim::Model)
+            }
+            true => Claim::Unsatisfiable,
+        };
+        let methods = Vec::from_iter(BTreeSet::from_iter(counts.iter().map(|one| one.builder)));
+        let counted = Counted {
+            count: self.task.answer(self.formula, self.biases.is_exact, counts),
+            is_satisfiable: !matches!(claim, Claim::Unsatisfiable),
+            method: methods.join(" and "),
+            check: Check::Skipped,
+        };
+        Ok((counted, claim))
+    }
+}
+
+/// Counts a formula that has no negative weight, as [`Reduced::finish`] does.
 pub(super) fn count(
     formula: &Formula,
     is_exact: bool,
     is_checked: bool,
     budget: &Budget,
 ) -> Result<(Counted, Claim)> {
-    let mut task = Task::new(formula);
-    let choices = if budget.tuning().recoding { task.recode(budget) } else { Vec::new() };
-    task.simplify(budget)?;
-    if let Some(kind) = compile::argument(formula, &task.problem, is_checked, budget)? {
-        return Ok((refuted(formula, is_exact, kind), Claim::Argued));
-    }
-    let model = task.model(&choices, formula);
-    task.fold();
-
-    let islands = islands::split(&task.problem, budget.tuning().islands, budget.tuning());
-    let biases = task.take_biases(is_exact);
-    let solve = |island, budget: &Budget| Ok(contest::run(island, &biases, budget)?);
+    let reduced = match Reduced::new(formula, is_exact, is_checked, budget)? {
+        Ok(reduced) => reduced,
+        Err(argument) => return Ok((refuted(formula, is_exact, argument), Claim::Argued)),
+    };
+    let solve = |island, budget: &Budget| {
+        Ok(contest::race_against(Vec::new(), |count| count, island, &reduced.biases, budget)?)
+    };
     let is_zero = |one: &builders::Counted| one.tally.is_zero();
-    let all =
-        budget.statistics.stage("race", || islands::solve_all(&islands, solve, is_zero, budget))?;
-
-    let claim = match all.iter().any(is_zero) {
-        false => model.map_or(Claim::Satisfiable, Claim::Model),
-        true if task.has_weightless => {
-            let solved = Solver::new().check(false).solve_within(formula, budget)?;
-            solved.model.map_or(Claim::Unsatisfiable, Claim::Model)
-        }
-        true => Claim::Unsatisfiable,
-    };
-    let methods = Vec::from_iter(BTreeSet::from_iter(all.iter().map(|one| one.builder)));
-    let counted = Counted {
-        count: task.answer(formula, is_exact, all),
-        is_satisfiable: !matches!(claim, Claim::Unsatisfiable),
-        method: methods.join(" and "),
-        check: Check::Skipped,
-    };
-    Ok((counted, claim))
+    let counts = budget
+        .statistics
+        .stage("race", || islands::solve_all(&reduced.islands, solve, is_zero, budget))?;
+    reduced.finish(counts, budget)
 }
 
 /// The count of a formula that `method` has refuted.
-pub(super) fn refuted(formula: &Formula, is_exact: bool, method: &str) -> Counted {
+pub(crate) fn refuted(formula: &Formula, is_exact: bool, method: &str) -> Counted {
     let count = match formula.weights() {
         None => Count::Integer(BigUint::ZERO),
         Some(_) if is_exact => Count::Fraction(BigRational::zero()),
@@ -278,15 +346,19 @@ impl Task {
         biases
     }
 
+    fn rounded_product<'t>(&self, factors: impl Iterator<Item = &'t Tally>) -> Float {
+        let constants = self.constants.iter().map(Float::of_ratio);
+        constants
+            .chain(factors.map(Tally::to_float))
+            .fold(Float::new(1, self.doublings as i64), Float::times)
+    }
+
     /// The product of the constants and of the islands' counts.
     fn answer(&self, formula: &Formula, is_exact: bool, islands: Vec<builders::Counted>) -> Count {
         let is_coarse = islands.iter().any(|one| one.uses_doubles);
         let mut factors: Vec<Tally> = islands.into_iter().map(|one| one.tally).collect();
         if formula.weights().is_some() && !is_exact {
-            let constants = self.constants.iter().map(Float::of_ratio);
-            let start = Float::new(1, self.doublings as i64);
-            let weight =
-                constants.chain(factors.iter().map(Tally::to_float)).fold(start, Float::times);
+            let weight = self.rounded_product(factors.iter());
             // The bits that cannot be trusted must not show in the logarithm of a weight that is about 1.
             let weight = if is_coarse { weight.rounded(Double::TRUSTED_BITS) } else { weight };
             return Count::Decimal(Decimal::new(false, weight));

@@ -58,6 +58,11 @@ impl Float {
         self.exponent + 127
     }
 
+    /// The binary logarithm, which is minus infinity for zero.
+    pub fn logarithm(self) -> f64 {
+        (self.mantissa as f64 / 2f64.powi(127)).log2() + self.log2() as f64
+    }
+
     /// The mantissa for a greater or equal exponent.
     #[inline]
     pub fn at(self, exponent: i64) -> u128 {
