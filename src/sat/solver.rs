@@ -250,7 +250,7 @@ impl Solver {
     }
 
     /// Sets up Gauss-Jordan propagation, unless that was done before.
-    pub(super) fn find_xors(&mut self, meter: &mut Meter<'_>) -> Limited {
+    pub fn find_xors(&mut self, meter: &mut Meter<'_>) -> Limited {
         if self.gauss.is_none() {
             self.backtrack(0);
             self.gauss = Some(Gauss::new(&mut self.propagator, meter)?);

@@ -1,0 +1,127 @@
+//! Estimates by counting the models in one random cell, as ApproxMC does.
+//!
+//! Under `m` random XORs each model stays with probability `2^-m`, and any two do so independently. So the size of a
+//! cell has a variance of at most its mean, and Chebyshev's inequality bounds the count. A *pilot* first finds out how
+//! many XORs leave a cell of the right size. Its cells give no bounds, since their number of XORs depends on themselves.
+
+mod cell;
+mod support;
+
+use super::interval::{Finding, Interval};
+use super::method::{End, Method, Run};
+use super::statistics::Chebyshev;
+use super::target::Target;
+use crate::base::error::Limited;
+use crate::cnf::Var;
+use cell::Xor;
+
+/// The pilot ends at a cell of at least this many models.
+const PILOT_CELL: usize = 6;
+/// The fraction of the remaining risk that each round takes. Mostly the first is the last.
+const RISK_PER_ROUND: f64 = 0.75;
+/// A cell is meant to be this many times as large as is needed, since the count is known only roughly.
+const MARGIN: f64 = 1.25;
+/// The first round's cells need not be larger than this, and each later round's are four times as large at most. So
+/// there are bounds early, however small an error was asked for.
+const FIRST_CELL: f64 = 64.0;
+
+pub(super) struct Hashing;
+
+struct Cells<'a> {
+    target: &'a Target<'a>,
+    support: Vec<Var>,
+}
+
+impl Method for Hashing {
+    fn name(&self) -> &'static str {
+        "hashing"
+    }
+
+    /// Under weights, a few heavy models can give a cell any variance.
+    fn applies(&self, target: &Target<'_>) -> bool {
+        !target.is_weighted
+    }
+
+    fn run(&self, target: &Target<'_>, run: &mut Run<'_>) -> Limited<End> {
+        let cells =
+            Cells { target, support: support::independent_support(target, &mut run.meter)? };
+        let few = cells.count(&mut Vec::new(), 0, 2 * PILOT_CELL, run)?;
+        if few < 2 * PILOT_CELL {
+            return Ok(End::Counted(few as u64));
+        }
+        let certain = Interval { lower: (few as f64).log2(), upper: cells.support.len() as f64 };
+        let mut finding = Finding { certain, ..Finding::NONE };
+        (run.report)(finding);
+        cells.pilot(&mut finding, run)?;
+        let (mut risk_left, mut largest_cell) = (run.risk, FIRST_CELL);
+        while !(run.report)(finding) {
+            let theorem = Chebyshev::with_risk(RISK_PER_ROUND * risk_left);
+            let size = (MARGIN * theorem.least_median(run.epsilon))
+                .min(largest_cell)
+                .max(PILOT_CELL as f64);
+            (risk_left, largest_cell) = ((1.0 - RISK_PER_ROUND) * risk_left, 4.0 * largest_cell);
+            let (xors, most) =
+                ((finding.estimate - size.log2()).max(0.0) as usize, (8.0 * size) as usize);
+            let mut sizes = Vec::new();
+            for _ in 0..if xors == 0 { 1 } else { theorem.trials } {
+                sizes.push(cells.count(&mut Vec::new(), xors, most, run)?);
+            }
+            sizes.sort_unstable();
+            let median = sizes[sizes.len() / 2];
+            if xors == 0 && median < most {
+                return Ok(End::Counted(median as u64));
+            }
+            let bounds = theorem.bounds(median).times(xors as f64);
+            finding.likely = finding.likely.meet(if median < most {
+                bounds
+            } else {
+                Interval::at_least(bounds.lower)
+            });
+            note_cell(&mut finding, median, xors);
+        }
+        Ok(End::Close)
+    }
+}
+
+/// Takes the estimate from a cell of this `size` under so many `xors`.
+fn note_cell(finding: &mut Finding, size: usize, xors: usize) {
+    let size = (size as f64).max(0.5);
+    (finding.estimate, finding.error) = (size.log2() + xors as f64, 1.0 / size.sqrt());
+}
+
+impl Cells<'_> {
+    /// The size of the cell under the first `number` of `xors`, up to `most`. It draws those that are missing.
+    fn count(
+        &self,
+        xors: &mut Vec<Xor>,
+        number: usize,
+        most: usize,
+        run: &mut Run<'_>,
+    ) -> Limited<usize> {
+        xors.resize_with(xors.len().max(number), || Xor::random(&self.support, &mut run.random));
+        cell::count(self.target, &self.support, &xors[..number], most, &mut run.meter)
+    }
+
+    /// Adds XORs until the cell is empty, and then takes some back until it has a few models.
+    fn pilot(&self, finding: &mut Finding, run: &mut Run<'_>) -> Limited {
+        let (xors, mut occupied, mut empty) = (&mut Vec::new(), 0, None::<usize>);
+        while empty != Some(occupied + 1) {
+            let number =
+                empty.map_or(occupied + 3 + occupied / 4, |empty| occupied.midpoint(empty));
+            match self.count(xors, number, 1, run)? {
+                0 => empty = Some(number),
+                _ => occupied = number,
+            }
+        }
+        note_cell(finding, 1, occupied);
+        for number in (0..occupied).rev() {
+            (run.report)(*finding);
+            let size = self.count(xors, number, 4 * PILOT_CELL, run)?;
+            note_cell(finding, size, number);
+            if size >= PILOT_CELL {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
