@@ -23,6 +23,7 @@ mod compile;
 mod count;
 mod diagram;
 mod engine;
+mod estimate;
 mod export;
 #[cfg(feature = "python")]
 mod extension;
@@ -58,6 +59,7 @@ pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrde
 pub use count::{Counted, FormulaCounter, count};
 pub use diagram::{Diagram, Size};
 pub use engine::{Connective, Function, Manager};
+pub use estimate::{Estimate, Estimator, estimate};
 pub use export::Export;
 pub use query::{Count, Decimal, Marginal, Models, Samples, Weighting};
 pub use restore::Counter;

@@ -53,6 +53,8 @@ pub enum Phase {
     Restore,
     /// Looking for a model or a refutation, with no diagram.
     Solve,
+    /// Estimating a count.
+    Estimate,
 }
 
 impl fmt::Display for Phase {
@@ -71,6 +73,7 @@ impl fmt::Display for Phase {
             Phase::Write => "writing",
             Phase::Restore => "bringing variables back",
             Phase::Solve => "solving",
+            Phase::Estimate => "estimating",
         })
     }
 }

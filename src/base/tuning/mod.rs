@@ -24,11 +24,13 @@ macro_rules! tunables {
             $($(#[doc = $meaning])+ pub $name: $type,)*
             /// The one builder that may compete, such as `listing-by-learning` or `search/min-fill`.
             pub only: Option<String>,
+            /// The one estimator that may run, such as `hashing`, or `all`. The exact counters then stay out.
+            pub estimator: Option<String>,
         }
 
         impl Default for Tuning {
             fn default() -> Tuning {
-                Tuning { $($name: $default,)* only: None }
+                Tuning { $($name: $default,)* only: None, estimator: None }
             }
         }
 
@@ -53,7 +55,8 @@ macro_rules! tunables {
                 match name.as_str() {
                     $(stringify!($name) => self.$name = value.parse().map_err(|_| unfit(stringify!($type)))?,)*
                     "only" => self.only = Some(value.to_owned()),
-                    _ => return Err(format!("the tunables are only{}", concat!($(" ", stringify!($name)),*))),
+                    "estimator" => self.estimator = Some(value.to_owned()),
+                    _ => return Err(format!("the tunables are only estimator{}", concat!($(" ", stringify!($name)),*))),
                 }
                 Ok(())
             }
@@ -465,6 +468,40 @@ tunables! {
     dynamic_candidates: usize = 256, small 4, in 1 to 1e9;
     /// In the dynamic search's score, a recent conflict counts as this many clauses.
     conflict_score: f64 = 10.0, in 0 to 1e9;
+
+    // Estimating. Times are on the clocks of the race.
+
+    /// An island other than the largest is estimated along with that if it has not been counted by this time.
+    easy_island_time: u64 = 500 * M, small K, in 0 to 1e15;
+    /// The time at which the estimators start.
+    estimator_start: u64 = 100 * M, small 10, in 0 to 1e15;
+    /// At first each gets this many times less work than the favourite, so that an easy count is hardly delayed.
+    estimator_stride: u64 = 16, small 1, in 1 to 1e3;
+    /// That lasts for this much of its work.
+    estimator_trial: u64 = 40 * M, in 0 to 1e15;
+    /// It then gets this many times the favourite's share.
+    estimator_lead: u64 = 2, in 1 to 1e3;
+    /// No exact counter gets more than this many times the favourite's share beside estimators.
+    greatest_lead_over_estimators: f64 = 12.0, in 1 to 1e3;
+    /// An estimator's population or tables stop growing at the memory limit divided by this.
+    estimator_memory_divisor: usize = 12, in 1 to 1e9;
+    /// The work for finding an independent support to hash on.
+    independent_support_work: Allowance = work(300 * M, 0), in 0 to 1e12;
+    /// The most entries of a table in the first relaxation.
+    first_relaxed_table: usize = 256, small 4, in 2 to 1e9;
+    /// No tighter relaxation is made once its tables may have this many entries.
+    largest_relaxed_table: usize = 1 << 23, in 2 to 1e9;
+    /// Each round has this many times the particles of the last.
+    population_growth: f64 = 1.3, in 1.01 to 100;
+    /// In a particle's choice of a variable, a clause counts this fraction of one with a literal fewer.
+    particle_clause_decay: f32 = 0.3, in 0.01 to 1;
+    /// What that choice adds to each literal's score. The higher it is, the less it minds a variable that has mostly
+    /// one sign.
+    particle_prior: f32 = 0.5, in 0 to 1e3;
+    /// How far the clauses are believed to be independent when a particle's models are guessed, from not at all to fully.
+    particle_guess: f32 = 0.8, in 0 to 1;
+    /// The work for asking the solver whether a particle has a model. It grows with the variables.
+    particle_query_work: Allowance = work(2 * M, 300), small work(500, 0), in 0 to 1e12;
 
     // Listing.
 

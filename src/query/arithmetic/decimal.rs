@@ -70,6 +70,17 @@ impl Decimal {
         Decimal { is_negative, digits, exponent, above_one }
     }
 
+    /// The positive number with this binary logarithm, brought to so many `digits` by `round`.
+    pub(crate) fn of_logarithm(logarithm: f64, digits: u32, round: fn(f64) -> f64) -> Decimal {
+        let log10 = logarithm * std::f64::consts::LOG10_2;
+        let mut exponent = log10.floor() as i64 + 1 - i64::from(digits);
+        let mut digits = (round(10f64.powf(log10 - exponent as f64)) as u128).max(1);
+        while digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        Decimal { is_negative: false, digits, exponent, above_one: None }
+    }
+
     fn rounded(&self) -> (bool, u128, i64) {
         (self.is_negative, self.digits, self.exponent)
     }

@@ -1,0 +1,111 @@
+//! The estimate that a user gets.
+
+use super::interval::{Finding, ZERO};
+use crate::base::error::Limit;
+use crate::check::Check;
+use crate::count::Counted;
+use crate::query::{Count, Decimal};
+
+/// A count or an estimate of it, with bounds. It prints as the count if it [is exact](Self::is_exact), and else with a
+/// `~` in front.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The number of models over the shown variables, or their weight. Unless it is exact, it has only a few digits.
+    pub count: Count,
+    /// A lower bound.
+    pub lower: Count,
+    /// An upper bound.
+    pub upper: Count,
+    /// The least probability that both bounds hold; 1 if they are certain.
+    pub confidence: f64,
+    /// The count was not estimated. A weighted one is still rounded to 20 digits, unless a fraction was asked for.
+    pub is_exact: bool,
+    /// If the bounds hold, `count` is within a factor of 1 + ε of the truth.
+    pub has_guarantee: bool,
+    /// Whether there is a model. It is false only if the count is exact.
+    pub is_satisfiable: bool,
+    /// What gave `count`, for people to read.
+    pub method: String,
+    /// The limit that ended the run, if one did.
+    pub limit: Option<Limit>,
+    /// The outcome of the cross-check of `is_satisfiable`.
+    pub check: Check,
+}
+
+impl std::fmt::Display for Estimate {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}{}", if self.is_exact { "" } else { "~" }, self.count)
+    }
+}
+
+impl From<Counted> for Estimate {
+    fn from(Counted { count, is_satisfiable, method, check }: Counted) -> Estimate {
+        let (lower, upper) = (count.clone(), count.clone());
+        Estimate {
+            count,
+            lower,
+            upper,
+            confidence: 1.0,
+            is_exact: true,
+            has_guarantee: true,
+            is_satisfiable,
+            method,
+            limit: None,
+            check,
+        }
+    }
+}
+
+/// What it takes to turn a finding on the hard part of a formula into an estimate for all of it.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub epsilon: f64,
+    pub delta: f64,
+    /// The logarithm of the count of the rest.
+    pub factor: f64,
+    /// The count is a whole number.
+    pub is_whole: bool,
+}
+
+impl Terms {
+    pub fn is_close(&self, finding: &Finding) -> bool {
+        finding.bounds().times(self.factor).centre(self.epsilon).is_some()
+    }
+
+    /// `None` if no model is known.
+    pub fn estimate(&self, finding: &Finding, method: &str) -> Option<Estimate> {
+        let bounds =
+            Some(finding.bounds().times(self.factor)).filter(|bounds| bounds.lower > ZERO)?;
+        let centre = bounds.centre(self.epsilon);
+        let allowed = centre.unwrap_or(bounds);
+        let digits = 4 + (-self.epsilon.log10()).max(0.0) as u32;
+        let decimal = |logarithm, round| Decimal::of_logarithm(logarithm, digits, round);
+        let (mut lower, mut upper) =
+            (decimal(bounds.lower, f64::floor), decimal(bounds.upper, f64::ceil));
+        let whole = |bound: Decimal, round: fn(f64) -> f64| match bound.to_f64() {
+            small if self.is_whole && small < 10f64.powi(digits as i32) => {
+                decimal(round(small).log2(), f64::round)
+            }
+            _ => bound,
+        };
+        (lower, upper) = (whole(lower, f64::ceil), whole(upper, f64::floor));
+        let [least, most] = [lower, upper].map(|bound| bound.log10() / std::f64::consts::LOG10_2);
+        let estimate = (finding.estimate + self.factor)
+            .clamp(allowed.lower, allowed.upper)
+            .max(least)
+            .min(most);
+        Some(Estimate {
+            count: Count::Decimal(decimal(estimate, f64::round)),
+            lower: Count::Decimal(lower),
+            upper: Count::Decimal(upper),
+            confidence: if finding.bounds() == finding.certain { 1.0 } else { 1.0 - self.delta },
+            is_exact: false,
+            has_guarantee: centre.is_some(),
+            is_satisfiable: true,
+            method: method.into(),
+            limit: None,
+            check: Check::Skipped,
+        })
+    }
+}

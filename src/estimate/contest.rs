@@ -1,0 +1,176 @@
+//! The race between the exact counters and the estimators.
+//!
+//! An estimator wins only by its own findings, so a seed repeats a run whatever the timing. What all have found
+//! together is what the user sees meanwhile, and gets at a limit.
+
+use std::sync::Mutex;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng as Random;
+
+use super::answer::{Estimate, Terms};
+use super::interval::{Finding, Interval};
+use super::method::{End, METHODS, Method, Run};
+use super::target::Target;
+use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
+use crate::base::error::{Error, Limited, Result};
+use crate::base::meter::Meter;
+use crate::base::progress::Phase;
+use crate::base::threads::lock;
+use crate::base::tuning::Tuning;
+use crate::builders::{Biases, Counted};
+use crate::compile::race::Competitor;
+use crate::count;
+use crate::query::Tally;
+use crate::simplify::Problem;
+
+pub(super) enum Won {
+    Exactly(Counted),
+    Nearly(Estimate),
+}
+
+pub(super) struct Contest<'a> {
+    target: Target<'a>,
+    terms: Terms,
+    seed: u64,
+    first_bounds: Interval,
+    /// By row of [`METHODS`].
+    findings: Mutex<[Finding; METHODS.len()]>,
+    listener: &'a (dyn Fn(Estimate) + Sync),
+}
+
+fn is_allowed(method: &dyn Method, tuning: &Tuning) -> bool {
+    tuning
+        .estimator
+        .as_ref()
+        .is_none_or(|name| name == "all" || *name == method.name().replace(' ', "-"))
+}
+
+/// Refuses a value of the tunable `estimator` that names none.
+pub(super) fn check_forced(tuning: &Tuning) -> Result<()> {
+    match &tuning.estimator {
+        Some(name) if !METHODS.iter().any(|(method, _)| is_allowed(*method, tuning)) => {
+            Err(Error::Request(format!("no estimator is called {name:?}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The count of an island, unless that takes more than a short while.
+pub(super) fn count_if_easy(
+    island: &Problem,
+    biases: &Biases,
+    budget: &Budget,
+) -> Limited<Option<Counted>> {
+    let job = Box::new(|_: &Budget| Ok(Outcome::Finished(None)));
+    let start = budget.tuning().easy_island_time;
+    let give_up = Competitor {
+        start,
+        stride: 1,
+        trend: Trend::Slowing,
+        may_withdraw: true,
+        is_repeatable: true,
+        job,
+    };
+    count::race_against(vec![give_up], Some, island, biases, budget)
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(
+        target: Target<'a>,
+        has_model: bool,
+        terms: Terms,
+        seed: u64,
+        listener: &'a (dyn Fn(Estimate) + Sync),
+    ) -> Self {
+        let (first_bounds, findings) =
+            (target.first_bounds(has_model), Mutex::new([Finding::NONE; METHODS.len()]));
+        Contest { target, terms, seed, first_bounds, findings, listener }
+    }
+
+    pub fn run(&self, budget: &Budget) -> Limited<Won> {
+        self.post(0, Finding::NONE);
+        let tuning = budget.tuning();
+        let rows = (0..METHODS.len()).filter(|&row| {
+            is_allowed(METHODS[row].0, tuning) && METHODS[row].0.applies(&self.target)
+        });
+        let all: f64 = rows.clone().map(|row| METHODS[row].1).sum();
+        let competitors = rows
+            .map(|row| self.competitor(row, self.terms.delta * METHODS[row].1 / all, tuning))
+            .collect();
+        count::race_against(
+            competitors,
+            Won::Exactly,
+            self.target.problem,
+            self.target.biases,
+            budget,
+        )
+    }
+
+    fn competitor(&self, row: usize, risk: f64, tuning: &Tuning) -> Competitor<'_, Won> {
+        let job = move |budget: &Budget| self.estimate(row, risk, budget).map(Outcome::Finished);
+        Competitor {
+            start: tuning.estimator_start + row as Work * tuning.stagger,
+            stride: tuning.estimator_stride,
+            trend: Trend::Slowing,
+            may_withdraw: false,
+            is_repeatable: true,
+            job: Box::new(move |budget| budget.compete(METHODS[row].0.name().into(), job)),
+        }
+    }
+
+    fn estimate(&self, row: usize, risk: f64, budget: &Budget) -> Limited<Won> {
+        let (method, tuning) = (METHODS[row].0, budget.tuning());
+        budget.statistics.enter(Phase::Estimate);
+        budget.share().adjust(tuning.estimator_trial, Adjustment::Lead(tuning.estimator_lead));
+        // A competitor that is started again, after memory ran short, repeats the same draws. So it takes no new risk.
+        let mut random = Random::seed_from_u64(self.seed);
+        random.set_stream(row as u64);
+        let latest = std::cell::Cell::new(Finding::NONE);
+        let report = |finding: Finding| {
+            latest.set(Finding { certain: finding.certain.meet(self.first_bounds), ..finding });
+            self.post(row, finding);
+            self.terms.is_close(&latest.get())
+        };
+        let mut run = Run {
+            epsilon: self.terms.epsilon,
+            risk,
+            random,
+            meter: Meter::new(budget),
+            report: &report,
+        };
+        Ok(match method.run(&self.target, &mut run)? {
+            End::Close => Won::Nearly(
+                self.terms
+                    .estimate(&latest.get(), method.name())
+                    .expect("its lower bound is not zero"),
+            ),
+            End::Counted(count) => Won::Exactly(Counted {
+                tally: Tally::Small(count),
+                builder: method.name(),
+                uses_doubles: false,
+            }),
+        })
+    }
+
+    /// Records an estimator's finding, and tells the listener what all know together.
+    fn post(&self, row: usize, finding: Finding) {
+        let mut findings = lock(&self.findings);
+        findings[row] = finding;
+        let mut all = Finding { certain: self.first_bounds, ..Finding::NONE };
+        for one in findings.iter() {
+            (all.likely, all.certain) =
+                (all.likely.meet(one.likely), all.certain.meet(one.certain));
+        }
+        // An estimate outside the bounds is off by at least that much, whatever its estimator thinks.
+        let bounds = all.bounds();
+        let error = |one: &Finding| {
+            one.error + (bounds.lower - one.estimate).max(one.estimate - bounds.upper).max(0.0)
+        };
+        let estimates = findings.iter().zip(METHODS).filter(|(one, _)| one.estimate.is_finite());
+        let best = estimates.min_by(|a, b| error(a.0).total_cmp(&error(b.0)));
+        all.estimate = best.map_or(bounds.lower, |(one, _)| one.estimate);
+        let method = best.map_or("the lower bound", |(_, (method, _))| method.name());
+        self.terms.estimate(&all, method).into_iter().for_each(self.listener);
+    }
+}
