@@ -21,6 +21,11 @@ pub(super) enum Format {
     Json,
 }
 
+/// What the competition calls the task.
+pub(super) fn task_name(is_projected: bool, is_weighted: bool) -> &'static str {
+    [["mc", "wmc"], ["pmc", "pwmc"]][usize::from(is_projected)][usize::from(is_weighted)]
+}
+
 impl Format {
     /// The lines for one count. `places` gives the most decimal places that a weighted one can have.
     pub fn count(
@@ -34,11 +39,7 @@ impl Format {
             return Ok(count.to_string());
         }
         let (rounded, is_weighted) = (count.to_decimal(), !matches!(count, Count::Integer(_)));
-        let task = format!(
-            "{}{}mc",
-            if is_projected { "p" } else { "" },
-            if is_weighted { "w" } else { "" }
-        );
+        let task = task_name(is_projected, is_weighted);
         // Models can weigh zero.
         let is_satisfiable = rounded.log10().is_finite() || is_weighted && has_model()?;
         if self == Format::Json {

@@ -6,13 +6,15 @@ use std::path::PathBuf;
 use super::answer::{Answers, Format};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::session::{self, LimitArgs, Session};
-use super::{print, queries};
+use super::{approximate, print, queries};
 use crate::base::error::{Error, Result};
+use crate::base::progress::Phase;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::text::excerpt;
 use crate::compile::{Keep, Part};
 use crate::count::FormulaCounter;
+use crate::estimate::Estimator;
 use crate::query::Weighting;
 
 /// Count the models of a formula or a diagram: plain, projected or weighted, as the formula asks
@@ -51,6 +53,8 @@ pub(super) struct Args {
     #[command(flatten)]
     dimacs: DimacsArgs,
     #[command(flatten)]
+    estimating: approximate::Args,
+    #[command(flatten)]
     limits: LimitArgs,
 }
 
@@ -60,13 +64,19 @@ Examples:
   ldd-count out.ldd --assume \"Electric -Towbar\"
   ldd-count out.ldd --marginals
   ldd-count out.ldd --atomic-sets --names
-  ldd-count problem.cnf --format competition";
+  ldd-count problem.cnf --format competition
+  ldd-count problem.cnf --approximate --timeout 60";
+
+/// The phases in which a count can prove to be out of reach.
+const COUNTING: &[Phase] = &[Phase::Order, Phase::Search, Phase::Conjoin, Phase::Solve];
 
 impl Args {
     /// Whether one count is all that is asked.
     fn needs_no_diagram(&self) -> bool {
         let has_more = self.marginals || self.atomic_sets || self.queries.is_some();
-        self.part.is_some() || !has_more && self.dimacs.keep != Keep::All
+        self.part.is_some()
+            || self.estimating.approximate
+            || !has_more && self.dimacs.keep != Keep::All
     }
 
     fn count_formula(&self, mut formula: Formula, session: &Session) -> Result<String> {
@@ -77,23 +87,48 @@ impl Args {
             formula.set_weights(Some(weights));
         }
         let assumptions = input::literals(formula.names(), &self.assume)?;
-        let counter =
-            FormulaCounter::new().assume(assumptions).exact(self.exact).limits(session.limits());
         session.work_on_formula();
-        let counted = self.part.into_iter().fold(counter, FormulaCounter::part).count(&formula)?;
+        let estimate = if self.estimating.approximate {
+            let estimator =
+                Estimator::new().assume(assumptions).exact(self.exact).limits(session.limits());
+            self.estimating.run(estimator, &formula, self.format, self.limits.verbose, session)?
+        } else {
+            session.advise(COUNTING, "--approximate for an estimate with bounds");
+            let counter = FormulaCounter::new()
+                .assume(assumptions)
+                .exact(self.exact)
+                .limits(session.limits());
+            self.part.into_iter().fold(counter, FormulaCounter::part).count(&formula)?.into()
+        };
         session.enter_answering();
-        if counted.check == Check::Inconclusive {
+        if estimate.check == Check::Inconclusive {
             session::say(
                 "note: the cross-check of the verdict was inconclusive, since varisat did not finish in time",
             );
         }
+        if !estimate.is_exact {
+            return Ok(self.estimating.printer(&formula, self.format).lines(&estimate));
+        }
         let places = || formula.weights()?.decimal_places(&Vec::from_iter(formula.counted()));
-        self.format.count(
-            counted.count,
+        let has_model = || Ok(estimate.is_satisfiable);
+        let lines = self.format.count(
+            estimate.count.clone(),
             formula.shown().is_some(),
-            || Ok(counted.is_satisfiable),
+            has_model,
             places,
-        )
+        )?;
+        Ok(self.with_bounds(lines, &estimate.method))
+    }
+
+    /// Under `--approximate`, the JSON for an exact count has the fields of an estimate too.
+    fn with_bounds(&self, lines: String, method: &str) -> String {
+        if !self.estimating.approximate || self.format != Format::Json {
+            return lines;
+        }
+        let object: serde_json::Value =
+            serde_json::from_str(&lines).expect("it was printed as JSON");
+        let count = object["count"].as_str().unwrap_or_default().to_owned();
+        approximate::with_bounds(object, false, [count.clone(), count], 1.0, method)
     }
 
     /// The competition's lines claim to answer the file's task, and a script reads no warning.
@@ -156,6 +191,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         };
         print::to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
     } else {
-        print::line(answers.count(&assumptions)?)
+        print::line(args.with_bounds(answers.count(&assumptions)?, "diagram"))
     }
 }

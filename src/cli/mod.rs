@@ -2,6 +2,7 @@
 
 mod answer;
 mod apply;
+mod approximate;
 mod compile;
 mod count;
 mod destination;

@@ -38,7 +38,7 @@ pub(super) struct LimitArgs {
     memory: Option<u32>,
     /// Tell what each phase did and cost, and how each competitor stands
     #[arg(short, long, help_heading = None)]
-    verbose: bool,
+    pub verbose: bool,
     /// Tunables to set, or switches to turn off. For benchmarks: no part of the promised interface
     #[arg(long, alias = "without", hide = true, value_delimiter = ',', value_parser = parse_setting)]
     tune: Vec<String>,
@@ -70,6 +70,8 @@ struct State {
     advice: Vec<(&'static [Phase], String)>,
     /// The journal, once the work is on a formula.
     tells_satisfiability: Option<Arc<Journal>>,
+    /// The best estimate so far, in words.
+    estimate: Option<String>,
     has_restored: bool,
     draws: bool,
     /// The outcome is settled, so the watchdog must leave it alone.
@@ -218,6 +220,14 @@ pub(super) fn say(message: impl Display) {
     lock(&STATE).say(message);
 }
 
+/// Shows `estimate` in the progress line and at a stop.
+pub(super) fn note_estimate(estimate: String, is_verbose: bool) {
+    let before = lock(&STATE).estimate.replace(estimate.clone());
+    if is_verbose && before.as_ref() != Some(&estimate) {
+        say_timed(estimate);
+    }
+}
+
 fn say_timed(message: String) {
     let mut state = lock(&STATE);
     let seconds = state.started.elapsed().as_secs_f64();
@@ -241,6 +251,7 @@ impl State {
             peak_memory: 0,
             advice: Vec::new(),
             tells_satisfiability: None,
+            estimate: None,
             has_restored: false,
             draws: false,
             is_over: false,
@@ -293,12 +304,13 @@ impl State {
             format!("\nTry {}.", options.join(", or "))
         };
         self.finish();
-        stop::print_owed_verdict();
+        stop::print_owed();
         let verdict = match self
             .tells_satisfiability
             .as_ref()
             .map(|journal| journal.is_satisfiable.load(Relaxed))
         {
+            _ if self.estimate.is_some() => "",
             Some(true) => "\nThe formula is satisfiable.",
             Some(false) => "\nIt is not known whether the formula is satisfiable.",
             None => "",
@@ -309,7 +321,12 @@ impl State {
     /// Work that stopped by itself has freed its memory by now, so this gives the peak.
     fn how_far(&self) -> String {
         let status = self.status(self.peak_memory);
-        format!("after {:.1} s while {status}", self.started.elapsed().as_secs_f64())
+        let estimate = self
+            .estimate
+            .as_ref()
+            .map(|estimate| format!("\nThe count is {estimate}."))
+            .unwrap_or_default();
+        format!("after {:.1} s while {status}{estimate}", self.started.elapsed().as_secs_f64())
     }
 
     fn status(&self, least_memory: usize) -> String {
@@ -340,7 +357,7 @@ impl State {
     }
 
     fn draw(&mut self) {
-        let status = self.status(0);
+        let status = self.estimate.clone().unwrap_or_else(|| self.status(0));
         let bar = self.bar.get_or_insert_with(|| ProgressBar::new(1));
         let Progress { clauses_done, clauses, pieces_done, pieces, .. } = self.progress;
         let template = if clauses + pieces > 0 {
@@ -395,7 +412,7 @@ impl Watchdog {
                 if signal == 0 {
                     state.say_stopped(if is_late { Limit::Time } else { Limit::Memory });
                 } else {
-                    stop::print_owed_verdict();
+                    stop::print_owed();
                     let how_far = state.how_far();
                     state.say(format_args!("interrupted {how_far}"));
                     // Die of the signal, so that a calling shell or script stops too.

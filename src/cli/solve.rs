@@ -65,7 +65,7 @@ enum Answer {
 }
 
 pub(super) fn run(args: Args) -> Result<Status> {
-    stop::owe_verdict(true);
+    stop::owe(Some("s UNKNOWN".into()));
     let session = Session::start(&args.limits, args.quiet);
     args.check_outputs(&session)?;
     let input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
@@ -77,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         }
     };
     session.settle();
-    stop::owe_verdict(false);
+    stop::owe(None);
     match print::to_stdout(|out| answer.write(out, args.names.then_some(&names))) {
         // A reader that has seen enough still gets the verdict as the status.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {}

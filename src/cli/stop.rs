@@ -19,20 +19,19 @@ static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
 /// What to try instead of a larger `--memory`, if the system's own limit is the tighter one.
 static ULIMIT_ADVICE: OnceLock<String> = OnceLock::new();
 
-/// Whether standard output must still get an `s` line.
-static OWES_VERDICT: AtomicBool = AtomicBool::new(false);
+/// What standard output must still get if the command is stopped. Nothing is allocated under this lock.
+static OWED_LINES: Mutex<Option<String>> = Mutex::new(None);
 
-pub(super) fn owe_verdict(owes: bool) {
-    OWES_VERDICT.store(owes, Relaxed);
+pub(super) fn owe(lines: Option<String>) {
     // Its buffer is allocated on first use.
     let _ = io::stdout();
+    *lock(&OWED_LINES) = lines;
 }
 
-/// For a run that stops without an answer.
-pub(super) fn print_owed_verdict() {
-    if OWES_VERDICT.swap(false, Relaxed) {
-        let _ = writeln!(io::stdout(), "s UNKNOWN");
-    }
+/// For a run that stops without its final answer.
+pub(super) fn print_owed() {
+    let lines = lock(&OWED_LINES).take();
+    lines.inspect(|lines| _ = writeln!(io::stdout(), "{lines}"));
 }
 
 pub(super) fn set_temporary(path: Option<&Path>) {
@@ -62,7 +61,7 @@ pub(super) fn out_of_memory() -> ! {
         // Another thread is at it; let it finish its sentence.
         std::thread::sleep(std::time::Duration::from_secs(1));
     } else {
-        print_owed_verdict();
+        print_owed();
         let _ = match Ulimit::tightest() {
             Some(Ulimit { option, bytes, .. }) => writeln!(
                 io::stderr(),

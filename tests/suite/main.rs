@@ -7,6 +7,7 @@ mod deep;
 mod dialects;
 mod dimacs;
 mod dropped;
+mod estimating;
 mod exports;
 mod files;
 mod functions;

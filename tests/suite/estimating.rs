@@ -1,0 +1,79 @@
+//! `ldd-count --approximate`.
+
+use std::io::{BufRead, BufReader, Read};
+use std::process::Stdio;
+
+use crate::common::{Desk, project};
+
+/// One estimator alone, without the exact counters.
+const FORCED: [&str; 5] = ["--approximate", "--seed", "1", "--tune", "estimator=hashing"];
+
+#[test]
+fn an_exact_count_prints_as_ever_and_its_json_has_itself_as_bounds() {
+    let (desk, queens) = (Desk::new(), project("instances/queens-8.cnf"));
+    desk.ok(&["compile", &queens, "-q", "-o", "queens.ldd"]);
+    for file in [&queens, "queens.ldd"] {
+        for format in ["plain", "competition"] {
+            let command = ["count", file, "--format", format];
+            assert_eq!(desk.ok(&[&command[..], &["--approximate"]].concat()), desk.ok(&command));
+        }
+        let json = desk.json(&["count", file, "--approximate", "--format", "json"]);
+        assert!(json["count"] == "92" && json["lower"] == "92" && json["upper"] == "92");
+        assert!(json["exact"] == true && json["approximate"] == false && json["confidence"] == 1.0);
+    }
+}
+
+#[test]
+fn no_format_shows_an_estimate_as_exact() {
+    let (desk, cycle) = (Desk::new(), project("instances/colouring-20.cnf"));
+    let command =
+        |format| [&["count", &cycle, "--delta", "0.001", "--format", format][..], &FORCED].concat();
+    let (json, plain) = (desk.json(&command("json")), desk.run(&command("plain")));
+    let number = |name: &str| json[name].as_str().unwrap().parse::<f64>().unwrap();
+    assert!(json["exact"] == false && json["approximate"] == true && json["method"] == "hashing");
+    assert!(
+        (number("lower")..number("upper")).contains(&1_048_578.0) && json["confidence"] == 0.999
+    );
+    assert_eq!(
+        (plain.status, plain.out.trim()),
+        (Some(0), &*format!("~{}", json["count"].as_str().unwrap()))
+    );
+    assert!(plain.err.contains("with confidence 0.999 from"), "{}", plain.err);
+    let lines = desk.ok(&command("competition"));
+    assert!(lines.contains("\nc s approx ") && !lines.contains("exact"), "{lines}");
+    assert!(lines.ends_with("c s pac guarantees epsilon: 0.8 delta: 0.001"), "{lines}");
+}
+
+/// The particles give no upper bound, so they never finish.
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_prints_its_best_estimate() {
+    let desk = Desk::new();
+    let clause =
+        |at: usize| format!("{} -{} {} 0\n", at % 301 + 1, at * 7 % 299 + 302, at * 13 % 293 + 601);
+    desk.write("f.cnf", format!("p cnf 900 2000\n{}", String::from_iter((0..2000).map(clause))));
+    let mut command =
+        desk.command(&["count", "f.cnf", "--approximate", "-v", "--tune", "estimator=particles"]);
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut errors = BufReader::new(child.stderr.take().unwrap());
+    assert!(errors.by_ref().lines().any(|line| line.unwrap().contains("by particles")));
+    assert!(desk.shell(&format!("kill -TERM {}", child.id())).status().unwrap().success());
+    let mut rest = String::new();
+    errors.read_to_string(&mut rest).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(!output.status.success() && output.stdout.starts_with(b"~"));
+    assert!(rest.contains("interrupted") && rest.contains("The count is about"), "{rest}");
+}
+
+#[test]
+fn what_cannot_be_estimated_is_refused() {
+    let desk = Desk::new();
+    desk.write("f.cnf", "p cnf 2 1\nc p weight 1 -1 0\nc p weight -1 2 0\n1 2 0\n");
+    desk.fails(&["count", "f.cnf", "--approximate"], 1, "negative weights");
+    desk.fails(
+        &["count", "f.cnf", "--approximate", "--unweighted", "--delta", "2"],
+        1,
+        "delta must",
+    );
+    desk.fails(&["count", "f.cnf", "--epsilon", "0.1"], 2, "--approximate");
+}
