@@ -22,6 +22,7 @@ Types:
 from ._compile import compile, load, loads
 from ._count import count
 from ._diagram import Diagram
+from ._estimate import Estimate, estimate
 from ._format import format_count
 from ._function import Function, Manager
 from ._native import VERSION as __version__
@@ -42,6 +43,7 @@ __all__ = [
     "CheckError",
     "Diagram",
     "Error",
+    "Estimate",
     "Explanation",
     "FileError",
     "Function",
@@ -56,6 +58,7 @@ __all__ = [
     "backbone",
     "compile",
     "count",
+    "estimate",
     "explain",
     "extend",
     "format_count",
@@ -66,5 +69,6 @@ __all__ = [
 
 # Pickles name these, so they must not depend on the private modules.
 _solving = (Explanation, backbone, explain, extend, solve)
-for _public in (Diagram, Function, Manager, compile, count, format_count, load, loads, *_solving):
+_counting = (Estimate, count, estimate, format_count)
+for _public in (Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
     _public.__module__ = __name__
