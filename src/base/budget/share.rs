@@ -20,6 +20,8 @@ pub(crate) trait Share: Send + Sync {
     fn attach(&self, _: &Arc<CompetitorFigures>) {}
     /// Tells which fraction of the competitor's job is done, from 0 to 1.
     fn report_done(&self, _fraction: f64) {}
+    /// Tells that the competitor is all but sure to finish with about this much more work.
+    fn promise(&self, _work: f64) {}
     /// Changes the share once the competitor has done `after` more work.
     fn adjust(&self, _after: Work, _: Adjustment) {}
 }

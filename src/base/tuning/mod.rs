@@ -620,6 +620,8 @@ tunables! {
     crawling_demotion: u64 = 6, in 1 to 1e3;
     /// A forecast of more work, some hours, does not tell which competitor should survive.
     longest_forecast: f64 = 1e13, in 1 to 1e18;
+    /// A competitor that knows its work in advance may survive if that is at most this much, about an hour.
+    longest_promise: f64 = 3e12, in 0 to 1e18;
     /// The time at which the likeliest competitor goes on alone: about half a minute at full speed.
     horizon: u64 = 30 * K * M, small 3 * K, in 1 to 1e15;
     /// The work that a diagram with every variable gets before the reduced island joins the race: over a second.

@@ -158,6 +158,7 @@ pub(super) fn slices(
     let (mut open, mut done) = (vec![Slice::new(Vec::new(), plan)], Vec::new());
     while let Some(mut slice) = open.pop() {
         let total: f64 = open.iter().chain(&done).chain([&slice]).map(|slice| slice.work).sum();
+        meter.budget().share().promise(total * cost);
         let (is_too_large, has_room) =
             (slice.bytes > room, open.len() + done.len() < tuning.most_slices);
         let until = start.saturating_add((total * cost * tuning.slicing_effort) as Work);

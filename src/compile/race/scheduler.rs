@@ -25,6 +25,8 @@ pub(super) struct Standing {
     pub clock: Clock,
     pub status: Status,
     may_withdraw: bool,
+    /// As in [`Share::promise`](crate::base::budget::Share::promise); infinite without one.
+    pub promised_work: f64,
     is_repeatable: bool,
     /// It takes every core while it runs.
     pub uses_all_threads: bool,
@@ -83,6 +85,7 @@ impl Scheduler {
             clock,
             status: Status::Unstarted,
             may_withdraw,
+            promised_work: f64::INFINITY,
             is_repeatable,
             uses_all_threads: false,
             figures: None,
@@ -268,15 +271,18 @@ impl Scheduler {
         self.next_in_line().into_iter().chain(parallel).any(|other| self.time(other) + lead < time)
     }
 
-    /// The competitor that is likeliest to finish. Those that may withdraw come last. Otherwise it is the one with the
-    /// shortest forecast, if any is short enough to believe. Failing that it is the one that has had the most work,
-    /// since the strides already favour the promising competitors.
+    /// The competitor that is likeliest to finish. Those that may withdraw come last, unless they promise an end
+    /// within reach. Otherwise it is the one with the shortest forecast, if any is short enough to believe. Failing that
+    /// it is the one that has had the most work, since the strides already favour the promising competitors.
     fn likeliest(&self, statuses: &[Status]) -> Option<usize> {
         self.having(statuses).min_by_key(|&index| {
-            let Standing { clock: Clock { forecast, favour, .. }, may_withdraw, .. } =
-                &self.entries[index];
-            let remaining = forecast.remaining.min(self.budget.tuning().longest_forecast);
-            (*may_withdraw, remaining as Work, Reverse(*favour))
+            let Standing { clock, may_withdraw, promised_work, .. } = &self.entries[index];
+            let (tuning, forecast) = (self.budget.tuning(), clock.forecast.remaining);
+            let (is_doubtful, remaining) = match *promised_work <= tuning.longest_promise {
+                true => (false, forecast.min(*promised_work)),
+                false => (*may_withdraw, forecast.min(tuning.longest_forecast)),
+            };
+            (is_doubtful, remaining as Work, Reverse(clock.favour))
         })
     }
 

@@ -123,6 +123,10 @@ impl Share for Slot {
         self.shared.lock().entries[self.index].clock.forecast.done = fraction;
     }
 
+    fn promise(&self, work: f64) {
+        self.shared.lock().entries[self.index].promised_work = work;
+    }
+
     fn adjust(&self, after: Work, adjustment: Adjustment) {
         self.shared.lock().entries[self.index].clock.pending = Some((after, adjustment));
     }

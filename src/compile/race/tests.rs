@@ -83,6 +83,20 @@ fn the_survivor_has_the_best_forecast_or_else_the_greatest_share() {
 }
 
 #[test]
+fn one_that_may_withdraw_survives_only_if_it_promises_an_end_within_reach() {
+    let promising = |work: f64| {
+        let job = move |budget: &Budget| {
+            budget.share().promise(work);
+            (0..40_000).try_for_each(|_| budget.spend(1_000_000)).map(|()| Finished('p'))
+        };
+        Competitor { may_withdraw: true, job: Box::new(job), ..competitor(0, 5, 0, Ok(Withdrew)) }
+    };
+    let silent = || competitor(0, 1, 50_000, Ok(Finished('a')));
+    assert_eq!(winner(|| vec![silent(), promising(4e10)]), Ok(Finished('p')));
+    assert_eq!(winner(|| vec![silent(), promising(1e14)]), Ok(Finished('a')));
+}
+
+#[test]
 fn a_near_end_earns_work_and_a_far_one_loses_most_if_steady() {
     let silent = || competitor(0, 1, 1000, Ok(Finished('a')));
     assert_eq!(
