@@ -37,6 +37,20 @@ pub(crate) struct Stage {
     pub change: Option<[Extent; 2]>,
 }
 
+/// What a competitor has found of a count before it has all of it.
+#[derive(Clone, Copy)]
+pub(crate) struct PartialCount {
+    pub has_model: bool,
+    /// The binary logarithm of the weight of the models that it has counted.
+    pub logarithm: f64,
+}
+
+impl Default for PartialCount {
+    fn default() -> PartialCount {
+        PartialCount { has_model: false, logarithm: f64::NEG_INFINITY }
+    }
+}
+
 /// How one competitor in a race stands. Its threads update it as they go.
 #[derive(Default)]
 pub(crate) struct CompetitorFigures {
@@ -49,6 +63,7 @@ pub(crate) struct CompetitorFigures {
     pub longest_chain: AtomicU64,
     /// The fraction of its job that is done, by its own estimate.
     pub done: Mutex<f64>,
+    pub partial_count: Mutex<PartialCount>,
     pub memory: AtomicUsize,
     pub peak_memory: AtomicUsize,
     pub cache_hits: AtomicU64,
@@ -72,6 +87,8 @@ pub(crate) struct Journal {
     listener: fn(Event<'_>),
     /// Some part of the run has met a model of the whole formula.
     pub is_satisfiable: AtomicBool,
+    /// Certain bounds on the count that is being sought, as text.
+    pub bounds: Mutex<Option<[String; 2]>>,
 }
 
 impl Journal {
@@ -81,6 +98,7 @@ impl Journal {
             competitors: Mutex::default(),
             listener,
             is_satisfiable: AtomicBool::new(false),
+            bounds: Mutex::default(),
         }
     }
 

@@ -31,6 +31,17 @@ impl Biases {
         }))
     }
 
+    /// By literal of the problem: the binary logarithm of its weight.
+    pub fn logarithms(&self, problem: &Problem) -> Vec<f64> {
+        let mut logarithms = vec![0.0; 2 * problem.len()];
+        for var in problem.variables() {
+            for (weight, value) in self.of(problem, var).iter().flatten().zip([false, true]) {
+                logarithms[var.lit(value).index()] = weight.logarithm();
+            }
+        }
+        logarithms
+    }
+
     /// The count of a graph with the user's variables `placed` on its levels.
     pub fn weigh(&self, graph: Graph, placed: Vec<Var>) -> Limited<Tally> {
         let weighting = match placed.iter().any(|&var| self.weights.pair(var).is_some()) {

@@ -43,14 +43,15 @@ impl Args {
             self.seed.unwrap_or_else(|| RandomState::new().hash_one(())),
             self.printer(formula, format),
         );
-        let estimator = estimator.epsilon(self.epsilon).delta(self.delta).seed(seed).on_estimate(
-            move |estimate| {
-                stop::owe(Some(printer.lines(estimate)));
-                session::note_estimate(in_words(estimate), is_verbose);
-            },
-        );
+        let show = move |estimate: &Estimate| {
+            stop::owe(Some(printer.lines(estimate)));
+            session::note_estimate(in_words(estimate), is_verbose);
+        };
+        let estimator =
+            estimator.epsilon(self.epsilon).delta(self.delta).seed(seed).on_estimate(show);
         let estimate = estimator.estimate(formula)?;
         if let Some(limit) = estimate.limit.filter(|_| !estimate.has_guarantee) {
+            show(&estimate);
             return Err(limit.into());
         }
         session.settle();

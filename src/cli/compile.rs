@@ -119,6 +119,7 @@ impl Args {
             };
             session.advise(&[Conjoin, Search], advice);
         }
+        session.advise(&[Conjoin, Search], "`ldd-count --approximate` for an estimate with bounds");
         session.advise(&[Simplify], "--no-simplify");
         session.advise(&[Check], "--no-check");
     }

@@ -315,7 +315,12 @@ impl State {
             Some(false) => "\nIt is not known whether the formula is satisfiable.",
             None => "",
         };
-        self.say(format_args!("error: {limit} {}{verdict}{advice}", self.how_far()));
+        let bounds =
+            self.tells_satisfiability.as_ref().and_then(|journal| lock(&journal.bounds).take());
+        let bounds = bounds
+            .map(|[lower, upper]| format!("\nThe count is certainly from {lower} to {upper}."))
+            .unwrap_or_default();
+        self.say(format_args!("error: {limit} {}{verdict}{bounds}{advice}", self.how_far()));
     }
 
     /// Work that stopped by itself has freed its memory by now, so this gives the peak.

@@ -2,6 +2,7 @@
 
 use crate::base::budget::{Budget, Outcome, Work};
 use crate::base::error::Limited;
+use crate::base::journal::PartialCount;
 use crate::base::progress::Phase;
 use crate::builders::{self, Biases, Counted, Entry, Island, Placement, Settings};
 use crate::compile::race::Competitor;
@@ -9,9 +10,11 @@ use crate::compile::{self, Compiler};
 use crate::simplify::Problem;
 
 /// Races the builders against each other and against `others`. If a builder wins, the result is `won` of its count.
+/// Each that leaves without it tells `on_leaving` what it has found.
 pub(crate) fn race_against<T: Send>(
     others: Vec<Competitor<'_, T>>,
     won: fn(Counted) -> T,
+    on_leaving: &(dyn Fn(PartialCount) + Sync),
     problem: &Problem,
     biases: &Biases,
     budget: &Budget,
@@ -31,10 +34,12 @@ pub(crate) fn race_against<T: Send>(
             entry.start(place, true, tuning),
         );
         compile::competitor(entry, name, start, is_repeatable, move |budget| {
-            Ok(match entry.count(island, biases, budget)? {
-                Outcome::Finished(count) => Outcome::Finished(won(count)),
-                Outcome::Withdrew => Outcome::Withdrew,
-            })
+            let outcome = entry.count(island, biases, budget);
+            if let Ok(Outcome::Finished(count)) = outcome {
+                return Ok(Outcome::Finished(won(count)));
+            }
+            on_leaving(budget.statistics.partial_count());
+            outcome.map(|_| Outcome::Withdrew)
         })
     };
     let mut competitors: Vec<_> = others;

@@ -1,9 +1,12 @@
 //! One count of a formula, with no diagram kept.
 //!
 //! It is a compile's outline with numbers in place of diagrams: reduce, split into islands, race the builders on each,
-//! multiply, and cross-check. `task` sees to the weights, and `contest` to the race.
+//! multiply, and cross-check. `task` sees to the weights, `contest` to the race, and `bounds`
+//! to what is known at a limit.
 
+mod bounds;
 mod contest;
+pub(crate) mod interval;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -18,6 +21,7 @@ use crate::cnf::{Formula, Lit, Weights};
 use crate::compile::{self, Compiler, Keep, Part};
 use crate::query::{Count, Weighting};
 use crate::solve::check_declared;
+pub(crate) use bounds::FirstBounds;
 pub(crate) use contest::race_against;
 pub(crate) use task::{Reduced, refuted};
 

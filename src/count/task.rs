@@ -10,9 +10,11 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
+use super::bounds::IslandBounds;
 use super::{Counted, contest};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
+use crate::base::journal::PartialCount;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::builders::{self, Biases};
@@ -71,9 +73,10 @@ impl<'f> Reduced<'f> {
         Ok(Ok(Reduced { formula, task, islands, biases, model }))
     }
 
-    /// Whether the islands are known to have a model. The simplifier's need not satisfy the XORs.
-    pub fn has_model(&self) -> bool {
-        self.model.is_some() && self.formula.xors.is_empty() && self.task.problem.xors.is_empty()
+    /// What is known of each island's count. The simplifier's model need not satisfy the XORs.
+    pub fn known(&self) -> PartialCount {
+        let has_xors = !self.formula.xors.is_empty() || !self.task.problem.xors.is_empty();
+        PartialCount { has_model: self.model.is_some() && !has_xors, ..PartialCount::default() }
     }
 
     /// What to tell the cross-check if the count is not zero.
@@ -93,11 +96,9 @@ impl<'f> Reduced<'f> {
         islands::split(&Problem { clauses, xors, ..whole.clone() }, false, tuning).remove(0)
     }
 
-    /// The binary logarithm of the constant times `counts`; `None` if one of those is zero.
-    pub fn logarithm(&self, counts: &[builders::Counted]) -> Option<f64> {
-        let has_zero = counts.iter().any(|one| one.tally.is_zero());
-        (!has_zero)
-            .then(|| self.task.rounded_product(counts.iter().map(|one| &one.tally)).logarithm())
+    /// The binary logarithm of the constant.
+    pub fn factor(&self) -> f64 {
+        self.task.rounded_product([].into_iter()).logarithm()
     }
 
     /// The formula's count from those of all islands, or of some of which one is zero. Also returns what that says of
@@ -137,13 +138,25 @@ pub(super) fn count(
         Ok(reduced) => reduced,
         Err(argument) => return Ok((refuted(formula, is_exact, argument), Claim::Argued)),
     };
+    let bounds = IslandBounds::new(&reduced, formula.weights().is_none(), budget);
     let solve = |island, budget: &Budget| {
-        Ok(contest::race_against(Vec::new(), |count| count, island, &reduced.biases, budget)?)
+        let on_leaving = |known| bounds.note_part(island, known);
+        let count = contest::race_against(
+            Vec::new(),
+            |count| count,
+            &on_leaving,
+            island,
+            &reduced.biases,
+            budget,
+        )?;
+        bounds.note_count(island, count.tally.logarithm());
+        Ok(count)
     };
     let is_zero = |one: &builders::Counted| one.tally.is_zero();
     let counts = budget
         .statistics
-        .stage("race", || islands::solve_all(&reduced.islands, solve, is_zero, budget))?;
+        .stage("race", || islands::solve_all(&reduced.islands, solve, is_zero, budget))
+        .inspect_err(|_| bounds.publish())?;
     reduced.finish(counts, budget)
 }
 

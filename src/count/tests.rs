@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
@@ -10,6 +11,8 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::*;
+use crate::base::journal::Journal;
+use crate::base::threads::lock;
 use crate::testing::{self, Random, for_seeds};
 use crate::{Decimal, Error, Limit, Var};
 
@@ -105,6 +108,38 @@ fn random_task(random: &mut Random) -> Formula {
     }
     formula.set_multiplier(random.random_range(1u32..3).into());
     formula
+}
+
+/// Each counter is stopped at each of its first few calls to the budget.
+#[test]
+fn the_bounds_at_a_limit_hold_the_count() {
+    let mut from_finished_branches = 0;
+    for_seeds(12, |random| {
+        let (mut formula, pool) = (Formula::new(44), testing::shuffled(random, 44));
+        (0..90).for_each(|_| formula.add_clause(testing::random_literals(random, &pool, 3)));
+        if random.random_bool(0.3) {
+            formula.show(pool[6..].iter().copied());
+        }
+        if random.random() {
+            weigh(random, &mut formula, false);
+        }
+        let truth = count(&formula).unwrap().to_decimal().to_f64();
+        for name in ["search/min-fill", "dynamic-search", "listing-by-learning"] {
+            for calls in [20, 40, 80] {
+                let (made, journal) = (AtomicUsize::new(0), Arc::new(Journal::new(|_| {})));
+                let mut limits = Limits::default().threads(random.random_range(1..=2));
+                limits = limits.cancel_when(move || made.fetch_add(1, Relaxed) > calls);
+                limits.journal = Some(journal.clone());
+                let outcome =
+                    tuned(limits, &[&format!("only={name}")]).check(false).count(&formula);
+                let Some(bounds) = lock(&journal.bounds).take() else { continue };
+                let [lower, upper] = bounds.map(|bound| bound.parse::<f64>().unwrap());
+                assert!(lower <= truth && truth <= upper, "{name}: {lower} {truth} {upper}");
+                from_finished_branches += usize::from(outcome.is_err() && 100.0 * lower > truth);
+            }
+        }
+    });
+    assert!(from_finished_branches >= 10, "{from_finished_branches}");
 }
 
 /// The exact count under `assumptions`, and whether there is a model.

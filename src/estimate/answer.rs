@@ -1,9 +1,10 @@
 //! The estimate that a user gets.
 
-use super::interval::{Finding, ZERO};
+use super::finding::Finding;
 use crate::base::error::Limit;
 use crate::check::Check;
 use crate::count::Counted;
+use crate::count::interval::ZERO;
 use crate::query::{Count, Decimal};
 
 /// A count or an estimate of it, with bounds. It prints as the count if it [is exact](Self::is_exact), and else with a
@@ -80,23 +81,14 @@ impl Terms {
         let centre = bounds.centre(self.epsilon);
         let allowed = centre.unwrap_or(bounds);
         let digits = 4 + (-self.epsilon.log10()).max(0.0) as u32;
-        let decimal = |logarithm, round| Decimal::of_logarithm(logarithm, digits, round);
-        let (mut lower, mut upper) =
-            (decimal(bounds.lower, f64::floor), decimal(bounds.upper, f64::ceil));
-        let whole = |bound: Decimal, round: fn(f64) -> f64| match bound.to_f64() {
-            small if self.is_whole && small < 10f64.powi(digits as i32) => {
-                decimal(round(small).log2(), f64::round)
-            }
-            _ => bound,
-        };
-        (lower, upper) = (whole(lower, f64::ceil), whole(upper, f64::floor));
+        let [lower, upper] = bounds.rounded(digits, self.is_whole);
         let [least, most] = [lower, upper].map(|bound| bound.log10() / std::f64::consts::LOG10_2);
         let estimate = (finding.estimate + self.factor)
             .clamp(allowed.lower, allowed.upper)
             .max(least)
             .min(most);
         Some(Estimate {
-            count: Count::Decimal(decimal(estimate, f64::round)),
+            count: Count::Decimal(Decimal::of_logarithm(estimate, digits, f64::round)),
             lower: Count::Decimal(lower),
             upper: Count::Decimal(upper),
             confidence: if finding.bounds() == finding.certain { 1.0 } else { 1.0 - self.delta },

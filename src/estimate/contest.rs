@@ -9,20 +9,25 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng as Random;
 
 use super::answer::{Estimate, Terms};
-use super::interval::{Finding, Interval};
+use super::finding::Finding;
 use super::method::{End, METHODS, Method, Run};
 use super::target::Target;
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::{Error, Limited, Result};
+use crate::base::journal::PartialCount;
 use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::threads::lock;
 use crate::base::tuning::Tuning;
 use crate::builders::{Biases, Counted};
 use crate::compile::race::Competitor;
-use crate::count;
+use crate::count::interval::Interval;
+use crate::count::{self, FirstBounds};
 use crate::query::Tally;
 use crate::simplify::Problem;
+
+/// The method of an estimate that is only the lower bound.
+pub(super) const NO_ESTIMATOR: &str = "the lower bound";
 
 pub(super) enum Won {
     Exactly(Counted),
@@ -33,10 +38,18 @@ pub(super) struct Contest<'a> {
     target: Target<'a>,
     terms: Terms,
     seed: u64,
-    first_bounds: Interval,
-    /// By row of [`METHODS`].
-    findings: Mutex<[Finding; METHODS.len()]>,
+    first_bounds: FirstBounds,
+    /// What is known before the race.
+    known: Interval,
+    findings: Mutex<Findings>,
     listener: &'a (dyn Fn(Estimate) + Sync),
+}
+
+struct Findings {
+    /// By row of [`METHODS`].
+    of_estimators: [Finding; METHODS.len()],
+    /// The certain bounds of the exact counters.
+    of_counters: Interval,
 }
 
 fn is_allowed(method: &dyn Method, tuning: &Tuning) -> bool {
@@ -72,24 +85,34 @@ pub(super) fn count_if_easy(
         is_repeatable: true,
         job,
     };
-    count::race_against(vec![give_up], Some, island, biases, budget)
+    count::race_against(vec![give_up], Some, &|_| {}, island, biases, budget)
 }
 
 impl<'a> Contest<'a> {
     pub fn new(
         target: Target<'a>,
-        has_model: bool,
+        known: PartialCount,
         terms: Terms,
         seed: u64,
         listener: &'a (dyn Fn(Estimate) + Sync),
     ) -> Self {
-        let (first_bounds, findings) =
-            (target.first_bounds(has_model), Mutex::new([Finding::NONE; METHODS.len()]));
-        Contest { target, terms, seed, first_bounds, findings, listener }
+        let first_bounds = FirstBounds::of(target.problem, target.biases);
+        let known = first_bounds.given(known);
+        let findings =
+            Findings { of_estimators: [Finding::NONE; METHODS.len()], of_counters: known };
+        Contest {
+            target,
+            terms,
+            seed,
+            first_bounds,
+            known,
+            findings: Mutex::new(findings),
+            listener,
+        }
     }
 
     pub fn run(&self, budget: &Budget) -> Limited<Won> {
-        self.post(0, Finding::NONE);
+        self.post(|_| {});
         let tuning = budget.tuning();
         let rows = (0..METHODS.len()).filter(|&row| {
             is_allowed(METHODS[row].0, tuning) && METHODS[row].0.applies(&self.target)
@@ -101,6 +124,11 @@ impl<'a> Contest<'a> {
         count::race_against(
             competitors,
             Won::Exactly,
+            &|known| {
+                self.post(|all| {
+                    all.of_counters = all.of_counters.meet(self.first_bounds.given(known))
+                })
+            },
             self.target.problem,
             self.target.biases,
             budget,
@@ -128,8 +156,8 @@ impl<'a> Contest<'a> {
         random.set_stream(row as u64);
         let latest = std::cell::Cell::new(Finding::NONE);
         let report = |finding: Finding| {
-            latest.set(Finding { certain: finding.certain.meet(self.first_bounds), ..finding });
-            self.post(row, finding);
+            latest.set(Finding { certain: finding.certain.meet(self.known), ..finding });
+            self.post(|all| all.of_estimators[row] = finding);
             self.terms.is_close(&latest.get())
         };
         let mut run = Run {
@@ -153,11 +181,12 @@ impl<'a> Contest<'a> {
         })
     }
 
-    /// Records an estimator's finding, and tells the listener what all know together.
-    fn post(&self, row: usize, finding: Finding) {
+    /// Updates the findings, and tells the listener what all know together.
+    fn post(&self, update: impl FnOnce(&mut Findings)) {
         let mut findings = lock(&self.findings);
-        findings[row] = finding;
-        let mut all = Finding { certain: self.first_bounds, ..Finding::NONE };
+        update(&mut findings);
+        let mut all = Finding { certain: findings.of_counters, ..Finding::NONE };
+        let findings = &findings.of_estimators;
         for one in findings.iter() {
             (all.likely, all.certain) =
                 (all.likely.meet(one.likely), all.certain.meet(one.certain));
@@ -170,7 +199,7 @@ impl<'a> Contest<'a> {
         let estimates = findings.iter().zip(METHODS).filter(|(one, _)| one.estimate.is_finite());
         let best = estimates.min_by(|a, b| error(a.0).total_cmp(&error(b.0)));
         all.estimate = best.map_or(bounds.lower, |(one, _)| one.estimate);
-        let method = best.map_or("the lower bound", |(_, (method, _))| method.name());
+        let method = best.map_or(NO_ESTIMATOR, |(_, (method, _))| method.name());
         self.terms.estimate(&all, method).into_iter().for_each(self.listener);
     }
 }

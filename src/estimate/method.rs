@@ -2,8 +2,8 @@
 
 use rand_chacha::ChaCha8Rng as Random;
 
+use super::finding::Finding;
 use super::hashing::Hashing;
-use super::interval::Finding;
 use super::particles::Particles;
 use super::relaxation::Relaxation;
 use super::target::Target;

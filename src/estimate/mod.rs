@@ -1,13 +1,13 @@
 //! Estimates with bounds, for where the exact count is out of reach.
 //!
 //! The formula is reduced as for a count, and its easy islands are counted. On the rest, `contest` races the exact
-//! counters against the estimators that `method` lists. Those read a `target`, report an `interval` that a theorem of
+//! counters against the estimators that `method` lists. Those read a `target`, report a `finding` with the bounds that a theorem of
 //! `statistics` gives, and `answer` rounds that for the user.
 
 mod answer;
 mod contest;
+mod finding;
 mod hashing;
-mod interval;
 mod method;
 mod particles;
 mod relaxation;
@@ -21,15 +21,17 @@ use std::sync::{Arc, Mutex};
 
 use crate::base::budget::{Budget, Work};
 use crate::base::error::{Error, Result};
+use crate::base::journal::PartialCount;
 use crate::base::limits::Limits;
 use crate::base::threads::lock;
 use crate::check::{self, Check, Claim, Priority};
 use crate::cnf::{Formula, Lit};
 use crate::compile;
-use crate::count::{self, Reduced};
+use crate::count::{self, FirstBounds, Reduced};
 pub use answer::Estimate;
 use answer::Terms;
 use contest::{Contest, Won};
+use finding::Finding;
 use target::Target;
 
 /// The count that the formula asks for or an estimate of it, with the default settings of [`Estimator`].
@@ -182,11 +184,25 @@ impl Estimator {
                 ..count::refuted(formula, self.wants_fraction, "varisat").into()
             }),
             Err(Error::Limit(limit)) => {
-                let best = lock(&latest).take().ok_or(limit)?;
+                let known = PartialCount {
+                    has_model: budget.statistics.is_satisfiable(),
+                    ..PartialCount::default()
+                };
+                let by_weights = || {
+                    let certain = FirstBounds::of_weights(formula).given(known);
+                    self.terms(formula)
+                        .estimate(&Finding { certain, ..Finding::NONE }, contest::NO_ESTIMATOR)
+                };
+                let best = lock(&latest).take().or_else(by_weights).ok_or(limit)?;
                 Ok(Estimate { limit: Some(limit), ..best })
             }
             Err(error) => Err(error),
         }
+    }
+
+    fn terms(&self, formula: &Formula) -> Terms {
+        let Estimator { epsilon, delta, .. } = *self;
+        Terms { epsilon, delta, factor: 0.0, is_whole: formula.weights().is_none() }
     }
 
     /// No competitor may go on alone, or take so much of the work that a limit would find no estimate.
@@ -246,18 +262,15 @@ impl Estimator {
                 None => hard.push(island),
             }
         }
-        if let Some(factor) = reduced.logarithm(&counts) {
+        if !counts.iter().any(|count| count.tally.is_zero()) {
+            let factor =
+                reduced.factor() + counts.iter().map(|count| count.tally.logarithm()).sum::<f64>();
             hard.push(largest);
             let problem = reduced.joined(&hard, budget.tuning());
-            let terms = Terms {
-                epsilon: self.epsilon,
-                delta: self.delta,
-                factor,
-                is_whole: formula.weights().is_none(),
-            };
+            let terms = Terms { factor, ..self.terms(formula) };
             let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
-            let (target, has_model) = (Target::new(&problem, &reduced.biases), reduced.has_model());
-            match Contest::new(target, has_model, terms, seed, listener).run(budget)? {
+            let target = Target::new(&problem, &reduced.biases);
+            match Contest::new(target, reduced.known(), terms, seed, listener).run(budget)? {
                 Won::Exactly(count) => counts.push(count),
                 Won::Nearly(estimate) => return Ok((estimate, reduced.claim_of_model())),
             }

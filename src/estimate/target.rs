@@ -1,9 +1,9 @@
 //! The problem as the estimators read it.
 
-use super::interval::{Interval, log_sum};
 use crate::base::rows::Rows;
 use crate::builders::Biases;
 use crate::cnf::{Lit, parity};
+use crate::count::interval::log_sum;
 use crate::simplify::Problem;
 
 pub(super) struct Target<'a> {
@@ -22,16 +22,10 @@ impl<'a> Target<'a> {
     pub fn new(problem: &'a Problem, biases: &'a Biases) -> Target<'a> {
         let (mut clauses, mut variables) = (problem.clauses.clone(), problem.len());
         parity::encode_all(problem.xors.iter(), &mut variables, &mut clauses);
-        let (mut is_shown, mut weights, mut is_weighted) =
-            (problem.is_shown.clone(), vec![0.0; 2 * variables], false);
+        let (mut is_shown, mut weights) = (problem.is_shown.clone(), biases.logarithms(problem));
         is_shown.resize(variables, false);
-        for var in problem.variables() {
-            let Some(pair) = biases.of(problem, var) else { continue };
-            for value in [false, true] {
-                weights[var.lit(value).index()] = pair[usize::from(value)].to_float().logarithm();
-            }
-            is_weighted = true;
-        }
+        weights.resize(2 * variables, 0.0);
+        let is_weighted = weights.iter().any(|&weight| weight != 0.0);
         Target { problem, biases, clauses, is_shown, weights, is_weighted }
     }
 
@@ -42,35 +36,5 @@ impl<'a> Target<'a> {
     /// The weight of both values of the variable of `lit`.
     pub fn both(&self, lit: Lit) -> f64 {
         log_sum(self.weights[lit.index()], self.weights[(!lit).index()])
-    }
-
-    /// Certain bounds that take one pass. The upper one is the count of some clauses that share no variable.
-    pub fn first_bounds(&self, has_model: bool) -> Interval {
-        let shown = || {
-            self.problem
-                .variables()
-                .filter(|var| self.is_shown[var.index()])
-                .map(|var| var.lit(true))
-        };
-        let (mut upper, mut is_free) =
-            (shown().map(|lit| self.both(lit)).sum::<f64>(), self.is_shown.clone());
-        let mut clauses = Vec::from_iter(self.clauses.iter());
-        clauses.sort_by_key(|clause| clause.len());
-        for clause in clauses {
-            let broken: f64 =
-                clause.iter().map(|&lit| self.weights[(!lit).index()] - self.both(lit)).sum();
-            // What is left of a probability near 1 would have no right digit.
-            if broken < -1e-3 && clause.iter().all(|lit| is_free[lit.var().index()]) {
-                clause.iter().for_each(|lit| is_free[lit.var().index()] = false);
-                upper += (1.0 - broken.exp2()).log2();
-            }
-        }
-        let lightest =
-            shown().map(|lit| self.weights[lit.index()].min(self.weights[(!lit).index()])).sum();
-        Interval::at_most(upper).meet(if has_model {
-            Interval::at_least(lightest)
-        } else {
-            Interval::ALL
-        })
     }
 }

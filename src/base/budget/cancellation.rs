@@ -67,6 +67,7 @@ impl Budget {
 
     /// Tells that what is being worked on has a model.
     pub fn found_model(&self) {
+        self.statistics.record_model();
         if !self.cancellation.is_on_island {
             self.cancellation.on_model.iter().for_each(|flag| flag.store(true, Relaxed));
             self.statistics.note_satisfiable();

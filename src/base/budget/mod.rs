@@ -6,7 +6,7 @@
 //! | `cancellation` | the flags by which one thread stops another |
 //! | `memory` | the bytes that tables and caches hold |
 //! | `share` | how a race holds a competitor back, and what the competitor tells it |
-//! | `statistics` | progress and figures, on which no result depends |
+//! | `statistics` | progress and figures, on which no finished result depends |
 
 mod cancellation;
 mod memory;

@@ -1,12 +1,13 @@
-//! Reports progress to the caller's callback, and records figures in the journal. No result depends on it.
+//! Reports progress to the caller's callback, and records figures in the journal. Only what a run
+//! has to show at a limit depends on it.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::{MemoryAccount, Outcome, Work};
 use crate::base::error::{Limit, Limited};
-use crate::base::journal::{CompetitorFigures, Event, Extent, Journal, Stage};
+use crate::base::journal::{CompetitorFigures, Event, Extent, Journal, PartialCount, Stage};
 use crate::base::limits::{Limits, ProgressCallback};
 use crate::base::progress::{Phase, Progress};
 use crate::base::threads::lock;
@@ -25,6 +26,7 @@ struct Shared {
     progress: Mutex<Progress>,
     /// The competitors that have started and not stopped.
     running: Mutex<Vec<Arc<CompetitorFigures>>>,
+    is_satisfiable: AtomicBool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -42,6 +44,7 @@ impl Statistics {
             memory,
             progress: Mutex::default(),
             running: Mutex::default(),
+            is_satisfiable: AtomicBool::new(false),
         };
         Statistics { shared: shared.into(), competitor: None }
     }
@@ -150,7 +153,33 @@ impl Statistics {
         }
     }
 
+    /// Records that this competitor has met a model of its own problem.
+    pub(super) fn record_model(&self) {
+        self.competitor.iter().for_each(|one| lock(&one.partial_count).has_model = true);
+    }
+
+    /// Records the binary logarithm of what this competitor has counted so far.
+    pub fn record_partial_count(&self, logarithm: f64) {
+        self.competitor.iter().for_each(|one| lock(&one.partial_count).logarithm = logarithm);
+    }
+
+    pub fn partial_count(&self) -> PartialCount {
+        self.competitor.as_ref().map(|one| *lock(&one.partial_count)).unwrap_or_default()
+    }
+
+    pub fn record_bounds(&self, bounds: [String; 2]) {
+        if let Some(journal) = &self.shared.journal {
+            *lock(&journal.bounds) = Some(bounds);
+        }
+    }
+
+    /// Whether some part of the call has met a model of the whole formula.
+    pub fn is_satisfiable(&self) -> bool {
+        self.shared.is_satisfiable.load(Relaxed)
+    }
+
     pub fn note_satisfiable(&self) {
+        self.shared.is_satisfiable.store(true, Relaxed);
         self.shared.journal.iter().for_each(|journal| journal.is_satisfiable.store(true, Relaxed));
     }
 

@@ -137,8 +137,9 @@ impl Builder for Listing {
         let formula = Ranked::charged(&problem, &layout.sequence, &layout.levels[..shown], budget)?;
         let weights = RankedWeights::new(&problem, &formula, biases);
         let sum = Sum::new(formula.places.len(), &weights, budget);
-        walk(&formula, *self, &sum, budget)?;
-        Ok(Outcome::Finished(sum.into_tally()))
+        let (outcome, count) = (walk(&formula, *self, &sum, budget), sum.into_tally());
+        budget.statistics.record_partial_count(count.logarithm());
+        outcome.map(|()| Outcome::Finished(count))
     }
 }
 

@@ -113,6 +113,7 @@ impl Builder for Tables {
                 return Ok(Outcome::Withdrew);
             };
             (total, done) = (total.plus(&count), done + slice.work / work);
+            budget.statistics.record_partial_count(total.logarithm());
         }
         Ok(Outcome::Finished(total))
     }

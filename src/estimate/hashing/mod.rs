@@ -7,12 +7,13 @@
 mod cell;
 mod support;
 
-use super::interval::{Finding, Interval};
+use super::finding::Finding;
 use super::method::{End, Method, Run};
 use super::statistics::Chebyshev;
 use super::target::Target;
 use crate::base::error::Limited;
 use crate::cnf::Var;
+use crate::count::interval::Interval;
 use cell::Xor;
 
 /// The pilot ends at a cell of at least this many models.

@@ -13,13 +13,14 @@ use std::rc::Rc;
 
 use rand::Rng;
 
-use super::interval::{Finding, Interval, ZERO, log_sum};
+use super::finding::Finding;
 use super::method::{End, Method, Run};
 use super::statistics::lower_by_ville;
 use super::target::Target;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::cnf::Var;
+use crate::count::interval::{Interval, ZERO, log_sum};
 use crate::sat::{Answer, Propagator, Solver};
 use tree::{Node, Tree};
 

@@ -16,7 +16,7 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::builders::{Network, Values};
 use crate::cnf::{Lit, Var};
-use crate::estimate::interval::ZERO;
+use crate::count::interval::ZERO;
 
 /// A nogood whose table would have more entries is left out, which also can only raise the count.
 const LARGEST_NOGOOD: usize = 1 << 12;
@@ -52,7 +52,7 @@ impl Ordered {
             sizes: dimensions().map(|dimension| dimension.weights.len()).collect(),
             hidden: dimensions().filter(|dimension| !dimension.is_shown).count(),
             weights: dimensions()
-                .map(|one| one.weights.iter().map(|weight| weight.to_float().logarithm()))
+                .map(|one| one.weights.iter().map(|weight| weight.logarithm()))
                 .collect(),
             literals: dimensions().map(|dimension| dimension.literals.iter().copied()).collect(),
             nogoods,

@@ -7,7 +7,7 @@
 mod buckets;
 mod table;
 
-use super::interval::{Finding, Interval, ZERO, log_sum};
+use super::finding::Finding;
 use super::method::{End, Method, Run};
 use super::statistics::{by_chernoff, lower_by_ville, share_of_look};
 use super::target::Target;
@@ -15,6 +15,7 @@ use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::builders::{Network, elimination_sequence};
 use crate::cnf::Var;
+use crate::count::interval::{Interval, ZERO, log_sum};
 use crate::sat::{Answer, Propagator, Solver};
 use buckets::{Buckets, Ordered};
 

@@ -70,8 +70,11 @@ impl Decimal {
         Decimal { is_negative, digits, exponent, above_one }
     }
 
-    /// The positive number with this binary logarithm, brought to so many `digits` by `round`.
+    /// The number with this binary logarithm, brought to so many `digits` by `round`.
     pub(crate) fn of_logarithm(logarithm: f64, digits: u32, round: fn(f64) -> f64) -> Decimal {
+        if logarithm == f64::NEG_INFINITY {
+            return Decimal::new(false, Float::ZERO);
+        }
         let log10 = logarithm * std::f64::consts::LOG10_2;
         let mut exponent = log10.floor() as i64 + 1 - i64::from(digits);
         let mut digits = (round(10f64.powf(log10 - exponent as f64)) as u128).max(1);

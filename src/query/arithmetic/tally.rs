@@ -69,6 +69,11 @@ impl Tally {
         }
     }
 
+    /// The binary logarithm, which is minus infinity for zero.
+    pub fn logarithm(&self) -> f64 {
+        self.to_float().logarithm()
+    }
+
     #[inline]
     pub fn plus(self, other: &Tally) -> Tally {
         match (self, other) {

@@ -34,7 +34,7 @@ struct Shared<'s, R> {
     budget: &'s Budget,
     /// The remainders that no walker is using.
     idle: Mutex<Vec<R>>,
-    /// The sum over the finished tasks.
+    /// The sum over the finished tasks, and over the finished branches of those that a limit has stopped.
     total: Mutex<Tally>,
     /// The fraction of the search tree that is done.
     done: Mutex<f64>,
@@ -57,9 +57,13 @@ pub(super) fn count<R: Remainder>(
     let (cache, total) = (Cache::new(budget)?, Mutex::new(Tally::ZERO));
     let shared = Shared { new_remainder, cache, budget, idle, total, done, failure };
     let whole = || Task { cube: Vec::new(), fraction: 1.0 };
+    let stopped = |limit| {
+        budget.statistics.record_partial_count(lock(&shared.total).logarithm());
+        Err(limit)
+    };
     match Walker::run(&shared, whole(), Helpers::NotYet) {
         Ok(count) => return Ok(count),
-        Err(Unwind::Limit(limit)) => return Err(limit),
+        Err(Unwind::Limit(limit)) => return stopped(limit),
         // Starting again repeats only the open decisions, since the finished components are in the cache.
         Err(_) => *lock(&shared.done) = 0.0,
     }
@@ -67,18 +71,20 @@ pub(super) fn count<R: Remainder>(
         Ok(pool) => pool.scope(|scope| shared.finish(whole(), Helpers::Pool(scope)))?,
         Err(_) => shared.finish(whole(), Helpers::Never),
     }
-    shared.failure.get().map_or_else(|| Ok(lock(&shared.total).clone()), |&limit| Err(limit))
+    shared.failure.get().map_or_else(|| Ok(lock(&shared.total).clone()), |&limit| stopped(limit))
 }
 
 impl<R: Remainder> Shared<'_, R> {
+    fn add(&self, count: Tally) {
+        let mut total = lock(&self.total);
+        *total = count.plus(&total);
+    }
+
     /// Adds a task's count to the total. On failure it records the limit, and cancels the other threads.
     fn finish<'s>(&'s self, task: Task, helpers: Helpers<'_, 's>) {
         let _guard = self.budget.cancel_on_panic();
         match Walker::run(self, task, helpers) {
-            Ok(count) => {
-                let mut total = lock(&self.total);
-                *total = count.plus(&total);
-            }
+            Ok(count) => self.add(count),
             Err(Unwind::Limit(limit)) => {
                 self.failure.get_or_init(|| limit);
                 self.budget.cancel();
@@ -131,6 +137,8 @@ struct Walker<'a, 's, R: Remainder> {
     factors: Vec<(R::Component, Hash)>,
     /// The fraction of the whole tree that was finished since the last review.
     done: f64,
+    /// While a limit unwinds the recursion: the count of the finished branches of the call that has just failed.
+    finished: Tally,
     next_review: Work,
     cache_use: CacheUse,
     words: Vec<u32>,
@@ -155,6 +163,7 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
             incomplete: 0,
             factors: Vec::new(),
             done: 0.0,
+            finished: Tally::ZERO,
             next_review: shared.budget.tuning().review_work,
             cache_use: CacheUse::default(),
             words: Vec::new(),
@@ -168,6 +177,9 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
         };
         this.remainder.leave();
         this.report();
+        if let Err(Unwind::Limit(_)) = outcome {
+            shared.add(this.finished);
+        }
         lock(&shared.idle).push(this.remainder);
         outcome
     }
@@ -198,7 +210,10 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
                 let is_trivial = first.is_zero() && self.meter.total() - since < TRIVIAL_WORK;
                 let handed_on = if is_trivial { own } else { 0.0 };
                 (self.done, self.path[depth].lit) = (self.done - handed_on, !lit);
-                first.plus(&self.branch(component, rest + handed_on)?)
+                match self.branch(component, rest + handed_on) {
+                    Ok(second) => first.plus(&second),
+                    Err(unwind) => return Err(self.unwinding(unwind, |below| first.plus(below))),
+                }
             }
             OtherSide::Open { .. } => {
                 self.done += rest;
@@ -267,7 +282,14 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
             let ((component, hash), before) = (self.factors[at].clone(), self.meter.total());
             let is_last = at + 1 == self.factors.len();
             let own = if is_last { fraction } else { 0.0 };
-            let count = self.component(&component, own, may_share && is_last)?;
+            let count = match self.component(&component, own, may_share && is_last) {
+                Ok(count) => count,
+                Err(unwind) => {
+                    // A factor that is still to come may be zero.
+                    let others = if is_last { product } else { Tally::ZERO };
+                    return Err(self.unwinding(unwind, |below| others.times(below)));
+                }
+            };
             fraction -= own;
             if self.incomplete > self.path.len() {
                 self.incomplete = self.path.len();
@@ -278,6 +300,15 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
         }
         self.done += fraction;
         Ok(product)
+    }
+
+    /// Passes `unwind` on. At a limit, `finished` gives this call's finished branches from those of the call below.
+    #[cold]
+    fn unwinding(&mut self, unwind: Unwind, finished: impl FnOnce(&Tally) -> Tally) -> Unwind {
+        if let Unwind::Limit(_) = unwind {
+            self.finished = finished(&self.finished);
+        }
+        unwind
     }
 
     /// Removes the cached ones among the factors from `first` on, and multiplies `product` by their counts.

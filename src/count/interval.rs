@@ -1,17 +1,19 @@
-//! What an estimator reports. Counts are far outside the range of an `f64`, so all are *binary logarithms*.
+//! Bounds on a count. Counts are far outside the range of an `f64`, so all are *binary logarithms*.
+
+use crate::query::Decimal;
 
 /// The logarithm of zero.
-pub(super) const ZERO: f64 = f64::NEG_INFINITY;
+pub(crate) const ZERO: f64 = f64::NEG_INFINITY;
 
 /// The logarithm of a sum, from those of its terms.
-pub(super) fn log_sum(a: f64, b: f64) -> f64 {
+pub(crate) fn log_sum(a: f64, b: f64) -> f64 {
     let (least, most) = (a.min(b), a.max(b));
     if least == ZERO { most } else { most + (least - most).exp2().ln_1p() / std::f64::consts::LN_2 }
 }
 
 /// Bounds on a count.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Interval {
+pub(crate) struct Interval {
     pub lower: f64,
     pub upper: f64,
 }
@@ -42,39 +44,35 @@ impl Interval {
         }
     }
 
+    pub fn exactly(count: f64) -> Interval {
+        Interval { lower: count, upper: count }
+    }
+
+    /// Bounds on the product of two counts. An upper bound must be finite.
+    pub fn product(self, other: Interval) -> Interval {
+        Interval { lower: self.lower + other.lower, upper: self.upper + other.upper }
+    }
+
+    /// The bounds rounded outwards to so many `digits`. Small ones on a whole number are then rounded inwards to one.
+    pub fn rounded(self, digits: u32, is_whole: bool) -> [Decimal; 2] {
+        let decimal = |logarithm, round| Decimal::of_logarithm(logarithm, digits, round);
+        let whole = |bound: Decimal, round: fn(f64) -> f64| match bound.to_f64() {
+            small if is_whole && small < 10f64.powi(digits as i32) => {
+                decimal(round(small).log2(), f64::round)
+            }
+            _ => bound,
+        };
+        [
+            whole(decimal(self.lower, f64::floor), f64::ceil),
+            whole(decimal(self.upper, f64::ceil), f64::floor),
+        ]
+    }
+
     /// The numbers that are within a factor of `1 + epsilon` of all in the interval, if there are any. It keeps a
     /// margin for rounding them to a few digits.
     pub fn centre(self, epsilon: f64) -> Option<Interval> {
         let reach = (1.0 + 0.98 * epsilon).log2();
         let centre = Interval { lower: self.upper - reach, upper: self.lower + reach }.meet(self);
         (centre.lower <= centre.upper && self.lower > ZERO).then_some(centre)
-    }
-}
-
-/// All that one estimator knows so far.
-#[derive(Clone, Copy)]
-pub(super) struct Finding {
-    /// [`ZERO`] while it has none.
-    pub estimate: f64,
-    /// A guess at the estimate's relative error. It only decides whose estimate is shown, and no bound rests on it.
-    pub error: f64,
-    /// These hold but for the estimator's risk, which covers all that it ever reports.
-    pub likely: Interval,
-    pub certain: Interval,
-}
-
-impl Finding {
-    pub const NONE: Finding = Finding {
-        estimate: ZERO,
-        error: f64::INFINITY,
-        likely: Interval::ALL,
-        certain: Interval::ALL,
-    };
-
-    /// The narrowest bounds. If the likely ones contradict the rest, the risk has struck, and the certain ones remain.
-    pub fn bounds(&self) -> Interval {
-        Some(self.likely.meet(self.certain))
-            .filter(|both| both.lower <= both.upper)
-            .unwrap_or(self.certain)
     }
 }
