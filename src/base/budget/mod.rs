@@ -44,6 +44,8 @@ pub(crate) struct Budget {
     /// How many parallel jobs, this one included, are dividing the threads among themselves.
     parallel_jobs: Option<Arc<AtomicUsize>>,
     share: Option<Arc<dyn Share>>,
+    /// Unlike a share, it also binds the competitors of any race that the work holds.
+    work_limit: Option<Arc<WorkLimit>>,
     pub statistics: Statistics,
 }
 
@@ -78,6 +80,7 @@ impl Budget {
             cancellation: Cancellation::default().child(),
             parallel_jobs: None,
             share: None,
+            work_limit: None,
             statistics: Statistics::new(limits, memory),
         }
     }
@@ -99,6 +102,7 @@ impl Budget {
             return Err(Limit::Cancelled);
         }
         self.statistics.add_work(work);
+        self.work_limit.iter().try_for_each(|limit| limit.spend(work))?;
         self.share().spend(work)
     }
 
@@ -133,7 +137,8 @@ impl Budget {
     /// The threads to use now. A competitor with rivals gets one, since parallel work is not repeatable.
     pub fn threads(&self) -> usize {
         let jobs = self.parallel_jobs.as_ref().map_or(1, |jobs| jobs.load(Relaxed).max(1));
-        if self.share().may_use_all_threads() { (self.call.threads / jobs).max(1) } else { 1 }
+        let may_use_all = self.work_limit.is_none() && self.share().may_use_all_threads();
+        if may_use_all { (self.call.threads / jobs).max(1) } else { 1 }
     }
 
     /// The same limits, for work that leaves all threads but one to others.
@@ -174,7 +179,8 @@ impl Budget {
 
     /// The same limits, for work that no competitor is to be charged for.
     pub fn outside_race(&self) -> Budget {
-        Budget { share: None, statistics: self.statistics.of_whole_call(), ..self.clone() }
+        let statistics = self.statistics.of_whole_call();
+        Budget { share: None, work_limit: None, statistics, ..self.clone() }
     }
 
     /// Tells the race and the user which `fraction` of this work is done, from 0 to 1.
@@ -189,7 +195,11 @@ impl Budget {
         work: Work,
         job: impl FnOnce(&Budget) -> Limited<T>,
     ) -> Limited<Option<T>> {
-        let outcome = job(&self.with_share(Arc::new(WorkLimit::new(work))));
+        let outcome = job(&Budget {
+            share: None,
+            work_limit: Some(Arc::new(WorkLimit::new(work))),
+            ..self.clone()
+        });
         self.spend(0).map(|()| outcome.ok())
     }
 

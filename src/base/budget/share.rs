@@ -76,17 +76,11 @@ impl WorkLimit {
     pub fn new(work: Work) -> WorkLimit {
         WorkLimit(Mutex::new(Some(work)))
     }
-}
 
-impl Share for WorkLimit {
-    fn spend(&self, work: Work) -> Limited {
+    pub fn spend(&self, work: Work) -> Limited {
         let mut left = lock(&self.0);
         *left = left.and_then(|left| left.checked_sub(work));
         left.map(drop).ok_or(Limit::Cancelled)
-    }
-
-    fn may_use_all_threads(&self) -> bool {
-        false
     }
 }
 
