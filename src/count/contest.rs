@@ -19,8 +19,26 @@ pub(crate) fn race_against<T: Send>(
     biases: &Biases,
     budget: &Budget,
 ) -> Limited<T> {
+    let count = |entry: Entry, island: &Island<'_>, budget: &Budget| {
+        let outcome = entry.count(island, biases, budget);
+        if let Ok(Outcome::Finished(count)) = outcome {
+            return Ok(Outcome::Finished(won(count)));
+        }
+        on_leaving(budget.statistics.partial_count());
+        outcome.map(|_| Outcome::Withdrew)
+    };
     let settings = Settings { is_counting: true, ..Compiler::new().builder_settings() };
-    let (island, tuning) = (&Island::new(problem, settings, Placement::Free), budget.tuning());
+    race_builders(others, &count, &Island::new(problem, settings, Placement::Free), budget)
+}
+
+/// Races `others` against a `job` for each builder that suits the island.
+pub(crate) fn race_builders<T: Send>(
+    others: Vec<Competitor<'_, T>>,
+    job: &(impl Fn(Entry, &Island<'_>, &Budget) -> Limited<Outcome<T>> + Sync),
+    island: &Island<'_>,
+    budget: &Budget,
+) -> Limited<T> {
+    let tuning = budget.tuning();
     budget.statistics.enter(Phase::Order);
     let mut entries = builders::entries(island, tuning);
     island.prefer_chain(&mut entries, budget)?;
@@ -34,18 +52,13 @@ pub(crate) fn race_against<T: Send>(
             entry.start(place, true, tuning),
         );
         compile::competitor(entry, name, start, is_repeatable, move |budget| {
-            let outcome = entry.count(island, biases, budget);
-            if let Ok(Outcome::Finished(count)) = outcome {
-                return Ok(Outcome::Finished(won(count)));
-            }
-            on_leaving(budget.statistics.partial_count());
-            outcome.map(|_| Outcome::Withdrew)
+            job(entry, island, budget)
         })
     };
     let mut competitors: Vec<_> = others;
     competitors.splice(..0, entries.into_iter().zip(0..).map(competitor));
     // Variable addition can at most double the variables that a search goes through.
-    let levels = 2 * problem.len();
+    let levels = 2 * island.problem.len();
     compile::run_with_fallback(
         competitors,
         None,

@@ -5,11 +5,12 @@
 //! to what is known at a limit.
 
 mod bounds;
+mod completion;
 mod contest;
 pub(crate) mod interval;
 mod task;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::borrow::Cow;
 
@@ -22,7 +23,8 @@ use crate::compile::{self, Compiler, Keep, Part};
 use crate::query::{Count, Weighting};
 use crate::solve::check_declared;
 pub(crate) use bounds::FirstBounds;
-pub(crate) use contest::race_against;
+pub(crate) use completion::Completion;
+pub(crate) use contest::{race_against, race_builders};
 pub(crate) use task::{Reduced, refuted};
 
 /// The count that the formula asks for, with the default settings of [`FormulaCounter`].

@@ -11,6 +11,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::bounds::IslandBounds;
+use super::completion::Completion;
 use super::{Counted, contest};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
@@ -19,7 +20,7 @@ use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::builders::{self, Biases};
 use crate::check::{Check, Claim};
-use crate::cnf::{Formula, Lit, Var, Weights, total_factor};
+use crate::cnf::{Definition, Formula, Lit, Var, Weights, total_factor};
 use crate::compile::{self, islands};
 use crate::query::{Count, Decimal, Double, Float, Tally};
 use crate::simplify::{self, Choice, Problem, Reduction};
@@ -39,6 +40,7 @@ struct Task {
     doublings: usize,
     /// Literals that weigh nothing were ruled out, so a count of zero need not mean that there is no model.
     has_weightless: bool,
+    completion: Completion,
 }
 
 /// A formula without negative weights, as a constant times the counts of some islands.
@@ -82,6 +84,11 @@ impl<'f> Reduced<'f> {
     /// What to tell the cross-check if the count is not zero.
     pub fn claim_of_model(&self) -> Claim {
         self.model.clone().map_or(Claim::Satisfiable, Claim::Model)
+    }
+
+    /// How to complete the islands' models, and how many variables that takes room for.
+    pub fn completion(&self) -> (&Completion, usize) {
+        (&self.task.completion, self.task.problem.unused)
     }
 
     /// Some of the islands as one problem.
@@ -183,12 +190,14 @@ impl Task {
             constants,
             doublings: unused,
             has_weightless: false,
+            completion: Completion::default(),
         };
         let weighted = formula.weights().into_iter().flat_map(Weights::iter);
         for (var, pair) in weighted.filter(|&(var, _)| formula.is_shown(var)) {
             let Ok(index) = task.problem.original.binary_search(&var) else {
                 task.doublings -= 1;
                 task.constants.push(&pair[0] + &pair[1]);
+                task.completion.free.push((var, pair.clone()));
                 continue;
             };
             if pair[0] == pair[1] {
@@ -211,6 +220,7 @@ impl Task {
     /// Recodes the choices that are encoded in binary. A shown value takes over the weights of its bits.
     fn recode(&mut self, budget: &Budget) -> Vec<Choice> {
         let choices = simplify::recode_choices(&mut self.problem, budget.tuning());
+        choices.iter().for_each(|choice| self.completion.define_bits(choice, &self.problem));
         for (value, bits) in choices.iter().flat_map(|choice| &choice.values) {
             let weight = |lit: &Lit| {
                 Some(&self.biased.get(&self.original(lit.var()))?[usize::from(lit.is_positive())])
@@ -239,6 +249,7 @@ impl Task {
             if definitions.all(|one| !was_shown(one.var()) || one.inputs().all(was_shown)) {
                 self.dependent = reconstruction.newly_shown;
             }
+            self.completion.definitions.extend(reconstruction.definitions.into_iter().rev());
             problem
         };
         Ok(())
@@ -298,18 +309,24 @@ impl Task {
             match *clause {
                 [unit] if occurrences[unit.var().index()] == 1 => {
                     is_folded[unit.var().index()] = true;
+                    self.completion.fixed.push(self.original(unit.var()).lit(unit.is_positive()));
                     let pair = self.biased.remove(&self.original(unit.var()));
                     self.constants
                         .extend(pair.map(|pair| pair[usize::from(unit.is_positive())].clone()));
                 }
                 [a, b] if follows(a, b) || follows(b, a) => {
                     let (own, leader) = if follows(a, b) { (a, b) } else { (b, a) };
-                    is_folded[own.var().index()] = true;
+                    let is_opposite = own.is_positive() == leader.is_positive();
+                    if !std::mem::replace(&mut is_folded[own.var().index()], true) {
+                        let equal = self.original(leader.var()).lit(!is_opposite);
+                        let definition = Definition::equality(self.original(own.var()), equal);
+                        self.completion.definitions.push(definition);
+                    }
                     occurrences[leader.var().index()] -= 1;
                     let Some(mut pair) = self.biased.remove(&self.original(own.var())) else {
                         continue;
                     };
-                    pair.rotate_left(usize::from(own.is_positive() == leader.is_positive()));
+                    pair.rotate_left(usize::from(is_opposite));
                     followers.entry(self.original(leader.var())).or_default().push(pair);
                 }
                 _ => self.problem.clauses.push(clause.iter().copied()),
@@ -327,7 +344,10 @@ impl Task {
         };
         for var in self.problem.variables().filter(is_free).collect::<Vec<_>>() {
             match self.biased.remove(&self.original(var)) {
-                Some([low, high]) => self.constants.push(sum(&low, &high)),
+                Some(pair) => {
+                    self.constants.push(sum(&pair[0], &pair[1]));
+                    self.completion.free.push((self.original(var), pair));
+                }
                 None => self.doublings += 1,
             }
         }

@@ -54,7 +54,7 @@ fn weigh(random: &mut Random, formula: &mut Formula, is_signed: bool) {
 }
 
 /// Forbidden combinations of a few choices, which are each encoded in binary or one-hot.
-fn choices(random: &mut Random) -> Formula {
+pub(crate) fn choices(random: &mut Random) -> Formula {
     let (mut formula, is_binary) = (Formula::new(12), random.random::<bool>());
     let pool = testing::shuffled(random, 12);
     let groups: Vec<&[Var]> = pool.chunks(random.random_range(2..=4)).collect();

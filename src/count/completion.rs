@@ -1,0 +1,52 @@
+//! From models of a reduced formula's islands back to a model of the formula.
+
+use num_rational::BigRational;
+use rand::Rng;
+
+use crate::cnf::{Definition, Lit, Rule, Var};
+use crate::query::Float;
+use crate::simplify::{Choice, Problem};
+
+/// What has become of the shown variables that are in no island. All are by the user's numbers, which those of added
+/// variables continue. One that is not listed here is free, and weighs the same either way.
+#[derive(Default)]
+pub(crate) struct Completion {
+    /// The free ones that are biased, with their weights when false and when true.
+    pub(super) free: Vec<(Var, [BigRational; 2])>,
+    pub(super) fixed: Vec<Lit>,
+    /// In the order in which they were made. Each reads only variables that were still in the problem then.
+    pub(super) definitions: Vec<Definition>,
+}
+
+impl Completion {
+    /// Defines each bit of a recoded choice by the values that have it set, if those values are shown.
+    pub(super) fn define_bits(&mut self, choice: &Choice, problem: &Problem) {
+        let original = |var: Var| problem.original[var.index()];
+        let first = choice.values.first().filter(|(value, _)| problem.is_shown[value.index()]);
+        for bit in first.into_iter().flat_map(|(_, bits)| bits).map(|lit| lit.var()) {
+            let setting = choice.values.iter().filter(|(_, bits)| bits.contains(&bit.lit(true)));
+            self.definitions.push(Definition {
+                lit: original(bit).lit(true),
+                rule: Rule::Clauses,
+                rows: setting.map(|(value, _)| [original(*value).lit(false)]).collect(),
+            });
+        }
+    }
+
+    /// Fills `values`, which is by variable, with a random model that has the literals of the `islands`. Each free
+    /// variable is drawn by its weights.
+    pub fn complete(&self, islands: &[Lit], values: &mut [bool], random: &mut impl Rng) {
+        random.fill(values);
+        for (var, pair) in &self.free {
+            let [low, high] = pair.each_ref().map(|weight| Float::of_ratio(weight).logarithm());
+            values[var.index()] = random.random::<f64>() * (1.0 + (low - high).exp2()) < 1.0;
+        }
+        for lit in islands.iter().chain(&self.fixed) {
+            values[lit.var().index()] = lit.is_positive();
+        }
+        for definition in self.definitions.iter().rev() {
+            values[definition.var().index()] =
+                definition.value(|lit| values[lit.var().index()] == lit.is_positive());
+        }
+    }
+}
