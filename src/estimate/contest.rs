@@ -5,17 +5,13 @@
 
 use std::sync::Mutex;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng as Random;
-
 use super::answer::{Estimate, Terms};
 use super::finding::Finding;
-use super::method::{End, METHODS, Method, Run};
+use super::method::{End, METHODS, Run, is_allowed};
 use super::target::Target;
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
-use crate::base::error::{Error, Limited, Result};
+use crate::base::error::Limited;
 use crate::base::journal::PartialCount;
-use crate::base::meter::Meter;
 use crate::base::progress::Phase;
 use crate::base::threads::lock;
 use crate::base::tuning::Tuning;
@@ -50,23 +46,6 @@ struct Findings {
     of_estimators: [Finding; METHODS.len()],
     /// The certain bounds of the exact counters.
     of_counters: Interval,
-}
-
-fn is_allowed(method: &dyn Method, tuning: &Tuning) -> bool {
-    tuning
-        .estimator
-        .as_ref()
-        .is_none_or(|name| name == "all" || *name == method.name().replace(' ', "-"))
-}
-
-/// Refuses a value of the tunable `estimator` that names none.
-pub(super) fn check_forced(tuning: &Tuning) -> Result<()> {
-    match &tuning.estimator {
-        Some(name) if !METHODS.iter().any(|(method, _)| is_allowed(*method, tuning)) => {
-            Err(Error::Request(format!("no estimator is called {name:?}")))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// The count of an island, unless that takes more than a short while.
@@ -115,7 +94,7 @@ impl<'a> Contest<'a> {
         self.post(|_| {});
         let tuning = budget.tuning();
         let rows = (0..METHODS.len()).filter(|&row| {
-            is_allowed(METHODS[row].0, tuning) && METHODS[row].0.applies(&self.target)
+            is_allowed(METHODS[row].0.name(), tuning) && METHODS[row].0.applies(&self.target)
         });
         let all: f64 = rows.clone().map(|row| METHODS[row].1).sum();
         let competitors = rows
@@ -152,22 +131,14 @@ impl<'a> Contest<'a> {
         budget.statistics.enter(Phase::Estimate);
         budget.share().adjust(tuning.estimator_trial, Adjustment::Lead(tuning.estimator_lead));
         // A competitor that is started again, after memory ran short, repeats the same draws. So it takes no new risk.
-        let mut random = Random::seed_from_u64(self.seed);
-        random.set_stream(row as u64);
+        let run = &mut Run::new(self.terms.epsilon, risk, self.seed, row as u64, budget);
         let latest = std::cell::Cell::new(Finding::NONE);
         let report = |finding: Finding| {
             latest.set(Finding { certain: finding.certain.meet(self.known), ..finding });
             self.post(|all| all.of_estimators[row] = finding);
             self.terms.is_close(&latest.get())
         };
-        let mut run = Run {
-            epsilon: self.terms.epsilon,
-            risk,
-            random,
-            meter: Meter::new(budget),
-            report: &report,
-        };
-        Ok(match method.run(&self.target, &mut run)? {
+        Ok(match method.run(&self.target, &report, run)? {
             End::Close => Won::Nearly(
                 self.terms
                     .estimate(&latest.get(), method.name())

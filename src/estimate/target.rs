@@ -1,14 +1,19 @@
-//! The problem as the estimators read it.
+//! The problem as the estimators and the samplers read it.
+
+use rand::Rng;
 
 use crate::base::rows::Rows;
+use crate::base::tuning::Tuning;
 use crate::builders::Biases;
-use crate::cnf::{Lit, parity};
+use crate::cnf::{Lit, Var, parity};
 use crate::count::interval::log_sum;
+use crate::sat::{Propagator, Solver};
 use crate::simplify::Problem;
 
 pub(super) struct Target<'a> {
     pub problem: &'a Problem,
     pub biases: &'a Biases,
+    pub tuning: &'a Tuning,
     /// The problem's clauses, and those of its XORs. The variables that link those come last, and are hidden.
     pub clauses: Rows<Lit>,
     /// By variable.
@@ -19,18 +24,41 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(problem: &'a Problem, biases: &'a Biases) -> Target<'a> {
+    pub fn new(problem: &'a Problem, biases: &'a Biases, tuning: &'a Tuning) -> Target<'a> {
         let (mut clauses, mut variables) = (problem.clauses.clone(), problem.len());
         parity::encode_all(problem.xors.iter(), &mut variables, &mut clauses);
         let (mut is_shown, mut weights) = (problem.is_shown.clone(), biases.logarithms(problem));
         is_shown.resize(variables, false);
         weights.resize(2 * variables, 0.0);
         let is_weighted = weights.iter().any(|&weight| weight != 0.0);
-        Target { problem, biases, clauses, is_shown, weights, is_weighted }
+        Target { problem, biases, tuning, clauses, is_shown, weights, is_weighted }
     }
 
     pub fn variables(&self) -> usize {
         self.is_shown.len()
+    }
+
+    pub fn scope(&self) -> Vec<Var> {
+        Var::first(self.variables()).collect()
+    }
+
+    pub fn solver(&self) -> Solver {
+        Solver::new(Propagator::new(self.variables(), self.clauses.iter()), self.tuning)
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = Var> {
+        self.problem.variables().filter(|var| self.is_shown[var.index()])
+    }
+
+    /// `values` is by variable.
+    pub fn shown_literals(&self, values: &[bool]) -> Vec<Lit> {
+        self.shown().map(|var| var.lit(values[var.index()])).collect()
+    }
+
+    /// A literal of `var`, drawn by their weights.
+    pub fn draw(&self, var: Var, random: &mut impl Rng) -> Lit {
+        let share = self.weights[var.lit(true).index()] - self.both(var.lit(true));
+        var.lit(random.random::<f64>() < share.exp2())
     }
 
     /// The weight of both values of the variable of `lit`.

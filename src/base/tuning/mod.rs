@@ -502,6 +502,10 @@ tunables! {
     particle_guess: f32 = 0.8, in 0 to 1;
     /// The work for asking the solver whether a particle has a model. It grows with the variables.
     particle_query_work: Allowance = work(2 * M, 300), small work(500, 0), in 0 to 1e12;
+    /// The most work for one sample by particles. They aim at about a tenth of it.
+    particle_sample_work: u64 = 200 * M, small M, in 0 to 1e15;
+    /// The time at which sampling settles for no guarantee: some tens of seconds.
+    unguaranteed_start: u64 = 4 * K * M, in 0 to 1e15;
 
     // Listing.
 

@@ -40,12 +40,13 @@ fn eliminate(xors: &mut [Xor], columns: usize, meter: &mut Meter<'_>) -> Limited
     Ok(())
 }
 
-/// The number of models in the cell of `xors`, or `most` if that is less.
-pub(super) fn count(
+/// Shows `visit` the models in the cell of `xors`, each by variable, but at most `most`. Returns their number.
+pub(super) fn list(
     target: &Target<'_>,
     support: &[Var],
     xors: &[Xor],
     most: usize,
+    mut visit: impl FnMut(&[bool]),
     meter: &mut Meter<'_>,
 ) -> Limited<usize> {
     let (mut xors, mut clauses, mut variables) =
@@ -64,6 +65,7 @@ pub(super) fn count(
     while found < most && solver.solve(&[], &scope, meter, Work::MAX)? == Answer::Satisfiable {
         found += 1;
         solver.keep_model(&scope);
+        visit(&solver.phases);
         solver.add_clause(Vec::from_iter(
             support.iter().map(|var| var.lit(!solver.phases[var.index()])),
         ));

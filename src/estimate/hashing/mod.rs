@@ -5,10 +5,11 @@
 //! many XORs leave a cell of the right size. Its cells give no bounds, since their number of XORs depends on themselves.
 
 mod cell;
+mod sample;
 mod support;
 
 use super::finding::Finding;
-use super::method::{End, Method, Run};
+use super::method::{End, Method, Report, Run};
 use super::statistics::Chebyshev;
 use super::target::Target;
 use crate::base::error::Limited;
@@ -43,19 +44,27 @@ impl Method for Hashing {
         !target.is_weighted
     }
 
-    fn run(&self, target: &Target<'_>, run: &mut Run<'_>) -> Limited<End> {
-        let cells =
-            Cells { target, support: support::independent_support(target, &mut run.meter)? };
-        let few = cells.count(&mut Vec::new(), 0, 2 * PILOT_CELL, run)?;
+    fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
+        Cells::of(target, run)?.estimate(report, run)
+    }
+}
+
+impl<'a> Cells<'a> {
+    fn of(target: &'a Target<'a>, run: &mut Run<'_>) -> Limited<Cells<'a>> {
+        Ok(Cells { target, support: support::independent_support(target, &mut run.meter)? })
+    }
+
+    fn estimate(&self, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
+        let few = self.count(&mut Vec::new(), 0, 2 * PILOT_CELL, run)?;
         if few < 2 * PILOT_CELL {
             return Ok(End::Counted(few as u64));
         }
-        let certain = Interval { lower: (few as f64).log2(), upper: cells.support.len() as f64 };
+        let certain = Interval { lower: (few as f64).log2(), upper: self.support.len() as f64 };
         let mut finding = Finding { certain, ..Finding::NONE };
-        (run.report)(finding);
-        cells.pilot(&mut finding, run)?;
+        report(finding);
+        self.pilot(&mut finding, report, run)?;
         let (mut risk_left, mut largest_cell) = (run.risk, FIRST_CELL);
-        while !(run.report)(finding) {
+        while !report(finding) {
             let theorem = Chebyshev::with_risk(RISK_PER_ROUND * risk_left);
             let size = (MARGIN * theorem.least_median(run.epsilon))
                 .min(largest_cell)
@@ -65,7 +74,7 @@ impl Method for Hashing {
                 ((finding.estimate - size.log2()).max(0.0) as usize, (8.0 * size) as usize);
             let mut sizes = Vec::new();
             for _ in 0..if xors == 0 { 1 } else { theorem.trials } {
-                sizes.push(cells.count(&mut Vec::new(), xors, most, run)?);
+                sizes.push(self.count(&mut Vec::new(), xors, most, run)?);
             }
             sizes.sort_unstable();
             let median = sizes[sizes.len() / 2];
@@ -82,15 +91,7 @@ impl Method for Hashing {
         }
         Ok(End::Close)
     }
-}
 
-/// Takes the estimate from a cell of this `size` under so many `xors`.
-fn note_cell(finding: &mut Finding, size: usize, xors: usize) {
-    let size = (size as f64).max(0.5);
-    (finding.estimate, finding.error) = (size.log2() + xors as f64, 1.0 / size.sqrt());
-}
-
-impl Cells<'_> {
     /// The size of the cell under the first `number` of `xors`, up to `most`. It draws those that are missing.
     fn count(
         &self,
@@ -100,11 +101,11 @@ impl Cells<'_> {
         run: &mut Run<'_>,
     ) -> Limited<usize> {
         xors.resize_with(xors.len().max(number), || Xor::random(&self.support, &mut run.random));
-        cell::count(self.target, &self.support, &xors[..number], most, &mut run.meter)
+        cell::list(self.target, &self.support, &xors[..number], most, |_| {}, &mut run.meter)
     }
 
     /// Adds XORs until the cell is empty, and then takes some back until it has a few models.
-    fn pilot(&self, finding: &mut Finding, run: &mut Run<'_>) -> Limited {
+    fn pilot(&self, finding: &mut Finding, report: Report<'_>, run: &mut Run<'_>) -> Limited {
         let (xors, mut occupied, mut empty) = (&mut Vec::new(), 0, None::<usize>);
         while empty != Some(occupied + 1) {
             let number =
@@ -116,7 +117,7 @@ impl Cells<'_> {
         }
         note_cell(finding, 1, occupied);
         for number in (0..occupied).rev() {
-            (run.report)(*finding);
+            report(*finding);
             let size = self.count(xors, number, 4 * PILOT_CELL, run)?;
             note_cell(finding, size, number);
             if size >= PILOT_CELL {
@@ -125,4 +126,10 @@ impl Cells<'_> {
         }
         Ok(())
     }
+}
+
+/// Takes the estimate from a cell of this `size` under so many `xors`.
+fn note_cell(finding: &mut Finding, size: usize, xors: usize) {
+    let size = (size as f64).max(0.5);
+    (finding.estimate, finding.error) = (size.log2() + xors as f64, 1.0 / size.sqrt());
 }

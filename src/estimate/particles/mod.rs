@@ -6,6 +6,7 @@
 //! the leaves that are reached is right on average, however poor the guesses are. No leaf is reached twice, so their
 //! plain weight is a certain lower bound. There is no upper bound until a round leaves nobody out.
 
+mod sample;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -14,14 +15,14 @@ use std::rc::Rc;
 use rand::Rng;
 
 use super::finding::Finding;
-use super::method::{End, Method, Run};
+use super::method::{End, Method, Report, Run};
 use super::statistics::lower_by_ville;
 use super::target::Target;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::cnf::Var;
 use crate::count::interval::{Interval, ZERO, log_sum};
-use crate::sat::{Answer, Propagator, Solver};
+use crate::sat::{Answer, Solver};
 use tree::{Node, Tree};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +46,8 @@ struct Round {
     estimate: f64,
     /// The weight of the leaves that were reached.
     reached: f64,
+    /// One of those leaves, drawn by what it adds to the estimate.
+    drawn: Option<Node>,
     is_complete: bool,
     /// The most memory that its particles took.
     bytes: usize,
@@ -65,12 +68,8 @@ impl Method for Particles {
         }
     }
 
-    fn run(&self, target: &Target<'_>, run: &mut Run<'_>) -> Limited<End> {
-        let tuning = run.meter.tuning();
-        let solver =
-            Solver::new(Propagator::new(target.variables(), target.clauses.iter()), tuning);
-        let scope = Var::first(target.variables()).collect();
-        let mut walk = Walk { kind: *self, tree: Tree::new(target, tuning), solver, scope };
+    fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
+        let (tuning, mut walk) = (target.tuning, Walk::new(*self, target));
         let (mut population, mut finding) = (1f64, Finding::NONE);
         let (mut estimates, mut populations) = (Vec::new(), Vec::new());
         loop {
@@ -85,7 +84,7 @@ impl Method for Particles {
                 finding.likely.meet(Interval::at_least(lower_by_ville(&estimates, run.risk)));
             let upper = if round.is_complete { round.reached } else { f64::INFINITY };
             finding.certain = finding.certain.meet(Interval { lower: round.reached, upper });
-            if (run.report)(finding) {
+            if report(finding) {
                 return Ok(End::Close);
             }
             if round.bytes < run.meter.budget().memory().limit() / tuning.estimator_memory_divisor {
@@ -116,10 +115,15 @@ fn mean_and_error(estimates: &[f64], weights: &[f64]) -> (f64, f64) {
     (mean, squares.sqrt() + 3.0 * largest_share.powi(4))
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    fn new(kind: Particles, target: &'a Target<'a>) -> Walk<'a> {
+        Walk { kind, tree: Tree::new(target), solver: target.solver(), scope: target.scope() }
+    }
+
     /// Keeps up to `population` particles in each stratum.
     fn round(&mut self, population: usize, run: &mut Run<'_>) -> Limited<Round> {
-        let mut round = Round { estimate: ZERO, reached: ZERO, is_complete: true, bytes: 0 };
+        let mut round =
+            Round { estimate: ZERO, reached: ZERO, drawn: None, is_complete: true, bytes: 0 };
         let (mut strata, mut bytes) = (BTreeMap::<usize, Vec<Particle>>::new(), 0);
         let mut reservation = run.meter.budget().reservation();
         let root = self.tree.root().map(|node| Particle { node, multiplicity: 0.0, model: None });
@@ -133,9 +137,12 @@ impl Walk<'_> {
                     bytes += particle.node.bytes();
                     strata.entry(particle.node.open).or_default().push(particle);
                 } else {
-                    round.estimate =
-                        log_sum(round.estimate, particle.node.weight + particle.multiplicity);
+                    let added = particle.node.weight + particle.multiplicity;
+                    round.estimate = log_sum(round.estimate, added);
                     round.reached = log_sum(round.reached, particle.node.weight);
+                    if run.random.random::<f64>() < (added - round.estimate).exp2() {
+                        round.drawn = Some(particle.node);
+                    }
                 }
             }
             round.bytes = round.bytes.max(bytes);

@@ -2,7 +2,6 @@
 
 use crate::base::budget::Work;
 use crate::base::rows::Rows;
-use crate::base::tuning::Tuning;
 use crate::cnf::{Lit, Var};
 use crate::estimate::target::Target;
 
@@ -35,6 +34,11 @@ impl Node {
         self.active.is_empty()
     }
 
+    /// The value of `var`, unless it is open or in no clause any more.
+    pub fn value(&self, var: Var) -> Option<bool> {
+        [false, true].into_iter().find(|&value| self.values[var.lit(!value).index()] == FALSE)
+    }
+
     pub fn bytes(&self) -> usize {
         size_of::<Node>()
             + self.values.len()
@@ -45,7 +49,6 @@ impl Node {
 
 pub(super) struct Tree<'a> {
     target: &'a Target<'a>,
-    tuning: &'a Tuning,
     /// By literal: its clauses.
     occurrences: Rows<u32>,
     /// By literal: the logarithm of its variable's weight; and its share of that weight when false, or 0 if hidden.
@@ -60,7 +63,7 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(target: &'a Target<'a>, tuning: &'a Tuning) -> Tree<'a> {
+    pub fn new(target: &'a Target<'a>) -> Tree<'a> {
         let literals = (0..2 * target.variables()).map(Lit::from_index);
         let pairs = target
             .clauses
@@ -73,12 +76,11 @@ impl<'a> Tree<'a> {
         };
         Tree {
             target,
-            tuning,
             occurrences: Rows::grouped(literals.len(), pairs),
             both: literals.clone().map(|lit| target.both(lit)).collect(),
             shares: literals.clone().map(share).collect(),
             clause_scores: std::array::from_fn(|length| {
-                tuning.particle_clause_decay.powi(length as i32 - 2)
+                target.tuning.particle_clause_decay.powi(length as i32 - 2)
             }),
             scores: vec![0.0; literals.len()],
             active: Vec::new(),
@@ -117,7 +119,8 @@ impl<'a> Tree<'a> {
     fn under(&mut self, parent: &Node, literals: Vec<Lit>) -> Option<Node> {
         let mut values = parent.values.clone();
         let weight = parent.weight + self.propagate(&mut values, literals)?;
-        let guess = self.tuning.particle_guess as f64 * self.read_clauses(&values, &parent.active);
+        let guess =
+            self.target.tuning.particle_guess as f64 * self.read_clauses(&values, &parent.active);
         let active = self.active[..].into();
         let mut node =
             Node { values, active, decisions: Vec::new(), weight, guess, open: 0, next: None };
@@ -201,7 +204,8 @@ impl<'a> Tree<'a> {
                 continue;
             }
             (node.open, node.guess) = (node.open + 1, node.guess + self.both[literals[0]]);
-            let score = negative * positive + self.tuning.particle_prior * (negative + positive);
+            let score =
+                negative * positive + self.target.tuning.particle_prior * (negative + positive);
             if node.next.is_none() || score > best {
                 (node.next, best) = (Some(var), score);
             }

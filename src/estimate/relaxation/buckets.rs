@@ -6,6 +6,7 @@
 //! Its weight divided by its probability is then never above that raised count.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rand::Rng;
 
@@ -120,12 +121,12 @@ impl Ordered {
 }
 
 /// The outcome of eliminating with some limit on the tables.
-pub(super) struct Buckets<'a> {
-    network: &'a Ordered,
+pub(super) struct Buckets {
+    network: Arc<Ordered>,
     /// By shown dimension, in the sequence of elimination: its mini-buckets.
     tables: Vec<Vec<Table>>,
     /// The scopes of the nogoods that were left out.
-    left_out: Vec<&'a [Position]>,
+    left_out: Vec<Vec<Position>>,
     /// The logarithm of a bound on the count.
     pub upper: f64,
     /// A higher limit would change nothing.
@@ -136,8 +137,8 @@ pub(super) struct Buckets<'a> {
     values: Vec<usize>,
 }
 
-impl<'a> Buckets<'a> {
-    pub fn new(network: &'a Ordered, limit: usize, meter: &mut Meter<'_>) -> Limited<Buckets<'a>> {
+impl Buckets {
+    pub fn new(network: &Arc<Ordered>, limit: usize, meter: &mut Meter<'_>) -> Limited<Buckets> {
         let (sizes, scale) = (&network.sizes, &mut Scale::default());
         let (mut waiting, mut left_out) =
             (Vec::from_iter(sizes.iter().map(|_| Vec::new())), Vec::new());
@@ -145,7 +146,7 @@ impl<'a> Buckets<'a> {
             match scope.first() {
                 None => scale.logarithm = ZERO,
                 Some(_) if entries_of(scope, sizes) > limit.min(LARGEST_NOGOOD) => {
-                    left_out.push(&scope[..])
+                    left_out.push(scope.clone())
                 }
                 Some(&first) => waiting[first].push(network.table_of(scope, nogoods, scale)),
             }
@@ -180,7 +181,7 @@ impl<'a> Buckets<'a> {
         }
         let (upper, values) = (scale.logarithm, vec![0; sizes.len()]);
         Ok(Buckets {
-            network,
+            network: network.clone(),
             tables: kept,
             left_out,
             upper,
@@ -194,7 +195,7 @@ impl<'a> Buckets<'a> {
     /// Draws values for the shown dimensions. Returns the logarithm of their weight divided by their probability, or
     /// [`ZERO`] if they break a nogood that has only shown dimensions.
     pub fn sample(&mut self, random: &mut impl Rng, work: &mut Work) -> f64 {
-        let Ordered { sizes, hidden, weights, nogoods, .. } = self.network;
+        let Ordered { sizes, hidden, weights, nogoods, .. } = &*self.network;
         let (mut logarithm, mut probability, mut all_odds) =
             (0.0, 1.0, [0f64; Values::BITS as usize]);
         for (at, tables) in self.tables.iter().enumerate().rev() {
@@ -230,7 +231,7 @@ impl<'a> Buckets<'a> {
                 logarithm -= std::mem::replace(&mut probability, 1.0).log2();
             }
         }
-        for &scope in self.left_out.iter().filter(|scope| scope[0] >= *hidden) {
+        for scope in self.left_out.iter().filter(|scope| scope[0] >= *hidden) {
             let is_met = |nogood: &[Values]| {
                 scope.iter().zip(nogood).all(|(&at, values)| values >> self.values[at] & 1 == 1)
             };
@@ -246,6 +247,15 @@ impl<'a> Buckets<'a> {
     pub fn literals(&self) -> Vec<Lit> {
         let shown = self.network.hidden..self.values.len();
         shown.rev().map(|position| self.network.literals[position][self.values[position]]).collect()
+    }
+
+    /// The latest sample's literals for all shown variables, some of them twice.
+    pub fn all_literals(&self) -> Vec<Lit> {
+        let own = |position: Position| {
+            let literals = self.network.literals[position].iter().enumerate();
+            literals.map(move |(value, lit)| lit.negated_if(value != self.values[position]))
+        };
+        (self.network.hidden..self.values.len()).flat_map(own).collect()
     }
 }
 

@@ -5,24 +5,21 @@
 //! therefore alternate between making a tighter one and sampling for as long.
 
 mod buckets;
+mod proposal;
+mod sample;
 mod table;
 
 use super::finding::Finding;
-use super::method::{End, Method, Run};
+use super::method::{End, Method, Report, Run};
 use super::statistics::{by_chernoff, lower_by_ville, share_of_look};
 use super::target::Target;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
-use crate::builders::{Network, elimination_sequence};
-use crate::cnf::Var;
 use crate::count::interval::{Interval, ZERO, log_sum};
-use crate::sat::{Answer, Propagator, Solver};
-use buckets::{Buckets, Ordered};
+use proposal::Proposal;
 
 /// The fraction of the risk that goes to the lower bound that needs no upper one.
 const RISK_FOR_VILLE: f64 = 0.2;
-/// Each round allows tables that are this many times as large.
-const TABLE_GROWTH: usize = 8;
 const LEAST_SAMPLES: Work = 16;
 
 pub(super) struct Relaxation;
@@ -61,27 +58,19 @@ impl Method for Relaxation {
         "relaxation"
     }
 
-    fn run(&self, target: &Target<'_>, run: &mut Run<'_>) -> Limited<End> {
-        let (budget, tuning) = (run.meter.budget(), run.meter.tuning());
-        let network = Network::of(target.problem, target.biases, budget)?;
-        let network = Ordered::new(&network, &elimination_sequence(&network, &mut run.meter)?);
-        // The tables know nothing of XORs, and only a relaxation of what the hidden variables need.
-        let mut solver =
-            (target.problem.has_hidden() || !target.problem.xors.is_empty()).then(|| {
-                Solver::new(Propagator::new(target.variables(), target.clauses.iter()), tuning)
-            });
+    fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
+        let mut proposal = Proposal::new(target, &mut run.meter)?;
         let (mut finding, mut all, mut means) = (Finding::NONE, Sums::NONE, Vec::new());
-        let (mut limit, mut work_per_sample, mut work) = (tuning.first_relaxed_table, Work::MAX, 0);
-        let mut buckets = Buckets::new(&network, limit, &mut run.meter)?;
+        let (mut work_per_sample, mut work) = (Work::MAX, 0);
         loop {
-            if buckets.upper == ZERO {
+            if proposal.buckets.upper == ZERO {
                 return Ok(End::Counted(0));
             }
-            finding.certain = finding.certain.meet(Interval::at_most(buckets.upper));
-            (run.report)(finding);
+            finding.certain = finding.certain.meet(Interval::at_most(proposal.buckets.upper));
+            report(finding);
             let (samples, before) =
                 ((work / work_per_sample).max(LEAST_SAMPLES), run.meter.total());
-            let sums = draw(&mut buckets, samples, solver.as_mut(), run)?;
+            let sums = draw(&mut proposal, samples, run)?;
             let spent = run.meter.total() - before;
             (work_per_sample, work) = (1 + spent / samples, 2 * spent);
             let risk = run.risk * (1.0 - RISK_FOR_VILLE) * share_of_look(means.len());
@@ -92,43 +81,24 @@ impl Method for Relaxation {
                 .meet(Interval::at_least(lower_by_ville(&means, run.risk * RISK_FOR_VILLE)));
             all.add(sums);
             (finding.estimate, finding.error) = (all.samples - all.unit, all.error());
-            if (run.report)(finding) {
+            if report(finding) {
                 return Ok(End::Close);
             }
-            let room = budget.memory().limit() / tuning.estimator_memory_divisor;
-            if !buckets.is_tight
-                && TABLE_GROWTH * buckets.bytes < room
-                && limit < tuning.largest_relaxed_table
-            {
-                drop(buckets);
-                let before = run.meter.total();
-                limit *= TABLE_GROWTH;
-                buckets = Buckets::new(&network, limit, &mut run.meter)?;
-                work = work.max(run.meter.total() - before);
+            if proposal.can_tighten(&run.meter) {
+                proposal = proposal.tightened(&mut run.meter)?;
+                work = work.max(proposal.work);
             }
         }
     }
 }
 
-fn draw(
-    buckets: &mut Buckets<'_>,
-    samples: Work,
-    mut solver: Option<&mut Solver>,
-    run: &mut Run<'_>,
-) -> Limited<Sums> {
-    let scope = Vec::from_iter(Var::first(solver.as_ref().map_or(0, |solver| solver.phases.len())));
-    let mut sums = Sums { unit: (samples as f64).log2() - buckets.upper, ..Sums::NONE };
+fn draw(proposal: &mut Proposal, samples: Work, run: &mut Run<'_>) -> Limited<Sums> {
+    let mut sums = Sums { unit: (samples as f64).log2() - proposal.buckets.upper, ..Sums::NONE };
     for _ in 0..samples {
-        let mut work = 50;
-        let share = (buckets.sample(&mut run.random, &mut work) - buckets.upper).min(0.0);
-        run.meter.spend(work)?;
-        if let Some(solver) = solver.as_mut().filter(|_| share > ZERO)
-            && solver.solve(&buckets.literals(), &scope, &mut run.meter, Work::MAX)?
-                != Answer::Satisfiable
-        {
-            continue;
+        let share = proposal.draw(run)?;
+        if share > ZERO && proposal.is_model(&mut run.meter)? {
+            sums.add(Sums { samples: share, squares: 2.0 * share, unit: ZERO });
         }
-        sums.add(Sums { samples: share, squares: 2.0 * share, unit: ZERO });
     }
     Ok(sums)
 }
