@@ -11,6 +11,7 @@ mod hashing;
 mod method;
 mod particles;
 mod relaxation;
+mod sampling;
 mod statistics;
 mod target;
 #[cfg(test)]
@@ -32,6 +33,8 @@ pub use answer::Estimate;
 use answer::Terms;
 use contest::{Contest, Won};
 use finding::Finding;
+pub(crate) use sampling::Stream;
+pub use sampling::{Sampled, Uniformity};
 use target::Target;
 
 /// The count that the formula asks for or an estimate of it, with the default settings of [`Estimator`].
@@ -200,6 +203,10 @@ impl Estimator {
         }
     }
 
+    fn seed_in_force(&self) -> u64 {
+        self.seed.unwrap_or_else(|| RandomState::new().hash_one(()))
+    }
+
     fn terms(&self, formula: &Formula) -> Terms {
         let Estimator { epsilon, delta, .. } = *self;
         Terms { epsilon, delta, factor: 0.0, is_whole: formula.weights().is_none() }
@@ -235,7 +242,7 @@ impl Estimator {
         {
             return refuse("negative weights can cancel, so no estimate has bounds under them; ask for the exact count".into());
         }
-        contest::check_forced(budget.tuning())?;
+        method::check_forced(budget.tuning())?;
         compile::check_start(formula, budget)
     }
 
@@ -268,8 +275,8 @@ impl Estimator {
             hard.push(largest);
             let problem = reduced.joined(&hard, budget.tuning());
             let terms = Terms { factor, ..self.terms(formula) };
-            let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
-            let target = Target::new(&problem, &reduced.biases);
+            let seed = self.seed_in_force();
+            let target = Target::new(&problem, &reduced.biases, budget.tuning());
             match Contest::new(target, reduced.known(), terms, seed, listener).run(budget)? {
                 Won::Exactly(count) => counts.push(count),
                 Won::Nearly(estimate) => return Ok((estimate, reduced.claim_of_model())),

@@ -13,14 +13,14 @@ use crate::{Limit, Var, Weights};
 
 const ESTIMATORS: [&str; 4] = ["hashing", "relaxation", "particles", "particles-with-a-solver"];
 
-fn tuned(limits: Limits, settings: &[&str]) -> Estimator {
+pub(super) fn tuned(limits: Limits, settings: &[&str]) -> Estimator {
     let mut limits = limits;
     settings.iter().for_each(|setting| Arc::make_mut(&mut limits.tuning).set(setting).unwrap());
     Estimator::new().limits(limits).check(false)
 }
 
 /// Weights whose ratio is up to a million.
-fn skew(random: &mut Random, formula: &mut Formula) {
+pub(super) fn skew(random: &mut Random, formula: &mut Formula) {
     let mut weights = Weights::default();
     for var in Var::first(formula.variables) {
         let size = 10i32.pow(if random.random_bool(0.2) { 6 } else { random.random_range(0..2) });
@@ -42,7 +42,7 @@ fn heavy_tailed(random: &mut Random) -> Formula {
     formula
 }
 
-fn random_task(random: &mut Random) -> Formula {
+pub(super) fn random_task(random: &mut Random) -> Formula {
     let mut formula = match random.random_range(0..4) {
         0 => heavy_tailed(random),
         1 => testing::random_circuit(random, 12),
@@ -63,12 +63,16 @@ fn random_task(random: &mut Random) -> Formula {
     formula
 }
 
-fn brute_force(formula: &Formula) -> f64 {
+pub(super) fn weighted_models(formula: &Formula) -> Vec<(Vec<Lit>, f64)> {
     let weights = formula.weights().cloned().unwrap_or_default();
-    let weight = |model: Vec<Lit>| {
-        model.into_iter().map(|lit| weights.get(lit).to_f64().unwrap()).product::<f64>()
+    let weight = |model: &[Lit]| {
+        model.iter().map(|&lit| weights.get(lit).to_f64().unwrap()).product::<f64>()
     };
-    testing::models(formula).into_iter().map(weight).sum()
+    testing::models(formula).into_iter().map(|model| (model.clone(), weight(&model))).collect()
+}
+
+fn brute_force(formula: &Formula) -> f64 {
+    weighted_models(formula).iter().map(|(_, weight)| weight).sum()
 }
 
 fn numbers(estimate: &Estimate) -> [f64; 3] {
@@ -119,7 +123,7 @@ fn over_all_looks_the_bounds_miss_no_more_often_than_delta_allows() {
 }
 
 /// Random clauses of three literals, with very many models.
-fn loose(random: &mut Random, variables: usize) -> Formula {
+pub(super) fn loose(random: &mut Random, variables: usize) -> Formula {
     let (mut formula, pool) = (Formula::new(variables), testing::shuffled(random, variables));
     (0..5 * variables / 2)
         .for_each(|_| formula.add_clause(testing::random_literals(random, &pool, 3)));

@@ -29,6 +29,7 @@ pub use counter::Weighting;
 pub use enumerate::Models;
 pub use marginals::Marginal;
 pub(crate) use model_weights::ModelWeights;
+pub(crate) use sample::ALL_WEIGHTLESS;
 pub use sample::Samples;
 
 use crate::base::error::Result;

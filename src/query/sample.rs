@@ -21,6 +21,9 @@ use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
 
+pub(crate) const ALL_WEIGHTLESS: &str =
+    "every model weighs zero, so none can be drawn; sample without weights";
+
 /// An endless iterator over independent random models, or an empty one if there is no model.
 pub struct Samples<'d> {
     diagram: Cow<'d, Diagram>,
@@ -68,9 +71,7 @@ impl<'d> Samples<'d> {
         if root.is_none()
             && Models::new(Cow::Borrowed(&diagram), ranked.as_deref(), true).next().is_some()
         {
-            return Err(Error::Request(
-                "every model weighs zero, so none can be drawn; sample without weights".into(),
-            ));
+            return Err(Error::Request(ALL_WEIGHTLESS.into()));
         }
         let first_arm =
             |gate: Gate| pass.arm(circuit.arms(gate).start, &|child| &masses[child as usize]);

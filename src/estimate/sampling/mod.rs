@@ -1,0 +1,217 @@
+//! Random models of a formula that need not compile.
+//!
+//! The formula is reduced as for a count. `contest` finds a source of samples for each island, among the compilers and
+//! the samplers that `sampler` lists. A [`Stream`] joins theirs, completes them, and checks each against the clauses.
+
+mod contest;
+mod phases;
+pub(super) mod sampler;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use rand::Rng;
+
+use super::Estimator;
+use super::method::Run;
+use super::target::Target;
+use crate::base::budget::{Budget, Work};
+use crate::base::error::{Error, Limit, Result};
+use crate::cnf::{Formula, Lit, Var};
+use crate::count::interval::ZERO;
+use crate::count::{self, Completion, Reduced};
+use crate::query::Assignment;
+use crate::simplify::Problem;
+use crate::solve::{FormulaSolver, Solver};
+pub(super) use contest::Demand;
+use sampler::Source;
+pub use sampler::Uniformity;
+
+/// What [`Estimator::sample`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sampled {
+    /// Independent random models over the shown variables. There are none if the formula has no model, and fewer than
+    /// were asked for if a limit was reached.
+    pub models: Vec<Vec<Lit>>,
+    /// What is guaranteed of their distribution.
+    pub uniformity: Uniformity,
+    /// What drew them, for people to read.
+    pub method: String,
+    /// The limit that ended the run, if one did.
+    pub limit: Option<Limit>,
+}
+
+/// An endless supply of independent random models of a formula.
+pub(crate) struct Stream<'a> {
+    pub uniformity: Uniformity,
+    pub method: String,
+    formula: &'a Formula,
+    sources: Vec<(&'a Problem, Box<dyn Source + 'a>)>,
+    completion: &'a Completion,
+    run: Run<'a>,
+    /// Under a projection, only a solver can tell whether a sample extends to a model.
+    solver: Option<FormulaSolver<'a>>,
+    shown: Vec<Var>,
+    /// The latest sample by variable, and by shown variable.
+    values: Vec<bool>,
+    assignment: Vec<Option<bool>>,
+}
+
+impl Estimator {
+    /// Draws `count` independent models, uniformly or in proportion to their weights, whether or not the formula
+    /// compiles. It prefers exact samples, and then those within a factor of 1 + ε. If neither is in sight after some
+    /// tens of seconds or half of the time limit, it samples without a guarantee. The result says which it did.
+    ///
+    /// ```
+    /// use lambda_dd::{Estimator, Formula, Uniformity};
+    ///
+    /// let sampled = Estimator::new().seed(1).sample(&Formula::read("instances/queens-8.cnf")?, 5)?;
+    /// assert_eq!((sampled.models.len(), sampled.uniformity), (5, Uniformity::Exact));
+    /// # Ok::<(), lambda_dd::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`estimate`](Self::estimate), with a limit before the first sample; and if every model weighs zero.
+    pub fn sample(&self, formula: &Formula, count: usize) -> Result<Sampled> {
+        let mut sampled = Sampled {
+            models: Vec::new(),
+            uniformity: Uniformity::Exact,
+            method: "the SAT solver".into(),
+            limit: None,
+        };
+        let outcome = self.stream(formula, count as u64, |stream| {
+            (sampled.uniformity, sampled.method) = (stream.uniformity, stream.method.clone());
+            (0..count).try_for_each(|_| {
+                stream.advance()?;
+                sampled.models.push(stream.literals());
+                Ok(())
+            })
+        });
+        match outcome {
+            Err(Error::Limit(limit)) if !sampled.models.is_empty() => {
+                Ok(Sampled { limit: Some(limit), ..sampled })
+            }
+            outcome => outcome.map(|()| sampled),
+        }
+    }
+
+    /// Has `consume` draw about so many `samples`, unless there is no model.
+    pub(crate) fn stream(
+        &self,
+        formula: &Formula,
+        samples: u64,
+        consume: impl FnOnce(&mut Stream<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let budget = &Budget::start(&self.limits_for_race());
+        self.check_request(formula, budget)?;
+        let demand = Demand {
+            samples,
+            may_fall_short: false,
+            epsilon: self.epsilon,
+            risk: self.delta,
+            seed: self.seed_in_force(),
+        };
+        self.stream_within(&*count::assuming(formula, &self.assumptions)?, demand, consume, budget)
+    }
+
+    /// The same for a formula that has the assumptions among its clauses.
+    pub(super) fn stream_within(
+        &self,
+        formula: &Formula,
+        mut demand: Demand,
+        consume: impl FnOnce(&mut Stream<'_>) -> Result<()>,
+        budget: &Budget,
+    ) -> Result<()> {
+        let Ok(reduced) = Reduced::new(formula, false, self.is_checked, budget)? else {
+            return Ok(());
+        };
+        if reduced.factor() == ZERO {
+            return self.confirm_no_model(formula, budget);
+        }
+        let targets = reduced
+            .islands
+            .iter()
+            .map(|island| Target::new(island, &reduced.biases, budget.tuning()));
+        let (targets, mut run) =
+            (Vec::from_iter(targets), Run::new(0.0, 0.0, demand.seed, 1, budget));
+        let (mut sources, mut methods, mut uniformity) =
+            (Vec::new(), BTreeSet::new(), Uniformity::Exact);
+        for (to_come, target) in targets.iter().enumerate().rev() {
+            // An island may take half of the factor and of the risk that are left, and the last one all.
+            let part = if to_come == 0 { 1.0 } else { 0.5 };
+            let own = Demand {
+                epsilon: (demand.epsilon.ln_1p() * part).exp_m1(),
+                risk: demand.risk * part,
+                seed: run.random.random(),
+                ..demand
+            };
+            let (Some(source), method) = contest::race(target, own, budget)? else {
+                return self.confirm_no_model(formula, budget);
+            };
+            if let Uniformity::Within { .. } = source.uniformity() {
+                (demand.epsilon, demand.risk) = (own.epsilon, own.risk);
+            }
+            uniformity = uniformity.and(source.uniformity());
+            methods.insert(method);
+            sources.push((target.problem, source));
+        }
+        let (completion, variables) = reduced.completion();
+        consume(&mut Stream {
+            uniformity,
+            method: Vec::from_iter(methods).join(" and "),
+            formula,
+            sources,
+            completion,
+            run,
+            solver: formula.shown().map(|_| FormulaSolver::new(formula, budget)),
+            shown: formula.counted().collect(),
+            values: vec![false; variables],
+            assignment: Vec::new(),
+        })
+    }
+
+    /// For a formula that was found to have no model of any weight.
+    fn confirm_no_model(&self, formula: &Formula, budget: &Budget) -> Result<()> {
+        if !self.is_checked && formula.weights().is_none() {
+            return Ok(());
+        }
+        match Solver::new().check(self.is_checked).solve_within(formula, budget)?.model {
+            None => Ok(()),
+            Some(_) if formula.weights().is_some() => {
+                Err(Error::Request(crate::query::ALL_WEIGHTLESS.into()))
+            }
+            Some(_) => Err(Error::CheckFailed(
+                "the sampler found no model, but the SAT solver has one".into(),
+            )),
+        }
+    }
+}
+
+impl Stream<'_> {
+    /// The next sample, by rising shown variable.
+    pub fn advance(&mut self) -> Result<&Assignment> {
+        let mut literals = Vec::new();
+        for (island, source) in &mut self.sources {
+            let original = |lit: Lit| island.original[lit.var().index()].lit(lit.is_positive());
+            literals.extend(source.draw(&mut self.run)?.into_iter().map(original));
+        }
+        self.completion.complete(&literals, &mut self.values, &mut self.run.random);
+        self.run.meter.spend(100 + 3 * (self.values.len() + self.formula.clauses.len()) as Work)?;
+        let literals = if self.solver.is_some() { self.literals() } else { Vec::new() };
+        let is_model = match &mut self.solver {
+            Some(solver) => solver.can_hold(&literals)?,
+            None => self.formula.holds(&self.values),
+        };
+        if !is_model {
+            return Err(Error::CheckFailed("a sample does not satisfy the clauses".into()));
+        }
+        self.assignment.splice(.., self.shown.iter().map(|var| Some(self.values[var.index()])));
+        Ok(&self.assignment)
+    }
+
+    fn literals(&self) -> Vec<Lit> {
+        self.shown.iter().map(|var| var.lit(self.values[var.index()])).collect()
+    }
+}
