@@ -59,7 +59,9 @@ pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrde
 pub use count::{Counted, FormulaCounter, count};
 pub use diagram::{Diagram, Size};
 pub use engine::{Connective, Function, Manager};
-pub use estimate::{Estimate, Estimator, Sampled, Uniformity, estimate};
+pub use estimate::{
+    Estimate, EstimatedMarginal, EstimatedMarginals, Estimator, Sampled, Uniformity, estimate,
+};
 pub use export::Export;
 pub use query::{Count, Decimal, Marginal, Models, Samples, Weighting};
 pub use restore::Counter;

@@ -34,6 +34,14 @@ pub struct Estimate {
     pub check: Check,
 }
 
+impl Estimate {
+    /// The decimal logarithm of the ratio of the bounds.
+    pub(super) fn spread(&self) -> f64 {
+        let [lower, upper] = [&self.lower, &self.upper].map(|bound| bound.to_decimal().log10());
+        if self.is_exact { 0.0 } else { upper - lower }
+    }
+}
+
 impl std::fmt::Display for Estimate {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}{}", if self.is_exact { "" } else { "~" }, self.count)
@@ -69,6 +77,11 @@ pub(super) struct Terms {
     pub is_whole: bool,
 }
 
+/// The digits that are worth showing of an estimate that is to be within a factor of `1 + epsilon`.
+pub(super) fn digits_for(epsilon: f64) -> u32 {
+    4 + (-epsilon.log10()).max(0.0) as u32
+}
+
 impl Terms {
     pub fn is_close(&self, finding: &Finding) -> bool {
         finding.bounds().times(self.factor).centre(self.epsilon).is_some()
@@ -80,15 +93,11 @@ impl Terms {
             Some(finding.bounds().times(self.factor)).filter(|bounds| bounds.lower > ZERO)?;
         let centre = bounds.centre(self.epsilon);
         let allowed = centre.unwrap_or(bounds);
-        let digits = 4 + (-self.epsilon.log10()).max(0.0) as u32;
+        let digits = digits_for(self.epsilon);
         let [lower, upper] = bounds.rounded(digits, self.is_whole);
-        let [least, most] = [lower, upper].map(|bound| bound.log10() / std::f64::consts::LOG10_2);
-        let estimate = (finding.estimate + self.factor)
-            .clamp(allowed.lower, allowed.upper)
-            .max(least)
-            .min(most);
+        let estimate = (finding.estimate + self.factor).clamp(allowed.lower, allowed.upper);
         Some(Estimate {
-            count: Count::Decimal(Decimal::of_logarithm(estimate, digits, f64::round)),
+            count: Count::Decimal(Decimal::between(lower, upper, estimate, digits)),
             lower: Count::Decimal(lower),
             upper: Count::Decimal(upper),
             confidence: if finding.bounds() == finding.certain { 1.0 } else { 1.0 - self.delta },

@@ -2,12 +2,14 @@
 //!
 //! The formula is reduced as for a count, and its easy islands are counted. On the rest, `contest` races the exact
 //! counters against the estimators that `method` lists. Those read a `target`, report a `finding` with the bounds that a theorem of
-//! `statistics` gives, and `answer` rounds that for the user.
+//! `statistics` gives, and `answer` rounds that for the user. `sampling` draws models by the same methods, and
+//! `marginals` joins the two.
 
 mod answer;
 mod contest;
 mod finding;
 mod hashing;
+mod marginals;
 mod method;
 mod particles;
 mod relaxation;
@@ -33,6 +35,7 @@ pub use answer::Estimate;
 use answer::Terms;
 use contest::{Contest, Won};
 use finding::Finding;
+pub use marginals::{EstimatedMarginal, EstimatedMarginals};
 pub(crate) use sampling::Stream;
 pub use sampling::{Sampled, Uniformity};
 use target::Target;
@@ -164,12 +167,29 @@ impl Estimator {
     pub fn estimate(&self, formula: &Formula) -> Result<Estimate> {
         let budget = &Budget::start(&self.limits_for_race());
         self.check_request(formula, budget)?;
-        let (formula, latest) = (&*count::assuming(formula, &self.assumptions)?, Mutex::new(None));
+        self.estimate_within(&*count::assuming(formula, &self.assumptions)?, None, &|_| {}, budget)
+    }
+
+    /// The same for a formula that has the assumptions among its clauses. With `work`, it is cancelled after that much.
+    fn estimate_within(
+        &self,
+        formula: &Formula,
+        work: Option<Work>,
+        tell: &(dyn Fn(&Estimate) + Sync),
+        budget: &Budget,
+    ) -> Result<Estimate> {
+        let latest = Mutex::new(None);
         let listener = |estimate: Estimate| {
             self.callback.iter().for_each(|callback| callback(&estimate));
+            tell(&estimate);
             *lock(&latest) = Some(estimate);
         };
-        let run = |budget: &Budget| self.run(formula, &listener, budget);
+        let run = |budget: &Budget| match work {
+            None => self.run(formula, &listener, budget),
+            Some(work) => budget
+                .with_work_limit(work, |budget| Ok(self.run(formula, &listener, budget)))?
+                .expect("the job has its own errors"),
+        };
         let outcome = match self.is_checked {
             false => run(budget).map(|result| Some((result, Check::Skipped))),
             true => check::cross_check(
@@ -222,7 +242,7 @@ impl Estimator {
         limits
     }
 
-    fn check_request(&self, formula: &Formula, budget: &Budget) -> Result<()> {
+    pub(crate) fn check_goal(&self) -> Result<()> {
         let refuse = |reason: String| Err(Error::Request(reason));
         if !(1e-6..f64::INFINITY).contains(&self.epsilon) {
             return refuse(format!(
@@ -236,11 +256,16 @@ impl Estimator {
                 self.delta
             ));
         }
+        Ok(())
+    }
+
+    fn check_request(&self, formula: &Formula, budget: &Budget) -> Result<()> {
+        self.check_goal()?;
         if formula
             .weights()
             .is_some_and(|weights| weights.any_negative_among(&Vec::from_iter(formula.counted())))
         {
-            return refuse("negative weights can cancel, so no estimate has bounds under them; ask for the exact count".into());
+            return Err(Error::Request("negative weights can cancel, so no estimate has bounds under them and no model a probability; ask for the exact answer".into()));
         }
         method::check_forced(budget.tuning())?;
         compile::check_start(formula, budget)

@@ -50,6 +50,17 @@ pub(super) fn by_chernoff(sum: f64, risk: f64) -> Interval {
     }
 }
 
+/// Bounds on the probability of a success, which are no logarithms, from a number of independent `trials` that was
+/// fixed beforehand. They are Chernoff's, and lie within the square root of `ln(2 / risk) / (2 * trials)` of the rate.
+pub(super) fn by_binomial(successes: u64, trials: u64, risk: f64) -> [f64; 2] {
+    let (rate, needed) = (successes as f64 / trials as f64, (2.0 / risk).ln() / trials as f64);
+    let term =
+        |seen: f64, supposed: f64| if seen > 0.0 { seen * (seen / supposed).ln() } else { 0.0 };
+    let is_ruled_out =
+        |supposed: f64| term(rate, supposed) + term(1.0 - rate, 1.0 - supposed) >= needed;
+    [0.0, 1.0].map(|end| boundary(end, rate, is_ruled_out))
+}
+
 /// Bounds on the mean of a number whose variance is at most its mean, by Chebyshev's inequality, from the median of
 /// some independent trials.
 #[derive(Clone, Copy)]
@@ -125,6 +136,11 @@ mod tests {
         // 20 − 10 + 10·ln(1/2) is 3.0685, and 5 − 10 + 10·ln 2 is 1.9315.
         assert_near(by_chernoff(10.0, 2.0 * (-3.0685f64).exp()).upper.exp2(), 20.0);
         assert_near(by_chernoff(10.0, 2.0 * (-1.9315f64).exp()).lower.exp2(), 5.0);
+        // Ten failures in a row have a probability of 0.1 if that of a success is 0.2057.
+        assert_eq!(by_binomial(0, 10, 0.2)[0], 0.0);
+        assert_near(by_binomial(0, 10, 0.2)[1], 0.2057);
+        // 10 · (0.5·ln(0.5/0.2) + 0.5·ln(0.5/0.8)) is 2.2314.
+        assert_near(by_binomial(5, 10, 2.0 * (-2.2314f64).exp())[0], 0.2);
         assert_near((0..1_000_000).map(share_of_look).sum(), 1.0);
     }
 

@@ -172,3 +172,12 @@ impl<A: Arithmetic> Answers for Evaluator<A> {
         marginals::marginals(diagram, self, assumptions, is_weighted)
     }
 }
+
+impl<'w> Weighting<'w> {
+    pub(crate) fn of(weights: Option<&'w Weights>, is_exact: bool) -> Self {
+        weights.map_or(
+            Weighting::Unweighted,
+            if is_exact { Weighting::Exact } else { Weighting::Decimal },
+        )
+    }
+}

@@ -133,11 +133,13 @@ impl<'d> Counter<'d> {
         Ok(marginals)
     }
 
+    /// Those of the variables that the graph holds, as it must hold the assumed ones.
+    pub(crate) fn marginals_of_kept(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
+        self.base()?.marginals(assumptions)
+    }
+
     fn weighting<'w>(&self, weights: Option<&'w Weights>) -> Weighting<'w> {
-        weights.map_or(
-            Weighting::Unweighted,
-            if self.is_exact { Weighting::Exact } else { Weighting::Decimal },
-        )
+        Weighting::of(weights, self.is_exact)
     }
 
     fn prepare(&self, diagram: Cow<'d, Diagram>) -> Prepared<'d> {

@@ -83,17 +83,26 @@ impl Diagram {
             || literals.iter().all(|lit| self.signature.order.rank(lit.var()).is_some()))
     }
 
+    /// What must be compiled again to answer under these assumptions and weights, unless the graph will do.
+    fn unfit_for(&self, assumptions: &[Lit], weights: Option<&Weights>) -> Result<Option<Formula>> {
+        let is_biased = |var: Var| weights.is_some_and(|weights| weights.is_biased(var));
+        let is_held = self.holds_all(assumptions)?;
+        let dropped =
+            self.dropped.as_ref().filter(|dropped| !is_held || dropped.defined().any(is_biased));
+        Ok(dropped.map(|dropped| Formula { weights: weights.cloned(), ..self.formula(dropped) }))
+    }
+
+    /// The same under its own weights. The assumptions are not in the formula.
+    pub(crate) fn formula_to_compile(&self, assumptions: &[Lit]) -> Result<Option<Formula>> {
+        self.unfit_for(assumptions, self.weights())
+    }
+
     /// A diagram whose graph can answer under these assumptions and weights. It may have lost the
     /// models in which the assumptions fail.
     fn fit_for(&self, assumptions: &[Lit], weights: Option<&Weights>) -> Result<Cow<'_, Diagram>> {
-        let is_biased = |var: Var| weights.is_some_and(|weights| weights.is_biased(var));
-        let is_held = self.holds_all(assumptions)?;
-        let Some(dropped) =
-            self.dropped.as_ref().filter(|dropped| !is_held || dropped.defined().any(is_biased))
-        else {
+        let Some(mut formula) = self.unfit_for(assumptions, weights)? else {
             return Ok(Cow::Borrowed(self));
         };
-        let mut formula = Formula { weights: weights.cloned(), ..self.formula(dropped) };
         assumptions.iter().for_each(|&lit| formula.add_clause([lit]));
         let compiler =
             Compiler::new().keep(Keep::Needed).pin(assumptions.iter().map(|lit| lit.var()));

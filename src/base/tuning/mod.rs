@@ -504,6 +504,10 @@ tunables! {
     particle_query_work: Allowance = work(2 * M, 300), small work(500, 0), in 0 to 1e12;
     /// The most work for one sample by particles. They aim at about a tenth of it.
     particle_sample_work: u64 = 200 * M, small M, in 0 to 1e15;
+    /// The work for the count that comes before the samples of estimated marginals.
+    first_count_work: u64 = 8 * K * M, small 10 * K, in 0 to 1e15;
+    /// The work for a try at exact marginals before they are estimated, and that for finding the backbone.
+    exact_marginals_work: u64 = 1500 * M, in 0 to 1e15;
     /// The time at which sampling settles for no guarantee: some tens of seconds.
     unguaranteed_start: u64 = 4 * K * M, in 0 to 1e15;
 

@@ -1,7 +1,5 @@
 //! The samplers that need no diagram behind one trait, and the table of them.
 
-use std::fmt;
-
 use super::phases::RandomPhases;
 use crate::base::budget::Outcome;
 use crate::base::error::Limited;
@@ -60,22 +58,6 @@ impl Uniformity {
                 factor,
                 confidence: self.confidence() + other.confidence() - 1.0,
             },
-        }
-    }
-}
-
-impl fmt::Display for Uniformity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Uniformity::Exact => f.write_str("exactly"),
-            Uniformity::Within { factor, confidence } => {
-                write!(
-                    f,
-                    "within a factor of {}, with confidence {}",
-                    factor as f32, confidence as f32
-                )
-            }
-            Uniformity::Unknown => f.write_str("without guarantee"),
         }
     }
 }

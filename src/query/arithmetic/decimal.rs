@@ -84,6 +84,12 @@ impl Decimal {
         Decimal { is_negative: false, digits, exponent, above_one: None }
     }
 
+    /// The number of so many `digits` that is nearest to this binary logarithm, within bounds that have no more.
+    pub(crate) fn between(lower: Decimal, upper: Decimal, logarithm: f64, digits: u32) -> Decimal {
+        let [least, most] = [lower, upper].map(|bound| bound.log10() / std::f64::consts::LOG10_2);
+        Decimal::of_logarithm(logarithm.max(least).min(most), digits, f64::round)
+    }
+
     fn rounded(&self) -> (bool, u128, i64) {
         (self.is_negative, self.digits, self.exponent)
     }
