@@ -66,6 +66,14 @@ impl Format {
     }
 }
 
+/// The last columns of a marginal's line, each after a tab.
+pub(super) fn name_and_status(name: Option<&str>, is_core: bool, is_dead: bool) -> String {
+    let name = name.map(|name| name.replace(char::is_control, " "));
+    let status = [(is_core, "core"), (is_dead, "dead")].into_iter().find(|status| status.0);
+    let columns = name.as_deref().into_iter().chain(status.map(|status| status.1));
+    columns.flat_map(|column| ["\t", column]).collect()
+}
+
 pub(super) struct Answers<'d> {
     pub diagram: &'d Diagram,
     pub counter: Counter<'d>,
@@ -90,15 +98,7 @@ impl Answers<'_> {
             if self.format == Format::Json {
                 return json!({ "variable": variable.number(), "count": count, "name": name, "core": is_core, "dead": is_dead }).to_string();
             }
-            let name = name.map(|name| format!("\t{}", name.replace(char::is_control, " ")));
-            let status = if is_core {
-                "\tcore"
-            } else if is_dead {
-                "\tdead"
-            } else {
-                ""
-            };
-            format!("{variable}\t{count}{}{status}", name.unwrap_or_default())
+            format!("{variable}\t{count}{}", name_and_status(name, is_core, is_dead))
         };
         Ok(self.counter.marginals(assumptions)?.into_iter().map(line).collect())
     }

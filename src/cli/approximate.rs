@@ -1,22 +1,24 @@
-//! `ldd-count --approximate`: its options, and an estimate in each format.
+//! `--approximate`: its options, and estimates in each format.
 
 use std::hash::{BuildHasher, RandomState};
 
 use serde_json::{Value, json};
 
-use super::answer::{Format, task_name};
+use super::answer::{self, Format, task_name};
+use super::input::Input;
 use super::session::{self, Session};
 use super::stop;
 use crate::base::error::Result;
-use crate::cnf::Formula;
-use crate::estimate::{Estimate, Estimator};
+use crate::cnf::{Formula, Lit, Names};
+use crate::estimate::{Estimate, EstimatedMarginal, EstimatedMarginals, Estimator};
+use crate::query::Count;
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Estimating")]
 pub(super) struct Args {
-    /// Give an estimate with bounds if that comes before the exact count, and at a limit the best one so far
-    #[arg(long, conflicts_with_all = ["queries", "marginals", "atomic_sets", "part"])]
+    /// Give an estimate with bounds if that comes before the exact answer, and at a limit the best one so far
+    #[arg(long, conflicts_with_all = ["queries", "atomic_sets", "part"])]
     pub approximate: bool,
     /// Stop once the estimate is within a factor of 1 + E of the count
     #[arg(long, value_name = "E", default_value_t = Estimator::EPSILON, requires = "approximate")]
@@ -31,7 +33,7 @@ pub(super) struct Args {
 
 impl Args {
     /// The final estimate. If a limit or a signal comes first, the best one so far is printed as the command stops.
-    pub fn run(
+    pub fn count(
         &self,
         estimator: Estimator,
         formula: &Formula,
@@ -39,17 +41,13 @@ impl Args {
         is_verbose: bool,
         session: &Session,
     ) -> Result<Estimate> {
-        let (seed, printer) = (
-            self.seed.unwrap_or_else(|| RandomState::new().hash_one(())),
-            self.printer(formula, format),
-        );
+        let ((estimator, repeats), printer) =
+            (self.set_up(estimator)?, self.printer(formula, format));
         let show = move |estimate: &Estimate| {
             stop::owe(Some(printer.lines(estimate)));
             session::note_estimate(in_words(estimate), is_verbose);
         };
-        let estimator =
-            estimator.epsilon(self.epsilon).delta(self.delta).seed(seed).on_estimate(show);
-        let estimate = estimator.estimate(formula)?;
+        let estimate = estimator.on_estimate(show).estimate(formula)?;
         if let Some(limit) = estimate.limit.filter(|_| !estimate.has_guarantee) {
             show(&estimate);
             return Err(limit.into());
@@ -57,14 +55,80 @@ impl Args {
         session.settle();
         stop::owe(None);
         if !estimate.is_exact {
-            let repeats = if self.seed.is_none() && estimate.limit.is_none() {
-                format!(" --seed {seed} repeats this.")
-            } else {
-                String::new()
-            };
+            let repeats = if estimate.limit.is_none() { &repeats } else { "" };
             session::say(format_args!("The count is {}.{repeats}", in_words(&estimate)));
         }
         Ok(estimate)
+    }
+
+    /// The lines for the final marginals, with a limit or a signal as for a count.
+    pub fn marginals(
+        &self,
+        estimator: Estimator,
+        input: &Input,
+        format: Format,
+        is_verbose: bool,
+        session: &Session,
+    ) -> Result<String> {
+        let (estimator, repeats) = self.set_up(estimator)?;
+        let lines = |all: &EstimatedMarginals| {
+            let each =
+                all.marginals.iter().map(|one| marginal_line(one, all, input.names(), format));
+            Vec::from_iter(each).join("\n")
+        };
+        let words = |all: &EstimatedMarginals| {
+            let sureness = if all.confidence == 1.0 {
+                "are certain".into()
+            } else {
+                format!("all hold with confidence {}", all.confidence)
+            };
+            format!(
+                "{}. The marginals rest on {} samples by {}, and their bounds {sureness}",
+                in_words(&all.total),
+                all.samples,
+                all.method
+            )
+        };
+        let show = |all: &EstimatedMarginals| {
+            stop::owe(Some(lines(all)));
+            session::note_estimate(words(all), is_verbose);
+        };
+        let all = match input {
+            Input::Formula(formula) => estimator.marginals_telling(formula, &show),
+            Input::Diagram(diagram) => estimator.marginals_of_telling(diagram, &show),
+        }?;
+        if let Some(limit) = all.limit.filter(|_| !all.has_guarantee) {
+            show(&all);
+            return Err(limit.into());
+        }
+        session.settle();
+        stop::owe(None);
+        if !all.marginals.iter().all(|one| one.is_exact) {
+            session::say(format_args!("The count is {}.{repeats}", words(&all)));
+        }
+        if !all.has_guarantee {
+            session::say(
+                "warning: no sampler with a guarantee was within reach, so the bounds say nothing of each variable's share",
+            );
+        }
+        Ok(lines(&all))
+    }
+
+    /// Gives the estimator its goal and its seed. Also returns how to tell the user of a seed that was drawn.
+    fn set_up(&self, estimator: Estimator) -> Result<(Estimator, String)> {
+        let seed = seed_or_random(self.seed);
+        let repeats = if self.seed.is_none() {
+            format!(" --seed {seed} repeats this.")
+        } else {
+            String::new()
+        };
+        let estimator = estimator.epsilon(self.epsilon).delta(self.delta).seed(seed);
+        estimator.check_goal().map(|()| (estimator, repeats))
+    }
+
+    /// Refuses an ε or a δ that is out of range, even where the answer will be exact.
+    pub fn check(&self) -> Result<()> {
+        self.set_up(Estimator::new()).map(drop)
     }
 
     pub fn printer(&self, formula: &Formula, format: Format) -> Printer {
@@ -76,13 +140,55 @@ impl Args {
     }
 }
 
-fn in_words(Estimate { count, lower, upper, confidence, method, .. }: &Estimate) -> String {
+pub(super) fn seed_or_random(seed: Option<u64>) -> u64 {
+    seed.unwrap_or_else(|| RandomState::new().hash_one(()))
+}
+
+/// The input, with a diagram's own formula in its place if it would have to be compiled again.
+pub(super) fn without_compiling(input: Input, assumptions: &[Lit]) -> Result<Input> {
+    Ok(match &input {
+        Input::Diagram(diagram) => {
+            diagram.formula_to_compile(assumptions)?.map_or(input, Input::Formula)
+        }
+        Input::Formula(_) => input,
+    })
+}
+
+fn in_words(
+    Estimate { count, lower, upper, confidence, method, is_exact, .. }: &Estimate,
+) -> String {
+    if *is_exact {
+        return format!("{:e} by {method}", count.to_decimal());
+    }
     let how_sure = if *confidence == 1.0 {
         "certainly".into()
     } else {
         format!("with confidence {confidence}")
     };
     format!("about {count} by {method}, and {how_sure} from {lower} to {upper}")
+}
+
+fn marginal_line(
+    one: &EstimatedMarginal,
+    all: &EstimatedMarginals,
+    names: &Names,
+    format: Format,
+) -> String {
+    let EstimatedMarginal { variable, count, lower, upper, is_exact, is_core, is_dead } = one;
+    let name = names.get(*variable);
+    if format == Format::Json {
+        let object = json!({ "variable": variable.number(), "count": count.to_string(), "name": name, "core": is_core, "dead": is_dead });
+        let confidence = if *is_exact { 1.0 } else { all.confidence };
+        return with_bounds(
+            object,
+            !is_exact,
+            [lower, upper].map(Count::to_string),
+            confidence,
+            &all.method,
+        );
+    }
+    let rest = answer::name_and_status(name, *is_core == Some(true), *is_dead == Some(true));
+    format!("{variable}\t{one}\t{lower}\t{upper}{rest}")
 }
 
 /// Prints estimates that are not exact.

@@ -10,8 +10,8 @@ use super::{approximate, print, queries};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::check::Check;
-use crate::cnf::Formula;
 use crate::cnf::text::excerpt;
+use crate::cnf::{Formula, Lit};
 use crate::compile::{Keep, Part};
 use crate::count::FormulaCounter;
 use crate::estimate::Estimator;
@@ -79,19 +79,13 @@ impl Args {
             || !has_more && self.dimacs.keep != Keep::All
     }
 
-    fn count_formula(&self, mut formula: Formula, session: &Session) -> Result<String> {
+    fn count_formula(&self, formula: Formula, session: &Session) -> Result<String> {
         self.refuse_unknown_task(formula.unknown_task.as_deref())?;
-        if let Some(weights) =
-            self.weights.read(formula.variable_count(), formula.multiplier(), formula.weights())?
-        {
-            formula.set_weights(Some(weights));
-        }
         let assumptions = input::literals(formula.names(), &self.assume)?;
         session.work_on_formula();
         let estimate = if self.estimating.approximate {
-            let estimator =
-                Estimator::new().assume(assumptions).exact(self.exact).limits(session.limits());
-            self.estimating.run(estimator, &formula, self.format, self.limits.verbose, session)?
+            let estimator = self.estimator(assumptions, session);
+            self.estimating.count(estimator, &formula, self.format, self.limits.verbose, session)?
         } else {
             session.advise(COUNTING, "--approximate for an estimate with bounds");
             let counter = FormulaCounter::new()
@@ -118,6 +112,30 @@ impl Args {
             places,
         )?;
         Ok(self.with_bounds(lines, &estimate.method))
+    }
+
+    fn estimator(&self, assumptions: Vec<Lit>, session: &Session) -> Estimator {
+        Estimator::new().assume(assumptions).exact(self.exact).limits(session.limits())
+    }
+
+    fn estimate_marginals(
+        &self,
+        input: &Input,
+        assumptions: Vec<Lit>,
+        session: &Session,
+    ) -> Result<()> {
+        if let Input::Formula(_) = input {
+            session.work_on_formula();
+        }
+        let estimator = self.estimator(assumptions, session);
+        let lines = self.estimating.marginals(
+            estimator,
+            input,
+            self.format,
+            self.limits.verbose,
+            session,
+        )?;
+        if lines.is_empty() { Ok(()) } else { print::line(lines) }
     }
 
     /// Under `--approximate`, the JSON for an exact count has the fields of an estimate too.
@@ -155,7 +173,16 @@ pub(super) fn run(args: Args) -> Result<()> {
         [&args.input].into_iter().chain(&args.queries).chain(&args.weights.weights),
     );
     let session = Session::start(&args.limits, false);
-    let input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    args.weights.apply(&mut input)?;
+    if args.estimating.approximate {
+        args.estimating.check()?;
+        let assumptions = input::literals(input.names(), &args.assume)?;
+        if args.marginals {
+            return args.estimate_marginals(&input, assumptions, &session);
+        }
+        input = approximate::without_compiling(input, &assumptions)?;
+    }
     let diagram = match input {
         Input::Formula(formula) if args.needs_no_diagram() => {
             return print::line(args.count_formula(formula, &session)?);
@@ -171,15 +198,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     };
     args.refuse_unknown_task(diagram.signature.unknown_task.as_deref())?;
     session.enter_answering();
-    let weights = args.weights.for_diagram(&diagram)?;
-    let counter = diagram.counter(match weights.as_deref() {
-        None => Weighting::Unweighted,
-        Some(weights) if args.exact => Weighting::Exact(weights),
-        Some(weights) => Weighting::Decimal(weights),
-    });
+    let weights = diagram.weights();
+    let counter = diagram.counter(Weighting::of(weights, args.exact));
     let assumptions = input::literals(diagram.names(), &args.assume)?;
-    let answers =
-        Answers { diagram: &diagram, counter, format: args.format, weights: weights.as_deref() };
+    let answers = Answers { diagram: &diagram, counter, format: args.format, weights };
     if let Some(path) = &args.queries {
         diagram.holds_all(&assumptions)?;
         queries::serve(path, &answers, &assumptions, session.threads())

@@ -1,10 +1,10 @@
 //! `ldd-enum`: the models themselves.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use num_traits::One;
 
+use super::approximate::{self, seed_or_random};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::lines::{Extension, Lines};
 use super::print;
@@ -12,8 +12,9 @@ use super::session::{self, LimitArgs, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Weights};
+use crate::cnf::{Formula, Lit, Weights};
 use crate::diagram::{Diagram, Graph, Order, Signature};
+use crate::estimate::{Estimator, Stream, Uniformity};
 use crate::query::ModelWeights;
 use crate::solve::{Solver, SolverModels};
 use crate::word::Model;
@@ -43,6 +44,15 @@ pub(super) struct Args {
     /// The same seed gives the same samples [default: a random one, shown on standard error]
     #[arg(long, value_name = "S", requires = "sample")]
     seed: Option<u64>,
+    /// With --sample: also sample a formula that does not compile, and say what is guaranteed
+    #[arg(long, requires = "sample")]
+    approximate: bool,
+    /// Samples that are not exact may have probabilities that are off by a factor of 1 + E
+    #[arg(long, value_name = "E", default_value_t = Estimator::EPSILON, requires = "approximate")]
+    epsilon: f64,
+    /// The most probability that they are off by more
+    #[arg(long, value_name = "D", default_value_t = Estimator::DELTA, requires = "approximate")]
+    delta: f64,
     /// Print a model of the greatest weight
     #[arg(long, group = "task")]
     best: bool,
@@ -70,16 +80,27 @@ const EXAMPLES: &str = "\
 Examples:
   ldd-enum out.ldd --limit 10
   ldd-enum out.ldd --sample 100 --seed 1
+  ldd-enum hard.cnf --sample 100 --approximate
   ldd-enum out.ldd --t-wise 2
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(super) fn run(mut args: Args) -> Result<()> {
     let paths = [&args.input].into_iter().chain(&args.weights.weights);
     input::at_most_one_stdin::<Args>(paths.chain(args.extend.iter().flatten()));
     let session = Session::start(&args.limits, false);
-    let input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
     let budget = Budget::start(&session.limits());
     let extension = args.extension(&input, &budget)?;
+    if let Some(count) = args.sample.filter(|_| args.approximate) {
+        args.estimator().check_goal()?;
+        args.weights.apply(&mut input)?;
+        args.weights.weights = None;
+        let assumptions = input::literals(input.names(), &args.assume)?;
+        input = approximate::without_compiling(input, &assumptions)?;
+        if let Input::Formula(formula) = &input {
+            return sample_formula(&args, formula, count, extension, &session);
+        }
+    }
     let is_plain_list =
         !(args.cubes || args.best || args.sample.is_some() || args.t_wise.is_some());
     if let (Input::Formula(formula), Some(limit), true) = (&input, args.limit, is_plain_list) {
@@ -106,12 +127,10 @@ pub(super) fn run(args: Args) -> Result<()> {
             Error::Request(fault) => Error::Request(format!("{fault} (--unweighted, --weights)")),
             other => other,
         };
-        let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
+        let seed = seed_or_random(args.seed);
         let samples =
             diagram.samples(weights.as_deref(), &assumptions, seed).map_err(name_the_options)?;
-        if args.seed.is_none() {
-            session::say(format_args!("--seed {seed} repeats these samples"));
-        }
+        args.describe_samples(seed, weights.is_some(), Uniformity::Exact, "a diagram");
         lines.stream(samples, |samples| Ok(samples.advance()), count.min(limit))
     } else if args.best {
         lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
@@ -134,13 +153,7 @@ fn list_by_solver(
     extension: Option<Extension<'_>>,
     session: &Session,
 ) -> Result<()> {
-    // The printer needs only the variables, their names and their weights, so any function on them will do.
-    let signature = Signature::of(formula, Order::new(formula.counted().collect())?);
-    let blank = Diagram::new(Graph::constant(true), Model::default(), signature);
-    let assumptions = input::literals(formula.names(), &args.assume)?;
-    blank.holds_all(&assumptions)?;
-    let mut lines = args.lines(&blank, args.weights.for_diagram(&blank)?.as_deref(), extension);
-    lines.is_slow = true;
+    let (assumptions, mut lines) = args.for_formula(formula, extension)?;
     let first =
         Solver::new().assume(assumptions.clone()).limits(session.limits()).solve(formula)?;
     let Some(first) = first.model else { return Ok(()) };
@@ -153,7 +166,63 @@ fn list_by_solver(
     )
 }
 
+fn sample_formula(
+    args: &Args,
+    formula: &Formula,
+    count: u64,
+    extension: Option<Extension<'_>>,
+    session: &Session,
+) -> Result<()> {
+    let (assumptions, mut lines) = args.for_formula(formula, extension)?;
+    let (seed, count) = (seed_or_random(args.seed), count.min(args.limit.unwrap_or(u64::MAX)));
+    session.work_on_formula();
+    let estimator = args.estimator().assume(assumptions).seed(seed).limits(session.limits());
+    estimator.stream(formula, count, |stream: &mut Stream<'_>| {
+        session.stop_drawing();
+        args.describe_samples(seed, formula.weights().is_some(), stream.uniformity, &stream.method);
+        lines.stream(stream, |stream| stream.advance().map(Some), count)
+    })
+}
+
 impl Args {
+    fn estimator(&self) -> Estimator {
+        Estimator::new().epsilon(self.epsilon).delta(self.delta)
+    }
+
+    fn describe_samples(&self, seed: u64, is_weighted: bool, uniformity: Uniformity, method: &str) {
+        if self.approximate {
+            let right = if is_weighted { "in proportion to their weights" } else { "uniform" };
+            let claim = match uniformity {
+                Uniformity::Exact => format!("exactly {right}"),
+                Uniformity::Within { factor, confidence } => format!(
+                    "{right} within a factor of {}, with confidence {}",
+                    factor as f32, confidence as f32
+                ),
+                Uniformity::Unknown => "models, but their distribution is without guarantee".into(),
+            };
+            session::say(format_args!("The samples, by {method}, are {claim}."));
+        }
+        if self.seed.is_none() {
+            session::say(format_args!("--seed {seed} repeats these samples"));
+        }
+    }
+
+    /// The assumptions and the printer, for models that come from a formula without a diagram.
+    fn for_formula<'b>(
+        &self,
+        formula: &Formula,
+        extension: Option<Extension<'b>>,
+    ) -> Result<(Vec<Lit>, Lines<'b>)> {
+        // The printer needs only the variables, their names and their weights, so any function on them will do.
+        let signature = Signature::of(formula, Order::new(formula.counted().collect())?);
+        let blank = Diagram::new(Graph::constant(true), Model::default(), signature);
+        let assumptions = input::literals(formula.names(), &self.assume)?;
+        blank.holds_all(&assumptions)?;
+        let mut lines = self.lines(&blank, self.weights.for_diagram(&blank)?.as_deref(), extension);
+        lines.is_slow = true;
+        Ok((assumptions, lines))
+    }
+
     fn extension<'b>(&self, input: &Input, budget: &'b Budget) -> Result<Option<Extension<'b>>> {
         Ok(match (&self.extend, input) {
             (None, _) => None,

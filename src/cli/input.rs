@@ -47,6 +47,15 @@ pub(super) enum Input {
     Formula(Formula),
 }
 
+impl Input {
+    pub fn names(&self) -> &Names {
+        match self {
+            Input::Diagram(diagram) => diagram.names(),
+            Input::Formula(formula) => formula.names(),
+        }
+    }
+}
+
 impl DimacsArgs {
     pub fn formula(&self, source: Source<'_>) -> Result<Formula> {
         let mut formula = Reader::default()
@@ -157,8 +166,25 @@ impl WeightArgs {
         Ok(read.map(Cow::Owned).or(diagram.weights().map(Cow::Borrowed)))
     }
 
+    /// Gives the input the file's weights, if one is given.
+    pub fn apply(&self, input: &mut Input) -> Result<()> {
+        match input {
+            Input::Formula(formula) => {
+                let read =
+                    self.read(formula.variable_count(), formula.multiplier(), formula.weights())?;
+                read.into_iter().for_each(|weights| formula.set_weights(Some(weights)));
+                Ok(())
+            }
+            Input::Diagram(diagram) => {
+                let read =
+                    self.read(diagram.variable_count(), diagram.multiplier(), diagram.weights())?;
+                read.map_or(Ok(()), |weights| diagram.set_weights(Some(weights)))
+            }
+        }
+    }
+
     /// The file's weights, if one is given, for an input with so many `variables`, this `multiplier` and its `own` weights.
-    pub fn read(
+    fn read(
         &self,
         variables: usize,
         multiplier: &BigUint,

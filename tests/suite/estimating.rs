@@ -8,6 +8,12 @@ use crate::common::{Desk, project};
 /// One estimator alone, without the exact counters.
 const FORCED: [&str; 5] = ["--approximate", "--seed", "1", "--tune", "estimator=hashing"];
 
+fn too_wide() -> String {
+    let clause =
+        |at: usize| format!("{} -{} {} 0\n", at % 301 + 1, at * 7 % 299 + 302, at * 13 % 293 + 601);
+    format!("p cnf 900 2000\n{}", String::from_iter((0..2000).map(clause)))
+}
+
 #[test]
 fn an_exact_count_prints_as_ever_and_its_json_has_itself_as_bounds() {
     let (desk, queens) = (Desk::new(), project("instances/queens-8.cnf"));
@@ -49,9 +55,7 @@ fn no_format_shows_an_estimate_as_exact() {
 #[test]
 fn an_interrupted_run_prints_its_best_estimate() {
     let desk = Desk::new();
-    let clause =
-        |at: usize| format!("{} -{} {} 0\n", at % 301 + 1, at * 7 % 299 + 302, at * 13 % 293 + 601);
-    desk.write("f.cnf", format!("p cnf 900 2000\n{}", String::from_iter((0..2000).map(clause))));
+    desk.write("f.cnf", too_wide());
     let mut command =
         desk.command(&["count", "f.cnf", "--approximate", "-v", "--tune", "estimator=particles"]);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -76,4 +80,57 @@ fn what_cannot_be_estimated_is_refused() {
         "delta must",
     );
     desk.fails(&["count", "f.cnf", "--epsilon", "0.1"], 2, "--approximate");
+}
+
+#[test]
+fn marginals_have_bounds_and_an_estimate_has_its_mark() {
+    let (desk, queens) = (Desk::new(), project("instances/queens-8.cnf"));
+    let command =
+        ["count", &queens, "--approximate", "--marginals", "--seed", "1", "--delta", "0.001"];
+    assert!(desk.ok(&command).starts_with("1\t4\t4\t4"));
+    let sampled = [&command[..], &["--tune", "exact_marginals_work=0"]].concat();
+    let run = desk.run(&sampled);
+    assert!(run.status == Some(0) && run.out.starts_with("1\t~"), "{}", run.out);
+    assert!(
+        run.err.contains("samples by a diagram, and their bounds all hold with confidence 0.999")
+    );
+    let run = desk.run(&[&sampled[..], &["--format", "json"]].concat());
+    let corner: serde_json::Value = serde_json::from_str(run.out.lines().next().unwrap()).unwrap();
+    let bound = |name: &str| corner[name].as_str().unwrap().parse::<f64>().unwrap();
+    assert!(corner["approximate"] == true && corner["dead"] == false);
+    assert!((1.0..=4.0).contains(&bound("lower")) && (4.0..9.0).contains(&bound("upper")));
+}
+
+#[test]
+fn samples_say_what_is_guaranteed() {
+    let (desk, queens) = (Desk::new(), project("instances/queens-8.cnf"));
+    let models = desk.ok(&["enum", &queens, "--assume", "-1"]);
+    for (setting, claim) in [
+        ("islands=true", "by a diagram, are exactly uniform"),
+        ("estimator=hashing", "are uniform within a factor of 1.8, with confidence 0.8"),
+        ("estimator=random-decisions", "without guarantee"),
+    ] {
+        let options =
+            ["--sample", "20", "--approximate", "--seed", "1", "--assume", "-1", "--tune", setting];
+        let run = desk.run(&[&["enum", &queens][..], &options].concat());
+        assert!(run.status == Some(0) && run.err.contains(claim), "{}", run.err);
+        assert_eq!(
+            run.out.lines().filter(|line| models.lines().any(|model| model == *line)).count(),
+            20
+        );
+    }
+    desk.fails(&["enum", &queens, "--approximate"], 2, "--sample");
+}
+
+#[test]
+fn a_count_that_reaches_its_limit_has_bounds_and_names_the_option() {
+    let desk = Desk::new();
+    desk.write("f.cnf", too_wide());
+    let run = desk.run(&["count", "f.cnf", "--timeout", "3"]);
+    assert_eq!((run.status, &*run.out), (Some(3), ""));
+    assert!(
+        run.err.contains("The count is certainly from ") && run.err.contains("--approximate"),
+        "{}",
+        run.err
+    );
 }
