@@ -22,7 +22,7 @@ Types:
 from ._compile import compile, load, loads
 from ._count import count
 from ._diagram import Diagram
-from ._estimate import Estimate, estimate
+from ._estimate import Estimate, Sampled, estimate, estimate_marginals, sample
 from ._format import format_count
 from ._function import Function, Manager
 from ._native import VERSION as __version__
@@ -53,22 +53,25 @@ __all__ = [
     "Manager",
     "MemoryLimitError",
     "RequestError",
+    "Sampled",
     "TimeLimitError",
     "__version__",
     "backbone",
     "compile",
     "count",
     "estimate",
+    "estimate_marginals",
     "explain",
     "extend",
     "format_count",
     "load",
     "loads",
+    "sample",
     "solve",
 ]
 
 # Pickles name these, so they must not depend on the private modules.
 _solving = (Explanation, backbone, explain, extend, solve)
-_counting = (Estimate, count, estimate, format_count)
+_counting = (Estimate, Sampled, count, estimate, estimate_marginals, format_count, sample)
 for _public in (Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
     _public.__module__ = __name__

@@ -1,4 +1,4 @@
-"""An estimate with bounds, for where the exact count is out of reach."""
+"""Estimates with bounds, and samples, for where the exact count is out of reach."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from . import _formula, _native
+from ._arguments import natural, seed_or_random
 from ._formula import Weights
 from ._source import Literals, Source
 
@@ -26,6 +27,21 @@ class Estimate:
     confidence: float
     exact: bool
     guaranteed: bool
+    method: str
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Independent random `models`, each as literals sorted by variable.
+
+    With a probability of at least `confidence`, each model's probability is within `factor` of the
+    right one. So `factor` is 1 for exact samples, and infinite for those without a guarantee.
+    `method` names what drew them.
+    """
+
+    models: list[list[int]]
+    factor: float
+    confidence: float
     method: str
 
 
@@ -65,11 +81,90 @@ def estimate(
         exact: Whether a weight that is not estimated is a `Fraction`, rather than a `Decimal` of
             20 digits.
     """
+    estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), exact, check)
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
         source, terms, variables, names, xors, show, weights, project, weighted, lenient
     )
-    (count, lower, upper), confidence, is_exact, guaranteed, method = built.estimate(
-        assume, (epsilon, delta, seed), exact, check, terms
+    return _estimate(estimator.estimate(built, assume, terms))
+
+
+def estimate_marginals(
+    source: Source,
+    assume: Literals = (),
+    *,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int | None = None,
+    exact: bool = False,
+    check: bool = True,
+    variables: int | None = None,
+    names: Mapping[int, str] | None = None,
+    xors: Iterable[Literals] = (),
+    show: Literals | None = None,
+    weights: Weights | None = None,
+    project: bool = True,
+    weighted: bool = True,
+    lenient: bool = False,
+    timeout: float | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+) -> dict[int, Estimate]:
+    """For each shown variable, the count with it true: exact if that is easy, or else with bounds.
+
+    The confidence covers all bounds together. Here `guaranteed` means that the count of all models
+    is known within a factor of 1 + epsilon, and the variable's share of it within epsilon / 16. The
+    arguments and the limits are as for `estimate`.
+    """
+    estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), exact, check)
+    terms = _native.Terms(timeout, threads, memory)
+    built = _formula.build(
+        source, terms, variables, names, xors, show, weights, project, weighted, lenient
     )
+    return by_variable(estimator.marginals(built, assume, terms))
+
+
+def sample(
+    source: Source,
+    n: int = 1,
+    seed: int | None = None,
+    *,
+    assume: Literals = (),
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    check: bool = True,
+    variables: int | None = None,
+    names: Mapping[int, str] | None = None,
+    xors: Iterable[Literals] = (),
+    show: Literals | None = None,
+    weights: Weights | None = None,
+    project: bool = True,
+    weighted: bool = True,
+    lenient: bool = False,
+    timeout: float | None = None,
+    threads: int | None = None,
+    memory: int | None = None,
+) -> Sampled:
+    """`n` independent models of a formula that need not compile, and what is guaranteed of them.
+
+    It prefers exact samples, and then those within a factor of 1 + epsilon. If neither is in sight
+    after some tens of seconds or half of `timeout`, it samples without a guarantee. At a limit it
+    returns the samples so far, and raises a `LimitError` if there are none. The other arguments are
+    as for `estimate`.
+    """
+    n = natural(n, "n")
+    estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), False, check)
+    terms = _native.Terms(timeout, threads, memory)
+    built = _formula.build(
+        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+    )
+    return Sampled(*estimator.sample(built, n, assume, terms))
+
+
+def by_variable(rows: "list[tuple[int, _native._Estimated]]") -> dict[int, Estimate]:
+    return {variable: _estimate(fields) for variable, fields in rows}
+
+
+def _estimate(fields: "_native._Estimated") -> Estimate:
+    (count, lower, upper), confidence, is_exact, guaranteed, method = fields
     return Estimate(count, lower, upper, confidence, is_exact, guaranteed, method)

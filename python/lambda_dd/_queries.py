@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import operator
-import os
 from collections.abc import Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
@@ -11,6 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, overload
 
 from . import _formula, _native
+from ._arguments import seed_or_random, whole
+from ._estimate import Estimate, by_variable
 from ._formula import Weights
 from ._native import Terms
 from ._solve import Explanation
@@ -109,6 +109,21 @@ class Queries:
         rows = self._counter(weights, exact, terms).marginals(assume, terms)
         return {variable: count for variable, count in rows}
 
+    def estimate_marginals(
+        self,
+        assume: Literals = (),
+        *,
+        weights: Weights | None = None,
+        epsilon: float = 0.8,
+        delta: float = 0.2,
+        seed: int | None = None,
+        timeout: float | None = None,
+    ) -> dict[int, Estimate]:
+        """As `lambda_dd.estimate_marginals`, for where dropped variables make `marginals` slow."""
+        terms = Terms(timeout)
+        estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), False, True)
+        return by_variable(estimator.marginals_of(self._weighed(weights, terms), assume, terms))
+
     def marginal_array(
         self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
     ) -> NDArray[numpy.float64]:
@@ -205,7 +220,7 @@ class Queries:
 
         If there is no model, the list is empty. A seed gives the same samples as in `ldd-enum`.
         """
-        terms, n = Terms(timeout), _whole(n, "n")
+        terms, n = Terms(timeout), whole(n, "n")
         stream = self._sampler(n, seed, assume, weights, terms)
         samples: list[list[int]] = []
         while batch := stream.lists(min(n - len(samples), self._batch), terms):
@@ -224,7 +239,7 @@ class Queries:
         """As `sample`, in a NumPy array: a row for each model, a column for each of `variables`."""
         import numpy
 
-        terms, n, width = Terms(timeout), _whole(n, "n"), len(self.variables)
+        terms, n, width = Terms(timeout), whole(n, "n"), len(self.variables)
         stream = self._sampler(n, seed, assume, weights, terms)
         if not width:
             return numpy.empty((n * len(stream.lists(1, terms)), 0), dtype=numpy.bool_)
@@ -237,7 +252,7 @@ class Queries:
         self, t: int = 2, assume: Literals = (), *, timeout: float | None = None
     ) -> list[list[int]]:
         """A few models that together contain every combination of `t` literals that any does."""
-        return self._native.t_wise(max(_whole(t, "t"), 0), assume, Terms(timeout))
+        return self._native.t_wise(max(whole(t, "t"), 0), assume, Terms(timeout))
 
     @property
     def _batch(self) -> int:
@@ -258,9 +273,9 @@ class Queries:
     def _sampler(
         self, n: int, seed: int | None, assume: Literals, weights: Weights | None, terms: Terms
     ) -> _native.Stream:
-        seed = int.from_bytes(os.urandom(8), "big") if seed is None else _whole(seed, "seed")
-        if n < 0 or not 0 <= seed < 1 << 64:
-            raise RequestError("n may not be negative, and a seed is from 0 to 2**64 - 1")
+        seed = seed_or_random(seed)
+        if n < 0:
+            raise RequestError("n may not be negative")
         return _native.Stream(self._weighed(weights, terms), assume, False, seed, terms)
 
     def _each(self, stream: _native.Stream, terms: Terms) -> Iterator[list[int]]:
@@ -268,11 +283,3 @@ class Queries:
         while batch := stream.lists(size, terms):
             yield from batch
             size = min(2 * size, self._batch)
-
-
-def _whole(number: int, name: str) -> int:
-    """As a plain `int`, since NumPy's small ones wrap around."""
-    try:
-        return operator.index(number)
-    except TypeError:
-        raise TypeError(f"{name} is a whole number, not {number!r}") from None

@@ -73,7 +73,7 @@ impl Terms {
 }
 
 impl Terms {
-    fn time_left(&self) -> Duration {
+    pub fn time_left(&self) -> Duration {
         self.deadline
             .map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
     }

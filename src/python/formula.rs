@@ -13,20 +13,16 @@ use crate::base::error::{Error, Limit};
 use crate::cnf::{Formula, Lit, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
 use crate::count::FormulaCounter;
-use crate::estimate::Estimator;
 use crate::format::output::Output;
 use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
 use crate::solve::Solver;
 
 #[pyclass(name = "Formula", module = "lambda_dd._native")]
 pub(super) struct PyFormula {
-    formula: Arc<Formula>,
+    pub formula: Arc<Formula>,
     /// The number of variables was declared, and may not grow.
     is_closed: bool,
 }
-
-/// The count and its bounds, the confidence, whether it is exact and whether guaranteed, and the method.
-type Estimated = (Vec<Py<PyAny>>, f64, bool, bool, String);
 
 /// The keyword arguments of `compile` that choose a method.
 #[derive(FromPyObject)]
@@ -189,41 +185,6 @@ impl PyFormula {
             assume.py(),
             terms.run(assume.py(), move |_| Ok(counter.count(&formula)?.count))?,
         )
-    }
-
-    fn estimate(
-        &self,
-        assume: &Bound<'_, PyAny>,
-        goal: (f64, f64, Option<i128>),
-        exact: bool,
-        check: bool,
-        terms: &Terms,
-    ) -> PyResult<Estimated> {
-        let (formula, assumed) =
-            (self.formula.clone(), convert::literals(assume, self.formula.names())?);
-        let (epsilon, delta, seed) = goal;
-        let estimator = Estimator::new()
-            .epsilon(epsilon)
-            .delta(delta)
-            .assume(assumed)
-            .exact(exact)
-            .check(check);
-        let seed = seed.map(u64::try_from).transpose();
-        let seed = seed
-            .map_err(|_| Error::Request("a seed is a whole number from 0 to 2**64 - 1".into()))?;
-        let estimator =
-            seed.into_iter().fold(estimator.limits(terms.limits.clone()), Estimator::seed);
-        let estimate = terms.run(assume.py(), move |_| estimator.estimate(&formula))?;
-        let counts = [estimate.count, estimate.lower, estimate.upper]
-            .map(|count| convert::count(assume.py(), count));
-        let counts = counts.into_iter().collect::<PyResult<_>>()?;
-        Ok((
-            counts,
-            estimate.confidence,
-            estimate.is_exact,
-            estimate.has_guarantee,
-            estimate.method,
-        ))
     }
 
     fn backbone(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {

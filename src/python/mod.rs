@@ -3,6 +3,7 @@
 mod call;
 mod convert;
 mod diagram;
+mod estimate;
 mod formula;
 mod function;
 mod queries;
@@ -13,6 +14,7 @@ pub(crate) fn add_classes(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<call::Terms>()?;
     module.add_class::<formula::PyFormula>()?;
     module.add_class::<diagram::PyDiagram>()?;
+    module.add_class::<estimate::PyEstimator>()?;
     module.add_class::<queries::PyCounter>()?;
     module.add_class::<queries::Stream>()?;
     module.add_class::<function::PyManager>()?;
