@@ -28,12 +28,19 @@ impl Answer {
         Answer::Rounded { log10, tolerance: 1e-3_f64.max(log10.abs() * 1e-5) }
     }
 
+    pub fn log10(&self) -> f64 {
+        match self {
+            Answer::Exact(digits) => log10(digits).unwrap_or(f64::NAN),
+            Answer::Rounded { log10, .. } => *log10,
+        }
+    }
+
     pub fn agrees(&self, other: &Answer) -> bool {
         if let (Answer::Exact(a), Answer::Exact(b)) = (self, other) {
             return a == b;
         }
         let [(a, slack_a), (b, slack_b)] = [self, other].map(|answer| match answer {
-            Answer::Exact(digits) => (log10(digits).unwrap_or(f64::NAN), 0.0),
+            Answer::Exact(_) => (answer.log10(), 0.0),
             Answer::Rounded { log10, tolerance } => (*log10, *tolerance),
         });
         a == b || (a - b).abs() <= slack_a.max(slack_b)
@@ -41,7 +48,7 @@ impl Answer {
 }
 
 /// Of the absolute value of a decimal of any size.
-fn log10(number: &str) -> Option<f64> {
+pub fn log10(number: &str) -> Option<f64> {
     let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
     let mantissa = mantissa.trim_start_matches('-');
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));

@@ -5,6 +5,7 @@
 mod answer;
 mod coverage;
 mod engine;
+mod estimates;
 mod features;
 mod instances;
 mod journal;
@@ -31,6 +32,10 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 enum Benchmark {
     /// How many instances of a folder each tool finishes, and how fast
     Coverage(coverage::Args),
+    /// Estimates where the exact count is out of reach, against ApproxMC
+    Estimates(estimates::Args),
+    /// A plot of one estimate's bounds over time
+    Closing(estimates::PlotArgs),
     /// The apply engine and the file against OxiDD's, with one order and schedule
     Engine(engine::Args),
     /// Two cores against one, and a simulation of more
@@ -58,6 +63,8 @@ fn main() -> ExitCode {
     }
     let outcome = match Benchmark::parse_from(args) {
         Benchmark::Coverage(args) => coverage::run(&args),
+        Benchmark::Estimates(args) => estimates::run(&args),
+        Benchmark::Closing(args) => estimates::plot(&args),
         Benchmark::Engine(args) => engine::run(&args),
         Benchmark::Threads(args) => threads::run(&args),
         Benchmark::Queries(args) => queries::run(&args),

@@ -65,6 +65,20 @@ def ganak_binding(pyganak: Any, path: str) -> Job:
     return count
 
 
+def approxmc(pyapproxmc: Any, path: str) -> Job:
+    """With its defaults, which are ours: ε is 0.8 and δ is 0.2."""
+    formula = read(path)
+    counted = range(1, formula.variables + 1) if formula.shown is None else formula.shown
+
+    def count() -> str:
+        counter = pyapproxmc.Counter(seed=1)
+        counter.add_clauses([*formula.clauses, [formula.variables, -formula.variables]])
+        cell, xors = counter.count(list(counted))
+        return f"~{cell << xors}"
+
+    return count
+
+
 def tididi(tididi_cnf: Any, path: str) -> Job:
     formula = read(path)
     mode = "p" * (formula.shown is not None) + "w" * bool(formula.weights) + "mc"
@@ -203,6 +217,7 @@ PEERS: dict[str, tuple[str, Callable[..., Job]]] = {
     "d4": ("py_d4", d4),
     "d4-nnf": ("py_d4", d4_nnf),
     "pyganak": ("pyganak", ganak_binding),
+    "approxmc": ("pyapproxmc", approxmc),
     "tididi": ("tididi_cnf", tididi),
     "tididi-compile": ("tididi_cnf", tididi_compile),
     "cadical": ("pysat.solvers", cadical),
