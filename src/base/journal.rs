@@ -43,11 +43,13 @@ pub(crate) struct PartialCount {
     pub has_model: bool,
     /// The binary logarithm of the weight of the models that it has counted.
     pub logarithm: f64,
+    /// The fraction of its search tree that those are from. It is 0 unless that fraction says how many more there are.
+    pub done: f64,
 }
 
 impl Default for PartialCount {
     fn default() -> PartialCount {
-        PartialCount { has_model: false, logarithm: f64::NEG_INFINITY }
+        PartialCount { has_model: false, logarithm: f64::NEG_INFINITY, done: 0.0 }
     }
 }
 

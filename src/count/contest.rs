@@ -1,6 +1,6 @@
 //! The race for the count of one island.
 
-use crate::base::budget::{Budget, Outcome, Work};
+use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::journal::PartialCount;
 use crate::base::progress::Phase;
@@ -24,7 +24,12 @@ pub(crate) fn race_against<T: Send>(
         if let Ok(Outcome::Finished(count)) = outcome {
             return Ok(Outcome::Finished(won(count)));
         }
-        on_leaving(budget.statistics.partial_count());
+        let known = budget.statistics.partial_count();
+        on_leaving(if entry.trend() == Trend::Steady {
+            known
+        } else {
+            PartialCount { done: 0.0, ..known }
+        });
         outcome.map(|_| Outcome::Withdrew)
     };
     let settings = Settings { is_counting: true, ..Compiler::new().builder_settings() };

@@ -25,6 +25,9 @@ use crate::simplify::Problem;
 /// The method of an estimate that is only the lower bound.
 pub(super) const NO_ESTIMATOR: &str = "the lower bound";
 
+/// About the relative error of an extrapolation from most of a search tree.
+const EXTRAPOLATION_ERROR: f64 = 0.3;
+
 pub(super) enum Won {
     Exactly(Counted),
     Nearly(Estimate),
@@ -44,8 +47,8 @@ pub(super) struct Contest<'a> {
 struct Findings {
     /// By row of [`METHODS`].
     of_estimators: [Finding; METHODS.len()],
-    /// The certain bounds of the exact counters.
-    of_counters: Interval,
+    /// The certain bounds of the exact counters, and the best extrapolation from one that was stopped.
+    of_counters: Finding,
 }
 
 /// The count of an island, unless that takes more than a short while.
@@ -77,8 +80,10 @@ impl<'a> Contest<'a> {
     ) -> Self {
         let first_bounds = FirstBounds::of(target.problem, target.biases);
         let known = first_bounds.given(known);
-        let findings =
-            Findings { of_estimators: [Finding::NONE; METHODS.len()], of_counters: known };
+        let findings = Findings {
+            of_estimators: [Finding::NONE; METHODS.len()],
+            of_counters: Finding { certain: known, ..Finding::NONE },
+        };
         Contest {
             target,
             terms,
@@ -103,11 +108,7 @@ impl<'a> Contest<'a> {
         count::race_against(
             competitors,
             Won::Exactly,
-            &|known| {
-                self.post(|all| {
-                    all.of_counters = all.of_counters.meet(self.first_bounds.given(known))
-                })
-            },
+            &|known| self.post(|all| self.note_counter(known, &mut all.of_counters)),
             self.target.problem,
             self.target.biases,
             budget,
@@ -152,13 +153,23 @@ impl<'a> Contest<'a> {
         })
     }
 
+    /// A counter that goes through its tree at a steady pace would have found about as many models in the rest.
+    fn note_counter(&self, known: PartialCount, finding: &mut Finding) {
+        finding.certain = finding.certain.meet(self.first_bounds.given(known));
+        let error = EXTRAPOLATION_ERROR * (1.0 + 0.5 / known.done.sqrt());
+        if error < finding.error && known.logarithm.is_finite() {
+            (finding.estimate, finding.error) = (known.logarithm - known.done.log2(), error);
+        }
+    }
+
     /// Updates the findings, and tells the listener what all know together.
     fn post(&self, update: impl FnOnce(&mut Findings)) {
         let mut findings = lock(&self.findings);
         update(&mut findings);
-        let mut all = Finding { certain: findings.of_counters, ..Finding::NONE };
-        let findings = &findings.of_estimators;
-        for one in findings.iter() {
+        let mut all = Finding::NONE;
+        let names = METHODS.iter().map(|(method, _)| method.name()).chain(["extrapolation"]);
+        let findings = findings.of_estimators.iter().chain([&findings.of_counters]);
+        for one in findings.clone() {
             (all.likely, all.certain) =
                 (all.likely.meet(one.likely), all.certain.meet(one.certain));
         }
@@ -167,10 +178,10 @@ impl<'a> Contest<'a> {
         let error = |one: &Finding| {
             one.error + (bounds.lower - one.estimate).max(one.estimate - bounds.upper).max(0.0)
         };
-        let estimates = findings.iter().zip(METHODS).filter(|(one, _)| one.estimate.is_finite());
+        let estimates = findings.zip(names).filter(|(one, _)| one.estimate.is_finite());
         let best = estimates.min_by(|a, b| error(a.0).total_cmp(&error(b.0)));
         all.estimate = best.map_or(bounds.lower, |(one, _)| one.estimate);
-        let method = best.map_or(NO_ESTIMATOR, |(_, (method, _))| method.name());
+        let method = best.map_or(NO_ESTIMATOR, |(_, name)| name);
         self.terms.estimate(&all, method).into_iter().for_each(self.listener);
     }
 }

@@ -137,8 +137,11 @@ fn a_small_epsilon_gives_a_close_estimate() {
         let mut formula = loose(random, 24);
         for name in ["hashing", "relaxation"] {
             let truth = crate::count(&formula).unwrap().to_decimal().to_f64();
-            let settings =
-                [&format!("estimator={name}"), "first_relaxed_table=8", "largest_relaxed_table=8"];
+            let settings = [
+                &format!("estimator={name}"),
+                "first_relaxed_table=8",
+                "largest_relaxed_table=512",
+            ];
             let epsilon = if name == "hashing" { 0.4 } else { 0.03 };
             let estimator = tuned(Limits::default(), &settings)
                 .epsilon(epsilon)

@@ -164,7 +164,11 @@ impl Statistics {
     }
 
     pub fn partial_count(&self) -> PartialCount {
-        self.competitor.as_ref().map(|one| *lock(&one.partial_count)).unwrap_or_default()
+        let of = |one: &Arc<CompetitorFigures>| PartialCount {
+            done: *lock(&one.done),
+            ..*lock(&one.partial_count)
+        };
+        self.competitor.as_ref().map(of).unwrap_or_default()
     }
 
     pub fn record_bounds(&self, bounds: [String; 2]) {

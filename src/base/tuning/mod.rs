@@ -491,6 +491,8 @@ tunables! {
     first_relaxed_table: usize = 256, small 4, in 2 to 1e9;
     /// No tighter relaxation is made once its tables may have this many entries.
     largest_relaxed_table: usize = 1 << 23, in 2 to 1e9;
+    /// After this much work, the relaxation gets only the favourite's share while none of its samples is a model.
+    relaxation_trial: u64 = 100 * M, in 0 to 1e15;
     /// Each round has this many times the particles of the last.
     population_growth: f64 = 1.3, in 1.01 to 100;
     /// In a particle's choice of a variable, a clause counts this fraction of one with a literal fewer.

@@ -172,6 +172,10 @@ impl<B: Brancher> Workers<'_, B> {
             }
             if meter.total() >= next_review || kept.is_none() {
                 next_review = meter.total() + tuning.review_work;
+                // So a count that reaches a limit has nearly all cubes that its share of the tree holds.
+                if !self.collector.prefers_large_batches() {
+                    cubes.hand_to(self.collector)?;
+                }
                 let mut all_done = lock(&self.done);
                 *all_done += std::mem::take(&mut done);
                 self.budget.report_done(*all_done);

@@ -13,7 +13,7 @@ use super::finding::Finding;
 use super::method::{End, Method, Report, Run};
 use super::statistics::{by_chernoff, lower_by_ville, share_of_look};
 use super::target::Target;
-use crate::base::budget::Work;
+use crate::base::budget::{Adjustment, Work};
 use crate::base::error::Limited;
 use crate::count::interval::{Interval, ZERO, log_sum};
 use proposal::Proposal;
@@ -61,7 +61,7 @@ impl Method for Relaxation {
     fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
         let mut proposal = Proposal::new(target, &mut run.meter)?;
         let (mut finding, mut all, mut means) = (Finding::NONE, Sums::NONE, Vec::new());
-        let (mut work_per_sample, mut work) = (Work::MAX, 0);
+        let (tuning, mut work_per_sample, mut work) = (target.tuning, Work::MAX, 0);
         loop {
             if proposal.buckets.upper == ZERO {
                 return Ok(End::Counted(0));
@@ -83,6 +83,11 @@ impl Method for Relaxation {
             (finding.estimate, finding.error) = (all.samples - all.unit, all.error());
             if report(finding) {
                 return Ok(End::Close);
+            }
+            // While no sample is a model, it mostly just lowers a bound that stays far too high.
+            if run.meter.total() > tuning.relaxation_trial {
+                let lead = if all.samples == ZERO { 1 } else { tuning.estimator_lead };
+                run.meter.budget().share().adjust(0, Adjustment::Lead(lead));
             }
             if proposal.can_tighten(&run.meter) {
                 proposal = proposal.tightened(&mut run.meter)?;
