@@ -491,6 +491,12 @@ tunables! {
     first_relaxed_table: usize = 256, small 4, in 2 to 1e9;
     /// No tighter relaxation is made once its tables may have this many entries.
     largest_relaxed_table: usize = 1 << 23, in 2 to 1e9;
+    /// The work that hashing does before it may take the lead.
+    hashing_trial: u64 = 100 * M, in 0 to 1e15;
+    /// It then gets this many times the favourite's share.
+    hashing_lead: u64 = 24, in 1 to 1e3;
+    /// Hashing gives the lead up after this much work.
+    hashing_lead_work: u64 = 4 * K * M, in 0 to 1e15;
     /// After this much work, the relaxation gets only the favourite's share while none of its samples is a model.
     relaxation_trial: u64 = 100 * M, in 0 to 1e15;
     /// Each round has this many times the particles of the last.

@@ -8,10 +8,13 @@ mod cell;
 mod sample;
 mod support;
 
+use std::cell::Cell;
+
 use super::finding::Finding;
 use super::method::{End, Method, Report, Run};
 use super::statistics::Chebyshev;
 use super::target::Target;
+use crate::base::budget::Adjustment;
 use crate::base::error::Limited;
 use crate::cnf::Var;
 use crate::count::interval::Interval;
@@ -32,6 +35,10 @@ pub(super) struct Hashing;
 struct Cells<'a> {
     target: &'a Target<'a>,
     support: Vec<Var>,
+    /// Whether it sets its own share of a race.
+    may_lead: bool,
+    /// The pilot has met an empty cell, so cells of the right size are not beyond the solver.
+    is_promising: Cell<bool>,
 }
 
 impl Method for Hashing {
@@ -45,13 +52,14 @@ impl Method for Hashing {
     }
 
     fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
-        Cells::of(target, run)?.estimate(report, run)
+        Cells { may_lead: true, ..Cells::of(target, run)? }.estimate(report, run)
     }
 }
 
 impl<'a> Cells<'a> {
     fn of(target: &'a Target<'a>, run: &mut Run<'_>) -> Limited<Cells<'a>> {
-        Ok(Cells { target, support: support::independent_support(target, &mut run.meter)? })
+        let support = support::independent_support(target, &mut run.meter)?;
+        Ok(Cells { target, support, may_lead: false, is_promising: Cell::new(false) })
     }
 
     fn estimate(&self, report: Report<'_>, run: &mut Run<'_>) -> Limited<End> {
@@ -100,8 +108,21 @@ impl<'a> Cells<'a> {
         most: usize,
         run: &mut Run<'_>,
     ) -> Limited<usize> {
+        self.adjust_share(run);
         xors.resize_with(xors.len().max(number), || Xor::random(&self.support, &mut run.random));
         cell::list(self.target, &self.support, &xors[..number], most, |_| {}, &mut run.meter)
+    }
+
+    /// Where it can reach its guarantee at all, it mostly does so in a few seconds, so it leads for that long. Under a
+    /// projection that is likely from the start.
+    fn adjust_share(&self, run: &Run<'_>) {
+        let (tuning, work) = (self.target.tuning, run.meter.total());
+        if self.may_lead && work > tuning.hashing_trial {
+            let is_likely = self.is_promising.get() || self.target.problem.has_hidden();
+            let leads = is_likely && work < tuning.hashing_lead_work;
+            let lead = if leads { tuning.hashing_lead } else { tuning.estimator_lead };
+            run.meter.budget().share().adjust(0, Adjustment::Lead(lead));
+        }
     }
 
     /// Adds XORs until the cell is empty, and then takes some back until it has a few models.
@@ -111,7 +132,10 @@ impl<'a> Cells<'a> {
             let number =
                 empty.map_or(occupied + 3 + occupied / 4, |empty| occupied.midpoint(empty));
             match self.count(xors, number, 1, run)? {
-                0 => empty = Some(number),
+                0 => {
+                    empty = Some(number);
+                    self.is_promising.set(true);
+                }
                 _ => occupied = number,
             }
         }
