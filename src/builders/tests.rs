@@ -46,7 +46,7 @@ impl Builder for TruthTable {
                 function = (function | manager.cube(row)).unwrap();
             }
         }
-        Ok(Outcome::Finished(function.freeze().graph))
+        Ok(Outcome::Finished((*function.freeze().graph).clone()))
     }
 }
 

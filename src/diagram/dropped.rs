@@ -4,7 +4,7 @@
 //! each of its models to exactly one model of the whole function. Under a projection, some kept and
 //! defined variables may be *auxiliary*: hidden ones whose values the shown ones fix.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,8 @@ pub(crate) struct Dropped {
     pub slots: Vec<Var>,
     /// The diagram with every variable brought back, once a query has needed it.
     pub complete: OnceLock<Diagram>,
+    /// The latest diagram with some brought back. It has all that any weights or costs have needed.
+    pub widened: Mutex<Option<Arc<Diagram>>>,
 }
 
 impl Dropped {
@@ -76,6 +78,7 @@ impl Dropped {
             steps,
             slots,
             complete: OnceLock::new(),
+            widened: Mutex::default(),
         })
     }
 

@@ -7,6 +7,7 @@ mod graph;
 mod node;
 mod order;
 mod parts;
+pub(crate) mod program;
 mod series;
 mod size;
 mod smooth;
@@ -28,6 +29,7 @@ use crate::base::limits::Limits;
 use crate::cnf::{Formula, Names, Var, Weights};
 use crate::word::Model;
 use circuit::Circuit;
+use program::Program;
 
 /// A compiled Boolean function, ready for queries and for saving.
 ///
@@ -38,7 +40,7 @@ use circuit::Circuit;
 /// variables. It gives the same answers, but may have to compile again to bring some back.
 #[derive(Clone)]
 pub struct Diagram {
-    pub(crate) graph: Graph,
+    pub(crate) graph: Arc<Graph>,
     pub(crate) model: Model,
     pub(crate) signature: Signature,
     pub(crate) dropped: Option<Arc<Dropped>>,
@@ -46,7 +48,9 @@ pub struct Diagram {
     pub(crate) parts: Option<PartSet>,
     /// For the queries that bring dropped variables back.
     pub(crate) limits: Limits,
-    circuit: OnceLock<Arc<Circuit>>,
+    /// Clones share these, as they do the graph.
+    circuit: Arc<OnceLock<Arc<Circuit>>>,
+    program: Arc<OnceLock<Program>>,
 }
 
 /// What a diagram's levels mean to its user.
@@ -94,13 +98,14 @@ impl Signature {
 impl Diagram {
     pub(crate) fn new(graph: Graph, model: Model, signature: Signature) -> Diagram {
         Diagram {
-            graph,
+            graph: graph.into(),
             model,
             signature,
             dropped: None,
             parts: None,
             limits: Limits::default(),
-            circuit: OnceLock::new(),
+            circuit: Arc::default(),
+            program: Arc::default(),
         }
     }
 
@@ -126,7 +131,12 @@ impl Diagram {
 
     /// How many variables of the [`order`](Self::order) have a definition in place of a level.
     pub fn dropped(&self) -> usize {
-        self.dropped.as_ref().map_or(0, |dropped| dropped.defined().count())
+        self.defined().count()
+    }
+
+    /// Those variables.
+    pub(crate) fn defined(&self) -> impl Iterator<Item = Var> {
+        self.dropped.iter().flat_map(|dropped| dropped.defined())
     }
 
     /// Whether the levels are exactly the variables of the [`order`](Self::order). If not, see
@@ -214,6 +224,15 @@ impl Diagram {
     /// Counts the nodes and letters.
     pub fn size(&self) -> Size {
         Size::of(&self.graph, self.signature.order.len())
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        self.program.get_or_init(|| Program::of(&self.smooth_circuit(), &self.signature.order))
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn has_program(&self) -> bool {
+        self.program.get().is_some()
     }
 
     pub(crate) fn circuit(&self) -> &Arc<Circuit> {

@@ -209,7 +209,7 @@ fn the_engine_builds_the_papers_diagram_letter_for_letter() {
                 _ => (f & !g, algebra.apply(|a, b| a & !b, *a, *b)),
             };
             let function = function.unwrap();
-            assert_eq!(function.freeze().graph, algebra.pack(term));
+            assert_eq!(*function.freeze().graph, algebra.pack(term));
             pool.push((function, term));
         }
     });

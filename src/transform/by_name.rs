@@ -28,7 +28,7 @@ impl Diagram {
             weights: self.weights().map(|weights| numbers.weights(weights)),
             ..self.signature.clone()
         };
-        Ok(Diagram::new(whole.graph.clone(), whole.model, signature).made_under(limits))
+        Ok(Diagram::new((*whole.graph).clone(), whole.model, signature).made_under(limits))
     }
 
     /// The same models, with the variables that only `other` ranges over added as false. So a product of

@@ -16,7 +16,7 @@ impl Diagram {
             return self.complete(limits)?.to_model(model, limits);
         }
         let (budget, levels) = (Budget::start(limits), self.order().len());
-        let mut graph = thaw::flatten(self.graph.clone(), levels, &budget)?;
+        let mut graph = thaw::flatten((*self.graph).clone(), levels, &budget)?;
         if model != if self.is_flat() { self.model } else { Model::O_NUCX } {
             graph = graph.in_model(model, levels, &budget)?;
         }
@@ -31,7 +31,7 @@ impl Diagram {
         }
         let (budget, levels) = (Budget::start(limits), self.order().len());
         let (mut graph, sequence) =
-            sift::sift(&thaw::flatten(self.graph.clone(), levels, &budget)?, levels, &budget)?;
+            sift::sift(&thaw::flatten((*self.graph).clone(), levels, &budget)?, levels, &budget)?;
         if self.model != Model::O_NUCX {
             graph = graph.in_model(self.model, levels, &budget)?;
         }

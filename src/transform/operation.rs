@@ -58,7 +58,7 @@ impl Operation<'_> {
                 first.and_exists(&manager.cube(fixed.iter().copied())?, hidden.iter().copied())
             }
         };
-        Ok(result?.freeze().graph)
+        Ok(std::sync::Arc::unwrap_or_clone(result?.freeze().graph))
     }
 
     fn factored(self, first: &Diagram, order: &Order, budget: &Budget) -> Result<Graph> {

@@ -263,7 +263,7 @@ fn a_diagram_with_one_edge_or_letter_changed_is_caught_unless_its_function_is_th
             .diagram;
         assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
         for _ in 0..20 {
-            let (mut graph, slot) = (diagram.graph.clone(), random.random_range(0..BLOCK));
+            let (mut graph, slot) = ((*diagram.graph).clone(), random.random_range(0..BLOCK));
             let at = random.random_range(1..=graph.nodes.len());
             let (kind, side) = (random.random_range(0..3), random.random_range(0..2));
             let mut change = |edge: Edge| match kind {
