@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use num_bigint::{BigInt, BigUint};
+use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::{Lit, Names, Var, Weights};
+use super::{Lit, Names, Var, Weights, spell_complex};
 use crate::base::{error::Diagnostic, rows::Rows};
 
 /// A conjunction of clauses and XOR constraints, with its names, weights and shown variables.
@@ -150,7 +151,10 @@ impl Formula {
     /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space, and a
     /// name that looks like a clause is lost. With weights, the multiplier joins their factor.
     pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
-        if self.weights.is_some() {
+        let is_complex = self.weights().is_some_and(Weights::is_complex);
+        if is_complex {
+            writeln!(out, "c t amc-complex")?;
+        } else if self.weights.is_some() {
             writeln!(out, "c t {}wmc", if self.shown.is_some() { "p" } else { "" })?;
         }
         if let Some(task) = &self.unknown_task {
@@ -170,12 +174,21 @@ impl Formula {
                 shown.iter().map(|var| format!("{var} ")).collect::<String>()
             )?;
         }
-        for (var, [negative, positive]) in self.weights.iter().flat_map(Weights::iter) {
-            writeln!(out, "c p weight {var} {positive} 0\nc p weight -{var} {negative} 0")?;
+        let spell = |Complex { re, im }: Complex<BigRational>, real: fn(&BigRational) -> String| {
+            if is_complex { spell_complex(re, im) } else { real(&re) }
+        };
+        if let Some(weights) = &self.weights {
+            for lit in weights.iter().flat_map(|(var, _)| [var.lit(true), var.lit(false)]) {
+                writeln!(
+                    out,
+                    "c p weight {lit} {} 0",
+                    spell(weights.get_complex(lit), ToString::to_string)
+                )?;
+            }
         }
-        let factor = total_factor(&self.multiplier, self.weights());
+        let factor = total_complex_factor(&self.multiplier, self.weights());
         if !factor.is_one() {
-            writeln!(out, "c MUST MULTIPLY BY {} 0", spell_factor(&factor))?;
+            writeln!(out, "c MUST MULTIPLY BY {} 0", spell(factor, spell_factor))?;
         }
         for (prefix, rows) in [("", &self.clauses), ("x ", &self.xors)] {
             for row in rows.iter() {
@@ -218,6 +231,19 @@ pub(crate) fn total_factor(multiplier: &BigUint, weights: Option<&Weights>) -> B
     let factor = weights.map_or_else(BigRational::one, |weights| weights.factor().clone());
     let (above, below) = factor.into_raw();
     BigRational::new_raw(above * BigInt::from(multiplier.clone()), below)
+}
+
+/// The same with its imaginary part.
+pub(crate) fn total_complex_factor(
+    multiplier: &BigUint,
+    weights: Option<&Weights>,
+) -> Complex<BigRational> {
+    let (above, below) =
+        weights.map(|weights| weights.complex_factor().im).unwrap_or_default().into_raw();
+    Complex::new(
+        total_factor(multiplier, weights),
+        BigRational::new_raw(above * BigInt::from(multiplier.clone()), below),
+    )
 }
 
 /// As the reader takes it. A large power of two would be slow to print in decimal.

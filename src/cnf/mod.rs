@@ -2,24 +2,28 @@
 
 mod archive;
 pub(crate) mod argument;
+mod costs;
 mod definitions;
 mod dimacs;
 mod encode;
 mod formula;
 mod literal;
 mod names;
+pub(crate) mod numbers;
 pub(crate) mod parity;
 mod renumbering;
 pub(crate) mod source;
 pub(crate) mod text;
 mod weights;
 
+pub use costs::Costs;
 pub(crate) use definitions::{Definition, Rule};
 pub use dimacs::Reader;
 pub use formula::Formula;
-pub(crate) use formula::{spell_factor, total_factor};
+pub(crate) use formula::{spell_factor, total_complex_factor, total_factor};
 pub(crate) use literal::normalize_clause;
 pub use literal::{Lit, Var};
 pub use names::Names;
+pub(crate) use numbers::{spell_complex, spell_exactly};
 pub(crate) use renumbering::Renumbering;
 pub use weights::Weights;

@@ -32,11 +32,10 @@ impl Renumbering {
     }
 
     pub fn weights(&self, old: &Weights) -> Weights {
-        let mut new = Weights::default();
-        new.set_factor(old.factor().clone());
+        let mut new = old.only_factor();
         old.iter()
-            .filter_map(|(var, pair)| Some((self.var(var)?, pair)))
-            .for_each(|(var, pair)| new.set_pair(var, pair.clone()));
+            .filter_map(|(var, _)| Some((self.var(var)?, var)))
+            .for_each(|(var, source)| new.copy(var, old, source));
         new
     }
 

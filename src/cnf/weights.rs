@@ -3,25 +3,36 @@
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
+use num_complex::Complex;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::{Lit, Var, text};
-
-/// The most digits that a written weight may have, and the largest size of its exponent.
-pub(crate) const MAX_WEIGHT_DIGITS: usize = 10_000;
+use super::{Lit, Var};
+use crate::base::error::Error;
 
 /// A weight for every literal: 1 unless set. A model weighs the product of its literals' weights
 /// and the [`factor`](Self::factor).
+///
+/// They may be [complex](Self::is_complex). The methods that do not say so then give the real parts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Weights {
+    by_variable: BTreeMap<Var, [BigRational; 2]>,
+    factor: BigRational,
+    /// `None` while the weights are real.
+    imaginary: Option<Box<Imaginary>>,
+}
+
+/// The imaginary parts. Each variable here has real parts too.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Imaginary {
     by_variable: BTreeMap<Var, [BigRational; 2]>,
     factor: BigRational,
 }
 
 impl Default for Weights {
     fn default() -> Weights {
-        Weights { by_variable: BTreeMap::new(), factor: BigRational::one() }
+        Weights { by_variable: BTreeMap::new(), factor: BigRational::one(), imaginary: None }
     }
 }
 
@@ -35,6 +46,7 @@ impl Weights {
     /// Sets the [`factor`](Self::factor).
     pub fn set_factor(&mut self, factor: BigRational) {
         self.factor = factor;
+        self.imaginary.iter_mut().for_each(|parts| parts.factor.set_zero());
     }
 
     /// Sets one literal's weight, leaving its negation's as it is.
@@ -44,6 +56,110 @@ impl Weights {
             .entry(lit.var())
             .or_insert_with(|| [BigRational::one(), BigRational::one()]);
         pair[usize::from(lit.is_positive())] = weight;
+        self.set_imaginary(lit, BigRational::zero());
+    }
+
+    /// Whether a complex weight or factor was ever set. Counts are then complex, even where they happen to be real.
+    pub fn is_complex(&self) -> bool {
+        self.imaginary.is_some()
+    }
+
+    /// As [`set`](Self::set), and makes the weights complex.
+    pub fn set_complex(&mut self, lit: Lit, weight: Complex<BigRational>) {
+        self.make_complex();
+        self.set(lit, weight.re);
+        self.set_imaginary(lit, weight.im);
+    }
+
+    /// The weight of a literal, with its imaginary part.
+    pub fn get_complex(&self, lit: Lit) -> Complex<BigRational> {
+        let imaginary =
+            self.imaginary_pair(lit.var()).map(|pair| pair[usize::from(lit.is_positive())].clone());
+        Complex::new(self.get(lit), imaginary.unwrap_or_default())
+    }
+
+    /// The [`factor`](Self::factor), with its imaginary part.
+    pub fn complex_factor(&self) -> Complex<BigRational> {
+        Complex::new(
+            self.factor.clone(),
+            self.imaginary.as_ref().map(|parts| parts.factor.clone()).unwrap_or_default(),
+        )
+    }
+
+    /// Sets the factor, and makes the weights complex.
+    pub fn set_complex_factor(&mut self, factor: Complex<BigRational>) {
+        (self.factor, self.imaginary.get_or_insert_default().factor) = (factor.re, factor.im);
+    }
+
+    pub(crate) fn make_complex(&mut self) {
+        self.imaginary.get_or_insert_default();
+    }
+
+    /// It does nothing to real weights. No pair of zeros is kept, so that equal weights compare equal.
+    fn set_imaginary(&mut self, lit: Lit, part: BigRational) {
+        let Some(imaginary) = &mut self.imaginary else { return };
+        let pair = imaginary.by_variable.entry(lit.var()).or_default();
+        pair[usize::from(lit.is_positive())] = part;
+        if pair.iter().all(Zero::is_zero) {
+            imaginary.by_variable.remove(&lit.var());
+        }
+    }
+
+    /// The imaginary parts when false and when true, unless both are zero.
+    pub(crate) fn imaginary_pair(&self, var: Var) -> Option<&[BigRational; 2]> {
+        self.imaginary.as_ref()?.by_variable.get(&var)
+    }
+
+    /// The same factor, and no variable's weights.
+    pub(crate) fn only_factor(&self) -> Weights {
+        let imaginary = self
+            .imaginary
+            .as_ref()
+            .map(|parts| Imaginary { factor: parts.factor.clone(), ..Imaginary::default() }.into());
+        Weights { by_variable: BTreeMap::new(), factor: self.factor.clone(), imaginary }
+    }
+
+    /// Gives `var` the weights that `other` has for its variable `source`.
+    pub(crate) fn copy(&mut self, var: Var, other: &Weights, source: Var) {
+        self.by_variable.extend(other.pair(source).map(|pair| (var, pair.clone())));
+        if let Some(pair) = other.imaginary_pair(source) {
+            self.imaginary.get_or_insert_default().by_variable.insert(var, pair.clone());
+        }
+    }
+
+    /// The least number that makes both weights of `var` whole.
+    fn denominator(&self, var: Var) -> BigInt {
+        let parts = self.pair(var).into_iter().chain(self.imaginary_pair(var)).flatten();
+        parts.fold(BigInt::one(), |all, part| all.lcm(part.denom()))
+    }
+
+    /// A literal's weight times the least number that makes both of its variable's whole.
+    pub(crate) fn whole(&self, lit: Lit) -> Complex<BigInt> {
+        let (Complex { re, im }, scale) = (self.get_complex(lit), self.denominator(lit.var()));
+        let [re, im] = [re, im].map(|part| part.numer() * (&scale / part.denom()));
+        Complex::new(re, im)
+    }
+
+    /// What a product of [`whole`](Self::whole) weights over these variables is too large by.
+    pub(crate) fn common_denominator(&self, variables: &[Var]) -> BigInt {
+        match variables {
+            [] => BigInt::one(),
+            [only] => self.denominator(*only),
+            _ => variables
+                .chunks(variables.len().div_ceil(2))
+                .map(|half| self.common_denominator(half))
+                .product(),
+        }
+    }
+
+    /// Refuses complex weights for a question that needs real ones. The error says that they have no `what`.
+    pub(crate) fn require_real(&self, what: &str) -> Result<(), Error> {
+        match self.is_complex() {
+            true => Err(Error::Request(format!(
+                "complex weights give no {what}; ask without weights, or with real ones"
+            ))),
+            false => Ok(()),
+        }
     }
 
     /// The weight of a literal.
@@ -62,7 +178,10 @@ impl Weights {
     }
 
     pub(crate) fn is_biased(&self, var: Var) -> bool {
-        self.pair(var).is_some_and(|[negative, positive]| negative != positive)
+        self.pair(var)
+            .into_iter()
+            .chain(self.imaginary_pair(var))
+            .any(|[negative, positive]| negative != positive)
     }
 
     pub(crate) fn set_pair(&mut self, var: Var, pair: [BigRational; 2]) {
@@ -79,91 +198,18 @@ impl Weights {
                 .map(u64::from)
         };
         let pairs = variables.iter().filter_map(|&var| self.pair(var));
-        pairs.map(|[a, b]| Some(places(a)?.max(places(b)?))).chain([places(&self.factor)]).sum()
+        let each = pairs.map(|[a, b]| Some(places(a)?.max(places(b)?)));
+        each.chain([places(&self.factor).filter(|_| !self.is_complex())]).sum()
+    }
+
+    /// Whether the weights of models over these variables can cancel.
+    pub(crate) fn can_cancel_among(&self, variables: &[Var]) -> bool {
+        self.is_complex() || self.any_negative_among(variables)
     }
 
     /// Whether the factor or a weight of one of the variables is negative.
     pub(crate) fn any_negative_among(&self, variables: &[Var]) -> bool {
         self.factor.is_negative()
             || variables.iter().filter_map(|&var| self.pair(var)).flatten().any(Signed::is_negative)
-    }
-}
-
-/// Reads `0.25`, `1/4` or `2.5e-1` exactly. The error is a message for the user.
-pub(super) fn parse_weight(token: &str) -> Result<BigRational, String> {
-    parse_number(token, MAX_WEIGHT_DIGITS)
-        .map_err(|problem| format!("the weight {} {problem}", text::excerpt(token)))
-}
-
-/// The error is what is wrong with the number, as a predicate.
-pub(super) fn parse_number(token: &str, most_digits: usize) -> Result<BigRational, String> {
-    let parse_decimal = |token| parse_decimal(token, most_digits);
-    match token.split_once('/') {
-        None => parse_decimal(token),
-        Some((above, below)) => match (parse_decimal(above), parse_decimal(below)) {
-            (Ok(_), Ok(below)) if below.is_zero() => Err("divides by zero".into()),
-            (above, below) => above.and_then(|above| Ok(above / below?)),
-        },
-    }
-}
-
-fn parse_decimal(token: &str, most_digits: usize) -> Result<BigRational, String> {
-    let malformed = || "is no number; write it like 0.25, 1/4 or 2.5e-1".to_owned();
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
-    let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
-    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let digits = [whole, fraction].concat();
-    if !is_digits(&digits) || !is_digits(exponent.strip_prefix(['-', '+']).unwrap_or(exponent)) {
-        return Err(malformed());
-    }
-    let exponent = exponent
-        .parse::<i32>()
-        .ok()
-        .filter(|exponent| exponent.unsigned_abs() as usize <= most_digits);
-    let Some(exponent) = exponent.filter(|_| digits.len() <= most_digits) else {
-        return Err(format!("is past the limit of {most_digits} for its digits and exponent"));
-    };
-    let magnitude: BigInt = digits.parse().map_err(|_| malformed())?;
-    let value = if mantissa.starts_with('-') { -magnitude } else { magnitude };
-    let exponent = exponent - fraction.len() as i32;
-    let scale = BigInt::from(10).pow(exponent.unsigned_abs());
-    Ok(if exponent < 0 {
-        BigRational::new(value, scale)
-    } else {
-        BigRational::from_integer(value * scale)
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_notation_is_exact() {
-        for (token, fraction) in [
-            ("0.3", "3/10"),
-            ("-.5", "-1/2"),
-            ("+2.", "2"),
-            ("3E-2", "3/100"),
-            ("1.5e+2", "150"),
-            ("0.5/-4", "-1/8"),
-        ] {
-            assert_eq!(parse_weight(token).unwrap().to_string(), fraction);
-        }
-    }
-
-    #[test]
-    fn bad_weights_name_their_fault() {
-        for (token, fault) in [
-            ("0,5", "no number"),
-            ("nan", "no number"),
-            ("1e", "no number"),
-            (".", "no number"),
-            ("1/0", "zero"),
-            ("1e999999999999", "limit"),
-        ] {
-            assert!(parse_weight(token).unwrap_err().contains(fault), "{token}");
-        }
     }
 }

@@ -23,11 +23,14 @@ pub(super) enum Section {
     Definitions,
     Parts,
     Task,
+    Imaginary,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 10] =
-    [b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task"];
+const TAGS: [&[u8; 4]; 11] = [
+    b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task",
+    b"IMAG",
+];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.
 pub(crate) fn looks_like_ldd(head: &[u8]) -> bool {

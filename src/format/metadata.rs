@@ -3,6 +3,7 @@
 use bincode::config::{Config, standard};
 use bincode::{BorrowDecode, Encode};
 use num_bigint::{BigInt, BigUint, Sign};
+use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
@@ -73,6 +74,16 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
             }
         });
     }
+    if let Some(weights) = signature.weights.as_ref().filter(|weights| weights.is_complex()) {
+        file.section(Section::Imaginary, |out| {
+            put(out, fraction_bytes(&weights.complex_factor().im));
+            for (var, pair) in
+                weights.iter().filter_map(|(var, _)| Some((var, weights.imaginary_pair(var)?)))
+            {
+                put(out, (var.number(), pair.each_ref().map(fraction_bytes)));
+            }
+        });
+    }
     if let Some(task) = &signature.unknown_task {
         file.section(Section::Task, |out| out.extend(task.bytes()));
     }
@@ -131,6 +142,21 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
             (Some(weights), factor) => weights.set_factor(factor),
             (None, factor) => {
                 ensure(factor.is_one(), "there is a factor for weights, but no weights")?
+            }
+        }
+    }
+    if let Some(mut bytes) = sections.optional(Section::Imaginary) {
+        let weights =
+            weights.as_mut().ok_or(Malformed("there are imaginary parts, but no weights"))?;
+        weights.set_complex_factor(Complex::new(
+            weights.factor().clone(),
+            fraction(take(&mut bytes)?)?,
+        ));
+        while !bytes.is_empty() {
+            let (number, negative, positive): (u32, Fraction, Fraction) = take(&mut bytes)?;
+            for (part, value) in [(negative, false), (positive, true)] {
+                let lit = variable(number)?.lit(value);
+                weights.set_complex(lit, Complex::new(weights.get(lit), fraction(part)?));
             }
         }
     }

@@ -1,9 +1,9 @@
 //! A diagram's figures as JSON.
 
-use num_traits::One;
+use num_traits::{One, Zero};
 use serde_json::{Value, json};
 
-use crate::cnf::{spell_factor, total_factor};
+use crate::cnf::{spell_complex, spell_factor, total_complex_factor};
 use crate::diagram::{Diagram, Size};
 use crate::word::Letter;
 
@@ -31,8 +31,11 @@ pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
 
 /// What the diagram's counts are multiplied by, unless that is 1.
 pub(crate) fn factor(diagram: &Diagram) -> Option<String> {
-    let factor = total_factor(diagram.multiplier(), diagram.weights());
-    (!factor.is_one()).then(|| spell_factor(&factor))
+    let factor = total_complex_factor(diagram.multiplier(), diagram.weights());
+    (!factor.is_one()).then(|| match factor.im.is_zero() {
+        true => spell_factor(&factor.re),
+        false => spell_complex(factor.re.reduced(), factor.im.reduced()),
+    })
 }
 
 pub(crate) fn letters(size: &Size) -> Value {

@@ -8,7 +8,7 @@ use super::operation::Operation;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::{Lit, Var, Weights, total_factor};
+use crate::cnf::{Lit, Var, Weights, total_complex_factor};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::engine::{Connective, thaw};
 use crate::word::Model;
@@ -58,7 +58,7 @@ impl Diagram {
         if !self.is_complete() {
             return self.complete(limits)?.negate(limits);
         }
-        let mut graph = Graph { root: !self.graph.root, ..self.graph.clone() };
+        let mut graph = Graph { root: !self.graph.root, ..Graph::clone(&self.graph) };
         if !self.model.has_negation() {
             let (budget, levels) = (Budget::start(limits), self.order().len());
             graph = thaw::flatten(graph, levels, &budget)?.in_model(self.model, levels, &budget)?;
@@ -177,16 +177,24 @@ impl Signature {
         merged.unknown_task = merged.unknown_task.or_else(|| other.unknown_task.clone());
         merged.weights = (self.weights.is_some() || other.weights.is_some()).then(Weights::default);
         for operand in [self, other] {
-            for (var, pair) in operand.weights.iter().flat_map(Weights::iter) {
+            let Some(given) = &operand.weights else { continue };
+            let weights = merged.weights.get_or_insert_default();
+            if given.is_complex() {
+                weights.make_complex();
+            }
+            for (var, pair) in given.iter() {
                 // A weight on a hidden variable is kept only while it goes on playing no part.
                 let counts = operand.order.rank(var).is_some();
-                let weights = merged.weights.get_or_insert_default();
                 match weights.pair(var) {
-                    Some(own) if counts && own != pair => {
+                    Some(own)
+                        if counts
+                            && (own, weights.imaginary_pair(var))
+                                != (pair, given.imaginary_pair(var)) =>
+                    {
                         return clash(var, "its weights differ".into());
                     }
                     None if counts || merged.order.rank(var).is_none() => {
-                        weights.set_pair(var, pair.clone())
+                        weights.copy(var, given, var)
                     }
                     _ => {}
                 }
@@ -194,14 +202,17 @@ impl Signature {
         }
         // Like a weight, a factor that only one operand has applies to the result.
         let [ours, theirs] = [self, other]
-            .map(|operand| total_factor(&operand.multiplier, operand.weights.as_ref()));
+            .map(|operand| total_complex_factor(&operand.multiplier, operand.weights.as_ref()));
         if !ours.is_one() && !theirs.is_one() && ours != theirs {
             return Err(Error::Request("the operands have different factors (`c MUST MULTIPLY BY`), and the result can keep only one; combine the formulas before they are preprocessed".into()));
         }
         let source = if ours.is_one() { other } else { self };
         merged.multiplier = source.multiplier.clone();
         if let Some((weights, given)) = merged.weights.as_mut().zip(source.weights.as_ref()) {
-            weights.set_factor(given.factor().clone());
+            match weights.is_complex() {
+                true => weights.set_complex_factor(given.complex_factor()),
+                false => weights.set_factor(given.factor().clone()),
+            }
         }
         Ok(merged)
     }

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use num_complex::Complex;
 use num_rational::BigRational;
 
 use super::header::{Header, MAXSAT};
@@ -27,7 +28,7 @@ pub(super) struct Directives {
     weights: WeightLines,
     /// The length of miniC2D's list of weights, and its line.
     listed: Option<(usize, u64)>,
-    factor: Option<(BigRational, u64)>,
+    factor: Option<(Complex<BigRational>, u64)>,
     /// The task on a `c t` line, and that line.
     task: Option<(String, u64)>,
     /// A counting task on a `c t` line that is none of ours.
@@ -98,7 +99,20 @@ impl Directives {
             _ if !is_numbers(split_remark(arguments).0) => self.prose(rest, line),
             "ind" => self.show(arguments, line)?,
             "gweight" => self.factor(arguments, line)?,
-            "complex" => _ = self.weights.complex.get_or_insert(line),
+            "complex" => {
+                self.weights.is_complex = true;
+                let parts = Vec::from_iter(split_remark(arguments).0.split_whitespace());
+                match parts[..] {
+                    [_, _, _, "0"] => {
+                        self.weights.literal(&parts.join(" "), line, Dialect::Literals)?
+                    }
+                    _ => {
+                        return Err(
+                            "a complex weight reads `c p complex LITERAL REAL IMAGINARY 0`".into(),
+                        );
+                    }
+                }
+            }
             "distribution" => _ = self.distribution.get_or_insert(line),
             // A header that was commented out.
             format if format.ends_with("cnf") => {}
@@ -128,7 +142,7 @@ impl Directives {
         if ["mc", "wmc", "pmc", "pwmc", "wpmc"].contains(&task) {
             self.task = Some((task.replace("wp", "pw"), line));
         } else if task.ends_with("complex") {
-            self.weights.complex.get_or_insert(line);
+            self.weights.is_complex = true;
         } else if task.contains("mc") {
             self.warn(line, format!("the task {} is unknown, and ignored", text::excerpt(task)));
             self.unknown_task = Some(task.to_owned());
@@ -163,9 +177,13 @@ impl Directives {
 
     /// As in Arjun and GPMC, a later factor replaces an earlier one.
     fn factor(&mut self, value: &str, line: u64) -> Result<(), String> {
-        if is_complex(value) {
-            self.weights.complex.get_or_insert(line);
-        } else if let Some((_, earlier)) = self.factor.replace((factor::parse(value)?, line)) {
+        self.weights.is_complex |= is_complex(value);
+        let factor = if is_complex(value) {
+            factor::parse_complex(value)?
+        } else {
+            factor::parse(value)?.into()
+        };
+        if let Some((_, earlier)) = self.factor.replace((factor, line)) {
             self.warn(line, format!("this factor replaces the one on line {earlier}"));
         }
         Ok(())
@@ -217,12 +235,6 @@ impl Directives {
                 ),
             ).into());
         }
-        if let Some(line) = self.weights.complex.filter(|_| !reader.unweighted) {
-            return Err(Refusal(
-                (line, "the weights are complex numbers, but only real ones are read".into()),
-                Some(Remedy::Unweighted),
-            ));
-        }
         if let Some(line) = self.distribution {
             let found = "`c p distribution` lines are the weights of a Schlandals model";
             if !reader.unweighted {
@@ -255,13 +267,17 @@ impl Directives {
             formula.weights = Some(self.weights.complete(variables, &mut warnings)?);
         }
         if let Some((factor, line)) = self.factor {
-            match factor.numer().to_biguint().filter(|_| factor.is_integer() && !is_weighted) {
+            match factor.re.numer().to_biguint().filter(|_| factor.re.is_integer() && !is_weighted)
+            {
                 Some(whole) => formula.multiplier = whole,
                 None if reader.unweighted => warnings.push((
                     line,
                     "this factor belongs to the weights, and is ignored with them".into(),
                 )),
-                None => formula.weights.get_or_insert_default().set_factor(factor),
+                None => match formula.weights.get_or_insert_default() {
+                    weights if weights.is_complex() => weights.set_complex_factor(factor),
+                    weights => weights.set_factor(factor.re),
+                },
             }
         }
         Ok(warnings)

@@ -1,11 +1,12 @@
 //! The lines by which a preprocessor says what to multiply the count with.
 
 use num_bigint::BigInt;
+use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
 use super::tokens::split_word;
-use crate::cnf::weights::parse_number;
+use crate::cnf::numbers::{self, parse_number};
 use crate::cnf::{Var, text};
 
 /// A factor is a product of many weights, so it may be longer than one.
@@ -55,4 +56,11 @@ pub(super) fn parse(value: &str) -> Result<BigRational, String> {
     let (above, below): (BigInt, BigInt) = number.into_raw();
     let twos = below.trailing_zeros().unwrap_or(0).min(exponent.into());
     Ok(BigRational::new_raw(above << (u64::from(exponent) - twos), below >> twos))
+}
+
+/// Reads `1/2+3i`, with or without a final 0.
+pub(super) fn parse_complex(value: &str) -> Result<Complex<BigRational>, String> {
+    let value = value.strip_suffix(" 0").unwrap_or(value);
+    numbers::parse_complex(value, MAX_DIGITS)
+        .map_err(|problem| format!("the factor {} {problem}", text::excerpt(value)))
 }

@@ -37,8 +37,7 @@ impl Reader {
         Reader { lenient, ..self }
     }
 
-    /// Whether to leave out the weights, and the factor that belongs to them. Complex weights are
-    /// then no error.
+    /// Whether to leave out the weights, and the factor that belongs to them.
     #[must_use]
     pub fn unweighted(self, unweighted: bool) -> Self {
         Reader { unweighted, ..self }

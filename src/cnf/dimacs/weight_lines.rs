@@ -4,11 +4,12 @@
 
 use std::collections::BTreeMap;
 
+use num_complex::Complex;
 use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use super::tokens::{Note, is_numbers, parse_literal};
-use crate::cnf::weights::parse_weight;
+use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_complex, parse_weight};
 use crate::cnf::{Lit, Var, Weights, text};
 
 /// Each costs memory, and a header can declare millions in a few bytes.
@@ -27,15 +28,15 @@ pub(super) enum Dialect {
 #[derive(Default)]
 pub(super) struct WeightLines {
     given: BTreeMap<Var, Given>,
-    /// The first line with a complex weight.
-    pub complex: Option<u64>,
+    /// Some line has a complex weight, or asks for a complex count.
+    pub is_complex: bool,
     /// The first line like `w -1 0.75` under `p cnf`, as WAPS writes them.
     waps: Option<u64>,
 }
 
 /// The weights written for one variable, when false and when true.
 struct Given {
-    pair: [Option<BigRational>; 2],
+    pair: [Option<Complex<BigRational>>; 2],
     line: u64,
     /// Cachet's only if all its lines are.
     dialect: Dialect,
@@ -43,7 +44,7 @@ struct Given {
 
 impl WeightLines {
     pub fn is_empty(&self) -> bool {
-        self.given.is_empty() && self.complex.is_none()
+        self.given.is_empty() && !self.is_complex
     }
 
     /// The highest variable with a weight, and its line.
@@ -63,12 +64,9 @@ impl WeightLines {
         let malformed = || "a weight line reads `c p weight LITERAL WEIGHT 0`".to_owned();
         let (literal, value) = tokens.split_first().ok_or_else(malformed)?;
         let lit = parse_literal(literal)?.ok_or_else(malformed)?;
-        // d4 writes the real and the imaginary part as two numbers.
-        if is_complex(&value.join(" "))
-            || matches!(value, [re, im, "0"] if [re, im].iter().all(|part| parse_weight(part).is_ok()))
-        {
-            self.complex.get_or_insert(line);
-            return Ok(());
+        if let Some(weight) = complex(value)? {
+            self.is_complex = true;
+            return self.give(lit, weight, line, Dialect::Literals);
         }
         let weight = match value {
             [weight] | [weight, "0"] => weight,
@@ -83,9 +81,9 @@ impl WeightLines {
         if dialect == Dialect::Cachet && weight == -BigRational::one() {
             return [lit, !lit]
                 .into_iter()
-                .try_for_each(|lit| self.give(lit, BigRational::one(), line, dialect));
+                .try_for_each(|lit| self.give(lit, Complex::one(), line, dialect));
         }
-        self.give(lit, weight, line, dialect)
+        self.give(lit, weight.into(), line, dialect)
     }
 
     /// Takes miniC2D's list: for each variable from 1 on, its weight when true and when false.
@@ -101,7 +99,7 @@ impl WeightLines {
                 .ok()
                 .and_then(Var::try_new)
                 .ok_or("the weights are past the limit of variables")?;
-            self.give(var.lit(at % 2 == 0), weight, line, Dialect::Literals)?;
+            self.give(var.lit(at % 2 == 0), weight.into(), line, Dialect::Literals)?;
         }
         Ok(true)
     }
@@ -109,7 +107,7 @@ impl WeightLines {
     fn give(
         &mut self,
         lit: Lit,
-        weight: BigRational,
+        weight: Complex<BigRational>,
         line: u64,
         dialect: Dialect,
     ) -> Result<(), String> {
@@ -131,16 +129,19 @@ impl WeightLines {
     /// Supplies the weights that were left out, with one warning for each way of doing so.
     pub fn complete(self, variables: usize, warnings: &mut Vec<Note>) -> Result<Weights, Note> {
         let mut weights = self.unlisted(variables, warnings)?;
+        if self.is_complex {
+            weights.make_complex();
+        }
         let mut warned = [false; 2];
         for (var, Given { pair, line, dialect }) in self.given {
-            let one = BigRational::one();
-            let mut other = one.clone();
+            let mut other = Complex::one();
             if let [Some(lone), None] | [None, Some(lone)] = &pair
                 && dialect != Dialect::Competition2020
             {
-                let is_probability = !lone.is_negative() && *lone <= one;
+                let is_probability =
+                    lone.im.is_zero() && !lone.re.is_negative() && lone.re <= BigRational::one();
                 if is_probability {
-                    other = one - lone;
+                    other -= lone;
                 }
                 let is_expected = dialect == Dialect::Cachet && is_probability;
                 if !is_expected
@@ -154,7 +155,14 @@ impl WeightLines {
                     warnings.push((line, format!("only one literal of variable {var} has a weight; a lone weight w {rule} to the other")));
                 }
             }
-            weights.set_pair(var, pair.map(|weight| weight.unwrap_or_else(|| other.clone())));
+            let pair = pair.map(|weight| weight.unwrap_or_else(|| other.clone()));
+            if self.is_complex {
+                pair.into_iter()
+                    .zip([false, true])
+                    .for_each(|(weight, value)| weights.set_complex(var.lit(value), weight));
+            } else {
+                weights.set_pair(var, pair.map(|weight| weight.re));
+            }
         }
         Ok(weights)
     }
@@ -183,6 +191,23 @@ impl WeightLines {
         }
         Ok(weights)
     }
+}
+
+/// The weight in the tokens after a literal, if it is complex. d4 writes the two parts as two numbers.
+fn complex(value: &[&str]) -> Result<Option<Complex<BigRational>>, String> {
+    if let [re, im, "0"] = value
+        && let (Ok(re), Ok(im)) = (parse_weight(re), parse_weight(im))
+    {
+        return Ok(Some(Complex::new(re, im)));
+    }
+    // A remark may follow the final 0.
+    let end = value.windows(2).position(|pair| pair[0].ends_with(['i', 'j']) && pair[1] == "0");
+    let written = value[..end.map_or(value.len(), |end| end + 1)].join(" ");
+    let read = || {
+        parse_complex(&written, MAX_WEIGHT_DIGITS)
+            .map_err(|problem| format!("the weight {} {problem}", text::excerpt(&written)))
+    };
+    is_complex(&written).then(read).transpose()
 }
 
 /// Whether a value is written like `1/2+3i` or `0.5 - 2 i`, with or without a final 0.

@@ -1,0 +1,116 @@
+//! Exact literal costs, and the file of them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::numbers::{MAX_WEIGHT_DIGITS, parse_number};
+use super::{Lit, Names, Var, text};
+use crate::base::error::{Error, Result};
+
+/// A cost for every literal: 0 unless set. A model costs the sum of its literals' costs, which may be negative.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Costs(BTreeMap<Lit, BigRational>);
+
+impl Costs {
+    /// A cost of 1 for each of these variables when it is true.
+    pub fn of_true(variables: impl IntoIterator<Item = Var>) -> Costs {
+        Costs(variables.into_iter().map(|var| (var.lit(true), BigRational::one())).collect())
+    }
+
+    /// Reads lines of a literal and its cost, such as `-Towbar 2.5`. The literal may be one of the `names`.
+    pub fn read(path: impl AsRef<Path>, names: &Names) -> Result<Costs> {
+        let mut costs = Costs::default();
+        let end = text::for_each_line(path.as_ref(), |line, _| {
+            let line = line.trim_end_matches(is_separator);
+            if line.is_empty() || text::is_comment(line, names) {
+                return Ok(());
+            }
+            let (lit, cost) = parse_line(line, names)?;
+            match costs.0.insert(lit, cost.clone()) {
+                Some(earlier) if earlier != cost => Err(Error::Request(format!(
+                    "literal {lit} already has another cost; keep one of the two lines"
+                ))),
+                _ => Ok(()),
+            }
+        })?;
+        match costs.0.is_empty() {
+            true => Err(end
+                .locate(Error::Request("the file has no costs; write lines like `-3 2.5`".into()))),
+            false => Ok(costs),
+        }
+    }
+
+    /// Sets one literal's cost, leaving its negation's as it is.
+    pub fn set(&mut self, lit: Lit, cost: BigRational) {
+        self.0.insert(lit, cost);
+    }
+
+    /// The cost of a literal.
+    pub fn get(&self, lit: Lit) -> BigRational {
+        self.0.get(&lit).cloned().unwrap_or_default()
+    }
+
+    /// The literals with a cost set, rising.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Lit, &BigRational)> {
+        self.0.iter().map(|(&lit, cost)| (lit, cost))
+    }
+
+    /// The cost of a model.
+    pub fn total(&self, model: &[Lit]) -> BigRational {
+        model.iter().filter_map(|lit| self.0.get(lit)).sum()
+    }
+
+    pub(crate) fn is_biased(&self, var: Var) -> bool {
+        self.get(var.lit(false)) != self.get(var.lit(true))
+    }
+
+    /// Each cost times the least number that makes all whole, and that number.
+    pub(crate) fn whole(&self) -> (impl Fn(Lit) -> BigInt, BigInt) {
+        let scale = self.0.values().fold(BigInt::one(), |all, cost| all.lcm(cost.denom()));
+        let own = scale.clone();
+        (
+            move |lit| {
+                self.0.get(&lit).map_or(BigInt::ZERO, |cost| cost.numer() * (&own / cost.denom()))
+            },
+            scale,
+        )
+    }
+}
+
+/// A spreadsheet may have written the file.
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || c == ',' || c == ';'
+}
+
+fn parse_line(line: &str, names: &Names) -> Result<(Lit, BigRational)> {
+    let malformed = || {
+        Error::Request(format!(
+            "{} is not a literal and its cost, such as `-3 2.5`; a cost takes a point, not a comma",
+            text::excerpt(line)
+        ))
+    };
+    let (literal, cost) = line.rsplit_once(is_separator).ok_or_else(malformed)?;
+    let cost = parse_number(
+        cost.replace(text::UNICODE_MINUS, "-").trim_matches('"'),
+        MAX_WEIGHT_DIGITS,
+    )
+    .map_err(|problem| Error::Request(format!("the cost {} {problem}", text::excerpt(cost))))?;
+    // A list of literals may end in 0, but here that would be the whole part of a cost with a decimal comma.
+    let literal = literal.trim_end_matches(is_separator);
+    if literal
+        .rsplit_once(is_separator)
+        .is_some_and(|(_, last)| last.trim_start_matches('-') == "0")
+        && !names.knows(literal)
+    {
+        return Err(malformed());
+    }
+    match names.parse_literals(literal)?[..] {
+        [lit] => Ok((lit, cost)),
+        _ => Err(malformed()),
+    }
+}
