@@ -3,7 +3,7 @@
 
 use num_traits::Signed as _;
 
-use super::arithmetic::{Pass, Semiring, SignedFloat};
+use super::arithmetic::{CircuitSemiring, Pass, SignedFloat};
 use crate::base::error::Limited;
 use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
@@ -34,7 +34,7 @@ fn best_product(end: End, a: [SignedFloat; 2], b: [SignedFloat; 2]) -> ([End; 2]
 /// By literal: its weight, or `None` if the assumptions rule it out.
 struct MinMax(Vec<Option<SignedFloat>>);
 
-impl Semiring for MinMax {
+impl CircuitSemiring for MinMax {
     type Value = Extremes;
 
     fn one(&self) -> Extremes {

@@ -3,10 +3,11 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use super::arithmetic::{Pass, Semiring};
+use super::arithmetic::{CircuitSemiring, Pass};
 use crate::base::error::Limited;
 use crate::base::ones;
 use crate::cnf::Lit;
+use crate::diagram::Diagram;
 use crate::diagram::circuit::Circuit;
 
 pub(super) const LANES: usize = 256;
@@ -66,7 +67,7 @@ pub(super) struct Lanes<'a> {
 /// By literal: the lanes whose assumptions allow it. A value is the set of lanes that have a model.
 struct Allowed(Vec<Mask>);
 
-impl Semiring for Allowed {
+impl CircuitSemiring for Allowed {
     type Value = Mask;
 
     fn one(&self) -> Mask {
@@ -102,4 +103,17 @@ impl Lanes<'_> {
         let pass = Pass::new(self.circuit, &allowed, &open);
         pass.backward(&pass.forward()?)
     }
+}
+
+/// By rank: whether some model has it false, and whether some has it true. The assumptions are on ranks, and `None` if
+/// they contradict each other.
+pub(super) fn possible_values(
+    diagram: &Diagram,
+    assumptions: Option<&[Lit]>,
+) -> Limited<Vec<[bool; 2]>> {
+    let (ranks, Some(assumptions)) = (diagram.levels(), assumptions) else {
+        return Ok(vec![[false; 2]; diagram.levels()]);
+    };
+    let possible = Lanes { circuit: &diagram.smooth_circuit(), ranks, assumptions }.possible([])?;
+    Ok(possible.chunks(2).map(|pair| [pair[0].has(0), pair[1].has(0)]).collect())
 }

@@ -12,7 +12,7 @@ use num_bigint::BigInt;
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::arithmetic::{Exact, Float, Floating, Pass, Semiring};
+use super::arithmetic::{CircuitSemiring, Exact, Float, Floating, Pass};
 use super::extend::Extension;
 use super::{Assignment, Models};
 use crate::base::cutoff::Watch;

@@ -7,8 +7,9 @@ use num_rational::BigRational;
 
 use super::Decimal;
 use super::float::Float;
+use crate::cnf::spell_complex;
 
-/// A number of models, or their total weight. It prints as `6`, `-51/250` or `-0.204`.
+/// A number of models, or their total weight. It prints as `6`, `-51/250`, `-0.204` or `1/2+3i`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Count {
@@ -18,6 +19,8 @@ pub enum Count {
     Fraction(BigRational),
     /// A rounded weight.
     Decimal(Decimal),
+    /// A complex weight: its real and its imaginary part, which are both fractions or both decimals.
+    Complex(Box<[Count; 2]>),
 }
 
 impl Count {
@@ -26,12 +29,13 @@ impl Count {
         if let Count::Integer(integer) = self { Some(integer) } else { None }
     }
 
-    /// The count, rounded.
+    /// The count, rounded. Of a complex one, that is its real part.
     pub fn to_decimal(&self) -> Decimal {
         match self {
             Count::Integer(integer) => Decimal::new(false, Float::of_integer(integer)),
             Count::Fraction(fraction) => fraction.into(),
             Count::Decimal(decimal) => *decimal,
+            Count::Complex(parts) => parts[0].to_decimal(),
         }
     }
 }
@@ -42,6 +46,7 @@ impl fmt::Display for Count {
             Count::Integer(integer) => integer.fmt(f),
             Count::Fraction(fraction) => fraction.fmt(f),
             Count::Decimal(decimal) => decimal.fmt(f),
+            Count::Complex(parts) => f.write_str(&spell_complex(&parts[0], &parts[1])),
         }
     }
 }

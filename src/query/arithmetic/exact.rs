@@ -11,7 +11,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Arithmetic, Count, Decimal, Semiring};
+use super::{Arithmetic, CircuitSemiring, Count, Decimal};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
@@ -95,7 +95,7 @@ fn merge(a: &Powers, b: &Powers, combine: impl Fn(u32, u32) -> u32) -> Powers {
     merged
 }
 
-impl Semiring for Exact {
+impl CircuitSemiring for Exact {
     type Value = Scaled;
 
     fn one(&self) -> Scaled {

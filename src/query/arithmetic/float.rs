@@ -63,6 +63,12 @@ impl Float {
         (self.mantissa as f64 / 2f64.powi(127)).log2() + self.log2() as f64
     }
 
+    /// The nearest `f64` to the quotient by a number that is not zero.
+    pub fn ratio_to(self, other: Float) -> f64 {
+        self.mantissa as f64 / other.mantissa as f64
+            * ((self.exponent - other.exponent) as f64).exp2()
+    }
+
     /// The mantissa for a greater or equal exponent.
     #[inline]
     pub fn at(self, exponent: i64) -> u128 {

@@ -1,7 +1,7 @@
 //! Weighted arithmetic in [`Float`]s.
 
 use super::float::Float;
-use super::{Arithmetic, Count, Decimal, Semiring};
+use super::{Arithmetic, CircuitSemiring, Count, Decimal};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
@@ -28,7 +28,7 @@ impl Floating {
     }
 }
 
-impl Semiring for Floating {
+impl CircuitSemiring for Floating {
     type Value = Float;
 
     fn one(&self) -> Float {

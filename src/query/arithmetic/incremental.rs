@@ -1,6 +1,6 @@
 //! The forward pass for many queries: it recomputes only the gates that the assumptions touch.
 
-use super::{Pass, Semiring};
+use super::{CircuitSemiring, Pass};
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::base::ones;
@@ -9,7 +9,7 @@ use crate::cnf::Lit;
 use crate::diagram::circuit::{Circuit, Gate};
 
 /// Every gate's mass without assumptions, and the way from a variable to the gates above it.
-pub(crate) struct Baseline<A: Semiring> {
+pub(crate) struct Baseline<A: CircuitSemiring> {
     masses: Vec<A::Value>,
     /// By literal: the gates that have it.
     mentions: Rows<Gate>,
@@ -20,7 +20,7 @@ pub(crate) struct Baseline<A: Semiring> {
 }
 
 /// What one thread needs to answer a query from a [`Baseline`]. Between queries it is all clear.
-pub(crate) struct Scratch<A: Semiring> {
+pub(crate) struct Scratch<A: CircuitSemiring> {
     assumed: Vec<Option<bool>>,
     is_stale: Vec<u64>,
     /// By gate: where its new mass is in `fresh`, plus one.
@@ -28,7 +28,7 @@ pub(crate) struct Scratch<A: Semiring> {
     fresh: Vec<(Gate, A::Value)>,
 }
 
-impl<A: Semiring> Baseline<A> {
+impl<A: CircuitSemiring> Baseline<A> {
     pub fn new(circuit: &Circuit, arithmetic: &A, is_decided: Vec<bool>) -> Limited<Self> {
         let ranks = is_decided.len();
         let mentions = |gate: Gate| {

@@ -44,12 +44,12 @@ pub(super) use pass::Pass;
 pub(super) use signed::Signed;
 pub(crate) use tally::Tally;
 pub(super) use whole::Whole;
-pub(super) use wide::{GUARD_BITS, Wide};
+pub(super) use wide::{Bounded, GUARD_BITS, Wide};
 
 use crate::cnf::Lit;
 
 /// A commutative semiring, with a value for each literal. An OR gate adds, and an AND gate multiplies.
-pub(crate) trait Semiring {
+pub(crate) trait CircuitSemiring {
     /// Its default is zero.
     type Value: Clone + Default + Send + Sync;
 
@@ -64,7 +64,7 @@ pub(crate) trait Semiring {
 }
 
 /// A semiring whose values are masses, from which counts and marginals follow.
-pub(crate) trait Arithmetic: Semiring + Send + Sync {
+pub(crate) trait Arithmetic: CircuitSemiring + Send + Sync {
     /// The assignments of `b` are among those of `a`.
     fn minus(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     /// Turns a mass into a count, by multiplying it with the weight of all assignments.

@@ -1,6 +1,6 @@
 //! The forward and the backward pass over a circuit, in any semiring.
 
-use super::Semiring;
+use super::CircuitSemiring;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::cnf::Lit;
@@ -18,7 +18,7 @@ pub(crate) struct Pass<'a, S> {
     weighed: &'a [bool],
 }
 
-impl<'a, S: Semiring> Pass<'a, S> {
+impl<'a, S: CircuitSemiring> Pass<'a, S> {
     pub fn new(circuit: &'a Circuit, semiring: &'a S, assumed: &'a Assignment) -> Self {
         Pass { circuit, semiring, assumed, weighed: &[] }
     }

@@ -6,7 +6,7 @@
 use num_traits::{Signed as _, Zero};
 
 use super::float::Float;
-use super::{Arithmetic, Count, Decimal, Semiring};
+use super::{Arithmetic, CircuitSemiring, Count, Decimal};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
@@ -56,7 +56,7 @@ impl Signed {
     }
 }
 
-impl Semiring for Signed {
+impl CircuitSemiring for Signed {
     type Value = Terms;
 
     fn one(&self) -> Terms {

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::dyadic::Dyadic;
-use super::{Arithmetic, Count, Semiring};
+use super::{Arithmetic, CircuitSemiring, Count};
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 
@@ -22,7 +22,7 @@ impl Whole {
     }
 }
 
-impl Semiring for Whole {
+impl CircuitSemiring for Whole {
     type Value = Dyadic;
 
     fn one(&self) -> Dyadic {

@@ -12,7 +12,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::float::Float;
-use super::{Arithmetic, Count, Decimal, Semiring};
+use super::{Arithmetic, CircuitSemiring, Count, Decimal};
 use crate::cnf::{Lit, Weights, total_factor};
 use crate::diagram::Signature;
 
@@ -38,7 +38,7 @@ pub(crate) struct Wide {
 
 impl Wide {
     pub fn new(signature: &Signature, weights: &Weights, bits: u64) -> Wide {
-        let mut wide = Wide { bits, masses: Vec::new(), total: Bounded::default() };
+        let mut wide = Wide::with_bits(bits);
         wide.total = wide.of(&total_factor(&signature.multiplier, Some(weights)), 0);
         for (var, _) in signature.order.rising() {
             let pair = [false, true].map(|value| weights.get(var.lit(value)));
@@ -48,6 +48,17 @@ impl Wide {
             wide.total = wide.times(&wide.total, &wide.of(&sum, zero_sums));
         }
         wide
+    }
+
+    /// With no variables, for arithmetic on other numbers.
+    pub fn with_bits(bits: u64) -> Wide {
+        let mut wide = Wide { bits, masses: Vec::new(), total: Bounded::default() };
+        wide.total = wide.one();
+        wide
+    }
+
+    pub fn of_ratio(&self, ratio: &BigRational) -> Bounded {
+        self.of(ratio, 0)
     }
 
     fn of(&self, ratio: &BigRational, zero_sums: u32) -> Bounded {
@@ -102,7 +113,7 @@ impl Bounded {
     }
 }
 
-impl Semiring for Wide {
+impl CircuitSemiring for Wide {
     type Value = Bounded;
 
     fn one(&self) -> Bounded {
