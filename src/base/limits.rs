@@ -21,7 +21,7 @@ use super::tuning::Tuning;
 /// ```
 #[derive(Clone, Default)]
 pub struct Limits {
-    pub(super) threads: usize,
+    pub(crate) threads: usize,
     pub(crate) timeout: Option<Duration>,
     pub(super) memory: Option<usize>,
     pub(super) cancel: Option<Arc<dyn Fn() -> bool + Send + Sync>>,

@@ -1,0 +1,395 @@
+//! Weighted counts and their derivatives for many weight vectors, in double precision.
+//!
+//! A *block* of vectors goes through the program together, and threads take whole blocks. A thread tries plain floating
+//! point first. Once that has left its range, it goes on with exponents of its own.
+
+use std::array::from_fn;
+use std::sync::Mutex;
+
+use num_complex::Complex64;
+use num_traits::Signed;
+
+use super::lanes::{BatchWeight, LARGEST_LOGARITHM, Lanes, Numbers, Plain, Scaled};
+use super::pass::{self, Operations};
+use crate::base::cutoff::Scope;
+use crate::base::error::{Error, Limited, Result};
+use crate::base::system::{self, with_bit_instructions};
+use crate::base::threads::{self, lock};
+use crate::cnf::{Var, total_complex_factor};
+use crate::diagram::Diagram;
+use crate::diagram::program::Program;
+use crate::query::Float;
+
+/// The vectors in a block. One value of theirs fills a cache line.
+const BLOCK: usize = 8;
+/// Fewer vectors than this go through the program one by one.
+const LEAST_FOR_BLOCK: usize = 3;
+/// The fewest steps of single blocks that are worth a thread.
+const LEAST_STEPS_PER_THREAD: usize = 50_000;
+
+/// Many weight vectors, each with a weight for every variable of a diagram's [`order`](Diagram::order), by rising number.
+///
+/// ```
+/// use lambda_dd::{Batch, Formula};
+///
+/// let either = lambda_dd::compile(&"p cnf 2 1\n1 2 0".parse::<Formula>()?)?;
+/// let probabilities = [0.5, 0.5, 0.0, 0.25];
+/// assert_eq!(either.weighted_counts(Batch::new(2, &probabilities))?, [0.75, 0.25]);
+/// assert_eq!(either.gradients(Batch::new(2, &probabilities))?.by_true, [1.0; 4]);
+/// # Ok::<(), lambda_dd::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Batch<'w, W> {
+    vectors: usize,
+    when_true: &'w [W],
+    when_false: Option<&'w [W]>,
+    is_log: bool,
+}
+
+/// What [`Diagram::gradients`] gives.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gradients<W> {
+    /// One for each vector.
+    pub counts: Vec<W>,
+    /// The derivative of each count by each weight of a true variable, laid out as those weights are.
+    pub by_true: Vec<W>,
+    /// The same by the weights of false variables, whether those were given or not.
+    pub by_false: Vec<W>,
+}
+
+impl<'w, W: BatchWeight> Batch<'w, W> {
+    /// So many `vectors`, one after another, with each variable's weight when it is true. When it is false it weighs one
+    /// less that.
+    pub fn new(vectors: usize, when_true: &'w [W]) -> Self {
+        Batch { vectors, when_true, when_false: None, is_log: false }
+    }
+
+    /// Gives the weights of false variables too, in the same layout.
+    pub fn when_false(self, weights: &'w [W]) -> Self {
+        Batch { when_false: Some(weights), ..self }
+    }
+
+    /// Whether the weights and the counts are natural logarithms. A derivative is then that of one logarithm by the other,
+    /// which is the literal's probability; it is NaN if the count is zero.
+    pub fn logarithms(self, is_log: bool) -> Self {
+        Batch { is_log, ..self }
+    }
+
+    /// The weights at one index, when false and when true.
+    #[inline(always)]
+    fn pair(&self, at: usize) -> [W; 2] {
+        let when_true = self.when_true[at];
+        let when_false = match self.when_false {
+            Some(weights) => weights[at],
+            None if self.is_log => when_true.ln_of_complement(),
+            None => W::from(1.0) - when_true,
+        };
+        [when_false, when_true]
+    }
+
+    /// Whether some vector weighs the two values of the variable in this `column` differently.
+    pub(crate) fn is_biased(&self, column: usize, width: usize) -> bool {
+        (0..self.vectors).map(|row| self.pair(row * width + column)).any(|[low, high]| {
+            // Minus infinity differs from itself by a NaN.
+            (low - high).size() != 0.0
+                && !(low.real() == f64::NEG_INFINITY && high.real() == low.real())
+        })
+    }
+
+    /// Refuses slices that do not have a weight for each vector and variable.
+    pub(crate) fn check_shape(&self, width: usize) -> Result<()> {
+        let mut lengths = [self.when_true].into_iter().chain(self.when_false).map(<[W]>::len);
+        match lengths.find(|&length| Some(length) != self.vectors.checked_mul(width)) {
+            Some(length) => Err(Error::Request(format!(
+                "{length} weights were given for {} vectors of {width} variables",
+                self.vectors
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn is_valid(&self, weight: W, has_complement: bool) -> bool {
+        match self.is_log {
+            false => !(weight * 0.0).is_nan(),
+            true => {
+                let is_real = W::of(Complex64::I).is_none();
+                let most = if has_complement && is_real { 0.0 } else { LARGEST_LOGARITHM };
+                weight.real() <= most
+                    && (weight.real() == f64::NEG_INFINITY && !weight.is_nan()
+                        || !(weight * 0.0).is_nan())
+            }
+        }
+    }
+
+    /// Refuses a weight in these `rows` that is no number.
+    #[inline(always)]
+    pub(crate) fn check_rows(&self, rows: std::ops::Range<usize>, diagram: &Diagram) -> Result<()> {
+        let width = diagram.order().len();
+        for (weights, value) in [(Some(self.when_true), true), (self.when_false, false)] {
+            let own = weights.map_or(&[][..], |all| &all[rows.start * width..rows.end * width]);
+            let has_complement = self.when_false.is_none();
+            if own.iter().fold(true, |all, &weight| all & self.is_valid(weight, has_complement)) {
+                continue;
+            }
+            let at =
+                own.iter().position(|&weight| !self.is_valid(weight, has_complement)).unwrap_or(0);
+            let (var, _) =
+                diagram.shown().rising().nth(at % width).expect("there is such a column");
+            let fault = match self.is_valid(own[at], false) {
+                true => {
+                    "which is the logarithm of no probability; give the weights of false variables too"
+                }
+                false => "which is no finite number",
+            };
+            return Err(Error::Request(format!(
+                "in vector {}, the weight of {} is {}, {fault}",
+                rows.start + at / width,
+                var.lit(value),
+                own[at]
+            )));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn vectors(&self) -> usize {
+        self.vectors
+    }
+}
+
+/// A diagram whose graph holds each variable that a batch weighs, and where the batch has each.
+pub(crate) struct Columns<'d> {
+    /// The user's diagram, which gives the factor and the threads.
+    asked: &'d Diagram,
+    program: &'d Program,
+    /// By column: the variable's rank in the graph, unless it is dropped.
+    ranks: Vec<Option<Var>>,
+}
+
+/// The results for one block.
+struct Output<'o, W> {
+    first_row: usize,
+    counts: &'o mut [W],
+    /// By the weights of false variables and of true ones, if derivatives are wanted.
+    derivatives: Option<[&'o mut [W]; 2]>,
+}
+
+/// One thread's values and adjoints.
+struct Registers<V>([Vec<V>; 2]);
+
+impl<'d> Columns<'d> {
+    pub fn new(asked: &'d Diagram, holding: &'d Diagram) -> Columns<'d> {
+        let rank = |(var, _)| holding.signature.order.rank(var).map(Var::from_index);
+        Columns {
+            asked,
+            program: holding.program(),
+            ranks: asked.shown().rising().map(rank).collect(),
+        }
+    }
+
+    /// The derivatives are empty unless they are `wanted`, for which the graph must hold every variable.
+    pub fn evaluate<W: BatchWeight>(
+        &self,
+        batch: Batch<'_, W>,
+        is_wanted: bool,
+    ) -> Result<Gradients<W>> {
+        let zeros = |length| vec![W::from(0.0); length];
+        let derivatives = if is_wanted { batch.when_true.len() } else { 0 };
+        system::headroom::has_room_for(2 * derivatives * size_of::<W>())
+            .then_some(())
+            .ok_or(crate::base::error::Limit::Memory)?;
+        let mut all = Gradients {
+            counts: zeros(batch.vectors),
+            by_true: zeros(derivatives),
+            by_false: zeros(derivatives),
+        };
+        if batch.vectors < LEAST_FOR_BLOCK {
+            self.in_blocks::<W, 1>(batch, &mut all)?;
+        } else {
+            self.in_blocks::<W, BLOCK>(batch, &mut all)?;
+        }
+        Ok(all)
+    }
+
+    fn in_blocks<W: BatchWeight, const LANES: usize>(
+        &self,
+        batch: Batch<'_, W>,
+        all: &mut Gradients<W>,
+    ) -> Result<()> {
+        let (factor, scope) = (self.factor::<W, LANES>(batch.is_log)?, Scope::current());
+        let length = (LANES * self.ranks.len()).max(1);
+        let mut derivatives = all.by_false.chunks_mut(length).zip(all.by_true.chunks_mut(length));
+        let outputs =
+            Mutex::new(all.counts.chunks_mut(LANES).enumerate().map(|(block, counts)| Output {
+                first_row: block * LANES,
+                counts,
+                derivatives: derivatives.next().map(Into::into),
+            }));
+        let (blocks, steps) =
+            (batch.vectors.div_ceil(LANES), self.program.lasting.steps.len() + self.ranks.len());
+        let threads = match blocks.min(blocks.saturating_mul(steps) / LEAST_STEPS_PER_THREAD) {
+            0 | 1 => 1,
+            worthwhile => {
+                let threads = self.asked.limits.threads;
+                worthwhile.min(if threads == 0 { system::cores() } else { threads })
+            }
+        };
+        let failure = Mutex::new(None);
+        let work = |_| {
+            let (mut plain, mut scaled) =
+                (Some(Registers(Default::default())), Registers(Default::default()));
+            let mut run = |mut output: Output<'_, W>| -> Result<()> {
+                let rows = output.first_row..output.first_row + output.counts.len();
+                with_bit_instructions(
+                    #[inline(always)]
+                    || batch.check_rows(rows, self.asked),
+                )?;
+                if let Some(registers) = &mut plain
+                    && self.block::<W, Plain<W, LANES>, LANES>(
+                        &batch,
+                        &factor,
+                        registers,
+                        &mut output,
+                        &scope,
+                    )?
+                {
+                    return Ok(());
+                }
+                plain = None;
+                self.block::<W, Scaled<W, LANES>, LANES>(
+                    &batch,
+                    &factor,
+                    &mut scaled,
+                    &mut output,
+                    &scope,
+                )?;
+                Ok(())
+            };
+            while let Some(output) = std::iter::from_fn(|| lock(&outputs).next()).next() {
+                if let Err(error) = scope.check(0).map_err(Error::from).and_then(|()| run(output)) {
+                    lock(&failure).get_or_insert(error);
+                    lock(&outputs).by_ref().for_each(drop);
+                }
+            }
+        };
+        if threads > 1 {
+            threads::for_each(threads, 0..threads, work)
+        } else {
+            work(0)
+        }
+        lock(&failure).take().map_or(Ok(()), Err)
+    }
+
+    /// What every count is multiplied by.
+    fn factor<W: BatchWeight, const LANES: usize>(
+        &self,
+        is_log: bool,
+    ) -> Result<Numbers<W, LANES>> {
+        let exact = total_complex_factor(self.asked.multiplier(), self.asked.weights());
+        let parts = [&exact.re, &exact.im].map(Float::of_ratio);
+        let larger = parts[0].max(parts[1]);
+        let exponent = if larger == Float::ZERO { 0 } else { larger.log2() };
+        let part = |size: Float, is_negative: bool| {
+            size.at(exponent - 127) as f64 / 2f64.powi(127) * if is_negative { -1.0 } else { 1.0 }
+        };
+        let mantissa = Complex64::new(
+            part(parts[0], exact.re.is_negative()),
+            part(parts[1], exact.im.is_negative()),
+        );
+        match W::of(mantissa).filter(|mantissa| !(is_log && mantissa.ln().is_nan())) {
+            Some(mantissa) => {
+                Ok(Numbers { mantissas: [mantissa; LANES], exponents: [exponent as f64; LANES] })
+            }
+            None => Err(Error::Request(
+                "the diagram's factor makes the results complex; give complex weights".into(),
+            )),
+        }
+    }
+
+    /// Returns false if the numbers left their range, which spoils the output and the registers.
+    #[inline(never)]
+    fn block<W: BatchWeight, L: Lanes<W, LANES>, const LANES: usize>(
+        &self,
+        batch: &Batch<'_, W>,
+        factor: &Numbers<W, LANES>,
+        Registers([values, adjoints]): &mut Registers<<L as Operations>::Value>,
+        output: &mut Output<'_, W>,
+        scope: &Scope,
+    ) -> Limited<bool> {
+        let (program, width, rows) = (self.program, self.ranks.len(), output.counts.len());
+        let code = if output.derivatives.is_some() { &program.lasting } else { &program.compact };
+        if values.is_empty() {
+            // An auxiliary variable has no column, and weighs one either way.
+            *values = vec![L::new().one(); code.registers];
+            *adjoints = vec![
+                L::new().zero();
+                output.derivatives.as_ref().map_or(0, |_| program.compact.registers)
+            ];
+        }
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                let (lanes, mut factor) = (&mut L::new(), *factor);
+                // The lanes beyond the batch repeat its last vector.
+                let starts: [usize; LANES] =
+                    from_fn(|lane| (output.first_row + lane.min(rows - 1)) * width);
+                for (column, rank) in self.ranks.iter().enumerate() {
+                    let mut sides = [[W::from(0.0); LANES]; 2];
+                    for (lane, start) in starts.iter().enumerate() {
+                        [sides[0][lane], sides[1][lane]] = batch.pair(start + column);
+                    }
+                    for (side, value) in sides.into_iter().zip([false, true]) {
+                        let numbers =
+                            if batch.is_log { Numbers::exp(side) } else { Numbers::of(side) };
+                        match rank {
+                            Some(rank) => values[rank.lit(value).index()] = lanes.load(numbers),
+                            None if value => {
+                                factor = factor.times(&numbers.normalised()).normalised()
+                            }
+                            None => {}
+                        }
+                    }
+                }
+                let root = pass::forward(code, lanes, values, scope)?
+                    .map_or(lanes.zero(), |root| values[root]);
+                let root = lanes.store(&root);
+                let count = root.times(&factor);
+                output.counts.copy_from_slice(
+                    &if batch.is_log { count.ln() } else { count.rounded() }[..rows],
+                );
+                let Some(derivatives) = output.derivatives.as_mut().filter(|_| lanes.is_in_range())
+                else {
+                    return Ok(lanes.is_in_range());
+                };
+                pass::backward(program, lanes, values, adjoints, scope)?;
+                let inverse = Numbers {
+                    mantissas: root.mantissas.map(|mantissa| W::from(1.0) / mantissa),
+                    exponents: root.exponents.map(|exponent| -exponent),
+                };
+                for (column, rank) in self.ranks.iter().enumerate() {
+                    for (derivatives, value) in derivatives.iter_mut().zip([false, true]) {
+                        let register =
+                            rank.expect("the graph holds every variable").lit(value).index();
+                        let adjoint = std::mem::replace(&mut adjoints[register], lanes.zero());
+                        let derivative = match batch.is_log {
+                            true => lanes
+                                .store(&adjoint)
+                                .times(&lanes.store(&values[register]))
+                                .times(&inverse),
+                            false => lanes.store(&adjoint).times(&factor),
+                        };
+                        for (lane, derivative) in
+                            derivative.rounded().into_iter().take(rows).enumerate()
+                        {
+                            derivatives[lane * width + column] = derivative;
+                        }
+                    }
+                }
+                adjoints[program.literals] = lanes.zero();
+                Ok(lanes.is_in_range())
+            },
+        )
+    }
+}
