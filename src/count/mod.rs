@@ -118,7 +118,7 @@ impl FormulaCounter {
         let formula = &*self.narrowed(formula, budget)?;
         let shown = || formula.counted().collect::<Vec<_>>();
         if let Some(weights) =
-            formula.weights().filter(|weights| weights.any_negative_among(&shown()))
+            formula.weights().filter(|weights| weights.can_cancel_among(&shown()))
         {
             return self.by_compiling(formula, weights, budget);
         }
@@ -153,7 +153,7 @@ impl FormulaCounter {
         }
     }
 
-    /// Negative weights can cancel any number of digits. Only a diagram can be summed again with more of them.
+    /// Negative and complex weights can cancel any number of digits. Only a diagram can be summed again with more of them.
     fn by_compiling(
         &self,
         formula: &Formula,

@@ -159,6 +159,7 @@ fn assert_is(count: &Count, expected: &BigRational) {
             assert_eq!(BigRational::from_integer(integer.clone().into()), *expected)
         }
         Count::Fraction(fraction) => assert_eq!(fraction, expected),
+        Count::Complex(_) => panic!("the weights are real"),
         Count::Decimal(decimal) => {
             // A tie in the twentieth digit may go either way.
             let margin =
@@ -294,7 +295,7 @@ fn the_parts_add_up() {
             {
                 Count::Integer(integer) => BigRational::from_integer(integer.into()),
                 Count::Fraction(fraction) => fraction,
-                Count::Decimal(_) => panic!("it is exact"),
+                _ => panic!("it is exact"),
             }
         };
         assert_eq!((1..=parts).map(count).sum::<BigRational>(), brute_force(&formula, &[]).0);

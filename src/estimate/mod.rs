@@ -263,9 +263,9 @@ impl Estimator {
         self.check_goal()?;
         if formula
             .weights()
-            .is_some_and(|weights| weights.any_negative_among(&Vec::from_iter(formula.counted())))
+            .is_some_and(|weights| weights.can_cancel_among(&Vec::from_iter(formula.counted())))
         {
-            return Err(Error::Request("negative weights can cancel, so no estimate has bounds under them and no model a probability; ask for the exact answer".into()));
+            return Err(Error::Request("negative weights can cancel, and complex ones too, so no estimate has bounds under them and no model a probability; ask for the exact answer".into()));
         }
         method::check_forced(budget.tuning())?;
         compile::check_start(formula, budget)

@@ -4,13 +4,15 @@ use std::sync::OnceLock;
 
 use super::arithmetic::{Arithmetic, Exact, Floating, GUARD_BITS, Signed, Whole, Wide};
 use super::evaluator::Evaluator;
+use super::program::{ComplexEvaluator, Integers};
 use super::{Count, Marginal, Tally, marginals};
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
 
-/// What each model counts for. Weights on variables outside the diagram's order play no part.
+/// What each model counts for. Weights on variables outside the diagram's order play no part. Complex weights give a
+/// [`Count::Complex`] of two such counts.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Weighting<'w> {
@@ -41,13 +43,16 @@ impl KeptCounter {
         let signature = &diagram.signature;
         let only: Box<dyn Answers> = match weighting {
             Weighting::Unweighted => Box::new(Evaluator::new(Whole::of(diagram))),
-            Weighting::Decimal(weights)
-                if weights.any_negative_among(signature.order.top_down()) =>
-            {
+            Weighting::Exact(weights) if weights.is_complex() => {
+                Box::new(ComplexEvaluator::new(Integers { rounds: false }, diagram, weights))
+            }
+            Weighting::Decimal(weights) if weights.can_cancel_among(signature.order.top_down()) => {
                 let evaluators: Vec<_> =
                     (0..=SPARE_BITS.len()).map(|_| OnceLock::<Box<dyn Answers>>::new()).collect();
                 // Where it can, the fast arithmetic takes the first try's place.
-                if let Some(signed) = Signed::new(signature, weights) {
+                if !weights.is_complex()
+                    && let Some(signed) = Signed::new(signature, weights)
+                {
                     evaluators[0].get_or_init(|| Box::new(Evaluator::new(signed)));
                 }
                 return KeptCounter { evaluators, weights: Some(weights.clone()) };
@@ -69,6 +74,14 @@ impl KeptCounter {
             let (signature, weights) =
                 (&diagram.signature, self.weights.as_ref().expect("only weights cancel"));
             match SPARE_BITS.get(step) {
+                Some(spare) if weights.is_complex() => Box::new(ComplexEvaluator::new(
+                    Wide::with_bits(GUARD_BITS + spare),
+                    diagram,
+                    weights,
+                )),
+                None if weights.is_complex() => {
+                    Box::new(ComplexEvaluator::new(Integers { rounds: true }, diagram, weights))
+                }
                 Some(spare) => {
                     Box::new(Evaluator::new(Wide::new(signature, weights, GUARD_BITS + spare)))
                 }
@@ -136,13 +149,13 @@ impl Diagram {
         Ok(match KeptCounter::new(self, weighting).count(self, &[Vec::new()])? {
             Count::Integer(integer) => integer.into(),
             Count::Fraction(fraction) => fraction.numer().magnitude().clone().into(),
-            Count::Decimal(_) => unreachable!("only decimal weights round"),
+            _ => unreachable!("whole weights give a whole count"),
         })
     }
 }
 
 /// An [`Evaluator`] in any arithmetic.
-trait Answers: Send + Sync {
+pub(super) trait Answers: Send + Sync {
     /// `None` if it is not settled.
     fn count(&self, diagram: &Diagram, cubes: &[Vec<Lit>]) -> Limited<Option<Count>>;
     fn marginals(
@@ -174,6 +187,13 @@ impl<A: Arithmetic> Answers for Evaluator<A> {
 }
 
 impl<'w> Weighting<'w> {
+    pub(crate) fn weights(self) -> Option<&'w Weights> {
+        match self {
+            Weighting::Unweighted => None,
+            Weighting::Decimal(weights) | Weighting::Exact(weights) => Some(weights),
+        }
+    }
+
     pub(crate) fn of(weights: Option<&'w Weights>, is_exact: bool) -> Self {
         weights.map_or(
             Weighting::Unweighted,

@@ -1,7 +1,7 @@
 //! Questions to a compiled diagram of any model, flat or with products. None touches the engine.
 //!
 //! The plain count and the yes-or-no questions read the diagram itself. The others read its
-//! circuit, through the passes in `arithmetic`. Assumptions and weights here are on the variables that
+//! circuit, through the passes in `arithmetic`, or the `program` that is made from it. Assumptions and weights here are on the variables that
 //! the graph holds; `restore` sees to the dropped ones.
 
 mod arithmetic;
@@ -17,6 +17,7 @@ mod lanes;
 mod marginals;
 mod masses;
 mod model_weights;
+mod program;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -29,6 +30,8 @@ pub use counter::Weighting;
 pub use enumerate::Models;
 pub use marginals::Marginal;
 pub(crate) use model_weights::ModelWeights;
+pub use program::{Batch, BatchWeight, Derivatives, Gradients, Semiring};
+pub(crate) use program::{Columns, Folding};
 pub(crate) use sample::ALL_WEIGHTLESS;
 pub use sample::Samples;
 

@@ -11,7 +11,11 @@ use crate::testing::{self, Case, Random, for_seeds};
 use crate::{Count, Decimal, Formula, Lit, Var, Weighting, Weights};
 
 /// Often with zeros, with weights that cancel, and with model_weights that no `f64` spans.
-fn random_weights(random: &mut Random, variables: usize, allows_negative: bool) -> Weights {
+pub(super) fn random_weights(
+    random: &mut Random,
+    variables: usize,
+    allows_negative: bool,
+) -> Weights {
     let tiny = format!("7/1{}", "0".repeat(400));
     let pool = ["0", "1", "1/2", "3/10", "7/10", "5/3", "1000", &tiny, "-1", "-1/2", "-3/7"];
     let mut weights = Weights::default();
@@ -35,17 +39,17 @@ fn random_weights(random: &mut Random, variables: usize, allows_negative: bool) 
     weights
 }
 
-fn weight(weights: &Weights, model: &[Lit]) -> BigRational {
+pub(super) fn weight(weights: &Weights, model: &[Lit]) -> BigRational {
     model.iter().map(|&lit| weights.get(lit)).product()
 }
 
 impl Case {
-    fn random_assumptions(&self, random: &mut Random) -> Vec<Lit> {
+    pub(super) fn random_assumptions(&self, random: &mut Random) -> Vec<Lit> {
         let count = random.random_range(0..=self.diagram.order().len().min(3));
         testing::random_literals(random, self.diagram.order(), count)
     }
 
-    fn fitting(&self, assumptions: &[Lit]) -> Vec<Vec<Lit>> {
+    pub(super) fn fitting(&self, assumptions: &[Lit]) -> Vec<Vec<Lit>> {
         self.models
             .iter()
             .filter(|model| assumptions.iter().all(|lit| model.contains(lit)))
@@ -90,10 +94,11 @@ fn verdicts_models_and_cubes() {
 }
 
 /// Two roundings of one number may differ by one in the twentieth digit.
-fn assert_is(count: &Count, expected: &BigRational) {
+pub(super) fn assert_is(count: &Count, expected: &BigRational) {
     match count {
         Count::Integer(count) => assert_eq!(count.to_string(), expected.to_string()),
         Count::Fraction(count) => assert_eq!(count, expected),
+        Count::Complex(_) => panic!("the weights are real"),
         Count::Decimal(count) => {
             let nudge = expected / BigRational::from_integer(10u128.pow(24).into());
             assert!(

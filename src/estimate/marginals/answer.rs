@@ -150,6 +150,6 @@ fn zero_like(count: &Count) -> Count {
     match count {
         Count::Integer(_) => Count::Integer(Default::default()),
         Count::Fraction(_) => Count::Fraction(Default::default()),
-        Count::Decimal(_) => Count::Decimal(Decimal::of_logarithm(ZERO, 1, f64::round)),
+        _ => Count::Decimal(Decimal::of_logarithm(ZERO, 1, f64::round)),
     }
 }
