@@ -46,6 +46,7 @@ mod transform;
 mod word;
 
 pub use num_bigint::{BigInt, BigUint};
+pub use num_complex::{Complex, Complex64};
 pub use num_rational::BigRational;
 
 pub use base::cutoff::Cutoff;
@@ -54,7 +55,7 @@ pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
 pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
-pub use cnf::{Formula, Lit, Names, Reader, Var, Weights};
+pub use cnf::{Costs, Formula, Lit, Names, Reader, Var, Weights};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
 pub use count::{Counted, FormulaCounter, count};
 pub use diagram::{Diagram, Size};
@@ -63,7 +64,10 @@ pub use estimate::{
     Estimate, EstimatedMarginal, EstimatedMarginals, Estimator, Sampled, Uniformity, estimate,
 };
 pub use export::Export;
-pub use query::{Count, Decimal, Marginal, Models, Samples, Weighting};
+pub use query::{
+    Batch, BatchWeight, Count, Decimal, Derivatives, Gradients, Marginal, Models, Samples,
+    Semiring, Weighting,
+};
 pub use restore::Counter;
 pub use solve::{Explanation, Solved, Solver, solve};
 pub use word::{Letter, Model};

@@ -6,6 +6,7 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::cone;
+use super::evaluate::Holding;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::threads::lock;
@@ -54,10 +55,7 @@ struct Effort {
 impl Diagram {
     /// Prepares to count under assumptions or weights.
     pub fn counter(&self, weighting: Weighting<'_>) -> Counter<'_> {
-        let weights = match weighting {
-            Weighting::Unweighted => None,
-            Weighting::Decimal(weights) | Weighting::Exact(weights) => Some(weights.clone()),
-        };
+        let weights = weighting.weights().cloned();
         let (base, complete, effort) = Default::default();
         Counter {
             diagram: self,
@@ -156,7 +154,16 @@ impl<'d> Counter<'d> {
         if let Some(prepared) = ready() {
             return Ok(prepared);
         }
-        let diagram = self.diagram.fit_for(&[], self.weights.as_ref())?;
+        let biased = |weights: &Weights| {
+            Vec::from_iter(self.diagram.defined().filter(|&var| weights.is_biased(var)))
+        };
+        let diagram =
+            match self.diagram.holding(&self.weights.as_ref().map(biased).unwrap_or_default())? {
+                Holding::Borrowed(diagram) if std::ptr::eq(diagram, self.diagram) => {
+                    Cow::Borrowed(diagram)
+                }
+                wider => Cow::Owned(Diagram::clone(&wider).like(self.diagram)),
+            };
         Ok(self.base.get_or_init(|| self.prepare(diagram)))
     }
 

@@ -5,11 +5,13 @@
 //! | kept variables only | the graph, and for models a replay of the definitions |
 //! | a dropped variable with a small cone | a few cubes over kept ones (`cone`) |
 //! | any other dropped variable, or its weights | compile the constraints again, with the question in them |
+//! | the weights or costs of some, many times over | compile again with those pinned, and keep that (`evaluate`) |
 //! | many of them, or the graph's own shape | compile them once with every variable |
 
 mod cone;
 mod counter;
 mod decisions;
+mod evaluate;
 mod models;
 mod product_line;
 #[cfg(test)]
@@ -24,6 +26,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::base::progress::Phase;
+use crate::cnf::numbers::Unreduced;
 use crate::cnf::{Formula, Lit, Var, Weights};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::{Diagram, Dropped};
@@ -53,6 +56,12 @@ impl Diagram {
         } else {
             self.complete(limits).map(Cow::Owned)
         }
+    }
+
+    /// With the names, the weights and the limits of `other`.
+    fn like(mut self, other: &Diagram) -> Diagram {
+        self.set_limits(other.limits.clone());
+        self.with_task_of(other)
     }
 
     fn with_task_of(mut self, other: &Diagram) -> Diagram {
@@ -115,17 +124,20 @@ impl Diagram {
     /// dropped ones weigh, which is the same either way, is in the factor.
     fn weights_of_kept<'w>(&self, weights: &'w Weights) -> Cow<'w, Weights> {
         let Some(dropped) = &self.dropped else { return Cow::Borrowed(weights) };
-        let (mut kept, (mut above, mut below)) =
-            (Weights::default(), weights.factor().clone().into_raw());
-        for (var, pair) in weights.iter().filter(|&(var, _)| dropped.order.rank(var).is_some()) {
+        let (mut kept, mut factor) =
+            (weights.only_factor(), Unreduced::of(&weights.complex_factor()));
+        for (var, _) in weights.iter().filter(|&(var, _)| dropped.order.rank(var).is_some()) {
             if self.signature.order.rank(var).is_some() {
-                kept.set_pair(var, pair.clone());
+                kept.copy(var, weights, var);
             } else {
-                debug_assert_eq!(pair[0], pair[1]);
-                (above, below) = (above * pair[0].numer(), below * pair[0].denom());
+                debug_assert!(!weights.is_biased(var));
+                factor = factor.times(&Unreduced::of(&weights.get_complex(var.lit(true))));
             }
         }
-        kept.set_factor(num_rational::BigRational::new_raw(above, below));
+        match (weights.is_complex(), factor.into_ratios()) {
+            (true, factor) => kept.set_complex_factor(factor),
+            (false, factor) => kept.set_factor(factor.re),
+        }
         Cow::Owned(kept)
     }
 }

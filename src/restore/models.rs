@@ -38,7 +38,7 @@ impl Diagram {
     /// its weight, or uniform without weights. One diagram and seed give one sequence.
     ///
     /// # Errors
-    /// If a weight is negative, all those models weigh zero, or an assumption is on a variable that
+    /// If a weight is negative or complex, all those models weigh zero, or an assumption is on a variable that
     /// the diagram does not range over.
     pub fn samples(
         &self,
@@ -46,6 +46,7 @@ impl Diagram {
         assumptions: &[Lit],
         seed: u64,
     ) -> Result<Samples<'_>> {
+        weights.map_or(Ok(()), |weights| weights.require_real("probability"))?;
         if weights.is_some_and(|weights| weights.any_negative_among(self.order())) {
             return Err(Error::Request(
                 "a negative weight is no probability; sample without weights, or with others"
@@ -64,6 +65,7 @@ impl Diagram {
     /// # Errors
     /// If an assumption is on a variable that the diagram does not range over.
     pub fn best_model(&self, weights: &Weights, assumptions: &[Lit]) -> Result<Option<Vec<Lit>>> {
+        weights.require_real("best model")?;
         let diagram = self.fit_for(assumptions, Some(weights))?;
         let Some(ranked) = diagram.ranked(assumptions)? else { return Ok(None) };
         Ok(diagram.best_kept(&diagram.weights_of_kept(weights), &ranked)?)
