@@ -7,7 +7,7 @@ use super::print;
 use crate::base::error::Result;
 use crate::cnf::{Lit, Var, Weights};
 use crate::diagram::Diagram;
-use crate::query::{Count, Marginal};
+use crate::query::{Count, Decimal, Marginal};
 use crate::restore::Counter;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -38,6 +38,10 @@ impl Format {
         if self == Format::Plain {
             return Ok(count.to_string());
         }
+        if let Count::Complex(parts) = &count {
+            let is_zero = parts.iter().all(|part| !part.to_decimal().log10().is_finite());
+            return Ok(self.complex(&count, parts, !is_zero || has_model()?));
+        }
         let (rounded, is_weighted) = (count.to_decimal(), !matches!(count, Count::Integer(_)));
         let task = task_name(is_projected, is_weighted);
         // Models can weigh zero.
@@ -56,14 +60,49 @@ impl Format {
                 let is_whole = places().is_some_and(|places| decimal.is_exact_to(places));
                 format!("{} prec-sci {decimal:e}", if is_whole { "arb" } else { "quadruple" })
             }
+            Count::Complex(_) => unreachable!("it has its own lines"),
         };
-        let verdict = if is_satisfiable { "SATISFIABLE" } else { "UNSATISFIABLE" };
-        let sign = if rounded.is_negative() { "neg" } else { "" };
         Ok(format!(
-            "s {verdict}\nc s type {task}\nc s {sign}log10-estimate {}\nc s exact {value}",
-            rounded.log10()
+            "{}\n{}\nc s exact {value}",
+            heading(is_satisfiable, task),
+            logarithm(rounded, "")
         ))
     }
+
+    /// The same for a complex `count` with these `parts`. The competition's lines are as Ganak writes them.
+    fn complex(self, count: &Count, parts: &[Count; 2], is_satisfiable: bool) -> String {
+        const TASK: &str = "amc-complex";
+        let ([real, imaginary], is_exact) =
+            (parts.each_ref().map(Count::to_decimal), matches!(parts[0], Count::Fraction(_)));
+        if self == Format::Json {
+            let [larger, smaller] =
+                [f64::max, f64::min].map(|pick| pick(real.log10(), imaginary.log10()));
+            let log10 = larger + (1.0 + 100f64.powf(smaller - larger)).log10() / 2.0;
+            return json!({ "count": count.to_string(), "real": parts[0].to_string(), "imaginary": parts[1].to_string(), "type": TASK, "exact": is_exact, "satisfiable": is_satisfiable, "log10": log10 }).to_string();
+        }
+        let value = match parts {
+            [Count::Fraction(a), Count::Fraction(b)] => {
+                format!("arb frac {}/{} + {}/{}i", a.numer(), a.denom(), b.numer(), b.denom())
+            }
+            _ => format!("quadruple prec-sci {real:e} + {imaginary:e}i"),
+        };
+        let logarithms = [logarithm(real, "-real"), logarithm(imaginary, "-imag")].join("\n");
+        format!("{}\n{logarithms}\nc s exact {value}", heading(is_satisfiable, TASK))
+    }
+}
+
+/// The competition's first two lines.
+fn heading(is_satisfiable: bool, task: &str) -> String {
+    format!("s {}SATISFIABLE\nc s type {task}", if is_satisfiable { "" } else { "UN" })
+}
+
+/// The competition's line for the logarithm of a count, or of this `part` of one.
+fn logarithm(number: Decimal, part: &str) -> String {
+    format!(
+        "c s {}log10-estimate{part} {}",
+        if number.is_negative() { "neg" } else { "" },
+        number.log10()
+    )
 }
 
 /// The last columns of a marginal's line, each after a tab.

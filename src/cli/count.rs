@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::answer::{Answers, Format};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::session::{self, LimitArgs, Session};
-use super::{approximate, print, queries};
+use super::{approximate, distribution, print, queries};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::check::Check;
@@ -53,6 +53,8 @@ pub(super) struct Args {
     #[command(flatten)]
     dimacs: DimacsArgs,
     #[command(flatten)]
+    distribution: distribution::Args,
+    #[command(flatten)]
     estimating: approximate::Args,
     #[command(flatten)]
     limits: LimitArgs,
@@ -64,6 +66,7 @@ Examples:
   ldd-count out.ldd --assume \"Electric -Towbar\"
   ldd-count out.ldd --marginals
   ldd-count out.ldd --atomic-sets --names
+  ldd-count out.ldd --histogram --costs prices.txt
   ldd-count problem.cnf --format competition
   ldd-count problem.cnf --approximate --timeout 60";
 
@@ -73,7 +76,10 @@ const COUNTING: &[Phase] = &[Phase::Order, Phase::Search, Phase::Conjoin, Phase:
 impl Args {
     /// Whether one count is all that is asked.
     fn needs_no_diagram(&self) -> bool {
-        let has_more = self.marginals || self.atomic_sets || self.queries.is_some();
+        let has_more = self.marginals
+            || self.atomic_sets
+            || self.queries.is_some()
+            || self.distribution.is_asked();
         self.part.is_some()
             || self.estimating.approximate
             || !has_more && self.dimacs.keep != Keep::All
@@ -170,7 +176,11 @@ pub(super) fn run(args: Args) -> Result<()> {
         );
     }
     input::at_most_one_stdin::<Args>(
-        [&args.input].into_iter().chain(&args.queries).chain(&args.weights.weights),
+        [&args.input]
+            .into_iter()
+            .chain(&args.queries)
+            .chain(&args.weights.weights)
+            .chain(&args.distribution.costs),
     );
     let session = Session::start(&args.limits, false);
     let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
@@ -183,6 +193,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         }
         input = approximate::without_compiling(input, &assumptions)?;
     }
+    let costs = args.distribution.read_costs(input.names())?;
     let diagram = match input {
         Input::Formula(formula) if args.needs_no_diagram() => {
             return print::line(args.count_formula(formula, &session)?);
@@ -193,7 +204,12 @@ pub(super) fn run(args: Args) -> Result<()> {
         input => args.dimacs.compiled(input, &session, |compiler, formula| {
             args.refuse_unknown_task(formula.unknown_task.as_deref())?;
             let assumed = input::literals(formula.names(), &args.assume)?;
-            Ok(compiler.pin(assumed.iter().map(|lit| lit.var())))
+            let keep = if args.distribution.needs_all_variables() {
+                args.dimacs.keep_for_shape()
+            } else {
+                args.dimacs.keep
+            };
+            Ok(compiler.keep(keep).pin(input::pinned(&assumed, costs.as_ref())))
         })?,
     };
     args.refuse_unknown_task(diagram.signature.unknown_task.as_deref())?;
@@ -205,8 +221,10 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.queries {
         diagram.holds_all(&assumptions)?;
         queries::serve(path, &answers, &assumptions, session.threads())
-    } else if args.marginals || args.atomic_sets {
-        let lines = if args.marginals {
+    } else if args.marginals || args.atomic_sets || args.distribution.is_asked() {
+        let lines = if args.distribution.is_asked() {
+            args.distribution.lines(&diagram, costs, &assumptions, args.exact, args.format)?
+        } else if args.marginals {
             answers.marginals(&assumptions)?
         } else {
             answers.atomic_sets(&assumptions, args.names)?

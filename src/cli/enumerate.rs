@@ -2,26 +2,28 @@
 
 use std::path::PathBuf;
 
+use num_rational::BigRational;
 use num_traits::One;
 
 use super::approximate::{self, seed_or_random};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
-use super::lines::{Extension, Lines};
+use super::lines::{Extension, Lines, Remark};
 use super::print;
 use super::session::{self, LimitArgs, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Lit, Weights};
+use crate::cnf::{Costs, Formula, Lit, Weights, spell_exactly};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::estimate::{Estimator, Stream, Uniformity};
-use crate::query::ModelWeights;
+use crate::query::{Assignment, ModelWeights};
 use crate::solve::{Solver, SolverModels};
 use crate::word::Model;
 
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
 #[command(name = "ldd-enum", version, after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("on_costs").args(["best", "top", "with_weights"]).multiple(true))]
 pub(super) struct Args {
     /// A diagram, or a formula to compile in memory; - for standard input
     #[arg(value_name = "FILE")]
@@ -53,16 +55,22 @@ pub(super) struct Args {
     /// The most probability that they are off by more
     #[arg(long, value_name = "D", default_value_t = Estimator::DELTA, requires = "approximate")]
     delta: f64,
-    /// Print a model of the greatest weight
+    /// Print a model of the greatest weight, or with --costs a cheapest one
     #[arg(long, group = "task")]
     best: bool,
+    /// Print the K best models, best first
+    #[arg(long, value_name = "K", group = "task")]
+    top: Option<u64>,
+    /// A file with lines of a literal and its cost, for --best, --top and --with-weights
+    #[arg(long, value_name = "FILE", requires = "on_costs", conflicts_with = "cubes")]
+    costs: Option<PathBuf>,
     /// Print few models that together show every possible combination of T literals; 2 for pairwise
     #[arg(long, value_name = "T", group = "task", value_parser = clap::value_parser!(u32).range(1..))]
     t_wise: Option<u32>,
     /// Add values for a projection's hidden variables to each model; a diagram needs its formula for that
     #[arg(long, value_name = "FORMULA", num_args = 0..=1, require_equals = true, conflicts_with_all = ["cubes", "with_weights"])]
     extend: Option<Option<PathBuf>>,
-    /// Print each model's weight after its 0; a cube weighs as much as its models
+    /// Print each model's weight after its 0; a cube weighs as much as its models. With --costs, its cost
     #[arg(long)]
     with_weights: bool,
     /// Print those weights as fractions
@@ -74,6 +82,9 @@ pub(super) struct Args {
     dimacs: DimacsArgs,
     #[command(flatten)]
     limits: LimitArgs,
+    /// Those in the file of `--costs`, once it is read.
+    #[arg(skip)]
+    read_costs: Option<Costs>,
 }
 
 const EXAMPLES: &str = "\
@@ -81,16 +92,19 @@ Examples:
   ldd-enum out.ldd --limit 10
   ldd-enum out.ldd --sample 100 --seed 1
   ldd-enum hard.cnf --sample 100 --approximate
+  ldd-enum out.ldd --top 5 --costs prices.txt --with-weights
   ldd-enum out.ldd --t-wise 2
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(mut args: Args) -> Result<()> {
-    let paths = [&args.input].into_iter().chain(&args.weights.weights);
+    let paths = [&args.input].into_iter().chain(&args.weights.weights).chain(&args.costs);
     input::at_most_one_stdin::<Args>(paths.chain(args.extend.iter().flatten()));
     let session = Session::start(&args.limits, false);
     let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
     let budget = Budget::start(&session.limits());
     let extension = args.extension(&input, &budget)?;
+    args.read_costs =
+        args.costs.as_ref().map(|path| Costs::read(path, input.names())).transpose()?;
     if let Some(count) = args.sample.filter(|_| args.approximate) {
         args.estimator().check_goal()?;
         args.weights.apply(&mut input)?;
@@ -101,8 +115,11 @@ pub(super) fn run(mut args: Args) -> Result<()> {
             return sample_formula(&args, formula, count, extension, &session);
         }
     }
-    let is_plain_list =
-        !(args.cubes || args.best || args.sample.is_some() || args.t_wise.is_some());
+    let is_plain_list = !(args.cubes
+        || args.best
+        || args.top.is_some()
+        || args.sample.is_some()
+        || args.t_wise.is_some());
     if let (Input::Formula(formula), Some(limit), true) = (&input, args.limit, is_plain_list) {
         return list_by_solver(&args, formula, limit, extension, &session);
     }
@@ -113,13 +130,13 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         } else {
             args.dimacs.keep
         };
-        Ok(compiler.keep(keep).pin(assumed.iter().map(|lit| lit.var())))
+        Ok(compiler.keep(keep).pin(input::pinned(&assumed, args.read_costs.as_ref())))
     })?;
     session.enter_answering();
     let (assumptions, weights) =
         (input::literals(diagram.names(), &args.assume)?, args.weights.for_diagram(&diagram)?);
     let (mut lines, limit) =
-        (args.lines(&diagram, weights.as_deref(), extension), args.limit.unwrap_or(u64::MAX));
+        (args.lines(&diagram, weights.as_deref(), extension)?, args.limit.unwrap_or(u64::MAX));
     if let Some(count) = args.sample {
         // With the assumptions in order, only the weights can be at fault.
         diagram.holds_all(&assumptions)?;
@@ -132,6 +149,13 @@ pub(super) fn run(mut args: Args) -> Result<()> {
             diagram.samples(weights.as_deref(), &assumptions, seed).map_err(name_the_options)?;
         args.describe_samples(seed, weights.is_some(), Uniformity::Exact, "a diagram");
         lines.stream(samples, |samples| Ok(samples.advance()), count.min(limit))
+    } else if let Some(count) = args.top.or(args.read_costs.as_ref().and(args.best.then_some(1))) {
+        let count = usize::try_from(count.min(limit)).unwrap_or(usize::MAX);
+        let models = match &args.read_costs {
+            Some(costs) => diagram.cheapest(count, costs, &assumptions),
+            None => diagram.top(count, &weights.unwrap_or_default(), &assumptions),
+        };
+        lines.list(models?, limit)
     } else if args.best {
         lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
     } else if let Some(t) = args.t_wise {
@@ -218,7 +242,8 @@ impl Args {
         let blank = Diagram::new(Graph::constant(true), Model::default(), signature);
         let assumptions = input::literals(formula.names(), &self.assume)?;
         blank.holds_all(&assumptions)?;
-        let mut lines = self.lines(&blank, self.weights.for_diagram(&blank)?.as_deref(), extension);
+        let mut lines =
+            self.lines(&blank, self.weights.for_diagram(&blank)?.as_deref(), extension)?;
         lines.is_slow = true;
         Ok((assumptions, lines))
     }
@@ -241,12 +266,31 @@ impl Args {
         diagram: &Diagram,
         weights: Option<&Weights>,
         extension: Option<Extension<'b>>,
-    ) -> Lines<'b> {
+    ) -> Result<Lines<'b>> {
         if !diagram.multiplier().is_one() {
             print::warn_of_factor(diagram, "the variables behind that factor are in no model");
         }
-        let model_weights =
-            self.with_weights.then(|| ModelWeights::new(diagram, weights, self.exact));
-        Lines::new(diagram, self.names, model_weights, extension)
+        let remark = self.with_weights.then(|| self.remark(diagram, weights)).transpose()?;
+        Ok(Lines::new(diagram, self.names, remark, extension))
+    }
+
+    /// An assignment's cost if there are costs, and else its weight.
+    fn remark(&self, diagram: &Diagram, weights: Option<&Weights>) -> Result<Remark> {
+        let Some(costs) = self.read_costs.clone() else {
+            weights.map_or(Ok(()), |weights| weights.require_real("--with-weights"))?;
+            let model_weights = ModelWeights::new(diagram, weights, self.exact);
+            return Ok(Box::new(move |assignment| model_weights.weigh(assignment).to_string()));
+        };
+        diagram.check_shown(costs.iter().map(|(lit, _)| lit.var()))?;
+        let (shown, is_exact) = (diagram.shown().clone(), self.exact);
+        Ok(Box::new(move |assignment: &Assignment| {
+            let holds = |lit: Lit| {
+                shown
+                    .rank(lit.var())
+                    .is_some_and(|rank| assignment[rank] == Some(lit.is_positive()))
+            };
+            let total = costs.iter().filter(|&(lit, _)| holds(lit)).map(|(_, cost)| cost).sum();
+            if is_exact { BigRational::to_string(&total) } else { spell_exactly(&total) }
+        }))
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use num_bigint::{BigInt, BigUint};
+use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
@@ -11,7 +12,7 @@ use super::choice;
 use super::session::{self, Session};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Formula, Lit, Names, Reader, Var, Weights, total_factor};
+use crate::cnf::{Costs, Formula, Lit, Names, Reader, Var, Weights, total_complex_factor};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::format::looks_like_ldd;
@@ -195,17 +196,23 @@ impl WeightArgs {
         warn(&warnings);
         warn_if_factor_is_lost(own);
         // Both factors stand for the same removed variables, so the file's takes the multiplier's place.
-        if !weights.factor().is_one() && multiplier.bits() > 1 {
-            let (above, below) = weights.factor().clone().into_raw();
-            weights
-                .set_factor(BigRational::new_raw(above, below * BigInt::from(multiplier.clone())));
+        if !weights.complex_factor().is_one() && multiplier.bits() > 1 {
+            let Complex { re, im } = weights.complex_factor();
+            let [re, im] = [re, im].map(BigRational::into_raw).map(|(above, below)| {
+                BigRational::new_raw(above, below * BigInt::from(multiplier.clone()))
+            });
+            if weights.is_complex() {
+                weights.set_complex_factor(Complex::new(re, im))
+            } else {
+                weights.set_factor(re)
+            }
         }
         Ok(Some(weights))
     }
 }
 
 fn warn_if_factor_stays(multiplier: &BigUint, weights: Option<&Weights>) {
-    if !total_factor(multiplier, weights).is_one() {
+    if !total_complex_factor(multiplier, weights).is_one() {
         session::say(
             "warning: --show cannot reach the variables behind the factor (`c MUST MULTIPLY BY`), so counts still carry it",
         );
@@ -213,7 +220,7 @@ fn warn_if_factor_stays(multiplier: &BigUint, weights: Option<&Weights>) {
 }
 
 fn warn_if_factor_is_lost(weights: Option<&Weights>) {
-    if weights.is_some_and(|weights| !weights.factor().is_one()) {
+    if weights.is_some_and(|weights| !weights.complex_factor().is_one()) {
         session::say(
             "warning: the input's factor (`c MUST MULTIPLY BY`) belongs to its weights, and is ignored with them",
         );
@@ -238,7 +245,13 @@ pub(super) fn literals(names: &Names, lists: &[String]) -> Result<Vec<Lit>> {
     Ok(lists.iter().map(|list| names.parse_literals(list)).collect::<Result<Vec<_>>>()?.concat())
 }
 
-/// The same for the variables of `option`.
+/// The variables that a diagram should keep for a question with these assumptions and costs.
+pub(super) fn pinned(assumptions: &[Lit], costs: Option<&Costs>) -> Vec<Var> {
+    let costly = costs.into_iter().flat_map(Costs::iter).map(|(lit, _)| lit);
+    costly.chain(assumptions.iter().copied()).map(Lit::var).collect()
+}
+
+/// The literals of an option that must list variables.
 pub(super) fn variables(names: &Names, lists: &[String], option: &str) -> Result<Vec<Var>> {
     let literals = literals(names, lists)?;
     match literals.iter().find(|lit| !lit.is_positive()) {

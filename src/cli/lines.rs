@@ -7,8 +7,11 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::cnf::{Formula, Lit, Names, Var};
 use crate::diagram::Diagram;
-use crate::query::{Assignment, ModelWeights};
+use crate::query::Assignment;
 use crate::solve::FormulaSolver;
+
+/// What follows an assignment's final 0.
+pub(super) type Remark = Box<dyn Fn(&Assignment) -> String>;
 
 pub(super) struct Lines<'b> {
     /// Every printed variable's negative literal and a blank, rising, and then padding.
@@ -16,7 +19,7 @@ pub(super) struct Lines<'b> {
     /// Where each starts, and where the last ends. The positive literal starts one byte later.
     starts: Vec<usize>,
     line: Vec<u8>,
-    model_weights: Option<ModelWeights>,
+    remark: Option<Remark>,
     shown: Vec<Var>,
     extension: Option<Extension<'b>>,
     /// The next line may be long in coming, so each is flushed.
@@ -57,7 +60,7 @@ impl<'b> Lines<'b> {
     pub fn new(
         diagram: &Diagram,
         use_names: bool,
-        model_weights: Option<ModelWeights>,
+        remark: Option<Remark>,
         extension: Option<Extension<'b>>,
     ) -> Self {
         let shown = Vec::from_iter(diagram.shown().rising().map(|(var, _)| var));
@@ -77,7 +80,7 @@ impl<'b> Lines<'b> {
             line: text.clone(),
             text,
             starts,
-            model_weights,
+            remark,
             shown,
             extension,
         }
@@ -129,9 +132,9 @@ impl<'b> Lines<'b> {
             }
             end += length;
         }
-        if let Some(model_weights) = &self.model_weights {
+        if let Some(remark) = &self.remark {
             out.write_all(&self.line[..end])?;
-            return writeln!(out, "0 {}", model_weights.weigh(assignment));
+            return writeln!(out, "0 {}", remark(assignment));
         }
         self.line[end..end + 2].copy_from_slice(b"0\n");
         out.write_all(&self.line[..end + 2])
