@@ -14,15 +14,18 @@ Types:
     Literals: An iterable of literals, or one string such as `"Electric -Towbar"`.
     Weights: A mapping from literal to weight. A weight is an `int`, `float`, `Fraction` or
         `Decimal`, or a string such as `"1/3"`. A float is taken as it prints, so 0.1 is one tenth.
+        A `complex`, a `Complex` or a string such as `"1/2+3i"` makes the weights complex.
     Exact: An `int` or a `Fraction`.
     Path: A `str` or an `os.PathLike`.
     Source: A formula in any form that `compile` takes.
 """
 
 from ._compile import compile, load, loads
+from ._complex import Complex
 from ._count import count
 from ._diagram import Diagram
 from ._estimate import Estimate, Sampled, estimate, estimate_marginals, sample
+from ._evaluate import Semiring
 from ._format import format_count
 from ._function import Function, Manager
 from ._native import VERSION as __version__
@@ -41,6 +44,7 @@ from .errors import (
 
 __all__ = [
     "CheckError",
+    "Complex",
     "Diagram",
     "Error",
     "Estimate",
@@ -54,6 +58,7 @@ __all__ = [
     "MemoryLimitError",
     "RequestError",
     "Sampled",
+    "Semiring",
     "TimeLimitError",
     "__version__",
     "backbone",
@@ -73,5 +78,5 @@ __all__ = [
 # Pickles name these, so they must not depend on the private modules.
 _solving = (Explanation, backbone, explain, extend, solve)
 _counting = (Estimate, Sampled, count, estimate, estimate_marginals, format_count, sample)
-for _public in (Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
+for _public in (Complex, Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
     _public.__module__ = __name__

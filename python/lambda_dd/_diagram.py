@@ -10,16 +10,16 @@ from functools import cached_property
 from typing import Any, overload
 
 from . import _formula, _native
+from ._evaluate import Evaluation
 from ._formula import Weights
 from ._native import Terms
-from ._queries import Queries
 from ._source import Literal, Literals, Path, Source
 
 # A picture of more nodes tells nothing at a glance.
 _MOST_DRAWN = 60
 
 
-class Diagram(Queries):
+class Diagram(Evaluation):
     """A compiled Boolean function. It never changes, and threads may share it.
 
     Get one from `compile`, `load` or `Function.freeze`. `&`, `|`, `^` and `~` make new ones.

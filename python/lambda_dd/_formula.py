@@ -1,16 +1,18 @@
 """From what users have to the native formula."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
 from . import _native, _pysat
+from ._complex import Complex
 from ._source import Clauses, DimacsFile, DimacsText, Literal, Literals, Source, classify
 from .errors import InputWarning, RequestError
 
 Weights = Mapping[int, "Weight"] | Mapping[str, "Weight"] | Mapping[Literal, "Weight"]
-Weight = int | float | Fraction | Decimal | str
+Weight = int | float | Fraction | Decimal | str | complex | Complex
 
 
 def require_mapping(given: object, rule: str) -> None:
@@ -19,17 +21,27 @@ def require_mapping(given: object, rule: str) -> None:
         raise TypeError(f"{rule}, not {type(given).__name__}")
 
 
-def exact(weights: Weights) -> list[tuple[Literal, Fraction]]:
-    """A float is taken as it prints, so 0.1 is one tenth, as in a file."""
+def exact(weights: Weights, what: str = "weight") -> list[tuple[Literal, float | Fraction | str]]:
+    """Each as a finite float, a rational number, or the text of a complex one.
 
-    def fraction(literal: Literal, weight: Weight) -> Fraction:
+    A float is taken as it prints, so 0.1 is one tenth, as in a file.
+    """
+
+    def number(literal: Literal, weight: Weight) -> float | Fraction | str:
+        if type(weight) is float and math.isfinite(weight):
+            return weight
+        if isinstance(weight, int | Fraction):
+            return Fraction(weight)
+        text = str(weight).strip("()")
+        if text.endswith(("i", "j")):
+            return text
         try:
-            return Fraction(weight if isinstance(weight, int | Fraction) else str(weight))
+            return Fraction(text)
         except (ValueError, ZeroDivisionError):
-            raise RequestError(f"the weight of {literal!r} is {weight!r}, not a number") from None
+            raise RequestError(f"the {what} of {literal!r} is {weight!r}, not a number") from None
 
-    require_mapping(weights, "weights are a dict by literal, such as {1: 0.3, -2: 0.5}")
-    return [(literal, fraction(literal, weight)) for literal, weight in weights.items()]
+    require_mapping(weights, f"{what}s are a dict by literal, such as {{1: 0.3, -2: 0.5}}")
+    return [(literal, number(literal, weight)) for literal, weight in weights.items()]
 
 
 def build(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from . import _formula, _native
 from ._arguments import seed_or_random, whole
+from ._complex import Complex
 from ._estimate import Estimate, by_variable
 from ._formula import Weights
 from ._native import Terms
@@ -28,7 +29,7 @@ _BATCH = 1 << 16
 
 
 class Queries:
-    """The half of `Diagram` that answers questions.
+    """The part of `Diagram` that answers questions.
 
     Wherever they appear, `assume` keeps to the models with these literals, `weights` replaces the
     diagram's own for that call, and `timeout` is in seconds.
@@ -72,7 +73,7 @@ class Queries:
         """The number of models as an `int`, or if weighted their total weight as a `Fraction`.
 
         With `exact=False` that total is a `Decimal` of 20 digits, which can be much faster. To get
-        the weight of one model, assume all its literals.
+        the weight of one model, assume all its literals. Complex weights give a `Complex` of two.
         """
         terms = Terms(timeout)
         count: Exact | Decimal = self._counter(weights, exact, terms).count(assume, terms)
@@ -133,6 +134,8 @@ class Queries:
         terms, assumed = Terms(timeout), self._native.numbers(assume)
         counter = self._counter(weights, False, terms)
         total = counter.count(assumed, terms)
+        if isinstance(total, Complex):
+            raise RequestError("complex weights give no probabilities; ask for marginals")
         if not total:
             raise RequestError("the count is zero, so there are no probabilities")
         context = Context(Emin=MIN_EMIN, Emax=MAX_EMAX)
@@ -186,13 +189,6 @@ class Queries:
     def any_model(self, assume: Literals = (), *, timeout: float | None = None) -> list[int] | None:
         """Some model, or `None` if there is none."""
         return self._native.any_model(assume, Terms(timeout))
-
-    def best(
-        self, assume: Literals = (), *, weights: Weights | None = None, timeout: float | None = None
-    ) -> list[int] | None:
-        """A model of the greatest weight, or `None` if there is no model."""
-        terms = Terms(timeout)
-        return self._weighed(weights, terms).best(assume, terms)
 
     def models(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
         """Yields every model once, as literals sorted by variable.

@@ -150,6 +150,30 @@ impl Terms {
         }
     }
 
+    /// For a job that borrows from the caller, and heeds a cutoff throughout. It runs on this thread, which looks for signals
+    /// whenever it looks at the cutoff.
+    pub fn run_borrowing<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce() -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let state = Arc::new(Mutex::new((Instant::now(), None)));
+        let (shared, caller) = (state.clone(), std::thread::current().id());
+        let cutoff = self.cutoff.clone().timeout(self.time_left()).cancel_when(move || {
+            let (last_look, interrupt) = &mut *lock(&shared);
+            if interrupt.is_none()
+                && last_look.elapsed() > POLL
+                && std::thread::current().id() == caller
+            {
+                (*interrupt, *last_look) =
+                    (Python::attach(|py| py.check_signals()).err(), Instant::now());
+            }
+            interrupt.is_some()
+        });
+        let outcome = py.detach(|| cutoff.run(job));
+        lock(&state).1.take().map_or_else(|| Ok(outcome?), Err)
+    }
+
     /// For a job that mostly takes less time than a thread does to start, and that heeds a cutoff
     /// throughout. It gets a moment on this thread first.
     pub fn run_briefly<T: Send + 'static>(

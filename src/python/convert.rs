@@ -2,16 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use num_complex::Complex;
 use num_rational::BigRational;
+use num_traits::Zero;
 use pyo3::exceptions::{PyOSError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{
-    PyBool, PyByteArray, PyBytes, PyInt, PyIterator, PyList, PyMapping, PyString, PyTuple,
+    PyBool, PyByteArray, PyBytes, PyFloat, PyInt, PyIterator, PyList, PyMapping, PyString, PyTuple,
 };
 use pyo3::{IntoPyObjectExt, import_exception};
 
 use crate::base::error::{Error, Limit, Result};
-use crate::cnf::{Lit, Names, Var, Weights};
+use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_complex, parse_weight};
+use crate::cnf::{Costs, Lit, Names, Var, Weights};
 use crate::frontend::choices::Choices;
 use crate::query::Count;
 use crate::solve::Explanation;
@@ -164,7 +167,37 @@ pub(super) fn variables(values: &Bound<'_, PyAny>, names: &Names) -> PyResult<Ve
     Ok(literals(values, names)?.into_iter().map(variable).collect::<Result<_>>()?)
 }
 
-pub(super) type GivenWeights<'py> = Vec<(Bound<'py, PyAny>, BigRational)>;
+/// Literals, each with a finite `float`, a rational number, or the text of a complex one.
+pub(super) type GivenWeights<'py> = Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>;
+
+/// The number, and whether it was given as a complex one. A float is taken as it prints.
+fn number(value: &Bound<'_, PyAny>) -> PyResult<(Complex<BigRational>, bool)> {
+    if let Ok(text) = value.cast::<PyString>() {
+        let refusal = |problem| Error::Request(format!("the weight {value} {problem}"));
+        return Ok((parse_complex(text.to_str()?, MAX_WEIGHT_DIGITS).map_err(refusal)?, true));
+    }
+    let real = match value.cast::<PyFloat>() {
+        Ok(float) => parse_weight(&format!("{:e}", float.value())).map_err(Error::Request)?,
+        Err(_) => value.extract()?,
+    };
+    Ok((real.into(), false))
+}
+
+/// By literal: its number, and whether that is complex. Each is a `what`.
+fn by_literal(
+    given: GivenWeights<'_>,
+    names: &Names,
+    what: &str,
+) -> PyResult<BTreeMap<Lit, (Complex<BigRational>, bool)>> {
+    let mut by_literal = BTreeMap::new();
+    for (key, value) in given {
+        let lit = literal(&key, names)?;
+        if by_literal.insert(lit, number(&value)?).is_some() {
+            return Err(Error::Request(format!("the literal {lit} has two {what}s")).into());
+        }
+    }
+    Ok(by_literal)
+}
 
 /// A literal without a weight gets what it would in a competition's file. The `old` weights' factor stays.
 pub(super) fn weights(
@@ -172,22 +205,37 @@ pub(super) fn weights(
     names: &Names,
     old: Option<&Weights>,
 ) -> PyResult<Weights> {
-    let (mut by_literal, mut weights) = (BTreeMap::new(), Weights::default());
-    old.inspect(|old| weights.set_factor(old.factor().clone()));
-    for (key, weight) in given {
-        let lit = literal(&key, names)?;
-        if by_literal.insert(lit, weight).is_some() {
-            return Err(Error::Request(format!("the literal {lit} has two weights")).into());
-        }
+    let (by_literal, mut weights) = (by_literal(given, names, "weight")?, Weights::default());
+    match old.map(Weights::complex_factor) {
+        Some(factor) if !factor.im.is_zero() => weights.set_complex_factor(factor),
+        factor => factor.into_iter().for_each(|factor| weights.set_factor(factor.re)),
     }
-    let (zero, one) = (BigRational::default(), BigRational::from_integer(1.into()));
-    for (&lit, weight) in &by_literal {
-        if !by_literal.contains_key(&!lit) && (&zero..=&one).contains(&weight) {
-            weights.set(!lit, &one - weight);
+    for (&lit, (weight, is_complex)) in &by_literal {
+        let (above, below) = (weight.re.numer(), weight.re.denom());
+        if !by_literal.contains_key(&!lit)
+            && weight.im.is_zero()
+            && (&Zero::zero()..=below).contains(&above)
+        {
+            weights.set(!lit, BigRational::new_raw(below - above, below.clone()));
         }
-        weights.set(lit, weight.clone());
+        if *is_complex {
+            weights.set_complex(lit, weight.clone())
+        } else {
+            weights.set(lit, weight.re.clone())
+        }
     }
     Ok(weights)
+}
+
+pub(super) fn costs(given: GivenWeights<'_>, names: &Names) -> PyResult<Costs> {
+    let mut costs = Costs::default();
+    for (lit, (cost, is_complex)) in by_literal(given, names, "cost")? {
+        if is_complex {
+            return Err(Error::Request(format!("the cost of {lit} is complex")).into());
+        }
+        costs.set(lit, cost.re);
+    }
+    Ok(costs)
 }
 
 pub(super) fn choice<T: Clone>(choices: Choices<T>, option: &str, given: &str) -> Result<T> {
@@ -211,7 +259,21 @@ pub(super) fn count(py: Python<'_>, count: Count) -> PyResult<Py<PyAny>> {
         Count::Decimal(decimal) => {
             Ok(py.import("decimal")?.call_method1("Decimal", (decimal.to_string(),))?.unbind())
         }
+        Count::Complex(parts) => {
+            let [real, imaginary] = parts.map(|part| self::count(py, part));
+            Ok(py.import("lambda_dd")?.call_method1("Complex", (real?, imaginary?))?.unbind())
+        }
     }
+}
+
+/// A `Fraction`, or if `is_complex` a `Complex` of two.
+pub(super) fn weight(
+    py: Python<'_>,
+    weight: Complex<BigRational>,
+    is_complex: bool,
+) -> PyResult<Py<PyAny>> {
+    let [real, imaginary] = [weight.re, weight.im].map(Count::Fraction);
+    count(py, if is_complex { Count::Complex(Box::new([real, imaginary])) } else { real })
 }
 
 /// An explanation's assumptions, clauses and XORs.

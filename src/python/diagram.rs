@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use num_rational::BigRational;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -14,7 +13,7 @@ use super::convert::{self, BYTES_PER_NUMBER, Explained, GivenWeights, choice, nu
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::{Lit, total_factor};
+use crate::cnf::{Lit, total_complex_factor};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
 use crate::format::output::Output;
@@ -137,14 +136,19 @@ impl PyDiagram {
         self.literals(literals).map(numbers)
     }
 
-    fn weights(&self) -> Option<BTreeMap<i32, BigRational>> {
-        let weights = self.0.weights()?;
+    fn weights(&self, py: Python<'_>) -> PyResult<Option<BTreeMap<i32, Py<PyAny>>>> {
+        let Some(weights) = self.0.weights() else { return Ok(None) };
         let literals = weights.iter().flat_map(|(var, _)| [var.lit(true), var.lit(false)]);
-        Some(literals.map(|lit| (lit.number(), weights.get(lit))).collect())
+        let entry = |lit: Lit| {
+            Ok((lit.number(), convert::weight(py, weights.get_complex(lit), weights.is_complex())?))
+        };
+        literals.map(entry).collect::<PyResult<_>>().map(Some)
     }
 
-    fn factor(&self) -> BigRational {
-        total_factor(self.0.multiplier(), self.0.weights())
+    fn factor(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
+        let factor = total_complex_factor(self.0.multiplier(), self.0.weights());
+        let is_complex = factor.im != Default::default();
+        convert::weight(py, factor, is_complex)
     }
 
     /// The declared variables, the dropped ones, and the nodes.
@@ -169,10 +173,11 @@ impl PyDiagram {
         let weights = given
             .map(|given| convert::weights(given, self.0.names(), self.0.weights()))
             .transpose()?;
-        self.derive(py, terms, |diagram, _| {
-            let mut diagram = Diagram::clone(diagram);
-            diagram.set_weights(weights).map(|()| diagram)
-        })
+        // The clone shares the graph, and all that was made from it.
+        terms.check(py)?;
+        let mut diagram = Diagram::clone(&self.0);
+        diagram.set_weights(weights)?;
+        Ok(PyDiagram(diagram.into()))
     }
 
     fn combine(

@@ -4,6 +4,7 @@ mod call;
 mod convert;
 mod diagram;
 mod estimate;
+mod evaluate;
 mod formula;
 mod function;
 mod queries;
@@ -15,6 +16,7 @@ pub(crate) fn add_classes(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formula::PyFormula>()?;
     module.add_class::<diagram::PyDiagram>()?;
     module.add_class::<estimate::PyEstimator>()?;
+    module.add_class::<evaluate::PyEvaluator>()?;
     module.add_class::<queries::PyCounter>()?;
     module.add_class::<queries::Stream>()?;
     module.add_class::<function::PyManager>()?;
