@@ -3,7 +3,7 @@
 use super::conjunction::BucketRefutation;
 use super::island::Narrowness;
 use super::table::{COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
-use super::{Biases, Builder, Island, Layout, Strategy};
+use super::{Biases, Builder, Inferred, Island, Layout, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
@@ -177,6 +177,21 @@ impl Entry {
                 builder: builder.name(),
                 uses_doubles: builder.uses_doubles(),
             }),
+            Outcome::Withdrew => Outcome::Withdrew,
+        })
+    }
+
+    /// The same for probabilities and a best model. It also returns the name of the builder that did the work.
+    pub fn infer(
+        &self,
+        island: &Island<'_>,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<(Inferred, &'static str)>> {
+        budget.statistics.enter(Phase::Order);
+        let (builder, layout) = self.lay_out(self.order(island, budget)?, island, budget)?;
+        Ok(match builder.infer(island, &layout, biases, budget)? {
+            Outcome::Finished(inferred) => Outcome::Finished((inferred, builder.name())),
             Outcome::Withdrew => Outcome::Withdrew,
         })
     }

@@ -5,6 +5,7 @@
 
 pub(crate) mod conjunction;
 mod entry;
+mod inferred;
 mod island;
 mod listing;
 mod ranked;
@@ -17,6 +18,7 @@ mod tests;
 mod weights;
 
 pub(crate) use entry::{Built, Counted, Entry, bucket_refutations, entries, fallback};
+pub(crate) use inferred::Inferred;
 pub use island::Strategy;
 pub(crate) use island::{Island, Placement, Settings};
 pub(crate) use listing::{first_cube, suits_backtracking};
@@ -136,6 +138,21 @@ pub(crate) trait Builder: Sync {
             return Ok(Outcome::Withdrew);
         };
         biases.weigh(graph, layout.placed(island.problem)).map(Outcome::Finished)
+    }
+
+    /// Each literal's probability, and a best model. A builder that can do without the diagram replaces this.
+    fn infer(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Inferred>> {
+        let Outcome::Finished(graph) = self.build(island, layout, budget)? else {
+            return Ok(Outcome::Withdrew);
+        };
+        Inferred::of_graph(graph, layout.placed(island.problem), island.problem, biases)
+            .map(Outcome::Finished)
     }
 
     /// Whether its weighted counts have only the bits that a [`Double`](crate::query::Double) can be trusted for.

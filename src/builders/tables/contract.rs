@@ -6,7 +6,7 @@
 //! multiplied once, into the *template*.
 
 use super::network::Values;
-use super::numbers::Numbers;
+use super::numbers::{Numbers, Plain};
 use super::plan::{Bucket, Position};
 use crate::base::system::with_bit_instructions;
 use crate::query::Tally;
@@ -21,6 +21,8 @@ pub(super) struct Contraction<'a, N: Numbers> {
     outer: Vec<usize>,
     template: Vec<N::Entry>,
     factors: Vec<Factor<'a, N::Entry>>,
+    /// By table: if it is in the template, where a block's entries lie in it.
+    in_template: Vec<Option<Vec<u32>>>,
     nogoods: Vec<Nogood>,
 }
 
@@ -88,6 +90,7 @@ impl<'a, N: Numbers> Contraction<'a, N> {
             outer: outer.iter().map(|&position| sizes[position]).collect(),
             template: weights.iter().copied().cycle().take(length).collect(),
             factors: Vec::new(),
+            in_template: Vec::new(),
             nogoods: Vec::new(),
         };
         for (scope, entries) in tables {
@@ -106,12 +109,14 @@ impl<'a, N: Numbers> Contraction<'a, N> {
                         #[inline(always)]
                         || multiply(numbers, template, None, scattered(entries, &offsets)),
                     );
+                    this.in_template.push(Some(offsets));
                     continue;
                 }
                 1 => Shape::Column,
                 own if own == inner.len() => Shape::Contiguous,
                 _ => Shape::Scattered(offsets()),
             };
+            this.in_template.push(None);
             this.factors.push(Factor { entries, strides, shape });
         }
         for nogood in bucket.nogoods.iter() {
@@ -151,15 +156,20 @@ impl<'a, N: Numbers> Contraction<'a, N> {
             #[inline(always)]
             || {
                 for (index, out) in out.chunks_exact_mut(self.entries_per_block()).enumerate() {
-                    let mut rest = first + index;
-                    for (digit, size) in digits.iter_mut().zip(&self.outer) {
-                        (*digit, rest) = (rest % size, rest / size);
-                    }
+                    self.spell(first + index, &mut digits);
                     self.fill_block(&digits, &mut block, &mut column);
                     self.sum(&block, out);
                 }
             },
         )
+    }
+
+    /// Sets `digits` to the values of the outer dimensions in the block with this `number`.
+    #[inline(always)]
+    fn spell(&self, mut number: usize, digits: &mut [usize]) {
+        for (digit, size) in digits.iter_mut().zip(&self.outer) {
+            (*digit, number) = (number % size, number / size);
+        }
     }
 
     /// Fills `block` for these values of the outer dimensions. `column` is a buffer.
@@ -221,6 +231,81 @@ impl<'a, N: Numbers> Contraction<'a, N> {
             }
         }
     }
+}
+
+impl Contraction<'_, Plain> {
+    /// Passes probabilities down. `above` has that of each entry of the table that this bucket makes, from the block
+    /// numbered `first` on. Those of the entries of each table that it reads are added to `below`, and those of its own
+    /// values to `own`.
+    pub fn pass_down(
+        &self,
+        first: usize,
+        above: &[f64],
+        below: &mut [&mut [f64]],
+        own: &mut [f64],
+    ) {
+        let (length, rows) = (self.template.len(), self.entries_per_block());
+        let (mut block, mut all_blocks, mut sums) =
+            (vec![0.0; length], vec![0.0; length], vec![0.0; rows]);
+        let (mut digits, mut column) = (vec![0; self.outer.len()], Vec::new());
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                for (index, above) in above.chunks_exact(rows).enumerate() {
+                    self.spell(first + index, &mut digits);
+                    self.fill_block(&digits, &mut block, &mut column);
+                    self.sum(&block, &mut sums);
+                    for (sum, &above) in sums.iter_mut().zip(above) {
+                        *sum = if *sum > 0.0 { above / *sum } else { 0.0 };
+                    }
+                    match self.values {
+                        2 => scale_rows(&mut block, 2, &sums),
+                        values => scale_rows(&mut block, values, &sums),
+                    }
+                    add(&mut all_blocks, &block);
+                    let outer = below
+                        .iter_mut()
+                        .zip(&self.in_template)
+                        .filter(|(_, offsets)| offsets.is_none());
+                    for ((below, _), Factor { strides, shape, .. }) in outer.zip(&self.factors) {
+                        let below = &mut below[digits
+                            .iter()
+                            .zip(strides)
+                            .map(|(digit, stride)| digit * stride)
+                            .sum::<usize>()..];
+                        match shape {
+                            Shape::Column => {
+                                block.chunks_exact(self.values).for_each(|row| add(below, row))
+                            }
+                            Shape::Contiguous => add(below, &block),
+                            Shape::Scattered(offsets) => scatter(below, offsets, &block),
+                        }
+                    }
+                }
+            },
+        );
+        all_blocks.chunks_exact(self.values).for_each(|row| add(own, row));
+        for (below, offsets) in below.iter_mut().zip(&self.in_template) {
+            offsets.iter().for_each(|offsets| scatter(below, offsets, &all_blocks));
+        }
+    }
+}
+
+#[inline(always)]
+fn scale_rows(block: &mut [f64], values: usize, factors: &[f64]) {
+    for (row, factor) in block.chunks_exact_mut(values).zip(factors) {
+        row.iter_mut().for_each(|entry| *entry *= factor);
+    }
+}
+
+#[inline(always)]
+fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+#[inline(always)]
+fn scatter(sums: &mut [f64], offsets: &[u32], terms: &[f64]) {
+    offsets.iter().zip(terms).for_each(|(&offset, term)| sums[offset as usize] += term);
 }
 
 /// Sets `products` to `factors` times `source`, or without one times themselves.

@@ -10,8 +10,10 @@
 //! | `slices` | splitting the network where that saves work or memory |
 //! | `numbers` | what the entries are: rounded weights, or residues of an exact count |
 //! | `contract`, `pass` | making one table from others, and all of them in turn |
+//! | `descent` | going back through the tables, for probabilities and a best model |
 
 mod contract;
+mod descent;
 mod network;
 mod numbers;
 mod order;
@@ -23,7 +25,7 @@ use std::ops::Range;
 
 use num_bigint::BigUint;
 
-use super::{Biases, Builder, Island, Layout, Strategy};
+use super::{Biases, Builder, Inferred, Island, Layout, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -76,51 +78,118 @@ impl Builder for Tables {
         budget: &Budget,
     ) -> Limited<Outcome<Tally>> {
         let network = Network::of(island.problem, biases, budget)?;
-        let (tuning, has_groups) =
-            (budget.tuning(), network.dimensions.len() < island.problem.len());
-        if !has_groups && island.favourite_estimate(budget)?.width > tuning.widest_for_tables {
-            return Ok(Outcome::Withdrew);
-        }
-        let (meter, cost) = (&mut Meter::new(budget), network.relative_cost());
-        let Some(plan) = Plan::best(&network, &HEURISTICS, None, meter)? else {
-            return Ok(Outcome::Withdrew);
-        };
-        budget.statistics.record_width(plan.largest.log2().ceil() as usize);
-        if plan.work * cost > tuning.most_first_table_work {
-            return Ok(Outcome::Withdrew);
-        }
-        // Its work is sure to give the count, so it takes the lead. The others first get a trial in proportion to that
-        // work, since propagation often lets one of them finish long before.
-        let lead_after_trial = |work: f64| {
-            let trial =
-                (work * cost - tuning.table_work_without_trial).max(0.0) * tuning.table_trial;
-            budget.share().adjust(trial as Work, Adjustment::Lead(tuning.greatest_lead as Work));
-        };
-        budget.share().adjust(0, Adjustment::Demote(tuning.demotion));
-        budget.spend(0)?;
-        lead_after_trial(plan.work);
-        let Some(slices) = slices::slices(&network, &plan, meter)? else {
-            return Ok(Outcome::Withdrew);
-        };
-        let work: f64 = slices.iter().map(|slice| slice.work).sum();
-        lead_after_trial(work);
-        budget.statistics.enter(Phase::Conjoin);
-        let (mut total, mut done, spares) = (Tally::ZERO, 0.0, &mut AllSpares::default());
-        for slice in slices {
-            let (part, plan) = slice.expand(&network, meter)?;
-            let Some(count) = count(&part, &plan, done..done + slice.work / work, spares, budget)?
-            else {
-                return Ok(Outcome::Withdrew);
-            };
-            (total, done) = (total.plus(&count), done + slice.work / work);
+        let (mut total, spares) = (Tally::ZERO, &mut AllSpares::default());
+        let add = |part: &Network, plan: &Plan, done| {
+            let Some(count) = count(part, plan, done, spares, budget)? else { return Ok(false) };
+            total = count.plus(&total);
             budget.statistics.record_partial_count(total.logarithm());
-        }
-        Ok(Outcome::Finished(total))
+            Ok(true)
+        };
+        Ok(match for_each_slice(island, &network, add, budget)? {
+            true => Outcome::Finished(total),
+            false => Outcome::Withdrew,
+        })
+    }
+
+    fn infer(
+        &self,
+        island: &Island<'_>,
+        _: &Layout,
+        biases: &Biases,
+        budget: &Budget,
+    ) -> Limited<Outcome<Inferred>> {
+        let whole = Network { keeps_tables: true, ..Network::of(island.problem, biases, budget)? };
+        let (mut all, mut best, spares) =
+            (Inferred::none(island.problem), f64::NEG_INFINITY, &mut Spares::default());
+        let add = |network: &Network, plan: &Plan, done: Range<f64>| {
+            let middle = done.start.midpoint(done.end);
+            let [first, second] = [done.start..middle, middle..done.end].map(|done| Pass {
+                network,
+                plan,
+                done,
+                budget,
+            });
+            let Some((count, probabilities)) = first.probabilities(spares)? else {
+                return Ok(false);
+            };
+            let Some((weight, values)) = second.best(spares)? else { return Ok(false) };
+            let (mut own, is_best) =
+                (Inferred { logarithm: count, ..Inferred::none(island.problem) }, weight > best);
+            for (at, dimension) in
+                network.dimensions.iter().enumerate().filter(|(_, one)| one.is_shown)
+            {
+                // A literal stands for one value, and its negation for all others. A variable of its own has both listed.
+                let listed = &whole.dimensions[at].literals;
+                for &lit in
+                    &listed[usize::from(listed[0].var() == listed[listed.len() - 1].var())..]
+                {
+                    for (&other, probability) in dimension.literals.iter().zip(&probabilities[at]) {
+                        own.probabilities[lit.negated_if(other != lit).index()] += probability;
+                    }
+                    own.best.extend(
+                        is_best.then(|| lit.negated_if(dimension.literals[values[at]] != lit)),
+                    );
+                }
+            }
+            best = best.max(weight);
+            all.add(own);
+            Ok(true)
+        };
+        Ok(match for_each_slice(island, &whole, add, budget)? {
+            true => Outcome::Finished(all),
+            false => Outcome::Withdrew,
+        })
     }
 
     fn uses_doubles(&self) -> bool {
         true
     }
+}
+
+/// Plans the work, sets the builder's share by it, and passes each slice to `visit` with its stretch of the progress.
+/// Returns false if the work is out of reach, or as soon as `visit` does.
+fn for_each_slice(
+    island: &Island<'_>,
+    network: &Network,
+    mut visit: impl FnMut(&Network, &Plan, Range<f64>) -> Limited<bool>,
+    budget: &Budget,
+) -> Limited<bool> {
+    let (tuning, has_groups) = (budget.tuning(), network.dimensions.len() < island.problem.len());
+    if !has_groups && island.favourite_estimate(budget)?.width > tuning.widest_for_tables {
+        return Ok(false);
+    }
+    let (meter, cost) = (&mut Meter::new(budget), network.relative_cost());
+    let Some(plan) = Plan::best(network, &HEURISTICS, None, meter)? else {
+        return Ok(false);
+    };
+    budget.statistics.record_width(plan.largest.log2().ceil() as usize);
+    if plan.work * cost > tuning.most_first_table_work {
+        return Ok(false);
+    }
+    // Its work is sure to give the count, so it takes the lead. The others first get a trial in proportion to that
+    // work, since propagation often lets one of them finish long before.
+    let lead_after_trial = |work: f64| {
+        let trial = (work * cost - tuning.table_work_without_trial).max(0.0) * tuning.table_trial;
+        budget.share().adjust(trial as Work, Adjustment::Lead(tuning.greatest_lead as Work));
+    };
+    budget.share().adjust(0, Adjustment::Demote(tuning.demotion));
+    budget.spend(0)?;
+    lead_after_trial(plan.work);
+    let Some(slices) = slices::slices(network, &plan, meter)? else {
+        return Ok(false);
+    };
+    let work: f64 = slices.iter().map(|slice| slice.work).sum();
+    lead_after_trial(work);
+    budget.statistics.enter(Phase::Conjoin);
+    let mut done = 0.0;
+    for slice in slices {
+        let (part, plan) = slice.expand(network, meter)?;
+        if !visit(&part, &plan, done..done + slice.work / work)? {
+            return Ok(false);
+        }
+        done += slice.work / work;
+    }
+    Ok(true)
 }
 
 /// The spare memory for each kind of number.

@@ -28,11 +28,21 @@ pub(crate) struct Dimension {
     pub is_shown: bool,
 }
 
+impl Dimension {
+    /// The least and the greatest binary exponent of its weights.
+    pub(super) fn exponents(&self) -> (i64, i64) {
+        let exponents = self.weights.iter().map(|weight| weight.to_float().log2());
+        exponents.fold((i64::MAX, i64::MIN), |(least, most), one| (least.min(one), most.max(one)))
+    }
+}
+
 pub(crate) struct Network {
     /// They are numbered like variables, in the order of their first variables.
     pub dimensions: Vec<Dimension>,
     /// Each forbids that all its dimensions have one of the values given with them.
     pub nogoods: Rows<(Var, Values)>,
+    /// Its tables are all kept for a pass back down, and hold plain floating point.
+    pub(super) keeps_tables: bool,
 }
 
 impl Network {
@@ -82,7 +92,7 @@ impl Network {
                 nogoods.push(merged);
             }
         }
-        Ok(Network { dimensions, nogoods })
+        Ok(Network { dimensions, nogoods, keeps_tables: false })
     }
 
     pub fn size(&self, dimension: Var) -> usize {
@@ -144,7 +154,7 @@ impl Network {
                 nogoods.push(avoidable.map(renumbered));
             }
         }
-        Ok(Network { dimensions: dimensions.collect(), nogoods })
+        Ok(Network { dimensions: dimensions.collect(), nogoods, keeps_tables: self.keeps_tables })
     }
 
     pub fn is_rounded(&self) -> bool {
@@ -155,7 +165,7 @@ impl Network {
     /// A guess at the cost of counting, in passes with plain floating point. An exact count is taken to have half
     /// of the bits that it could have.
     pub fn relative_cost(&self) -> f64 {
-        if self.is_rounded() {
+        if self.keeps_tables || self.is_rounded() {
             return 2.0;
         }
         let bits = self.dimensions.iter().filter(|dimension| dimension.is_shown).map(|dimension| {

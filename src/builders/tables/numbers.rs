@@ -60,6 +60,34 @@ impl Numbers for Plain {
     }
 }
 
+/// The same, with the greater of two in place of their sum. The result is the weight of a best model.
+pub(super) struct Greatest;
+
+impl Numbers for Greatest {
+    type Entry = f64;
+
+    const COST: f64 = Plain::COST;
+
+    fn of(&self, weight: &Tally, scale: i64) -> f64 {
+        Plain.of(weight, scale)
+    }
+
+    #[inline(always)]
+    fn plus(&self, a: f64, b: f64) -> f64 {
+        if a > b { a } else { b }
+    }
+
+    #[inline(always)]
+    fn times(&self, a: f64, b: f64) -> f64 {
+        a * b
+    }
+
+    #[inline(always)]
+    fn magnitude(entry: f64) -> f64 {
+        entry
+    }
+}
+
 /// Floating point with enough digits for a weighted count.
 pub(super) struct Doubles;
 

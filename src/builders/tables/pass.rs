@@ -31,14 +31,14 @@ pub(super) struct Pass<'a> {
     pub budget: &'a Budget,
 }
 
-struct Table<'a, E> {
-    scope: &'a [Position],
-    entries: Entries<E>,
+pub(super) struct Table<'a, E> {
+    pub scope: &'a [Position],
+    pub entries: Entries<E>,
     exponent: i64,
     reservation: Reservation,
 }
 
-enum Entries<E> {
+pub(super) enum Entries<E> {
     Few(Vec<E>),
     /// So many at the start of a map, whose pages cost nothing until they are written.
     Many(Zeroed<E>, usize),
@@ -73,7 +73,7 @@ impl<E: Zeroable> Spares<E> {
     /// A map is not given to a table that is this many times smaller, which might hold on to it for long.
     const WASTE: usize = 16;
 
-    fn keep(&mut self, table: Table<'_, E>) {
+    pub fn keep(&mut self, table: Table<'_, E>) {
         if let Entries::Many(map, _) = table.entries {
             self.0.insert(
                 self.0.partition_point(|other| other.0.len() < map.len()),
@@ -136,9 +136,18 @@ impl<'a> Pass<'a> {
         numbers: &N,
         spares: &mut Spares<N::Entry>,
     ) -> Limited<Option<(N::Entry, i64)>> {
+        self.run_keeping(numbers, spares, None)
+    }
+
+    /// The same. `kept` gets, by bucket, the tables that it has read.
+    pub fn run_keeping<N: Numbers>(
+        &self,
+        numbers: &N,
+        spares: &mut Spares<N::Entry>,
+        mut kept: Option<&mut Vec<Vec<Table<'a, N::Entry>>>>,
+    ) -> Limited<Option<(N::Entry, i64)>> {
         let (buckets, mut scale, mut work_done) = (&self.plan.buckets, 0, 0.0);
-        let sizes: Vec<usize> =
-            buckets.iter().map(|bucket| self.network.size(bucket.dimension)).collect();
+        let sizes = self.sizes();
         // By bucket: the tables that it is to read. The list after the last has the one without dimensions.
         let mut inputs: Vec<Vec<Table<'a, N::Entry>>> =
             (0..=buckets.len()).map(|_| Vec::new()).collect();
@@ -147,9 +156,7 @@ impl<'a> Pass<'a> {
                 &self.network.dimensions[bucket.dimension.index()],
                 std::mem::take(&mut inputs[at]),
             );
-            let logarithms = dimension.weights.iter().map(|weight| weight.to_float().log2());
-            let (least, most) = logarithms
-                .fold((i64::MAX, i64::MIN), |(least, most), one| (least.min(one), most.max(one)));
+            let (least, most) = dimension.exponents();
             let exponents =
                 tables.iter().map(|table| table.exponent).sum::<i64>() + (most - least) / 2 + 1;
             if N::HAS_EXPONENT && exponents > Double::SAFE_EXPONENT {
@@ -173,7 +180,10 @@ impl<'a> Pass<'a> {
                 self.fill(&contraction, &mut table.entries, work_done..work_done + bucket.work)?;
             (scale, work_done) =
                 (scale + middle + table.centre(spread, numbers), work_done + bucket.work);
-            tables.into_iter().for_each(|table| spares.keep(table));
+            match &mut kept {
+                Some(kept) => kept.push(tables),
+                None => tables.into_iter().for_each(|table| spares.keep(table)),
+            }
 
             let siblings = &mut inputs[bucket.scope.first().copied().unwrap_or(buckets.len())];
             match siblings.iter_mut().rev().find(|other| other.scope == table.scope) {
@@ -195,8 +205,13 @@ impl<'a> Pass<'a> {
         Ok(Some((last.map_or_else(|| numbers.of(&Tally::ONE, 0), |table| table.entries[0]), scale)))
     }
 
+    /// By position: the number of values.
+    pub fn sizes(&self) -> Vec<usize> {
+        self.plan.buckets.iter().map(|bucket| self.network.size(bucket.dimension)).collect()
+    }
+
     /// A table with any entries.
-    fn new_table<E: Copy + Default + Zeroable>(
+    pub fn new_table<E: Copy + Default + Zeroable>(
         &self,
         scope: &'a [Position],
         sizes: &[usize],

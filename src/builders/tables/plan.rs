@@ -44,6 +44,8 @@ pub(super) struct Plan {
     pub work: f64,
     /// The entries of the largest table.
     pub largest: f64,
+    /// A bound on the memory: for all tables if they are kept, and else for the largest and the one made from it.
+    pub bytes: f64,
 }
 
 impl Plan {
@@ -72,11 +74,6 @@ impl Plan {
     /// The order that [`along`](Self::along) makes this plan from.
     pub fn sequence(&self) -> Vec<Var> {
         self.buckets.iter().rev().map(|bucket| bucket.dimension).collect()
-    }
-
-    /// A bound on the memory for the largest table and the one made from it.
-    pub fn bytes(&self) -> f64 {
-        2.0 * ENTRY_BYTES * self.largest
     }
 
     /// Eliminates the hidden dimensions and then the shown ones, each from the end of `sequence`.
@@ -140,6 +137,18 @@ impl Plan {
                 buckets[parent].scope.extend(rest);
             }
         }
-        Ok(Some(Plan { work: buckets.iter().map(|bucket| bucket.work).sum(), buckets, largest }))
+        let bytes = match network.keeps_tables {
+            true => {
+                size_of::<f64>() as f64
+                    * buckets.iter().map(|bucket| entries_of(&bucket.scope)).sum::<f64>()
+            }
+            false => 2.0 * ENTRY_BYTES * largest,
+        };
+        Ok(Some(Plan {
+            work: buckets.iter().map(|bucket| bucket.work).sum(),
+            buckets,
+            largest,
+            bytes,
+        }))
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct Slice {
 impl Slice {
     fn new(choices: Vec<Choice>, plan: &Plan) -> Slice {
         let (sequence, work) = (plan.sequence().into(), plan.work);
-        Slice { choices, sequence, work, bytes: plan.bytes(), work_when_ordered: work }
+        Slice { choices, sequence, work, bytes: plan.bytes, work_when_ordered: work }
     }
 
     pub fn expand(&self, whole: &Network, meter: &mut Meter<'_>) -> Limited<(Network, Plan)> {
@@ -57,7 +57,7 @@ impl Slice {
         }
         let part = Slice { choices, sequence: self.sequence.clone(), ..*self };
         let (_, plan) = part.expand(whole, meter)?;
-        Ok(Some(Slice { work: plan.work, bytes: plan.bytes(), ..part }))
+        Ok(Some(Slice { work: plan.work, bytes: plan.bytes, ..part }))
     }
 
     /// Looks for a better order if that is likely to pay, and returns the plan.
