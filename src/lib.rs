@@ -57,7 +57,7 @@ pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
 pub use cnf::{Costs, Formula, Lit, Names, Reader, Var, Weights};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
-pub use count::{Counted, FormulaCounter, count};
+pub use count::{Counted, FormulaCounter, Inference, count};
 pub use diagram::{Diagram, Size};
 pub use engine::{Connective, Function, Manager};
 pub use estimate::{

@@ -28,6 +28,7 @@ from ._estimate import Estimate, Sampled, estimate, estimate_marginals, sample
 from ._evaluate import Semiring
 from ._format import format_count
 from ._function import Function, Manager
+from ._infer import Inference, infer
 from ._native import VERSION as __version__
 from ._solve import Explanation, backbone, explain, extend, solve
 from .errors import (
@@ -51,6 +52,7 @@ __all__ = [
     "Explanation",
     "FileError",
     "Function",
+    "Inference",
     "InputError",
     "InputWarning",
     "LimitError",
@@ -69,6 +71,7 @@ __all__ = [
     "explain",
     "extend",
     "format_count",
+    "infer",
     "load",
     "loads",
     "sample",
@@ -77,6 +80,16 @@ __all__ = [
 
 # Pickles name these, so they must not depend on the private modules.
 _solving = (Explanation, backbone, explain, extend, solve)
-_counting = (Estimate, Sampled, count, estimate, estimate_marginals, format_count, sample)
+_counting = (
+    Estimate,
+    Inference,
+    Sampled,
+    count,
+    estimate,
+    estimate_marginals,
+    format_count,
+    infer,
+    sample,
+)
 for _public in (Complex, Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
     _public.__module__ = __name__

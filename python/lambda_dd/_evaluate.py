@@ -115,7 +115,9 @@ class Evaluation(Queries):
     ) -> list[int] | None:
         """A model of the greatest weight, or with `costs` a cheapest one; `None` if there is none."""
         if costs is not None:
-            return next(iter(self.top(1, assume, weights=weights, costs=costs, timeout=timeout)), None)
+            return next(
+                iter(self.top(1, assume, weights=weights, costs=costs, timeout=timeout)), None
+            )
         terms = Terms(timeout)
         return self._weighed(weights, terms).best(assume, terms)
 
@@ -207,7 +209,9 @@ def _arrays(
     given = [numpy.asarray(one) for one in ((true,) if false is None else (true, false))]
     kinds = "".join([one.dtype.kind for one in given])
     if kinds.strip("biufc"):
-        raise TypeError(f"weights are arrays of numbers, not of {[str(one.dtype) for one in given]}")
+        raise TypeError(
+            f"weights are arrays of numbers, not of {[str(one.dtype) for one in given]}"
+        )
     if given[0].shape[-1:] != (width,):
         raise RequestError(
             f"the weights have the shape {given[0].shape}, but its last axis must have one for "

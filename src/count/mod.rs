@@ -7,6 +7,7 @@
 mod bounds;
 mod completion;
 mod contest;
+mod infer;
 pub(crate) mod interval;
 mod task;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use crate::solve::check_declared;
 pub(crate) use bounds::FirstBounds;
 pub(crate) use completion::Completion;
 pub(crate) use contest::{race_against, race_builders};
+pub use infer::Inference;
 pub(crate) use task::{Reduced, refuted};
 
 /// The count that the formula asks for, with the default settings of [`FormulaCounter`].

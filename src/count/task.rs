@@ -65,10 +65,32 @@ impl<'f> Reduced<'f> {
         let mut task = Task::new(formula);
         let choices = if budget.tuning().recoding { task.recode(budget) } else { Vec::new() };
         task.simplify(budget)?;
+        Reduced::of(task, &choices, formula, is_exact, is_checked, budget)
+    }
+
+    /// The same without dropping or recoding, so that a variable in no island is free, fixed or equal to another.
+    pub fn keeping_all(
+        formula: &'f Formula,
+        is_checked: bool,
+        budget: &Budget,
+    ) -> Result<Result<Self, &'static str>> {
+        let mut task = Task::new(formula);
+        task.problem = simplify::simplify(task.problem, budget)?;
+        Reduced::of(task, &[], formula, false, is_checked, budget)
+    }
+
+    fn of(
+        mut task: Task,
+        choices: &[Choice],
+        formula: &'f Formula,
+        is_exact: bool,
+        is_checked: bool,
+        budget: &Budget,
+    ) -> Result<Result<Self, &'static str>> {
         if let Some(kind) = compile::argument(formula, &task.problem, is_checked, budget)? {
             return Ok(Err(kind));
         }
-        let model = task.model(&choices, formula);
+        let model = task.model(choices, formula);
         task.fold();
         let islands = islands::split(&task.problem, budget.tuning().islands, budget.tuning());
         let biases = task.take_biases(is_exact);
@@ -84,6 +106,15 @@ impl<'f> Reduced<'f> {
     /// What to tell the cross-check if the count is not zero.
     pub fn claim_of_model(&self) -> Claim {
         self.model.clone().map_or(Claim::Satisfiable, Claim::Model)
+    }
+
+    /// What to tell the cross-check if the count is zero.
+    pub fn claim_of_zero(&self, budget: &Budget) -> Result<Claim> {
+        if !self.task.has_weightless && self.factor().is_finite() {
+            return Ok(Claim::Unsatisfiable);
+        }
+        let solved = Solver::new().check(false).solve_within(self.formula, budget)?;
+        Ok(solved.model.map_or(Claim::Unsatisfiable, Claim::Model))
     }
 
     /// How to complete the islands' models, and how many variables that takes room for.
@@ -117,11 +148,7 @@ impl<'f> Reduced<'f> {
     ) -> Result<(Counted, Claim)> {
         let claim = match counts.iter().any(|one| one.tally.is_zero()) {
             false => self.claim_of_model(),
-            true if self.task.has_weightless => {
-                let solved = Solver::new().check(false).solve_within(self.formula, budget)?;
-                solved.model.map_or(Claim::Unsatisfiable, Claim::Model)
-            }
-            true => Claim::Unsatisfiable,
+            true => self.claim_of_zero(budget)?,
         };
         let methods = Vec::from_iter(BTreeSet::from_iter(counts.iter().map(|one| one.builder)));
         let counted = Counted {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -366,4 +366,48 @@ fn limits_and_bad_assumptions_are_errors() {
         let refused = FormulaCounter::new().assume([Lit::new(number)]).count(&projected);
         assert!(matches!(refused, Err(Error::Request(message)) if message.contains(reason)));
     }
+}
+
+#[test]
+fn tables_and_diagrams_infer_what_brute_force_does() {
+    let mut methods = BTreeSet::new();
+    for_seeds(400, |random| {
+        let formula = random_task(random);
+        let (weights, models) =
+            (formula.weights().cloned().unwrap_or_default(), testing::models(&formula));
+        let weight = |model: &Vec<Lit>| {
+            model.iter().map(|&lit| weights.get(lit).to_f64().unwrap()).product::<f64>()
+        };
+        let with =
+            |lit: Lit| models.iter().filter(|model| model.contains(&lit)).map(weight).sum::<f64>();
+        let all: f64 = models.iter().map(weight).sum();
+        for name in ["only=tables", "only=search/min-fill"] {
+            let outcome =
+                tuned(Limits::default().threads(1).squeezed(true), &[name]).infer(&formula);
+            if weights.any_negative_among(&Vec::from_iter(formula.counted())) {
+                return assert!(outcome.is_err());
+            }
+            let Some(inference) = outcome.unwrap() else { return assert_eq!(all, 0.0) };
+            let factor =
+                crate::cnf::total_factor(formula.multiplier(), Some(&weights)).to_f64().unwrap();
+            assert!((inference.log10 - (all * factor).log10()).abs() < 1e-10, "{name}");
+            assert!(inference.probabilities.iter().map(|one| one.0).eq(formula.counted()));
+            for (var, pair) in inference.probabilities {
+                for (probability, value) in pair.into_iter().zip([false, true]) {
+                    assert!(
+                        (probability * all - with(var.lit(value))).abs()
+                            <= 1e-10 * with(var.lit(value)),
+                        "{name}"
+                    );
+                }
+            }
+            assert!(models.contains(&inference.best), "{name}");
+            assert!(
+                models.iter().all(|model| weight(model) <= weight(&inference.best) * (1.0 + 1e-10)),
+                "{name}"
+            );
+            methods.insert(inference.method);
+        }
+    });
+    assert!(methods.contains("tables") && methods.contains("search"), "{methods:?}");
 }

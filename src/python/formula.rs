@@ -24,6 +24,9 @@ pub(super) struct PyFormula {
     is_closed: bool,
 }
 
+/// The logarithm of the count, each literal with its probability, and a best model.
+type Inferred = (f64, Vec<(i32, f64)>, Vec<i32>);
+
 /// The keyword arguments of `compile` that choose a method.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -185,6 +188,25 @@ impl PyFormula {
             assume.py(),
             terms.run(assume.py(), move |_| Ok(counter.count(&formula)?.count))?,
         )
+    }
+
+    fn infer(
+        &self,
+        assume: &Bound<'_, PyAny>,
+        check: bool,
+        terms: &Terms,
+    ) -> PyResult<Option<Inferred>> {
+        let (formula, assumed) =
+            (self.formula.clone(), convert::literals(assume, self.formula.names())?);
+        let counter =
+            FormulaCounter::new().assume(assumed).check(check).limits(terms.limits.clone());
+        let inference = terms.run(assume.py(), move |_| counter.infer(&formula))?;
+        let both = |(var, [low, high]): (Var, [f64; 2])| {
+            [(var.lit(true).number(), high), (var.lit(false).number(), low)]
+        };
+        Ok(inference.map(|one| {
+            (one.log10, one.probabilities.into_iter().flat_map(both).collect(), numbers(one.best))
+        }))
     }
 
     fn backbone(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {

@@ -1,0 +1,113 @@
+//! Probabilities and a best model of a formula, with no diagram kept. Tables give them where no diagram would fit.
+
+use std::collections::BTreeSet;
+
+use super::contest::race_builders;
+use super::{FormulaCounter, Reduced};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::builders::{Entry, Inferred, Island, Placement, Settings};
+use crate::check::{self, Claim, Priority};
+use crate::cnf::{Formula, Lit, Var};
+use crate::compile::{self, Compiler, islands};
+
+/// What [`FormulaCounter::infer`] found. The numbers are in double precision.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inference {
+    /// The decimal logarithm of the count.
+    pub log10: f64,
+    /// For each shown variable, rising: its probability of being false, and of being true, in a random model.
+    pub probabilities: Vec<(Var, [f64; 2])>,
+    /// A model of the greatest weight.
+    pub best: Vec<Lit>,
+    /// What did the work, for people to read.
+    pub method: String,
+}
+
+impl FormulaCounter {
+    /// The count, every variable's probability and a best model, all at once; `None` if the count is zero. It finishes on
+    /// many Bayesian and Markov networks that do not compile.
+    ///
+    /// ```
+    /// use lambda_dd::{Formula, FormulaCounter, Lit};
+    ///
+    /// let formula: Formula = "p cnf 2 1\nw 1 0.25\nw 2 0.2\n1 2 0".parse()?;
+    /// let inference = FormulaCounter::new().infer(&formula)?.unwrap();
+    /// assert!((inference.probabilities[1].1[1] - 0.5).abs() < 1e-12);
+    /// assert_eq!(inference.best, [1, -2].map(Lit::new));
+    /// # Ok::<(), lambda_dd::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`count`](Self::count), or if a weight is negative or complex.
+    pub fn infer(&self, formula: &Formula) -> Result<Option<Inference>> {
+        let budget = &Budget::start(&self.limits);
+        compile::check_start(formula, budget)?;
+        if formula
+            .weights()
+            .is_some_and(|weights| weights.can_cancel_among(&Vec::from_iter(formula.counted())))
+        {
+            return Err(Error::Request("a negative or complex weight is no probability".into()));
+        }
+        let formula = &*self.narrowed(formula, budget)?;
+        let run = |budget: &Budget| infer(formula, !self.skips_check, budget);
+        if self.skips_check {
+            return Ok(run(budget)?.0);
+        }
+        let checked =
+            check::cross_check(formula, budget, run, |(_, claim)| claim.clone(), Priority::Lowest)?;
+        Ok(checked.and_then(|((inference, _), _)| inference))
+    }
+}
+
+fn infer(
+    formula: &Formula,
+    is_checked: bool,
+    budget: &Budget,
+) -> Result<(Option<Inference>, Claim)> {
+    let Ok(reduced) = Reduced::keeping_all(formula, is_checked, budget)? else {
+        return Ok((None, Claim::Argued));
+    };
+    let settings = Settings { is_counting: true, ..Compiler::new().builder_settings() };
+    let job = |entry: Entry, island: &Island<'_>, budget: &Budget| {
+        entry.infer(island, &reduced.biases, budget)
+    };
+    let solve = |problem, budget: &Budget| {
+        Ok(race_builders(
+            Vec::new(),
+            &job,
+            &Island::new(problem, settings, Placement::Free),
+            budget,
+        )?)
+    };
+    let is_zero = |(one, _): &(Inferred, _)| one.logarithm == f64::NEG_INFINITY;
+    let all = budget
+        .statistics
+        .stage("race", || islands::solve_all(&reduced.islands, solve, is_zero, budget))?;
+    let logarithm = reduced.factor() + all.iter().map(|(one, _)| one.logarithm).sum::<f64>();
+    if logarithm == f64::NEG_INFINITY {
+        return Ok((None, reduced.claim_of_zero(budget)?));
+    }
+    let (completion, variables) = reduced.completion();
+    let (mut probabilities, mut values, mut literals) =
+        (vec![[0.5; 2]; variables], vec![false; variables], Vec::new());
+    for (island, (one, _)) in reduced.islands.iter().zip(&all) {
+        for (original, pair) in island.original.iter().zip(one.probabilities.chunks(2)) {
+            probabilities[original.index()] = [pair[0], pair[1]];
+        }
+        literals.extend(
+            one.best.iter().map(|lit| island.original[lit.var().index()].lit(lit.is_positive())),
+        );
+    }
+    completion.complete_probabilities(&mut probabilities);
+    completion.complete_best(&literals, &mut values);
+    let best = Vec::from_iter(formula.counted().map(|var| var.lit(values[var.index()])));
+    let inference = Inference {
+        log10: logarithm * std::f64::consts::LOG10_2,
+        probabilities: formula.counted().map(|var| (var, probabilities[var.index()])).collect(),
+        best: best.clone(),
+        method: Vec::from_iter(BTreeSet::from_iter(all.iter().map(|one| one.1))).join(" and "),
+    };
+    Ok((Some(inference), Claim::Model(best)))
+}
