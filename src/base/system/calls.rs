@@ -25,6 +25,18 @@ pub(crate) fn lower_thread_priority() {
     }
 }
 
+/// Advises the kernel to back a large slice with huge pages, so that its first writes fault far less often.
+pub(crate) fn prefer_huge_pages<T>(items: &[T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (items.as_ptr() as usize, size_of_val(items));
+    let _whole_pages = start.next_multiple_of(HUGE_PAGE)..(start + bytes) / HUGE_PAGE * HUGE_PAGE;
+    #[cfg(target_os = "linux")]
+    if !_whole_pages.is_empty() {
+        // SAFETY: the range lies within the slice, and this advice changes no content.
+        unsafe { libc::madvise(_whole_pages.start as _, _whole_pages.len(), libc::MADV_HUGEPAGE) };
+    }
+}
+
 /// The soft limits on the address space and on writable memory, in bytes, where they are set.
 pub(super) fn memory_rlimits() -> [Option<usize>; 2] {
     #[cfg(unix)]

@@ -3,16 +3,15 @@
 //! A *block* of vectors goes through the program together, and threads take whole blocks. A thread tries plain floating
 //! point first. Once that has left its range, it goes on with exponents of its own.
 
-use std::array::from_fn;
 use std::sync::Mutex;
 
 use num_complex::Complex64;
 use num_traits::Signed;
 
-use super::lanes::{BatchWeight, LARGEST_LOGARITHM, Lanes, Numbers, Plain, Scaled};
-use super::pass::{self, Operations};
+use super::block::{Output, Registers, Task};
+use super::lanes::{BatchWeight, LARGEST_LOGARITHM, Numbers, Plain, Scaled};
 use crate::base::cutoff::Scope;
-use crate::base::error::{Error, Limited, Result};
+use crate::base::error::{Error, Result};
 use crate::base::system::{self, with_bit_instructions};
 use crate::base::threads::{self, lock};
 use crate::cnf::{Var, total_complex_factor};
@@ -42,9 +41,9 @@ const LEAST_STEPS_PER_THREAD: usize = 50_000;
 #[must_use]
 pub struct Batch<'w, W> {
     vectors: usize,
-    when_true: &'w [W],
-    when_false: Option<&'w [W]>,
-    is_log: bool,
+    pub(super) when_true: &'w [W],
+    pub(super) when_false: Option<&'w [W]>,
+    pub(super) is_log: bool,
 }
 
 /// What [`Diagram::gradients`] gives.
@@ -79,7 +78,7 @@ impl<'w, W: BatchWeight> Batch<'w, W> {
 
     /// The weights at one index, when false and when true.
     #[inline(always)]
-    fn pair(&self, at: usize) -> [W; 2] {
+    pub(super) fn pair(&self, at: usize) -> [W; 2] {
         let when_true = self.when_true[at];
         let when_false = match self.when_false {
             Some(weights) => weights[at],
@@ -168,17 +167,6 @@ pub(crate) struct Columns<'d> {
     ranks: Vec<Option<Var>>,
 }
 
-/// The results for one block.
-struct Output<'o, W> {
-    first_row: usize,
-    counts: &'o mut [W],
-    /// By the weights of false variables and of true ones, if derivatives are wanted.
-    derivatives: Option<[&'o mut [W]; 2]>,
-}
-
-/// One thread's values and adjoints.
-struct Registers<V>([Vec<V>; 2]);
-
 impl<'d> Columns<'d> {
     pub fn new(asked: &'d Diagram, holding: &'d Diagram) -> Columns<'d> {
         let rank = |(var, _)| holding.signature.order.rank(var).map(Var::from_index);
@@ -195,7 +183,11 @@ impl<'d> Columns<'d> {
         batch: Batch<'_, W>,
         is_wanted: bool,
     ) -> Result<Gradients<W>> {
-        let zeros = |length| vec![W::from(0.0); length];
+        let zeros = |length| {
+            let zeros = vec![W::from(0.0); length];
+            system::prefer_huge_pages(&zeros);
+            zeros
+        };
         let derivatives = if is_wanted { batch.when_true.len() } else { 0 };
         system::headroom::has_room_for(2 * derivatives * size_of::<W>())
             .then_some(())
@@ -238,8 +230,12 @@ impl<'d> Columns<'d> {
         };
         let failure = Mutex::new(None);
         let work = |_| {
-            let (mut plain, mut scaled) =
-                (Some(Registers(Default::default())), Registers(Default::default()));
+            let task =
+                Task { program: self.program, ranks: &self.ranks, batch, factor, scope: &scope };
+            let (mut plain, mut scaled) = (
+                Some(Registers::<Plain<W, LANES>>::default()),
+                Registers::<Scaled<W, LANES>>::default(),
+            );
             let mut run = |mut output: Output<'_, W>| -> Result<()> {
                 let rows = output.first_row..output.first_row + output.counts.len();
                 with_bit_instructions(
@@ -247,24 +243,12 @@ impl<'d> Columns<'d> {
                     || batch.check_rows(rows, self.asked),
                 )?;
                 if let Some(registers) = &mut plain
-                    && self.block::<W, Plain<W, LANES>, LANES>(
-                        &batch,
-                        &factor,
-                        registers,
-                        &mut output,
-                        &scope,
-                    )?
+                    && task.run(registers, &mut output)?
                 {
                     return Ok(());
                 }
                 plain = None;
-                self.block::<W, Scaled<W, LANES>, LANES>(
-                    &batch,
-                    &factor,
-                    &mut scaled,
-                    &mut output,
-                    &scope,
-                )?;
+                task.run(&mut scaled, &mut output)?;
                 Ok(())
             };
             while let Some(output) = std::iter::from_fn(|| lock(&outputs).next()).next() {
@@ -306,90 +290,5 @@ impl<'d> Columns<'d> {
                 "the diagram's factor makes the results complex; give complex weights".into(),
             )),
         }
-    }
-
-    /// Returns false if the numbers left their range, which spoils the output and the registers.
-    #[inline(never)]
-    fn block<W: BatchWeight, L: Lanes<W, LANES>, const LANES: usize>(
-        &self,
-        batch: &Batch<'_, W>,
-        factor: &Numbers<W, LANES>,
-        Registers([values, adjoints]): &mut Registers<<L as Operations>::Value>,
-        output: &mut Output<'_, W>,
-        scope: &Scope,
-    ) -> Limited<bool> {
-        let (program, width, rows) = (self.program, self.ranks.len(), output.counts.len());
-        let code = if output.derivatives.is_some() { &program.lasting } else { &program.compact };
-        if values.is_empty() {
-            // An auxiliary variable has no column, and weighs one either way.
-            *values = vec![L::new().one(); code.registers];
-            *adjoints = vec![
-                L::new().zero();
-                output.derivatives.as_ref().map_or(0, |_| program.compact.registers)
-            ];
-        }
-        with_bit_instructions(
-            #[inline(always)]
-            || {
-                let (lanes, mut factor) = (&mut L::new(), *factor);
-                // The lanes beyond the batch repeat its last vector.
-                let starts: [usize; LANES] =
-                    from_fn(|lane| (output.first_row + lane.min(rows - 1)) * width);
-                for (column, rank) in self.ranks.iter().enumerate() {
-                    let mut sides = [[W::from(0.0); LANES]; 2];
-                    for (lane, start) in starts.iter().enumerate() {
-                        [sides[0][lane], sides[1][lane]] = batch.pair(start + column);
-                    }
-                    for (side, value) in sides.into_iter().zip([false, true]) {
-                        let numbers =
-                            if batch.is_log { Numbers::exp(side) } else { Numbers::of(side) };
-                        match rank {
-                            Some(rank) => values[rank.lit(value).index()] = lanes.load(numbers),
-                            None if value => {
-                                factor = factor.times(&numbers.normalised()).normalised()
-                            }
-                            None => {}
-                        }
-                    }
-                }
-                let root = pass::forward(code, lanes, values, scope)?
-                    .map_or(lanes.zero(), |root| values[root]);
-                let root = lanes.store(&root);
-                let count = root.times(&factor);
-                output.counts.copy_from_slice(
-                    &if batch.is_log { count.ln() } else { count.rounded() }[..rows],
-                );
-                let Some(derivatives) = output.derivatives.as_mut().filter(|_| lanes.is_in_range())
-                else {
-                    return Ok(lanes.is_in_range());
-                };
-                pass::backward(program, lanes, values, adjoints, scope)?;
-                let inverse = Numbers {
-                    mantissas: root.mantissas.map(|mantissa| W::from(1.0) / mantissa),
-                    exponents: root.exponents.map(|exponent| -exponent),
-                };
-                for (column, rank) in self.ranks.iter().enumerate() {
-                    for (derivatives, value) in derivatives.iter_mut().zip([false, true]) {
-                        let register =
-                            rank.expect("the graph holds every variable").lit(value).index();
-                        let adjoint = std::mem::replace(&mut adjoints[register], lanes.zero());
-                        let derivative = match batch.is_log {
-                            true => lanes
-                                .store(&adjoint)
-                                .times(&lanes.store(&values[register]))
-                                .times(&inverse),
-                            false => lanes.store(&adjoint).times(&factor),
-                        };
-                        for (lane, derivative) in
-                            derivative.rounded().into_iter().take(rows).enumerate()
-                        {
-                            derivatives[lane * width + column] = derivative;
-                        }
-                    }
-                }
-                adjoints[program.literals] = lanes.zero();
-                Ok(lanes.is_in_range())
-            },
-        )
     }
 }

@@ -188,6 +188,15 @@ impl<S: BatchWeight, const LANES: usize> Numbers<S, LANES> {
         self
     }
 
+    /// As plain numbers, unless an exponent is near the end of their range.
+    pub fn moderate(&self) -> Option<[S; LANES]> {
+        self.normalised()
+            .exponents
+            .iter()
+            .all(|exponent| exponent.abs() < 900.0)
+            .then(|| self.rounded())
+    }
+
     /// The nearest plain numbers, which are zero or infinite beyond their range.
     #[inline(always)]
     pub fn rounded(self) -> [S; LANES] {
@@ -202,15 +211,30 @@ impl<S: BatchWeight, const LANES: usize> Numbers<S, LANES> {
 }
 
 /// Operations on values that stand for [`Numbers`].
-pub(super) trait Lanes<S, const LANES: usize>: Operations<Value: Copy + Send> {
+pub(super) trait Lanes<S: BatchWeight, const LANES: usize>:
+    Copy + Operations<Value: Copy + Send>
+{
     fn new() -> Self;
     fn load(&mut self, numbers: Numbers<S, LANES>) -> Self::Value;
     /// The numbers are normalised.
     fn store(&mut self, value: &Self::Value) -> Numbers<S, LANES>;
     /// Whether all that was stored so far is right.
     fn is_in_range(&self) -> bool;
+
+    /// As `load`, for plain numbers.
+    #[inline(always)]
+    fn load_plain(&mut self, numbers: [S; LANES]) -> Self::Value {
+        self.load(Numbers::of(numbers))
+    }
+
+    /// The nearest plain numbers to `value` times a `factor` that is [moderate](Numbers::moderate).
+    #[inline(always)]
+    fn store_plain(&mut self, value: &Self::Value, factor: &[S; LANES]) -> [S; LANES] {
+        self.store(value).times(&Numbers::of(*factor)).rounded()
+    }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Plain<S, const LANES: usize> {
     /// By lane: about the least size above zero of any settled value.
     least: [f64; LANES],
@@ -286,12 +310,25 @@ impl<S: BatchWeight, const LANES: usize> Lanes<S, LANES> for Plain<S, LANES> {
     }
 
     #[inline(always)]
+    fn load_plain(&mut self, numbers: [S; LANES]) -> Self::Value {
+        self.settled(numbers)
+    }
+
+    #[inline(always)]
+    fn store_plain(&mut self, value: &Self::Value, factor: &[S; LANES]) -> [S; LANES] {
+        let product = self.times(value, factor);
+        self.overflow = self.plus(self.overflow, self.times(&product, &self.zero()));
+        product
+    }
+
+    #[inline(always)]
     fn is_in_range(&self) -> bool {
         self.least.iter().all(|&least| least >= LEAST_FACTOR)
             && !self.overflow.iter().any(|one| one.is_nan())
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Scaled<S, const LANES: usize>(PhantomData<S>);
 
 impl<S: BatchWeight, const LANES: usize> Operations for Scaled<S, LANES> {

@@ -4,10 +4,11 @@
 //! |---|---|
 //! | `pass` | the forward and the backward pass, on any kind of value |
 //! | `semiring` | those passes for a semiring, the user's or ours |
-//! | `batch`, `lanes` | counts and derivatives for many weight vectors, in vector registers |
+//! | `batch`, `block`, `lanes` | counts and derivatives for many weight vectors, in vector registers |
 //! | `ranking`, `histogram`, `expectation`, `complex` | the semirings behind the best models, histograms, entropy and expected cost, and complex weights |
 
 mod batch;
+mod block;
 mod complex;
 mod expectation;
 mod histogram;
