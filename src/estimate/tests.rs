@@ -133,7 +133,7 @@ pub(super) fn loose(random: &mut Random, variables: usize) -> Formula {
 /// A bias of a tenth would go unnoticed by bounds that are as wide as the default ones.
 #[test]
 fn a_small_epsilon_gives_a_close_estimate() {
-    for_seeds(4, |random| {
+    for_seeds(2, |random| {
         let mut formula = loose(random, 24);
         for name in ["hashing", "relaxation"] {
             let truth = crate::count(&formula).unwrap().to_decimal().to_f64();

@@ -8,6 +8,7 @@ mod dialects;
 mod dimacs;
 mod dropped;
 mod estimating;
+mod evaluating;
 mod exports;
 mod files;
 mod functions;
