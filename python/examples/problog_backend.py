@@ -1,64 +1,189 @@
 """ProbLog with lambda-dd as its knowledge compiler: problog_backend.py [PROGRAM.pl]
 
-Needs the PyPI package problog. After `import`, `LambdaDD.create_from(program).evaluate()` works as
-it does for ProbLog's own back ends, with numeric probabilities.
+Needs the PyPI packages problog and numpy. After `import`, `LambdaDD` serves wherever one of
+ProbLog's own back ends does: `LambdaDD.create_from(program).evaluate(semiring=...)`, or as the
+`knowledge` of parameter learning.
+
+A ground program without cycles is compiled once, from its CNF. Breaking cycles for a CNF can make
+it exponentially larger, so one with cycles is built in a `Manager`, as a least fixed point.
 """
 
+import math
+import operator
 import sys
-from fractions import Fraction
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
 from problog.cnf_formula import CNF
+from problog.constraint import ConstraintAD
 from problog.core import transform
 from problog.errors import InconsistentEvidenceError
-from problog.evaluator import Evaluatable, Evaluator, SemiringProbability
-from problog.formula import BaseFormula
+from problog.evaluator import (
+    Evaluatable,
+    Evaluator,
+    SemiringLogProbability,
+    SemiringProbability,
+)
+from problog.formula import BaseFormula, LogicFormula
 from problog.program import PrologString
 
 import lambda_dd
+from lambda_dd import Diagram, Function
+
+# From some literals of the ground program to a diagram and the assumptions that stand for them.
+Restriction = Callable[[tuple[int, ...]], tuple[Diagram, tuple[int, ...]]]
 
 
 class LambdaDD(BaseFormula, Evaluatable):  # type: ignore[misc]
-    """A ground program's diagram. The weights are given when it is evaluated."""
+    """A compiled ground program. The weights are given when it is evaluated."""
 
-    diagram: lambda_dd.Diagram
+    restricted: Restriction
 
     def __init__(self, **_: Any) -> None:
         BaseFormula.__init__(self)
 
     def _create_evaluator(self, semiring: Any, weights: Any, **_: Any) -> Evaluator:
-        return WeightedCounts(self, SemiringProbability(), weights)
+        return Sums(self, semiring, weights)
 
 
-class WeightedCounts(Evaluator):  # type: ignore[misc]
+@dataclass
+class Weighted:
+    """ProbLog's semiring with each atom's two weights, as `Diagram.fold` takes one."""
+
+    zero: Callable[[], Any]
+    one: Callable[[], Any]
+    plus: Callable[[Any, Any], Any]
+    times: Callable[[Any, Any], Any]
+    pairs: dict[int, tuple[Any, Any]]
+
+    def literal(self, literal: int) -> Any:
+        return self.pairs[abs(literal)][literal < 0] if abs(literal) in self.pairs else self.one()
+
+
+class Sums(Evaluator):  # type: ignore[misc]
     def propagate(self) -> None:
-        pairs = self.formula.extract_weights(self.semiring, self.given_weights)
-        pairs.pop(0, None)
-        weights = {atom: pair[0] for atom, pair in pairs.items()}
-        weights |= {-atom: pair[1] for atom, pair in pairs.items()}
-        self.weighted = self.formula.diagram.with_weights(weights)
-        self.total = Fraction(self.weighted.count(self.evidence()))
-        if not self.total:
+        ring = self.semiring
+        pairs = self.formula.extract_weights(ring, self.given_weights)
+        self.weighted = Weighted(ring.zero, ring.one, ring.plus, ring.times, pairs)
+        self.total = self.sum_over()
+        if ring.is_zero(self.total):
             raise InconsistentEvidenceError()
 
-    def evaluate(self, index: int | None) -> float:
+    def sum_over(self, *literals: int) -> Any:
+        """The semiring's sum over the worlds with the evidence and these literals."""
+        ring, kind = self.semiring, type(self.semiring)
+        diagram, assumed = self.formula.restricted((*self.evidence(), *literals))
+        for known, log in ((SemiringProbability, False), (SemiringLogProbability, True)):
+            if (kind.plus, kind.times) == (known.plus, known.times):
+                true, false = (
+                    [
+                        ring.zero() if -sign * var in assumed else self.weighted.literal(sign * var)
+                        for var in diagram.variables
+                    ]
+                    for sign in (1, -1)
+                )
+                if all(
+                    isinstance(one, float | int) and not math.isnan(one) for one in true + false
+                ):
+                    return float(diagram.weighted_counts(true, false, log))
+        return diagram.fold(self.weighted, assumed)
+
+    def evaluate(self, index: int | None) -> Any:
+        ring = self.semiring
         # ProbLog writes 0 for true and None for false.
-        if not index:
-            return float(index == 0)
-        return float(self.weighted.count([*self.evidence(), index]) / self.total)
+        value = ring.zero() if index is None else self.sum_over(index) if index else self.total
+        is_constrained = any(not isinstance(c, ConstraintAD) for c in self.formula.constraints())
+        if self.has_evidence() or is_constrained:
+            value = ring.normalize(value, self.total)
+        return ring.result(value, self.formula)
 
-    def evaluate_evidence(self) -> float:
-        return float(self.total)
+    def evaluate_evidence(self) -> Any:
+        return self.semiring.result(self.total, self.formula)
 
 
-@transform(CNF, LambdaDD)  # type: ignore[untyped-decorator]
-def compile_cnf(cnf: CNF, target: LambdaDD, **_: Any) -> LambdaDD:
-    target.diagram = lambda_dd.compile(cnf.to_dimacs().encode(), keep="all")
-    target.set_weights(cnf.get_weights())
-    for constraint in cnf.constraints():
+def children(ground: LogicFormula, key: int) -> tuple[int | None, ...]:
+    return tuple(getattr(ground.get_node(key), "children", ()))
+
+
+def children_first(ground: LogicFormula) -> tuple[list[int], bool]:
+    """Every node, after its children but for cycles; and whether there is a cycle."""
+    done: dict[int, None] = {}
+    path: set[int] = set()
+    has_cycle, pending = False, [(key, False) for key in range(len(ground), 0, -1)]
+    while pending:
+        key, is_ready = pending.pop()
+        if is_ready:
+            done[key] = None
+            path.remove(key)
+        elif key in path:
+            has_cycle = True
+        elif key not in done:
+            path.add(key)
+            pending += [(key, True), *((abs(c), False) for c in children(ground, key) if c)]
+    return list(done), has_cycle
+
+
+def by_fixed_point(ground: LogicFormula, sequence: list[int]) -> Restriction:
+    atoms = [key for key in sequence if type(ground.get_node(key)).__name__ == "atom"]
+    manager = lambda_dd.Manager(atoms[::-1])
+    facts = {key: manager.var(key) for key in atoms}
+    nothing = dict.fromkeys(sequence, manager.false) | facts
+
+    def value(key: int | None, now: dict[int, Function], before: dict[int, Function]) -> Function:
+        if not key:
+            return manager.false if key is None else manager.true
+        return now[key] if key > 0 else ~before[-key]
+
+    def least(before: dict[int, Function]) -> dict[int, Function]:
+        """The least fixed point, with every negation read from `before`."""
+        now, last = dict(nothing), None
+        while now != last:
+            last = dict(now)
+            for key in (key for key in sequence if key not in facts):
+                parts = [value(child, now, before) for child in children(ground, key)]
+                if type(ground.get_node(key)).__name__ == "conj":
+                    now[key] = reduce(operator.and_, parts, manager.true)
+                else:
+                    now[key] = reduce(operator.or_, parts, manager.false)
+        return now
+
+    # No cycle has a negation, so each round settles one more level of them.
+    negated = {-child for key in sequence for child in children(ground, key) if child and child < 0}
+    before, nodes = nothing, least(nothing)
+    for _ in range(len(negated) + 1):
+        if all(before[key] == nodes[key] for key in negated):
+            break
+        before, nodes = nodes, least(nodes)
+    else:
+        raise lambda_dd.RequestError("the program has a cycle through a negation")
+    allowed = manager.true
+    for clause in (row for constraint in ground.constraints() for row in constraint.as_clauses()):
+        allowed &= reduce(operator.or_, (value(key, nodes, nodes) for key in clause), manager.false)
+
+    @cache
+    def restricted(literals: tuple[int, ...]) -> tuple[Diagram, tuple[int, ...]]:
+        parts = (value(key, nodes, nodes) for key in literals)
+        return reduce(operator.and_, parts, allowed).freeze(), ()
+
+    return restricted
+
+
+@transform(LogicFormula, LambdaDD)  # type: ignore[untyped-decorator]
+def compile_ground(ground: LogicFormula, target: LambdaDD, **_: Any) -> LambdaDD:
+    sequence, has_cycle = children_first(ground)
+    source = ground if has_cycle else CNF.create_from(ground)
+    if has_cycle:
+        target.restricted = by_fixed_point(ground, sequence)
+    else:
+        diagram = lambda_dd.compile(source.to_dimacs().encode(), keep="all")
+        target.restricted = lambda literals: (diagram, literals)
+    target.set_weights(source.get_weights())
+    for constraint in source.constraints():
         target.add_constraint(constraint)
-    for name, node, label in cnf.get_names_with_label():
+    for name, node, label in source.get_names_with_label():
         target.add_name(name, node, label)
     return target
 
