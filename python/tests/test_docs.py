@@ -103,7 +103,7 @@ def run_page(name, text):
 @pytest.fixture
 def clone(monkeypatch, tmp_path):
     """Works in a folder with the files that the examples read."""
-    for folder in ("instances", "docs"):
+    for folder in ("instances", "docs", "python/examples"):
         shutil.copytree(PROJECT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
 
