@@ -73,6 +73,8 @@ def vtree_lines(variables: int, clauses: list[list[int]]) -> list[str]:
     heap, roots = sorted(map(score, near)), []
     while heap:
         _, var = entry = heapq.heappop(heap)
+        if var not in near:
+            continue
         if score(var) > entry:
             heapq.heappush(heap, score(var))
             continue
@@ -84,6 +86,8 @@ def vtree_lines(variables: int, clauses: list[list[int]]) -> list[str]:
         for other in near[var]:
             near[other] = (near[other] | near[var]) - {var, other}
             waiting[other].append(top)
+        for other in near.pop(var):
+            heapq.heappush(heap, score(other))
     reduce(partial(node, "I"), roots)
     return [f"vtree {len(lines)}", *lines]
 
@@ -108,19 +112,23 @@ def by_pysdd(encoding: Any, true: Any, false: Any, expected: float) -> float:
         else:
             pending += [(vtree, True), (vtree.left(), False), (vtree.right(), False)]
     (root,) = done
-    counter, weights = root.wmc(log_mode=False), numpy.r_[false[::-1], true]
+    # Plain numbers are faster, but stay in range only if each pair adds up to one, if at all.
+    shares = numpy.r_[(false / (true + false))[::-1], true / (true + false)]
+    rest = math.log(expected) - numpy.log(true + false).sum()
+    log = bool(rest < -700)
+    counter, weights = root.wmc(log_mode=log), numpy.log(shares) if log else shares
 
     def job() -> float:
         # The pass computes every derivative. Fetching them, one call each, is left out.
         counter.set_literal_weights_from_array(weights)
         return float(counter.propagate())
 
-    assert math.isclose(job(), expected, rel_tol=1e-9)
+    assert math.isclose(job() if log else math.log(job()), rest, rel_tol=1e-9)
     return seconds(job)
 
 
 def by_klay(nnf: list[str], true: Any, false: Any, expected: float) -> float:
-    jax, circuit = importlib.import_module("jax"), importlib.import_module("klay").Circuit()
+    torch, circuit = importlib.import_module("torch"), importlib.import_module("klay").Circuit()
     nodes: list[Any] = []
     for kind, *fields in map(str.split, nnf[1:]):
         if kind == "L":
@@ -130,12 +138,17 @@ def by_klay(nnf: list[str], true: Any, false: Any, expected: float) -> float:
             nodes.append(circuit.and_node(parts) if kind == "A" else circuit.or_node(parts))
     circuit.set_root(nodes[-1])
     circuit.remove_unused_nodes()
-    # Its real semiring has no derivatives in JAX. This one is in single precision.
-    layer = circuit.to_jax_function("log")
-    both = jax.jit(jax.vmap(jax.value_and_grad(lambda *pair: layer(*pair)[0], (0, 1))))
-    weights = [jax.numpy.log(one) for one in (true, false)]
-    assert math.isclose(both(*weights)[0][0], math.log(expected), rel_tol=1e-3, abs_tol=1e-2)
-    return seconds(lambda: jax.block_until_ready(both(*weights)))
+    # Compiling a circuit this deep takes JAX half a minute or more, so PyTorch runs it eagerly.
+    torch.set_num_threads(1)
+    layer = circuit.to_torch_module("real", compile=False)
+    weights = [torch.tensor(one, requires_grad=True) for one in (true, false)]
+
+    def job() -> None:
+        counts = layer(*weights)
+        torch.autograd.grad(counts.sum(), weights)
+        assert math.isclose(counts.detach()[0, 0], expected, rel_tol=1e-9)
+
+    return seconds(job)
 
 
 def batch_row(path: Path) -> dict[str, float]:
@@ -146,13 +159,18 @@ def batch_row(path: Path) -> dict[str, float]:
     )
     noise = numpy.random.default_rng(1).uniform(0.9, 1.1, (BATCH, encoding.variables))
     true, false = (numpy.exp(one) * noise for one in encoding.log_weights())
+    # The peers have no exponents of their own, so the counts are scaled to about one.
+    logarithm = diagram.weighted_counts(numpy.log(true[0]), numpy.log(false[0]), log=True)
+    true, false = (one * numpy.exp(-logarithm / encoding.variables) for one in (true, false))
     count = float(diagram.weighted_counts(true[0], false[0]))
     one = seconds(lambda: diagram.gradients(true[0], false[0]))
     batch = seconds(lambda: diagram.gradients(true, false))
     nnf = diagram.export("nnf").splitlines()
     edges = int(nnf[0].split()[2])
     pysdd = limited(SECONDS, by_pysdd, encoding, true[0], false[0], count)
-    klay = limited(3 * SECONDS, by_klay, nnf, true, false, count)
+    # KLay keeps every edge's value for every vector, so it gets as many as fit into a gigabyte or so.
+    some = max(8, min(BATCH, 20_000_000 // edges))
+    klay = limited(2 * SECONDS, by_klay, nnf, true[:some], false[:some], count) * BATCH / some
     os.sched_setaffinity(0, CORES[:2])
     shared = lambda_dd.loads(diagram.to_bytes(), threads=2)
     two = seconds(lambda: shared.gradients(true, false))
