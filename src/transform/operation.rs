@@ -2,7 +2,7 @@
 //! factor by factor if they have products.
 
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Graph, Order};
@@ -35,12 +35,10 @@ impl Operation<'_> {
                 .operation_trial_work
                 .for_size(first.graph.nodes.len() + second.graph.nodes.len());
             for route in [Operation::factored, Operation::flat] {
-                let attempt = |budget: &Budget| match route(self, first, order, budget) {
-                    Err(Error::Limit(limit)) => Err(limit),
-                    outcome => Ok(outcome),
-                };
-                if let Some(outcome) = budget.with_work_limit(work, attempt)? {
-                    return outcome;
+                if let Some(graph) =
+                    budget.try_within(work, |budget| route(self, first, order, budget))?
+                {
+                    return Ok(graph);
                 }
             }
         }

@@ -203,7 +203,20 @@ impl Budget {
         self.spend(0).map(|()| outcome.ok())
     }
 
-    /// The same with every thread and a limit in seconds, for where timing cannot change the result.
+    /// The same for a job that can also fail for another reason than a limit.
+    pub fn try_within<T>(
+        &self,
+        work: Work,
+        job: impl FnOnce(&Budget) -> crate::base::error::Result<T>,
+    ) -> crate::base::error::Result<Option<T>> {
+        let attempt = |budget: &Budget| match job(budget) {
+            Err(crate::base::error::Error::Limit(limit)) => Err(limit),
+            outcome => Ok(outcome),
+        };
+        self.with_work_limit(work, attempt)?.transpose()
+    }
+
+    /// As `with_work_limit`, with every thread and a limit in seconds, for where timing cannot change the result.
     pub fn with_time_limit<T>(
         &self,
         time: Duration,
