@@ -10,10 +10,9 @@ use super::evaluate::Holding;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::base::threads::lock;
-use crate::cnf::{Lit, Var, Weights};
+use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 use crate::query::{Count, KeptCounter, Marginal, Weighting};
-use crate::solve::FormulaSolver;
 
 /// Answers counting queries on one diagram. Keep it for many: from the second on, it recomputes only
 /// the part that the assumptions touch. Threads may share it.
@@ -28,26 +27,25 @@ use crate::solve::FormulaSolver;
 /// # Ok::<(), lambda_dd::Error>(())
 /// ```
 pub struct Counter<'d> {
-    diagram: &'d Diagram,
-    weights: Option<Weights>,
+    pub(super) diagram: &'d Diagram,
+    pub(super) weights: Option<Weights>,
     is_exact: bool,
     /// On the diagram, or on a new one that holds the dropped variables whose weights matter.
     base: OnceLock<Prepared<'d>>,
-    complete: OnceLock<Prepared<'d>>,
+    pub(super) complete: OnceLock<Prepared<'d>>,
     /// Held while anything is compiled, which takes all threads anyway.
     effort: Mutex<Effort>,
 }
 
-struct Prepared<'d> {
-    diagram: Cow<'d, Diagram>,
+pub(super) struct Prepared<'d> {
+    pub diagram: Cow<'d, Diagram>,
     counter: KeptCounter,
 }
 
 /// Completing the diagram would answer everything, but may never end. So it is tried for as long as
-/// compiling for single questions has taken or is going to, each time that has doubled.
+/// compiling for single questions has taken, each time that has doubled.
 #[derive(Default)]
 struct Effort {
-    questions: u32,
     spent: Duration,
     last_try: Duration,
 }
@@ -78,57 +76,8 @@ impl<'d> Counter<'d> {
         self.diagram.holds_all(assumptions)?;
         match self.base()?.count(assumptions)? {
             Some(count) => Ok(count),
-            None => self.count_by_compiling(assumptions, 0),
+            None => self.count_by_compiling(assumptions),
         }
-    }
-
-    /// For every variable, rising, the count with it true as well as the `assumptions`. It takes
-    /// two passes over the diagram, and a count for each dropped variable.
-    ///
-    /// # Errors
-    /// As for [`count`](Self::count).
-    pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
-        self.diagram.holds_all(assumptions)?;
-        let base = self.base()?;
-        if !base.diagram.holds_all(assumptions)? {
-            let narrowed = self.diagram.fit_for(assumptions, self.weights.as_ref())?;
-            return narrowed.counter(self.weighting(self.weights.as_ref())).marginals(assumptions);
-        }
-        let mut marginals = base.marginals(assumptions)?;
-        let Some(dropped) = &base.diagram.dropped else { return Ok(marginals) };
-
-        let with = |var: Var, value| [assumptions, &[var.lit(value)]].concat();
-        let easy = dropped.defined().map(|var| Ok((var, base.count(&with(var, true))?)));
-        let easy = easy.collect::<Result<Vec<_>>>()?;
-        let mut to_come = easy.iter().filter(|(_, count)| count.is_none()).count() as u32;
-        let (total, budget, mut solver) =
-            (self.count(assumptions)?, Budget::start(&self.diagram.limits), None);
-        for (variable, count) in easy {
-            let count = match count {
-                Some(count) => count,
-                None => {
-                    to_come -= 1;
-                    self.count_by_compiling(&with(variable, true), to_come)?
-                }
-            };
-            if let Some(complete) = self.complete.get() {
-                return complete.marginals(assumptions);
-            }
-            let mut can_be = |value| match (&count, &total) {
-                (Count::Integer(part), Count::Integer(whole)) if whole.bits() > 0 => {
-                    Ok(if value { part.bits() > 0 } else { part < whole })
-                }
-                // Weights can be zero, cancel or round.
-                _ => solver
-                    .get_or_insert_with(|| FormulaSolver::new(&dropped.constraints, &budget))
-                    .can_hold(&with(variable, value)),
-            };
-            let is_dead = !can_be(true)?;
-            let is_core = !is_dead && !can_be(false)?;
-            marginals.push(Marginal { variable, count, is_core, is_dead });
-        }
-        marginals.sort_by_key(|marginal| marginal.variable);
-        Ok(marginals)
     }
 
     /// Those of the variables that the graph holds, as it must hold the assumed ones.
@@ -136,11 +85,11 @@ impl<'d> Counter<'d> {
         self.base()?.marginals(assumptions)
     }
 
-    fn weighting<'w>(&self, weights: Option<&'w Weights>) -> Weighting<'w> {
+    pub(super) fn weighting<'w>(&self, weights: Option<&'w Weights>) -> Weighting<'w> {
         Weighting::of(weights, self.is_exact)
     }
 
-    fn prepare(&self, diagram: Cow<'d, Diagram>) -> Prepared<'d> {
+    pub(super) fn prepare(&self, diagram: Cow<'d, Diagram>) -> Prepared<'d> {
         let weights = self.weights.as_ref().map(|weights| diagram.weights_of_kept(weights));
         Prepared {
             counter: KeptCounter::new(&diagram, self.weighting(weights.as_deref())),
@@ -148,7 +97,7 @@ impl<'d> Counter<'d> {
         }
     }
 
-    fn base(&self) -> Result<&Prepared<'d>> {
+    pub(super) fn base(&self) -> Result<&Prepared<'d>> {
         let ready = || self.complete.get().or(self.base.get());
         let _one_at_a_time = ready().is_none().then(|| lock(&self.effort));
         if let Some(prepared) = ready() {
@@ -167,10 +116,9 @@ impl<'d> Counter<'d> {
         Ok(self.base.get_or_init(|| self.prepare(diagram)))
     }
 
-    /// `to_come` more such questions are known to follow.
-    fn count_by_compiling(&self, assumptions: &[Lit], to_come: u32) -> Result<Count> {
+    pub(super) fn count_by_compiling(&self, assumptions: &[Lit]) -> Result<Count> {
         let mut effort = lock(&self.effort);
-        let allowance = effort.spent.max(effort.spent / effort.questions.max(1) * (to_come / 2));
+        let allowance = effort.spent;
         if self.complete.get().is_none() && allowance > effort.last_try.saturating_mul(2) {
             let mut limits = self.diagram.limits.clone();
             limits.timeout =
@@ -193,8 +141,7 @@ impl<'d> Counter<'d> {
             let count = self
                 .prepare(self.diagram.fit_for(assumptions, self.weights.as_ref())?)
                 .count(assumptions);
-            (effort.questions, effort.spent) =
-                (effort.questions + 1, effort.spent + started.elapsed());
+            effort.spent += started.elapsed();
             count
         };
         Ok(count?.expect("that diagram holds the assumed variables"))
@@ -203,7 +150,7 @@ impl<'d> Counter<'d> {
 
 impl Prepared<'_> {
     /// `None` if that takes compiling.
-    fn count(&self, assumptions: &[Lit]) -> Result<Option<Count>> {
+    pub(super) fn count(&self, assumptions: &[Lit]) -> Result<Option<Count>> {
         let diagram = &*self.diagram;
         let cubes = match &diagram.dropped {
             Some(dropped) if !diagram.holds_all(assumptions)? => {
@@ -214,8 +161,13 @@ impl Prepared<'_> {
         Ok(cubes.map(|cubes| self.counter.count(diagram, &cubes)).transpose()?)
     }
 
+    /// The count of no model.
+    pub(super) fn zero(&self) -> Result<Count> {
+        Ok(self.counter.count(&self.diagram, &[])?)
+    }
+
     /// Of the shown variables that the graph holds.
-    fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
+    pub(super) fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
         let mut marginals =
             self.counter.marginals(&self.diagram, self.diagram.ranked(assumptions)?.as_deref())?;
         marginals.retain(|marginal| !self.diagram.hides(marginal.variable));

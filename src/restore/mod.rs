@@ -6,12 +6,14 @@
 //! | a dropped variable with a small cone | a few cubes over kept ones (`cone`) |
 //! | any other dropped variable, or its weights | compile the constraints again, with the question in them |
 //! | the weights or costs of some, many times over | compile again with those pinned, and keep that (`evaluate`) |
+//! | the marginals of all | compile again with a batch of them pinned, batch after batch (`marginals`) |
 //! | many of them, or the graph's own shape | compile them once with every variable |
 
 mod cone;
 mod counter;
 mod decisions;
 mod evaluate;
+mod marginals;
 mod models;
 mod product_line;
 #[cfg(test)]

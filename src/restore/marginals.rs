@@ -1,0 +1,161 @@
+//! The marginals of dropped variables.
+//!
+//! The solver settles the constant ones, and the graph those with a small cone. The rest are brought back in *batches*:
+//! one compilation with a batch pinned gives the marginals of all of it. A batch doubles while that pays, and shrinks
+//! when it does not. Timing decides that, but no answer depends on it.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use super::counter::{Counter, Prepared};
+use super::recompile;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Limit, Result};
+use crate::cnf::{Formula, Lit, Var};
+use crate::compile::{Compiler, Keep};
+use crate::diagram::Dropped;
+use crate::query::{Count, Marginal};
+
+/// The variables in the first batch. After even two have failed, single questions take over for a *pause*.
+const FIRST_BATCH: usize = 32;
+/// On a large graph even a small cone is slower than a place in a batch, so cones get only this long at first.
+const TIME_FOR_CONES: Duration = Duration::from_secs(1);
+
+impl<'d> Counter<'d> {
+    /// For every variable, rising, the count with it true as well as the `assumptions`. It takes
+    /// two passes over the diagram. Dropped variables can take several compilations.
+    ///
+    /// # Errors
+    /// As for [`count`](Self::count).
+    pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
+        self.diagram.holds_all(assumptions)?;
+        let base = self.base()?;
+        if !base.diagram.holds_all(assumptions)? {
+            let narrowed = self.diagram.fit_for(assumptions, self.weights.as_ref())?;
+            return narrowed.counter(self.weighting(self.weights.as_ref())).marginals(assumptions);
+        }
+        let mut marginals = base.marginals(assumptions)?;
+        let Some(dropped) = &base.diagram.dropped else { return Ok(marginals) };
+        let backbone = base.diagram.backbone(assumptions)?;
+        let (total, zero, mut open) = (self.count(assumptions)?, base.zero()?, Vec::<Var>::new());
+        for variable in dropped.defined() {
+            let is_always = |value: bool| {
+                backbone
+                    .as_ref()
+                    .map_or(!value, |fixed| fixed.binary_search(&variable.lit(value)).is_ok())
+            };
+            let (is_core, is_dead) = (is_always(true), is_always(false));
+            match is_core || is_dead {
+                true => marginals.push(Marginal {
+                    variable,
+                    count: if is_core { &total } else { &zero }.clone(),
+                    is_core,
+                    is_dead,
+                }),
+                false => open.push(variable),
+            }
+        }
+        let counts = self.counts_of_dropped(base, dropped, open, assumptions)?;
+        marginals.extend(counts.into_iter().map(|(variable, count)| Marginal {
+            variable,
+            count,
+            is_core: false,
+            is_dead: false,
+        }));
+        marginals.sort_by_key(|marginal| marginal.variable);
+        Ok(marginals)
+    }
+
+    /// The count with each of the `open` variables true.
+    fn counts_of_dropped(
+        &self,
+        base: &Prepared<'d>,
+        dropped: &Dropped,
+        mut open: Vec<Var>,
+        assumptions: &[Lit],
+    ) -> Result<BTreeMap<Var, Count>> {
+        let with = |var: Var| [assumptions, &[var.lit(true)]].concat();
+        let mut counts = BTreeMap::new();
+        let started = Instant::now();
+        for &var in open.iter().take_while(|_| started.elapsed() < TIME_FOR_CONES) {
+            counts.extend(base.count(&with(var))?.map(|count| (var, count)));
+        }
+        open.retain(|var| !counts.contains_key(var));
+        // The first definitions read the fewest others, so they are the cheapest to bring back.
+        open.reverse();
+        let (mut singles, mut spent_on_singles) = (0, Duration::ZERO);
+        let (mut size, mut pause, mut next_pause) = (FIRST_BATCH, 1, 1);
+        while let Some(&next) = open.last() {
+            let started = Instant::now();
+            if let Some(complete) = self.complete.get() {
+                counts.extend(only_of(&open, complete.marginals(assumptions)?));
+                break;
+            } else if pause > 0 || open.len() == 1 {
+                open.pop();
+                // The first is compiled in any case, to tell how long that takes.
+                if singles > 0
+                    && let Some(count) = base.count(&with(next))?
+                {
+                    counts.insert(next, count);
+                    continue;
+                }
+                counts.insert(next, self.count_by_compiling(&with(next))?);
+                (singles, spent_on_singles, pause) =
+                    (singles + 1, spent_on_singles + started.elapsed(), pause.max(1) - 1);
+                continue;
+            }
+            let batch = &open[open.len().saturating_sub(size)..];
+            // It must beat single questions, and a failure must not cost too much.
+            let allowance = (spent_on_singles / singles).mul_f64(1.0 + (batch.len() as f64).sqrt());
+            if let Some(wider) = self.with_pinned(dropped, base, batch, assumptions, allowance)? {
+                counts.extend(only_of(&open, wider.marginals(assumptions)?));
+                open.retain(|var| !counts.contains_key(var));
+                (size, next_pause) = (size.saturating_mul(2).min(open.len().max(2)), 1);
+            } else if batch.len() > 2 {
+                size = (batch.len() / 4).max(2);
+            } else {
+                next_pause *= 4;
+                (size, pause) = (2, next_pause);
+            }
+        }
+        Ok(counts)
+    }
+
+    /// A diagram that holds the `batch` and the `assumptions`, unless it takes longer than `allowance`.
+    fn with_pinned(
+        &self,
+        dropped: &Dropped,
+        base: &Prepared<'d>,
+        batch: &[Var],
+        assumptions: &[Lit],
+        allowance: Duration,
+    ) -> Result<Option<Prepared<'d>>> {
+        let mut formula =
+            Formula { weights: self.weights.clone(), ..base.diagram.formula(dropped) };
+        assumptions.iter().for_each(|&lit| formula.add_clause([lit]));
+        let pinned = batch.iter().copied().chain(assumptions.iter().map(|lit| lit.var()));
+        let mut limits = self.diagram.limits.clone();
+        limits.timeout = Some(limits.timeout.map_or(allowance, |timeout| timeout.min(allowance)));
+        match recompile(
+            &formula,
+            Compiler::new().keep(Keep::Needed).pin(pinned),
+            &Budget::start(&limits),
+        ) {
+            Ok(mut diagram) => {
+                diagram.set_limits(self.diagram.limits.clone());
+                Ok(Some(self.prepare(Cow::Owned(diagram))))
+            }
+            Err(Error::Limit(Limit::Time | Limit::Memory | Limit::Nodes)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// The counts of the `wanted` variables among the `marginals`, which rise.
+fn only_of(wanted: &[Var], marginals: Vec<Marginal>) -> impl Iterator<Item = (Var, Count)> {
+    wanted.iter().filter_map(move |&var| {
+        let at = marginals.binary_search_by_key(&var, |marginal| marginal.variable).ok()?;
+        Some((var, marginals[at].count.clone()))
+    })
+}
