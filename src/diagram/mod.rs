@@ -11,6 +11,7 @@ pub(crate) mod program;
 mod series;
 mod size;
 mod smooth;
+mod tseitin;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, sync::Arc, sync::OnceLock};

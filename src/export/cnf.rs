@@ -1,7 +1,7 @@
 //! DIMACS with the same count: Tseitin's encoding of the circuit, with an equivalence for each new variable.
 
 use crate::base::error::{Error, Result};
-use crate::cnf::{Formula, Lit, Renumbering, Var};
+use crate::cnf::{Formula, Renumbering, Var};
 use crate::diagram::Diagram;
 
 /// The diagram is complete, or else not projected.
@@ -24,7 +24,10 @@ pub(super) fn encode(diagram: &Diagram) -> Result<Formula> {
             Formula { clauses: formula.clauses, variables: formula.variables, .. } =
                 dropped.constraints.bare_clauses();
         }
-        None => add_circuit(diagram, &mut formula),
+        None => {
+            let root = diagram.circuit().encode(&mut formula);
+            formula.add_clause([root]);
+        }
     }
     if formula.variables > Var::MAX_NUMBER as usize {
         return Err(Error::Request(format!(
@@ -33,24 +36,4 @@ pub(super) fn encode(diagram: &Diagram) -> Result<Formula> {
         )));
     }
     Ok(formula)
-}
-
-fn add_circuit(diagram: &Diagram, formula: &mut Formula) {
-    let (circuit, mut gates) = (diagram.circuit(), Vec::<Lit>::new());
-    for gate in circuit.gates() {
-        let arm_fails = |arm| {
-            let children = circuit.children(arm).iter().map(|&child| gates[child as usize]);
-            !formula.conjunction(circuit.literals(arm).iter().copied().chain(children).collect())
-        };
-        let all_fail = circuit.arms(gate).map(arm_fails).collect();
-        gates.push(!formula.conjunction(all_fail));
-    }
-    match circuit.root {
-        Some(root) => formula.add_clause([gates[root as usize]]),
-        // Not every reader takes an empty clause.
-        None => {
-            let truth = formula.conjunction(Vec::new());
-            formula.add_clause([!truth]);
-        }
-    }
 }
