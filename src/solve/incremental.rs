@@ -47,6 +47,12 @@ impl<'b> FormulaSolver<'b> {
         own.lit(lit.is_positive())
     }
 
+    /// The clause has no variable twice.
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        let own = Vec::from_iter(clause.iter().map(|&lit| self.translate(lit)));
+        self.solver.add_clause(own);
+    }
+
     /// Whether some model has these literals.
     pub fn can_hold(&mut self, literals: &[Lit]) -> Limited<bool> {
         let own = Vec::from_iter(literals.iter().map(|&lit| self.translate(lit)));
@@ -66,7 +72,7 @@ impl<'b> FormulaSolver<'b> {
     }
 
     /// Some of the `literals` that leave no model, unless all of them do leave one.
-    pub(super) fn contradictory(&mut self, literals: &[Lit]) -> Limited<Option<Vec<Lit>>> {
+    pub fn contradictory(&mut self, literals: &[Lit]) -> Limited<Option<Vec<Lit>>> {
         if self.can_hold(literals)? {
             return Ok(None);
         }
@@ -100,10 +106,7 @@ impl<'b> FormulaSolver<'b> {
         given: &[Lit],
         wanted: impl Iterator<Item = Var>,
     ) -> Limited<Option<Vec<Lit>>> {
-        for &lit in given {
-            let unit = self.translate(lit);
-            self.solver.add_clause([unit]);
-        }
+        given.iter().for_each(|&lit| self.add_clause(&[lit]));
         if !self.can_hold(&[])? {
             return Ok(None);
         }

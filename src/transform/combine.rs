@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use num_traits::One;
 
+use super::joint::in_a_suitable_order;
 use super::operation::Operation;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -18,7 +19,8 @@ impl Diagram {
     ///
     /// The result has this diagram's model and order, with the other's further variables at the
     /// bottom, and the names and weights of both. It is flat if both are; otherwise the products
-    /// that the operation does not touch are kept.
+    /// that the operation does not touch are kept. If the two orders disagree so much that the
+    /// operation is hard in this one, the result has an order that suits both.
     ///
     /// Dropped variables are brought back first, in an order that suits them, unless this adds a few
     /// clauses or merges the parts of one formula. The same goes for all operations but
@@ -37,11 +39,10 @@ impl Diagram {
         limits: &Limits,
     ) -> Result<Diagram> {
         let mut result = if self.is_complete() && other.is_complete() {
-            self.derive(
-                Operation::Connect(connective, other),
-                self.signature.merged(&other.signature)?,
-                limits,
-            )?
+            let (signature, budget) =
+                (self.signature.merged(&other.signature)?, &Budget::start(limits));
+            let (graph, order) = connected(connective, [self, other], budget)?;
+            self.finish(graph, Signature { order, ..signature }, budget)?
         } else if let Some(result) = self.combine_reduced(connective, other, limits)? {
             result
         } else {
@@ -105,12 +106,19 @@ impl Diagram {
     /// Names and weights play no part, and neither depends on a variable that it lacks.
     pub fn counterexample(&self, other: &Diagram, limits: &Limits) -> Result<Option<Vec<Lit>>> {
         let are_complete = self.is_complete() && other.is_complete();
+        let budget = &Budget::start(limits);
         if !are_complete && self.compared_with(other).is_none() {
+            if let Some(answer) = self.counterexample_by_solver(other, budget)? {
+                return Ok(answer);
+            }
             return self.whole(limits)?.counterexample(&*other.whole(limits)?, limits);
         }
-        let order = self.signature.order.followed_by(&other.signature.order);
-        let graph =
-            Operation::Connect(Connective::Xor, other).on(self, &order, &Budget::start(limits))?;
+        let (graph, order) = if are_complete {
+            connected(Connective::Xor, [self, other], budget)?
+        } else {
+            let order = self.signature.order.followed_by(&other.signature.order);
+            (Operation::Connect(Connective::Xor, other).on(self, &order, budget)?, order)
+        };
         let mut difference = Diagram::new(graph, Model::O_NUCX, Signature::bare(order));
         difference.dropped = self.dropped.clone();
         Ok(difference.any_model())
@@ -140,7 +148,7 @@ impl Diagram {
         signature: Signature,
         limits: &Limits,
     ) -> Result<Diagram> {
-        let (budget, levels) = (Budget::start(limits), signature.order.len());
+        let budget = Budget::start(limits);
         let order = self.signature.order.followed_by(&signature.order);
         let mut graph = operation.on(self, &order, &budget)?;
         if order != signature.order {
@@ -151,12 +159,29 @@ impl Diagram {
                 .collect();
             graph = thaw::relevel(&graph, &closed, &budget)?;
         }
-        let graph = match self.model {
-            Model::O_NUCX => thaw::flatten_if_cheap(graph, levels, &budget)?,
-            model => thaw::flatten(graph, levels, &budget)?.in_model(model, levels, &budget)?,
-        };
-        Ok(Diagram::new(graph, self.model, signature).made_under(limits))
+        self.finish(graph, signature, &budget)
     }
+
+    /// A diagram in this one's model, from a `graph` in O-NUCX.
+    fn finish(&self, graph: Graph, signature: Signature, budget: &Budget) -> Result<Diagram> {
+        let levels = signature.order.len();
+        let graph = match self.model {
+            Model::O_NUCX => thaw::flatten_if_cheap(graph, levels, budget)?,
+            model => thaw::flatten(graph, levels, budget)?.in_model(model, levels, budget)?,
+        };
+        Ok(Diagram::new(graph, self.model, signature).made_under(budget.limits()))
+    }
+}
+
+/// The graph of two complete diagrams under a connective, and its order.
+fn connected(
+    connective: Connective,
+    operands: [&Diagram; 2],
+    budget: &Budget,
+) -> Result<(Graph, Order)> {
+    in_a_suitable_order(operands, budget, |[first, second], order, budget| {
+        Ok((Operation::Connect(connective, second).on(first, &order, budget)?, order))
+    })
 }
 
 impl Signature {

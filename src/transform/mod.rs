@@ -1,8 +1,10 @@
 //! New diagrams from compiled ones.
 
 mod by_name;
+mod clauses;
 mod combine;
 mod convert;
+mod joint;
 mod operation;
 mod reduced;
 #[cfg(test)]

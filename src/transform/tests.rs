@@ -348,3 +348,31 @@ fn a_long_shuffled_xor_is_verified() {
         assert!(crate::compile(&formula).unwrap().verify(&formula, &limits).unwrap().is_proved());
     });
 }
+
+/// Random pairs of variables, in which the first implies the second.
+fn version(pairs: usize, random: &mut Random) -> Diagram {
+    let mut formula = Formula::new(2 * pairs);
+    let variables = testing::shuffled(random, 2 * pairs);
+    variables
+        .chunks(2)
+        .for_each(|pair| formula.add_clause([pair[0].lit(false), pair[1].lit(true)]));
+    crate::compile(&formula).unwrap()
+}
+
+#[test]
+fn versions_whose_orders_disagree_are_combined_in_a_joint_one() {
+    for_seeds(1, |random| {
+        let (a, b, limits) =
+            (version(100, random), version(100, random), Limits::default().memory(200 << 20));
+        let [both, either] = [Connective::And, Connective::Xor]
+            .map(|connective| a.combine(connective, &b, &limits).unwrap());
+        assert_eq!(
+            either.count() + 2u32 * both.count(),
+            2u32 * num_bigint::BigUint::from(3u32).pow(100)
+        );
+        let apart = a.counterexample(&b, &limits).unwrap().unwrap();
+        let [ours, theirs] =
+            [&a, &b].map(|one| one.evaluate(|var| apart[var.index()].is_positive()));
+        assert_ne!(ours, theirs);
+    });
+}

@@ -586,6 +586,10 @@ tunables! {
     /// A disjunction gets this work with its products kept, then with them multiplied out, and then goes on the
     /// first way. It grows with the operands' nodes.
     operation_trial_work: Allowance = work(10 * M, 3 * K), small work(20 * K, 0), in 0 to 1e12;
+    /// An operation on diagrams whose orders disagree gets this work in the first one's order. It grows with their nodes.
+    first_order_work: Allowance = work(60 * M, 10 * K), small work(100, 0), in 0 to 1e12;
+    /// The most work for then finding their clauses, and compiling those in a joint order.
+    joint_order_work: Allowance = work(2000 * M, 10 * K), in 0 to 1e12;
 
     // The race. Times are on the competitors' clocks; `builders/table.rs` has their strides.
 
