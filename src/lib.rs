@@ -70,6 +70,7 @@ pub use query::{
 };
 pub use restore::Counter;
 pub use solve::{Explanation, Solved, Solver, solve};
+pub use transform::Difference;
 pub use word::{Letter, Model};
 
 #[cfg(any(doc, doctest))]

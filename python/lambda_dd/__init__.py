@@ -24,6 +24,7 @@ from ._compile import compile, load, loads
 from ._complex import Complex
 from ._count import count
 from ._diagram import Diagram
+from ._difference import Difference
 from ._estimate import Estimate, Sampled, estimate, estimate_marginals, sample
 from ._evaluate import Semiring
 from ._format import format_count
@@ -47,6 +48,7 @@ __all__ = [
     "CheckError",
     "Complex",
     "Diagram",
+    "Difference",
     "Error",
     "Estimate",
     "Explanation",
@@ -91,5 +93,6 @@ _counting = (
     infer,
     sample,
 )
-for _public in (Complex, Diagram, Function, Manager, compile, load, loads, *_counting, *_solving):
+_classes = (Complex, Diagram, Difference, Function, Manager)
+for _public in (*_classes, compile, load, loads, *_counting, *_solving):
     _public.__module__ = __name__

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, overload
 
 from . import _formula, _native
+from ._difference import Difference
 from ._evaluate import Evaluation
 from ._formula import Weights
 from ._native import Terms
@@ -119,6 +120,15 @@ class Diagram(Evaluation):
         terms = Terms(timeout)
         first, second = self._matched(other, by_name, absent_false, terms)
         return first.counterexample(second, terms)
+
+    def diff(self, newer: Diagram, *, timeout: float | None = None) -> Difference:
+        """What has changed from this version to a newer one.
+
+        Variables are matched by name, and one that a version lacks is false there.
+        """
+        lists, counts, examples = self._native.diff(native_of(newer), Terms(timeout))
+        fields: list[Any] = [*lists, *counts, *examples]
+        return Difference(*fields)
 
     def is_equivalent(
         self,

@@ -63,6 +63,10 @@ def test_names(car):
     assert awkward.named([1, -1, 2, -2, 3]) == ["x", -1, "-x", "--x", 3]
     later = lambda_dd.compile(car.with_name("product-line-2.cnf"))
     assert diagram.combine("xor", later, by_name=True, absent_false=True).count() == 48 + 12
+    found = diagram.diff(later)
+    assert (found.added, found.removed, found.newly_dead) == (["Sunroof"], ["Snorkel"], [])
+    assert (found.models_added, found.models_removed) == (48, 12)
+    assert "Sunroof" in found.added_example and {"Diesel", "Manual"} <= set(found.removed_example)
 
 
 def test_errors_are_typed_and_name_their_cause(car, tmp_path):

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::destination::Destination;
 use super::input::{self, DimacsArgs, Input};
-use super::print;
 use super::roster::Roster;
 use super::session::{self, LimitArgs, Session};
+use super::{diff, print};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
@@ -56,6 +56,9 @@ pub(super) struct Args {
     /// Multiply out any product nodes in the result
     #[arg(long)]
     flat: bool,
+    /// For diff: print one JSON object
+    #[arg(long)]
+    json: bool,
     /// Print no summary and no progress bar
     #[arg(short, long)]
     quiet: bool,
@@ -81,6 +84,8 @@ enum Operation {
     Condition,
     /// print "equivalent", or "different" and an assignment that shows it
     Equiv,
+    /// print what has changed from an old version to a new one, by name
+    Diff,
     /// the same function, with every variable in the diagram
     Complete,
 }
@@ -90,7 +95,8 @@ Examples:
   ldd-apply and model.ldd more-clauses.cnf -o narrower.ldd
   ldd-apply or part-*.ldd -o whole.ldd
   ldd-apply exists model.ldd --vars \"1 2\" -o projected.ldd
-  ldd-apply equiv old.ldd new.ldd --by-name";
+  ldd-apply equiv old.ldd new.ldd --by-name
+  ldd-apply diff old.ldd new.ldd";
 
 impl Args {
     fn mistake(&self) -> Option<&'static str> {
@@ -103,6 +109,9 @@ impl Args {
             }
             Operation::Equiv if operands != 2 => Some("equiv takes two files"),
             Operation::Equiv if self.output.is_some() => Some("equiv writes no file; drop -o"),
+            Operation::Diff if operands != 2 => Some("diff takes two files"),
+            Operation::Diff if self.output.is_some() => Some("diff writes no file; drop -o"),
+            _ if operation != Operation::Diff && self.json => Some("--json goes with diff"),
             _ if operation != Operation::Exists && !self.vars.is_empty() => {
                 Some("--vars goes with exists")
             }
@@ -113,8 +122,9 @@ impl Args {
         }
     }
 
-    fn first(&self, session: &Session) -> Result<Diagram> {
-        self.dimacs.diagram(&self.operands[0], session, |compiler, _| {
+    /// The operand at this position, in an order of its own.
+    fn alone(&self, position: usize, session: &Session) -> Result<Diagram> {
+        self.dimacs.diagram(&self.operands[position], session, |compiler, _| {
             Ok(compiler.keep(self.dimacs.keep_for_shape()))
         })
     }
@@ -178,7 +188,21 @@ impl Args {
                 let further = Var::first(formula.variable_count())
                     .filter(|&var| first.shown().rank(var).is_none());
                 let order = VariableOrder::Given(known.chain(further).collect());
-                Ok(Compiler::new().order(order).limits(session.limits()).compile(&formula)?.diagram)
+                let (compiler, budget) =
+                    (Compiler::new().order(order), Budget::start(&session.limits()));
+                // Another version can be huge in this order, and small in one of its own.
+                let trial = budget.tuning().first_order_work.for_size(formula.clauses().len());
+                for (compiler, work) in [(&compiler, trial), (&Compiler::new(), 10 * trial)]
+                    .into_iter()
+                    .filter(|_| self.by_name)
+                {
+                    if let Some(compiled) = budget
+                        .try_within(work, |budget| compiler.compile_within(&formula, budget))?
+                    {
+                        return Ok(compiled.diagram.made_under(budget.limits()));
+                    }
+                }
+                Ok(compiler.limits(session.limits()).compile(&formula)?.diagram)
             }
         }
     }
@@ -246,12 +270,17 @@ pub(super) fn run(args: Args) -> Result<()> {
     if args.operation == Operation::Equiv {
         return compare(&args, &session);
     }
+    if args.operation == Operation::Diff {
+        let found = args.alone(0, &session)?.diff(&args.alone(1, &session)?, &session.limits())?;
+        session.enter_answering();
+        return print::line(if args.json { diff::as_json(&found) } else { diff::as_text(&found) });
+    }
     let destination = Destination::check(
         args.output.clone().unwrap_or("out.ldd".into()),
         args.operands.iter(),
         &session,
     )?;
-    let first = args.first(&session)?;
+    let first = args.alone(0, &session)?;
     let mut roster = Roster::default();
     roster.note(&first, &args.operands[0]);
     let mut fold = |first: Diagram, connective| {
@@ -266,7 +295,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     let mut result = match args.operation {
         Operation::And => fold(first, Connective::And),
         Operation::Or => fold(first, Connective::Or),
-        Operation::Xor | Operation::Equiv => fold(first, Connective::Xor),
+        Operation::Xor => fold(first, Connective::Xor),
+        Operation::Equiv | Operation::Diff => unreachable!("they make no diagram"),
         Operation::Complete => first.complete(&session.limits()),
         Operation::Not => first.negate(&session.limits()),
         Operation::Exists => {
@@ -304,7 +334,7 @@ pub(super) fn run(args: Args) -> Result<()> {
 }
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
-    let [first, second] = args.pair(args.first(session)?, &args.operands[1], session)?;
+    let [first, second] = args.pair(args.alone(0, session)?, &args.operands[1], session)?;
     warn_if_names_conflict(&first, &second, &args.operands[1]);
     if description::factor(&first) != description::factor(&second) {
         session::say(

@@ -6,6 +6,7 @@ mod approximate;
 mod compile;
 mod count;
 mod destination;
+mod diff;
 mod distribution;
 mod enumerate;
 mod figures;

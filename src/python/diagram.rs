@@ -256,6 +256,23 @@ impl PyDiagram {
         })
     }
 
+    fn diff(&self, py: Python<'_>, newer: &PyDiagram, terms: &Terms) -> PyResult<Differences> {
+        let newer = newer.0.clone();
+        let found = self.ask(py, terms, move |diagram, limits| diagram.diff(&newer, limits))?;
+        Ok((
+            [
+                found.added,
+                found.removed,
+                found.newly_core,
+                found.no_longer_core,
+                found.newly_dead,
+                found.no_longer_dead,
+            ],
+            [found.models_added, found.models_removed],
+            [found.added_example, found.removed_example],
+        ))
+    }
+
     fn any_model(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Vec<i32>>> {
         let assumed = self.literals(assume)?;
         self.ask(assume.py(), terms, move |diagram, _| Ok(diagram.solve(&assumed)?.map(numbers)))
@@ -321,3 +338,6 @@ impl PyDiagram {
         })
     }
 }
+
+/// The fields of a `Difference`, by their types.
+type Differences = ([Vec<String>; 6], [num_bigint::BigUint; 2], [Option<Vec<String>>; 2]);

@@ -4,8 +4,11 @@ mod by_name;
 mod clauses;
 mod combine;
 mod convert;
+mod diff;
 mod joint;
 mod operation;
 mod reduced;
 #[cfg(test)]
 mod tests;
+
+pub use diff::Difference;

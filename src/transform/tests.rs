@@ -376,3 +376,74 @@ fn versions_whose_orders_disagree_are_combined_in_a_joint_one() {
         assert_ne!(ours, theirs);
     });
 }
+
+#[test]
+fn a_diff_has_what_the_lists_of_models_show() {
+    use std::collections::BTreeSet;
+
+    for_seeds(300, |random| {
+        let version = |random: &mut Random| {
+            let mut formula = testing::random_formula(random, 6, 7);
+            let names = testing::shuffled(random, 8);
+            crate::Var::first(7)
+                .zip(names)
+                .for_each(|(var, name)| formula.set_name(var, format!("f{name}")));
+            let name = |lit: &Lit| formula.names().get(lit.var()).unwrap().to_owned();
+            let products = testing::models(&formula).into_iter().map(|model| {
+                BTreeSet::from_iter(model.iter().filter(|lit| lit.is_positive()).map(name))
+            });
+            let features = BTreeSet::from_iter(formula.counted().map(|var| name(&var.lit(true))));
+            (crate::compile(&formula).unwrap(), BTreeSet::from_iter(products), features)
+        };
+        let (old, new) = (version(random), version(random));
+        let found = old.0.diff(&new.0, &limits(random)).unwrap();
+        for (one, other, only, core, dead, count, example) in [
+            (
+                &new,
+                &old,
+                found.added,
+                found.newly_core,
+                found.newly_dead,
+                found.models_added,
+                found.added_example,
+            ),
+            (
+                &old,
+                &new,
+                found.removed,
+                found.no_longer_core,
+                found.no_longer_dead,
+                found.models_removed,
+                found.removed_example,
+            ),
+        ] {
+            assert_eq!(BTreeSet::from_iter(only), &one.2 - &other.2);
+            let is_dead = |products: &BTreeSet<BTreeSet<String>>, name: &String| {
+                !products.iter().any(|one| one.contains(name))
+            };
+            let is_core = |products: &BTreeSet<BTreeSet<String>>, name: &String| {
+                !products.is_empty() && products.iter().all(|one| one.contains(name))
+            };
+            let shared = || (&one.2 & &other.2).into_iter();
+            assert!(
+                BTreeSet::from_iter(core).into_iter().eq(shared().filter(|name| is_core(
+                    &one.1, name
+                ) && !is_core(
+                    &other.1, name
+                )))
+            );
+            assert!(
+                BTreeSet::from_iter(dead).into_iter().eq(shared().filter(|name| is_dead(
+                    &one.1, name
+                ) && !is_dead(
+                    &other.1, name
+                )))
+            );
+            let own = &one.1 - &other.1;
+            assert_eq!(count, own.len().into());
+            assert!(
+                example.map_or(own.is_empty(), |names| own.contains(&BTreeSet::from_iter(names)))
+            );
+        }
+    });
+}

@@ -19,3 +19,4 @@ mod names;
 mod product_lines;
 mod solving;
 mod system;
+mod versions;

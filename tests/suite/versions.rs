@@ -1,0 +1,19 @@
+//! Two versions of a product line in the commands, and pairwise samples that stream.
+
+use crate::common::{Desk, project};
+
+const OLD: &str = "c 1 Car\nc 2 Tow bar\nc 3 Radio\np cnf 3 2\n1 0\n-2 3 0\n";
+const NEW: &str = "c 1 Roof\nc 2 Radio\nc 3 Car\np cnf 3 2\n3 0\n2 0\n";
+
+#[test]
+fn a_diff_goes_by_name() {
+    let desk = Desk::new();
+    desk.write("old.cnf", OLD);
+    desk.write("new.cnf", NEW);
+    let text = desk.ok(&["apply", "diff", "old.cnf", "new.cnf"]);
+    assert!(text.starts_with("variables added: Roof\nvariables removed: \"Tow bar\"\nnewly core: Radio\nmodels added: 1\ntrue in one that was added: Car Radio Roof\nmodels removed: 2\n"), "{text}");
+    let same = desk.json(&["apply", "diff", "old.cnf", "old.cnf", "--json"]);
+    assert!(same["models_added"] == "0" && same["added_example"].is_null());
+    desk.fails(&["apply", "diff", "old.cnf"], 2, "two files");
+    desk.fails(&["apply", "diff", "old.cnf", &project("instances/queens-8.cnf")], 1, "no name");
+}
