@@ -13,7 +13,9 @@ use crate::builders::conjunction::Schedule;
 use crate::check::Check;
 use crate::cnf::Formula;
 use crate::cnf::source::Source;
+use crate::compile::order_file::{self, Borrowed};
 use crate::compile::{Compiled, Compiler, Keep, Part, Strategy, VariableOrder};
+use crate::diagram::Diagram;
 use crate::format::output::Output;
 use crate::frontend::choices::{ORDERS, SCHEDULES, STRATEGIES};
 use crate::frontend::description;
@@ -32,7 +34,7 @@ pub(super) struct Args {
     /// How to order the variables
     #[arg(long, default_value = "auto", value_parser = choice(ORDERS))]
     order: VariableOrder,
-    /// Use exactly the order in this file: variable numbers or names, top first
+    /// Use exactly the order in this file: variable numbers or names, top first; or another version's .ldd file, by name
     #[arg(long, value_name = "FILE", conflicts_with = "order")]
     order_file: Option<PathBuf>,
     /// The sequence in which clauses are conjoined
@@ -125,6 +127,29 @@ impl Args {
     }
 }
 
+/// It may be that of another version, by name.
+fn read_order(path: &Path, formula: &Formula) -> Result<VariableOrder> {
+    let Borrowed { listed, unknown } =
+        match path.extension().is_some_and(|extension| extension == "ldd") {
+            true => Borrowed::from_diagram(&Diagram::load(path)?, formula),
+            false => order_file::read(path, formula, true),
+        }?;
+    let (order, file) = (order_file::completed(&listed, formula), path.display());
+    if let Some(name) = unknown.first() {
+        session::say(format_args!(
+            "{file}: warning: the formula lacks {} of this order, such as {name:?}",
+            plural(unknown.len(), "name")
+        ));
+    }
+    if order.len() > listed.len() {
+        session::say(format_args!(
+            "{file}: warning: this order lacks {}; each goes beside one that it shares a clause with",
+            plural(order.len() - listed.len(), "variable")
+        ));
+    }
+    Ok(VariableOrder::Given(order))
+}
+
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.order_file));
     if args.json && args.output.as_deref() == Some(Path::new("-")) {
@@ -150,10 +175,8 @@ pub(super) fn run(args: Args) -> Result<()> {
         Destination::check(output, [&args.input].into_iter().chain(&args.order_file), &session)?;
     args.advise(&session);
     let formula = session.stage("reading", || args.dimacs.formula(source))?;
-    let order = args
-        .order_file
-        .as_ref()
-        .map_or(Ok(args.order), |path| VariableOrder::read(path, &formula))?;
+    let order =
+        args.order_file.as_ref().map_or(Ok(args.order), |path| read_order(path, &formula))?;
     let mut compiler = Compiler::new()
         .order(order)
         .schedule(args.schedule)

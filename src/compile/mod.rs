@@ -3,6 +3,7 @@
 mod contest;
 pub(crate) mod islands;
 mod options;
+pub(crate) mod order_file;
 mod part;
 mod plan;
 pub(crate) mod race;

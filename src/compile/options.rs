@@ -1,13 +1,11 @@
 //! The compiler's settings.
 
-use std::path::Path;
-
 use super::Part;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::builders::conjunction::Schedule;
 use crate::builders::{Settings, Strategy};
-use crate::cnf::{Formula, Var, text};
+use crate::cnf::{Formula, Var};
 use crate::order::Heuristic;
 use crate::word::Model;
 
@@ -197,33 +195,6 @@ pub enum VariableOrder {
     Bisection,
     /// Exactly this order, top first. It may leave out only variables that are projected away.
     Given(Vec<Var>),
-}
-
-impl VariableOrder {
-    /// Reads an order for `formula` from a file of variable numbers or names, top first. Lines
-    /// that start with `c ` or `#` are comments.
-    pub fn read(path: impl AsRef<Path>, formula: &Formula) -> Result<VariableOrder> {
-        let mut order = Vec::new();
-        let mut listed = Listed::new(formula);
-        let end = text::for_each_line(path.as_ref(), |line, _| {
-            for lit in formula.names.parse_literals(if text::is_comment(line, &formula.names) {
-                ""
-            } else {
-                line
-            })? {
-                if !lit.is_positive() {
-                    return Err(Error::Request(format!(
-                        "an order lists variables; drop the sign of {lit}"
-                    )));
-                }
-                listed.add(lit.var())?;
-                order.push(lit.var());
-            }
-            Ok(())
-        })?;
-        listed.finish().map_err(|error| end.locate(error))?;
-        Ok(VariableOrder::Given(order))
-    }
 }
 
 /// Checks, variable by variable, that a list is an order for a formula.

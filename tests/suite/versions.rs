@@ -17,3 +17,29 @@ fn a_diff_goes_by_name() {
     desk.fails(&["apply", "diff", "old.cnf"], 2, "two files");
     desk.fails(&["apply", "diff", "old.cnf", &project("instances/queens-8.cnf")], 1, "no name");
 }
+
+#[test]
+fn another_version_lends_its_order_by_name() {
+    let desk = Desk::new();
+    desk.write("old.cnf", OLD);
+    desk.write("new.cnf", NEW);
+    desk.write("names", "Radio\nRoof\nCar\n");
+    desk.ok(&["compile", "new.cnf", "-q", "--order-file", "names"]);
+    for order in ["names", "new.ldd"] {
+        let run = desk.run(&["compile", "old.cnf", "-q", "--order-file", order]);
+        assert!(
+            run.err.contains("such as \"Roof\"") && run.err.contains("lacks 1 variable"),
+            "{}",
+            run.err
+        );
+        assert_eq!(desk.ok(&["info", "old.ldd", "--order"]), "3\n2\n1");
+    }
+    for order in ["Radoi\n", "Roof\n1\n2\n3\n", "Radio Roof\n"] {
+        desk.write("bad", order);
+        desk.fails(
+            &["compile", "old.cnf", "--order-file", "bad"],
+            1,
+            "bad:1: no variable is named",
+        );
+    }
+}
