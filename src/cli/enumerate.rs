@@ -8,8 +8,8 @@ use num_traits::One;
 use super::approximate::{self, seed_or_random};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::lines::{Extension, Lines, Remark};
-use super::print;
 use super::session::{self, LimitArgs, Session};
+use super::{cover, print};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::cnf::source::Source;
@@ -17,7 +17,7 @@ use crate::cnf::{Costs, Formula, Lit, Weights, spell_exactly};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::estimate::{Estimator, Stream, Uniformity};
 use crate::query::{Assignment, ModelWeights};
-use crate::solve::{Solver, SolverModels};
+use crate::solve::{self, Solver, SolverModels};
 use crate::word::Model;
 
 /// List or sample the models of a compiled diagram, one a line
@@ -115,6 +115,24 @@ pub(super) fn run(mut args: Args) -> Result<()> {
             return sample_formula(&args, formula, count, extension, &session);
         }
     }
+    if let (Input::Formula(formula), Some(t @ 1..=2)) = (&input, args.t_wise) {
+        session.work_on_formula();
+        let Some(diagram) = cover::easy_diagram(formula, &budget)? else {
+            let (assumptions, mut lines) = args.for_formula(formula, extension)?;
+            let (shown, limit) =
+                (Vec::from_iter(formula.counted()), args.limit.unwrap_or(u64::MAX));
+            session.enter_answering();
+            return solve::stream_cover(
+                formula,
+                &shown,
+                t as usize,
+                &assumptions,
+                &budget,
+                |rows| cover::print_rows(rows, &mut lines, limit),
+            );
+        };
+        input = Input::Diagram(diagram);
+    }
     let is_plain_list = !(args.cubes
         || args.best
         || args.top.is_some()
@@ -159,7 +177,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     } else if args.best {
         lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
     } else if let Some(t) = args.t_wise {
-        lines.list(diagram.t_wise(t as usize, &assumptions)?, limit)
+        cover::of_diagram(&diagram, t as usize, &assumptions, &mut lines, limit)
     } else {
         let models = if args.cubes {
             diagram.cubes(&assumptions)

@@ -5,6 +5,7 @@ mod apply;
 mod approximate;
 mod compile;
 mod count;
+mod cover;
 mod destination;
 mod diff;
 mod distribution;

@@ -28,6 +28,7 @@ pub use arithmetic::{Count, Decimal};
 pub(crate) use arithmetic::{Double, Float, Tally};
 pub(crate) use counter::KeptCounter;
 pub use counter::Weighting;
+pub(crate) use cover::{Choices, CoverStream};
 pub use enumerate::Models;
 pub use marginals::Marginal;
 pub(crate) use model_weights::ModelWeights;

@@ -350,10 +350,14 @@ fn a_t_wise_sample_is_made_of_models_and_has_all_their_combinations() {
             };
             models.iter().flat_map(of).collect()
         };
-        let sample = case.diagram.t_wise(t, &assumed).unwrap();
-        assert!(sample.iter().all(|model| case.models.contains(model)));
-        assert!(sample.len() <= case.models.len());
-        assert_eq!(combinations(&sample), combinations(&case.models));
+        for is_streamed in [false, true] {
+            let mut diagram = case.diagram.clone();
+            diagram.set_limits(crate::Limits::default().squeezed(is_streamed));
+            let sample = diagram.t_wise(t, &assumed).unwrap();
+            assert!(sample.iter().all(|model| case.models.contains(model)));
+            assert!(sample.len() <= case.models.len());
+            assert_eq!(combinations(&sample), combinations(&case.models));
+        }
     });
 }
 

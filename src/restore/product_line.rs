@@ -6,7 +6,8 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Limited, Result};
 use crate::cnf::{Lit, Var};
 use crate::diagram::{Diagram, Dropped};
-use crate::solve::FormulaSolver;
+use crate::query::CoverStream;
+use crate::solve::{self, FormulaSolver};
 
 impl Diagram {
     /// Each largest set of two or more variables that are equal in every model in which the
@@ -76,7 +77,7 @@ impl Diagram {
     }
 
     /// Few models in which the `assumptions` hold, such that any `t` literals that hold together in such a
-    /// model do so in one of them. Any dropped variables are brought back first. It obeys the diagram's
+    /// model do so in one of them. For a `t` above 2, any dropped variables are brought back first. It obeys the diagram's
     /// [limits](Self::set_limits), and needs about `t` bits for each combination.
     ///
     /// # Errors
@@ -88,10 +89,48 @@ impl Diagram {
             ));
         }
         self.holds_all(assumptions)?;
+        if self.streams_cover(t) {
+            let mut models = Vec::new();
+            self.stream_cover(t, assumptions, |rows| {
+                while let Some(row) = rows.advance()? {
+                    models.push(Vec::from_iter(
+                        self.shown()
+                            .rising()
+                            .zip(row)
+                            .map(|((var, _), &value)| var.lit(value == Some(true))),
+                    ));
+                }
+                Ok(())
+            })?;
+            return Ok(models);
+        }
         let budget = Budget::start(&self.limits);
         let diagram = self.completed(&budget)?;
         diagram
             .ranked(assumptions)?
             .map_or(Ok(Vec::new()), |ranked| diagram.cover(t, &ranked, &budget))
+    }
+
+    /// Whether its sample is made row by row. Otherwise it is made smaller once it is whole.
+    pub(crate) fn streams_cover(&self, t: usize) -> bool {
+        t <= 2
+            && (!self.is_complete() || self.levels() > self.limits.tuning.most_variables_to_shrink)
+    }
+
+    /// Lends `job` the rows for a `t` of 1 or 2, unless there is no model.
+    pub(crate) fn stream_cover(
+        &self,
+        t: usize,
+        assumptions: &[Lit],
+        job: impl FnOnce(&mut CoverStream<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.holds_all(assumptions)?;
+        let budget = &Budget::start(&self.limits);
+        if let Some(dropped) = &self.dropped {
+            let shown = Vec::from_iter(self.shown().rising().map(|(var, _)| var));
+            return solve::stream_cover(&dropped.constraints, &shown, t, assumptions, budget, job);
+        }
+        self.ranked(assumptions)?
+            .map_or(Ok(()), |ranked| self.stream_cover_of_kept(t, &ranked, budget, job))
     }
 }

@@ -1,6 +1,7 @@
-//! Questions that need a SAT solver and no diagram: a model, a proof, the backbone, an explanation.
+//! Questions that need a SAT solver and no diagram: a model, a proof, the backbone, an explanation, a pairwise sample.
 
 mod contest;
+mod cover;
 mod explain;
 mod incremental;
 mod models;
@@ -10,6 +11,7 @@ mod tests;
 use std::borrow::Cow;
 use std::io::Write;
 
+pub(crate) use cover::stream_cover;
 pub use explain::Explanation;
 pub(crate) use explain::minimal_subset;
 pub(crate) use incremental::FormulaSolver;

@@ -157,3 +157,57 @@ fn a_false_refutation_fails_the_cross_check_on_any_number_of_threads() {
         }
     }
 }
+
+#[test]
+fn the_rows_of_a_cover_are_models_and_have_every_literal_or_pair_that_any_has() {
+    use std::collections::BTreeSet;
+
+    let mut longest = 0;
+    crate::testing::for_seeds(300, |random| {
+        let mut formula = match random.random_range(0..3) {
+            0 => crate::testing::random_circuit(random, 12),
+            1 => crate::testing::random_formula(random, 10, 12),
+            _ => two_choices(),
+        };
+        if random.random() {
+            crate::testing::project(random, &mut formula);
+        }
+        let (shown, t) = (Vec::from_iter(formula.counted()), random.random_range(1..=2));
+        let count = random.random_range(0..=shown.len().min(1));
+        let assumed = crate::testing::random_literals(random, &shown, count);
+        let mut models = crate::testing::models(&formula);
+        models.retain(|model| assumed.iter().all(|lit| model.contains(lit)));
+        let (mut rows, budget) =
+            (Vec::new(), crate::base::budget::Budget::start(&crate::Limits::default()));
+        super::stream_cover(&formula, &shown, t, &assumed, &budget, |stream| {
+            while let Some(row) = stream.advance()? {
+                rows.push(Vec::from_iter(
+                    shown.iter().zip(row).map(|(var, value)| var.lit(value.unwrap())),
+                ));
+            }
+            Ok(())
+        })
+        .unwrap();
+        let combinations = |models: &[Vec<crate::Lit>]| {
+            let pairs = models.iter().flat_map(|model| {
+                model.iter().flat_map(move |&a| model.iter().map(move |&b| (a, b)))
+            });
+            BTreeSet::from_iter(pairs.filter(|(a, b)| t == 2 || a == b))
+        };
+        assert!(
+            rows.iter().all(|row| models.contains(row)) && rows.is_empty() == models.is_empty()
+        );
+        assert_eq!(combinations(&rows), combinations(&models));
+        longest = longest.max(rows.len());
+    });
+    assert!(longest >= 30);
+}
+
+/// Two groups of six with at most one true in each, whose pairs need many rows.
+fn two_choices() -> crate::Formula {
+    let mut formula = crate::Formula::new(12);
+    for (a, b) in (0..12).flat_map(|a| (a / 6 * 6..a).map(move |b| (a, b))) {
+        formula.add_clause([-a - 1, -b - 1].map(crate::Lit::new));
+    }
+    formula
+}

@@ -43,3 +43,27 @@ fn another_version_lends_its_order_by_name() {
         );
     }
 }
+
+/// Random clauses on 900 variables do not compile.
+#[test]
+fn a_pairwise_sample_needs_no_diagram() {
+    let desk = Desk::new();
+    let clause =
+        |at: usize| format!("{} -{} {} 0\n", at % 301 + 1, at * 7 % 299 + 302, at * 13 % 293 + 601);
+    desk.write("f.cnf", format!("p cnf 900 2000\n{}", String::from_iter((0..2000).map(clause))));
+    let run = desk.run(&[
+        "enum",
+        "f.cnf",
+        "--t-wise",
+        "2",
+        "--limit",
+        "3",
+        "--tune",
+        "compiling_for_cover=1000000",
+    ]);
+    assert!(run.status == Some(0) && run.err.contains("% after 3 rows"), "{}", run.err);
+    assert_eq!(run.out.lines().count(), 3);
+    for row in run.out.lines() {
+        assert!(desk.run(&["solve", "f.cnf", "--assume", row]).status == Some(10));
+    }
+}

@@ -280,6 +280,10 @@ tunables! {
     /// The work that the solver alone gets for the backbone of a diagram with dropped variables, before the graph
     /// helps. It grows with the nodes.
     solver_first_work: Allowance = work(M, 2 * K), small work(0, 0), in 0 to 1e12;
+    /// On more variables than this, the rows that cover literals or pairs are streamed, and not shrunk.
+    most_variables_to_shrink: usize = 4000, small 4, in 0 to 1e9;
+    /// A formula on fewer gets this work to compile for such a sample, before the solver makes one.
+    compiling_for_cover: u64 = 1500 * M, in 0 to 1e15;
     /// A pairwise sample is shrunk for as long as it took to build, and for this much more work.
     least_shrinking: u64 = 30 * M, small 100 * K, in 0 to 1e15;
 

@@ -7,15 +7,19 @@
 //! Of variables that are equal or opposite in every model, only the least takes part, their
 //! *leader*; constant variables take none. The leaders are renumbered from the first variable on,
 //! and the literals in this module are on those indices.
+//!
+//! That takes time quadratic in the variables for each model. So on many variables, `stream` covers literals and pairs.
 
 mod combinations;
 mod possible;
 mod shrink;
+mod stream;
 
 use combinations::MissingCombinations;
 use possible::PossibleLiterals;
+pub(crate) use stream::{Choices, CoverStream};
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, possible_values};
 use super::twins::Twin;
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
@@ -24,6 +28,27 @@ use crate::cnf::{Lit, Var};
 use crate::diagram::Diagram;
 
 impl Diagram {
+    /// Lends `job` the rows for a `t` of 1 or 2, unless there is no model. The diagram is complete, and the assumptions are on ranks.
+    pub(crate) fn stream_cover_of_kept(
+        &self,
+        t: usize,
+        assumptions: &[Lit],
+        budget: &Budget,
+        job: impl FnOnce(&mut CoverStream<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let values = possible_values(self, Some(assumptions))?;
+        let constants =
+            Vec::from_iter(values.iter().map(|&[low, high]| (low != high).then_some(high)));
+        let open = Vec::from_iter(
+            Var::first(values.len()).filter(|rank| constants[rank.index()].is_none()),
+        );
+        let lanes = Lanes { circuit: &self.smooth_circuit(), ranks: self.levels(), assumptions };
+        match PossibleLiterals::new(lanes, &open) {
+            Some(mut possible) => job(&mut CoverStream::new(t, constants, &mut possible, budget)?),
+            None => Ok(()),
+        }
+    }
+
     /// Models that cover every combination of `t` literals that is possible under the assumptions.
     /// The diagram is complete, the assumptions are on ranks, and `t` is at least 1.
     pub(crate) fn cover(
@@ -93,7 +118,7 @@ fn build(
         let literals = open.iter().flat_map(|var| [var.lit(false), var.lit(true)]);
         match literals.max_by_key(|&lit| missing.score(lit)) {
             Some(best) => possible.choose(best),
-            None => return Ok(possible.model()),
+            None => return Ok(possible.finished()),
         }
     }
 }

@@ -5,6 +5,7 @@
 //! literal has such a model exactly if a living arm has it. An arm dies when one of its literals is
 //! ruled out, when a child has no living arm left, or when no living arm has its gate as a child.
 
+use super::Choices;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
@@ -97,36 +98,10 @@ impl<'c> PossibleLiterals<'c> {
         (possible.start.arms[root as usize] > 0).then_some(possible)
     }
 
-    pub fn start_over(&mut self, meter: &mut Meter<'_>) -> Limited {
-        let PossibleLiterals { start, state, .. } = self;
-        state.is_alive.clone_from(&start.is_alive);
-        state.arms.clone_from(&start.arms);
-        state.parents.clone_from(&start.parents);
-        state.support.clone_from(&start.support);
-        state.chosen.clear();
-        meter.spend(20 * state.is_alive.len() as u64)
-    }
-
-    /// Whether both values of `var` are still possible.
-    pub fn is_open(&self, var: Var) -> bool {
-        [false, true].into_iter().all(|value| self.state.support[var.lit(value).index()] > 0)
-    }
-
-    /// The choices so far, and what they imply.
-    pub fn chosen(&self) -> &[Lit] {
-        &self.state.chosen
-    }
-
     /// The model that was chosen, by rising variable. No variable may be open.
-    pub fn model(&self) -> Vec<Lit> {
+    pub fn finished(&self) -> Vec<Lit> {
         let variables = Var::first(self.state.support.len() / 2);
         variables.map(|var| var.lit(self.state.support[var.lit(true).index()] > 0)).collect()
-    }
-
-    /// Chooses `lit`, which some model with the choices so far must have.
-    pub fn choose(&mut self, lit: Lit) {
-        self.dying.extend(&self.with_literal[(!lit).index()]);
-        self.propagate();
     }
 
     fn propagate(&mut self) {
@@ -151,5 +126,39 @@ impl<'c> PossibleLiterals<'c> {
                 self.dying.extend(&self.with_child[gate]);
             }
         }
+    }
+}
+
+/// It knows all that the choices imply, so none ever fails.
+impl Choices for PossibleLiterals<'_> {
+    fn start_over(&mut self, meter: &mut Meter<'_>) -> Limited {
+        let PossibleLiterals { start, state, .. } = self;
+        state.is_alive.clone_from(&start.is_alive);
+        state.arms.clone_from(&start.arms);
+        state.parents.clone_from(&start.parents);
+        state.support.clone_from(&start.support);
+        state.chosen.clear();
+        meter.spend(20 * state.is_alive.len() as u64)
+    }
+
+    fn is_open(&self, var: Var) -> bool {
+        [false, true].into_iter().all(|value| self.state.support[var.lit(value).index()] > 0)
+    }
+
+    fn choose(&mut self, lit: Lit) {
+        self.dying.extend(&self.with_literal[(!lit).index()]);
+        self.propagate();
+    }
+
+    fn chosen(&self) -> &[Lit] {
+        &self.state.chosen
+    }
+
+    fn can_hold(&mut self, _: [Lit; 2]) -> Limited<bool> {
+        Ok(true)
+    }
+
+    fn model(&mut self, _: &[Lit]) -> Limited<Vec<Lit>> {
+        Ok(self.finished())
     }
 }

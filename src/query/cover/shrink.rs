@@ -7,6 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::Choices;
 use super::possible::PossibleLiterals;
 use crate::base::budget::Work;
 use crate::base::error::Limited;
@@ -111,7 +112,7 @@ fn nearest(
             possible.choose(lit);
         }
     }
-    Ok(possible.model())
+    Ok(possible.finished())
 }
 
 impl PairwiseSample {
