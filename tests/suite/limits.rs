@@ -199,7 +199,8 @@ fn a_limit_tells_of_the_leader_and_advises_only_what_can_help() {
             && restricted.contains("dropping --order and --strategy"),
         "{restricted}"
     );
-    assert!(message(&["count"]).ends_with("Try a larger --timeout.\n"));
+    let advice = "Try a larger --timeout, or --approximate for an estimate with bounds.\n";
+    assert!(message(&["count"]).ends_with(advice));
 }
 
 #[test]
