@@ -116,14 +116,18 @@ impl<'d> Counter<'d> {
         Ok(self.base.get_or_init(|| self.prepare(diagram)))
     }
 
+    /// The diagram's limits, but for at most so much time.
+    pub(super) fn budget_of(&self, allowance: Duration) -> Budget {
+        let mut limits = self.diagram.limits.clone();
+        limits.timeout = Some(limits.timeout.map_or(allowance, |timeout| timeout.min(allowance)));
+        Budget::start(&limits)
+    }
+
     pub(super) fn count_by_compiling(&self, assumptions: &[Lit]) -> Result<Count> {
         let mut effort = lock(&self.effort);
         let allowance = effort.spent;
         if self.complete.get().is_none() && allowance > effort.last_try.saturating_mul(2) {
-            let mut limits = self.diagram.limits.clone();
-            limits.timeout =
-                Some(limits.timeout.map_or(allowance, |timeout| timeout.min(allowance)));
-            effort.last_try = match self.diagram.completed(&Budget::start(&limits)) {
+            effort.last_try = match self.diagram.completed(&self.budget_of(allowance)) {
                 Ok(diagram) => {
                     self.complete.get_or_init(|| self.prepare(Cow::Borrowed(diagram)));
                     allowance

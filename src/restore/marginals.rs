@@ -10,7 +10,6 @@ use std::time::{Duration, Instant};
 
 use super::counter::{Counter, Prepared};
 use super::recompile;
-use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
 use crate::cnf::{Formula, Lit, Var};
 use crate::compile::{Compiler, Keep};
@@ -135,12 +134,10 @@ impl<'d> Counter<'d> {
             Formula { weights: self.weights.clone(), ..base.diagram.formula(dropped) };
         assumptions.iter().for_each(|&lit| formula.add_clause([lit]));
         let pinned = batch.iter().copied().chain(assumptions.iter().map(|lit| lit.var()));
-        let mut limits = self.diagram.limits.clone();
-        limits.timeout = Some(limits.timeout.map_or(allowance, |timeout| timeout.min(allowance)));
         match recompile(
             &formula,
             Compiler::new().keep(Keep::Needed).pin(pinned),
-            &Budget::start(&limits),
+            &self.budget_of(allowance),
         ) {
             Ok(mut diagram) => {
                 diagram.set_limits(self.diagram.limits.clone());

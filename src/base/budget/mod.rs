@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::cutoff::Scope;
-use super::error::{Limit, Limited};
+use super::error::{Error, Limit, Limited, Result};
 use super::limits::Limits;
 use super::system;
 use super::threads::{self, Pool};
@@ -207,10 +207,10 @@ impl Budget {
     pub fn try_within<T>(
         &self,
         work: Work,
-        job: impl FnOnce(&Budget) -> crate::base::error::Result<T>,
-    ) -> crate::base::error::Result<Option<T>> {
+        job: impl FnOnce(&Budget) -> Result<T>,
+    ) -> Result<Option<T>> {
         let attempt = |budget: &Budget| match job(budget) {
-            Err(crate::base::error::Error::Limit(limit)) => Err(limit),
+            Err(Error::Limit(limit)) => Err(limit),
             outcome => Ok(outcome),
         };
         self.with_work_limit(work, attempt)?.transpose()

@@ -253,11 +253,10 @@ impl Estimator {
 /// The result of `job`, unless it takes more than about a second or a quarter of the time that is left.
 fn for_a_second<T>(job: impl FnOnce(&Budget) -> Result<T>, budget: &Budget) -> Result<Option<T>> {
     let work = (budget.time_left() / 4).as_nanos().min(budget.tuning().exact_marginals_work.into());
-    let job = |budget: &Budget| match job(budget) {
-        Err(Error::Limit(limit)) => Err(limit),
-        outcome => Ok(outcome),
-    };
-    budget.with_work_limit(work as Work, job).ok().flatten().transpose()
+    match budget.try_within(work as Work, job) {
+        Err(Error::Limit(_)) => Ok(None),
+        outcome => outcome,
+    }
 }
 
 /// The limit that ended some work, if one did.
