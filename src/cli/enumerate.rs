@@ -121,6 +121,11 @@ pub(super) fn run(mut args: Args) -> Result<()> {
             let (assumptions, mut lines) = args.for_formula(formula, extension)?;
             let (shown, limit) =
                 (Vec::from_iter(formula.counted()), args.limit.unwrap_or(u64::MAX));
+            // The sample's own solver has no cross-check, and no arguments by parity or counting.
+            let solver = Solver::new().assume(assumptions.clone()).limits(session.limits());
+            if solver.solve(formula)?.model.is_none() {
+                return Ok(());
+            }
             session.enter_answering();
             return solve::stream_cover(
                 formula,

@@ -1,6 +1,6 @@
 //! Two versions of a product line in the commands, and pairwise samples that stream.
 
-use crate::common::{Desk, project};
+use crate::common::{Desk, pigeonhole, project};
 
 const OLD: &str = "c 1 Car\nc 2 Tow bar\nc 3 Radio\np cnf 3 2\n1 0\n-2 3 0\n";
 const NEW: &str = "c 1 Roof\nc 2 Radio\nc 3 Car\np cnf 3 2\n3 0\n2 0\n";
@@ -66,4 +66,13 @@ fn a_pairwise_sample_needs_no_diagram() {
     for row in run.out.lines() {
         assert!(desk.run(&["solve", "f.cnf", "--assume", row]).status == Some(10));
     }
+}
+
+/// Resolution alone would not end.
+#[test]
+fn a_pairwise_sample_of_too_many_pigeons_is_empty() {
+    let desk = Desk::new();
+    desk.write("f.cnf", pigeonhole(20));
+    let options = ["--t-wise", "2", "--timeout", "30", "--tune", "most_variables_to_shrink=0"];
+    assert_eq!(desk.ok(&[&["enum", "f.cnf"][..], &options].concat()), "");
 }
