@@ -6,6 +6,7 @@ mod answer;
 mod coverage;
 mod engine;
 mod estimates;
+mod families;
 mod features;
 mod instances;
 mod journal;
@@ -16,6 +17,7 @@ mod plot;
 mod process;
 mod queries;
 mod reachability;
+mod scaling;
 mod table;
 mod threads;
 mod tools;
@@ -52,6 +54,8 @@ enum Benchmark {
     Models(models::Args),
     /// Growth on deep input, and how promptly limits and signals stop a run
     Limits(limits::Args),
+    /// Growth of every question from 10,000 to 100,000 variables
+    Scaling(scaling::Args),
 }
 
 fn main() -> ExitCode {
@@ -73,6 +77,7 @@ fn main() -> ExitCode {
         Benchmark::Verify(args) => verify::run(&args),
         Benchmark::Models(args) => models::run(&args),
         Benchmark::Limits(args) => limits::run(&args),
+        Benchmark::Scaling(args) => scaling::run(&args),
     };
     outcome.map_or_else(
         |error| {
