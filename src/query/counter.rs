@@ -182,7 +182,7 @@ impl<A: Arithmetic> Answers for Evaluator<A> {
         assumptions: Option<&[Lit]>,
         is_weighted: bool,
     ) -> Limited<Vec<(Marginal, bool)>> {
-        marginals::marginals(diagram, self, assumptions, is_weighted)
+        marginals::marginals(diagram, &self.arithmetic, assumptions, is_weighted)
     }
 }
 

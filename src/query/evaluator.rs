@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use super::arithmetic::{Arithmetic, Baseline, Pass, Scratch};
-use super::masses;
+use super::fingerprints::always_decided;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::base::threads::lock;
@@ -46,8 +46,7 @@ impl<A: Arithmetic> Evaluator<A> {
         let baseline = match self.baseline.get() {
             Some(baseline) => baseline,
             None => {
-                let baseline =
-                    Baseline::new(circuit, arithmetic, masses::always_decided(diagram)?)?;
+                let baseline = Baseline::new(circuit, arithmetic, always_decided(diagram)?)?;
                 self.baseline.get_or_init(|| baseline)
             }
         };

@@ -1,8 +1,8 @@
 //! The count with each variable true, for all variables at once: one pass up, and one down.
 
 use super::Count;
-use super::arithmetic::{Arithmetic, Whole};
-use super::evaluator::Evaluator;
+use super::arithmetic::Arithmetic;
+use super::fingerprints::Fingerprints;
 use super::masses::PathMasses;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
@@ -26,25 +26,25 @@ pub struct Marginal {
 /// The marginals by rank, each with whether cancellation has left its count enough digits.
 pub(super) fn marginals<A: Arithmetic>(
     diagram: &Diagram,
-    evaluator: &Evaluator<A>,
+    arithmetic: &A,
     assumptions: Option<&[Lit]>,
     is_weighted: bool,
 ) -> Limited<Vec<(Marginal, bool)>> {
-    let arithmetic = &evaluator.arithmetic;
     let (is_consistent, assumptions) = (assumptions.is_some(), assumptions.unwrap_or_default());
     let assumed = &diagram.assignment(assumptions);
     let masses = PathMasses::of(diagram, arithmetic, assumed, is_consistent)?;
-    // Weights can be zero, cancel or round, so which paths exist is told by a plain count.
-    let plain = Whole::of(diagram);
-    let plain_masses =
-        is_weighted.then(|| PathMasses::of(diagram, &plain, assumed, is_consistent)).transpose()?;
+    // Weights can be zero, cancel or round, so which paths exist is told by fingerprints.
+    let fingerprints =
+        is_weighted.then(|| Fingerprints::of(diagram, assumed, is_consistent)).transpose()?;
 
     let mut watch = Watch::new();
+    // Every path of the smooth circuit mentions every variable, so it needs no subtraction. It is made only if one is in doubt.
+    let mut smooth_masses: Option<PathMasses<A::Value>> = None;
     let marginal = |(rank, (variable, _))| {
         watch.tick()?;
         let (rank, value) = (Var::from_index(rank), assumed[rank]);
-        let [is_ever_false, is_ever_true, is_ever_free] = match &plain_masses {
-            Some(plain_masses) => existing(&plain, plain_masses, rank),
+        let [is_ever_false, is_ever_true, is_ever_free] = match &fingerprints {
+            Some(fingerprints) => fingerprints.of_paths(rank).map(|paths| !paths.is_empty()),
             None => existing(arithmetic, &masses, rank),
         };
         let [can_be_false, can_be_true] = [(false, is_ever_false), (true, is_ever_true)]
@@ -64,7 +64,15 @@ pub(super) fn marginals<A: Arithmetic>(
                 if arithmetic.trusts(lit, &mass, &masses.whole) {
                     under_assumptions(mass)
                 } else {
-                    evaluator.mass(diagram, &[assumptions, &[lit]].concat())?
+                    let masses = match &smooth_masses {
+                        Some(masses) => masses,
+                        None => &*smooth_masses.insert(PathMasses::in_circuit(
+                            &diagram.smooth_circuit(),
+                            arithmetic,
+                            assumed,
+                        )?),
+                    };
+                    under_assumptions(masses.mentioning[lit.index()].clone())
                 }
             }
         };

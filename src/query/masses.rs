@@ -1,10 +1,11 @@
 //! How the mass of the models divides by what their paths through the circuit say of each variable.
 
 use super::Assignment;
-use super::arithmetic::{Arithmetic, Pass, Whole};
+use super::arithmetic::{Arithmetic, CircuitSemiring, Pass};
 use crate::base::error::Limited;
 use crate::cnf::Var;
 use crate::diagram::Diagram;
+use crate::diagram::circuit::Circuit;
 
 pub(super) struct PathMasses<V> {
     pub whole: V,
@@ -14,19 +15,29 @@ pub(super) struct PathMasses<V> {
 
 impl<V: Clone + Default> PathMasses<V> {
     /// If the assumptions contradict each other, and so are not `consistent`, all masses are zero.
-    pub fn of<A: Arithmetic<Value = V>>(
+    pub fn of<A: CircuitSemiring<Value = V>>(
         diagram: &Diagram,
         arithmetic: &A,
         assumed: &Assignment,
         is_consistent: bool,
     ) -> Limited<PathMasses<V>> {
-        let Some(root) = diagram.circuit().root.filter(|_| is_consistent) else {
-            return Ok(PathMasses {
-                whole: V::default(),
-                mentioning: vec![V::default(); 2 * assumed.len()],
-            });
-        };
-        let pass = Pass::new(diagram.circuit(), arithmetic, assumed);
+        match is_consistent {
+            true => PathMasses::in_circuit(diagram.circuit(), arithmetic, assumed),
+            false => Ok(PathMasses::zero(assumed.len())),
+        }
+    }
+
+    fn zero(ranks: usize) -> PathMasses<V> {
+        PathMasses { whole: V::default(), mentioning: vec![V::default(); 2 * ranks] }
+    }
+
+    pub fn in_circuit<A: CircuitSemiring<Value = V>>(
+        circuit: &Circuit,
+        arithmetic: &A,
+        assumed: &Assignment,
+    ) -> Limited<PathMasses<V>> {
+        let Some(root) = circuit.root else { return Ok(PathMasses::zero(assumed.len())) };
+        let pass = Pass::new(circuit, arithmetic, assumed);
         let mut forward = pass.forward()?;
         Ok(PathMasses {
             mentioning: pass.backward(&forward)?,
@@ -40,11 +51,4 @@ impl<V: Clone + Default> PathMasses<V> {
             [false, true].map(|value| &self.mentioning[var.lit(value).index()]);
         arithmetic.minus(&self.whole, &arithmetic.plus(negative, positive))
     }
-}
-
-/// By rank: whether no path leaves it free.
-pub(super) fn always_decided(diagram: &Diagram) -> Limited<Vec<bool>> {
-    let (assumed, plain) = (diagram.assignment(&[]), Whole::of(diagram));
-    let masses = PathMasses::of(diagram, &plain, &assumed, true)?;
-    Ok(Var::first(assumed.len()).map(|rank| masses.leaving_free(&plain, rank).is_zero()).collect())
 }

@@ -13,6 +13,7 @@ mod decide;
 mod enumerate;
 mod evaluator;
 mod extend;
+mod fingerprints;
 mod implicates;
 mod lanes;
 mod marginals;

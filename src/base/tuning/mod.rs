@@ -195,6 +195,11 @@ tunables! {
     simplify_rounds: usize = 4, in 0 to 100;
     /// A round that removes less than one in this many literals and variables is the last.
     round_gain: usize = 50, in 1 to 1e6;
+    /// If the search for a first model ends with fewer conflicts than one for this many variables, the formula is large
+    /// rather than hard, and local search is tried.
+    variables_per_conflict: u64 = 30, small 1, in 0 to 1e6;
+    /// The work for that local search.
+    first_walk_work: Allowance = work(M, 300), small work(2 * K, 0), in 0 to 1e12;
     /// The work for finding a first model. A formula that takes longer is held to resist resolution.
     first_model_work: Allowance = work(20 * M, 2 * K), small work(300, 0), in 0 to 1e12;
     /// The work for the backbone while there is no conflict. Each model then costs a pass and finds little.
@@ -277,6 +282,14 @@ tunables! {
     largest_cone: usize = 5000, small 12, in 0 to 1e7;
     /// The most decisions for turning such a question into cubes. Each cube costs a pass over part of the diagram.
     cone_decisions: usize = 64, small 2, in 0 to 1e5;
+    /// The work that may go into failed moves from one model to the next, in a search for constant or equal variables.
+    failed_repair_work: Allowance = work(M, 500), small work(2 * K, 0), in 0 to 1e12;
+    /// The work for showing that a literal is in the backbone by deciding only the variables near it.
+    nearby_refutation_work: Allowance = work(100 * K, 100), in 0 to 1e12;
+    /// The work for finding dropped variables that share a marginal. It grows with their number.
+    equal_variables_work: Allowance = work(20 * M, M), in 0 to 1e12;
+    /// The work for bringing all variables back, if only the first few cubes are wanted.
+    first_cubes_work: u64 = 300 * M, small 0, in 0 to 1e12;
     /// The work that the solver alone gets for the backbone of a diagram with dropped variables, before the graph
     /// helps. It grows with the nodes.
     solver_first_work: Allowance = work(M, 2 * K), small work(0, 0), in 0 to 1e12;
@@ -302,6 +315,10 @@ tunables! {
 
     /// The fewest gates that earn a thread of their own, which needs its own copy of the clauses.
     gates_per_thread: usize = 2000, small 1, in 1 to 1e9;
+    /// A diagram with more levels is first compared with its formula in the checker's own BDD.
+    least_levels_to_rebuild: usize = 2000, small 6, in 0 to 1e9;
+    /// The work for that, which grows with the literals that it has got through.
+    rebuilding_work: Allowance = work(10 * M, 6 * K), small work(2 * K, 100), in 0 to 1e12;
     /// The work of the first turn at extending models to a group of hidden variables. Most groups need far less.
     first_extension_work: u64 = 20 * M, small 2 * K, in 1 to 1e12;
     /// The checker's BDD is not tried on a larger group of hidden variables.
@@ -679,6 +696,8 @@ tunables! {
     search_trial: u64 = 20 * M, small K, in 0 to 1e15;
     /// The work that a conjunction does before a demotion applies.
     conjunction_trial: u64 = 100 * M, small K, in 0 to 1e15;
+    /// The work for which ordered elimination leads on a half encoding.
+    elimination_trial: u64 = K * M, small K, in 0 to 1e15;
     /// A demoted competitor gets this many times less, since it mostly wins at once or never.
     demotion: u64 = 5, in 1 to 100;
     /// The time at which annealing starts. An island that is done by then could not repay it.

@@ -9,11 +9,12 @@
 //! | [`Signed`] | two `Float`s | negative weights, while little cancels. Unlike `Wide`, it allocates nothing |
 //! | [`Wide`] | floating point of any precision | negative weights, when much cancels |
 //! | in `best.rs` | the least and the greatest weight | best models |
+//! | in `fingerprints.rs` | residues modulo a prime | which sets of models are empty or equal |
 //! | in `lanes.rs` | 256 Booleans | which literals can hold |
 //!
 //! The first five count, and work with *masses*. A literal's mass is its weight over the sum of its
 //! variable's two weights. A variable's masses add up to 1, so a variable that an arm does not mention
-//! needs no factor, and the circuit need not be smooth. The other two read the smooth circuit.
+//! needs no factor, and the circuit need not be smooth. Fingerprints are masses too. The other two read the smooth circuit.
 //!
 //! A count that is made without a diagram is a [`Tally`], and tables of weights hold [`Double`]s.
 

@@ -58,7 +58,7 @@ impl Diagram {
         budget: &Budget,
     ) -> Result<Vec<Vec<Lit>>> {
         let lanes = Lanes { circuit: &self.smooth_circuit(), ranks: self.levels(), assumptions };
-        let twins = self.twins_in(lanes)?;
+        let twins = self.twins(assumptions)?;
         let leaders: Vec<Var> = Var::first(twins.len())
             .filter(|rank| twins[rank.index()] == Twin::Of(rank.lit(true)))
             .collect();
