@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Limited, Result};
+use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Var};
-use crate::diagram::{Diagram, Dropped};
+use crate::diagram::Diagram;
 use crate::query::CoverStream;
 use crate::solve::{self, FormulaSolver};
 
@@ -20,7 +20,9 @@ impl Diagram {
         self.holds_all(assumptions)?;
         let all: Vec<Var> = self.shown().rising().map(|(var, _)| var).collect();
         let mut sets = if let Some(dropped) = &self.dropped {
-            self.sets_by_solver(dropped, all, assumptions)?
+            FormulaSolver::new(&dropped.constraints, &Budget::start(&self.limits))
+                .starting_from(&self.any_model().unwrap_or_default())
+                .equal_variables(assumptions, &all)?
         } else if let Some(ranked) = self.ranked(assumptions)? {
             let mut sets = IndexMap::<_, Vec<Var>>::new();
             self.twins(&ranked)?
@@ -34,46 +36,6 @@ impl Diagram {
         sets.retain(|set| set.len() > 1);
         sets.sort_unstable();
         Ok(sets)
-    }
-
-    /// Splits the variables by each model that tells two of a set apart. That needs no complete diagram.
-    fn sets_by_solver(
-        &self,
-        dropped: &Dropped,
-        all: Vec<Var>,
-        assumptions: &[Lit],
-    ) -> Limited<Vec<Vec<Var>>> {
-        let budget = Budget::start(&self.limits);
-        let mut solver = FormulaSolver::new(&dropped.constraints, &budget);
-        let (mut open, mut done) = (vec![all], Vec::new());
-        // By variable: it is known to equal the one before it in its set.
-        let mut follows = vec![false; self.variable_count()];
-        'sets: while let Some(set) = open.pop() {
-            for pair in set.windows(2) {
-                if follows[pair[1].index()] {
-                    continue;
-                }
-                for value in [false, true] {
-                    let apart = [pair[0].lit(value), pair[1].lit(!value)];
-                    if !solver.can_hold(&[assumptions, &apart].concat())? {
-                        continue;
-                    }
-                    let halves = |set: Vec<Var>| {
-                        <[Vec<Var>; 2]>::from(set.into_iter().partition(|&var| solver.value(var)))
-                    };
-                    open = open
-                        .into_iter()
-                        .chain([set.clone()])
-                        .flat_map(halves)
-                        .filter(|set| set.len() > 1)
-                        .collect();
-                    continue 'sets;
-                }
-                follows[pair[1].index()] = true;
-            }
-            done.push(set);
-        }
-        Ok(done)
     }
 
     /// Few models in which the `assumptions` hold, such that any `t` literals that hold together in such a

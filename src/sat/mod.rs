@@ -8,7 +8,7 @@
 //! | `propagator`, `watches` | clauses, the trail, and unit propagation |
 //! | `solver` | the interface, and the loop that asks what is due |
 //! | `analyse`, `decide`, `schedule`, `reduce` | learning, decisions, restarts and modes, and forgetting |
-//! | `phases`, `walk` | target phases, rephasing and local search |
+//! | `phases`, `walk`, `repair` | target phases, rephasing, local search, and moves from model to model |
 //! | `vivify`, `probe`, `gauss` | reasoning that keeps every model |
 //! | `simplify` | reasoning that removes variables, for a caller that assumes nothing |
 //! | `implications` | the strongly connected components of the binary clauses |
@@ -27,6 +27,7 @@ mod proof;
 pub(crate) mod proof_checker;
 mod propagator;
 mod reduce;
+mod repair;
 mod schedule;
 mod simplify;
 mod solver;
@@ -41,5 +42,6 @@ pub(crate) use exchange::{Exchange, Member};
 pub(crate) use implications::{implications, strong_components};
 pub(crate) use proof::Proof;
 pub(crate) use propagator::Propagator;
+pub(crate) use repair::Repair;
 pub(crate) use simplify::OneShot;
 pub(crate) use solver::{Answer, Solver};

@@ -3,7 +3,8 @@
 
 use super::propagator::Propagator;
 use super::schedule::Mode;
-use super::solver::Solver;
+use super::solver::{Answer, Solver};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::Var;
@@ -43,6 +44,21 @@ impl Solver {
             None
         };
         target.unwrap_or(self.phases[var.index()])
+    }
+
+    /// After a question without assumptions has run out of work: sets the phases by local search, and asks again.
+    ///
+    /// In a huge, loose formula each conflict takes back most of the assignment, so even a few are slow.
+    pub fn solve_after_walk(
+        &mut self,
+        scope: &[Var],
+        meter: &mut Meter<'_>,
+        allowance: Work,
+    ) -> Limited<Answer> {
+        self.backtrack(0);
+        super::walk::walk(&self.propagator, scope, &mut self.phases, 0, meter, allowance)?;
+        self.targets = Targets::new(self.phases.len());
+        self.solve(&[], scope, meter, meter.total())
     }
 
     /// Starts from the target, from local search on the target, from all true, or from all false.

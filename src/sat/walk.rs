@@ -11,14 +11,14 @@ use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::cnf::{Lit, Var};
 
-struct LocalSearch {
-    clauses: Rows<Lit>,
+pub(super) struct LocalSearch {
+    pub clauses: Rows<Lit>,
     /// By literal: its clauses.
-    occurrences: Rows<u32>,
+    pub occurrences: Rows<u32>,
     /// By clause: how many of its literals hold, and if none does, its place in `broken`.
-    holding: Vec<u32>,
+    pub holding: Vec<u32>,
     places: Vec<u32>,
-    broken: Vec<u32>,
+    pub broken: Vec<u32>,
 }
 
 /// Improves `phases` on the open variables of `scope`, for about `allowance`.
@@ -69,7 +69,7 @@ pub(super) fn walk(
 }
 
 /// What the assignment leaves of the irredundant clauses, if that lies within `scope`.
-fn open_clauses(propagator: &Propagator, scope: &[Var]) -> Rows<Lit> {
+pub(super) fn open_clauses(propagator: &Propagator, scope: &[Var]) -> Rows<Lit> {
     let (mut is_in_scope, mut rows) = (vec![false; propagator.variables()], Rows::default());
     scope.iter().for_each(|var| is_in_scope[var.index()] = true);
     let mut add = |clause: &[Lit]| {
@@ -85,7 +85,7 @@ fn open_clauses(propagator: &Propagator, scope: &[Var]) -> Rows<Lit> {
 }
 
 impl LocalSearch {
-    fn new(clauses: Rows<Lit>, phases: &[bool]) -> LocalSearch {
+    pub fn new(clauses: Rows<Lit>, phases: &[bool]) -> LocalSearch {
         let pairs = clauses
             .iter()
             .zip(0u32..)
@@ -101,7 +101,7 @@ impl LocalSearch {
         LocalSearch { clauses, occurrences, holding, places, broken }
     }
 
-    fn make_true(&mut self, lit: Lit) {
+    pub fn make_true(&mut self, lit: Lit) {
         for &clause in &self.occurrences[lit.index()] {
             self.holding[clause as usize] += 1;
             if self.holding[clause as usize] == 1 {

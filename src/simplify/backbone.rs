@@ -24,7 +24,13 @@ pub(super) fn fix_backbone(
     scope.retain(|var| solver.propagator.value(var.lit(true)).is_none());
     let tuning = simplifier.meter.tuning();
     let until = simplifier.until(first);
-    let answer = solver.solve(&[], &scope, &mut simplifier.meter, until)?;
+    let mut answer = solver.solve(&[], &scope, &mut simplifier.meter, until)?;
+    if answer == Answer::Unknown
+        && solver.conflicts * tuning.variables_per_conflict < scope.len() as u64
+    {
+        let allowance = tuning.first_walk_work.for_size(simplifier.clauses.items().len());
+        answer = solver.solve_after_walk(&scope, &mut simplifier.meter, allowance)?;
+    }
     simplifier.problem.resists_resolution = answer == Answer::Unknown;
     if answer == Answer::Satisfiable {
         // The solver has not seen the XORs.
@@ -46,7 +52,7 @@ pub(super) fn fix_backbone(
             let next = most.min(least + tuning.backbone_work_per_conflict * solver.conflicts);
             [if patience.lasts(meter) { next } else { 0 }, most]
         };
-        solver.fix_backbone(&scope, &scope, &mut simplifier.meter, until)?;
+        solver.fix_backbone(solver.model_on(&scope), &scope, &mut simplifier.meter, until)?;
     }
     solver.reset();
     simplifier.absorb_units(&mut solver.propagator)

@@ -12,8 +12,8 @@ pub(crate) struct FormulaSolver<'b> {
     /// By the user's variable: the solver's, if it is in a constraint or has been asked about.
     own: Vec<Option<Var>>,
     /// All the solver's variables.
-    scope: Vec<Var>,
-    meter: Meter<'b>,
+    pub(super) scope: Vec<Var>,
+    pub(super) meter: Meter<'b>,
 }
 
 impl<'b> FormulaSolver<'b> {
@@ -106,15 +106,26 @@ impl<'b> FormulaSolver<'b> {
         given: &[Lit],
         wanted: impl Iterator<Item = Var>,
     ) -> Limited<Option<Vec<Lit>>> {
-        given.iter().for_each(|&lit| self.add_clause(&[lit]));
-        if !self.can_hold(&[])? {
-            return Ok(None);
-        }
+        given.iter().for_each(|&lit| _ = self.translate(lit));
         let (wanted, own): (Vec<Var>, Vec<Var>) =
             wanted.filter_map(|var| Some((var, self.own[var.index()]?))).unzip();
-        self.solver.fix_backbone(&own, &self.scope, &mut self.meter, |_, _| [Work::MAX; 2])?;
+        if !self.fix_backbone(given, &own)? {
+            return Ok(None);
+        }
         let fixed =
             |(var, own): (Var, Var)| Some(var.lit(self.solver.propagator.value(own.lit(true))?));
         Ok(Some(wanted.into_iter().zip(own).filter_map(fixed).collect()))
+    }
+
+    /// Fixes the `given` literals, and those of the solver's variables in `own` that then have one value. Returns whether there is a model.
+    pub(super) fn fix_backbone(&mut self, given: &[Lit], own: &[Var]) -> Limited<bool> {
+        given.iter().for_each(|&lit| self.add_clause(&[lit]));
+        if !self.can_hold(&[])? {
+            return Ok(false);
+        }
+        let candidates = self.solver.backbone_candidates(own, &self.scope, &mut self.meter)?;
+        self.solver
+            .fix_backbone(candidates, &self.scope, &mut self.meter, |_, _| [Work::MAX; 2])?;
+        Ok(true)
     }
 }

@@ -2,6 +2,7 @@
 
 mod contest;
 mod cover;
+mod equal;
 mod explain;
 mod incremental;
 mod models;
