@@ -16,6 +16,10 @@ pub struct Progress {
     pub pieces_done: usize,
     /// The pieces that it has; 0 outside [`Phase::Check`].
     pub pieces: usize,
+    /// The dropped variables whose marginals have been found so far; 0 outside [`Phase::Restore`].
+    pub variables_done: usize,
+    /// The dropped variables whose marginals take work; 0 outside [`Phase::Restore`].
+    pub variables: usize,
     /// The nodes in memory, garbage included.
     pub nodes: usize,
     /// The bytes held by nodes, tables and caches.

@@ -64,6 +64,8 @@ static STATE: LazyLock<Mutex<State>> = LazyLock::new(|| Mutex::new(State::new())
 struct State {
     started: Instant,
     progress: Progress,
+    /// The marginals of dropped variables that are done, and all that are sought. It outlasts each compilation for them.
+    marginals: Option<[usize; 2]>,
     bar: Option<ProgressBar>,
     /// The most bytes that the watchdog has measured or the work has reported.
     peak_memory: usize,
@@ -247,6 +249,7 @@ impl State {
         State {
             started: Instant::now(),
             progress: Progress::default(),
+            marginals: None,
             bar: None,
             peak_memory: 0,
             advice: Vec::new(),
@@ -260,6 +263,9 @@ impl State {
 
     fn advance(&mut self, progress: &Progress) {
         (self.progress, self.peak_memory) = (*progress, self.peak_memory.max(progress.memory));
+        if progress.variables > 0 {
+            self.marginals = Some([progress.variables_done, progress.variables]);
+        }
         if progress.phase == Phase::Answer {
             self.clear_bar();
         }
@@ -335,7 +341,7 @@ impl State {
     }
 
     fn status(&self, least_memory: usize) -> String {
-        let Progress { phase, clauses_done, clauses, nodes, memory, pieces_done, pieces } =
+        let Progress { phase, clauses_done, clauses, nodes, memory, pieces_done, pieces, .. } =
             self.progress;
         let clauses = if clauses > 0 {
             format!(
@@ -358,7 +364,10 @@ impl State {
         // A query builds no nodes.
         let nodes =
             if nodes > 0 { format!("{} nodes, ", HumanCount(nodes as u64)) } else { String::new() };
-        format!("{phase}: {clauses}{nodes}{memory}")
+        let marginals = self.marginals.map_or(String::new(), |[done, all]| {
+            format!("; {done} of {all} dropped variables done")
+        });
+        format!("{phase}: {clauses}{nodes}{memory}{marginals}")
     }
 
     fn draw(&mut self) {

@@ -1,6 +1,6 @@
 //! The marginals of dropped variables.
 //!
-//! The solver settles the constant ones, and the graph those with a small cone. The rest are brought back in *batches*:
+//! The solver settles those that are constant or equal to another, and the graph those with a small cone. The rest are brought back in *batches*:
 //! one compilation with a batch pinned gives the marginals of all of it. A batch doubles while that pays, and shrinks
 //! when it does not. Timing decides that, but no answer depends on it.
 
@@ -10,11 +10,14 @@ use std::time::{Duration, Instant};
 
 use super::counter::{Counter, Prepared};
 use super::recompile;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Result};
+use crate::base::progress::Phase;
 use crate::cnf::{Formula, Lit, Var};
 use crate::compile::{Compiler, Keep};
 use crate::diagram::Dropped;
 use crate::query::{Count, Marginal};
+use crate::solve::FormulaSolver;
 
 /// The variables in the first batch. After even two have failed, single questions take over for a *pause*.
 const FIRST_BATCH: usize = 32;
@@ -55,7 +58,12 @@ impl<'d> Counter<'d> {
                 false => open.push(variable),
             }
         }
-        let counts = self.counts_of_dropped(base, dropped, open, assumptions)?;
+        let (mut counts, copies) =
+            equal_to_others(base, dropped, &mut open, &marginals, assumptions)?;
+        counts.append(&mut self.counts_of_dropped(base, dropped, open, assumptions)?);
+        copies
+            .into_iter()
+            .for_each(|(copy, source)| _ = counts.insert(copy, counts[&source].clone()));
         marginals.extend(counts.into_iter().map(|(variable, count)| Marginal {
             variable,
             count,
@@ -77,6 +85,7 @@ impl<'d> Counter<'d> {
         let with = |var: Var| [assumptions, &[var.lit(true)]].concat();
         let mut counts = BTreeMap::new();
         let started = Instant::now();
+        let (budget, variables) = (Budget::start(&self.diagram.limits), open.len());
         for &var in open.iter().take_while(|_| started.elapsed() < TIME_FOR_CONES) {
             counts.extend(base.count(&with(var))?.map(|count| (var, count)));
         }
@@ -87,6 +96,10 @@ impl<'d> Counter<'d> {
         let (mut size, mut pause, mut next_pause) = (FIRST_BATCH, 1, 1);
         while let Some(&next) = open.last() {
             let started = Instant::now();
+            budget.statistics.report(|progress| {
+                (progress.phase, progress.variables_done, progress.variables) =
+                    (Phase::Restore, counts.len(), variables)
+            });
             if let Some(complete) = self.complete.get() {
                 counts.extend(only_of(&open, complete.marginals(assumptions)?));
                 break;
@@ -118,6 +131,7 @@ impl<'d> Counter<'d> {
                 (size, pause) = (2, next_pause);
             }
         }
+        budget.statistics.enter(Phase::Answer);
         Ok(counts)
     }
 
@@ -147,6 +161,39 @@ impl<'d> Counter<'d> {
             Err(error) => Err(error),
         }
     }
+}
+
+/// Takes the variables that equal an earlier one out of `open`. Returns the counts of those that equal one of the
+/// `known`, and each of the others with the variable that it equals.
+#[allow(clippy::type_complexity)]
+fn equal_to_others(
+    base: &Prepared<'_>,
+    dropped: &Dropped,
+    open: &mut Vec<Var>,
+    known: &[Marginal],
+    assumptions: &[Lit],
+) -> Result<(BTreeMap<Var, Count>, BTreeMap<Var, Var>)> {
+    let varying = known.iter().filter(|marginal| !marginal.is_core && !marginal.is_dead);
+    let known = BTreeMap::from_iter(varying.map(|marginal| (marginal.variable, &marginal.count)));
+    let (all, budget) =
+        (Vec::from_iter(known.keys().chain(&*open).copied()), Budget::start(&base.diagram.limits));
+    let classes = |budget: &Budget| {
+        FormulaSolver::new(&dropped.constraints, budget)
+            .starting_from(&base.diagram.any_model().unwrap_or_default())
+            .equal_variables(assumptions, &all)
+    };
+    let work = budget.tuning().equal_variables_work.for_size(open.len());
+    let (mut counts, mut copies) = (BTreeMap::new(), BTreeMap::new());
+    for class in budget.with_work_limit(work, classes)?.unwrap_or_default() {
+        for &var in class.iter().skip(1).filter(|var| !known.contains_key(var)) {
+            match known.get(&class[0]) {
+                Some(&count) => _ = counts.insert(var, count.clone()),
+                None => _ = copies.insert(var, class[0]),
+            }
+        }
+    }
+    open.retain(|var| !counts.contains_key(var) && !copies.contains_key(var));
+    Ok((counts, copies))
 }
 
 /// The counts of the `wanted` variables among the `marginals`, which rise.
