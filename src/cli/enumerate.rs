@@ -184,7 +184,9 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     } else if let Some(t) = args.t_wise {
         cover::of_diagram(&diagram, t as usize, &assumptions, &mut lines, limit)
     } else {
-        let models = if args.cubes {
+        let models = if args.cubes && args.limit.is_some() {
+            diagram.cubes_at_once(&assumptions)
+        } else if args.cubes {
             diagram.cubes(&assumptions)
         } else {
             diagram.models_assuming(&assumptions)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Assignment;
 use super::extend::Extension;
-use crate::cnf::Lit;
+use crate::cnf::{Definition, Lit};
 use crate::diagram::Diagram;
 use crate::diagram::circuit::{Circuit, Gate};
 
@@ -35,8 +35,9 @@ pub struct Models<'d> {
     agenda: Vec<(Gate, Link)>,
     /// The arms still to be tried, latest last.
     choices: Vec<Choice>,
-    /// Whether to count through the ranks that a cube leaves free, and those ranks.
     is_total: bool,
+    /// The ranks that must have a value, and those of them that the current cube leaves free, which are counted through.
+    needed: Vec<usize>,
     free: Vec<usize>,
 }
 
@@ -52,7 +53,7 @@ struct Choice {
 }
 
 impl<'d> Models<'d> {
-    /// The `assumptions` are on ranks, and `None` if contradictory. Cubes need a complete diagram.
+    /// The `assumptions` are on ranks, and `None` if contradictory. A cube has a value for each variable that a definition reads.
     pub(crate) fn new(
         diagram: Cow<'d, Diagram>,
         assumptions: Option<&[Lit]>,
@@ -81,7 +82,14 @@ impl<'d> Models<'d> {
             .flat_map(|root| circuit.arms(root))
             .filter(|&arm| is_open.get(arm) != Some(&false));
         let choices = arms.map(|arm| Choice { arm, rest: None, trail: 0, agenda: 0 }).collect();
+        let mut is_needed = vec![is_total; values.len()];
+        let inputs =
+            diagram.dropped.iter().flat_map(|dropped| &dropped.steps).flat_map(Definition::inputs);
+        inputs
+            .filter(|slot| slot.index() < values.len())
+            .for_each(|rank| is_needed[rank.index()] = true);
         Models {
+            needed: (0..values.len()).filter(|&rank| is_needed[rank]).collect(),
             diagram,
             circuit,
             extension: Extension::default(),
@@ -106,10 +114,8 @@ impl<'d> Models<'d> {
         }
         self.free.drain(..).for_each(|rank| self.values[rank] = None);
         self.next_cube()?;
-        if self.is_total {
-            self.free.extend((0..self.values.len()).filter(|&rank| self.values[rank].is_none()));
-            self.free.iter().for_each(|&rank| self.values[rank] = Some(false));
-        }
+        self.free.extend(self.needed.iter().filter(|&&rank| self.values[rank].is_none()));
+        self.free.iter().for_each(|&rank| self.values[rank] = Some(false));
         Some(self.extension.of(&self.diagram, &self.values))
     }
 

@@ -12,12 +12,17 @@ pub(crate) struct Extension {
 }
 
 impl Extension {
-    /// The shown variables' values. If any is dropped, `kept` has a value for every rank.
+    /// The shown variables' values. `kept` has a value for every rank that a definition reads.
     pub fn of<'a>(&'a mut self, diagram: &Diagram, kept: &'a Assignment) -> &'a Assignment {
         let Some(dropped) = &diagram.dropped else { return kept };
         self.slots.splice(.., kept.iter().map(|&value| value == Some(true)));
         dropped.replay(&mut self.slots);
-        self.shown.splice(.., dropped.slots.iter().map(|slot| Some(self.slots[slot.index()])));
+        self.shown.splice(
+            ..,
+            dropped.slots.iter().map(|slot| {
+                kept.get(slot.index()).copied().unwrap_or(Some(self.slots[slot.index()]))
+            }),
+        );
         &self.shown
     }
 

@@ -83,13 +83,15 @@ fn verdicts_models_and_cubes() {
         let mut models: Vec<Vec<Lit>> = diagram.models_assuming(&assumptions).unwrap().collect();
         models.sort();
         assert_eq!(models, case.fitting(&assumptions));
-        let mut covered = Vec::new();
-        for cube in diagram.cubes(&assumptions).unwrap() {
-            assert_eq!(case.fitting(&cube).len(), all >> cube.len());
-            covered.extend(case.fitting(&cube));
+        for cubes in [crate::Diagram::cubes_at_once, crate::Diagram::cubes] {
+            let mut covered = Vec::new();
+            for cube in cubes(diagram, &assumptions).unwrap() {
+                assert_eq!(case.fitting(&cube).len(), all >> cube.len());
+                covered.extend(case.fitting(&cube));
+            }
+            covered.sort();
+            assert_eq!(covered, models);
         }
-        covered.sort();
-        assert_eq!(covered, models);
     });
 }
 

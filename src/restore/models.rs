@@ -34,6 +34,23 @@ impl Diagram {
         Ok(Models::new(Cow::Borrowed(diagram), diagram.ranked(assumptions)?.as_deref(), false))
     }
 
+    /// Cubes for a caller that wants only the first few. Unless the dropped variables come back at little cost, the cubes
+    /// also decide each variable that a definition reads.
+    #[cfg(any(test, feature = "cli"))]
+    pub(crate) fn cubes_at_once(&self, assumptions: &[Lit]) -> Result<Models<'_>> {
+        self.holds_all(assumptions)?;
+        let budget = Budget::start(&self.limits);
+        if budget
+            .try_within(budget.tuning().first_cubes_work, |budget| self.completed(budget))?
+            .is_some()
+        {
+            return self.cubes(assumptions);
+        }
+        let diagram = self.fit_for(assumptions, None)?;
+        let ranked = diagram.ranked(assumptions)?;
+        Ok(Models::new(diagram, ranked.as_deref(), false))
+    }
+
     /// Random models in which the `assumptions` hold, each with a probability exactly proportional to
     /// its weight, or uniform without weights. One diagram and seed give one sequence.
     ///
