@@ -2,12 +2,14 @@
 //! that a diagram equals its formula, and a checker for arguments by parity and counting.
 
 mod argument;
+mod bdd;
 mod constraints;
 mod cross;
 mod definitions;
 mod exhaustion;
 mod extension;
 mod pieces;
+mod rebuild;
 mod solving;
 mod spans;
 mod varisat;

@@ -2,7 +2,7 @@
 //!
 //! A diagram is a *graph* on the kept variables, and definitions of the dropped ones. That it
 //! implies the formula is shown by [`constraints`], [`definitions`] and [`extension`]. The converse
-//! is shown by [`pieces`] or [`exhaustion`].
+//! is shown by [`pieces`] or [`exhaustion`]. On a deep and narrow diagram, [`rebuild`] shows both.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::exhaustion::{self, Exhaustion};
 use super::solving::unimplied;
 use super::varisat::{Varisat, Verdict};
-use super::{constraints, definitions, extension, pieces};
+use super::{constraints, definitions, extension, pieces, rebuild};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::progress::Phase;
@@ -73,6 +73,17 @@ impl Diagram {
         budget.statistics.enter(Phase::Check);
         let (kept, rows) = (&self.signature.order, || formula.clauses().chain(formula.xors()));
         let is_shown = |row: &&[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
+        if self.is_complete()
+            && self.levels() > budget.tuning().least_levels_to_rebuild
+            && rows().all(|row| self.has_variables_of(row))
+            && budget
+                .statistics
+                .stage("rebuilding", || rebuild::shows_equal(self, formula, budget))?
+        {
+            (proved.diagram_implies_formula, proved.formula_implies_diagram) = (true, true);
+            proved.implied_constraints = rows().count();
+            return Ok(());
+        }
         for (rows, is_xor) in [(&formula.clauses, false), (&formula.xors, true)] {
             if let Some(at) = budget
                 .statistics

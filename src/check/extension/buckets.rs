@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Depth, FALSE, Node, TRUE};
 use super::{ExtensionInput, Halt, TurnResult};
 use crate::base::budget::{Budget, Work};
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
+use crate::check::bdd::{Bdd, Depth, Node, TRUE};
 use crate::cnf::{Lit, Var};
 use crate::diagram::circuit::Gate;
 use crate::word::Level;
@@ -100,16 +100,7 @@ struct Buckets<'a> {
 
 impl Buckets<'_> {
     fn clause(&mut self, clause: &[Lit]) -> Node {
-        let mut literals =
-            Vec::from_iter(clause.iter().map(|lit| (self.depths[&lit.var()], lit.is_positive())));
-        literals.sort_unstable();
-        literals.dedup();
-        if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-            return TRUE;
-        }
-        literals.into_iter().rfold(FALSE, |rest, (depth, is_positive)| {
-            self.bdd.node(depth, if is_positive { [rest, TRUE] } else { [TRUE, rest] })
-        })
+        self.bdd.clause(clause.iter().map(|lit| (self.depths[&lit.var()], lit.is_positive())))
     }
 
     /// Puts a function in the bucket of its lowest hidden variable, or among the results.

@@ -6,7 +6,6 @@
 //! that forces many literals, and the [`buckets`] suit a narrow group whose variables are mostly
 //! free.
 
-mod bdd;
 mod buckets;
 mod descent;
 
@@ -14,6 +13,7 @@ use std::sync::Mutex;
 
 use descent::Descent;
 
+use super::bdd::{Halt, TurnResult};
 use super::solving::first_of;
 use super::spans::{self, Span};
 use crate::base::budget::Budget;
@@ -58,21 +58,6 @@ impl<'a> ExtensionInput<'a> {
         on_ranks.map(|lit| self.variables[lit.var().index()].lit(lit.is_positive()))
     }
 }
-
-/// Why a method's turn ended without an answer.
-enum Halt {
-    Limit(Limit),
-    /// It has spent the work of its turn, or the group is too large for it.
-    OutOfWork,
-}
-
-impl From<Limit> for Halt {
-    fn from(limit: Limit) -> Halt {
-        Halt::Limit(limit)
-    }
-}
-
-type TurnResult<T> = Result<T, Halt>;
 
 /// Whether each model of the graph extends to a model of `formula`, which has no XOR.
 pub(super) fn models_extend(

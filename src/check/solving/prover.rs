@@ -8,6 +8,7 @@
 use super::trail::{ClauseId, Trail};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::check::varisat::Varisat;
 use crate::cnf::{Formula, Lit, Var};
 
@@ -17,6 +18,8 @@ const MOST_CONFLICTS: usize = 3000;
 const RESTART_INTERVAL: usize = 100;
 /// The initial number of learnt clauses above which half of them are forgotten.
 const MOST_DERIVED: usize = 20_000;
+/// How many literals near each of a goal's are decided first.
+const MOST_NEIGHBOURS: usize = 32;
 
 pub(crate) struct Prover<'a> {
     pub trail: Trail,
@@ -29,6 +32,8 @@ pub(crate) struct Prover<'a> {
     phases: Vec<bool>,
     is_seen: Vec<bool>,
     most_derived: usize,
+    /// By variable: the formula's clauses that have it. It is made for the first goal.
+    occurrences: Option<Rows<u32>>,
 }
 
 impl<'a> Prover<'a> {
@@ -44,6 +49,7 @@ impl<'a> Prover<'a> {
             phases: vec![false; count],
             is_seen: vec![false; count],
             most_derived: MOST_DERIVED,
+            occurrences: None,
         })
     }
 
@@ -60,6 +66,7 @@ impl<'a> Prover<'a> {
                 lemma.push(lit);
             }
         }
+        self.favour_neighbours(&lemma);
         let derived = self.trail.derived();
         let is_implied = self.refute(meter)?.is_some();
         self.trail.truncate(start);
@@ -67,6 +74,25 @@ impl<'a> Prover<'a> {
             self.trail.add(lemma);
         }
         Ok(is_implied)
+    }
+
+    /// Has the next decisions fall near these literals. Else a goal that needs one decision may get it last of all.
+    fn favour_neighbours(&mut self, literals: &[Lit]) {
+        let formula = self.formula;
+        let occurrences = self.occurrences.take().unwrap_or_else(|| {
+            let pairs = formula.clauses.iter().zip(0..);
+            Rows::grouped(
+                formula.variables,
+                pairs
+                    .flat_map(|(clause, at)| clause.iter().map(move |lit| (lit.var().index(), at))),
+            )
+        });
+        for lit in literals {
+            let near =
+                occurrences[lit.var().index()].iter().flat_map(|&at| &formula.clauses[at as usize]);
+            near.take(MOST_NEIGHBOURS).for_each(|other| self.move_to_front(other.var().index()));
+        }
+        self.occurrences = Some(occurrences);
     }
 
     /// Returns some literals on the trail that no model has together, or `None` if the trail

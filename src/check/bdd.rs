@@ -3,10 +3,24 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Halt, TurnResult};
 use crate::base::budget::{Budget, Reservation, Work};
 use crate::base::error::Limit;
 use crate::base::meter::Meter;
+
+/// Why a method's turn ended without an answer.
+pub(super) enum Halt {
+    Limit(Limit),
+    /// It has spent the work of its turn, or the group is too large for it.
+    OutOfWork,
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        Halt::Limit(limit)
+    }
+}
+
+pub(super) type TurnResult<T> = Result<T, Halt>;
 
 /// A variable's position in this BDD's order, from the top. Unlike the diagram's levels, that order
 /// includes hidden variables.
@@ -24,6 +38,9 @@ const BYTES_PER_ENTRY: usize = 50;
 
 pub(super) struct Bdd<'a> {
     nodes: Vec<(Depth, [Node; 2])>,
+    /// By node: the first node that has it as its younger branch, or [`FALSE`]. Most nodes are found there, near the
+    /// latest ones in memory, and only the others are in `unique`.
+    first_parents: Vec<Node>,
     unique: FxHashMap<(Depth, [Node; 2]), Node>,
     reservation: Reservation,
     meter: Meter<'a>,
@@ -40,12 +57,18 @@ impl<'a> Bdd<'a> {
     pub fn new(budget: &'a Budget, work: Work) -> Bdd<'a> {
         Bdd {
             nodes: [FALSE, TRUE].map(|leaf| (Depth(u32::MAX), [leaf; 2])).into(),
+            first_parents: vec![FALSE; 2],
             unique: FxHashMap::default(),
             reservation: budget.reservation(),
             meter: Meter::new(budget),
             until: work,
             steps: 0,
         }
+    }
+
+    /// Adds to the work that it may do.
+    pub fn allow(&mut self, work: Work) {
+        self.until = self.until.saturating_add(work);
     }
 
     /// Charges one step, and fails if the work or the memory is used up.
@@ -81,10 +104,62 @@ impl<'a> Bdd<'a> {
         if branches[0] == branches[1] {
             return branches[0];
         }
-        *self.unique.entry((depth, branches)).or_insert_with(|| {
+        let (younger, new) = (branches[0].max(branches[1]), Node(self.nodes.len() as u32));
+        let node = match self.first_parents[younger.0 as usize] {
+            FALSE => {
+                self.first_parents[younger.0 as usize] = new;
+                new
+            }
+            first if self.nodes[first.0 as usize] == (depth, branches) => first,
+            _ => *self.unique.entry((depth, branches)).or_insert(new),
+        };
+        if node == new {
             self.nodes.push((depth, branches));
-            Node(self.nodes.len() as u32 - 1)
-        })
+            self.first_parents.push(FALSE);
+        }
+        node
+    }
+
+    /// Here and below, a literal is its variable's depth and the value that makes it hold.
+    pub fn clause(&mut self, literals: impl Iterator<Item = (Depth, bool)>) -> Node {
+        let mut literals = Vec::from_iter(literals);
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return TRUE;
+        }
+        literals.into_iter().rfold(FALSE, |rest, lit| self.decision(lit, TRUE, rest))
+    }
+
+    /// No two of the literals have one variable.
+    pub fn cube(&mut self, literals: impl Iterator<Item = (Depth, bool)>) -> Node {
+        let mut literals = Vec::from_iter(literals);
+        literals.sort_unstable();
+        literals.into_iter().rfold(TRUE, |rest, lit| self.decision(lit, rest, FALSE))
+    }
+
+    /// An odd number of the literals hold.
+    pub fn odd(&mut self, literals: impl Iterator<Item = (Depth, bool)>) -> Node {
+        let mut literals = Vec::from_iter(literals);
+        literals.sort_unstable();
+        let same_variable = literals.chunk_by(|a, b| a.0 == b.0);
+        let by_parity_so_far = same_variable.rfold([FALSE, TRUE], |below, same| {
+            let holding =
+                [false, true].map(|value| same.iter().filter(|lit| lit.1 == value).count());
+            [0, 1].map(|parity| {
+                self.node(same[0].0, holding.map(|count| below[(parity + count) % 2]))
+            })
+        });
+        by_parity_so_far[0]
+    }
+
+    fn decision(&mut self, (depth, value): (Depth, bool), then: Node, otherwise: Node) -> Node {
+        self.node(depth, if value { [otherwise, then] } else { [then, otherwise] })
+    }
+
+    pub fn or(&mut self, pair: [Node; 2]) -> TurnResult<Node> {
+        self.steps %= 1024;
+        self.apply(TRUE, pair, None, &mut Default::default())
     }
 
     /// The conjunction of `pair`, with the variable at `quantified` existentially quantified.
