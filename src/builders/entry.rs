@@ -2,7 +2,7 @@
 
 use super::conjunction::BucketRefutation;
 use super::island::Narrowness;
-use super::table::{COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
+use super::table::{CHAIN_CONJUNCTION, COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
 use super::{Biases, Builder, Inferred, Island, Layout, Strategy};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
@@ -61,7 +61,8 @@ pub(crate) fn bucket_refutations() -> impl Iterator<Item = Entry> {
 }
 
 impl Island<'_> {
-    /// Gives plain conjunction the lead, or the whole race, if the island is narrow in the order that it comes in.
+    /// Gives plain conjunction the lead, or the whole race, if the island is narrow in the order that it comes in, or
+    /// is a long chain.
     pub fn prefer_chain(&self, entries: &mut Vec<Entry>, budget: &Budget) -> Limited {
         let (tuning, plain) = (budget.tuning(), Entry { row: PLAIN_CONJUNCTION, stride: 1 });
         let may_keep_order =
@@ -75,7 +76,13 @@ impl Island<'_> {
                 entries.iter_mut().for_each(|entry| entry.stride *= tuning.demotion);
                 entries.insert(0, plain);
             }
-            Narrowness::Not => {}
+            Narrowness::Not if self.is_fixed() || self.problem.len() <= tuning.deep_variables => {}
+            Narrowness::Not => {
+                let chain = Entry { row: CHAIN_CONJUNCTION, stride: 1 };
+                if self.narrowness(&chain.order(self, budget)?, tuning) == Narrowness::Throughout {
+                    *entries = vec![chain];
+                }
+            }
         }
         Ok(())
     }
@@ -267,7 +274,7 @@ impl Entry {
 
 fn is_switched_on(heuristic: Heuristic, tuning: &Tuning) -> bool {
     match heuristic {
-        Heuristic::Natural => tuning.natural,
+        Heuristic::Natural | Heuristic::BreadthFirst => tuning.natural,
         Heuristic::Force => tuning.force,
         Heuristic::MinFill | Heuristic::AnnealedMinFill | Heuristic::LongAnnealedMinFill => {
             tuning.min_fill

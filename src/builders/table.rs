@@ -1,7 +1,9 @@
 //! Every competitor: its builder, its order, when it starts and its share of the work.
 
 use super::Builder;
-use super::conjunction::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
+use super::conjunction::{
+    BucketRefutation, Conjunction, OrderedElimination, PrunedConjunction, TreeConjunction,
+};
 use super::listing::Listing;
 use super::refutation::SolverRefutation;
 use super::search::{DenseSearch, DynamicSearch, Search, SearchAfterAddition};
@@ -54,6 +56,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(&Listing::Lookahead, plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3,  3]),
     row(&Listing::Learning,  plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  4]),
     row(&Listing::Checking,  plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2]),
+    row(&OrderedElimination, plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  2]),
     // These only count.
     row(&Tables,              plain(Natural),            Independent, Early,          [ 0,  0, 0,  0,  1]),
     row(&DenseSearch,         plain(Natural),           Independent, Listings,       [ 0,  0, 0,  0,  3]),
@@ -65,6 +68,10 @@ pub(super) const COMPETITORS: &[Row] = &[
 /// Conjunction in the input's own order. It also takes any island that is narrow in that order.
 pub(super) const PLAIN_CONJUNCTION: Row =
     row(&Conjunction, plain(Natural), Independent, InTurn, [0, 10, 0, 2, 0]);
+
+/// It takes a long island that is narrow only in another order than its own.
+pub(super) const CHAIN_CONJUNCTION: Row =
+    Row { recipe: plain(Heuristic::BreadthFirst), ..PLAIN_CONJUNCTION };
 
 #[derive(Clone, Copy)]
 pub(super) struct Row {

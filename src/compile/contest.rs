@@ -112,7 +112,9 @@ impl<'a> Contest<'a> {
                 join_if_collapsed(may_drop, budget)
             })))
         };
+        // A long island that has one competitor is narrow, and takes linear time. Reducing it would take longer.
         let late = may_drop
+            .filter(|_| competitors.len() > 1 || levels <= tuning.deep_variables)
             .map(|may_drop| LateEntry::new(soon, move |budget| try_if_wide(may_drop, budget)));
         let fallback = || self.competitor(builders::fallback(&self.island), 0, tuning);
         run_with_fallback(competitors, late, fallback, levels, budget)

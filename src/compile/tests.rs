@@ -191,6 +191,7 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         "conjoin",
         "tree conjunction",
         "pruned conjunction",
+        "ordered elimination",
         "bucket elimination",
         "listing by learning",
         "listing by lookahead",

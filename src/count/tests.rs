@@ -16,7 +16,7 @@ use crate::base::threads::lock;
 use crate::testing::{self, Random, for_seeds};
 use crate::{Decimal, Error, Limit, Var};
 
-const COUNTERS: [&str; 10] = [
+const COUNTERS: [&str; 11] = [
     "search/min-fill",
     "dynamic-search",
     "dense-search",
@@ -26,6 +26,7 @@ const COUNTERS: [&str; 10] = [
     "listing-by-lookahead",
     "listing-by-forward-checking",
     "tree-conjunction",
+    "ordered-elimination",
     "conjoin/force",
 ];
 

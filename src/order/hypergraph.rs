@@ -121,6 +121,13 @@ impl Hypergraph {
         neighbours
     }
 
+    /// All vertices, breadth-first through the edges of up to `longest` vertices. Each component starts at a vertex that is far from others.
+    pub fn end_to_end(&self, longest: usize) -> Vec<Vertex> {
+        let short = self.edges.iter().filter(|edge| edge.len() <= longest);
+        let short = Hypergraph::new(self.len(), short.map(|edge| edge.iter().copied()));
+        short.breadth_first(short.breadth_first(std::iter::empty()).into_iter().rev())
+    }
+
     /// All vertices, breadth-first from each of `starts` that is not yet reached.
     pub fn breadth_first(&self, starts: impl Iterator<Item = Vertex>) -> Vec<Vertex> {
         let (mut is_reached, mut is_crossed) =

@@ -42,6 +42,8 @@ pub(crate) enum Heuristic {
     Mince,
     /// Nested dissection: recursive bisection of the constraints.
     Dissection,
+    /// Breadth-first from one end, as by Cuthill and McKee. It finds the order of a long chain in linear time.
+    BreadthFirst,
 }
 
 /// How to make an order.
@@ -62,6 +64,7 @@ impl std::fmt::Display for Recipe {
             "long-annealed min-fill",
             "mince",
             "dissection",
+            "breadth-first",
         ][self.heuristic as usize];
         write!(f, "{name}{}", if self.local_search { " with local search" } else { "" })
     }
@@ -153,6 +156,7 @@ impl<'p> ConstraintGraph<'p> {
             .collect();
         let mut sequence: Vec<Vertex> = match recipe.heuristic {
             Heuristic::Natural => graph.vertices().collect(),
+            Heuristic::BreadthFirst => graph.end_to_end(meter.tuning().long_constraint),
             Heuristic::Force => {
                 width::narrower_direction(&self.neighbours, force::force(graph, random, meter)?)
             }

@@ -50,6 +50,9 @@ impl GateFinder {
         sides: &Sides,
         may_read: impl Fn(Var) -> bool,
     ) -> Option<Gate> {
+        // Reading a very long clause once for each of its variables would be quadratic, so it is charged.
+        let lengths = sides.iter().flatten().map(|&id| clauses.get(id).len() as Work);
+        self.work += lengths.filter(|&length| length > 1000).sum::<Work>();
         let sides = sides.each_ref().map(|side| {
             let is_readable =
                 |id: &ClauseId| clauses.get(*id).iter().all(|lit| may_read(lit.var()));
@@ -102,7 +105,7 @@ impl GateFinder {
         for &id in ids.iter().take(64) {
             let literals = clauses.get(id).iter().filter(|lit| lit.var() != var);
             if variables.len()
-                + literals.clone().filter(|lit| self.bits[lit.var().index()] == 0).count()
+                + literals.clone().filter(|lit| self.bits[lit.var().index()] == 0).take(65).count()
                 > 64
             {
                 break;

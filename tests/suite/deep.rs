@@ -1,8 +1,8 @@
 //! Deep but easy input, on a test thread's small stack. A quadratic step would not finish.
 
 use lambda_dd::{
-    BigUint, Compiler, Connective, Diagram, Formula, Limits, Lit, Manager, Model, Strategy, Var,
-    VariableOrder, Weighting,
+    BigUint, Compiler, Connective, Diagram, Formula, Limits, Lit, Manager, Model, Solver, Strategy,
+    Var, VariableOrder, Weighting,
 };
 
 const MILLION: i32 = 1_000_000;
@@ -116,4 +116,20 @@ fn a_manager_recurses_beyond_the_callers_stack() {
             [1, 2].map(|first| manager.clause((first..=LONG).step_by(2).map(Lit::new)).unwrap());
         assert!((odd ^ even).unwrap().freeze().count() == (two_to(LONG / 2) - 1u32) * 2u32);
     }
+}
+
+/// A sequential counter lets just one input be true, and only the inputs are shown.
+#[test]
+fn one_of_many_under_a_projection() {
+    let inputs = LONG / 5;
+    let links = (2..=inputs)
+        .flat_map(|var| [vec![1 - var - inputs, var + inputs], vec![1 - var - inputs, -var]]);
+    let marks = (1..=inputs).map(|var| vec![-var, var + inputs]);
+    let mut one_of = formula(2 * inputs, links.chain(marks).chain([(1..=inputs).collect()]));
+    assert_eq!(Solver::new().backbone(&one_of).unwrap(), Some(vec![Lit::new(2 * inputs)]));
+    let whole = lambda_dd::compile(&one_of).unwrap();
+    assert!(whole.verify(&one_of, &Limits::default()).unwrap().is_proved());
+    assert_eq!(whole.atomic_sets(&[]).unwrap(), [[Var::new(1), Var::new(inputs as u32 + 1)]]);
+    one_of.show((1..=inputs as u32).map(Var::new));
+    assert_eq!(lambda_dd::compile(&one_of).unwrap().count(), BigUint::from(inputs as u32));
 }

@@ -23,7 +23,9 @@ use constraint::Constraints;
 use groups::Groups;
 pub use schedule::Schedule;
 use tree::Tree;
-pub(super) use variants::{BucketRefutation, Conjunction, PrunedConjunction, TreeConjunction};
+pub(super) use variants::{
+    BucketRefutation, Conjunction, OrderedElimination, PrunedConjunction, TreeConjunction,
+};
 
 /// The diagram of `problem` with its variables in `sequence`, the shown ones on `levels`. With no
 /// `schedule` it follows the tree decomposition of `sequence`, and has products.

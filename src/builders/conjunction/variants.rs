@@ -1,4 +1,4 @@
-//! The four builders that conjoin.
+//! The builders that conjoin.
 
 use super::groups::is_mostly_xors;
 use super::{Schedule, conjoin};
@@ -7,7 +7,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::builders::{Builder, Island, Layout, Strategy};
-use crate::cnf::Var;
+use crate::cnf::{Lit, Var};
 use crate::diagram::Graph;
 use crate::order::{Estimate, Recipe};
 use crate::simplify::{self, Problem};
@@ -20,6 +20,10 @@ pub(in crate::builders) struct PrunedConjunction;
 
 /// Conjoins along a tree decomposition, and keeps sibling subtrees apart as products.
 pub(in crate::builders) struct TreeConjunction;
+
+/// Quantifies the hidden variables one by one, from the last in the input's numbering. That undoes an encoder's counters and
+/// gates in the reverse of the sequence in which it made them, however wide they are.
+pub(in crate::builders) struct OrderedElimination;
 
 /// Conjoins with every variable hidden. That is cheaper, but gives only a verdict, so it wins only if
 /// the formula has no model.
@@ -204,6 +208,52 @@ impl Builder for TreeConjunction {
         {
             return Ok(Outcome::Withdrew);
         }
+        conjoin(island.problem, &layout.sequence, &layout.levels, None, budget)
+            .map(Outcome::Finished)
+    }
+}
+
+impl Builder for OrderedElimination {
+    fn name(&self) -> &'static str {
+        "ordered elimination"
+    }
+
+    fn strategy(&self) -> Strategy {
+        Strategy::Conjoin
+    }
+
+    fn trend(&self) -> Trend {
+        Trend::Slowing
+    }
+
+    /// An encoder numbers its own variables after the user's, and in the usual half encodings no clause has two of them
+    /// positive. Its products rule out `Strategy::Conjoin`.
+    fn boost(&self, island: &Island<'_>, _: &Tuning) -> Work {
+        let problem = island.problem;
+        let is_head = |lit: &&Lit| lit.is_positive() && !problem.is_shown[lit.var().index()];
+        let is_encoded = problem.has_hidden()
+            && problem.is_shown.is_sorted_by(|a, b| a >= b)
+            && problem.clauses.iter().all(|clause| clause.iter().filter(is_head).count() < 2);
+        Work::from(is_encoded && island.settings.strategy == Strategy::Auto)
+    }
+
+    fn order(&self, island: &Island<'_>, recipe: Recipe, budget: &Budget) -> Limited<Vec<Var>> {
+        let mut sequence = island.flat_order(recipe, budget)?;
+        sequence.sort_by_key(|var| !island.problem.is_shown[var.index()]);
+        Ok(sequence)
+    }
+
+    fn build(
+        &self,
+        island: &Island<'_>,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> Limited<Outcome<Graph>> {
+        // It leads for a trial. The first change of its share takes effect with the next work.
+        let tuning = budget.tuning();
+        budget.share().adjust(0, Adjustment::Lead(tuning.promotion.pow(3)));
+        budget.spend(1)?;
+        budget.share().adjust(tuning.elimination_trial, Adjustment::Lead(1));
         conjoin(island.problem, &layout.sequence, &layout.levels, None, budget)
             .map(Outcome::Finished)
     }
