@@ -109,8 +109,8 @@ fn islands(count: i64, random: &mut ChaCha8Rng) -> Generated {
 /// Exactly one of the first variables, by a sequential counter.
 fn one_of(inputs: i64) -> Generated {
     let seen = |var: i64| inputs + var;
-    let links = (2..=inputs)
-        .flat_map(|var| [vec![-seen(var - 1), seen(var)], vec![-seen(var - 1), -var]]);
+    let links =
+        (2..=inputs).flat_map(|var| [vec![-seen(var - 1), seen(var)], vec![-seen(var - 1), -var]]);
     let marks = (1..=inputs).map(|var| vec![-var, seen(var)]);
     Generated::of(links.chain(marks).chain([(1..=inputs).collect()]))
 }

@@ -51,7 +51,8 @@ const QUESTIONS: [(&str, &str, &str); 20] = [
 ];
 
 pub fn run(args: &Args) -> Result<()> {
-    let is_in = |names: &[String], name: &str| names.is_empty() || names.iter().any(|own| own == name);
+    let is_in =
+        |names: &[String], name: &str| names.is_empty() || names.iter().any(|own| own == name);
     let mut table = Table::new("formula and question|larger (s)|÷ smaller|larger (MiB)|÷ smaller");
     std::fs::create_dir_all(&args.folder)?;
     for family in FAMILIES.into_iter().filter(|family| is_in(&args.families, family.0)) {
