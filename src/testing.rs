@@ -4,7 +4,10 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 pub(crate) use rand_chacha::ChaCha8Rng as Random;
 
-use crate::{Compiler, Diagram, Formula, Keep, Limits, Lit, Model, Strategy, Var, VariableOrder};
+use crate::{
+    BigInt, Compiler, Diagram, Formula, Keep, Limits, Linear, Lit, Model, Relation, Strategy, Var,
+    VariableOrder,
+};
 
 /// Runs `case` with each seed, and names the seed that fails.
 pub(crate) fn for_seeds(seeds: u64, mut case: impl FnMut(&mut Random)) {
@@ -32,6 +35,38 @@ pub(crate) fn random_literals(random: &mut Random, pool: &[Var], count: usize) -
     (0..count).map(|_| pool.choose(random).unwrap().lit(random.random())).collect()
 }
 
+/// A constraint with repeated variables, and coefficients that are 1, small or huge. Some assignment is near its bound.
+pub(crate) fn random_linear(random: &mut Random, pool: &[Var]) -> Linear {
+    let (kind, length) =
+        (random.random_range(0..4), random.random_range(0..=pool.len().min(6) + 2));
+    let literals = random_literals(random, pool, length);
+    let term = |lit| {
+        let small = BigInt::from(if kind == 0 { 1 } else { random.random_range(-4..=9) });
+        (if kind == 1 { (small << 70) + random.random_range(0..3) } else { small }, lit)
+    };
+    let terms: Vec<(BigInt, Lit)> = literals.into_iter().map(term).collect();
+    let bound: BigInt =
+        terms.iter().filter(|_| random.random()).map(|(coefficient, _)| coefficient).sum();
+    let relations = [
+        Relation::AtMost,
+        Relation::AtLeast,
+        Relation::AtMost,
+        Relation::AtLeast,
+        Relation::Exactly,
+    ];
+    Linear::new(terms, *relations.choose(random).unwrap(), bound)
+}
+
+pub(crate) fn linear_holds(linear: &Linear, holds: impl Fn(Lit) -> bool) -> bool {
+    let sum: BigInt =
+        linear.terms().iter().map(|(coefficient, lit)| coefficient * u8::from(holds(*lit))).sum();
+    match linear.relation() {
+        Relation::AtMost => sum <= *linear.bound(),
+        Relation::AtLeast => sum >= *linear.bound(),
+        Relation::Exactly => sum == *linear.bound(),
+    }
+}
+
 /// Adds constraints of every kind that the compiler treats specially, on variables from `pool`.
 pub(crate) fn constrain(
     random: &mut Random,
@@ -57,6 +92,7 @@ pub(crate) fn constrain(
                 literals[1..].iter().for_each(|&input| formula.add_clause([!literals[0], input]));
                 formula.add_clause(literals[1..].iter().map(|&input| !input).chain([literals[0]]));
             }
+            12 => formula.add_linear(random_linear(random, pool)),
             _ => formula.add_clause(literals),
         }
     }
@@ -156,8 +192,7 @@ pub(crate) fn project(random: &mut Random, formula: &mut Formula) {
 
 /// The variables that occur in a constraint, rising.
 pub(crate) fn used_variables(formula: &Formula) -> Vec<Var> {
-    let used: std::collections::BTreeSet<Var> =
-        formula.clauses().chain(formula.xors()).flatten().map(|lit| lit.var()).collect();
+    let used: std::collections::BTreeSet<Var> = formula.literals().map(|lit| lit.var()).collect();
     used.into_iter().collect()
 }
 
@@ -182,6 +217,12 @@ pub(crate) fn models_over(formula: &Formula, over: &[Var]) -> Vec<Vec<Lit>> {
         .filter(|&bits| {
             clauses.iter().all(|row| holding(row, bits) > 0)
                 && xors.iter().all(|row| holding(row, bits) % 2 == 1)
+                && formula.linears().iter().all(|linear| {
+                    linear_holds(linear, |lit| {
+                        (bits >> over.binary_search(&lit.var()).unwrap() & 1 == 1)
+                            == lit.is_positive()
+                    })
+                })
         })
         .map(|bits| {
             over.iter()

@@ -1,12 +1,15 @@
 //! New variables that stand for gates, and are defined by clauses.
 
-use super::{Definition, Formula, Lit, Rule, Var, parity};
+use super::{Definition, Formula, Linear, Lit, Rule, Var, parity};
 
 impl Formula {
     /// The same variables and models with clauses alone, but for new variables that those define.
     pub(crate) fn bare_clauses(&self) -> Formula {
         let mut bare = Formula { clauses: self.clauses.clone(), ..Formula::new(self.variables) };
         self.xors().for_each(|xor| bare.spell_xor(xor));
+        for threshold in self.linears.iter().flat_map(Linear::thresholds) {
+            bare.spell_threshold(&threshold.heaviest_first());
+        }
         bare
     }
 
@@ -16,7 +19,7 @@ impl Formula {
         });
     }
 
-    fn fresh(&mut self) -> Lit {
+    pub(super) fn fresh(&mut self) -> Lit {
         self.variables += 1;
         Var::from_index(self.variables - 1).lit(true)
     }

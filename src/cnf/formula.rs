@@ -8,10 +8,10 @@ use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::{Lit, Names, Var, Weights, spell_complex};
+use super::{Costs, Linear, Lit, Names, Var, Weights, spell_complex};
 use crate::base::{error::Diagnostic, rows::Rows};
 
-/// A conjunction of clauses and XOR constraints, with its names, weights and shown variables.
+/// A conjunction of clauses, XORs and linear constraints, with its names, weights, costs and shown variables.
 ///
 /// ```
 /// use lambda_dd::{Formula, Lit};
@@ -27,10 +27,12 @@ pub struct Formula {
     pub(crate) clauses: Rows<Lit>,
     /// An odd number of each row's literals hold.
     pub(crate) xors: Rows<Lit>,
+    pub(crate) linears: Vec<Linear>,
     /// Sorted, without repeats.
     pub(crate) shown: Option<Vec<Var>>,
     pub(crate) names: Names,
     pub(crate) weights: Option<Weights>,
+    pub(crate) costs: Option<Costs>,
     pub(crate) multiplier: BigUint,
     /// A counting task that the file asked for and that we do not know, such as `amc`.
     pub(crate) unknown_task: Option<String>,
@@ -55,6 +57,8 @@ impl Formula {
             variables,
             clauses: Rows::default(),
             xors: Rows::default(),
+            linears: Vec::new(),
+            costs: None,
             shown: None,
             names: Names::default(),
             weights: None,
@@ -73,6 +77,12 @@ impl Formula {
     /// Requires an odd number of the literals to hold.
     pub fn add_xor(&mut self, literals: impl IntoIterator<Item = Lit>) {
         self.xors.push(literals.into_iter().inspect(|lit| widen(&mut self.variables, lit.var())));
+    }
+
+    /// Requires a cardinality constraint, or any other linear one, to hold.
+    pub fn add_linear(&mut self, linear: Linear) {
+        linear.literals().for_each(|lit| widen(&mut self.variables, lit.var()));
+        self.linears.push(linear);
     }
 
     /// Projects onto these variables, in place of any shown before. The others are quantified
@@ -102,6 +112,20 @@ impl Formula {
         self.weights = weights;
     }
 
+    /// Sets or removes the costs that a compiled diagram will carry.
+    pub fn set_costs(&mut self, costs: Option<Costs>) {
+        costs
+            .iter()
+            .flat_map(Costs::iter)
+            .for_each(|(lit, _)| widen(&mut self.variables, lit.var()));
+        self.costs = costs;
+    }
+
+    /// The costs, if the formula has any. Those of an OPB file are its objective.
+    pub fn costs(&self) -> Option<&Costs> {
+        self.costs.as_ref()
+    }
+
     /// Sets the [`multiplier`](Self::multiplier).
     pub fn set_multiplier(&mut self, multiplier: BigUint) {
         self.multiplier = multiplier;
@@ -128,6 +152,11 @@ impl Formula {
         self.xors.iter()
     }
 
+    /// The linear constraints, as they were given.
+    pub fn linears(&self) -> &[Linear] {
+        &self.linears
+    }
+
     /// The variables projected onto, rising; `None` if there is no projection.
     pub fn shown(&self) -> Option<&[Var]> {
         self.shown.as_deref()
@@ -149,7 +178,8 @@ impl Formula {
     }
 
     /// Writes DIMACS that reads back as this formula. A line break in a name becomes a space, and a
-    /// name that looks like a clause is lost. With weights, the multiplier joins their factor.
+    /// name that looks like a clause is lost. With weights, the multiplier joins their factor. With linear
+    /// constraints the format is `p cnf+`. It has no place for costs.
     pub fn write_dimacs(&self, mut out: impl Write) -> io::Result<()> {
         let is_complex = self.weights().is_some_and(Weights::is_complex);
         if is_complex {
@@ -166,7 +196,8 @@ impl Formula {
         {
             writeln!(out, "c {lit} {}", name.replace(['\n', '\r'], " "))?;
         }
-        writeln!(out, "p cnf {} {}", self.variables, self.clauses.len() + self.xors.len())?;
+        let plus = if self.linears.is_empty() { "" } else { "+" };
+        writeln!(out, "p cnf{plus} {} {}", self.variables, self.constraint_count())?;
         if let Some(shown) = &self.shown {
             writeln!(
                 out,
@@ -197,7 +228,34 @@ impl Formula {
                 out.write_all(b"0\n")?;
             }
         }
+        self.linears.iter().try_for_each(|linear| writeln!(out, "{linear}"))?;
         out.flush()
+    }
+
+    pub(crate) fn constraint_count(&self) -> usize {
+        self.clauses.len() + self.xors.len() + self.linears.len()
+    }
+
+    pub(crate) fn has_only_clauses(&self) -> bool {
+        self.xors.is_empty() && self.linears.is_empty()
+    }
+
+    /// The literals of all its constraints, with repeats.
+    pub(crate) fn literals(&self) -> impl Iterator<Item = Lit> {
+        let in_rows = self.clauses.items().iter().chain(self.xors.items()).copied();
+        in_rows.chain(self.linears.iter().flat_map(Linear::literals))
+    }
+
+    /// Its constraints alone, over the same variables.
+    pub(crate) fn constraints(&self) -> Formula {
+        let (clauses, xors, linears) =
+            (self.clauses.clone(), self.xors.clone(), self.linears.clone());
+        Formula { clauses, xors, linears, ..Formula::new(self.variables) }
+    }
+
+    /// Whether the two have the same XORs and linear constraints.
+    pub(crate) fn agrees_beyond_clauses(&self, other: &Formula) -> bool {
+        self.xors == other.xors && self.linears == other.linears
     }
 
     /// The variables that count, rising: the shown ones, or else all.
@@ -223,6 +281,7 @@ impl Formula {
         let holds = |lit: &&Lit| values[lit.var().index()] == lit.is_positive();
         self.clauses.iter().all(|clause| clause.iter().any(|lit| holds(&lit)))
             && self.xors.iter().all(|xor| xor.iter().filter(holds).count() % 2 == 1)
+            && self.linears.iter().all(|linear| linear.holds(|lit| holds(&&lit)))
     }
 }
 

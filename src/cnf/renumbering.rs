@@ -1,6 +1,6 @@
 //! Giving variables other numbers.
 
-use super::{Formula, Lit, Names, Var, Weights};
+use super::{Costs, Formula, Lit, Names, Var, Weights};
 use crate::base::rows::Rows;
 
 /// By old variable: its new one, unless it is left out. No two get the same.
@@ -39,6 +39,14 @@ impl Renumbering {
         new
     }
 
+    pub fn costs(&self, old: &Costs) -> Costs {
+        let mut new = Costs::default();
+        old.iter()
+            .filter_map(|(lit, cost)| Some((self.lit(lit)?, cost)))
+            .for_each(|(lit, cost)| new.set(lit, cost.clone()));
+        new
+    }
+
     /// Every variable has a new number. The numbers in between are projected away.
     pub fn formula(&self, old: &Formula) -> Formula {
         let rows = |rows: &Rows<Lit>| {
@@ -47,6 +55,12 @@ impl Renumbering {
         let mut new = Formula {
             clauses: rows(&old.clauses),
             xors: rows(&old.xors),
+            linears: old
+                .linears
+                .iter()
+                .map(|linear| linear.renamed(|lit| self.lit(lit).expect("each has one")))
+                .collect(),
+            costs: old.costs().map(|costs| self.costs(costs)),
             names: self.names(&old.names),
             weights: old.weights().map(|weights| self.weights(weights)),
             multiplier: old.multiplier.clone(),
