@@ -60,6 +60,11 @@ impl<T> Rows<T> {
         &self.items[self.bounds[self.len()]..]
     }
 
+    /// Removes and returns those items.
+    pub fn take_open_row(&mut self) -> Vec<T> {
+        self.items.split_off(self.bounds[self.len()])
+    }
+
     #[inline]
     pub fn close_row(&mut self) {
         self.bounds.push(self.items.len());

@@ -172,6 +172,10 @@ impl Directives {
             Some((true, false)) => Dialect::Competition2020,
             Some((_, true)) => Dialect::Literals,
         };
+        self.weight(arguments, line, dialect)
+    }
+
+    pub fn weight(&mut self, arguments: &str, line: u64, dialect: Dialect) -> Result<(), String> {
         self.weights.literal(arguments, line, dialect)
     }
 

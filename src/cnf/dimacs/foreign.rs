@@ -47,9 +47,10 @@ pub(super) fn line_kind(word: &str, has_header: bool) -> Option<&'static str> {
             "this is a quantifier line of QDIMACS; only plain CNF is read (`c p show` lines project)"
         }
         ("h", _) => MAXSAT,
-        ("b" | "k", _) => {
-            "this is a cardinality constraint; only clauses and XOR lines are read, so encode it as clauses"
+        ("b", _) => {
+            "this is a cardinality constraint of CryptoMiniSat; write it as a line of `p cnf+`, such as `1 2 3 >= 2`"
         }
+        ("k", _) => "this is a cardinality constraint, which needs the header `p knf`",
         ("vm", _) => "this line lists variables to maximise over; only counting tasks are read",
         _ => return None,
     })

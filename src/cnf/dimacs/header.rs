@@ -5,8 +5,18 @@ use crate::cnf::{Var, text};
 pub(super) const MAXSAT: &str =
     "this is a MaxSAT (wcnf) file, whose clauses have weights; only plain CNF is read";
 
+/// Which constraints beyond clauses and XORs a file may have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Family {
+    Cnf,
+    CnfPlus,
+    Knf,
+    Opb,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Header {
+    pub family: Family,
     pub variables: usize,
     pub clauses: u64,
     pub is_weighted: bool,
@@ -35,9 +45,9 @@ impl Header {
         let fields: Vec<&str> = fields.split_whitespace().collect();
         let malformed = || "the header must read `p cnf VARIABLES CLAUSES`".to_owned();
         let (&format, numbers) = fields.split_first().ok_or_else(malformed)?;
-        if !["cnf", "pcnf", "wcnf", "wpcnf", "pwcnf"].contains(&format) {
+        if !["cnf", "pcnf", "wcnf", "wpcnf", "pwcnf", "cnf+", "knf"].contains(&format) {
             return Err(format!(
-                "the format is {}, but only `p cnf` and its weighted and projected forms are read",
+                "the format is {}, but only `p cnf`, its weighted and projected forms, `p cnf+` and `p knf` are read",
                 text::excerpt(format)
             ));
         }
@@ -49,6 +59,33 @@ impl Header {
         };
         if !numbers.iter().all(|field| field.bytes().all(|byte| byte.is_ascii_digit())) {
             return Err(malformed());
+        }
+        let family = match format {
+            "cnf+" => Family::CnfPlus,
+            "knf" => Family::Knf,
+            _ => Family::Cnf,
+        };
+        Ok(Header {
+            is_weighted: format.contains('w'),
+            is_projected: format.contains('p'),
+            may_be_maxsat: format.ends_with("wcnf"),
+            shown: shown.map(|shown| shown.parse().unwrap_or(u64::MAX)),
+            ..Header::with_sizes(family, variables, clauses, line)?
+        })
+    }
+
+    /// A header that declares only these two numbers.
+    pub fn with_sizes(
+        family: Family,
+        variables: &str,
+        clauses: &str,
+        line: u64,
+    ) -> Result<Header, String> {
+        if let Some(field) = [variables, clauses]
+            .iter()
+            .find(|field| field.is_empty() || !field.bytes().all(|byte| byte.is_ascii_digit()))
+        {
+            return Err(format!("the header's {} is not a number", text::excerpt(field)));
         }
         let too_many = || {
             format!(
@@ -66,10 +103,11 @@ impl Header {
             clauses: clauses
                 .parse()
                 .map_err(|_| format!("{} clauses are past every limit", text::excerpt(clauses)))?,
-            is_weighted: format.contains('w'),
-            is_projected: format.contains('p'),
-            may_be_maxsat: format.ends_with("wcnf"),
-            shown: shown.map(|shown| shown.parse().unwrap_or(u64::MAX)),
+            family,
+            is_weighted: false,
+            is_projected: false,
+            may_be_maxsat: false,
+            shown: None,
             line,
         })
     }

@@ -1,11 +1,13 @@
-//! The DIMACS reader. Plain clause lines take a byte-level fast path; all else is read as text.
+//! The reader of DIMACS and its relatives, and of OPB. Plain clause lines take a byte-level fast path; all else is read as text.
 
+mod cardinality;
 mod directives;
 mod factor;
 mod foreign;
 mod header;
 mod lookalike;
 mod name_lines;
+mod opb;
 mod tokens;
 mod weight_lines;
 
@@ -14,13 +16,13 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::source::Source;
-use super::{Formula, Lit, Var, Weights, text};
+use super::{Formula, Linear, Lit, Var, Weights, text};
 use crate::base::error::{Diagnostic, Error, Remedy, Result};
 use directives::Directives;
-use header::Header;
+use header::{Family, Header};
 use tokens::{Note, Refusal, is_marked_list, parse_literal, split_word};
 
-/// Reads DIMACS CNF: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
+/// Reads DIMACS CNF, `p cnf+`, KNF or OPB: plain or compressed with gzip, xz or bzip2, in UTF-8, UTF-16 or Windows-1252.
 ///
 /// [`Formula::read`] and [`str::parse`] use the default settings.
 #[derive(Clone, Debug, Default)]
@@ -126,6 +128,10 @@ struct Parser {
     repeated_header: Option<u64>,
     /// The refusal of another format's comment at the top. It waits for a line that names the format.
     foreign_comment: Option<Diagnostic>,
+    /// Whether a line that is not blank has told DIMACS from OPB.
+    is_format_known: bool,
+    /// In an OPB file, the statement that is being read.
+    statement: Option<opb::Statement>,
 }
 
 impl Parser {
@@ -161,6 +167,24 @@ impl Parser {
         }
         while !text.is_empty() {
             self.line += 1;
+            if !self.is_format_known {
+                let first = text::decode(text::split_line(text).0);
+                self.is_format_known = !first.is_empty();
+                self.statement = opb::starts_file(&first).then(Default::default);
+            }
+            if let Some(statement) = &mut self.statement {
+                let line;
+                (line, text) = text::split_line(text);
+                statement
+                    .read_line(
+                        &text::decode(line),
+                        self.line,
+                        &mut self.formula,
+                        &mut self.directives,
+                    )
+                    .map_err(|message| Diagnostic::new(&self.file, self.line, message))?;
+                continue;
+            }
             let plain = if self.after_percent { 0 } else { self.plain_literals(text) };
             let (rest_of_line, after) = text::split_line(&text[plain..]);
             if !rest_of_line.is_empty() {
@@ -265,6 +289,14 @@ impl Parser {
                 Ok(())
             }
             Some(b'p') if word.len() == 1 => self.header(rest),
+            Some(b'w')
+                if word.len() == 1 && self.family() == Family::CnfPlus && rest.contains('*') =>
+            {
+                self.linear(cardinality::bounded_sum(rest)?)
+            }
+            Some(b'k') if word.len() == 1 && self.family() == Family::Knf => {
+                self.linear(cardinality::at_least(rest)?)
+            }
             Some(b'w') if word.len() == 1 => self.directives.w_line(rest, self.line),
             Some(b'v') if word == "vp" => self.directives.show(rest, self.line),
             Some(b'x') => self.xor(&line[1..]),
@@ -277,7 +309,41 @@ impl Parser {
         }
     }
 
+    fn family(&self) -> Family {
+        self.directives.header.map_or(Family::Cnf, |header| header.family)
+    }
+
+    fn linear(&mut self, linear: Linear) -> Result<(), String> {
+        if !self.formula.clauses.open_row().is_empty() {
+            return Err("the clause before this constraint does not end in 0".into());
+        }
+        self.clause_lines = (self.line, self.line);
+        self.formula.add_linear(linear);
+        Ok(())
+    }
+
+    /// Takes the rest of a line like `1 -2 3 <= 2`, whose first literals may be in the open clause.
+    fn bounded_list(&mut self, list: &str) -> Result<(), String> {
+        if self.family() != Family::CnfPlus {
+            return Err("this is a cardinality constraint, which needs the header `p cnf+`".into());
+        }
+        let (first, last) = self.clause_lines;
+        let is_own = (first, last) == (self.line, self.line);
+        if is_own && self.formula.clauses.open_row().is_empty() {
+            return Err("a 0 stands before the relation; a cardinality constraint has none".into());
+        }
+        let read = if is_own { self.formula.clauses.take_open_row() } else { Vec::new() };
+        self.linear(cardinality::bounded_list(read, list)?)
+    }
+
     fn literals(&mut self, list: &str) -> Result<(), String> {
+        if list
+            .split(['c', 'C'])
+            .next()
+            .is_some_and(|list| list.contains(cardinality::is_relation_sign))
+        {
+            return self.bounded_list(list);
+        }
         for token in list.split_whitespace() {
             if token.eq_ignore_ascii_case("c") && self.formula.clauses.open_row().is_empty() {
                 break;
@@ -317,6 +383,7 @@ impl Parser {
         let (file, mut warnings) = (std::mem::take(&mut self.file), Vec::new());
         let locate = |(line, message)| Diagnostic::new(&file, line, message);
         self.directives.maxsat().map_or(Ok(()), Err).map_err(locate)?;
+        self.statement.iter().try_for_each(opb::Statement::finish).map_err(locate)?;
         self.settle_clauses(reader.lenient, &mut warnings)
             .map_err(|refusal| refusal.in_file(&file))?;
         self.settle_variables(&mut warnings);
@@ -336,10 +403,10 @@ impl Parser {
         if is_unterminated {
             self.formula.clauses.close_row();
         }
-        let found = (self.formula.clauses.len() + self.formula.xors.len()) as u64;
+        let found = self.formula.constraint_count() as u64;
         // Some writers of XOR lines count them in the header, and some do not.
         let agrees = self.directives.header.is_some_and(|header| {
-            [found, self.formula.clauses.len() as u64].contains(&header.clauses)
+            [found, found - self.formula.xors.len() as u64].contains(&header.clauses)
         });
         if agrees {
             return Ok(());
@@ -351,6 +418,10 @@ impl Parser {
             return Err((first_line, "the clause that starts here runs to the end of the file; every clause must end in 0".into()).into());
         }
         let Some(Header { clauses: declared, line, .. }) = self.directives.header else {
+            if self.statement.is_some() && found > 0 {
+                warnings.push((1, format!("there is no `* #variable= N #constraint= M` header; read {found} constraints, and took the highest variable as the last")));
+                return Ok(());
+            }
             if found == 0 {
                 return Err((
                     1,
@@ -362,8 +433,9 @@ impl Parser {
             return Ok(());
         };
         let mismatch = format!(
-            "the header declares {declared} {}, but the file has {found}",
-            if declared == 1 { "clause" } else { "clauses" }
+            "the header declares {declared} {}{}, but the file has {found}",
+            if self.family() == Family::Cnf { "clause" } else { "constraint" },
+            if declared == 1 { "" } else { "s" }
         );
         if found < declared && !lenient {
             return Err(Refusal(

@@ -1,6 +1,9 @@
 //! The words and numbers of a DIMACS line.
 
+use num_bigint::BigInt;
+
 use crate::base::error::{Diagnostic, Remedy};
+use crate::cnf::numbers::MAX_WEIGHT_DIGITS;
 use crate::cnf::{Lit, Var, text};
 
 /// A line, and a warning or an error about it.
@@ -44,6 +47,22 @@ pub(super) fn parse_literal(token: &str) -> Result<Option<Lit>, String> {
         )),
         var => Ok(var.map(|var| var.lit(negative.is_none()))),
     }
+}
+
+/// Reads a coefficient or a bound, which the message calls `what`.
+pub(super) fn parse_whole(token: &str, what: &str) -> Result<BigInt, String> {
+    let negative = token.strip_prefix(['-', text::UNICODE_MINUS]);
+    let digits = negative.or(token.strip_prefix('+')).unwrap_or(token);
+    let fault = |problem: &str| format!("the {what} {} {problem}", text::excerpt(token));
+    if digits.len() > MAX_WEIGHT_DIGITS {
+        return Err(fault(&format!("is past the limit of {MAX_WEIGHT_DIGITS} digits")));
+    }
+    let magnitude =
+        digits.parse::<BigInt>().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
+    let magnitude = magnitude.ok_or_else(|| {
+        fault("is not a whole number; scale the constraint until its numbers are")
+    })?;
+    Ok(if negative.is_some() { -magnitude } else { magnitude })
 }
 
 pub(super) fn split_word(text: &str) -> (&str, &str) {

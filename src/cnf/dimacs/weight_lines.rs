@@ -23,6 +23,8 @@ pub(super) enum Dialect {
     Cachet,
     /// `w` lines under `p wcnf`, where a literal without a line weighs 1.
     Competition2020,
+    /// `* w` lines in OPB, where a lone weight below 1 leaves 1 - w to the other literal, and any other leaves 1.
+    PbCount,
 }
 
 #[derive(Default)]
@@ -136,6 +138,12 @@ impl WeightLines {
         for (var, Given { pair, line, dialect }) in self.given {
             let mut other = Complex::one();
             if let [Some(lone), None] | [None, Some(lone)] = &pair
+                && dialect == Dialect::PbCount
+            {
+                if lone.re < BigRational::one() {
+                    other -= lone;
+                }
+            } else if let [Some(lone), None] | [None, Some(lone)] = &pair
                 && dialect != Dialect::Competition2020
             {
                 let is_probability =
