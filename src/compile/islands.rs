@@ -53,6 +53,11 @@ pub(crate) fn split(problem: &Problem, is_wanted: bool, tuning: &Tuning) -> Vec<
         .iter()
         .for_each(|clause| islands[home(clause)].clauses.push(clause.iter().map(rename)));
     problem.xors.iter().for_each(|xor| islands[home(xor)].xors.push(xor.iter().map(rename)));
+    for threshold in &problem.thresholds {
+        islands[home(&threshold.literals)]
+            .thresholds
+            .push(threshold.substituted(|lit| Ok(rename(&lit))));
+    }
     islands
 }
 

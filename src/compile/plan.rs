@@ -60,10 +60,11 @@ impl<'a> Plan<'a> {
         Ok(Reduction { problem, reconstruction })
     }
 
-    /// If its literals weigh differently, a variable's value matters to the count.
+    /// If its literals weigh differently, a variable's value matters to the count; and likewise for costs.
     fn may_drop(&self, var: Var) -> bool {
         let is_biased = self.formula.weights().is_some_and(|weights| weights.is_biased(var));
-        !is_biased && self.settings.pinned.binary_search(&var).is_err()
+        let is_costly = self.formula.costs().is_some_and(|costs| costs.is_biased(var));
+        !is_biased && !is_costly && self.settings.pinned.binary_search(&var).is_err()
     }
 
     /// The plan for one part, with the order and the definitions that all parts share.

@@ -131,7 +131,10 @@ impl<'f> Reduced<'f> {
         };
         let [clauses, xors] = [&whole.clauses, &whole.xors]
             .map(|rows| rows.iter().filter(is_kept).map(|row| row.iter().copied()).collect());
-        islands::split(&Problem { clauses, xors, ..whole.clone() }, false, tuning).remove(0)
+        let thresholds =
+            whole.thresholds.iter().filter(|own| is_kept(&&own.literals[..])).cloned().collect();
+        islands::split(&Problem { clauses, xors, thresholds, ..whole.clone() }, false, tuning)
+            .remove(0)
     }
 
     /// The binary logarithm of the constant.

@@ -5,7 +5,7 @@ use rand::Rng;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::builders::Biases;
-use crate::cnf::{Lit, Var, parity};
+use crate::cnf::{Lit, Var};
 use crate::count::interval::log_sum;
 use crate::sat::{Propagator, Solver};
 use crate::simplify::Problem;
@@ -14,7 +14,7 @@ pub(super) struct Target<'a> {
     pub problem: &'a Problem,
     pub biases: &'a Biases,
     pub tuning: &'a Tuning,
-    /// The problem's clauses, and those of its XORs. The variables that link those come last, and are hidden.
+    /// The problem's clauses, and those of its encoding, whose own variables come last, and are hidden.
     pub clauses: Rows<Lit>,
     /// By variable.
     pub is_shown: Vec<bool>,
@@ -25,8 +25,10 @@ pub(super) struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(problem: &'a Problem, biases: &'a Biases, tuning: &'a Tuning) -> Target<'a> {
-        let (mut clauses, mut variables) = (problem.clauses.clone(), problem.len());
-        parity::encode_all(problem.xors.iter(), &mut variables, &mut clauses);
+        let encoding = problem.encoding();
+        let rows = problem.clauses.iter().chain(encoding.clauses());
+        let (clauses, variables) =
+            (rows.map(|row| row.iter().copied()).collect(), encoding.variables);
         let (mut is_shown, mut weights) = (problem.is_shown.clone(), biases.logarithms(problem));
         is_shown.resize(variables, false);
         weights.resize(2 * variables, 0.0);

@@ -4,11 +4,14 @@
 //! which builds both of its branches until the last clause rules one out. The search for a first
 //! model also refutes many unsatisfiable formulas.
 
+use num_traits::Zero;
+
 use super::patience::Patience;
 use super::simplifier::Simplifier;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::tuning::Allowance;
+use crate::cnf::{Lit, Threshold};
 use crate::sat::{Answer, Solver};
 
 /// Fixes the backbone literals that the SAT solver finds.
@@ -33,8 +36,10 @@ pub(super) fn fix_backbone(
     }
     simplifier.problem.resists_resolution = answer == Answer::Unknown;
     if answer == Answer::Satisfiable {
-        // The solver has not seen the XORs.
-        if simplifier.problem.xors.is_empty() {
+        // The solver has not seen the XORs and thresholds.
+        let value = |lit: Lit| Err(solver.propagator.is_false(!lit));
+        let holds = |threshold: &Threshold| threshold.substituted(value).bound.is_zero();
+        if simplifier.problem.xors.is_empty() && simplifier.problem.thresholds.iter().all(holds) {
             simplifier.meter.budget().found_model();
             let original = &simplifier.problem.original;
             let model = solver.propagator.trail().iter();

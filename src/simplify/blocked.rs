@@ -15,7 +15,7 @@ pub(super) fn remove_blocked(simplifier: &mut Simplifier<'_>) -> Limited {
         (simplifier.problem.len(), simplifier.until(simplifier.meter.tuning().subsumption_work));
     let mut may_flip: Vec<bool> =
         simplifier.roles.iter().map(|&role| role == VarRole::Hidden).collect();
-    simplifier.problem.xors.items().iter().for_each(|lit| may_flip[lit.var().index()] = false);
+    simplifier.problem.beyond_clauses().for_each(|lit| may_flip[lit.var().index()] = false);
     let mut clauses = ClauseDatabase::new(variables, &simplifier.clauses);
     let (mut pending, mut is_pending) = (simplifier.variables(), vec![true; variables]);
     while let Some(var) = pending.pop().filter(|_| simplifier.meter.total() < until) {

@@ -35,13 +35,13 @@ pub(super) struct EliminationLimits {
     pub work: Allowance,
 }
 
-/// Tries to eliminate each hidden or droppable variable that is in no XOR, those with the fewest
+/// Tries to eliminate each hidden or droppable variable that is only in clauses, those with the fewest
 /// pairs of clauses to resolve first. A variable is tried again when its clauses change.
 pub(super) fn eliminate(simplifier: &mut Simplifier<'_>, limits: EliminationLimits) -> Limited {
     let (variables, until) = (simplifier.problem.len(), simplifier.until(limits.work));
     let mut is_candidate: Vec<bool> =
         simplifier.roles.iter().map(|&role| role != VarRole::Kept).collect();
-    simplifier.problem.xors.items().iter().for_each(|lit| is_candidate[lit.var().index()] = false);
+    simplifier.problem.beyond_clauses().for_each(|lit| is_candidate[lit.var().index()] = false);
     let mut eliminator = Eliminator {
         clauses: ClauseDatabase::new(variables, &simplifier.clauses),
         gates: GateFinder::new(variables, simplifier.meter.tuning().gate_steps),

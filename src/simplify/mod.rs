@@ -93,6 +93,7 @@ pub(crate) fn witness(
     is_kept: impl Fn(Var) -> bool,
     budget: &Budget,
 ) -> Limited<Witness> {
+    debug_assert!(formula.linears.is_empty(), "the checker encodes them");
     let mut problem = Problem::of(formula);
     problem
         .is_shown

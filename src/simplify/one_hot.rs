@@ -96,8 +96,8 @@ fn groups(problem: &Problem, tuning: &Tuning) -> Vec<Vec<Var>> {
     let pairs =
         long.flat_map(|(index, clause)| clause.iter().map(move |lit| (lit.var().index(), index)));
     let occurrences = Rows::grouped(problem.len(), pairs);
-    let mut is_in_xor = vec![false; problem.len()];
-    problem.xors.items().iter().for_each(|lit| is_in_xor[lit.var().index()] = true);
+    let mut is_elsewhere = vec![false; problem.len()];
+    problem.beyond_clauses().for_each(|lit| is_elsewhere[lit.var().index()] = true);
     let of = |var: &Var| &occurrences[var.index()];
     // The variables of a single table, such as an XOR's, are all in the same clauses too.
     let has_partners = |var: &Var| {
@@ -106,7 +106,7 @@ fn groups(problem: &Problem, tuning: &Tuning) -> Vec<Vec<Var>> {
             && of(var)[1..].iter().any(|index| !variables(index).eq(variables(&of(var)[0])))
     };
     let mut candidates: Vec<Var> =
-        problem.variables().filter(|var| !is_in_xor[var.index()] && has_partners(var)).collect();
+        problem.variables().filter(|var| !is_elsewhere[var.index()] && has_partners(var)).collect();
     candidates.sort_by_key(of);
     let groups = candidates.chunk_by(|a, b| of(a) == of(b));
     groups.filter(|bits| (2..=MOST_BITS).contains(&bits.len())).map(<[Var]>::to_vec).collect()

@@ -34,7 +34,12 @@ pub(super) fn eliminate_pivots(simplifier: &mut Simplifier<'_>, recovers_xors: b
             .filter_map(|(clause, &is_other)| is_other.then_some(clause))
     };
     let mut is_only_in_xors = vec![true; simplifier.problem.len()];
-    others().flatten().for_each(|lit| is_only_in_xors[lit.var().index()] = false);
+    let in_thresholds =
+        simplifier.problem.thresholds.iter().flat_map(|threshold| &threshold.literals);
+    others()
+        .flatten()
+        .chain(in_thresholds)
+        .for_each(|lit| is_only_in_xors[lit.var().index()] = false);
 
     let rows = simplifier
         .problem

@@ -2,10 +2,10 @@
 
 use crate::base::rows::Rows;
 use crate::cnf::parity::{self, normalize_xor};
-use crate::cnf::{Formula, Lit, Var, normalize_clause};
+use crate::cnf::{Formula, Lit, Threshold, Var, normalize_clause};
 use crate::sat::Propagator;
 
-/// Clauses and XOR constraints, together called *rows*. Each is sorted and has no variable twice.
+/// Clauses, XORs and thresholds, together called *rows*. Each is sorted and has no variable twice.
 #[derive(Clone, Default)]
 pub(crate) struct Problem {
     /// By variable: its number in the user's formula. These are in increasing order.
@@ -19,6 +19,8 @@ pub(crate) struct Problem {
     pub clauses: Rows<Lit>,
     /// An odd number of each row's literals hold. No row is empty.
     pub xors: Rows<Lit>,
+    /// The linear constraints that are no clauses. None forces a literal.
+    pub thresholds: Vec<Threshold>,
     /// Whether a short run of the SAT solver failed to decide the formula. This too is only a hint.
     pub resists_resolution: bool,
     /// If the SAT solver has met a model: some of its literals, in the user's numbering. It serves the cross-check.
@@ -30,12 +32,7 @@ pub(crate) struct Problem {
 impl Problem {
     pub fn of(formula: &Formula) -> Problem {
         let mut occurs = vec![false; formula.variables];
-        formula
-            .clauses
-            .items()
-            .iter()
-            .chain(formula.xors.items())
-            .for_each(|lit| occurs[lit.var().index()] = true);
+        formula.literals().for_each(|lit| occurs[lit.var().index()] = true);
         let original: Vec<Var> =
             Var::first(formula.variables).filter(|var| occurs[var.index()]).collect();
         let mut renamed = vec![0u32; formula.variables];
@@ -56,6 +53,11 @@ impl Problem {
         }
         for xor in formula.xors.iter() {
             problem.add_xor(xor.iter().map(rename), true);
+        }
+        for linear in &formula.linears {
+            for threshold in linear.renamed(|lit| rename(&lit)).thresholds() {
+                problem.thresholds.extend(threshold.into_clauses(0, &mut problem.clauses));
+            }
         }
         problem
     }
@@ -102,16 +104,40 @@ impl Problem {
         self.is_shown.contains(&false)
     }
 
-    /// Clauses and XOR constraints alike.
-    pub fn rows(&self) -> impl Iterator<Item = &[Lit]> + Clone {
-        self.clauses.iter().chain(self.xors.iter())
+    pub fn has_only_clauses(&self) -> bool {
+        self.xors.is_empty() && self.thresholds.is_empty()
     }
 
-    /// For the clauses and the XORs. The variables that link the clauses of a long XOR come after the problem's.
+    /// The literals of the XORs and the thresholds, with repeats. Resolution cannot remove their variables.
+    pub fn beyond_clauses(&self) -> impl Iterator<Item = &Lit> {
+        self.xors
+            .items()
+            .iter()
+            .chain(self.thresholds.iter().flat_map(|threshold| &threshold.literals))
+    }
+
+    /// The literals of each clause, XOR and threshold.
+    pub fn rows(&self) -> impl Iterator<Item = &[Lit]> + Clone {
+        self.clauses
+            .iter()
+            .chain(self.xors.iter())
+            .chain(self.thresholds.iter().map(|threshold| &threshold.literals[..]))
+    }
+
+    /// Clauses for the XORs and the thresholds. The variables that they define come after the problem's.
+    pub fn encoding(&self) -> Formula {
+        let mut encoding = Formula::new(self.len());
+        parity::encode_all(self.xors.iter(), &mut encoding.variables, &mut encoding.clauses);
+        self.thresholds
+            .iter()
+            .for_each(|threshold| encoding.spell_threshold(&threshold.heaviest_first()));
+        encoding
+    }
+
+    /// For the clauses and the [`encoding`](Self::encoding).
     pub fn propagator(&self) -> Propagator {
-        let (mut encoded, mut variables) = (Rows::default(), self.len());
-        parity::encode_all(self.xors.iter(), &mut variables, &mut encoded);
-        Propagator::new(variables, self.clauses.iter().chain(encoded.iter()))
+        let encoding = self.encoding();
+        Propagator::new(encoding.variables, self.clauses.iter().chain(encoding.clauses()))
     }
 
     /// Adds a clause, unless it always holds.

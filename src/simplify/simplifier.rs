@@ -43,9 +43,9 @@ impl Reconstruction {
 }
 
 /// The state that all techniques work on. The formula that it stands for is the conjunction of
-/// `clauses`, the XORs of `problem`, the values and equalities in `statuses`, and `definitions`.
+/// `clauses`, the XORs and thresholds of `problem`, the values and equalities in `statuses`, and `definitions`.
 pub(super) struct Simplifier<'a> {
-    /// The input, with its clauses moved to `clauses`. It keeps the XORs that are too long to
+    /// The input, with its clauses moved to `clauses`. It keeps the XORs and thresholds that are too long to
     /// encode as clauses, which most techniques ignore.
     pub problem: Problem,
     /// Each clause is sorted. Clauses and XORs have only variables whose status is `Free`.
@@ -118,6 +118,7 @@ impl<'a> Simplifier<'a> {
             meter: Meter::new(budget),
         };
         simplifier.normalize_xors();
+        simplifier.normalize_thresholds();
         simplifier
     }
 
@@ -162,8 +163,9 @@ impl<'a> Simplifier<'a> {
     pub fn extent(&self) -> Extent {
         Extent {
             variables: self.variables().len() as i64,
-            clauses: (self.clauses.len() + self.problem.xors.len()) as i64,
-            literals: (self.clauses.items().len() + self.problem.xors.items().len()) as i64,
+            clauses: (self.clauses.len() + self.problem.xors.len() + self.problem.thresholds.len())
+                as i64,
+            literals: (self.clauses.items().len() + self.problem.beyond_clauses().count()) as i64,
         }
     }
 
@@ -173,7 +175,7 @@ impl<'a> Simplifier<'a> {
         self.clauses
             .items()
             .iter()
-            .chain(self.problem.xors.items())
+            .chain(self.problem.beyond_clauses())
             .for_each(|lit| occurs[lit.var().index()] = true);
         self.problem.variables().filter(|var| occurs[var.index()]).collect()
     }
@@ -241,7 +243,17 @@ impl<'a> Simplifier<'a> {
             }
         }
         self.normalize_xors();
+        self.normalize_thresholds();
         Ok(())
+    }
+
+    /// Substitutes the fixed values and equalities into the thresholds, and turns those with few clauses into these.
+    fn normalize_thresholds(&mut self) {
+        for threshold in std::mem::take(&mut self.problem.thresholds) {
+            let threshold = threshold.substituted(|lit| self.representative(lit));
+            let most = self.meter.tuning().threshold_expansion * threshold.len();
+            self.problem.thresholds.extend(threshold.into_clauses(most, &mut self.clauses));
+        }
     }
 
     /// Substitutes the fixed values and equalities into the XORs, and turns short ones into

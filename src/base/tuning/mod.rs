@@ -224,6 +224,8 @@ tunables! {
     /// While the formula may not grow, a variable stays if it is in a long clause, and in this many more binary
     /// ones than that clause has literals. Each of those would become long.
     least_exclusions: usize = 8, small 2, in 0 to 1e6;
+    /// A threshold becomes clauses if they have at most this many times its literals. An at-most-one of 33 just does.
+    threshold_expansion: usize = 32, small 0, in 0 to 1e4;
     /// Allowances stop growing at this many literals, so that a huge formula leaves time to compile.
     most_allowance_literals: usize = 200_000, in 0 to 1e9;
     /// No round of simplification starts after this much work.
@@ -614,6 +616,13 @@ tunables! {
 
     // The race. Times are on the competitors' clocks; `builders/table.rs` has their strides.
 
+    /// A manager that reorders by itself first does so at this many live nodes.
+    first_sifting: usize = 100, small 4, in 1 to 1e9;
+    /// While that pays, it does so again once they have grown by this factor.
+    sifting_growth: f64 = 1.3, in 1 to 10;
+    /// However few nodes are alive, it collects to count them at least this many new nodes apart, once that keeps finding nothing due.
+    longest_look_gap: usize = 20_000, in 0 to 1e9;
+
     /// Give each independent island of the formula its own race.
     islands: bool = true;
     /// Smaller components are easy for any builder, and not worth a race of their own.
@@ -626,6 +635,8 @@ tunables! {
     deep_variables: usize = 5000, in 0 to 1e9;
     /// Plain conjunction leads on such a long island if fewer than one in this many of its cuts are wide.
     rare_wide_cuts: usize = 50, in 1 to 1e6;
+    /// A long threshold with more than one in this many of an island's variables is left out of the heuristics for orders.
+    global_share: usize = 4, in 0 to 1e6;
     /// A longer constraint counts as one bit of state at a cut, rather than by its variables.
     long_constraint: usize = 6, in 1 to 1e6;
     /// The time from one competitor's start to the next one's, so that an easy island pays for only one.

@@ -30,7 +30,7 @@ impl Proposal {
     pub fn new(target: &Target<'_>, meter: &mut Meter<'_>) -> Limited<Proposal> {
         let network = Network::of(target.problem, target.biases, meter.budget())?;
         let network = Arc::new(Ordered::new(&network, &elimination_sequence(&network, meter)?));
-        let is_loose = target.problem.has_hidden() || !target.problem.xors.is_empty();
+        let is_loose = target.problem.has_hidden() || !target.problem.has_only_clauses();
         let solver = is_loose.then(|| (target.solver(), target.scope()));
         Proposal::with_limit(network, target.tuning.first_relaxed_table, solver, meter)
     }
