@@ -76,6 +76,16 @@ impl Island<'_> {
                 entries.iter_mut().for_each(|entry| entry.stride *= tuning.demotion);
                 entries.insert(0, plain);
             }
+            // With nothing for the heuristics to go by, all conjunctions would have one order.
+            Narrowness::Not
+                if self.has_global_threshold(tuning)
+                    && self.graph(tuning).is_empty()
+                    && self.settings.strategy != Strategy::Search =>
+            {
+                entries.retain(|entry| entry.row.builder.strategy() != Strategy::Conjoin);
+                entries.iter_mut().for_each(|entry| entry.stride *= tuning.demotion);
+                entries.insert(0, plain);
+            }
             Narrowness::Not if self.is_fixed() || self.problem.len() <= tuning.deep_variables => {}
             Narrowness::Not => {
                 let chain = Entry { row: CHAIN_CONJUNCTION, stride: 1 };
@@ -113,7 +123,11 @@ impl Entry {
             && [Strategy::Auto, builder.strategy()].contains(&settings.strategy)
             && builder.applies(island, tuning);
         let boost = is_allowed.then(|| builder.boost(island, tuning)).filter(|&boost| boost > 0)?;
-        Some(Entry { row, stride: stride.div_ceil(boost) })
+        // No decision splits such an island, and its encoding is large.
+        let is_hampered =
+            builder.strategy() == Strategy::Search && island.has_global_threshold(tuning);
+        let demotion = if is_hampered { tuning.demotion } else { 1 };
+        Some(Entry { row, stride: demotion * stride.div_ceil(boost) })
     }
 
     pub fn builder_name(&self) -> &'static str {

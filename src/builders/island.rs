@@ -9,7 +9,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::tuning::Tuning;
 use crate::cnf::Var;
-use crate::order::{ConstraintGraph, Estimate, Heuristic, Recipe};
+use crate::order::{self, ConstraintGraph, Estimate, Heuristic, Recipe};
 use crate::simplify::Problem;
 use crate::word::Level;
 
@@ -82,6 +82,13 @@ impl<'a> Island<'a> {
 
     pub fn is_fixed(&self) -> bool {
         matches!(self.placement, Placement::Fixed { .. })
+    }
+
+    pub(super) fn has_global_threshold(&self, tuning: &Tuning) -> bool {
+        self.problem
+            .thresholds
+            .iter()
+            .any(|threshold| order::is_global(threshold, self.problem, tuning))
     }
 
     pub fn graph(&self, tuning: &Tuning) -> &ConstraintGraph<'a> {

@@ -5,7 +5,7 @@ use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
 use crate::base::rows::Rows;
-use crate::cnf::{Lit, Var, parity};
+use crate::cnf::{Formula, Lit, Var, parity};
 use crate::simplify::Problem;
 use crate::word::{Level, Place};
 
@@ -20,7 +20,7 @@ pub(crate) struct Bits {
 pub(crate) struct Ranked {
     /// By rank: where the variable stands in the diagram. The shown variables come first, and only they have one.
     pub places: Vec<Place>,
-    /// By rank: the problem's variable. The variables that link the clauses of a long XOR come after these.
+    /// By rank: the problem's variable. The variables that encode XORs and thresholds come after these.
     pub by_rank: Vec<Var>,
     pub variables: usize,
     pub clauses: Rows<Lit>,
@@ -60,10 +60,16 @@ impl Ranked {
             row.sort_unstable();
             row
         };
-        let mut clauses: Rows<Lit> = problem.clauses.iter().map(ranked).collect();
-        // The links of an XOR's chain are hidden variables that propagation alone settles.
-        let mut variables = problem.len();
-        parity::encode_all(problem.xors.iter().map(ranked), &mut variables, &mut clauses);
+        let mut all = Formula {
+            clauses: problem.clauses.iter().map(ranked).collect(),
+            ..Formula::new(problem.len())
+        };
+        // The encodings' own variables are hidden ones that propagation alone settles.
+        parity::encode_all(problem.xors.iter().map(ranked), &mut all.variables, &mut all.clauses);
+        for threshold in &problem.thresholds {
+            all.spell_threshold(&threshold.substituted(|lit| Ok(ranked(&[lit])[0])));
+        }
+        let Formula { clauses, variables, .. } = all;
 
         let mut long: Vec<&[Lit]> = clauses.iter().filter(|clause| clause.len() > 2).collect();
         long.sort_by_key(|clause| clause.iter().max());

@@ -28,9 +28,9 @@ impl Builder for SolverRefutation {
         true
     }
 
-    /// It is of no use once a model is known. The simplifier looks for one of the clauses alone, without the XORs.
+    /// It is of no use once a model is known. The simplifier looks for one of the clauses alone.
     fn boost(&self, island: &Island<'_>, _: &Tuning) -> Work {
-        (island.problem.resists_resolution || !island.problem.xors.is_empty()).into()
+        (island.problem.resists_resolution || !island.problem.has_only_clauses()).into()
     }
 
     fn takes_order(&self) -> bool {

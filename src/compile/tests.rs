@@ -183,6 +183,35 @@ fn the_number_of_threads_never_changes_the_bytes() {
     });
 }
 
+/// The other tests' formulas have only a few short ones.
+#[test]
+fn linear_constraints_give_the_models_that_brute_force_finds_and_are_verified() {
+    for_seeds(400, |random| {
+        let (mut formula, pool) =
+            (testing::random_circuit(random, 11), testing::shuffled(random, 11));
+        (0..random.random_range(1..3))
+            .for_each(|_| formula.add_linear(testing::random_linear(random, &pool)));
+        if random.random() {
+            testing::project(random, &mut formula);
+        }
+        let limits = random_limits(random);
+        let compiled = random_method(random).limits(limits.clone()).compile(&formula).unwrap();
+        let diagram = Diagram::from_bytes(&compiled.diagram.to_bytes()).unwrap();
+        assert_is_function_of(&diagram, &formula);
+        assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
+        let counted = crate::FormulaCounter::new().limits(limits.clone()).count(&formula).unwrap();
+        assert_eq!(counted.count.to_string(), testing::models(&formula).len().to_string());
+        let mut other = formula.clone();
+        other.linears[0] = testing::random_linear(random, &pool);
+        if diagram.is_complete() {
+            assert_eq!(
+                diagram.verify(&other, &limits).is_ok(),
+                testing::models(&other) == testing::models(&formula)
+            );
+        }
+    });
+}
+
 /// Its order may be free, given, or that of a part.
 #[test]
 fn each_builder_alone_gives_the_models_that_brute_force_finds() {

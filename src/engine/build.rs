@@ -3,6 +3,7 @@
 use super::descent::ForcedLiterals;
 use super::worker::Worker;
 use crate::base::error::Limited;
+use crate::cnf::Threshold;
 use crate::diagram::Node;
 use crate::word::{Block, Edge, Letter, Model, Place, Reduction, Slots, Word};
 
@@ -87,6 +88,30 @@ impl Worker<'_> {
     ) -> Limited<Edge> {
         let [slots, negative] = [present, negative].map(|bits| bits << first.slot());
         self.forced(first.block(), ForcedLiterals { slots, negative }, rest)
+    }
+
+    /// The function of `threshold`. Its `literals` are given in its own order, which is top first.
+    pub fn threshold(
+        &mut self,
+        threshold: &Threshold,
+        literals: &[(Place, bool)],
+    ) -> Limited<Edge> {
+        /// What the search for each node keeps until the end, and costs in steps.
+        const BYTES_PER_NODE: usize = 48;
+        const STEPS_PER_NODE: usize = 3;
+        let bytes = BYTES_PER_NODE + threshold.bound.bits() as usize / 60 * 2 * BYTES_PER_NODE;
+        let (mut reservation, mut nodes) = (self.store.budget.reservation(), 0usize);
+        threshold.decisions([Edge::FALSE, Edge::TRUE], |at, [failing, holding]| {
+            nodes += 1;
+            if nodes.is_multiple_of(1024) {
+                reservation.resize(nodes * bytes)?;
+            }
+            self.steps(STEPS_PER_NODE)?;
+            match literals[at] {
+                (place, true) => self.decision(place, failing, holding),
+                (place, false) => self.decision(place, holding, failing),
+            }
+        })
     }
 
     /// A product node for two functions, neither constant, that share no variable. The apply

@@ -12,6 +12,7 @@ mod min_fill;
 mod nest;
 mod partition;
 mod separators;
+mod thresholds;
 mod width;
 
 use std::cmp::Reverse;
@@ -24,9 +25,10 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
-use crate::cnf::Var;
+use crate::cnf::{Threshold, Var};
 use crate::simplify::Problem;
 use hypergraph::{Hypergraph, Vertex};
+pub(crate) use thresholds::is_global;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Heuristic {
@@ -96,6 +98,8 @@ impl Estimate {
 /// leader that shares no constraint with another has no vertex.
 pub(crate) struct ConstraintGraph<'p> {
     problem: &'p Problem,
+    /// The thresholds that are [global](is_global), and so have no edge.
+    global: Vec<&'p Threshold>,
     /// By vertex: its variable. These are in increasing order.
     variables: Vec<Var>,
     graph: Hypergraph,
@@ -110,8 +114,10 @@ pub(crate) struct ConstraintGraph<'p> {
 
 impl<'p> ConstraintGraph<'p> {
     pub fn of(problem: &'p Problem, tuning: &Tuning) -> Self {
-        let leaders = problem
-            .rows()
+        let (global, local): (Vec<_>, Vec<_>) =
+            problem.thresholds.iter().partition(|own| is_global(own, problem, tuning));
+        let leaders = (problem.clauses.iter().chain(problem.xors.iter()))
+            .chain(local.iter().map(|threshold| &threshold.literals[..]))
             .map(|row| row.iter().map(|lit| problem.leader[lit.var().index()].index() as Vertex));
         let all = Hypergraph::new(problem.len(), leaders);
         let variables: Vec<Var> =
@@ -130,6 +136,7 @@ impl<'p> ConstraintGraph<'p> {
             (graph.neighbours(tuning), Default::default());
         ConstraintGraph {
             problem,
+            global,
             variables,
             neighbours,
             graph,
@@ -137,6 +144,11 @@ impl<'p> ConstraintGraph<'p> {
             min_fill_sequence,
             annealed,
         }
+    }
+
+    /// Whether it has no edge.
+    pub fn is_empty(&self) -> bool {
+        self.variables.is_empty()
     }
 
     /// All the problem's variables, top first. The search never decides a hidden variable, so with
@@ -239,14 +251,37 @@ impl<'p> ConstraintGraph<'p> {
     /// The estimate for a flat diagram along `sequence`. The width of a cut is the number of
     /// variables above it that share a constraint with one below.
     pub fn cuts(&self, sequence: &[Var]) -> Estimate {
-        Estimate::of(&width::widths(&self.neighbours, &self.vertices(sequence)))
+        let widths = width::widths(&self.neighbours, &self.vertices(sequence));
+        Estimate::of(&self.with_thresholds(widths, &self.global, sequence))
+    }
+
+    /// Adds the bits of the `thresholds` to the `widths` of the vertices' cuts. If there are any, the result has a cut
+    /// for each variable of `sequence`, with or without a vertex.
+    fn with_thresholds(
+        &self,
+        widths: Vec<i32>,
+        thresholds: &[&Threshold],
+        sequence: &[Var],
+    ) -> Vec<i32> {
+        if thresholds.is_empty() {
+            return widths;
+        }
+        let mut positions = vec![0; self.problem.len()];
+        sequence.iter().enumerate().for_each(|(at, var)| positions[var.index()] = at);
+        let mut bits = thresholds::bits(thresholds.iter().copied(), &positions, sequence.len() + 1);
+        let mut vertices_above = 0;
+        for (var, bits) in sequence.iter().zip(&mut bits[1..]) {
+            vertices_above += usize::from(self.variables.binary_search(var).is_ok());
+            *bits += widths[vertices_above];
+        }
+        bits
     }
 
     /// By cut of `sequence`: how many bits describe the assignment above it to the formula below.
     ///
     /// That is the cut's width, or less where long constraints cross it. Each of those needs only
     /// one bit, for whether it is satisfied or for its parity, however many of its variables are
-    /// above.
+    /// above. A threshold needs a few.
     pub fn state_bits(&self, sequence: &[Var], tuning: &Tuning) -> Vec<i32> {
         let vertices = self.vertices(sequence);
         let mut widths = width::widths(&self.neighbours, &vertices);
@@ -263,7 +298,8 @@ impl<'p> ConstraintGraph<'p> {
                 &vertices,
             );
             let (places, mut changes) = (hypergraph::positions(&vertices), vec![0; bits.len()]);
-            for row in self.problem.rows().filter(|row| row.len() > tuning.long_constraint) {
+            let rows = self.problem.clauses.iter().chain(self.problem.xors.iter());
+            for row in rows.filter(|row| row.len() > tuning.long_constraint) {
                 let leaders = row.iter().map(|lit| self.problem.leader[lit.var().index()]);
                 let own = leaders.filter_map(|var| {
                     Some(places[self.variables.binary_search(&var).ok()?] as usize)
@@ -279,7 +315,8 @@ impl<'p> ConstraintGraph<'p> {
                 *width = (bits + crossing).min(*width);
             }
         }
-        widths
+        let long = self.problem.thresholds.iter().filter(|own| own.len() > tuning.long_constraint);
+        self.with_thresholds(widths, &Vec::from_iter(long), sequence)
     }
 
     /// The estimate for a search that decides `sequence` in turn, hidden variables last, and splits
@@ -288,7 +325,13 @@ impl<'p> ConstraintGraph<'p> {
         let mut vertices = self.vertices(sequence);
         vertices
             .sort_by_key(|&vertex| !self.problem.is_shown[self.variables[vertex as usize].index()]);
-        Estimate::of(&separators::widths(&self.neighbours, &vertices))
+        let mut widths = separators::widths(&self.neighbours, &vertices);
+        if !self.global.is_empty() {
+            // Nothing splits, so the search does no better than a flat diagram.
+            let cuts = width::widths(&self.neighbours, &vertices);
+            widths = self.with_thresholds(cuts, &self.global, sequence);
+        }
+        Estimate::of(&widths)
     }
 
     /// The variables of `sequence` that have a vertex, sorted by the estimated cost of the
@@ -349,8 +392,11 @@ impl<'p> ConstraintGraph<'p> {
         let isolated = problem.variables().filter(|var| {
             problem.leader[var.index()] == *var && self.variables.binary_search(var).is_err()
         });
-        let leaders =
-            isolated.chain(sequence.iter().map(|&vertex| self.variables[vertex as usize]));
+        let mut isolated = Vec::from_iter(isolated);
+        thresholds::sort_heaviest_first(&mut isolated, problem);
+        let leaders = isolated
+            .into_iter()
+            .chain(sequence.iter().map(|&vertex| self.variables[vertex as usize]));
         leaders
             .flat_map(|leader| {
                 [leader].into_iter().chain(followers[leader.index()].iter().copied())

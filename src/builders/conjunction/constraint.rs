@@ -1,8 +1,9 @@
-//! Each constraint's diagram, written down directly in time linear in its length.
+//! Each constraint's diagram, written down directly in time linear in its size.
 
 use super::groups::{ConstraintKind, Groups};
 use crate::base::error::Limited;
 use crate::base::rows::Rows;
+use crate::cnf::{Lit, Threshold};
 use crate::engine::Worker;
 use crate::word::{Edge, Place};
 
@@ -11,21 +12,28 @@ pub(super) struct Constraints {
     kinds: Vec<ConstraintKind>,
     /// Each literal as its variable's place and the value that makes it hold, top first.
     literals: Rows<(Place, bool)>,
+    /// The last constraints, which have no kind. Their terms are in the order of those literals.
+    thresholds: Vec<Threshold>,
 }
 
 impl Constraints {
-    pub fn of(groups: &Groups, places: &[Place]) -> Constraints {
+    pub fn of(groups: &Groups, thresholds: &[Threshold], places: &[Place]) -> Constraints {
         let (mut literals, mut row) = (Rows::default(), Vec::new());
-        for group in groups.literals.iter() {
+        let by_place = |_: &_, lit: Lit| places[lit.var().index()];
+        let thresholds =
+            Vec::from_iter(thresholds.iter().map(|threshold| threshold.sorted_by_key(by_place)));
+        for group in
+            groups.literals.iter().chain(thresholds.iter().map(|threshold| &threshold.literals[..]))
+        {
             row.extend(group.iter().map(|lit| (places[lit.var().index()], lit.is_positive())));
             row.sort_unstable();
             literals.push(row.drain(..));
         }
-        Constraints { kinds: groups.kinds.clone(), literals }
+        Constraints { kinds: groups.kinds.clone(), literals, thresholds }
     }
 
     pub fn len(&self) -> usize {
-        self.kinds.len()
+        self.literals.len()
     }
 
     /// The places that a constraint reads, top first.
@@ -34,7 +42,10 @@ impl Constraints {
     }
 
     pub fn build(&self, worker: &mut Worker<'_>, index: usize) -> Limited<Edge> {
-        let kind = self.kinds[index];
+        let Some(&kind) = self.kinds.get(index) else {
+            return worker
+                .threshold(&self.thresholds[index - self.kinds.len()], &self.literals[index]);
+        };
         let mut below = Edge::constant(kind == ConstraintKind::Fan);
         for (at, &(place, value)) in self.literals[index].iter().enumerate().rev() {
             let (if_it_holds, otherwise) = match kind {

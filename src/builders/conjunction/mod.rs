@@ -44,8 +44,11 @@ fn conjoin(
         places[var.index()] = if has_hidden { Level(at as u32) } else { levels[at] }.place();
     }
     let mut meter = Meter::new(budget);
-    let constraints =
-        Constraints::of(&Groups::of(problem, &places, schedule.is_some(), &mut meter)?, &places);
+    let constraints = Constraints::of(
+        &Groups::of(problem, &places, schedule.is_some(), &mut meter)?,
+        &problem.thresholds,
+        &places,
+    );
     let hidden: Vec<Place> = sequence
         .iter()
         .filter(|var| !problem.is_shown[var.index()])

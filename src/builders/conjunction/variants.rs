@@ -75,7 +75,9 @@ fn boost(island: &Island<'_>, is_hard: bool, tuning: &Tuning) -> Work {
     let problem = island.problem;
     let has_xors = || tuning.xor_groups && is_mostly_xors(problem, tuning);
     // The search reasons by resolution, which is weak on counting and on parity.
-    if island.settings.strategy == Strategy::Auto && (is_hard || has_xors()) {
+    if island.settings.strategy == Strategy::Auto
+        && (is_hard || has_xors() || !problem.thresholds.is_empty())
+    {
         if may_win_late(problem, tuning) {
             tuning.boost_against_resolution
         } else {
@@ -93,6 +95,7 @@ fn boost(island: &Island<'_>, is_hard: bool, tuning: &Tuning) -> Work {
 fn may_win_late(problem: &Problem, tuning: &Tuning) -> bool {
     let binary = || problem.clauses.iter().filter(|clause| clause.len() == 2).count();
     problem.has_hidden()
+        || !problem.thresholds.is_empty()
         || problem.resists_resolution && 2 * binary() > problem.clauses.len()
         || is_mostly_xors(problem, tuning)
 }

@@ -93,10 +93,12 @@ impl Builder for Listing {
         Trend::Steady
     }
 
-    /// Those that backtrack copy their whole state at every step, which only a small formula allows.
+    /// Those that backtrack copy their whole state at every step, which only a small formula allows. The
+    /// encoding of a threshold is not small.
     fn applies(&self, island: &Island<'_>, tuning: &Tuning) -> bool {
         match self {
             Listing::Learning => true,
+            _ if !island.problem.thresholds.is_empty() => false,
             Listing::Checking => Census::of(island.problem).variables <= checking::MOST_VARIABLES,
             Listing::Lookahead => fits_lookahead(island.problem, tuning),
         }
@@ -145,6 +147,9 @@ impl Builder for Listing {
 
 /// The backtracking listing that may well find a first model sooner than a SAT solver, if there is one.
 fn rival_of_solver(problem: &Problem, tuning: &Tuning) -> Option<Listing> {
+    if !problem.thresholds.is_empty() {
+        return None;
+    }
     if Census::of(problem).suits_checking(tuning) {
         return Some(Listing::Checking);
     }

@@ -63,7 +63,7 @@ impl Builder for Tables {
     }
 
     fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
-        island.settings.is_counting && island.problem.xors.is_empty()
+        island.settings.is_counting && island.problem.has_only_clauses()
     }
 
     fn takes_order(&self) -> bool {

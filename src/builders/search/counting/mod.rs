@@ -179,6 +179,7 @@ impl Builder for DenseSearch {
     fn applies(&self, island: &Island<'_>, tuning: &Tuning) -> bool {
         let problem = island.problem;
         island.settings.is_counting
+            && problem.thresholds.is_empty()
             && problem.len() + problem.xors.items().len() <= tuning.most_dense_variables
     }
 
