@@ -19,7 +19,7 @@ pub(crate) struct Dropped {
     pub auxiliary: Vec<Var>,
     /// The definitions, each after those of the variables that it reads.
     pub definitions: Vec<Definition>,
-    /// The clauses and XORs of the whole function, from which variables are brought back by
+    /// The constraints of the whole function, from which variables are brought back by
     /// compiling again. It has no names, weights or projection.
     pub constraints: Formula,
     /// The same definitions, with their variables renumbered as *slots*: first the kept variables
@@ -65,11 +65,7 @@ impl Dropped {
         let order = Order::new(all.filter(|var| auxiliary.binary_search(var).is_err()).collect())
             .expect("each has one slot");
         let slots = order.rising().map(|(var, _)| slot_of[&var]).collect();
-        let constraints = Formula {
-            clauses: formula.clauses.clone(),
-            xors: formula.xors.clone(),
-            ..Formula::new(formula.variables)
-        };
+        let constraints = formula.constraints();
         Ok(Dropped {
             order,
             auxiliary,
@@ -102,7 +98,7 @@ impl PartialEq for Dropped {
     fn eq(&self, other: &Dropped) -> bool {
         let [ours, theirs] = [self, other].map(|dropped| {
             let Dropped { auxiliary, definitions, constraints, .. } = dropped;
-            (auxiliary, definitions, &constraints.clauses, &constraints.xors)
+            (auxiliary, definitions, &constraints.clauses, &constraints.xors, &constraints.linears)
         });
         ours == theirs
     }

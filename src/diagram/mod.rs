@@ -27,7 +27,7 @@ pub use size::Size;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::{Formula, Names, Var, Weights};
+use crate::cnf::{Costs, Formula, Names, Var, Weights};
 use crate::word::Model;
 use circuit::Circuit;
 use program::Program;
@@ -63,6 +63,7 @@ pub(crate) struct Signature {
     pub is_projected: bool,
     pub names: Names,
     pub weights: Option<Weights>,
+    pub costs: Option<Costs>,
     pub multiplier: BigUint,
     /// As in the [`Formula`].
     pub unknown_task: Option<String>,
@@ -76,6 +77,7 @@ impl Signature {
             is_projected: formula.shown.is_some(),
             names: formula.names.clone(),
             weights: formula.weights.clone(),
+            costs: formula.costs.clone(),
             multiplier: formula.multiplier.clone(),
             unknown_task: formula.unknown_task.clone(),
         }
@@ -90,6 +92,7 @@ impl Signature {
             order,
             names: Names::default(),
             weights: None,
+            costs: None,
             multiplier: 1u32.into(),
             unknown_task: None,
         }
@@ -176,6 +179,11 @@ impl Diagram {
     /// The weights, if the formula had any.
     pub fn weights(&self) -> Option<&Weights> {
         self.signature.weights.as_ref()
+    }
+
+    /// The costs, if the formula had any, as an OPB file with an objective does.
+    pub fn costs(&self) -> Option<&Costs> {
+        self.signature.costs.as_ref()
     }
 
     /// How many times each model counts. See [`Formula::multiplier`].

@@ -24,12 +24,14 @@ pub(super) enum Section {
     Parts,
     Task,
     Imaginary,
+    Linears,
+    Costs,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 11] = [
+const TAGS: [&[u8; 4]; 13] = [
     b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task",
-    b"IMAG",
+    b"IMAG", b"LINR", b"cost",
 ];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.

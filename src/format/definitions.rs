@@ -3,7 +3,7 @@
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use crate::base::error::FileProblem::Malformed;
 use crate::base::rows::Rows;
-use crate::cnf::{Definition, Formula, Lit, Rule};
+use crate::cnf::{Definition, Formula, Linear, Lit, Rule};
 use crate::diagram::{Dropped, Signature};
 
 const RULES: [Rule; 2] = [Rule::Clauses, Rule::Parity];
@@ -44,7 +44,11 @@ impl Writer<'_> {
     }
 }
 
-pub(super) fn read(section: &[u8], signature: &Signature) -> Decoded<Dropped> {
+pub(super) fn read(
+    section: &[u8],
+    linears: Vec<Linear>,
+    signature: &Signature,
+) -> Decoded<Dropped> {
     let mut reader = Reader { bytes: Bytes(section), previous: 0, variables: signature.variables };
     let auxiliary =
         (0..reader.bytes.length(1)?).map(|_| reader.literal()).collect::<Decoded<Vec<Lit>>>()?;
@@ -58,6 +62,7 @@ pub(super) fn read(section: &[u8], signature: &Signature) -> Decoded<Dropped> {
     let formula = Formula {
         clauses: reader.rows()?,
         xors: reader.rows()?,
+        linears,
         ..Formula::new(signature.variables)
     };
     reader.bytes.end()?;

@@ -1,4 +1,5 @@
-//! The sections that say what the nodes mean: sizes, order, names, weights and factors.
+//! The sections that say what the nodes mean: sizes, order, names, weights, costs and factors; and the
+//! other records with numbers of any size, the linear constraints.
 
 use bincode::config::{Config, standard};
 use bincode::{BorrowDecode, Encode};
@@ -10,7 +11,7 @@ use num_traits::One;
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use super::container::{Section, Sections, Writer};
 use crate::base::error::FileProblem::Malformed;
-use crate::cnf::{Names, Var, Weights, total_factor};
+use crate::cnf::{Costs, Linear, Names, Relation, Var, Weights, total_factor};
 use crate::diagram::{Order, PartSet, Signature};
 use crate::word::Model;
 
@@ -82,6 +83,13 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
             {
                 put(out, (var.number(), pair.each_ref().map(fraction_bytes)));
             }
+        });
+    }
+    if let Some(costs) = &signature.costs {
+        file.section(Section::Costs, |out| {
+            costs.iter().for_each(|(lit, cost)| {
+                put(out, (lit.var().number(), lit.is_positive(), fraction_bytes(cost)))
+            })
         });
     }
     if let Some(task) = &signature.unknown_task {
@@ -160,6 +168,15 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
             }
         }
     }
+    let costs = sections.optional(Section::Costs).map(|mut bytes| {
+        let mut costs = Costs::default();
+        while !bytes.is_empty() {
+            let (number, value, cost): (u32, bool, Fraction) = take(&mut bytes)?;
+            costs.set(variable(number)?.lit(value), fraction(cost)?);
+        }
+        Ok(costs)
+    });
+    let costs = costs.transpose()?;
     let is_word = |task: &&str| !task.contains(char::is_whitespace);
     let unknown_task = sections.optional(Section::Task).map(|bytes| {
         let task = std::str::from_utf8(bytes).ok().filter(is_word);
@@ -168,7 +185,16 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
     let (variables, unknown_task) = (variables as usize, unknown_task.transpose()?);
     Ok((
         model,
-        Signature { order, variables, is_projected, names, weights, multiplier, unknown_task },
+        Signature {
+            order,
+            variables,
+            is_projected,
+            names,
+            weights,
+            costs,
+            multiplier,
+            unknown_task,
+        },
     ))
 }
 
@@ -187,6 +213,41 @@ fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
     let denominator = BigInt::from_signed_bytes_le(denominator);
     ensure(denominator.sign() == Sign::Plus, "a weight's denominator is not positive")?;
     Ok(BigRational::new_raw(BigInt::from_signed_bytes_le(numerator), denominator))
+}
+
+const RELATIONS: [Relation; 3] = [Relation::AtMost, Relation::AtLeast, Relation::Exactly];
+
+pub(super) fn write_linears(out: &mut Vec<u8>, linears: &[Linear]) {
+    for linear in linears {
+        let relation =
+            RELATIONS.iter().position(|&own| own == linear.relation()).expect("all are listed");
+        put(
+            out,
+            (relation as u8, linear.bound().to_signed_bytes_le(), linear.terms().len() as u64),
+        );
+        for (coefficient, lit) in linear.terms() {
+            put(out, (lit.var().number(), lit.is_positive(), coefficient.to_signed_bytes_le()));
+        }
+    }
+}
+
+pub(super) fn read_linears(mut bytes: &[u8], variables: usize) -> Decoded<Vec<Linear>> {
+    let mut linears = Vec::new();
+    while !bytes.is_empty() {
+        let (relation, bound, length): (u8, &[u8], u64) = take(&mut bytes)?;
+        let relation =
+            *RELATIONS.get(usize::from(relation)).ok_or(Malformed("a relation is unknown"))?;
+        let term = |_| {
+            let (number, value, coefficient): (u32, bool, &[u8]) = take(&mut bytes)?;
+            let var = Var::try_new(number)
+                .filter(|var| var.index() < variables)
+                .ok_or(Malformed("a variable is out of range"))?;
+            Ok((BigInt::from_signed_bytes_le(coefficient), var.lit(value)))
+        };
+        let terms = (0..length).map(term).collect::<Decoded<Vec<_>>>()?;
+        linears.push(Linear::new(terms, relation, BigInt::from_signed_bytes_le(bound)));
+    }
+    Ok(linears)
 }
 
 pub(super) fn write_parts(out: &mut Vec<u8>, parts: &PartSet) {

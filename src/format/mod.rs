@@ -42,6 +42,11 @@ impl Diagram {
         });
         if let Some(dropped) = &self.dropped {
             file.section(Section::Definitions, |out| definitions::write(out, dropped));
+            if !dropped.constraints.linears.is_empty() {
+                file.section(Section::Linears, |out| {
+                    metadata::write_linears(out, &dropped.constraints.linears)
+                });
+            }
         }
         if let Some(parts) = &self.parts {
             file.section(Section::Parts, |out| metadata::write_parts(out, parts));
@@ -62,9 +67,15 @@ fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
     let sections = container::open(bytes)?;
     let (model, signature) = metadata::read(&sections)?;
     let graph = body::read(sections.required(Section::Body)?, model, signature.order.len())?;
+    let linears = metadata::read_linears(
+        sections.optional(Section::Linears).unwrap_or_default(),
+        signature.variables,
+    )?;
+    let has_place = linears.is_empty() || sections.optional(Section::Definitions).is_some();
+    bytes::ensure(has_place, "there are linear constraints, but no definitions")?;
     let dropped = sections
         .optional(Section::Definitions)
-        .map(|section| definitions::read(section, &signature))
+        .map(|section| definitions::read(section, linears, &signature))
         .transpose()?;
     let mut diagram = Diagram::new(graph, model, signature);
     diagram.dropped = dropped.map(Into::into);

@@ -69,6 +69,7 @@ impl Diagram {
     fn with_task_of(mut self, other: &Diagram) -> Diagram {
         self.signature.names = other.signature.names.clone();
         self.signature.weights = other.signature.weights.clone();
+        self.signature.costs = other.signature.costs.clone();
         self
     }
 
@@ -81,6 +82,7 @@ impl Diagram {
                 .then(|| dropped.order.rising().map(|(var, _)| var).collect()),
             names: signature.names,
             weights: signature.weights,
+            costs: signature.costs,
             multiplier: signature.multiplier,
             unknown_task: signature.unknown_task,
             ..dropped.constraints.clone()

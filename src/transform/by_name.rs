@@ -26,6 +26,7 @@ impl Diagram {
             order,
             names: numbers.names(self.names()),
             weights: self.weights().map(|weights| numbers.weights(weights)),
+            costs: self.costs().map(|costs| numbers.costs(costs)),
             ..self.signature.clone()
         };
         Ok(Diagram::new((*whole.graph).clone(), whole.model, signature).made_under(limits))

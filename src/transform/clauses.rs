@@ -48,8 +48,8 @@ impl Diagram {
             let work = budget.tuning().joint_order_work.for_size(self.graph.nodes.len());
             return budget.try_within(work, |budget| self.implicates(variables, budget));
         };
-        let Formula { clauses, xors, .. } = &dropped.constraints;
-        let is_plain = xors.is_empty()
+        let clauses = &dropped.constraints.clauses;
+        let is_plain = dropped.constraints.has_only_clauses()
             && clauses.items().iter().all(|lit| self.shown().rank(lit.var()).is_some());
         Ok(is_plain.then(|| Formula { clauses: clauses.clone(), ..Formula::new(variables) }))
     }

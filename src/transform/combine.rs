@@ -199,6 +199,7 @@ impl Signature {
             return clash(var, format!("it is named {ours:?} and {theirs:?}"));
         }
         merged.names.merge(&other.names);
+        merged.costs = merged.costs.or_else(|| other.costs.clone());
         merged.unknown_task = merged.unknown_task.or_else(|| other.unknown_task.clone());
         merged.weights = (self.weights.is_some() || other.weights.is_some()).then(Weights::default);
         for operand in [self, other] {

@@ -97,9 +97,9 @@ impl Diagram {
         }
         formula.shown =
             signature.is_projected.then(|| signature.order.rising().map(|(var, _)| var).collect());
-        let Signature { names, weights, multiplier, unknown_task, .. } = signature;
+        let Signature { names, weights, costs, multiplier, unknown_task, .. } = signature;
         recompile(
-            &Formula { names, weights, multiplier, unknown_task, ..formula },
+            &Formula { names, weights, costs, multiplier, unknown_task, ..formula },
             Compiler::new().keep(Keep::Needed),
             &Budget::start(limits),
         )
@@ -144,7 +144,7 @@ impl Diagram {
         };
         let are_alike = ours.definitions == theirs.definitions
             && ours.auxiliary == theirs.auxiliary
-            && ours.constraints.xors == theirs.constraints.xors
+            && ours.constraints.agrees_beyond_clauses(&theirs.constraints)
             && kept(self) == kept(other);
         let [ours, theirs] =
             are_alike.then(|| [ours, theirs].map(|dropped| dropped.constraints.clause_set()))?;
