@@ -8,6 +8,7 @@ mod cross;
 mod definitions;
 mod exhaustion;
 mod extension;
+mod linear;
 mod pieces;
 mod rebuild;
 mod solving;

@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 
 use super::bdd::{Bdd, Depth, FALSE, Halt, Node, TRUE, TurnResult};
+use super::linear;
 use crate::base::budget::Budget;
 use crate::base::error::{Limit, Limited};
 use crate::base::rows::Rows;
@@ -41,6 +42,13 @@ fn of_formula(
         formula.clauses().map(|clause| (bdd.clause(clause.iter().map(placed)), clause.len()));
     let mut constraints = Vec::from_iter(clauses);
     constraints.extend(formula.xors().map(|xor| (bdd.odd(xor.iter().map(placed)), xor.len())));
+    // These can be far larger than their text, and then the diagram mostly is too.
+    for own in formula.linears() {
+        bdd.allow(
+            budget.tuning().rebuilding_work.for_size(own.terms().len() + diagram.graph.nodes.len()),
+        );
+        constraints.push((linear::to_bdd(bdd, diagram, own)?, own.terms().len()));
+    }
     constraints.sort_by_key(|&(node, _)| Reverse(bdd.top(node)));
     let tops = Vec::from_iter(constraints.iter().map(|&(node, _)| bdd.top(node)));
     let (mut all, mut level) = (TRUE, TRUE);

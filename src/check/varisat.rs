@@ -111,6 +111,12 @@ impl<'a> Varisat<'a> {
     fn with(mut self, formula: &Formula) -> Self {
         formula.clauses.iter().for_each(|clause| self.add(clause));
         formula.xors.iter().for_each(|xor| self.add_xor(xor));
+        for linear in formula.linears() {
+            let mut encoding = Formula::new(self.variables);
+            let holds = encoding.linear_gate(linear);
+            self.variables = encoding.variables;
+            encoding.clauses().chain([&[holds][..]]).for_each(|clause| self.add(clause));
+        }
         self
     }
 
@@ -203,7 +209,7 @@ mod tests {
         let (budget, mut refuted) = (Budget::start(&Limits::default()), 0);
         for_seeds(400, |random| {
             let (mut formula, pool) = (Formula::new(9), testing::shuffled(random, 9));
-            testing::constrain(random, &mut formula, &pool, 28);
+            testing::constrain(random, &mut formula, &pool, 24);
             let is_proved = Varisat::proves_unsatisfiable(&formula, &budget);
             assert_eq!(is_proved, testing::models(&formula).is_empty());
             refuted += usize::from(is_proved);

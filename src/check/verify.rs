@@ -4,6 +4,7 @@
 //! implies the formula is shown by [`constraints`], [`definitions`] and [`extension`]. The converse
 //! is shown by [`pieces`] or [`exhaustion`]. On a deep and narrow diagram, [`rebuild`] shows both.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -11,12 +12,13 @@ use rustc_hash::FxHashSet;
 use super::exhaustion::{self, Exhaustion};
 use super::solving::unimplied;
 use super::varisat::{Varisat, Verdict};
-use super::{constraints, definitions, extension, pieces, rebuild};
+use super::{constraints, definitions, extension, linear, pieces, rebuild};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::progress::Phase;
 use crate::cnf::argument::Witness;
-use crate::cnf::{Formula, Lit, Var};
+use crate::cnf::text::excerpt;
+use crate::cnf::{Formula, Linear, Lit, Var};
 use crate::diagram::Diagram;
 use crate::word::Level;
 
@@ -50,7 +52,7 @@ impl Diagram {
     pub(crate) fn prove(
         &self,
         formula: &Formula,
-        hint: impl FnOnce() -> Limited<Witness>,
+        hint: impl FnOnce(&Formula) -> Limited<Witness>,
         budget: &Budget,
     ) -> Result<Verification> {
         self.compare_signature(formula)?;
@@ -65,38 +67,47 @@ impl Diagram {
     /// result.
     fn prove_each_way(
         &self,
-        formula: &Formula,
-        hint: impl FnOnce() -> Limited<Witness>,
+        whole: &Formula,
+        hint: impl FnOnce(&Formula) -> Limited<Witness>,
         budget: &Budget,
         proved: &mut Verification,
     ) -> Result<()> {
         budget.statistics.enter(Phase::Check);
-        let (kept, rows) = (&self.signature.order, || formula.clauses().chain(formula.xors()));
+        let kept = &self.signature.order;
         let is_shown = |row: &&[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
         if self.is_complete()
-            && self.levels() > budget.tuning().least_levels_to_rebuild
-            && rows().all(|row| self.has_variables_of(row))
+            && (self.levels() > budget.tuning().least_levels_to_rebuild
+                || !whole.linears.is_empty())
+            && whole.literals().all(|lit| self.has_variables_of(&[lit]))
             && budget
                 .statistics
-                .stage("rebuilding", || rebuild::shows_equal(self, formula, budget))?
+                .stage("rebuilding", || rebuild::shows_equal(self, whole, budget))?
         {
             (proved.diagram_implies_formula, proved.formula_implies_diagram) = (true, true);
-            proved.implied_constraints = rows().count();
+            proved.implied_constraints = whole.constraint_count();
             return Ok(());
         }
+        let (formula, held) = &self.without_linears(whole, budget)?;
+        let rows = || formula.clauses().chain(formula.xors());
+        let given = || whole.clauses().chain(whole.xors());
         for (rows, is_xor) in [(&formula.clauses, false), (&formula.xors, true)] {
             if let Some(at) = budget
                 .statistics
                 .stage("constraints", || constraints::first_broken(self, rows, is_xor, budget))?
             {
-                return Err(broken_by_a_model(is_xor, at, &rows[at]));
+                return Err(match is_xor || at < whole.clauses.len() {
+                    true => broken_by_a_model(is_xor, at, &rows[at]),
+                    false => Error::CheckFailed(
+                        "the diagram has a model that breaks a linear constraint".into(),
+                    ),
+                });
             }
         }
         proved.implied_constraints =
-            rows().filter(is_shown).filter(|row| self.has_variables_of(row)).count();
+            held + given().filter(is_shown).filter(|row| self.has_variables_of(row)).count();
         let mut rest = None;
         if !rows().all(|row| self.has_variables_of(row)) && self.is_satisfiable() {
-            let witness = hint()?;
+            let witness = hint(formula)?;
             budget.statistics.enter(Phase::Check);
             if budget
                 .statistics
@@ -112,24 +123,28 @@ impl Diagram {
         }
         if let Some(dropped) = &self.dropped {
             budget.statistics.stage("definitions", || {
-                definitions::formula_implies_definitions(formula, dropped, budget)
+                definitions::formula_implies_definitions(whole, dropped, budget)
             })?;
             if !dropped.auxiliary.is_empty() {
                 budget.statistics.stage("auxiliaries", || {
-                    definitions::auxiliaries_are_fixed(formula, kept, dropped, budget)
+                    definitions::auxiliaries_are_fixed(whole, kept, dropped, budget)
                 })?;
             }
         }
+        let linears =
+            whole.linears.iter().filter(|own| own.literals().all(|lit| !self.hides(lit.var())));
         (proved.implied_constraints, proved.diagram_implies_formula) =
-            (rows().filter(is_shown).count(), true);
-        let premises = self.in_own_order(formula).bare_clauses();
+            (given().filter(is_shown).count() + linears.count(), true);
+        let premises = self.in_own_order(whole).bare_clauses();
 
         // The witness's `rest` resembles the clauses that the diagram was built from. So it is
         // often easier to prove that the formula implies `rest`, and that `rest` implies the
         // diagram.
         let given: FxHashSet<_> = formula.xors().map(definitions::as_sum).collect();
-        let rest =
-            rest.filter(|rest| rest.xors().all(|xor| given.contains(&definitions::as_sum(xor))));
+        let rest = rest.filter(|rest| {
+            whole.linears.is_empty()
+                && rest.xors().all(|xor| given.contains(&definitions::as_sum(xor)))
+        });
         let is_proved_via = |rest: Formula| -> Limited<bool> {
             Ok(budget
                 .statistics
@@ -146,19 +161,53 @@ impl Diagram {
         Ok(())
     }
 
+    /// Proves the linear constraints whose variables the graph has. Returns the formula without those and with the
+    /// others encoded, and how many of them are on shown variables.
+    fn without_linears<'f>(
+        &self,
+        whole: &'f Formula,
+        budget: &Budget,
+    ) -> Result<(Cow<'f, Formula>, usize)> {
+        if whole.linears.is_empty() {
+            return Ok((Cow::Borrowed(whole), 0));
+        }
+        let (mut formula, mut held) = (Formula { linears: Vec::new(), ..whole.clone() }, 0);
+        // The encodings' own variables are hidden.
+        formula.show(whole.counted());
+        for (own, number) in whole.linears.iter().zip(1..) {
+            if !self.has_variables_of(&Vec::from_iter(own.literals())) {
+                let holds = formula.linear_gate(own);
+                formula.add_clause([holds]);
+            } else if linear::is_implied(self, own, budget)? {
+                held += usize::from(own.literals().all(|lit| !self.hides(lit.var())));
+            } else {
+                let line = excerpt(&own.to_string());
+                return Err(Error::CheckFailed(format!(
+                    "the diagram has a model that breaks linear constraint {number} ({line})"
+                )));
+            }
+        }
+        Ok((Cow::Owned(formula), held))
+    }
+
     /// The formula with each XOR's literals sorted by level, so that the chain of clauses that
-    /// encodes it runs along the diagram's order.
+    /// encodes it runs along the diagram's order. Its linear constraints are encoded along that order too.
     fn in_own_order(&self, formula: &Formula) -> Formula {
+        let level = |lit: &Lit| self.signature.order.level(lit.var()).unwrap_or(Level(u32::MAX));
         let sorted = |xor: &[Lit]| {
             let mut xor = xor.to_vec();
-            xor.sort_by_key(|lit| self.signature.order.level(lit.var()).unwrap_or(Level(u32::MAX)));
+            xor.sort_by_key(level);
             xor
         };
-        Formula {
+        let mut own = Formula {
             clauses: formula.clauses.clone(),
             xors: formula.xors().map(sorted).collect(),
             ..Formula::new(formula.variables)
+        };
+        for threshold in formula.linears.iter().flat_map(Linear::thresholds) {
+            own.spell_threshold(&threshold.sorted_by_key(|_, lit| level(&lit)));
         }
+        own
     }
 
     /// Whether the graph has all the variables of `row`.

@@ -212,8 +212,7 @@ impl Args {
 /// and that the formula says nothing about.
 fn keep_hidden(formula: &mut Formula, first: &Diagram) {
     if first.is_projected() {
-        let used: FxHashSet<Var> =
-            formula.clauses().chain(formula.xors()).flatten().map(|lit| lit.var()).collect();
+        let used: FxHashSet<Var> = formula.literals().map(|lit| lit.var()).collect();
         let shown = formula.counted().filter(|&var| used.contains(&var) || !first.hides(var));
         formula.show(shown.collect::<Vec<_>>());
     }

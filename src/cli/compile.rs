@@ -235,7 +235,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn clauses(&self) -> usize {
-        self.formula.clauses().len() + self.formula.xors().len()
+        self.formula.constraint_count()
     }
 
     fn summary(&self) -> String {

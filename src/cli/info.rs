@@ -168,11 +168,11 @@ fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session
     }
     let proved = diagram.verify(&formula, &session.limits())?;
     session.stop_drawing();
-    let constraints = formula.clauses().len() + formula.xors().len();
+    let constraints = formula.constraint_count();
     let implied = format!(
         "the diagram implies {} of the formula's {}",
         proved.implied_constraints,
-        plural(constraints, "clause")
+        plural(constraints, if formula.linears().is_empty() { "clause" } else { "constraint" })
     );
     let converse = if diagram.is_projected() {
         "every model of the formula projects to a model of the diagram"

@@ -113,7 +113,7 @@ impl Args {
 
     fn on_formula(&self, formula: &Formula, session: &Session) -> Result<Answer> {
         let assumptions = input::literals(formula.names(), &self.assume)?;
-        let is_own_cnf = assumptions.is_empty() && formula.xors.is_empty();
+        let is_own_cnf = assumptions.is_empty() && formula.has_only_clauses();
         let solver =
             Solver::new().assume(assumptions).check(!self.no_check).limits(session.limits());
         let (solved, backbone) = match &self.proof {
@@ -131,7 +131,7 @@ impl Args {
         }
         if self.proof.is_some() && self.proof_cnf.is_none() && !is_own_cnf {
             session::say(
-                "note: with assumptions or XORs, a checker needs the clauses that --proof-cnf writes",
+                "note: with assumptions, XORs or linear constraints, a checker needs the clauses that --proof-cnf writes",
             );
         }
         Ok(match (backbone, solved.model) {
@@ -201,12 +201,15 @@ impl Answer {
             Answer::Backbone(backbone) => writeln!(out, "s SATISFIABLE\nb {}", line(backbone)),
             Answer::Unsatisfiable(explanation) => {
                 writeln!(out, "s UNSATISFIABLE")?;
-                let Some(Explanation { assumptions, clauses, xors }) = explanation else {
+                let Some(Explanation { assumptions, clauses, xors, linears }) = explanation else {
                     return Ok(());
                 };
                 writeln!(out, "a {}", line(assumptions))?;
                 clauses.iter().try_for_each(|clause| writeln!(out, "{}", line(clause)))?;
-                xors.iter().try_for_each(|xor| writeln!(out, "x {}", line(xor)))
+                xors.iter().try_for_each(|xor| writeln!(out, "x {}", line(xor)))?;
+                linears.iter().try_for_each(|linear| {
+                    writeln!(out, "{}", linear.line(|lit| print::literal(lit, names)))
+                })
             }
         }
     }

@@ -158,7 +158,7 @@ fn verification_believes_no_witness_and_no_auxiliary_variable() {
             Definition::equality(second, first.lit(false)),
         ],
     ] {
-        let lie = || Ok(Witness { rest: Formula::new(2), definitions });
+        let lie = |_: &_| Ok(Witness { rest: Formula::new(2), definitions });
         let error = always.prove(&forced, lie, &budget).unwrap_err();
         assert!(error.to_string().contains("extends to no model"), "{error}");
     }

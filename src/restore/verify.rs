@@ -27,14 +27,15 @@ impl Diagram {
             && matches!(check::checked_argument(formula, &budget), Ok(Some(_)))
         {
             return Ok(Verification {
-                implied_constraints: formula.clauses().len() + formula.xors().len(),
+                implied_constraints: formula.constraint_count(),
                 diagram_implies_formula: true,
                 formula_implies_diagram: true,
                 stopped: None,
             });
         }
-        let is_same =
-            |own: &Formula| own.xors == formula.xors && own.clause_set() == formula.clause_set();
+        let is_same = |own: &Formula| {
+            own.agrees_beyond_clauses(formula) && own.clause_set() == formula.clause_set()
+        };
         let Some(dropped) = self.dropped.as_ref().filter(|dropped| !is_same(&dropped.constraints))
         else {
             return self.prove_with_hints(formula, &budget);
@@ -61,6 +62,6 @@ impl Diagram {
 
     fn prove_with_hints(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {
         let is_kept = |var| self.signature.order.rank(var).is_some();
-        self.prove(formula, || simplify::witness(formula, is_kept, budget), budget)
+        self.prove(formula, |formula| simplify::witness(formula, is_kept, budget), budget)
     }
 }

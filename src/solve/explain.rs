@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::FormulaSolver;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::cnf::{Formula, Lit, Var};
+use crate::cnf::{Formula, Linear, Lit, Var};
 
 /// Assumptions and constraints that contradict each other, and no longer do if any one is left out.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub struct Explanation {
     pub clauses: Vec<Vec<Lit>>,
     /// The XORs in that set.
     pub xors: Vec<Vec<Lit>>,
+    /// The linear constraints in that set.
+    pub linears: Vec<Linear>,
 }
 
 pub(super) fn explain(
@@ -32,6 +34,7 @@ pub(super) fn explain(
     drop(solver);
     let mut rows =
         Vec::from_iter(formula.clauses().map(Row::Clause).chain(formula.xors().map(Row::Xor)));
+    rows.extend(formula.linears().iter().map(Row::Linear));
     // A solver for fewer rows is faster, and often blames fewer still.
     while !rows.is_empty() {
         let (mut solver, selectors) =
@@ -56,6 +59,7 @@ pub(super) fn explain(
         match row {
             Row::Clause(literals) => explanation.clauses.push(literals.to_vec()),
             Row::Xor(literals) => explanation.xors.push(literals.to_vec()),
+            Row::Linear(linear) => explanation.linears.push(linear.clone()),
         }
     }
     Ok(Some(explanation))
@@ -65,6 +69,7 @@ pub(super) fn explain(
 enum Row<'f> {
     Clause(&'f [Lit]),
     Xor(&'f [Lit]),
+    Linear(&'f Linear),
 }
 
 /// A solver in which each row binds only while its *selector*, a new variable, is assumed. Returns those too.
@@ -87,6 +92,10 @@ fn with_selectors<'b>(
             }
             Row::Xor(literals) => {
                 let holds = formula.parity(literals);
+                formula.clauses.push([holds, !selector]);
+            }
+            Row::Linear(linear) => {
+                let holds = formula.linear_gate(linear);
                 formula.clauses.push([holds, !selector]);
             }
         }

@@ -109,7 +109,8 @@ impl Solver {
         Ok(solved)
     }
 
-    /// The clauses that a proof starts from: the formula's, a unit for each assumption, and an encoding of its XORs.
+    /// The clauses that a proof starts from: the formula's, a unit for each assumption, and an encoding of its XORs
+    /// and linear constraints.
     pub fn proof_premises(&self, formula: &Formula) -> Result<Formula> {
         Ok(self.with_assumptions(formula)?.bare_clauses())
     }

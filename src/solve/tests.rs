@@ -97,29 +97,33 @@ fn assert_minimal(assumptions: &[Lit], models: &[Vec<Lit>]) {
 
 #[test]
 fn explanations_are_minimal() {
-    let mut with_xors = 0;
+    let (mut with_xors, mut with_linears) = (0, 0);
     for_seeds(500, |random| {
         let formula = small_formula(random);
         let (solver, models) = (solver(random, &formula), testing::models(&formula));
         let explanation = solver.explain(&formula).unwrap();
         assert_eq!(explanation.is_some(), fitting(models.clone(), &solver.assumptions).is_empty());
-        let Some(Explanation { assumptions, clauses, xors }) = explanation else { return };
+        let Some(Explanation { assumptions, clauses, xors, linears }) = explanation else { return };
         assert!(assumptions.iter().all(|lit| solver.assumptions.contains(lit)));
         assert!(clauses.iter().all(|clause| formula.clauses().any(|own| own == clause)));
         assert!(xors.iter().all(|xor| formula.xors().any(|own| own == xor)));
         assert_minimal(&assumptions, &models);
-        let has_model = |clauses: &[Vec<Lit>], xors: &[Vec<Lit>]| {
+        assert!(linears.iter().all(|linear| formula.linears().contains(linear)));
+        let has_model = |clauses: &[Vec<Lit>], xors: &[Vec<Lit>], linears: &[crate::Linear]| {
             let mut part = Formula::new(formula.variables);
             clauses.iter().for_each(|clause| part.add_clause(clause.clone()));
             xors.iter().for_each(|xor| part.add_xor(xor.clone()));
+            linears.iter().for_each(|linear| part.add_linear(linear.clone()));
             !fitting(testing::models(&part), &assumptions).is_empty()
         };
-        assert!(!has_model(&clauses, &xors));
-        assert!((0..clauses.len()).all(|at| has_model(&without(&clauses, at), &xors)));
-        assert!((0..xors.len()).all(|at| has_model(&clauses, &without(&xors, at))));
+        assert!(!has_model(&clauses, &xors, &linears));
+        assert!((0..clauses.len()).all(|at| has_model(&without(&clauses, at), &xors, &linears)));
+        assert!((0..xors.len()).all(|at| has_model(&clauses, &without(&xors, at), &linears)));
+        assert!((0..linears.len()).all(|at| has_model(&clauses, &xors, &without(&linears, at))));
+        with_linears += usize::from(!linears.is_empty());
         with_xors += usize::from(!xors.is_empty());
     });
-    assert!(with_xors > 10, "{with_xors}");
+    assert!(with_xors > 10 && with_linears > 10, "{with_xors}, {with_linears}");
 }
 
 #[test]
