@@ -1,9 +1,12 @@
-//! Any bytes give a formula or an error, and a formula survives being written and read again.
+//! Any bytes give a formula or an error, as DIMACS, `p cnf+`, KNF, OPB or an expression, and a formula survives being written and read again.
 #![no_main]
 
-use lambda_dd::Reader;
+use lambda_dd::{Expression, Reader};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok(expression) = String::from_utf8_lossy(bytes).parse::<Expression>() {
+        assert_eq!(expression.to_formula().names().iter().len(), expression.names().len());
+    }
     let reader = Reader::default().lenient(bytes.len() % 2 == 0).unweighted(bytes.len() % 5 == 0);
     let Ok(formula) = reader.read("fuzz", bytes) else {
         return;
@@ -21,6 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         again => again.unwrap(),
     };
     assert!(again.clauses().eq(formula.clauses()) && again.xors().eq(formula.xors()));
+    assert_eq!(again.linears(), formula.linears());
     assert_eq!(again.multiplier(), formula.multiplier());
     assert_eq!(
         (again.variable_count(), again.shown(), again.weights()),
