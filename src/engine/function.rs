@@ -8,7 +8,7 @@ use super::apply::Image;
 use super::inner::ManagerInner;
 use super::{Manager, Root, Worker};
 use crate::base::error::{Error, Limited, Result};
-use crate::cnf::{Lit, Var};
+use crate::cnf::{Lit, Names, Var};
 use crate::diagram::{Diagram, Signature};
 use crate::word::{Edge, Model};
 
@@ -72,6 +72,7 @@ impl Function {
     ) -> Result<Function> {
         let (variables, images): (Vec<Var>, Vec<&Function>) = pairs.into_iter().unzip();
         images.iter().try_for_each(|image| self.shared_manager(image).map(drop))?;
+        self.manager().sift_if_due()?;
         let order = self.inner.order();
         let places = order.indexed_places(&variables)?;
         self.manager().run(|worker| {
@@ -90,6 +91,7 @@ impl Function {
     /// Also if a variable is renamed twice.
     pub fn rename(&self, pairs: impl IntoIterator<Item = (Var, Var)>) -> Result<Function> {
         let (old, new): (Vec<Var>, Vec<Var>) = pairs.into_iter().unzip();
+        self.manager().sift_if_due()?;
         let order = self.inner.order();
         let (places, new) = (order.indexed_places(&old)?, order.levels(new)?);
         let images: Vec<_> = places
@@ -118,6 +120,7 @@ impl Function {
     ) -> Result<Function> {
         let manager = self.shared_manager(other)?;
         let variables = Vec::from_iter(variables);
+        manager.sift_if_due()?;
         let order = self.inner.order();
         let hidden = order.places(variables)?;
         manager.run(|worker| worker.and_exists(self.root.edge(), other.root.edge(), &hidden))
@@ -136,11 +139,16 @@ impl Function {
         manager.run(|worker| worker.restrict(self.root.edge(), &values))
     }
 
-    /// Copies the function out, over all the manager's variables, to be queried or saved.
+    /// Copies the function out, over all the manager's variables and with their names, to be queried or saved.
     pub fn freeze(&self) -> Diagram {
+        let names = Names::clone(&self.manager().names());
         let order = self.inner.order();
-        Diagram::new(self.root.freeze(), Model::O_NUCX, Signature::bare(order.clone()))
-            .made_under(self.inner.engine.budget().limits())
+        Diagram::new(
+            self.root.freeze(),
+            Model::O_NUCX,
+            Signature { names, ..Signature::bare(order.clone()) },
+        )
+        .made_under(self.inner.engine.budget().limits())
     }
 
     fn apply(
@@ -148,7 +156,9 @@ impl Function {
         other: &Function,
         operation: impl Fn(&mut Worker<'_>, Edge, Edge) -> Limited<Edge> + Sync,
     ) -> Result<Function> {
-        let (manager, _order) = (self.shared_manager(other)?, self.inner.order());
+        let manager = self.shared_manager(other)?;
+        manager.sift_if_due()?;
+        let _order = self.inner.order();
         manager.run(|worker| operation(worker, self.root.edge(), other.root.edge()))
     }
 

@@ -1,13 +1,16 @@
 //! What a manager and its functions share: the engine, and an order that can change under them.
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use elsa::sync::FrozenVec;
+use rustc_hash::FxHashSet;
 
 use super::Engine;
+use super::automatic::{NEVER, SiftingHistory};
 use crate::base::error::Result;
 use crate::base::threads::lock;
-use crate::cnf::Var;
+use crate::cnf::{Names, Var};
 use crate::diagram::Order;
 
 /// The shared part of a [`Manager`](super::Manager).
@@ -21,12 +24,32 @@ pub(super) struct ManagerInner {
     lent: FrozenVec<Box<[Var]>>,
     /// Whether the last of those is the current order.
     is_lent: Mutex<bool>,
+    /// It is never locked while the order is.
+    pub naming: Mutex<Naming>,
+    /// The nodes in memory at which the next operation sees whether sifting is due.
+    pub next_look: AtomicUsize,
+    /// It is locked only while the order is being changed.
+    pub history: Mutex<SiftingHistory>,
+}
+
+#[derive(Default)]
+pub(super) struct Naming {
+    pub names: Arc<Names>,
+    pub taken: FxHashSet<String>,
 }
 
 impl ManagerInner {
     pub fn new(engine: Arc<Engine>, order: Order) -> Arc<ManagerInner> {
-        let (lent, is_lent) = Default::default();
-        Arc::new(ManagerInner { engine, order: order.into(), lent, is_lent })
+        let (lent, is_lent, naming, history) = Default::default();
+        Arc::new(ManagerInner {
+            engine,
+            order: order.into(),
+            lent,
+            is_lent,
+            naming,
+            next_look: NEVER.into(),
+            history,
+        })
     }
 
     pub fn order(&self) -> RwLockReadGuard<'_, Order> {
