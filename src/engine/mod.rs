@@ -7,14 +7,16 @@
 //! | `worker` | one thread's access to the store |
 //! | `build`, `descent`, `apply`, `sweep` | making nodes, and the operations on edges |
 //! | `runner`, `roots` | running whole operations, on handles that survive a collection |
-//! | `manager`, `function`, `inner`, `identity`, `inspect`, `reorder` | the public interface |
+//! | `manager`, `function`, `inner`, `identity`, `inspect`, `constraints`, `reorder`, `automatic` | the public interface |
 //! | `rebuild`, `thaw`, `sift` | copying a compiled diagram into a store, and finding it a better order |
 //! | `factored`, `support` | operations that keep products |
 
 mod apply;
+mod automatic;
 mod build;
 mod cache;
 mod collect;
+mod constraints;
 mod descent;
 mod factored;
 mod function;

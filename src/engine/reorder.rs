@@ -6,13 +6,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::Image;
-use super::{Manager, Root, sift};
-use crate::base::error::{Error, Limited, Result};
+use super::sift::{self, Effort, Sifted};
+use super::{Manager, Root};
+use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::base::threads::lock;
 use crate::cnf::Var;
 use crate::diagram::{Graph, Order};
-use crate::word::{Edge, Level, Place};
+use crate::word::{Edge, Level};
 
 impl Manager {
     /// Puts the variables in this order, top first. Every [`Function`](super::Function) keeps its
@@ -36,19 +37,40 @@ impl Manager {
     /// Looks for an order in which the live functions together are smaller, by sifting, and
     /// [puts](Self::reorder) the variables in it. That can take about a minute.
     pub fn sift(&self) -> Result<()> {
-        self.inner.change_order(|old| {
-            let (engine, live) = (&self.inner.engine, self.live_roots());
-            let (graph, roots) = {
-                let _shared = engine.prevent_collection();
-                let (roots, tables) =
-                    (Vec::from_iter(live.iter().map(Root::edge)), engine.store.read());
-                Graph::extract_all(&roots, tables.used(), |id| tables.node(id))
+        self.inner.change_order(|order| self.sift_order(order, Effort::Thorough).map(drop))
+    }
+
+    /// Returns by new level how many nodes it has, as a plain BDD.
+    pub(super) fn sift_order(&self, order: &mut Order, effort: Effort<'_>) -> Result<Vec<usize>> {
+        let (engine, live) = (&self.inner.engine, self.live_roots());
+        let (graph, roots) = {
+            let _shared = engine.prevent_collection();
+            let (roots, tables) =
+                (Vec::from_iter(live.iter().map(Root::edge)), engine.store.read());
+            Graph::extract_all(&roots, tables.used(), |id| tables.node(id))
+        };
+        let sifted = sift::sift_roots(&graph, &roots, order.len(), effort, &self.budget());
+        engine.budget().statistics.enter(Phase::Apply);
+        let Sifted { graph, roots, sequence, sizes } = sifted?;
+        let new = Order::new(sequence.into_iter().map(|level| order.var(level)).collect())?;
+        let copies = engine.run_many(|worker| {
+            let mut copies = vec![Edge::FALSE];
+            let copy = |copies: &[Edge], edge: Edge| {
+                copies[edge.target().index()].negated_if(edge.is_negated())
             };
-            let sequence = sift::better_sequence(&graph, &roots, old.len(), &self.budget());
-            engine.budget().statistics.enter(Phase::Apply);
-            let new = Order::new(sequence?.into_iter().map(|level| old.var(level)).collect())?;
-            self.switch_order(old, new)
-        })
+            for (_, node) in graph.inner() {
+                worker.steps(1)?;
+                copies.push(worker.decision(
+                    node.place(),
+                    copy(&copies, node.low()),
+                    copy(&copies, node.high()),
+                )?);
+            }
+            Ok(roots.iter().map(|&root| copy(&copies, root)).collect())
+        })?;
+        self.replace_roots(live, copies);
+        *order = new;
+        Ok(sizes)
     }
 
     /// New handles on all the functions that have one, with a function and its negation counted
@@ -66,19 +88,20 @@ impl Manager {
         let moves = (0..).map(Level).zip(levels).filter(|(from, to)| from != to);
         let images: Vec<_> =
             moves.map(|(from, to)| (from.place(), Image::Variable(to.place()))).collect();
-        self.rename_all(&images)?;
+        let before = self.live_roots();
+        let after = self
+            .inner
+            .engine
+            .run_many(|worker| worker.substitute(before.iter().map(Root::edge), &images))?;
+        self.replace_roots(before, after);
         *old = new;
-        self.inner.engine.collect();
         Ok(())
     }
 
-    /// Rebuilds every live function with its variables moved to their `images`, and points all
-    /// handles to the copies. Handles that other threads make meanwhile can only be clones and
-    /// negations of live ones, so they are covered too.
-    fn rename_all(&self, images: &[(Place, Image)]) -> Limited {
-        let (engine, before) = (&self.inner.engine, self.live_roots());
-        let after =
-            engine.run_many(|worker| worker.substitute(before.iter().map(Root::edge), images))?;
+    /// Points the handles on each function of `before` to its copy in `after`, and collects the old ones. Handles that
+    /// other threads have made meanwhile can only be clones and negations of live ones, so they are covered too.
+    fn replace_roots(&self, before: Vec<Root>, after: Vec<Root>) {
+        let engine = &self.inner.engine;
         let mut table = lock(&engine.roots);
         let edge = |root: &Root| table.edges[root.slot()];
         let renamed: FxHashMap<Edge, Edge> =
@@ -88,6 +111,8 @@ impl Manager {
         // next.
         table.edges.iter_mut().for_each(|edge| *edge = moved(*edge).unwrap_or(*edge));
         table.identities.follow(moved);
-        Ok(())
+        drop(table);
+        drop((before, after));
+        engine.collect();
     }
 }

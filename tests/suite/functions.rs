@@ -59,6 +59,7 @@ fn every_operation_gives_its_truth_table_whatever_happens_to_the_order() -> Resu
         let limits = Limits::default().threads(random.random_range(1..=3));
         let manager = Manager::with_order((1..=random.random_range(6..40)).map(Var::new), &limits)?;
         let used: Vec<Var> = manager.order().choose_multiple(random, USED).copied().collect();
+        manager.set_auto_reorder(seed % 2 == 1);
         let mut pool = Vec::new();
         for (bit, &var) in used.iter().enumerate() {
             pool.push((manager.var(var)?, table(|row| row >> bit & 1 == 1)));
@@ -186,5 +187,20 @@ fn bad_requests_name_their_cause() -> Result<()> {
     ] {
         assert!(outcome.unwrap_err().to_string().contains(cause), "{cause}");
     }
+    Ok(())
+}
+
+#[test]
+fn threads_can_share_a_manager_that_reorders_by_itself() -> Result<()> {
+    let manager = Manager::new(128)?;
+    manager.set_auto_reorder(true);
+    let [first, second] = std::thread::scope(|scope| {
+        [(); 2]
+            .map(|()| scope.spawn(|| equality(&manager, 64)))
+            .map(|thread| thread.join().unwrap())
+    });
+    let (first, second) = (first?, second?);
+    assert!(first == second && first.size().diamonds < 5000);
+    assert_eq!(first.count(), lambda_dd::BigUint::from(1u8) << 64);
     Ok(())
 }
