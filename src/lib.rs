@@ -55,7 +55,7 @@ pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
 pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
-pub use cnf::{Costs, Formula, Lit, Names, Reader, Var, Weights};
+pub use cnf::{Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var, Weights};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
 pub use count::{Counted, FormulaCounter, Inference, count};
 pub use diagram::{Diagram, Size};
@@ -70,7 +70,7 @@ pub use query::{
 };
 pub use restore::Counter;
 pub use solve::{Explanation, Solved, Solver, solve};
-pub use transform::Difference;
+pub use transform::{Difference, Primes};
 pub use word::{Letter, Model};
 
 #[cfg(any(doc, doctest))]

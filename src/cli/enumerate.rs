@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// Print disjoint partial assignments that cover the models
     #[arg(long, group = "task")]
     cubes: bool,
+    /// Print the prime implicants, shortest first; for a fault tree, its minimal cut sets
+    #[arg(long, group = "task", conflicts_with_all = ["costs", "extend"])]
+    primes: bool,
     /// Print N independent random models: exactly uniform, or in proportion to their weights
     #[arg(long, value_name = "N", group = "task")]
     sample: Option<u64>,
@@ -82,7 +85,7 @@ pub(super) struct Args {
     dimacs: DimacsArgs,
     #[command(flatten)]
     limits: LimitArgs,
-    /// Those in the file of `--costs`, once it is read.
+    /// Those in the file of `--costs`, once it is read, or else the input's own.
     #[arg(skip)]
     read_costs: Option<Costs>,
 }
@@ -94,6 +97,7 @@ Examples:
   ldd-enum hard.cnf --sample 100 --approximate
   ldd-enum out.ldd --top 5 --costs prices.txt --with-weights
   ldd-enum out.ldd --t-wise 2
+  ldd-enum out.ldd --primes --limit 20 --names
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(mut args: Args) -> Result<()> {
@@ -105,6 +109,9 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     let extension = args.extension(&input, &budget)?;
     args.read_costs =
         args.costs.as_ref().map(|path| Costs::read(path, input.names())).transpose()?;
+    if (args.best || args.top.is_some()) && args.costs.is_none() && args.weights.weights.is_none() {
+        args.read_costs = input.costs().cloned();
+    }
     if let Some(count) = args.sample.filter(|_| args.approximate) {
         args.estimator().check_goal()?;
         args.weights.apply(&mut input)?;
@@ -139,6 +146,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         input = Input::Diagram(diagram);
     }
     let is_plain_list = !(args.cubes
+        || args.primes
         || args.best
         || args.top.is_some()
         || args.sample.is_some()
@@ -148,7 +156,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     }
     let diagram = args.dimacs.compiled(input, &session, |compiler, formula| {
         let assumed = input::literals(formula.names(), &args.assume)?;
-        let keep = if args.cubes || args.t_wise.is_some() {
+        let keep = if args.cubes || args.primes || args.t_wise.is_some() {
             args.dimacs.keep_for_shape()
         } else {
             args.dimacs.keep
@@ -181,6 +189,8 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         lines.list(models?, limit)
     } else if args.best {
         lines.list(diagram.best_model(&weights.unwrap_or_default(), &assumptions)?, limit)
+    } else if args.primes {
+        lines.cubes(diagram.primes(&assumptions)?, limit)
     } else if let Some(t) = args.t_wise {
         cover::of_diagram(&diagram, t as usize, &assumptions, &mut lines, limit)
     } else {

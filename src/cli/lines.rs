@@ -109,8 +109,30 @@ impl<'b> Lines<'b> {
     }
 
     pub fn list(&mut self, models: impl IntoIterator<Item = Vec<Lit>>, limit: u64) -> Result<()> {
+        self.assignments(models.into_iter().map(values), limit)
+    }
+
+    /// As [`list`](Self::list), for partial assignments to the shown variables.
+    pub fn cubes(&mut self, cubes: impl Iterator<Item = Vec<Lit>>, limit: u64) -> Result<()> {
+        let shown = self.shown.clone();
+        let values = |cube: Vec<Lit>| {
+            let mut values = vec![None; shown.len()];
+            for lit in cube {
+                values[shown.binary_search(&lit.var()).expect("it is shown")] =
+                    Some(lit.is_positive());
+            }
+            values
+        };
+        self.assignments(cubes.map(values), limit)
+    }
+
+    fn assignments(
+        &mut self,
+        all: impl Iterator<Item = Vec<Option<bool>>>,
+        limit: u64,
+    ) -> Result<()> {
         self.stream(
-            (models.into_iter().map(values), None),
+            (all, None),
             |(all, latest)| {
                 *latest = all.next();
                 Ok(latest.as_deref())

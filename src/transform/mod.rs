@@ -7,8 +7,10 @@ mod convert;
 mod diff;
 mod joint;
 mod operation;
+mod primes;
 mod reduced;
 #[cfg(test)]
 mod tests;
 
 pub use diff::Difference;
+pub use primes::Primes;
