@@ -49,6 +49,14 @@ pub(super) enum Input {
 }
 
 impl Input {
+    /// The objective of an OPB file.
+    pub fn costs(&self) -> Option<&Costs> {
+        match self {
+            Input::Diagram(diagram) => diagram.costs(),
+            Input::Formula(formula) => formula.costs(),
+        }
+    }
+
     pub fn names(&self) -> &Names {
         match self {
             Input::Diagram(diagram) => diagram.names(),

@@ -15,6 +15,7 @@ mod functions;
 mod known_answers;
 mod layout;
 mod limits;
+mod linear;
 mod names;
 mod product_lines;
 mod solving;
