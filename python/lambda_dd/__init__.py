@@ -15,6 +15,8 @@ Types:
     Weights: A mapping from literal to weight. A weight is an `int`, `float`, `Fraction` or
         `Decimal`, or a string such as `"1/3"`. A float is taken as it prints, so 0.1 is one tenth.
         A `complex`, a `Complex` or a string such as `"1/2+3i"` makes the weights complex.
+    Linear: A tuple of terms, a relation and a bound, such as `({1: 3, -2: 2}, "<=", 4)`. The terms
+        are whole coefficients by literal, or a list of literals that each count 1.
     Exact: An `int` or a `Fraction`.
     Path: A `str` or an `os.PathLike`.
     Source: A formula in any form that `compile` takes.
@@ -22,6 +24,7 @@ Types:
 
 from ._compile import compile, load, loads
 from ._complex import Complex
+from ._constraints import Expression, parse
 from ._count import count
 from ._diagram import Diagram
 from ._difference import Difference
@@ -52,6 +55,7 @@ __all__ = [
     "Error",
     "Estimate",
     "Explanation",
+    "Expression",
     "FileError",
     "Function",
     "Inference",
@@ -76,6 +80,7 @@ __all__ = [
     "infer",
     "load",
     "loads",
+    "parse",
     "sample",
     "solve",
 ]
@@ -93,6 +98,6 @@ _counting = (
     infer,
     sample,
 )
-_classes = (Complex, Diagram, Difference, Function, Manager)
-for _public in (*_classes, compile, load, loads, *_counting, *_solving):
+_classes = (Complex, Diagram, Difference, Expression, Function, Manager)
+for _public in (*_classes, compile, load, loads, parse, *_counting, *_solving):
     _public.__module__ = __name__

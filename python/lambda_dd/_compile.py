@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from . import _formula, _native
+from ._constraints import Linear
 from ._diagram import Diagram
 from ._formula import Weights
 from ._source import Literals, Path, Source
@@ -14,6 +15,7 @@ def compile(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -39,11 +41,14 @@ def compile(
     Args:
         formula: Lists of literals. Or DIMACS: a path, a string, bytes, a file object or a list of
             lines. Or an object with `.clauses`, such as PySAT's `CNF`, whose show, weight and name
-            lines apply. Or PySAT's `Formula`, which counts over its atoms.
+            lines apply. Or PySAT's `CNFPlus`, or its `Formula`, which counts over its atoms. Or an
+            expression from `parse`. A file or text may also be `p cnf+`, KNF or OPB.
         variables: The number of variables, for a formula given as clauses. By default it is the
             highest that is mentioned, or PySAT's `nv`.
         names: A name for each variable that should have one.
         xors: XOR constraints. Each is a list of literals, of which an odd number must hold.
+        linear: Linear constraints, such as `({1: 3, -2: 2}, "<=", 4)`, with `<=`, `>=` or `=`. A
+            list of literals in place of the dict makes it a cardinality constraint.
         show: The variables to project onto, in place of a file's.
         weights: The literals' weights, in place of a file's. If only one of a variable's literals
             has a weight w, the other has 1 - w if w is in [0, 1], and else 1.
@@ -68,7 +73,7 @@ def compile(
     """
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        formula, terms, variables, names, xors, show, weights, project, weighted, lenient
+        formula, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     options = {
         "order": order,

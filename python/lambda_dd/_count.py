@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from . import _formula, _native
+from ._constraints import Linear
 from ._formula import Weights
 from ._source import Literals, Source
 
@@ -19,6 +20,7 @@ def count(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -41,6 +43,6 @@ def count(
     """
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+        source, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     return built.count(assume, exact, part, check, terms)

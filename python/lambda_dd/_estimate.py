@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from . import _formula, _native
 from ._arguments import natural, seed_or_random
+from ._constraints import Linear
 from ._formula import Weights
 from ._source import Literals, Source
 
@@ -57,6 +58,7 @@ def estimate(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -84,7 +86,7 @@ def estimate(
     estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), exact, check)
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+        source, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     return _estimate(estimator.estimate(built, assume, terms))
 
@@ -101,6 +103,7 @@ def estimate_marginals(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -119,7 +122,7 @@ def estimate_marginals(
     estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), exact, check)
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+        source, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     return by_variable(estimator.marginals(built, assume, terms))
 
@@ -136,6 +139,7 @@ def sample(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -156,7 +160,7 @@ def sample(
     estimator = _native.Estimator(epsilon, delta, seed_or_random(seed), False, check)
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+        source, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     return Sampled(*estimator.sample(built, n, assume, terms))
 

@@ -114,6 +114,7 @@ class Evaluation(Queries):
         timeout: float | None = None,
     ) -> list[int] | None:
         """A model of the greatest weight, or with `costs` a cheapest one; `None` if there is none."""
+        costs = self._costs_or_own(costs) if weights is None else costs
         if costs is not None:
             return next(
                 iter(self.top(1, assume, weights=weights, costs=costs, timeout=timeout)), None
@@ -136,7 +137,7 @@ class Evaluation(Queries):
         """
         if weights is not None and costs is not None:
             raise RequestError("models are ranked by weights or by costs, not by both")
-        terms = Terms(timeout)
+        terms, costs = Terms(timeout), self._costs_or_own(costs) if weights is None else None
         return self._under(weights, terms).top(natural(k, "k"), _costs(costs), assume, terms)
 
     def histogram(
@@ -152,7 +153,7 @@ class Evaluation(Queries):
 
         The keys rise, and are only those that some model has.
         """
-        terms = Terms(timeout)
+        terms, costs = Terms(timeout), self._costs_or_own(costs)
         rows = self._under(weights, terms).histogram(_costs(costs), assume, exact, terms)
         return {int(total) if total.denominator == 1 else total: count for total, count in rows}
 
@@ -172,8 +173,16 @@ class Evaluation(Queries):
         timeout: float | None = None,
     ) -> Fraction:
         """The mean cost of such a model; without `costs`, its mean number of true variables."""
-        terms = Terms(timeout)
+        terms, costs = Terms(timeout), self._costs_or_own(costs)
         return self._under(weights, terms).expected_cost(_costs(costs), assume, terms)
+
+    @property
+    def costs(self) -> dict[int, Fraction] | None:
+        """The objective of an OPB file by literal, or `None`. It is the default for all `costs`."""
+        return self._native.costs()
+
+    def _costs_or_own(self, costs: Weights | None) -> Weights | None:
+        return self.costs if costs is None else costs
 
     @cached_property
     def _evaluator(self) -> _native.Evaluator:

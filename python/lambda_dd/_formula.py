@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from . import _native, _pysat
+from . import _constraints, _native, _pysat
 from ._complex import Complex
+from ._constraints import Expression, Linear
 from ._source import Clauses, DimacsFile, DimacsText, Literal, Literals, Source, classify
 from .errors import InputWarning, RequestError
 
@@ -50,6 +51,7 @@ def build(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -68,7 +70,13 @@ def build(
             formula.set_name(variable, name)
     if isinstance(given, Clauses):
         formula.add_rows(given.rows, False, terms)
+        for bounded in _constraints.of_pysat(source):
+            formula.add_linear(bounded)
     formula.add_rows(xors, True, terms)
+    if not isinstance(linear, Iterable):
+        raise TypeError(f"linear is a list of constraints, not {type(linear).__name__}")
+    for constraint in linear:
+        formula.add_linear(_constraints.checked(constraint))
     if not project:
         formula.show_all()
     if show is not None:
@@ -81,11 +89,15 @@ def build(
         # Last, so that no other argument can reach the connectives' variables.
         for rows, are_xors in zip(given.encode(formula.open()), (False, True), strict=True):
             formula.add_rows(rows, are_xors, terms)
+        for bounded in given.linear:
+            formula.add_linear(bounded)
+    if isinstance(given, Expression):
+        formula.add_expression(given._native)
     return formula
 
 
 def _start(
-    given: DimacsFile | DimacsText | Clauses | _pysat.Circuit,
+    given: DimacsFile | DimacsText | Clauses | Expression | _pysat.Circuit,
     variables: int | None,
     lenient: bool,
     unweighted: bool,
@@ -96,12 +108,16 @@ def _start(
         declared = given.variables if variables is None else variables
         return _native.Formula(declared, variables is not None, given.comments, unweighted)
     if variables is not None:
-        raise RequestError("DIMACS and a PySAT Formula have their own number of variables")
+        raise RequestError(
+            "DIMACS, an expression and a PySAT Formula have their own number of variables"
+        )
     if isinstance(given, DimacsFile):
         return _native.Formula.read(given.path, lenient, unweighted, terms)
     if isinstance(given, DimacsText):
         return _native.Formula.parse(given.content, given.name, lenient, unweighted, terms)
-    formula = _native.Formula(max(given.atoms, default=0), True, b"", unweighted)
-    for variable, name in given.names.items():
+    names = dict(enumerate(given.names, 1)) if isinstance(given, Expression) else given.names
+    atoms = names if isinstance(given, Expression) else given.atoms
+    formula = _native.Formula(max(atoms, default=0), True, b"", unweighted)
+    for variable, name in names.items():
         formula.set_name(variable, name)
     return formula

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NoReturn
+from typing import Any, NoReturn, TypeVar
 
-from . import _native
+from . import _constraints, _native
+from ._constraints import Expression
 from ._diagram import Diagram, native_of
 from ._formula import require_mapping
 from ._native import Terms
+from ._source import Literal, Literals
 from .errors import RequestError
+
+Key = TypeVar("Key", bound=Literal)
 
 _UNBOUNDED = Terms()
 _MOST_VARIABLES = 1 << 26
@@ -24,17 +28,22 @@ class Manager:
     >>> a, b, c = map(manager.var, (1, 2, 3))
     >>> (a & b | c).count()
     5
+    >>> named = Manager(["a", "b", "c"])
+    >>> named.expression("a & b | c").restrict(["-c"]) == named.cube(["a", "b"])
+    True
 
     Args:
-        variables: The number of variables, or their numbers in order, top first.
+        variables: The number of variables, or their numbers or their names in order, top first.
+        auto_reorder: Whether it sifts by itself. The attribute of that name changes it later.
         threads, memory: The most threads and MiB to use: by default all cores, and 80% of the
             available memory.
     """
 
     def __init__(
         self,
-        variables: int | Iterable[int] = 0,
+        variables: int | Iterable[int] | Iterable[str] = 0,
         *,
+        auto_reorder: bool = False,
         threads: int | None = None,
         memory: int | None = None,
     ) -> None:
@@ -45,7 +54,28 @@ class Manager:
             if not 0 <= variables <= _MOST_VARIABLES:
                 raise RequestError(f"there can be from 0 to {_MOST_VARIABLES} variables")
             variables = range(1, variables + 1)
-        self._native = _native.Manager(variables, Terms(None, threads, memory))
+        # A string, a dict and bytes go to the native reader as they are.
+        is_list = not isinstance(variables, str | bytes | bytearray | Mapping | range)
+        listed: Any = list(variables) if is_list else variables
+        names = listed if is_list and all(isinstance(name, str) for name in listed) else []
+        self._native = _native.Manager(() if names else listed, Terms(None, threads, memory))
+        for name in names:
+            self.add_var(name)
+        self.auto_reorder = auto_reorder
+
+    @property
+    def auto_reorder(self) -> bool:
+        """Whether it sifts before an operation, whenever the live nodes have grown by some share."""
+        return self._native.auto_reorder()
+
+    @auto_reorder.setter
+    def auto_reorder(self, is_on: bool) -> None:
+        self._native.set_auto_reorder(is_on)
+
+    @property
+    def names(self) -> dict[int, str]:
+        """The name of each variable that has one. A name will do wherever a number does."""
+        return self._native.names()
 
     @property
     def order(self) -> list[int]:
@@ -62,27 +92,42 @@ class Manager:
         """The function that never holds."""
         return ~self.true
 
-    def var(self, literal: int) -> Function:
+    def var(self, literal: Literal) -> Function:
         """The function of one variable, or with a minus sign of its negation."""
         return self.cube((literal,))
 
-    def cube(self, literals: Iterable[int]) -> Function:
+    def cube(self, literals: Literals) -> Function:
         """The conjunction of some literals."""
         return Function(self, self._native.cube(literals, _UNBOUNDED))
 
-    def clause(self, literals: Iterable[int]) -> Function:
+    def clause(self, literals: Literals) -> Function:
         """The disjunction of some literals."""
         return Function(self, self._native.clause(literals, _UNBOUNDED))
 
-    def add_var(self) -> int:
+    def expression(self, text: str | Expression, *, timeout: float | None = None) -> Function:
+        """The function of an expression over the manager's names. `parse` has the syntax."""
+        parsed = text if isinstance(text, Expression) else Expression(text)
+        return Function(self, self._native.expression(parsed._native, Terms(timeout)))
+
+    def linear(
+        self, terms: _constraints.Terms, relation: str, bound: int, *, timeout: float | None = None
+    ) -> Function:
+        """The function of a constraint such as `{1: 3, -2: 2}, "<=", 4`, with `<=`, `>=` or `=`.
+
+        With a list of literals in place of the dict, it bounds how many of them hold.
+        """
+        given = _constraints.checked((terms, relation, bound))
+        return Function(self, self._native.linear(given, Terms(timeout)))
+
+    def add_var(self, name: str | None = None) -> int:
         """Adds a variable at the bottom, and returns its number: one above the highest so far."""
-        return self._native.add_var()
+        return self._native.add_var(name)
 
     def thaw(self, diagram: Diagram, *, timeout: float | None = None) -> Function:
         """The function of a compiled diagram, in this manager's order."""
         return Function(self, self._native.thaw(native_of(diagram), Terms(timeout)))
 
-    def reorder(self, order: Iterable[int], *, timeout: float | None = None) -> None:
+    def reorder(self, order: Literals, *, timeout: float | None = None) -> None:
         """Puts the variables in this order, top first. Every function keeps its meaning."""
         self._native.reorder(order, Terms(timeout))
 
@@ -142,33 +187,33 @@ class Function:
         """`then` where this function is true, and `otherwise` elsewhere."""
         return self._wrap(self._native.ite(_native_of(then), _native_of(otherwise), Terms(timeout)))
 
-    def exists(self, variables: Iterable[int], *, timeout: float | None = None) -> Function:
+    def exists(self, variables: Literals, *, timeout: float | None = None) -> Function:
         """True where some values of the variables make this function true."""
         return self.and_exists(self, variables, timeout=timeout)
 
-    def forall(self, variables: Iterable[int], *, timeout: float | None = None) -> Function:
+    def forall(self, variables: Literals, *, timeout: float | None = None) -> Function:
         """True where all values of the variables make this function true."""
         return ~(~self).exists(variables, timeout=timeout)
 
     def and_exists(
-        self, other: Function, variables: Iterable[int], *, timeout: float | None = None
+        self, other: Function, variables: Literals, *, timeout: float | None = None
     ) -> Function:
         """`(self & other).exists(variables)`, without building the conjunction."""
         return self._wrap(self._native.and_exists(_native_of(other), variables, Terms(timeout)))
 
-    def restrict(self, literals: Iterable[int], *, timeout: float | None = None) -> Function:
+    def restrict(self, literals: Literals, *, timeout: float | None = None) -> Function:
         """The function with these literals made true."""
         return self._wrap(self._native.restrict(literals, Terms(timeout)))
 
     def substitute(
-        self, images: Mapping[int, Function], *, timeout: float | None = None
+        self, images: Mapping[Key, Function], *, timeout: float | None = None
     ) -> Function:
         """Puts a function in the place of each listed variable, all at once."""
         require_mapping(images, "images are a dict from variable to Function")
         natives = [_native_of(image) for image in images.values()]
         return self._wrap(self._native.substitute(list(images), natives, Terms(timeout)))
 
-    def rename(self, images: Mapping[int, int], *, timeout: float | None = None) -> Function:
+    def rename(self, images: Mapping[Key, Literal], *, timeout: float | None = None) -> Function:
         """Replaces each variable among the keys with the one that it maps to, all at once."""
         require_mapping(images, "images are a dict from variable to variable")
         return self._wrap(self._native.rename(list(images), images.values(), Terms(timeout)))
@@ -181,14 +226,14 @@ class Function:
         """Whether every assignment makes it true."""
         return not (~self).is_satisfiable()
 
-    def count(self, over: Iterable[int] | None = None, *, timeout: float | None = None) -> int:
+    def count(self, over: Literals | None = None, *, timeout: float | None = None) -> int:
         """The number of models over all the manager's variables, or over those in `over`.
 
         `over` must include the function's `support`.
         """
         return self._native.count(over, Terms(timeout))
 
-    def evaluate(self, assignment: Iterable[int]) -> bool:
+    def evaluate(self, assignment: Literals) -> bool:
         """Its value under an assignment: literals, or a bool for each variable by number."""
         return self._native.evaluate(assignment)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from . import _formula, _native
+from ._constraints import Linear
 from ._formula import Weights
 from ._source import Literals, Source
 
@@ -29,6 +30,7 @@ def infer(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     show: Literals | None = None,
     weights: Weights | None = None,
     project: bool = True,
@@ -45,7 +47,7 @@ def infer(
     """
     terms = _native.Terms(timeout, threads, memory)
     built = _formula.build(
-        source, terms, variables, names, xors, show, weights, project, weighted, lenient
+        source, terms, variables, names, xors, linear, show, weights, project, weighted, lenient
     )
     found = built.infer(assume, check, terms)
     return None if found is None else Inference(found[0], dict(found[1]), found[2])

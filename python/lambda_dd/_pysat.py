@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from . import _native
+from ._constraints import of_pysat
 from .errors import RequestError
 
 
@@ -24,6 +26,8 @@ class Circuit:
         self._nodes = list(_operands_first(root))
         self.atoms: set[int] = set()
         self.names: dict[int, str] = {}
+        # Complete once `encode` has run.
+        self.linear: list[_native._Linear] = []
         self._literals: dict[int, int] = {}
         self._clauses: list[list[int]] = []
         self._xors: list[list[int]] = []
@@ -31,8 +35,9 @@ class Circuit:
         variables = [node for node in self._nodes if _is_variable(node)]
         for node in self._nodes:
             if _kind(node) == "CNF":
-                if getattr(node, "atmosts", None):
-                    raise RequestError("cardinality constraints are not read; encode them")
+                self.atoms.update(
+                    abs(int(lit)) for terms, _, _ in of_pysat(node) for lit, _ in terms
+                )
                 self.atoms.update(abs(literal) for clause in node.clauses for literal in clause)
                 # Once PySAT has encoded the CNF as an operand, `nv` is a variable of that encoding.
                 self.atoms.update(range(1, 1 if node.name else node.nv + 1))
@@ -81,13 +86,22 @@ class Circuit:
                 self._xors.append([*inputs, -self._last])
                 return self._last
             case "CNF", _:
-                return self._all([self._any(clause) for clause in node.clauses])
+                bounded = [self._at_most(terms, bound) for terms, _, bound in of_pysat(node)]
+                return self._all([self._any(clause) for clause in node.clauses] + bounded)
         raise TypeError(f"PySAT's {type(node).__name__} is a connective that is not read")
 
     def _all(self, inputs: list[int]) -> int:
         self._last += 1
         self._clauses += [[-self._last, literal] for literal in inputs]
         self._clauses.append([self._last, *(-literal for literal in inputs)])
+        return self._last
+
+    def _at_most(self, terms: list[tuple[int | str, int]], bound: int) -> int:
+        """Two constraints define the literal. A large coefficient on it switches each off."""
+        self._last += 1
+        large = sum(abs(coefficient) for _, coefficient in terms) + abs(bound) + 1
+        self.linear.append(([*terms, (-self._last, -large)], "<=", bound))
+        self.linear.append(([*terms, (self._last, large)], ">=", bound + 1))
         return self._last
 
     def _any(self, inputs: list[int]) -> int:

@@ -14,7 +14,7 @@ from ._complex import Complex
 from ._estimate import Estimate, by_variable
 from ._formula import Weights
 from ._native import Terms
-from ._solve import Explanation
+from ._solve import Explanation, explanation
 from ._source import Literals
 from .errors import RequestError
 
@@ -162,8 +162,7 @@ class Queries:
         Only a diagram with dropped variables stores clauses. For any other, this gives the
         assumptions alone; `lambda_dd.explain` on the formula always gives both.
         """
-        explained = self._native.explain(assume, Terms(timeout))
-        return None if explained is None else Explanation(*explained)
+        return explanation(self._native.explain(assume, Terms(timeout)))
 
     def atomic_sets(
         self, assume: Literals = (), *, timeout: float | None = None
@@ -196,12 +195,20 @@ class Queries:
         `timeout` runs from this call, and covers the whole iteration.
         """
         terms = Terms(timeout)
-        return self._each(_native.Stream(self._native, assume, False, None, terms), terms)
+        return self._each(_native.Stream(self._native, assume, "models", None, terms), terms)
 
     def cubes(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
         """Yields disjoint partial assignments that together cover the models."""
         terms = Terms(timeout)
-        return self._each(_native.Stream(self._native, assume, True, None, terms), terms)
+        return self._each(_native.Stream(self._native, assume, "cubes", None, terms), terms)
+
+    def primes(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
+        """Yields the prime implicants, shortest first: for a fault tree, its minimal cut sets.
+
+        Each makes the function true whatever the other variables are, and needs all its literals.
+        """
+        terms = Terms(timeout)
+        return self._each(_native.Stream(self._native, assume, "primes", None, terms), terms)
 
     def sample(
         self,
@@ -272,7 +279,7 @@ class Queries:
         seed = seed_or_random(seed)
         if n < 0:
             raise RequestError("n may not be negative")
-        return _native.Stream(self._weighed(weights, terms), assume, False, seed, terms)
+        return _native.Stream(self._weighed(weights, terms), assume, "models", seed, terms)
 
     def _each(self, stream: _native.Stream, terms: Terms) -> Iterator[list[int]]:
         size = 1

@@ -1,22 +1,45 @@
 """The questions that a SAT solver answers straight from a formula, with no diagram."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from . import _formula, _native
+from ._constraints import Expression, Linear, as_given
 from ._source import Literals, Path, Source
 
 
-class Explanation(NamedTuple):
-    """Why there is no model.
-
-    `assumptions` is a minimal set of those given that leaves no model. `clauses` and `xors`
-    together are a minimal set of the formula's constraints that contradicts them.
-    """
-
+class _Parts(NamedTuple):
     assumptions: list[int]
     clauses: list[list[int]]
     xors: list[list[int]]
+
+
+class Explanation(_Parts):
+    """Why there is no model: a tuple of `assumptions`, `clauses` and `xors`.
+
+    `assumptions` is a minimal set of those given that leaves no model. `clauses`, `xors` and the
+    further attribute `linear` together are a minimal set of the formula's constraints that
+    contradicts them.
+    """
+
+    linear: Sequence[Linear] = ()
+
+    def __repr__(self) -> str:
+        parts = super().__repr__()
+        return f"{parts[:-1]}, linear={self.linear!r})" if self.linear else parts
+
+
+def explanation(explained: "_native._Explained | None") -> Explanation | None:
+    if explained is None:
+        return None
+    found = Explanation(*explained[:3])
+    found.linear = [as_given(*constraint) for constraint in explained[3]]
+    return found
+
+
+def _own(source: Source, model: list[int]) -> list[int]:
+    """Without the variables that stand for the inner parts of an expression."""
+    return model[: len(source.names)] if isinstance(source, Expression) else model
 
 
 def solve(
@@ -28,6 +51,7 @@ def solve(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     lenient: bool = False,
     timeout: float | None = None,
     threads: int | None = None,
@@ -43,8 +67,11 @@ def solve(
         check: Whether the SAT solver varisat cross-checks a refutation.
     """
     terms = _native.Terms(timeout, threads, memory)
-    built = _formula.build(source, terms, variables, names, xors, weighted=False, lenient=lenient)
-    return built.solve(assume, check, proof, terms)
+    built = _formula.build(
+        source, terms, variables, names, xors, linear, weighted=False, lenient=lenient
+    )
+    model = built.solve(assume, check, proof, terms)
+    return None if model is None else _own(source, model)
 
 
 def backbone(
@@ -54,6 +81,7 @@ def backbone(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     lenient: bool = False,
     timeout: float | None = None,
     threads: int | None = None,
@@ -61,7 +89,9 @@ def backbone(
 ) -> list[int] | None:
     """The literals of shown variables that hold in every model, or `None` if there is no model."""
     terms = _native.Terms(timeout, threads, memory)
-    built = _formula.build(source, terms, variables, names, xors, weighted=False, lenient=lenient)
+    built = _formula.build(
+        source, terms, variables, names, xors, linear, weighted=False, lenient=lenient
+    )
     return built.backbone(assume, terms)
 
 
@@ -72,6 +102,7 @@ def explain(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     lenient: bool = False,
     timeout: float | None = None,
     threads: int | None = None,
@@ -79,9 +110,10 @@ def explain(
 ) -> Explanation | None:
     """Why no model has all these literals, or `None` if one does."""
     terms = _native.Terms(timeout, threads, memory)
-    built = _formula.build(source, terms, variables, names, xors, weighted=False, lenient=lenient)
-    explained = built.explain(assume, terms)
-    return None if explained is None else Explanation(*explained)
+    built = _formula.build(
+        source, terms, variables, names, xors, linear, weighted=False, lenient=lenient
+    )
+    return explanation(built.explain(assume, terms))
 
 
 def extend(
@@ -91,6 +123,7 @@ def extend(
     variables: int | None = None,
     names: Mapping[int, str] | None = None,
     xors: Iterable[Literals] = (),
+    linear: Iterable[Linear] = (),
     lenient: bool = False,
     timeout: float | None = None,
     threads: int | None = None,
@@ -102,5 +135,7 @@ def extend(
     extends to no model raises `RequestError`.
     """
     terms = _native.Terms(timeout, threads, memory)
-    built = _formula.build(source, terms, variables, names, xors, weighted=False, lenient=lenient)
-    return built.extend(assignments, terms)
+    built = _formula.build(
+        source, terms, variables, names, xors, linear, weighted=False, lenient=lenient
+    )
+    return [_own(source, model) for model in built.extend(assignments, terms)]

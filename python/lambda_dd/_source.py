@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
 from . import _pysat
+from ._constraints import Expression
 from .errors import RequestError
 
 Literal = int | str
@@ -30,13 +31,15 @@ class Readable(Protocol):
     def read(self) -> str | bytes: ...
 
 
-Source = Path | bytes | bytearray | memoryview | Readable | HasClauses | Iterable[Literals]
+Source = (
+    Path | bytes | bytearray | memoryview | Readable | HasClauses | Expression | Iterable[Literals]
+)
 
 _ACCEPTED = (
     "a formula is a list of clauses such as [[1, -2], [2, 3]], PySAT's CNF or Formula, "
-    "or DIMACS as a path, text, bytes or file object"
+    "an expression from `parse`, or DIMACS as a path, text, bytes or file object"
 )
-_HEADER = re.compile(r"\W*p\s+[wp]*cnf\s", re.IGNORECASE)
+_HEADER = re.compile(r"\W*(p\s+([wp]*cnf|cnf\+|knf)\s|\* #variable=)", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"c|(w|vp|p\s+[wp]+cnf)\s+-?\d")
 
 
@@ -59,7 +62,9 @@ class Clauses:
     comments: bytes = b""
 
 
-def classify(source: Source) -> DimacsFile | DimacsText | Clauses | _pysat.Circuit:
+def classify(source: Source) -> DimacsFile | DimacsText | Clauses | Expression | _pysat.Circuit:
+    if isinstance(source, Expression):
+        return source
     if isinstance(source, str):
         is_header = _HEADER.match(source) and not os.path.exists(source)
         is_text = is_header or "\n" in source or "\r" in source
@@ -74,8 +79,8 @@ def classify(source: Source) -> DimacsFile | DimacsText | Clauses | _pysat.Circu
         return DimacsText(_encoded(read()), name if isinstance(name, str) else "<file>")
     if _pysat.is_circuit(source):
         return _pysat.Circuit(source)
-    if getattr(source, "atmosts", None) or hasattr(source, "soft"):
-        raise RequestError("cardinality constraints and soft clauses are not read; encode them")
+    if hasattr(source, "soft"):
+        raise RequestError("soft clauses are not read; give them variables with costs")
     rows = _iterate(getattr(source, "clauses", source))
     first = list(itertools.islice(rows, 1))
     if first and isinstance(first[0], str | bytes):

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy
 import pytest
-from pysat.formula import CNF, CNFPlus
+from pysat.formula import CNF
 
 import lambda_dd
 
@@ -70,8 +70,7 @@ def test_names(car):
 
 
 def test_errors_are_typed_and_name_their_cause(car, tmp_path):
-    diagram, bounded = lambda_dd.compile(car), CNFPlus()
-    bounded.append([[1, 2], 1], is_atmost=True)
+    diagram = lambda_dd.compile(car)
     for call, kind, cause in [
         (lambda: lambda_dd.compile(tmp_path / "none.cnf"), FileNotFoundError, "none.cnf"),
         (lambda: lambda_dd.compile("p cnf 1 1\n1 x 0\n"), lambda_dd.InputError, "<text>:2"),
@@ -82,7 +81,6 @@ def test_errors_are_typed_and_name_their_cause(car, tmp_path):
         (lambda: lambda_dd.compile([[3]], variables=2), lambda_dd.RequestError, "no variable 3"),
         (lambda: lambda_dd.compile([[1.0]]), TypeError, "not 1.0"),
         (lambda: lambda_dd.compile([[True]]), TypeError, "not True"),
-        (lambda: lambda_dd.compile(bounded), lambda_dd.RequestError, "cardinality"),
         (lambda: lambda_dd.compile([], order="best"), lambda_dd.RequestError, "one of auto"),
         (lambda: lambda_dd.compile([], weights={1: float("nan")}), ValueError, "not a number"),
         (lambda: diagram.count(["Electrik"]), lambda_dd.RequestError, "nearest names are Electric"),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigInt;
 use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -14,7 +15,7 @@ use pyo3::{IntoPyObjectExt, import_exception};
 
 use crate::base::error::{Error, Limit, Result};
 use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_complex, parse_weight};
-use crate::cnf::{Costs, Lit, Names, Var, Weights};
+use crate::cnf::{Costs, Linear, Lit, Names, Var, Weights};
 use crate::frontend::choices::Choices;
 use crate::query::Count;
 use crate::solve::Explanation;
@@ -276,10 +277,29 @@ pub(super) fn weight(
     count(py, if is_complex { Count::Complex(Box::new([real, imaginary])) } else { real })
 }
 
-/// An explanation's assumptions, clauses and XORs.
-pub(super) type Explained = (Vec<i32>, Vec<Vec<i32>>, Vec<Vec<i32>>);
+/// A linear constraint as `linear=` takes it, with its terms as pairs of a literal and its coefficient.
+type LinearParts = (Vec<(i32, BigInt)>, String, BigInt);
 
-pub(super) fn explanation(Explanation { assumptions, clauses, xors }: Explanation) -> Explained {
+/// An explanation's assumptions, clauses, XORs and linear constraints.
+pub(super) type Explained = (Vec<i32>, Vec<Vec<i32>>, Vec<Vec<i32>>, Vec<LinearParts>);
+
+pub(super) fn explanation(
+    Explanation { assumptions, clauses, xors, linears }: Explanation,
+) -> Explained {
     let rows = |rows: Vec<Vec<Lit>>| rows.into_iter().map(numbers).collect();
-    (numbers(assumptions), rows(clauses), rows(xors))
+    let parts = |linear: &Linear| {
+        let terms =
+            linear.terms().iter().map(|(coefficient, lit)| (lit.number(), coefficient.clone()));
+        (terms.collect(), linear.relation().to_string(), linear.bound().clone())
+    };
+    (numbers(assumptions), rows(clauses), rows(xors), linears.iter().map(parts).collect())
+}
+
+/// Pairs of a literal and its coefficient, a relation, and a bound.
+pub(super) type GivenLinear<'py> = (Vec<(Bound<'py, PyAny>, BigInt)>, String, BigInt);
+
+pub(super) fn linear((terms, relation, bound): GivenLinear<'_>, names: &Names) -> PyResult<Linear> {
+    let terms =
+        terms.into_iter().map(|(lit, coefficient)| Ok((coefficient, literal(&lit, names)?)));
+    Ok(Linear::new(terms.collect::<PyResult<Vec<_>>>()?, relation.parse()?, bound))
 }

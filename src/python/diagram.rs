@@ -145,6 +145,10 @@ impl PyDiagram {
         literals.map(entry).collect::<PyResult<_>>().map(Some)
     }
 
+    fn costs(&self) -> Option<BTreeMap<i32, num_rational::BigRational>> {
+        Some(self.0.costs()?.iter().map(|(lit, cost)| (lit.number(), cost.clone())).collect())
+    }
+
     fn factor(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {
         let factor = total_complex_factor(self.0.multiplier(), self.0.weights());
         let is_complex = factor.im != Default::default();

@@ -7,15 +7,30 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use super::call::Terms;
-use super::convert::{self, Explained, GivenWeights, choice, numbers};
+use super::convert::{self, Explained, GivenLinear, GivenWeights, choice, numbers};
 use super::diagram::PyDiagram;
 use crate::base::error::{Error, Limit};
-use crate::cnf::{Formula, Lit, Reader, Var};
+use crate::cnf::{Expression, Formula, Lit, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
 use crate::count::FormulaCounter;
 use crate::format::output::Output;
 use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
 use crate::solve::Solver;
+
+#[pyclass(frozen, name = "Expression", module = "lambda_dd._native")]
+pub(super) struct PyExpression(pub Arc<Expression>);
+
+#[pymethods]
+impl PyExpression {
+    #[new]
+    fn new(py: Python<'_>, text: &str) -> PyResult<PyExpression> {
+        Ok(PyExpression(py.detach(|| text.parse::<Expression>())?.into()))
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.0.names().to_vec()
+    }
+}
 
 #[pyclass(name = "Formula", module = "lambda_dd._native")]
 pub(super) struct PyFormula {
@@ -110,6 +125,17 @@ impl PyFormula {
             if are_xors { formula.add_xor(row) } else { formula.add_clause(row) }
         }
         Ok(())
+    }
+
+    fn add_linear(&mut self, given: GivenLinear<'_>) -> PyResult<()> {
+        let linear = convert::linear(given, self.formula.names())?;
+        self.with_room(linear.literals().map(Lit::var))?.add_linear(linear);
+        Ok(())
+    }
+
+    /// Its names are the first variables, whatever they have been renamed to.
+    fn add_expression(&mut self, expression: &PyExpression) {
+        Arc::make_mut(&mut self.formula).add_numbered_expression(&expression.0);
     }
 
     fn set_name(&mut self, var: &Bound<'_, PyAny>, name: &Bound<'_, PyAny>) -> PyResult<()> {

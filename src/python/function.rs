@@ -1,26 +1,34 @@
 //! `Manager` and `Function`.
 
+use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 use pyo3::prelude::*;
 
 use super::call::Terms;
-use super::convert::{self, numbers};
+use super::convert::{self, GivenLinear, numbers};
 use super::diagram::PyDiagram;
+use super::formula::PyExpression;
 use crate::base::error::{Error, Result};
 use crate::cnf::{Lit, Names, Var};
 use crate::engine::{Function, Manager};
 
 type Any<'a, 'py> = &'a Bound<'py, PyAny>;
 
-fn literals(values: Any<'_, '_>) -> PyResult<Vec<Lit>> {
-    convert::literals(values, &Names::default())
+/// Another thread may hold the names while it waits for an operation to end.
+fn names(manager: &Manager, py: Python<'_>) -> Arc<Names> {
+    py.detach(|| manager.names())
 }
 
-fn variables(values: Any<'_, '_>) -> PyResult<Vec<Var>> {
-    convert::variables(values, &Names::default())
+fn literals(manager: &Manager, values: Any<'_, '_>) -> PyResult<Vec<Lit>> {
+    convert::literals(values, &names(manager, values.py()))
+}
+
+fn variables(manager: &Manager, values: Any<'_, '_>) -> PyResult<Vec<Var>> {
+    convert::variables(values, &names(manager, values.py()))
 }
 
 /// The jobs on any manager that have not ended. A new one may have to wait for their locks, and must not
@@ -56,24 +64,61 @@ pub(super) struct PyManager(Manager);
 impl PyManager {
     #[new]
     fn new(order: Any<'_, '_>, terms: &Terms) -> PyResult<PyManager> {
-        Ok(PyManager(Manager::with_order(variables(order)?, &terms.limits)?))
+        Ok(PyManager(Manager::with_order(
+            convert::variables(order, &Names::default())?,
+            &terms.limits,
+        )?))
     }
 
     fn order(&self, py: Python<'_>) -> Vec<i32> {
         py.detach(|| numbers(self.0.current_order()))
     }
 
-    fn add_var(&self, py: Python<'_>) -> PyResult<u32> {
-        Ok(py.detach(|| self.0.add_var())?.number())
+    fn add_var(&self, py: Python<'_>, name: Option<&str>) -> PyResult<u32> {
+        Ok(py
+            .detach(|| name.map_or_else(|| self.0.add_var(), |name| self.0.add_named_var(name)))?
+            .number())
+    }
+
+    fn names(&self, py: Python<'_>) -> BTreeMap<u32, String> {
+        names(&self.0, py).iter().map(|(var, name)| (var.number(), name.to_owned())).collect()
+    }
+
+    fn linear(
+        &self,
+        py: Python<'_>,
+        given: GivenLinear<'_>,
+        terms: &Terms,
+    ) -> PyResult<PyFunction> {
+        let (manager, linear) = (self.0.clone(), convert::linear(given, &names(&self.0, py))?);
+        run(py, terms, || false, move || manager.linear(&linear)).map(PyFunction)
+    }
+
+    fn expression(
+        &self,
+        py: Python<'_>,
+        expression: &PyExpression,
+        terms: &Terms,
+    ) -> PyResult<PyFunction> {
+        let (manager, expression) = (self.0.clone(), expression.0.clone());
+        run(py, terms, || true, move || manager.expression(&expression)).map(PyFunction)
+    }
+
+    fn auto_reorder(&self) -> bool {
+        self.0.auto_reorder()
+    }
+
+    fn set_auto_reorder(&self, is_on: bool) {
+        self.0.set_auto_reorder(is_on);
     }
 
     fn cube(&self, values: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
-        let (manager, cube) = (self.0.clone(), literals(values)?);
+        let (manager, cube) = (self.0.clone(), literals(&self.0, values)?);
         run(values.py(), terms, || true, move || manager.cube(cube.iter().copied())).map(PyFunction)
     }
 
     fn clause(&self, values: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
-        let (manager, clause) = (self.0.clone(), literals(values)?);
+        let (manager, clause) = (self.0.clone(), literals(&self.0, values)?);
         run(values.py(), terms, || true, move || manager.clause(clause.iter().copied()))
             .map(PyFunction)
     }
@@ -85,7 +130,8 @@ impl PyManager {
 
     /// Sifts if there is no `order`.
     fn reorder(&self, py: Python<'_>, order: Option<Any<'_, '_>>, terms: &Terms) -> PyResult<()> {
-        let (manager, order) = (self.0.clone(), order.map(variables).transpose()?);
+        let (manager, order) =
+            (self.0.clone(), order.map(|order| variables(&self.0, order)).transpose()?);
         run(
             py,
             terms,
@@ -186,12 +232,13 @@ impl PyFunction {
         hidden: Any<'_, '_>,
         terms: &Terms,
     ) -> PyResult<PyFunction> {
-        let (py, other, hidden) = (hidden.py(), other.0.clone(), variables(hidden)?);
+        let (py, other, hidden) =
+            (hidden.py(), other.0.clone(), variables(&self.0.manager(), hidden)?);
         self.apply(py, terms, move |f| f.and_exists(&other, hidden.iter().copied()))
     }
 
     fn restrict(&self, values: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
-        let fixed = literals(values)?;
+        let fixed = literals(&self.0.manager(), values)?;
         self.apply(values.py(), terms, move |f| f.restrict(fixed.iter().copied()))
     }
 
@@ -201,13 +248,17 @@ impl PyFunction {
         new: Vec<PyRef<'_, PyFunction>>,
         terms: &Terms,
     ) -> PyResult<PyFunction> {
-        let (replaced, images) =
-            (variables(old)?, Vec::from_iter(new.iter().map(|image| image.0.clone())));
+        let (replaced, images) = (
+            variables(&self.0.manager(), old)?,
+            Vec::from_iter(new.iter().map(|image| image.0.clone())),
+        );
         self.apply(old.py(), terms, move |f| f.substitute(replaced.iter().copied().zip(&images)))
     }
 
     fn rename(&self, old: Any<'_, '_>, new: Any<'_, '_>, terms: &Terms) -> PyResult<PyFunction> {
-        let pairs = Vec::from_iter(variables(old)?.into_iter().zip(variables(new)?));
+        let pairs = Vec::from_iter(
+            variables(&self.0.manager(), old)?.into_iter().zip(variables(&self.0.manager(), new)?),
+        );
         self.apply(old.py(), terms, move |f| f.rename(pairs.iter().copied()))
     }
 
@@ -225,7 +276,7 @@ impl PyFunction {
     }
 
     fn count(&self, py: Python<'_>, over: Option<Any<'_, '_>>, terms: &Terms) -> PyResult<BigUint> {
-        let over = over.map(variables).transpose()?;
+        let over = over.map(|over| variables(&self.0.manager(), over)).transpose()?;
         self.ask(py, terms, move |f| {
             f.count_over(over.clone().unwrap_or_else(|| f.manager().current_order()))
         })
@@ -237,7 +288,8 @@ impl PyFunction {
 
     fn evaluate(&self, assignment: Any<'_, '_>) -> PyResult<bool> {
         let variables = || assignment.py().detach(|| self.0.manager().current_order());
-        let given = convert::assignment(assignment, &Names::default(), variables)?;
+        let given =
+            convert::assignment(assignment, &names(&self.0.manager(), assignment.py()), variables)?;
         let (given, mut unclear) = (std::collections::BTreeSet::from_iter(given), None);
         let value = assignment.py().detach(|| {
             self.0.evaluate(|var| {

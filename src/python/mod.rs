@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 
 pub(crate) fn add_classes(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<call::Terms>()?;
+    module.add_class::<formula::PyExpression>()?;
     module.add_class::<formula::PyFormula>()?;
     module.add_class::<diagram::PyDiagram>()?;
     module.add_class::<estimate::PyEstimator>()?;

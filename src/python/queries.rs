@@ -89,7 +89,7 @@ impl PyCounter {
     }
 }
 
-/// Models, cubes or samples. Each comes after a delay that is linear in the variables, so Python asks
+/// Models, cubes, primes or samples. Each comes after a delay that is linear in the variables, so Python asks
 /// for short batches and can be interrupted between them.
 #[pyclass(frozen, module = "lambda_dd._native")]
 pub(super) struct Stream {
@@ -100,12 +100,12 @@ pub(super) struct Stream {
 
 #[pymethods]
 impl Stream {
-    /// Samples if there is a `seed`.
+    /// Samples if there is a `seed`, and else "models", "cubes" or "primes" by `kind`.
     #[new]
     fn new(
         diagram: &PyDiagram,
         assume: &Bound<'_, PyAny>,
-        are_cubes: bool,
+        kind: String,
         seed: Option<u64>,
         terms: &Terms,
     ) -> PyResult<Stream> {
@@ -116,7 +116,8 @@ impl Stream {
                     Some(seed) => {
                         Box::new(diagram.samples(diagram.weights(), &assumed, seed)?) as Items<'_>
                     }
-                    None if are_cubes => Box::new(diagram.cubes(&assumed)?),
+                    None if kind == "cubes" => Box::new(diagram.cubes(&assumed)?),
+                    None if kind == "primes" => Box::new(diagram.primes(&assumed)?),
                     None => Box::new(diagram.models_assuming(&assumed)?),
                 })
             })
