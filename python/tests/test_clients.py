@@ -92,7 +92,12 @@ def test_a_uvl_model_is_counted_and_sampled_by_name():
 
 
 @pytest.mark.parametrize(
-    ("script", "text"), [("feature_model", "18 products"), ("problog_backend", "rain: 0.")]
+    ("script", "text"),
+    [
+        ("feature_model", "18 products"),
+        ("problog_backend", "rain: 0."),
+        ("fault_tree", "= 0.00259329\n1.00e-04  Leak\n"),
+    ],
 )
 def test_the_examples_run(script, text, capsys, monkeypatch):
     monkeypatch.setattr("sys.argv", [script])
