@@ -8,7 +8,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use crate::testing::{self, Case, Random, for_seeds};
-use crate::{Count, Decimal, Formula, Lit, Var, Weighting, Weights};
+use crate::{Count, Decimal, Formula, Limits, Lit, Var, Weighting, Weights};
 
 /// Often with zeros, with weights that cancel, and with model_weights that no `f64` spans.
 pub(super) fn random_weights(
@@ -116,7 +116,9 @@ pub(super) fn assert_is(count: &Count, expected: &BigRational) {
 #[test]
 fn counts_and_marginals_under_weights_and_assumptions() {
     for_seeds(600, |random| {
-        let case = Case::random(random, 8);
+        let mut case = Case::random(random, 8);
+        // Unless the limits are squeezed, the marginals of dropped variables come from a replay.
+        case.diagram.set_limits(Limits::default().threads(1).squeezed(random.random()));
         let allows_negative = random.random();
         let (weights, ones) = (random_weights(random, 8, allows_negative), Weights::default());
         for (weighting, weights) in [

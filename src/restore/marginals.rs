@@ -1,8 +1,8 @@
 //! The marginals of dropped variables.
 //!
-//! The solver settles those that are constant or equal to another, and the graph those with a small cone. The rest are brought back in *batches*:
-//! one compilation with a batch pinned gives the marginals of all of it. A batch doubles while that pays, and shrinks
-//! when it does not. Timing decides that, but no answer depends on it.
+//! The solver settles those that are constant or equal to another, and the graph those with a small function (`replay`) or
+//! a small cone. The rest are brought back in *batches*: one compilation with a batch pinned gives the marginals of all of it.
+//! A batch doubles while that pays, and shrinks when it does not. Timing decides that, but no answer depends on it.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -83,9 +83,10 @@ impl<'d> Counter<'d> {
         assumptions: &[Lit],
     ) -> Result<BTreeMap<Var, Count>> {
         let with = |var: Var| [assumptions, &[var.lit(true)]].concat();
-        let mut counts = BTreeMap::new();
-        let started = Instant::now();
         let (budget, variables) = (Budget::start(&self.diagram.limits), open.len());
+        let mut counts = self.counts_by_replay(&base.diagram, dropped, &open, assumptions)?;
+        open.retain(|var| !counts.contains_key(var));
+        let started = Instant::now();
         for &var in open.iter().take_while(|_| started.elapsed() < TIME_FOR_CONES) {
             counts.extend(base.count(&with(var))?.map(|count| (var, count)));
         }

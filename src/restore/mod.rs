@@ -6,7 +6,7 @@
 //! | a dropped variable with a small cone | a few cubes over kept ones (`cone`) |
 //! | any other dropped variable, or its weights | compile the constraints again, with the question in them |
 //! | the weights or costs of some, many times over | compile again with those pinned, and keep that (`evaluate`) |
-//! | the marginals of all | compile again with a batch of them pinned, batch after batch (`marginals`) |
+//! | the marginals of all | replay the definitions on functions (`replay`), or compile again with a batch of them pinned, batch after batch (`marginals`) |
 //! | many of them, or the graph's own shape | compile them once with every variable |
 
 mod cone;
@@ -16,6 +16,7 @@ mod evaluate;
 mod marginals;
 mod models;
 mod product_line;
+mod replay;
 #[cfg(test)]
 mod tests;
 mod verify;

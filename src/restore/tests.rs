@@ -7,7 +7,8 @@ use rand::seq::SliceRandom;
 use crate::diagram::Dropped;
 use crate::testing::{self, Random, for_seeds};
 use crate::{
-    Compiler, Connective, Diagram, Error, Formula, Keep, Limit, Limits, Lit, Part, Var, Weights,
+    Compiler, Connective, Diagram, Error, Formula, Keep, Limit, Limits, Lit, Part, Var, Weighting,
+    Weights,
 };
 
 fn circuit(random: &mut Random) -> Formula {
@@ -50,6 +51,30 @@ fn circuits_lose_their_gates_and_keep_their_models() {
         dropped > 3000 && with_auxiliary > 30 && late > 100,
         "{dropped} {with_auxiliary} {late}"
     );
+}
+
+#[test]
+fn replaying_the_definitions_counts_the_models_with_each_dropped_variable() {
+    let mut replayed = 0;
+    for_seeds(500, |random| {
+        let formula = circuit(random);
+        let compiler = dropping(random).limits(Limits::default().threads(1));
+        let diagram = compiler.compile(&formula).unwrap().diagram;
+        let Some(dropped) = &diagram.dropped else { return };
+        let kept = diagram.signature.order.top_down().iter().filter(|&&var| !diagram.hides(var));
+        let assumptions = Vec::from_iter(kept.take(1).map(|var| var.lit(random.random())));
+        let open = Vec::from_iter(dropped.defined().filter(|_| random.random_bool(0.7)));
+        let (counter, models) = (diagram.counter(Weighting::Unweighted), testing::models(&formula));
+        for (var, count) in
+            counter.counts_by_replay(&diagram, dropped, &open, &assumptions).unwrap()
+        {
+            let with = [&assumptions[..], &[var.lit(true)]].concat();
+            let fitting = models.iter().filter(|model| with.iter().all(|lit| model.contains(lit)));
+            assert_eq!(count.to_string(), fitting.count().to_string());
+            replayed += 1;
+        }
+    });
+    assert!(replayed > 300, "{replayed}");
 }
 
 #[test]
