@@ -4,6 +4,8 @@
 //! [`Repair`]'s cheap moves. The solver is asked only about the variables that those never tell apart.
 
 use indexmap::IndexMap;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
 use super::FormulaSolver;
@@ -81,6 +83,7 @@ impl FormulaSolver<'_> {
             }
         }
         open.sort_by_key(|var| leaders[var.index()]);
+        let mut random = ChaCha8Rng::seed_from_u64(0);
         for &var in &open {
             while let Some(class) = classes.of[var.index()]
                 && let Some(other) = classes.settled.get(&class).copied()
@@ -91,6 +94,8 @@ impl FormulaSolver<'_> {
                 classes.split_off(
                     open.iter().copied().filter(|var| propagator.is_false(var.lit(true))),
                 );
+                // A model near the last would split hardly any other class.
+                self.solver.phases.iter_mut().for_each(|phase| *phase = random.random());
             }
             classes.settled.extend(classes.of[var.index()].map(|class| (class, var)));
         }
