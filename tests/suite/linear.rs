@@ -188,11 +188,41 @@ fn opb_is_read_however_it_is_spaced() {
 }
 
 #[test]
+fn opb_s_show_and_weight_lines_are_applied_or_warned_of() {
+    let desk = Desk::new();
+    for (comment, count, warning) in [
+        ("w x1 0.3", "6/5", ""),
+        ("w ~x1 0.3", "14/5", ""),
+        ("c p weight 1 0.3 0", "6/5", ""),
+        ("ind x1 x2 0", "2", ""),
+        ("p show x1 x2 0", "2", ""),
+        ("c p show 1 0", "1", ""),
+        ("x1 is the first item", "4", ""),
+        ("w 1 0.3 rain", "4", "write just `* w 1 0.25`"),
+        ("weight x1 0.3", "4", "write `* p weight 1 0.25 0`"),
+    ] {
+        desk.write("in.opb", format!("* #variable= 3 #constraint= 1\n* {comment}\n+1 x1 >= 1 ;\n"));
+        let run = desk.run(&["count", "in.opb", "--exact"]);
+        assert!(
+            run.out.trim() == count && run.err.contains(warning),
+            "{comment}: {}{}",
+            run.out,
+            run.err
+        );
+    }
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     let too_long = format!("+1{} x1 >= 1 ;", "0".repeat(10_000));
     for (text, line, cause) in [
         ("*\n+1 x1 x2 >= 1 ;", 2, "product of literals"),
         ("*\nmin: +1 x1 ~x2 ;", 2, "product of literals"),
+        ("*\n+1 x1*x2\n+1 x3 >= 1 ;", 2, "follows no coefficient"),
+        ("min: x1 * 3 + x2 * 2\n;", 1, "follows no coefficient"),
+        ("+1 x1 >= +1 x2 ;", 1, "only a number on its right"),
+        ("+1 x1 >= 1,000 ;", 1, "in plain digits"),
+        ("p cnf+ 3 1\nw 3*1 2*2", 2, "ends in its relation"),
         ("soft: 6 ;\n[2] +1 x1 >= 1 ;", 1, "soft constraint"),
         ("+1 x1 >= 1 ;\n+1 x2\n>= 1", 2, "does not end in `;`"),
         ("+1 x1 >= 1\n+1 x2 >= 1 ;", 2, "must end in `;`"),

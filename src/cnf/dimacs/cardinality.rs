@@ -44,12 +44,13 @@ pub(super) fn at_least(line: &str) -> Result<Linear, String> {
 }
 
 fn split_bound(line: &str) -> Result<(&str, Relation, BigInt), String> {
-    let (list, rest) = line.split_at(line.find(is_relation_sign).unwrap_or(line.len()));
+    const ENDING: &str = "a constraint ends in its relation and one bound, as in `1 -2 3 <= 2`";
+    let (list, rest) = line.split_at(line.find(is_relation_sign).ok_or(ENDING)?);
     let (relation, rest) = rest.split_at(rest.find(|c| !is_relation_sign(c)).unwrap_or(rest.len()));
     let relation = relation.parse().map_err(|error| format!("{error}"))?;
     match Vec::from_iter(without_remark(rest))[..] {
         [bound] | [bound, "0"] => Ok((list, relation, parse_whole(bound, "bound")?)),
-        _ => Err("a constraint ends in its relation and one bound, as in `1 -2 3 <= 2`".into()),
+        _ => Err(ENDING.into()),
     }
 }
 

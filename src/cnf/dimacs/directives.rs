@@ -193,7 +193,7 @@ impl Directives {
         Ok(())
     }
 
-    fn warn(&mut self, line: u64, message: String) {
+    pub fn warn(&mut self, line: u64, message: String) {
         const MOST_WARNINGS: usize = 20;
         if self.warnings.len() < MOST_WARNINGS {
             self.warnings.entry(message).or_insert(line);

@@ -392,6 +392,10 @@ impl Parser {
                 .finish(&mut self.formula, reader)
                 .map_err(|refusal| refusal.in_file(&file))?,
         );
+        if self.statement.is_some() {
+            // The advice must be valid in the file's own format.
+            warnings.iter_mut().for_each(|(_, advice)| *advice = advice.replace("`c ", "`* "));
+        }
         self.formula.warnings = warnings.into_iter().map(locate).collect();
         Ok(self.formula)
     }
@@ -419,7 +423,7 @@ impl Parser {
         }
         let Some(Header { clauses: declared, line, .. }) = self.directives.header else {
             if self.statement.is_some() && found > 0 {
-                warnings.push((1, format!("there is no `* #variable= N #constraint= M` header; read {found} constraints, and took the highest variable as the last")));
+                warnings.push((1, String::from("there is no `* #variable= N #constraint= M` header; took the highest variable as the last")));
                 return Ok(());
             }
             if found == 0 {

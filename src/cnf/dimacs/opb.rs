@@ -2,6 +2,8 @@
 //!
 //! A statement ends at its `;`, whatever the lines are. Errors are messages for the user.
 
+use std::borrow::Cow;
+
 use num_bigint::BigInt;
 
 use super::cardinality::is_relation_sign;
@@ -13,6 +15,9 @@ use crate::cnf::{Costs, Formula, Linear, Lit, Relation, text};
 
 const SOFT: &str =
     "this is a soft constraint of WBO; only hard constraints and one objective are read";
+const NO_WEIGHT: &str =
+    "this looks like a weight line, but is taken as a comment; to weigh, write just `* w 1 0.25`";
+const STRAY_STAR: &str = "this `*` follows no coefficient; a term reads like `+3 x1`, a product of literals is not read, and a comment starts a line or follows a `;`";
 
 /// Whether a file with this first line is OPB. No such line is DIMACS.
 pub(super) fn starts_file(line: &str) -> bool {
@@ -47,8 +52,10 @@ impl Statement {
         formula: &mut Formula,
         directives: &mut Directives,
     ) -> Result<(), String> {
+        let whole = text;
         while let Some(first) = text.chars().next() {
-            if first == '*' && (self.line.is_none() || self.number.is_none()) {
+            // Inside a statement it may be meant to multiply.
+            if first == '*' && (self.line.is_none() || text == whole) {
                 return comment(text.trim_start_matches('*').trim_start(), line, directives);
             }
             let is_part: fn(char) -> bool = match first {
@@ -77,7 +84,7 @@ impl Statement {
             ";" => return std::mem::take(self).add_to(formula),
             _ if self.relation.is_some() && self.number.is_some() => {
                 return Err(format!(
-                    "{} follows the bound; every constraint must end in `;`",
+                    "{} follows the bound; a constraint has only a number on its right, and must end in `;`",
                     text::excerpt(token)
                 ));
             }
@@ -88,7 +95,8 @@ impl Statement {
             "+" | "-" | "−" if self.number.is_none() => {
                 self.is_negative = Some(self.is_negative.unwrap_or(false) ^ (token != "+"));
             }
-            "*" => {}
+            "*" if self.number.is_some() => {}
+            "*" => return Err(STRAY_STAR.into()),
             _ if token.starts_with(|c: char| c.is_ascii_digit()) && self.number.is_none() => {
                 self.number = Some(parse_whole(
                     token,
@@ -192,6 +200,7 @@ fn literal(token: &str) -> Result<Lit, String> {
 
 /// Takes what follows a `*`: the header, PBCount's weight line, or whatever a DIMACS comment may be.
 fn comment(comment: &str, line: u64, directives: &mut Directives) -> Result<(), String> {
+    let comment = &*numbered_directive(comment).map_or(Cow::Borrowed(comment), Cow::Owned);
     let field = |name: &str| {
         Some(split_word(comment.split_once(name)?.1.trim_start().strip_prefix('=')?).0)
     };
@@ -204,6 +213,30 @@ fn comment(comment: &str, line: u64, directives: &mut Directives) -> Result<(), 
         (("w", weight), _) if is_numbers(weight) => {
             directives.weight(weight, line, Dialect::PbCount)
         }
+        (("w", weight), _)
+            if weight.split_whitespace().take(2).all(is_numbers) && !weight.is_empty() =>
+        {
+            directives.warn(line, NO_WEIGHT.into());
+            Ok(())
+        }
         _ => directives.comment(comment, line),
     }
+}
+
+/// A show or weight line in plain DIMACS words. Users also write `c` before it, and `~x1` for `-1`.
+fn numbered_directive(comment: &str) -> Option<String> {
+    let mut words = Vec::from_iter(
+        comment.strip_prefix("c ").unwrap_or(comment).split_whitespace().map(Cow::from),
+    );
+    let literals = match &*words.first()?.to_ascii_lowercase() {
+        "w" | "weight" => 1,
+        "p" | "ind" | "show" => words.len(),
+        _ => return None,
+    };
+    for word in words.iter_mut().skip(1).take(literals) {
+        if let Ok(lit) = literal(word) {
+            *word = lit.to_string().into();
+        }
+    }
+    Some(words.join(" "))
 }

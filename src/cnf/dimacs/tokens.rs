@@ -60,7 +60,10 @@ pub(super) fn parse_whole(token: &str, what: &str) -> Result<BigInt, String> {
     let magnitude =
         digits.parse::<BigInt>().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()));
     let magnitude = magnitude.ok_or_else(|| {
-        fault("is not a whole number; scale the constraint until its numbers are")
+        fault(match digits.contains(['.', '/']) {
+            true => "is not a whole number; scale the constraint until its numbers are",
+            false => "is not a whole number in plain digits",
+        })
     })?;
     Ok(if negative.is_some() { -magnitude } else { magnitude })
 }
