@@ -132,6 +132,13 @@ impl Args {
     /// The result so far and the operand at `path`, ready to be combined.
     fn pair(&self, first: Diagram, path: &Path, session: &Session) -> Result<[Diagram; 2]> {
         let second = self.operand(path, &first, session)?;
+        let objectives = first.costs().zip(second.costs()).filter(|(ours, theirs)| ours != theirs);
+        if objectives.is_some() && !matches!(self.operation, Operation::Equiv | Operation::Diff) {
+            session::say(format_args!(
+                "{}: warning: its objective differs from an earlier operand's, which is the one that the result keeps",
+                path.display()
+            ));
+        }
         if self.absent_false {
             let was_hidden =
                 |one: &Diagram, var: &Var| one.hides(*var) && one.names().get(*var).is_some();

@@ -269,7 +269,7 @@ impl Run<'_> {
         format!(
             "{verdict}: {}{shown}, {}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {}){dropped}",
             plural(diagram.variable_count(), "variable"),
-            plural(self.clauses(), "clause"),
+            plural(self.clauses(), print::kind_of_constraints(self.formula)),
             self.output,
             print::shape(diagram),
             self.bytes,

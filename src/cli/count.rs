@@ -193,10 +193,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         }
         input = approximate::without_compiling(input, &assumptions)?;
     }
-    let costs = args
-        .distribution
-        .read_costs(input.names())?
-        .or_else(|| input.costs().filter(|_| args.distribution.is_asked()).cloned());
+    let costs = args.distribution.costs_for(&input)?;
     let diagram = match input {
         Input::Formula(formula) if args.needs_no_diagram() => {
             return print::line(args.count_formula(formula, &session)?);

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::answer::Format;
+use super::input::Input;
 use crate::base::error::{Error, Result};
-use crate::cnf::{Costs, Lit, Names, spell_exactly};
+use crate::cnf::{Costs, Lit, spell_exactly};
 use crate::diagram::Diagram;
 use crate::query::{Count, Decimal, Weighting};
 
@@ -40,8 +41,13 @@ impl Args {
         self.is_asked() && !self.entropy && self.costs.is_none()
     }
 
-    pub fn read_costs(&self, names: &Names) -> Result<Option<Costs>> {
-        self.costs.as_ref().map(|path| Costs::read(path, names)).transpose()
+    /// Those of `--costs`, or else the input's own if the question reads any.
+    pub fn costs_for(&self, input: &Input) -> Result<Option<Costs>> {
+        match &self.costs {
+            Some(path) => Costs::read(path, input.names()).map(Some),
+            None if self.histogram || self.expected_cost => input.objective(),
+            None => Ok(None),
+        }
     }
 
     pub fn lines(

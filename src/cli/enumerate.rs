@@ -110,7 +110,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     args.read_costs =
         args.costs.as_ref().map(|path| Costs::read(path, input.names())).transpose()?;
     if (args.best || args.top.is_some()) && args.costs.is_none() && args.weights.weights.is_none() {
-        args.read_costs = input.costs().cloned();
+        args.read_costs = input.objective()?;
     }
     if let Some(count) = args.sample.filter(|_| args.approximate) {
         args.estimator().check_goal()?;

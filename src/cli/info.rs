@@ -73,6 +73,9 @@ pub(super) fn run(args: Args) -> Result<()> {
         if format != Export::Cnf {
             print::warn_of_factor(&diagram, "the export has no place for that factor");
         }
+        if diagram.costs().is_some() {
+            session::say("warning: the export has no place for the objective");
+        }
         diagram.export(format, print::stdout(), &session.limits())
     } else if args.models {
         models(&diagram, args.json, &session)
@@ -121,9 +124,13 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     let dropped =
         (diagram.dropped() > 0).then(|| ("dropped", plural(diagram.dropped(), "variable")));
     let factor = description::factor(diagram).map(|factor| ("factor", factor));
+    let objective = diagram
+        .costs()
+        .map(|costs| ("objective", format!("on {}", plural(costs.iter().len(), "literal"))));
     print::to_stdout(|out| {
         rows.iter()
             .chain(&factor)
+            .chain(&objective)
             .chain(&dropped)
             .try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))
     })
@@ -172,7 +179,7 @@ fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session
     let implied = format!(
         "the diagram implies {} of the formula's {}",
         proved.implied_constraints,
-        plural(constraints, if formula.linears().is_empty() { "clause" } else { "constraint" })
+        plural(constraints, print::kind_of_constraints(&formula))
     );
     let converse = if diagram.is_projected() {
         "every model of the formula projects to a model of the diagram"

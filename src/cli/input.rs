@@ -1,6 +1,7 @@
 //! Inputs that may be either a compiled diagram or a formula.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use num_bigint::{BigInt, BigUint};
@@ -49,12 +50,22 @@ pub(super) enum Input {
 }
 
 impl Input {
-    /// The objective of an OPB file.
-    pub fn costs(&self) -> Option<&Costs> {
-        match self {
-            Input::Diagram(diagram) => diagram.costs(),
-            Input::Formula(formula) => formula.costs(),
+    /// The objective of an OPB file. It is an error if one of its variables is not shown.
+    pub fn objective(&self) -> Result<Option<Costs>> {
+        let (costs, shown) = match self {
+            Input::Diagram(diagram) => (diagram.costs(), Some(diagram.order())),
+            Input::Formula(formula) => (formula.costs(), formula.shown()),
+        };
+        if let Some((costs, shown)) = costs.zip(shown) {
+            let shown = BTreeSet::from_iter(shown);
+            if let Some((lit, _)) = costs.iter().find(|(lit, _)| !shown.contains(&lit.var())) {
+                return Err(Error::Request(format!(
+                    "the objective has variable {}, which was projected away, by a show set, exists or condition; give the costs of the others with --costs",
+                    lit.var()
+                )));
+            }
         }
+        Ok(costs.cloned())
     }
 
     pub fn names(&self) -> &Names {

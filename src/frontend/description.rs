@@ -15,6 +15,7 @@ pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "shown": diagram.order().len(),
         "projected": diagram.is_projected(),
         "weighted": diagram.weights().is_some(),
+        "objective": diagram.costs().is_some(),
         "factor": factor(diagram).unwrap_or_else(|| "1".into()),
         "names": diagram.names().iter().len(),
         "satisfiable": diagram.is_satisfiable(),

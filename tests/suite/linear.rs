@@ -273,6 +273,26 @@ fn an_objective_is_the_default_costs_and_survives_the_file() {
 }
 
 #[test]
+fn an_objective_is_shown_and_never_lost_in_silence() {
+    let desk = Desk::new();
+    desk.write("a.opb", "min: +1 x1 +4 x3 ;\n+1 x1 +1 x2 +1 x3 >= 2 ;\n");
+    desk.write("b.opb", "min: +5 x1 ;\n+1 x1 +1 x2 +1 x3 >= 1 ;\n");
+    let both = desk.run(&["apply", "and", "a.opb", "b.opb", "-o", "out.ldd"]);
+    assert!(both.err.contains("b.opb: warning: its objective differs"), "{}", both.err);
+    assert!(desk.ok(&["info", "out.ldd"]).contains("objective    on 2 literals"));
+    assert!(
+        desk.run(&["info", "out.ldd", "--export", "cnf"])
+            .err
+            .contains("no place for the objective")
+    );
+    for file in ["a.opb", "out.ldd"] {
+        desk.fails(&["enum", file, "--best", "--show", "1 2"], 1, "the objective has variable 3");
+        desk.fails(&["count", file, "--histogram", "--show", "1 2"], 1, "with --costs");
+        desk.ok(&["count", file, "--entropy", "--show", "1 2"]);
+    }
+}
+
+#[test]
 fn explanations_and_failed_proofs_speak_of_the_constraints_as_given() {
     let desk = Desk::new();
     desk.write("in.cnf", "p cnf+ 4 3\n1 2 3 >= 2\n3 4 0\nw 3*1 2*2 <= 2\n");
