@@ -81,6 +81,13 @@ impl Limits {
     pub fn squeezed(self, is_squeezed: bool) -> Self {
         if is_squeezed { Limits { tuning: Tuning::small().into(), ..self } } else { self }
     }
+
+    /// With so much time for replaying definitions that even a busy machine finds marginals that way.
+    #[cfg(test)]
+    pub(crate) fn replaying(mut self) -> Self {
+        Arc::make_mut(&mut self.tuning).seconds_per_replayed_count = 10.0;
+        self
+    }
 }
 
 impl fmt::Debug for Limits {

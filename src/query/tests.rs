@@ -118,7 +118,7 @@ fn counts_and_marginals_under_weights_and_assumptions() {
     for_seeds(600, |random| {
         let mut case = Case::random(random, 8);
         // Unless the limits are squeezed, the marginals of dropped variables come from a replay.
-        case.diagram.set_limits(Limits::default().threads(1).squeezed(random.random()));
+        case.diagram.set_limits(Limits::default().threads(1).replaying().squeezed(random.random()));
         let allows_negative = random.random();
         let (weights, ones) = (random_weights(random, 8, allows_negative), Weights::default());
         for (weighting, weights) in [

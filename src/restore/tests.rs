@@ -58,7 +58,7 @@ fn replaying_the_definitions_counts_the_models_with_each_dropped_variable() {
     let mut replayed = 0;
     for_seeds(500, |random| {
         let formula = circuit(random);
-        let compiler = dropping(random).limits(Limits::default().threads(1));
+        let compiler = dropping(random).limits(Limits::default().threads(1).replaying());
         let diagram = compiler.compile(&formula).unwrap().diagram;
         let Some(dropped) = &diagram.dropped else { return };
         let kept = diagram.signature.order.top_down().iter().filter(|&&var| !diagram.hides(var));

@@ -290,8 +290,8 @@ tunables! {
     nearby_refutation_work: Allowance = work(100 * K, 100), in 0 to 1e12;
     /// The work for finding dropped variables that share a marginal. It grows with their number.
     equal_variables_work: Allowance = work(20 * M, M), in 0 to 1e12;
-    /// Marginals of dropped variables come from their functions while each takes about this long, which no compilation would.
-    seconds_per_replayed_count: f64 = 0.01, small 0.0, in 0 to 100;
+    /// Marginals of dropped variables come from their functions while each takes about this long. Any slower, and batches win.
+    seconds_per_replayed_count: f64 = 0.001, small 0.0, in 0 to 100;
     /// The work for bringing all variables back, if only the first few cubes are wanted.
     first_cubes_work: u64 = 300 * M, small 0, in 0 to 1e12;
     /// The work that the solver alone gets for the backbone of a diagram with dropped variables, before the graph
