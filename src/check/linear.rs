@@ -8,7 +8,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::cnf::{Linear, Var};
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Order};
 
 /// "The gains of the values that the variables have add up to at least the need." Each variable's lesser gain is zero.
 struct Inequality {
@@ -17,9 +17,8 @@ struct Inequality {
     need: BigInt,
 }
 
-/// The graph has all the constraint's variables.
-fn inequalities(diagram: &Diagram, linear: &Linear) -> impl Iterator<Item = Inequality> {
-    let order = &diagram.signature.order;
+/// The `order` is of the graph's variables, and has all of the constraint's.
+fn inequalities(order: &Order, linear: &Linear) -> impl Iterator<Item = Inequality> {
     linear.signs().iter().map(move |&sign| {
         let mut by_variable = FxHashMap::<Var, [BigInt; 2]>::default();
         for (coefficient, lit) in linear.terms() {
@@ -43,7 +42,7 @@ fn inequalities(diagram: &Diagram, linear: &Linear) -> impl Iterator<Item = Ineq
 pub(super) fn is_implied(diagram: &Diagram, linear: &Linear, budget: &Budget) -> Limited<bool> {
     let (circuit, mut meter) = (diagram.circuit(), Meter::new(budget));
     let Some(root) = circuit.root else { return Ok(true) };
-    for Inequality { gains, need } in inequalities(diagram, linear) {
+    for Inequality { gains, need } in inequalities(&diagram.signature.order, linear) {
         let mut by_rank = vec![None; diagram.levels()];
         gains.iter().for_each(|(_, rank, pair)| by_rank[rank.index()] = Some(pair));
         let mut least: Vec<BigInt> = Vec::new();
@@ -66,9 +65,9 @@ pub(super) fn is_implied(diagram: &Diagram, linear: &Linear, budget: &Budget) ->
 }
 
 /// The constraint in the checker's BDD, by dynamic programming over the needs that can be left at each variable.
-pub(super) fn to_bdd(bdd: &mut Bdd<'_>, diagram: &Diagram, linear: &Linear) -> TurnResult<Node> {
+pub(super) fn to_bdd(bdd: &mut Bdd<'_>, order: &Order, linear: &Linear) -> TurnResult<Node> {
     let mut all = TRUE;
-    for Inequality { gains, need } in inequalities(diagram, linear) {
+    for Inequality { gains, need } in inequalities(order, linear) {
         let mut ahead: BigInt = gains.iter().flat_map(|(.., pair)| pair).sum();
         // By variable, and one more: the needs that are still open before it, rising.
         let is_open = |need: &BigInt, ahead: &BigInt| *need > BigInt::ZERO && need <= ahead;
