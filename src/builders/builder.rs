@@ -117,7 +117,23 @@ pub(super) trait Infer: Sync {
 
 pub(super) trait Build: Sync {
     /// The island's function, with the hidden variables quantified away.
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>>;
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>>;
+}
+
+/// A graph, and the user's variables on its levels, from the top.
+pub(crate) struct Placed {
+    pub graph: Graph,
+    pub variables: Vec<Var>,
+}
+
+impl Placed {
+    pub fn into_diagram(self) -> Diagram {
+        Diagram::bare(self.graph, self.variables)
+    }
+
+    pub(super) fn into_verdict(self) -> Verdict {
+        self.into_diagram().any_model().map_or(Verdict::Refuted, Verdict::Model)
+    }
 }
 
 #[derive(Clone)]
@@ -174,15 +190,14 @@ impl<'a, 'p> Job<'a, 'p> {
         Job { island, problem: island.problem, sequence, candidates, levels, estimate, budget }
     }
 
-    /// The user's variables on the levels, from the top.
-    pub fn placed(&self) -> Vec<Var> {
+    /// A `graph` that has the shown variables of this job's sequence on its levels.
+    pub(super) fn place(&self, graph: Graph) -> Placed {
         let shown = self.sequence.iter().filter(|var| self.problem.is_shown[var.index()]);
-        shown.map(|var| self.problem.original[var.index()]).collect()
+        Placed { graph, variables: shown.map(|var| self.problem.original[var.index()]).collect() }
     }
 
-    /// The verdict that a `graph` on this job's levels gives.
-    pub(super) fn verdict_of(&self, graph: Graph) -> Verdict {
-        Diagram::bare(graph, self.placed()).any_model().map_or(Verdict::Refuted, Verdict::Model)
+    pub(super) fn finished(&self, graph: Graph) -> Outcome<Placed> {
+        Outcome::Finished(self.place(graph))
     }
 }
 
@@ -218,11 +233,11 @@ impl Builder {
         has_own_way || self.builds.is_some() || self.decides.is_some()
     }
 
-    pub fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    pub fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         match (self.builds, self.decides) {
             (Some(own), _) => own.build(job),
             (_, Some(own)) => match own.decide(job)? {
-                Verdict::Refuted => Ok(Outcome::Finished(Graph::constant(false))),
+                Verdict::Refuted => Ok(job.finished(Graph::constant(false))),
                 Verdict::Model(_) | Verdict::Satisfiable => {
                     job.budget.found_model();
                     Ok(Outcome::Withdrew)
@@ -235,18 +250,16 @@ impl Builder {
     pub fn count(&self, job: &Job<'_, '_>, biases: &Biases) -> Limited<Outcome<Tally>> {
         match self.counts {
             Some(own) => own.count(job, biases),
-            None => {
-                self.build(job)?.try_map(|graph| biases.weigh(Diagram::bare(graph, job.placed())))
-            }
+            None => self.build(job)?.try_map(|placed| biases.weigh(placed.into_diagram())),
         }
     }
 
     pub fn infer(&self, job: &Job<'_, '_>, biases: &Biases) -> Limited<Outcome<Inferred>> {
         match self.infers {
             Some(own) => own.infer(job, biases),
-            None => self.build(job)?.try_map(|graph| {
-                Inferred::of(&Diagram::bare(graph, job.placed()), job.problem, biases)
-            }),
+            None => self
+                .build(job)?
+                .try_map(|placed| Inferred::of(&placed.into_diagram(), job.problem, biases)),
         }
     }
 
@@ -255,7 +268,7 @@ impl Builder {
         match self.decides.map(|own| own.decide(job)).transpose()? {
             Some(Verdict::Satisfiable) => Ok(Outcome::Withdrew),
             Some(verdict) => Ok(Outcome::Finished(verdict)),
-            None => self.build(job)?.try_map(|graph| Ok(job.verdict_of(graph))),
+            None => self.build(job)?.try_map(|placed| Ok(placed.into_verdict())),
         }
     }
 }

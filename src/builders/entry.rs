@@ -2,14 +2,13 @@
 
 use super::island::Narrowness;
 use super::table::{CHAIN_CONJUNCTION, COMPETITORS, PLAIN_CONJUNCTION, Role, Row};
-use super::{Biases, Builder, Island, Job, Question, Strategy, sequel};
+use super::{Biases, Builder, Island, Job, Placed, Question, Strategy, sequel};
 use crate::base::budget::{Adjustment, Budget, Outcome, Work};
 use crate::base::error::Limited;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::builders::{DEEP_VARIABLES, DEMOTION, PROMOTION, WIDEST_COMPARABLE, WIDEST_FOR_TREE};
 use crate::cnf::Var;
-use crate::diagram::Graph;
 use crate::engine::thaw;
 use crate::number::Tally;
 use crate::order::{Estimate, Heuristic};
@@ -32,9 +31,7 @@ pub(crate) struct Entry {
 }
 
 pub(crate) struct Built {
-    pub graph: Graph,
-    /// The user's variables on the graph's levels, from the top.
-    pub placed: Vec<Var>,
+    pub placed: Placed,
     /// The name of the builder that did the work.
     pub builder: &'static str,
 }
@@ -263,12 +260,12 @@ impl Entry {
 
     pub fn run(&self, island: &Island<'_>, budget: &Budget) -> Limited<Outcome<Built>> {
         self.attempt(island, budget, |builder, job| {
-            builder.build(job)?.try_map(|mut graph| {
+            builder.build(job)?.try_map(|mut placed| {
                 if island.settings.is_flat {
                     let levels = job.levels.last().map_or(0, |level| level.index() + 1);
-                    graph = thaw::flatten(graph, levels, budget)?;
+                    placed.graph = thaw::flatten(placed.graph, levels, budget)?;
                 }
-                Ok(Built { graph, placed: job.placed(), builder: builder.name })
+                Ok(Built { placed, builder: builder.name })
             })
         })
     }

@@ -20,7 +20,7 @@ mod tests;
 mod weights;
 
 use builder::{Build, Contender, Count, Decide, Infer, Layout};
-pub(crate) use builder::{Builder, Job, Verdict};
+pub(crate) use builder::{Builder, Job, Placed, Verdict};
 pub(crate) use entry::{Built, Counted, Entry, entries, fallback};
 pub(crate) use inferred::Inferred;
 pub use island::Strategy;

@@ -6,7 +6,6 @@ use super::*;
 use crate::base::budget::{Outcome, Trend};
 use crate::base::error::Limited;
 use crate::base::tuning::Tuning;
-use crate::diagram::Graph;
 use crate::engine::Manager;
 use crate::testing::{self, for_seeds};
 use crate::{Compiler, Error, Estimator, FormulaCounter, Limits, Lit, Solver};
@@ -30,7 +29,7 @@ impl Contender for TruthTable {
 }
 
 impl Build for TruthTable {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         let problem = job.problem;
         let manager = Manager::with_order(job.sequence.clone(), job.budget.limits()).unwrap();
         let mut function = manager.constant(false);
@@ -44,7 +43,7 @@ impl Build for TruthTable {
                 function = (function | manager.cube(row)).unwrap();
             }
         }
-        Ok(Outcome::Finished((*function.freeze().graph).clone()))
+        Ok(job.finished((*function.freeze().graph).clone()))
     }
 }
 

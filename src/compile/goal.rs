@@ -130,7 +130,7 @@ impl<'a> Plan<'a> {
             let order = if is_natural { "natural".into() } else { entry.order_name(island) };
             entry.run(island, budget)?.try_map(|built| Ok((built, order)))
         };
-        let is_false = |(built, _): &(Built, String)| built.graph == Graph::constant(false);
+        let is_false = |(built, _): &(Built, String)| built.placed.graph == Graph::constant(false);
         let won = contest
             .placing(self.placement(&islands[0])?)
             .race_all(&islands, &attempt, is_false, budget)?;
@@ -144,8 +144,8 @@ impl<'a> Plan<'a> {
         }
         let (mut graphs, mut placed) = (Vec::new(), Vec::new());
         for (built, _) in won {
-            graphs.push((built.graph, placed.len()));
-            placed.extend(built.placed);
+            graphs.push((built.placed.graph, placed.len()));
+            placed.extend(built.placed.variables);
         }
         let order = self.order(&placed, reconstruction)?;
         let graph =

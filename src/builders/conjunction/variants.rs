@@ -8,7 +8,7 @@ use crate::base::meter::Meter;
 use crate::base::sorting::Arrange;
 use crate::base::tuning::Tuning;
 use crate::builders::{
-    Build, Builder, Contender, Decide, Island, Job, PROMOTION, Question, Strategy, Verdict,
+    Build, Builder, Contender, Decide, Island, Job, PROMOTION, Placed, Question, Strategy, Verdict,
     WIDEST_FOR_TREE,
 };
 use crate::cnf::{Lit, Var};
@@ -70,10 +70,10 @@ impl Contender for Conjunction {
 }
 
 impl Build for Conjunction {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         let schedule = Some(job.island.settings.schedule);
         conjoin(job.problem, &job.sequence, &job.levels, schedule, job.budget)
-            .map(Outcome::Finished)
+            .map(|graph| job.finished(graph))
     }
 }
 
@@ -134,7 +134,7 @@ impl Contender for PrunedConjunction {
 }
 
 impl Build for PrunedConjunction {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         let budget = job.budget;
         let Some(pruned) = simplify::with_implied_pairs(job.problem, &mut Meter::new(budget))?
         else {
@@ -145,7 +145,8 @@ impl Build for PrunedConjunction {
             budget.share().adjust(0, Adjustment::Promote(PROMOTION.pow(2)));
         }
         let schedule = Some(job.island.settings.schedule);
-        conjoin(&pruned, &job.sequence, &job.levels, schedule, budget).map(Outcome::Finished)
+        conjoin(&pruned, &job.sequence, &job.levels, schedule, budget)
+            .map(|graph| job.finished(graph))
     }
 }
 
@@ -201,14 +202,15 @@ impl Contender for TreeConjunction {
 }
 
 impl Build for TreeConjunction {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         if !job
             .estimate
             .is_some_and(|own| TreeConjunction::judge_width(job.island, own.width, job.budget))
         {
             return Ok(Outcome::Withdrew);
         }
-        conjoin(job.problem, &job.sequence, &job.levels, None, job.budget).map(Outcome::Finished)
+        conjoin(job.problem, &job.sequence, &job.levels, None, job.budget)
+            .map(|graph| job.finished(graph))
     }
 }
 
@@ -241,14 +243,15 @@ impl Contender for OrderedElimination {
 }
 
 impl Build for OrderedElimination {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
         let budget = job.budget;
         // It leads for a trial. The first change of its share takes effect with the next work.
         let tuning = budget.tuning();
         budget.share().adjust(0, Adjustment::Lead(PROMOTION.pow(3)));
         budget.spend(1)?;
         budget.share().adjust(tuning.elimination_trial, Adjustment::Lead(1));
-        conjoin(job.problem, &job.sequence, &job.levels, None, budget).map(Outcome::Finished)
+        conjoin(job.problem, &job.sequence, &job.levels, None, budget)
+            .map(|graph| job.finished(graph))
     }
 }
 

@@ -19,7 +19,7 @@ use backtracking::Backtracking;
 use cubes::{Collector, Union};
 use sum::Sum;
 
-use super::{Biases, Build, Builder, Contender, Count, Island, Job, Strategy};
+use super::{Biases, Build, Builder, Contender, Count, Island, Job, Placed, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -129,13 +129,15 @@ impl Decide for Listing {
     fn decide(&self, job: &Job<'_, '_>) -> Limited<Verdict> {
         let formula = Ranked::new(job.problem, &job.sequence, &job.levels);
         let union = Union::new(&formula.places, job.budget)?.of_one_cube();
-        walk(&formula, *self, &union, job.budget).map(|()| job.verdict_of(union.into_graph()))
+        walk(&formula, *self, &union, job.budget)
+            .map(|()| job.place(union.into_graph()).into_verdict())
     }
 }
 
 impl Build for Listing {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
-        list(job.problem, &job.sequence, &job.levels, *self, job.budget).map(Outcome::Finished)
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
+        list(job.problem, &job.sequence, &job.levels, *self, job.budget)
+            .map(|graph| job.finished(graph))
     }
 }
 

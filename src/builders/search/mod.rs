@@ -34,7 +34,7 @@ use workspace::Workspace;
 use super::conjunction::CONJUNCTION;
 use super::island::Narrowness;
 use super::ranked::Ranked;
-use super::{Biases, Build, Builder, Contender, Count, Island, Job, Layout, Strategy};
+use super::{Biases, Build, Builder, Contender, Count, Island, Job, Layout, Placed, Strategy};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{Pool, lock};
@@ -100,8 +100,8 @@ impl Contender for Search {
 }
 
 impl Build for Search {
-    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Graph>> {
-        search(job.problem, &job.sequence, &job.levels, job.budget).map(Outcome::Finished)
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
+        search(job.problem, &job.sequence, &job.levels, job.budget).map(|graph| job.finished(graph))
     }
 }
 

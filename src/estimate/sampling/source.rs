@@ -11,7 +11,6 @@ use crate::base::error::Limited;
 use crate::base::progress::Phase;
 use crate::builders::{Built, Entry, Island};
 use crate::cnf::{Lit, Var};
-use crate::diagram::Diagram;
 use crate::estimate::method::Run;
 use crate::estimate::sampler::{Prepared, Sampler, Source, Uniformity};
 use crate::estimate::table;
@@ -121,7 +120,7 @@ struct Compiled {
 
 impl Compiled {
     fn of<'t>(built: Built, target: &Target<'_>, seed: u64) -> Limited<Prepared<'t>> {
-        let diagram = Diagram::bare(built.graph, built.placed);
+        let diagram = built.placed.into_diagram();
         if !diagram.is_satisfiable() {
             return Ok(None);
         }
