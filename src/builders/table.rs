@@ -55,9 +55,9 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(LISTING_BY_LEARNING,   plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  4,  0]),
     row(LISTING_BY_CHECKING,   plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2,  8]),
     row(ORDERED_ELIMINATION,   plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  2,  0]),
-    // These only count.
-    row(TABLES,                plain(Natural),             Independent, Early,          [ 0,  0, 0,  0,  1,  0]),
+    row(TABLES,                plain(Natural),             Independent, Early,          [ 1,  0, 0,  0,  1,  0]),
     row(DENSE_SEARCH,          plain(Natural),             Independent, Listings,       [ 0,  0, 0,  0,  3,  0]),
+    // This one only counts.
     row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Listings,       [ 0,  0, 0,  0,  4,  0]),
     #[cfg(test)] row(super::tests::TRUTH_TABLE, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1,  1]),
 ];

@@ -219,6 +219,7 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         "search",
         "conjoin",
         "tree conjunction",
+        "tables",
         "pruned conjunction",
         "ordered elimination",
         "bucket elimination",
@@ -252,8 +253,13 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
             assert_is_function_of(&diagram, &formula);
             wins += usize::from(report.strategy == builder);
         });
-        // Two of them withdraw from most formulas.
-        let least = if builder.starts_with(['p', 'b']) { 3 } else { 200 };
+        let least = match builder {
+            // These withdraw from most formulas.
+            "pruned conjunction" | "bucket elimination" => 3,
+            // These choose their own order.
+            "tables" => 30,
+            _ => 200,
+        };
         assert!(wins >= least, "{builder}: {wins}");
     }
 }

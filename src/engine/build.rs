@@ -122,6 +122,28 @@ impl Worker<'_> {
         self.intern(Node::product(self.top(first), first, second))
     }
 
+    /// The conjunction of two functions, of which `upper` lies wholly above `lower`. If it is a cube within one block, it becomes
+    /// letters, and else a factor of a product.
+    #[inline(always)]
+    pub fn stack(&mut self, upper: Edge, lower: Edge) -> Limited<Edge> {
+        match (upper, lower) {
+            (Edge::FALSE, _) | (_, Edge::TRUE) => return Ok(upper),
+            (Edge::TRUE, _) | (_, Edge::FALSE) => return Ok(lower),
+            _ => {}
+        }
+        let (target, word) = (self.target(upper), upper.word());
+        let (prefix, last) = upper.forced_prefix(target.place());
+        // A cube's last literal is spelled `x`, in front of a link to the terminal.
+        let slots = prefix | 1 << last;
+        if target == Node::link(target.place().block(), Edge::FALSE)
+            && (word.occupied(), word.canalizing()) == (slots, prefix)
+        {
+            let negative = word.branches() & prefix | Slots::from(upper.is_negated()) << last;
+            return self.forced(target.place().block(), ForcedLiterals { slots, negative }, lower);
+        }
+        self.intern(Node::product(upper.top(target.place()), upper, lower))
+    }
+
     /// The conjunction of literals and of factors that are not constant, all on disjoint variables
     /// and both sorted from the top. Each literal becomes a letter in front of what lies below it.
     pub fn interleave(

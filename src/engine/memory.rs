@@ -22,6 +22,8 @@ unsafe impl Zeroable for AtomicU8 {}
 // SAFETY: as above.
 unsafe impl Zeroable for AtomicU64 {}
 // SAFETY: all-zero bytes are the number 0.
+unsafe impl Zeroable for u64 {}
+// SAFETY: as above.
 unsafe impl Zeroable for f64 {}
 // SAFETY: it is two such numbers.
 unsafe impl Zeroable for Double {}

@@ -85,6 +85,11 @@ impl Store {
         self.writers.load(Relaxed) > 0
     }
 
+    /// The nodes made so far, or a few more.
+    pub fn nodes(&self) -> usize {
+        self.read().used()
+    }
+
     /// The share of the table that is in use.
     pub fn fill(&self) -> f64 {
         let tables = self.read();

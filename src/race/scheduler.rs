@@ -36,6 +36,7 @@ pub(super) struct Standing {
     pub status: Status,
     may_withdraw: bool,
     pub is_optional: bool,
+    is_repeatable: bool,
     /// As in [`Share::promise`](crate::base::budget::Share::promise); infinite without one.
     pub promised_work: f64,
     /// It takes every core while it runs.
@@ -77,12 +78,19 @@ impl Scheduler {
         }
     }
 
-    pub fn add(&mut self, clock: Clock, may_withdraw: bool, is_optional: bool) {
+    pub fn add(
+        &mut self,
+        clock: Clock,
+        may_withdraw: bool,
+        is_optional: bool,
+        is_repeatable: bool,
+    ) {
         self.entries.push(Standing {
             clock,
             status: Status::Unstarted,
             may_withdraw,
             is_optional,
+            is_repeatable,
             promised_work: f64::INFINITY,
             uses_all_threads: false,
             figures: None,
@@ -137,11 +145,12 @@ impl Scheduler {
     /// With rivals, that takes over half of the work. One with less is served by a single core, and would only hold
     /// up a rival that cannot use more. Most steps of a builder with a slowing trend are too small to split.
     pub fn may_use_all_threads(&self, index: usize) -> bool {
-        let Standing { clock, uses_all_threads, .. } = &self.entries[index];
+        let Standing { clock, uses_all_threads, is_repeatable, .. } = &self.entries[index];
         let all: f64 = self.having(&STARTED).map(|other| self.entries[other].clock.share).sum();
-        let is_suited = self.policy == Policy::FirstAnswer
-            && clock.forecast.trend != Trend::Slowing
-            && clock.forecast.is_made();
+        let is_suited = *is_repeatable
+            || self.policy == Policy::FirstAnswer
+                && clock.forecast.trend != Trend::Slowing
+                && clock.forecast.is_made();
         self.survivor == Some(index)
             || clock.elected_share.is_some()
             || is_suited && (*uses_all_threads || 2.0 * clock.share > all)

@@ -7,7 +7,8 @@
 
 use super::network::Values;
 use super::numbers::{Numbers, Plain};
-use super::plan::{Bucket, Position};
+use super::plan::Position;
+use crate::base::rows::Rows;
 use crate::base::system::with_bit_instructions;
 use crate::number::Tally;
 
@@ -59,17 +60,17 @@ fn sums<I: Iterator<Item = usize>>(choices: impl Iterator<Item = I>) -> Vec<u32>
 }
 
 impl<'a, N: Numbers> Contraction<'a, N> {
-    /// For the bucket at position `at`, whose values have `weights`. `sizes` are those of all dimensions, by position.
+    /// For the bucket at position `at`, with this `scope` and these `nogoods`, whose values have `weights`. `sizes` are those of all dimensions, by position.
     /// `tables` are each a scope and its entries. A block gets about `block` entries.
     pub fn new(
         numbers: &'a N,
-        (at, bucket, is_shown): (Position, &Bucket, bool),
+        (at, scope, nogoods, is_shown): (Position, &[Position], &Rows<(Position, Values)>, bool),
         weights: &[N::Entry],
         tables: impl Iterator<Item = (&'a [Position], &'a [N::Entry])>,
         sizes: &[usize],
         block: usize,
     ) -> Self {
-        let all: Vec<Position> = [at].into_iter().chain(bucket.scope.iter().copied()).collect();
+        let all: Vec<Position> = [at].into_iter().chain(scope.iter().copied()).collect();
         let strides_in = |scope: &[Position], position: Position| -> Option<usize> {
             let before = scope.binary_search(&position).ok()?;
             Some(scope[..before].iter().map(|&earlier| sizes[earlier]).product())
@@ -119,7 +120,7 @@ impl<'a, N: Numbers> Contraction<'a, N> {
             this.in_template.push(None);
             this.factors.push(Factor { entries, strides, shape });
         }
-        for nogood in bucket.nogoods.iter() {
+        for nogood in nogoods.iter() {
             let values_of =
                 |position: Position| nogood.iter().find(|one| one.0 == position).map(|one| one.1);
             let forbidden = sums(inner.iter().map(|&position| {
@@ -162,6 +163,14 @@ impl<'a, N: Numbers> Contraction<'a, N> {
                 }
             },
         )
+    }
+
+    /// Sets `block` to the products in the block with this `number`, before they are summed.
+    pub fn cells(&self, number: usize, block: &mut Vec<N::Entry>) {
+        let mut digits = vec![0; self.outer.len()];
+        block.resize(self.template.len(), N::Entry::default());
+        self.spell(number, &mut digits);
+        self.fill_block(&digits, block, &mut Vec::new());
     }
 
     /// Sets `digits` to the values of the outer dimensions in the block with this `number`.

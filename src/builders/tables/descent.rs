@@ -24,7 +24,8 @@ fn logarithm((entry, scale): (f64, i64)) -> f64 {
 impl<'a> Pass<'a> {
     /// The count, and for each shown dimension the probability of each value.
     pub fn probabilities(&self, spares: &mut Spares<f64>) -> Descended<Vec<f64>> {
-        let (mut kept, buckets, sizes) = (Vec::new(), &self.plan.buckets, self.sizes());
+        let (mut kept, buckets, sizes) =
+            (Vec::new(), &self.plan.buckets, self.plan.sizes(self.network));
         let Some(count) = self.run_keeping(&Plain, spares, Some(&mut kept))? else {
             return Ok(None);
         };
@@ -40,7 +41,7 @@ impl<'a> Pass<'a> {
             let read = tables.iter().map(|table| (table.scope, &table.entries[..]));
             let contraction = Contraction::new(
                 &Plain,
-                (at, bucket, true),
+                (at, &bucket.scope, &bucket.nogoods, true),
                 &weights,
                 read,
                 &sizes,
@@ -72,7 +73,8 @@ impl<'a> Pass<'a> {
 
     /// The weight of a best model, and its value for each shown dimension.
     pub fn best(&self, spares: &mut Spares<f64>) -> Descended<usize> {
-        let (mut kept, buckets, sizes) = (Vec::new(), &self.plan.buckets, self.sizes());
+        let (mut kept, buckets, sizes) =
+            (Vec::new(), &self.plan.buckets, self.plan.sizes(self.network));
         let Some(weight) = self.run_keeping(&Greatest, spares, Some(&mut kept))? else {
             return Ok(None);
         };

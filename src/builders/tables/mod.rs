@@ -1,4 +1,4 @@
-//! Counting by variable elimination: dynamic programming along a tree decomposition, on dense tables of numbers.
+//! Variable elimination: dynamic programming along a tree decomposition, on dense tables of numbers or of functions.
 //!
 //! It gains nothing from propagation, but an entry takes nanoseconds where a step of the search takes a microsecond.
 //! Its work is known in advance, so the race learns at once whether it is within reach.
@@ -11,15 +11,18 @@
 //! | `numbers` | what the entries are: rounded weights, or residues of an exact count |
 //! | `contract`, `pass` | making one table from others, and all of them in turn |
 //! | `descent` | going back through the tables, for probabilities and a best model |
+//! | `steps`, `nodes` | the same plan with functions as entries, for a diagram |
 
 mod contract;
 mod descent;
 mod network;
+mod nodes;
 mod numbers;
 mod order;
 mod pass;
 mod plan;
 mod slices;
+mod steps;
 
 use std::ops::Range;
 
@@ -29,8 +32,12 @@ use numbers::{Doubles, Numbers, Plain, Residues};
 pub(crate) use order::elimination_sequence;
 use pass::{Pass, Spares};
 use plan::Plan;
+use steps::Steps;
 
-use super::{Biases, Builder, Contender, Count, Infer, Inferred, Island, Job, Strategy};
+use super::{
+    Biases, Build, Builder, Contender, Count, Infer, Inferred, Island, Job, Placed, Question,
+    Strategy,
+};
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
@@ -50,6 +57,8 @@ const TABLE_WORK_WITHOUT_TRIAL: f64 = 3e8;
 const TABLE_TRIAL: f64 = 0.012;
 /// Variable elimination withdraws at once if the favourite's order is wider, and there is no one-hot group.
 const WIDEST_FOR_TABLES: usize = 48;
+/// A diagram is not tried if it may take more work, since its nodes would hardly ever fit in memory.
+const MOST_WORK_FOR_NODES: f64 = 1e11;
 /// The orders to try, the cheapest to make first.
 const HEURISTICS: [Heuristic; 4] = [MinFill, Natural, AnnealedMinFill, Force];
 
@@ -59,6 +68,8 @@ pub(in crate::builders) const TABLES: Builder = Builder {
     may_withdraw: true,
     takes_order: false,
     uses_doubles: true,
+    is_repeatable: true,
+    builds: Some(&Tables),
     counts: Some(&Tables),
     infers: Some(&Tables),
     // Its forecast is sound, but it sets its own share.
@@ -67,7 +78,34 @@ pub(in crate::builders) const TABLES: Builder = Builder {
 
 impl Contender for Tables {
     fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
-        island.problem.has_only_clauses()
+        island.problem.has_only_clauses() && !island.is_fixed()
+    }
+}
+
+impl Build for Tables {
+    /// Slices would each need an order of their own. Where they help, so does the propagation of the other builders.
+    fn build(&self, job: &Job<'_, '_>) -> Limited<Outcome<Placed>> {
+        let (budget, problem) = (job.budget, job.problem);
+        let network = Network {
+            question: Question::Diagram,
+            ..Network::of(problem, &Biases::default(), budget)?
+        };
+        let meter = &mut Meter::new(budget);
+        let Some(plan) = best_plan(job.island, &network, meter)? else {
+            return Ok(Outcome::Withdrew);
+        };
+        let steps = Steps::of(&network, &plan, meter)?;
+        let work = nodes::most_work(&steps);
+        if work > MOST_WORK_FOR_NODES {
+            return Ok(Outcome::Withdrew);
+        }
+        budget.share().promise(work);
+        lead_after_trial(work, budget);
+        budget.statistics.enter(Phase::Conjoin);
+        let order = steps.order(&network, &plan);
+        let variables = order.iter().map(|var| problem.original[var.index()]).collect();
+        let graph = nodes::compile(&network, &plan, &steps, &order, budget)?;
+        Ok(graph.map_or(Outcome::Withdrew, |graph| Outcome::Finished(Placed { graph, variables })))
     }
 }
 
@@ -92,7 +130,10 @@ impl Count for Tables {
 impl Infer for Tables {
     fn infer(&self, job: &Job<'_, '_>, biases: &Biases) -> Limited<Outcome<Inferred>> {
         let budget = job.budget;
-        let whole = Network { keeps_tables: true, ..Network::of(job.problem, biases, budget)? };
+        let whole = Network {
+            question: Question::Probabilities,
+            ..Network::of(job.problem, biases, budget)?
+        };
         let (mut all, mut best, spares) =
             (Inferred::none(job.problem), f64::NEG_INFINITY, &mut Spares::default());
         let add = |network: &Network, plan: &Plan, done: Range<f64>| {
@@ -114,9 +155,7 @@ impl Infer for Tables {
             {
                 // A literal stands for one value, and its negation for all others. A variable of its own has both listed.
                 let listed = &whole.dimensions[at].literals;
-                for &lit in
-                    &listed[usize::from(listed[0].var() == listed[listed.len() - 1].var())..]
-                {
+                for &lit in &listed[usize::from(!whole.dimensions[at].is_group())..] {
                     for (&other, probability) in dimension.literals.iter().zip(&probabilities[at]) {
                         own.probabilities[lit.negated_if(other != lit).index()] += probability;
                     }
@@ -136,6 +175,30 @@ impl Infer for Tables {
     }
 }
 
+/// The best plan, unless that is out of reach. The builder is then demoted until it [leads](lead_after_trial).
+fn best_plan(
+    island: &Island<'_>,
+    network: &Network,
+    meter: &mut Meter<'_>,
+) -> Limited<Option<Plan>> {
+    let (budget, has_groups) = (meter.budget(), network.dimensions.len() < island.problem.len());
+    if !has_groups && island.favourite_estimate(budget)?.width > WIDEST_FOR_TABLES {
+        return Ok(None);
+    }
+    let Some(plan) = Plan::best(network, &HEURISTICS, None, meter)? else { return Ok(None) };
+    budget.statistics.record_width(plan.largest.log2().ceil() as usize);
+    budget.share().adjust(0, Adjustment::Demote(DEMOTION));
+    budget.spend(0)?;
+    Ok(Some(plan).filter(|plan| plan.work * network.relative_cost() <= MOST_FIRST_TABLE_WORK))
+}
+
+/// So much `work` is sure to give the answer, so the builder takes the lead. The others first get a trial in proportion to
+/// that work, since propagation often lets one of them finish long before.
+fn lead_after_trial(work: f64, budget: &Budget) {
+    let trial = (work - TABLE_WORK_WITHOUT_TRIAL).max(0.0) * TABLE_TRIAL;
+    budget.share().adjust(trial as Work, Adjustment::Lead(GREATEST_LEAD as Work));
+}
+
 /// Plans the work, sets the builder's share by it, and passes each slice to `visit` with its stretch of the progress.
 /// Returns false if the work is out of reach, or as soon as `visit` does.
 fn for_each_slice(
@@ -144,32 +207,14 @@ fn for_each_slice(
     mut visit: impl FnMut(&Network, &Plan, Range<f64>) -> Limited<bool>,
     budget: &Budget,
 ) -> Limited<bool> {
-    let has_groups = network.dimensions.len() < island.problem.len();
-    if !has_groups && island.favourite_estimate(budget)?.width > WIDEST_FOR_TABLES {
-        return Ok(false);
-    }
     let (meter, cost) = (&mut Meter::new(budget), network.relative_cost());
-    let Some(plan) = Plan::best(network, &HEURISTICS, None, meter)? else {
-        return Ok(false);
-    };
-    budget.statistics.record_width(plan.largest.log2().ceil() as usize);
-    if plan.work * cost > MOST_FIRST_TABLE_WORK {
-        return Ok(false);
-    }
-    // Its work is sure to give the count, so it takes the lead. The others first get a trial in proportion to that
-    // work, since propagation often lets one of them finish long before.
-    let lead_after_trial = |work: f64| {
-        let trial = (work * cost - TABLE_WORK_WITHOUT_TRIAL).max(0.0) * TABLE_TRIAL;
-        budget.share().adjust(trial as Work, Adjustment::Lead(GREATEST_LEAD as Work));
-    };
-    budget.share().adjust(0, Adjustment::Demote(DEMOTION));
-    budget.spend(0)?;
-    lead_after_trial(plan.work);
+    let Some(plan) = best_plan(island, network, meter)? else { return Ok(false) };
+    lead_after_trial(plan.work * cost, budget);
     let Some(slices) = slices::slices(network, &plan, meter)? else {
         return Ok(false);
     };
     let work: f64 = slices.iter().map(|slice| slice.work).sum();
-    lead_after_trial(work);
+    lead_after_trial(work * cost, budget);
     budget.statistics.enter(Phase::Conjoin);
     let mut done = 0.0;
     for slice in slices {

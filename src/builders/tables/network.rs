@@ -10,7 +10,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::ones;
 use crate::base::rows::Rows;
-use crate::builders::Biases;
+use crate::builders::{Biases, Question};
 use crate::cnf::{Lit, Var};
 use crate::number::Tally;
 use crate::simplify::Problem;
@@ -29,6 +29,10 @@ pub(crate) struct Dimension {
 }
 
 impl Dimension {
+    pub(super) fn is_group(&self) -> bool {
+        self.literals[0].var() != self.literals[self.literals.len() - 1].var()
+    }
+
     /// The least and the greatest binary exponent of its weights.
     pub(super) fn exponents(&self) -> (i64, i64) {
         let exponents = self.weights.iter().map(|weight| weight.to_float().log2());
@@ -41,8 +45,8 @@ pub(crate) struct Network {
     pub dimensions: Vec<Dimension>,
     /// Each forbids that all its dimensions have one of the values given with them.
     pub nogoods: Rows<(Var, Values)>,
-    /// Its tables are all kept for a pass back down, and hold plain floating point.
-    pub(super) keeps_tables: bool,
+    /// For probabilities, its tables are all kept for a pass back down, and hold plain floating point.
+    pub(super) question: Question,
 }
 
 impl Network {
@@ -92,7 +96,7 @@ impl Network {
                 nogoods.push(merged);
             }
         }
-        Ok(Network { dimensions, nogoods, keeps_tables: false })
+        Ok(Network { dimensions, nogoods, question: Question::Count })
     }
 
     pub fn size(&self, dimension: Var) -> usize {
@@ -154,7 +158,7 @@ impl Network {
                 nogoods.push(avoidable.map(renumbered));
             }
         }
-        Ok(Network { dimensions: dimensions.collect(), nogoods, keeps_tables: self.keeps_tables })
+        Ok(Network { dimensions: dimensions.collect(), nogoods, question: self.question })
     }
 
     pub fn is_rounded(&self) -> bool {
@@ -165,7 +169,10 @@ impl Network {
     /// A guess at the cost of counting, in passes with plain floating point. An exact count is taken to have half
     /// of the bits that it could have.
     pub fn relative_cost(&self) -> f64 {
-        if self.keeps_tables || self.is_rounded() {
+        if self.question == Question::Diagram {
+            return 16.0;
+        }
+        if self.question == Question::Probabilities || self.is_rounded() {
             return 2.0;
         }
         let bits = self.dimensions.iter().filter(|dimension| dimension.is_shown).map(|dimension| {

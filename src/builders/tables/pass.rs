@@ -147,7 +147,7 @@ impl<'a> Pass<'a> {
         mut kept: Option<&mut Vec<Vec<Table<'a, N::Entry>>>>,
     ) -> Limited<Option<(N::Entry, i64)>> {
         let (buckets, mut scale, mut work_done) = (&self.plan.buckets, 0, 0.0);
-        let sizes = self.sizes();
+        let sizes = self.plan.sizes(self.network);
         // By bucket: the tables that it is to read. The list after the last has the one without dimensions.
         let mut inputs: Vec<Vec<Table<'a, N::Entry>>> =
             (0..=buckets.len()).map(|_| Vec::new()).collect();
@@ -169,7 +169,7 @@ impl<'a> Pass<'a> {
             let block = self.budget.tuning().table_block;
             let contraction = Contraction::new(
                 numbers,
-                (at, bucket, dimension.is_shown),
+                (at, &bucket.scope, &bucket.nogoods, dimension.is_shown),
                 &weights,
                 read,
                 &sizes,
@@ -203,11 +203,6 @@ impl<'a> Pass<'a> {
         }
         let last = inputs[buckets.len()].pop();
         Ok(Some((last.map_or_else(|| numbers.of(&Tally::ONE, 0), |table| table.entries[0]), scale)))
-    }
-
-    /// By position: the number of values.
-    pub fn sizes(&self) -> Vec<usize> {
-        self.plan.buckets.iter().map(|bucket| self.network.size(bucket.dimension)).collect()
     }
 
     /// A table with any entries.

@@ -8,6 +8,7 @@ use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::rows::Rows;
+use crate::builders::Question;
 use crate::builders::tables::MOST_FIRST_TABLE_WORK;
 use crate::cnf::Var;
 use crate::order::{ConstraintGraph, Heuristic};
@@ -77,6 +78,11 @@ impl Plan {
         self.buckets.iter().rev().map(|bucket| bucket.dimension).collect()
     }
 
+    /// By position: the number of values.
+    pub fn sizes(&self, network: &Network) -> Vec<usize> {
+        self.buckets.iter().map(|bucket| network.size(bucket.dimension)).collect()
+    }
+
     /// Eliminates the hidden dimensions and then the shown ones, each from the end of `sequence`.
     pub fn along(
         network: &Network,
@@ -138,7 +144,7 @@ impl Plan {
                 buckets[parent].scope.extend(rest);
             }
         }
-        let bytes = match network.keeps_tables {
+        let bytes = match network.question == Question::Probabilities {
             true => {
                 size_of::<f64>() as f64
                     * buckets.iter().map(|bucket| entries_of(&bucket.scope)).sum::<f64>()
