@@ -256,7 +256,7 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    /// Flat, in another model, with products or with dropped variables; perhaps projected, and
+    /// Flat, in another model, with products, free or with dropped variables; perhaps projected, and
     /// perhaps negated.
     pub fn random(random: &mut Random, most_variables: usize) -> Case {
         let (variables, drops) = (random.random_range(1..=most_variables), random.random_bool(0.4));
@@ -274,7 +274,12 @@ impl Case {
             .check(false)
             .limits(limits.clone())
             .order(VariableOrder::Given(shuffled(random, variables)));
-        let compiler = match random.random_range(0..4) {
+        let compiler = match random.random_range(0..5) {
+            4 => {
+                let mut tracing = limits.clone();
+                std::sync::Arc::make_mut(&mut tracing.tuning).only = Some("dense-search".into());
+                compiler.order(VariableOrder::Auto).keep(Keep::Auto).limits(tracing)
+            }
             _ if drops => compiler.order(VariableOrder::Auto).keep(Keep::Needed),
             0 => compiler.model(Model::named().nth(random.random_range(0..11)).unwrap()),
             1 => compiler.strategy(Strategy::Conjoin),

@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub is_exact: bool,
     /// The result may have no product nodes.
     pub is_flat: bool,
+    /// Its paths need not share one order.
+    pub may_be_free: bool,
     pub may_simplify: bool,
     pub question: Question,
 }
@@ -57,6 +59,7 @@ impl Settings {
             heuristics: None,
             is_exact: false,
             is_flat: false,
+            may_be_free: true,
             may_simplify: true,
             question,
         }

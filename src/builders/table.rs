@@ -1,7 +1,7 @@
 //! Every competitor: its builder, its order, when it starts and its share of the work.
 
 use Role::{Favourite, Independent, Rival};
-use Start::{Annealing, AtOnce, Early, InTurn, Listings};
+use Start::{Annealing, AtOnce, Early, InTurn, Listings, Reduced};
 
 use super::Builder;
 use super::conjunction::{
@@ -56,7 +56,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(LISTING_BY_CHECKING,   plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2,  8]),
     row(ORDERED_ELIMINATION,   plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  2,  0]),
     row(TABLES,                plain(Natural),             Independent, Early,          [ 1,  0, 0,  0,  1,  0]),
-    row(DENSE_SEARCH,          plain(Natural),             Independent, Listings,       [ 0,  0, 0,  0,  3,  0]),
+    row(DENSE_SEARCH,          plain(Natural),             Independent, Reduced,        [ 3,  0, 0,  0,  3,  0]),
     // This one only counts.
     row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Listings,       [ 0,  0, 0,  0,  4,  0]),
     #[cfg(test)] row(super::tests::TRUTH_TABLE, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1,  1]),
@@ -111,6 +111,8 @@ pub(super) enum Start {
     Listings,
     /// Early, for a competitor that soon knows whether it is within reach.
     Early,
+    /// With the listings on a reduced island. On any other, the builders of complete diagrams first have their time.
+    Reduced,
 }
 
 impl Start {
@@ -123,7 +125,8 @@ impl Start {
             Early => tuning.stagger,
             InTurn => in_turn,
             Annealing => annealing,
-            Listings => tuning.listing_start,
+            Reduced if !is_reduced => tuning.keep_all_work / 2,
+            Listings | Reduced => tuning.listing_start,
         }
     }
 }

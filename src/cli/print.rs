@@ -56,7 +56,8 @@ pub(super) fn kind_of_constraints(formula: &Formula) -> &'static str {
 pub(super) fn shape(diagram: &Diagram) -> String {
     let size = diagram.size();
     let products = if diagram.is_flat() { "flat".into() } else { plural(size.products, "product") };
-    format!("{}, {products}", plural(size.diamonds, "diamond"))
+    let free = if diagram.is_free() { ", free" } else { "" };
+    format!("{}, {products}{free}", plural(size.diamonds, "diamond"))
 }
 
 pub(super) fn plural(count: usize, noun: &str) -> String {

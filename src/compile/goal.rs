@@ -231,7 +231,7 @@ impl<'a> Plan<'a> {
             model,
             Signature { parts: self.parts.clone(), ..Signature::of(formula, order) },
         );
-        if !definitions.is_empty() || !auxiliary.is_empty() {
+        if !definitions.is_empty() || !auxiliary.is_empty() || diagram.is_free() {
             let dropped = Dropped::new(&diagram.signature.order, auxiliary, definitions, formula);
             diagram.dropped =
                 Some(dropped.expect("simplification defines variables in sequence").into());
@@ -311,14 +311,15 @@ fn assemble(mut graphs: Vec<(Graph, usize)>, levels: usize, budget: &Budget) -> 
     let graph = if graphs.len() == 1 {
         graphs.remove(0).0
     } else {
-        let same = same_levels(levels);
-        Factored::run(0, budget, |factored| {
+        let (same, has_free) = (same_levels(levels), graphs.iter().any(|(graph, _)| graph.is_free));
+        let graph = Factored::run(0, budget, |factored| {
             let roots = graphs
                 .into_iter()
-                .map(|(graph, shift)| factored.import(&graph, &same[shift..]))
+                .map(|(graph, shift)| factored.copy(&graph, &same[shift..]))
                 .collect::<Result<_, _>>()?;
             factored.conjunction(roots)
-        })?
+        })?;
+        if has_free { graph.noting_order() } else { graph }
     };
     if are_flat { flatten(graph, levels, budget) } else { flatten_if_cheap(graph, levels, budget) }
 }

@@ -110,6 +110,9 @@ impl Compiler {
             },
             is_exact: strategy != Strategy::Auto && self.has_exact_order(),
             is_flat: self.is_flat(),
+            may_be_free: self.keep_in_force() != Keep::All
+                && self.part.is_none()
+                && strategy == Strategy::Auto,
             may_simplify: self.simplify,
             question: Question::Diagram,
         }

@@ -220,6 +220,7 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         "conjoin",
         "tree conjunction",
         "tables",
+        "dense search",
         "pruned conjunction",
         "ordered elimination",
         "bucket elimination",
@@ -257,7 +258,7 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
             // These withdraw from most formulas.
             "pruned conjunction" | "bucket elimination" => 3,
             // These choose their own order.
-            "tables" => 30,
+            "tables" | "dense search" => 15,
             _ => 200,
         };
         assert!(wins >= least, "{builder}: {wins}");

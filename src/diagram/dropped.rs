@@ -3,6 +3,8 @@
 //! The graph of such a diagram ranges over the *kept* variables. Replaying the definitions extends
 //! each of its models to exactly one model of the whole function. Under a projection, some kept and
 //! defined variables may be *auxiliary*: hidden ones whose values the shown ones fix.
+//!
+//! A free graph has this too, even with no definition, since an ordered one is best compiled from the constraints.
 
 use std::sync::{Arc, Mutex, OnceLock};
 

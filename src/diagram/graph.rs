@@ -8,11 +8,14 @@ use crate::word::{Edge, Letter, Level, NodeId, Place};
 pub(crate) struct Graph {
     pub nodes: Vec<Node>,
     pub root: Edge,
+    /// Some diamond does not lie above its branches, so paths may read the variables in different orders. No path reads one twice.
+    /// An edge's *top* is then the first variable that it reads, which need not be the highest.
+    pub is_free: bool,
 }
 
 impl Graph {
     pub fn constant(value: bool) -> Graph {
-        Graph { nodes: vec![Node::TERMINAL], root: Edge::constant(value) }
+        Graph { nodes: vec![Node::TERMINAL], root: Edge::constant(value), is_free: false }
     }
 
     /// Copies what `root` reaches from a store of `count` nodes, numbering it depth-first, low
@@ -50,7 +53,23 @@ impl Graph {
             }
         };
         let roots = roots.iter().map(copy_under).collect();
-        (Graph { nodes, root: Edge::FALSE }, roots)
+        (Graph { nodes, root: Edge::FALSE, is_free: false }, roots)
+    }
+
+    /// Finds out whether it [is free](Self::is_free), for a graph that may be.
+    pub fn noting_order(self) -> Graph {
+        let is_misplaced = |(_, node): (usize, Node)| {
+            node.kind() == Kind::Diamond
+                && node.edges().iter().any(|&edge| self.top(edge) <= node.place())
+        };
+        let is_free = self.inner().any(is_misplaced);
+        Graph { is_free, ..self }
+    }
+
+    /// The place of the first variable that `edge` reads.
+    #[inline]
+    pub fn top(&self, edge: Edge) -> Place {
+        edge.top(self.target(edge).place())
     }
 
     #[inline]
@@ -94,7 +113,7 @@ impl Graph {
     }
 
     pub fn is_flat(&self) -> bool {
-        self.inner().all(|(_, node)| node.kind() != Kind::Product)
+        !self.is_free && self.inner().all(|(_, node)| node.kind() != Kind::Product)
     }
 
     /// For each node, the index of the last node that points to it. A pass from the children up

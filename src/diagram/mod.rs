@@ -1,7 +1,6 @@
 //! The immutable compiled diagram: nodes in topological order, with order, names and weights.
 
 pub(crate) mod circuit;
-pub(crate) mod disjoint;
 mod dropped;
 mod graph;
 mod node;
@@ -9,6 +8,7 @@ mod numbering;
 mod order;
 mod parts;
 pub(crate) mod program;
+pub(crate) mod read_once;
 mod series;
 mod size;
 mod smooth;
@@ -157,7 +157,13 @@ impl Diagram {
         self.dropped.iter().flat_map(|dropped| dropped.defined())
     }
 
-    /// Whether the levels are exactly the variables of the [`order`](Self::order). If not, see
+    /// Whether some paths read the variables in another order than others. Such a diagram comes from a search that decides
+    /// whichever variable is busiest, and never from [`Keep::All`](crate::Keep). Every query works on it.
+    pub fn is_free(&self) -> bool {
+        self.graph.is_free
+    }
+
+    /// Whether the levels are exactly the variables of the [`order`](Self::order), and it is not [free](Self::is_free). If not, see
     /// [`complete`](Self::complete).
     pub fn is_complete(&self) -> bool {
         self.dropped.is_none()

@@ -29,6 +29,21 @@ impl Worker<'_> {
         Ok(self.lifted(place.block(), rest)?.behind(place.slot(), letter))
     }
 
+    /// The same for a variable that neither branch reads, wherever it stands. Unless it lies above them, the diagram becomes
+    /// [free](crate::diagram::Graph::is_free), and no apply operation may meet it.
+    pub fn free_decision(&mut self, place: Place, low: Edge, high: Edge) -> Limited<Edge> {
+        if low == high {
+            return Ok(low);
+        }
+        if place < self.top(low).min(self.top(high)) {
+            return self.decision(place, low, high);
+        }
+        let sign = low.is_negated();
+        Ok(self
+            .intern(Node::diamond(place, low.unsigned(), high.negated_if(sign)))?
+            .negated_if(sign))
+    }
+
     /// The same function with its target in `block`, through a link if need be, so that it can take
     /// letters there.
     #[inline(always)]

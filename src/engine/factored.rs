@@ -79,25 +79,43 @@ impl Factored<'_> {
 
     /// The function of `graph`, whose level `l` becomes `levels[l]`, in any order.
     pub fn import(&mut self, graph: &Graph, levels: &[Level]) -> Limited<Edge> {
+        self.rebuild(graph, |this, level, low, high| {
+            this.decide(levels[level.index()].place(), low, high)
+        })
+    }
+
+    /// The same for levels that keep their sequence. The graph keeps its shape, so it may be free.
+    pub fn copy(&mut self, graph: &Graph, levels: &[Level]) -> Limited<Edge> {
+        self.rebuild(graph, |this, level, low, high| {
+            this.worker.free_decision(levels[level.index()].place(), low, high)
+        })
+    }
+
+    fn rebuild(
+        &mut self,
+        graph: &Graph,
+        decide: impl Fn(&mut Self, Level, Edge, Edge) -> Limited<Edge>,
+    ) -> Limited<Edge> {
         let mut images = vec![Edge::FALSE];
+        let spell = |this: &mut Self, images: &[Edge], edge: Edge| {
+            graph.spell(edge, images[edge.target().index()], |level, low, high| {
+                decide(this, level, low, high)
+            })
+        };
         for (_, node) in graph.inner() {
             self.worker.step()?;
-            let (low, high) = (
-                self.spell(graph, levels, node.low(), images[node.low().target().index()])?,
-                self.spell(graph, levels, node.high(), images[node.high().target().index()])?,
-            );
+            let (low, high) =
+                (spell(self, &images, node.low())?, spell(self, &images, node.high())?);
             images.push(match node.kind() {
                 Kind::Link => low,
-                Kind::Diamond => {
-                    self.decide(levels[node.place().level().index()].place(), low, high)?
-                }
+                Kind::Diamond => decide(self, node.place().level(), low, high)?,
                 Kind::Product if low.as_constant().or(high.as_constant()).is_none() => {
                     self.worker.product(low, high)?
                 }
                 Kind::Product => self.connect(Connective::And, low, high)?,
             });
         }
-        self.spell(graph, levels, graph.root, images[graph.root.target().index()])
+        spell(self, &images, graph.root)
     }
 
     pub fn cube(&mut self, literals: &[(Place, bool)]) -> Limited<Edge> {

@@ -2,14 +2,14 @@
 //!
 //! Labels come from a dictionary sorted by frequency. A node's place is counted up from its
 //! children, and a target is counted back from its parent, so a cycle or a misordered variable
-//! cannot even be written down. Each node waits on a stack until a parent takes it, so the first
+//! cannot even be written down; only in a free graph is a diamond's gap signed. Each node waits on a stack until a parent takes it, so the first
 //! reference to a node costs no byte.
 
 use rustc_hash::FxHashMap;
 
-use super::bytes::{Bytes, Decoded, ensure, put_number};
+use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use crate::base::error::FileProblem::Malformed;
-use crate::diagram::{Graph, Kind, Node, disjoint};
+use crate::diagram::{Graph, Kind, Node, read_once};
 use crate::word::{BLOCK, Block, Edge, Level, Model, NodeId, Place};
 
 /// A node's head byte: its kind in the top two bits, then the high and the low edge's three bits.
@@ -53,24 +53,26 @@ pub(super) fn write(out: &mut Vec<u8>, graph: &Graph, levels: usize) {
         out.push(0);
         let high = put_edge(out, &mut stack, index, node.high());
         let low = put_edge(out, &mut stack, index, node.low());
-        let top = node
-            .edges()
-            .map(|edge| edge.top(graph.target(edge).place()))
-            .into_iter()
-            .fold(Place::TERMINAL, Place::min);
+        let top = graph.top(node.low()).min(graph.top(node.high()));
         let kind = match node.kind() {
             Kind::Product => PRODUCT,
             Kind::Link => {
                 put_number(out, blocks_above(top, levels) - 1 - node.place().block().0);
                 LINK
             }
-            Kind::Diamond => match levels_above(top, levels) - 1 - node.place().level().0 {
-                0 => DIAMOND,
-                gap => {
-                    put_number(out, gap);
-                    DIAMOND_WITH_GAP
+            Kind::Diamond => {
+                match levels_above(top, levels).wrapping_sub(1 + node.place().level().0) {
+                    0 => DIAMOND,
+                    gap if graph.is_free => {
+                        put_difference(out, gap as i32);
+                        DIAMOND_WITH_GAP
+                    }
+                    gap => {
+                        put_number(out, gap);
+                        DIAMOND_WITH_GAP
+                    }
                 }
-            },
+            }
         };
         out[head] = kind << 6 | high << 3 | low;
         stack.push(index as u32);
@@ -96,14 +98,20 @@ fn blocks_above(top: Place, levels: usize) -> u32 {
     top.block().0.min((levels as u32).div_ceil(BLOCK))
 }
 
-pub(super) fn read(section: &[u8], model: Model, levels: usize) -> Decoded<Graph> {
+pub(super) fn read(section: &[u8], model: Model, levels: usize, is_free: bool) -> Decoded<Graph> {
     let mut bytes = Bytes(section);
     let labels = (0..bytes.length(4)?)
         .map(|_| read_label(&mut bytes, model))
         .collect::<Decoded<Vec<u32>>>()?;
     let count = bytes.length(1)?;
-    let mut reader =
-        Reader { bytes, labels, levels, nodes: Vec::with_capacity(count + 1), stack: Vec::new() };
+    let mut reader = Reader {
+        bytes,
+        labels,
+        levels,
+        is_free,
+        nodes: Vec::with_capacity(count + 1),
+        stack: Vec::new(),
+    };
     reader.nodes.push(Node::TERMINAL);
     let mut has_products = false;
     for _ in 0..count {
@@ -116,10 +124,14 @@ pub(super) fn read(section: &[u8], model: Model, levels: usize) -> Decoded<Graph
     let root = Edge::new(read_label(&mut reader.bytes, model)?, NodeId(count as u32));
     reader.top(root)?;
     reader.bytes.end()?;
-    let graph = Graph { nodes: reader.nodes, root };
+    let graph = Graph { nodes: reader.nodes, root, is_free };
     ensure(
-        !has_products || disjoint::products_are_disjoint(&graph),
-        "the parts of a product share a variable",
+        !has_products && !is_free || read_once::reads_each_variable_once(&graph),
+        if is_free {
+            "a path reads a variable twice"
+        } else {
+            "the parts of a product share a variable"
+        },
     )?;
     Ok(graph)
 }
@@ -142,6 +154,7 @@ struct Reader<'a> {
     bytes: Bytes<'a>,
     labels: Vec<u32>,
     levels: usize,
+    is_free: bool,
     nodes: Vec<Node>,
     stack: Vec<u32>,
 }
@@ -159,6 +172,12 @@ impl Reader<'_> {
                 "a part of a product is constant",
             )?;
             return Ok(Node::product(top, low, high));
+        }
+        if kind == DIAMOND_WITH_GAP && self.is_free {
+            let level =
+                i64::from(levels_above(top, self.levels)) - 1 - i64::from(self.bytes.difference()?);
+            ensure((0..self.levels as i64).contains(&level), "a node lies outside the levels")?;
+            return Ok(Node::diamond(Level(level as u32).place(), low, high));
         }
         let gap = if kind == DIAMOND { 0 } else { self.bytes.number()? };
         let room = if kind == LINK {

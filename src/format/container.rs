@@ -29,12 +29,13 @@ pub(super) enum Section {
     Hidden,
     Maximised,
     PrimaryNames,
+    FreeBody,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 16] = [
+const TAGS: [&[u8; 4]; 17] = [
     b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task",
-    b"IMAG", b"LINR", b"cost", b"hide", b"maxi", b"prim",
+    b"IMAG", b"LINR", b"cost", b"hide", b"maxi", b"prim", b"FREE",
 ];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.

@@ -13,6 +13,7 @@ use std::path::Path;
 use crate::base::error::{Error, FileProblem, Result};
 use crate::cnf::source::Source;
 use crate::diagram::Diagram;
+use crate::word::Model;
 pub(crate) use container::looks_like_ldd;
 use container::{Section, Writer};
 use output::Output;
@@ -41,7 +42,7 @@ impl Diagram {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut file = Writer::new();
         metadata::write(&mut file, self.model, &self.signature);
-        file.section(Section::Body, |out| {
+        file.section(if self.is_free() { Section::FreeBody } else { Section::Body }, |out| {
             body::write(out, &self.graph, self.signature.order.len())
         });
         if let Some(dropped) = &self.dropped {
@@ -68,7 +69,16 @@ impl Diagram {
 fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
     let sections = container::open(bytes)?;
     let (model, signature) = metadata::read(&sections)?;
-    let graph = body::read(sections.required(Section::Body)?, model, signature.order.len())?;
+    let free = sections.optional(Section::FreeBody);
+    let fits = sections.optional(Section::Body).is_none()
+        && sections.optional(Section::Definitions).is_some()
+        && model == Model::O_NUCX;
+    bytes::ensure(
+        free.is_none() || fits,
+        "a free body needs definitions and the model O-NUCX, and stands alone",
+    )?;
+    let nodes = free.map_or_else(|| sections.required(Section::Body), Ok)?;
+    let graph = body::read(nodes, model, signature.order.len(), free.is_some())?;
     let linears = metadata::read_linears(
         sections.optional(Section::Linears).unwrap_or_default(),
         signature.variables,

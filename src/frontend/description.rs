@@ -21,6 +21,7 @@ pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "satisfiable": diagram.is_satisfiable(),
         "model": diagram.model().to_string(),
         "flat": diagram.is_flat(),
+        "free": diagram.is_free(),
         "dropped": diagram.dropped(),
         "diamonds": size.diamonds,
         "products": size.products,

@@ -82,7 +82,10 @@ impl Diagram {
             clauses.iter().any(|clause| matches!(clause[..], [unit] if unit.var() == var))
         };
         let stays_defined = |&var: &Var| signature.order.rank(var).is_some() || is_fixed(var);
-        if self.holds_all(&clauses.concat())? && self.order().iter().all(stays_defined) {
+        if !self.is_free()
+            && self.holds_all(&clauses.concat())?
+            && self.order().iter().all(stays_defined)
+        {
             let (mut further, kept) =
                 (Formula::new(formula.variables), self.signature.order.top_down());
             clauses.iter().for_each(|clause| further.add_clause(clause.iter().copied()));
@@ -133,7 +136,7 @@ impl Diagram {
         Ok(result)
     }
 
-    /// If the two keep and define the same variables alike, as the parts of one formula do: the
+    /// If the two are ordered, and keep and define the same variables alike, as the parts of one formula do: the
     /// clauses that they share, and those of each alone, which are all on kept and shown variables.
     pub(super) fn compared_with(&self, other: &Diagram) -> Option<[Vec<Clause>; 3]> {
         let (ours, theirs) = (self.dropped.as_ref()?, other.dropped.as_ref()?);
@@ -143,7 +146,9 @@ impl Diagram {
                 diagram.signature.order.rising().map(|(var, _)| var).collect::<Vec<_>>(),
             )
         };
-        let are_alike = ours.definitions == theirs.definitions
+        let are_alike = !self.is_free()
+            && !other.is_free()
+            && ours.definitions == theirs.definitions
             && ours.auxiliary == theirs.auxiliary
             && ours.constraints.agrees_beyond_clauses(&theirs.constraints)
             && kept(self) == kept(other);

@@ -74,7 +74,7 @@ impl Place {
     }
 
     #[inline]
-    pub fn from_bits(bits: u32) -> Place {
+    pub const fn from_bits(bits: u32) -> Place {
         Place(bits)
     }
 }

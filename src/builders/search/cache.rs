@@ -144,7 +144,7 @@ impl Cache {
 
     /// As [`shrink`](Self::shrink), but only if `is_needed` still returns true once this thread has the lock.
     /// Another thread may just have shrunk the cache.
-    pub fn shrink_if(&self, is_needed: impl FnOnce() -> bool) -> bool {
+    fn shrink_if(&self, is_needed: impl FnOnce() -> bool) -> bool {
         let tables = &mut *self.write();
         if !tables.can_halve(self.least_bytes) || !is_needed() {
             return false;
@@ -328,8 +328,12 @@ impl<'c> Access<'c> {
         outcome
     }
 
-    pub fn can_shrink(&self) -> bool {
-        self.tables().can_halve(self.cache.least_bytes)
+    /// Halves the cache if the process is close to its limit on memory. The caller must not hold the store.
+    pub fn shrink_if_tight(&mut self, budget: &Budget) {
+        let (cache, is_tight) = (self.cache, || budget.memory().is_process_tight());
+        if self.tables().can_halve(cache.least_bytes) && is_tight() {
+            self.released_alone(|| cache.shrink_if(is_tight));
+        }
     }
 
     /// Whether another thread is waiting to write.

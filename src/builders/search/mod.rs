@@ -7,11 +7,12 @@
 //! nor the number of threads changes the result.
 //! Threads steal branches and components from each other, and share the cache.
 //!
-//! Decisions follow the diagram's variable order. Only a count, in `counting`, is free of it.
+//! Decisions follow the diagram's variable order. Only a count, in `counting`, and the search in `dense` are free of it.
 
 mod blocking;
 mod cache;
 mod counting;
+mod dense;
 mod oracle;
 mod residual;
 mod searcher;
@@ -25,7 +26,8 @@ use std::sync::Mutex;
 
 use blocking::Blocking;
 use cache::Cache;
-pub(super) use counting::{DENSE_SEARCH, SEARCH_AFTER_ADDITION};
+pub(super) use counting::SEARCH_AFTER_ADDITION;
+pub(super) use dense::DENSE_SEARCH;
 use searcher::{Parallelism, Searcher};
 use solvers::Solvers;
 use unwind::Unwind;

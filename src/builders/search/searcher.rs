@@ -264,10 +264,7 @@ impl<'a, 's> Searcher<'a, 's> {
             budget.report_done(self.done);
             *lock(&self.shared.done) = self.done;
         }
-        if self.cache.can_shrink() && budget.memory().is_process_tight() {
-            let shrink = || self.shared.cache.shrink_if(|| budget.memory().is_process_tight());
-            self.cache.released(&mut self.worker, shrink);
-        }
+        self.worker.released(|| self.cache.shrink_if_tight(budget));
         if matches!(self.parallelism, Parallelism::NotYet) && budget.threads() > 1 {
             Err(Unwind::GoParallel)
         } else {

@@ -8,7 +8,8 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::counting::{DENSE_SEARCH, count_sparsely};
+use super::DENSE_SEARCH;
+use super::counting::count_sparsely;
 use crate::base::budget::{Budget, Work};
 use crate::base::error::Limited;
 use crate::base::meter::Meter;

@@ -6,38 +6,29 @@
 //! | kind | suits | how it works |
 //! |---|---|---|
 //! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
-//! | `dense` | up to 256 variables | every set is a few machine words, and narrow components go to `leaf`, which counts them by tables |
+//! | [`dense`](super::dense) | up to 256 variables | every set is a few machine words, and narrow components are counted by tables |
 
 mod addition;
-mod dense;
-mod lanes;
-mod leaf;
-mod masks;
 mod sparse;
-mod walker;
+pub(super) mod walker;
 
 pub(in crate::builders) use addition::SEARCH_AFTER_ADDITION;
-use dense::Dense;
-use masks::Masks;
 use sparse::Sparse;
 
 use super::blocking::Blocking;
 use super::solvers::Solvers;
 use super::unwind::Unwind;
-use crate::base::budget::{Budget, Outcome, Trend, Work};
+use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
-use crate::base::tuning::Tuning;
 use crate::builders::ranked::Ranked;
 use crate::builders::weights::RankedWeights;
-use crate::builders::{
-    Biases, Builder, Contender, Count, Island, Job, MOST_DENSE_VARIABLES, Strategy,
-};
+use crate::builders::{Biases, Job};
 use crate::cnf::{Lit, Var};
 use crate::number::Tally;
 
 /// What to do with a component that is not in the cache.
-enum Step {
+pub(super) enum Step {
     Counted(Tally),
     /// Add the counts under this literal and under its negation. The number is the share of the work that the
     /// first likely takes.
@@ -47,7 +38,7 @@ enum Step {
 }
 
 /// One thread's view of what is left of the formula under the decisions so far.
-trait Remainder: Send {
+pub(super) trait Remainder: Send {
     type Component: Clone;
 
     /// Assumes `cube` in the whole formula, and propagates. Passes each component that is left to `visit`, and
@@ -88,7 +79,7 @@ trait Remainder: Send {
 }
 
 /// The formula by rank, and its weights.
-fn ranked(job: &Job<'_, '_>, biases: &Biases) -> Limited<(Ranked, RankedWeights)> {
+pub(super) fn ranked(job: &Job<'_, '_>, biases: &Biases) -> Limited<(Ranked, RankedWeights)> {
     let formula = Ranked::charged(job.problem, &job.sequence, &job.levels, job.budget)?;
     let weights = RankedWeights::new(job.problem, &formula, biases);
     Ok((formula, weights))
@@ -103,45 +94,4 @@ pub(super) fn count_sparsely(job: &Job<'_, '_>, biases: &Biases) -> Limited<Tall
     let remainder =
         || Sparse::new(&formula, &weights, &blocking, &solvers, job.candidates, budget.tuning());
     walker::count(&remainder, formula.variables, budget)
-}
-
-/// The search on a formula whose variables fit in a few words. It decides by occurrences: where an order is better,
-/// the sparse search or the tables are as fast.
-pub(in crate::builders) const DENSE_SEARCH: Builder = Builder {
-    uses_doubles: true,
-    counts: Some(&DenseSearch),
-    ..Builder::new("dense search", Strategy::Search, Trend::Steady, &DenseSearch)
-};
-
-struct DenseSearch;
-
-impl Contender for DenseSearch {
-    fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
-        let problem = island.problem;
-        problem.thresholds.is_empty()
-            && problem.len() + problem.xors.items().len() <= MOST_DENSE_VARIABLES
-    }
-}
-
-impl Count for DenseSearch {
-    fn count(&self, job: &Job<'_, '_>, biases: &Biases) -> Limited<Outcome<Tally>> {
-        let budget = job.budget;
-        fn in_words<const WORDS: usize>(
-            (formula, weights): &(Ranked, RankedWeights),
-            budget: &Budget,
-        ) -> Limited<Tally> {
-            let masks = Masks::<WORDS>::new(formula, weights);
-            walker::count(
-                &|| Dense::new(&masks, weights, budget.tuning()),
-                formula.variables,
-                budget,
-            )
-        }
-        let ranked = ranked(job, biases)?;
-        let count = match ranked.0.variables.div_ceil(64) {
-            0..=2 => in_words::<2>(&ranked, budget),
-            _ => in_words::<4>(&ranked, budget),
-        };
-        count.map(Outcome::Finished)
-    }
 }

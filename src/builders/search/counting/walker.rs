@@ -48,7 +48,7 @@ struct Task {
 }
 
 /// The count of the formula behind the remainders, which has so many `variables`.
-pub(super) fn count<R: Remainder>(
+pub(in crate::builders::search) fn count<R: Remainder>(
     new_remainder: &(dyn Fn() -> R + Sync),
     variables: usize,
     budget: &Budget,
@@ -392,10 +392,7 @@ impl<'a, 's, R: Remainder> Walker<'a, 's, R> {
         let budget = self.shared.budget;
         self.next_review = self.meter.total() + self.meter.tuning().review_work;
         self.report();
-        if self.cache.can_shrink() && budget.memory().is_process_tight() {
-            let shrink = || self.shared.cache.shrink_if(|| budget.memory().is_process_tight());
-            self.cache.released_alone(shrink);
-        }
+        self.cache.shrink_if_tight(budget);
         match self.helpers {
             Helpers::NotYet if budget.threads() > 1 => Err(Unwind::GoParallel),
             _ => Ok(()),

@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::leaf::{self, Leaf};
 use super::masks::{LitSet, Masks, VarSet};
-use super::{Remainder, Step};
 use crate::base::budget::Work;
 use crate::base::ones;
 use crate::base::system::with_bit_instructions;
 use crate::base::tuning::Tuning;
+use crate::builders::search::counting::{Remainder, Step};
 use crate::builders::weights::RankedWeights;
 use crate::cnf::{Lit, Var};
 use crate::number::Tally;
@@ -26,7 +26,7 @@ const LENGTHS: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Component<const WORDS: usize> {
-    variables: VarSet<WORDS>,
+    pub variables: VarSet<WORDS>,
     /// Where its set of active clauses starts in [`Dense::sets`].
     active: usize,
     key: Range<usize>,
@@ -51,6 +51,14 @@ pub(super) struct Dense<'f, const WORDS: usize> {
     /// By variable: what it is called in the leaf.
     local: Vec<Var>,
     work: usize,
+}
+
+/// What a branch leaves outside its components.
+pub(super) struct Settled<const WORDS: usize> {
+    /// The literals that hold, the decision's included.
+    pub values: LitSet<WORDS>,
+    /// The variables that are in no clause any more.
+    free: VarSet<WORDS>,
 }
 
 /// The values given in one branch.
@@ -163,13 +171,13 @@ impl<'f, const WORDS: usize> Dense<'f, WORDS> {
         !assignment.unpropagated.is_empty()
     }
 
-    /// Propagates, and splits what is left. Returns the weight of the variables that are in no component.
+    /// Propagates, and passes each component that is left to `visit`. `None` at a conflict.
     #[inline(always)]
     fn settle(
         &mut self,
         mut assignment: Assignment<WORDS>,
         visit: impl FnMut(Component<WORDS>),
-    ) -> Option<Tally> {
+    ) -> Option<Settled<WORDS>> {
         loop {
             if !self.propagate(&mut assignment) {
                 return None;
@@ -178,15 +186,50 @@ impl<'f, const WORDS: usize> Dense<'f, WORDS> {
                 break;
             }
         }
-        let (free, biased) = (self.split(assignment.open, visit), self.masks.biased);
+        Some(Settled { values: assignment.values, free: self.split(assignment.open, visit) })
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self, Settled { values, free }: Settled<WORDS>) -> Tally {
+        let biased = self.masks.biased;
         let plain = Tally::power_of_two((free & (self.masks.shown - biased)).len());
         if !self.weights.has_biased {
-            return Some(plain);
+            return plain;
         }
-        let [negative, positive] = assignment.values.map(|variables| variables & biased);
+        let [negative, positive] = values.map(|variables| variables & biased);
         self.work += 10 * (negative | positive | free).len();
         let literals = (negative | positive).iter().map(|var| var.lit(positive.contains(var)));
-        Some(self.weights.of_cube(literals, (free & biased).iter()).times(&plain))
+        self.weights.of_cube(literals, (free & biased).iter()).times(&plain)
+    }
+
+    /// Assumes `cube` in the whole formula, and [settles](Self::settle).
+    pub fn open_root(
+        &mut self,
+        cube: &[Lit],
+        visit: impl FnMut(Component<WORDS>),
+    ) -> Option<Settled<WORDS>> {
+        let (masks, mut assignment) = (self.masks, Assignment::new(self.masks.all));
+        self.entered.push((0, 0));
+        self.sets.resize(masks.clause_words, 0);
+        (0..masks.members.len()).for_each(|clause| self.sets[clause / 64] |= 1 << (clause % 64));
+        let is_consistent =
+            masks.units.as_ref()?.iter().chain(cube).all(|&lit| assignment.set_one(lit));
+        is_consistent.then(|| self.settle(assignment, visit))?
+    }
+
+    /// The same for one decision in `parent`.
+    #[inline(always)]
+    pub fn open(
+        &mut self,
+        parent: &Component<WORDS>,
+        decision: Lit,
+        visit: impl FnMut(Component<WORDS>),
+    ) -> Option<Settled<WORDS>> {
+        self.entered.push((self.sets.len(), self.keys.len()));
+        self.sets.extend_from_within(parent.active..parent.active + self.masks.clause_words);
+        let mut assignment = Assignment::new(parent.variables);
+        assignment.set_one(decision);
+        self.settle(assignment, visit)
     }
 
     /// Passes each component among the `open` variables to `visit`. Returns those that are in no clause.
@@ -320,11 +363,13 @@ impl<'f, const WORDS: usize> Dense<'f, WORDS> {
         leaf.count(self.weights, self.tuning, &mut self.work)
     }
 
-    /// The literal to decide among `candidates`, and the share of the work that its side likely takes. Its variable is
-    /// in the most short clauses with both signs, and the literal has the commoner sign.
+    /// The literal to decide, and the share of the work that its side likely takes. Its variable is shown if any is, and
+    /// in the most short clauses with both signs. The literal has the commoner sign.
     #[inline(always)]
-    fn busiest(&mut self, component: &Component<WORDS>, candidates: VarSet<WORDS>) -> (Lit, f64) {
+    pub fn busiest(&mut self, component: &Component<WORDS>) -> (Lit, f64) {
         let (masks, variables, scores) = (self.masks, component.variables, &mut self.scores);
+        let shown = variables & masks.shown;
+        let candidates = if shown.is_empty() { variables } else { shown };
         candidates.for_each(|var| {
             for lit in [var.lit(false), var.lit(true)] {
                 let [negative, positive] = masks.implied[(!lit).index()];
@@ -356,13 +401,7 @@ impl<const WORDS: usize> Remainder for Dense<'_, WORDS> {
     type Component = Component<WORDS>;
 
     fn enter_root(&mut self, cube: &[Lit], visit: impl FnMut(Self::Component)) -> Option<Tally> {
-        let (masks, mut assignment) = (self.masks, Assignment::new(self.masks.all));
-        self.entered.push((0, 0));
-        self.sets.resize(masks.clause_words, 0);
-        (0..masks.members.len()).for_each(|clause| self.sets[clause / 64] |= 1 << (clause % 64));
-        let is_consistent =
-            masks.units.as_ref()?.iter().chain(cube).all(|&lit| assignment.set_one(lit));
-        is_consistent.then(|| self.settle(assignment, visit))?
+        self.open_root(cube, visit).map(|settled| self.weigh(settled))
     }
 
     fn enter(
@@ -371,14 +410,11 @@ impl<const WORDS: usize> Remainder for Dense<'_, WORDS> {
         decision: Lit,
         visit: impl FnMut(Self::Component),
     ) -> Option<Tally> {
-        self.entered.push((self.sets.len(), self.keys.len()));
-        self.sets.extend_from_within(parent.active..parent.active + self.masks.clause_words);
         with_bit_instructions(
             #[inline(always)]
             || {
-                let mut assignment = Assignment::new(parent.variables);
-                assignment.set_one(decision);
-                self.settle(assignment, visit)
+                let settled = self.open(parent, decision, visit)?;
+                Some(self.weigh(settled))
             },
         )
     }
@@ -399,13 +435,12 @@ impl<const WORDS: usize> Remainder for Dense<'_, WORDS> {
             #[inline(always)]
             || {
                 let shown = component.variables & self.masks.shown;
-                let candidates = if shown.is_empty() { component.variables } else { shown };
                 if !shown.is_empty()
                     && let Some(count) = self.tabulate(component)
                 {
                     return Step::Counted(count);
                 }
-                let (lit, share) = self.busiest(component, candidates);
+                let (lit, share) = self.busiest(component);
                 if shown.is_empty() { Step::Try(lit) } else { Step::Decide(lit, share) }
             },
         )
