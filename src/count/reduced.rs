@@ -15,9 +15,8 @@ use super::completion::Completion;
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::journal::PartialCount;
-use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
-use crate::builders::{self, Biases, MOST_DENSE_VARIABLES};
+use crate::builders::{self, Biases};
 use crate::check::{Check, Claim};
 use crate::cnf::{Definition, Formula, Lit, Var, Weights, total_factor};
 use crate::number::{Count, Decimal, Double, Float, Tally};
@@ -248,57 +247,24 @@ impl Weighed {
 
     /// Drops the variables that others define, where that helps.
     fn simplify(&mut self, budget: &Budget) -> Limited {
-        let (inputs, problem) = (self.inputs_of_parameters(), std::mem::take(&mut self.problem));
-        // The dense search gains from dropping even in a choice of values.
-        self.problem = if problem.is_choice_of_values(MOST_DENSE_VARIABLES) {
-            simplify::simplify(problem, budget)?
+        let problem = std::mem::take(&mut self.problem);
+        let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
+        let shown = Vec::from_iter(shown.map(|var| problem.original[var.index()]));
+        let Reduction { problem, reconstruction } =
+            task::reduce(problem, |var| !self.biased.contains_key(&var), budget)?;
+        let was_shown = |var: Var| shown.binary_search(&var).is_ok();
+        let mut definitions = reconstruction.definitions.iter();
+        // A variable is no longer dependent if it serves to define one that was not.
+        let is_free = |var: Var| was_shown(var) && self.dependent.binary_search(&var).is_err();
+        if definitions.all(|one| !is_free(one.var()) || one.inputs().all(is_free)) {
+            self.dependent.extend(reconstruction.newly_shown);
+            self.dependent.sort_unstable();
         } else {
-            let may_drop = |var| !self.biased.contains_key(&var) && !inputs.contains(&var);
-            let shown = problem.variables().filter(|var| problem.is_shown[var.index()]);
-            let shown = Vec::from_iter(shown.map(|var| problem.original[var.index()]));
-            let Reduction { problem, reconstruction } = task::reduce(problem, may_drop, budget)?;
-            let was_shown = |var: Var| shown.binary_search(&var).is_ok();
-            let mut definitions = reconstruction.definitions.iter();
-            // A variable is no longer dependent if it serves to define one that was not.
-            let is_free = |var: Var| was_shown(var) && self.dependent.binary_search(&var).is_err();
-            if definitions.all(|one| !is_free(one.var()) || one.inputs().all(is_free)) {
-                self.dependent.extend(reconstruction.newly_shown);
-                self.dependent.sort_unstable();
-            } else {
-                self.dependent.clear();
-            }
-            self.completion.definitions.extend(reconstruction.definitions.into_iter().rev());
-            problem
-        };
+            self.dependent.clear();
+        }
+        self.completion.definitions.extend(reconstruction.definitions.into_iter().rev());
+        self.problem = problem;
         Ok(())
-    }
-
-    /// The inputs of the biased variables that are only in the clauses of one AND gate, as a network's parameters are.
-    /// The parameters may define them in turn, but dropping them would tear the network's tables apart.
-    fn inputs_of_parameters(&self) -> BTreeSet<Var> {
-        let (problem, mut inputs) = (&self.problem, BTreeSet::new());
-        if self.biased.is_empty() {
-            return inputs;
-        }
-        let pairs = problem
-            .clauses
-            .iter()
-            .flat_map(|clause| clause.iter().map(move |lit| (lit.var().index(), clause)));
-        let occurrences = Rows::grouped(problem.len(), pairs);
-        for var in problem.variables().filter(|&var| self.biased.contains_key(&self.original(var)))
-        {
-            let clauses = &occurrences[var.index()];
-            let Some(&long) = clauses.iter().max_by_key(|clause| clause.len()) else { continue };
-            let is_its_converse = |clause: &&[Lit]| {
-                clause.len() == 2 && clause.iter().all(|&lit| long.binary_search(&!lit).is_ok())
-            };
-            if clauses.len() == long.len()
-                && clauses.iter().copied().filter(is_its_converse).count() == long.len() - 1
-            {
-                inputs.extend(long.iter().map(|lit| self.original(lit.var())));
-            }
-        }
-        inputs
     }
 
     /// Literals of the formula that extend to a model, if the simplifier has met one.

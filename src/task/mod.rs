@@ -6,6 +6,7 @@
 mod contest;
 pub(crate) mod islands;
 mod passes;
+mod reduce;
 mod request;
 #[cfg(test)]
 mod tests;
@@ -13,8 +14,9 @@ mod tests;
 use std::sync::Mutex;
 
 pub(crate) use contest::Contest;
-pub(crate) use passes::{Dropping, reduce};
+pub(crate) use passes::Dropping;
 use passes::{Judge, Pass, Passes};
+pub(crate) use reduce::reduce;
 pub(crate) use request::{Request, request_setters};
 
 use crate::base::budget::{Budget, Outcome};

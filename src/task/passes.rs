@@ -16,10 +16,9 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::threads::lock;
 use crate::base::tuning::Tuning;
-use crate::cnf::Var;
 use crate::order::{ConstraintGraph, Estimate};
 use crate::race::Competitor;
-use crate::simplify::{self, Problem, Reduction};
+use crate::simplify::Problem;
 
 /// A reduced formula is easier if it has lost one in this many of its variables, or of its hidden ones.
 const LEAST_REDUCTION: usize = 3;
@@ -211,18 +210,4 @@ impl Size {
 
 fn has_fallen(before: usize, after: usize, one_in: usize) -> bool {
     before.saturating_sub(after) * one_in > before
-}
-
-/// Drops defined variables, as far as that lowers the estimated cost of a search along min-fill's order.
-pub(crate) fn reduce(
-    problem: Problem,
-    may_drop: impl Fn(Var) -> bool,
-    budget: &Budget,
-) -> Limited<Reduction> {
-    simplify::reduce(
-        problem,
-        &may_drop,
-        &|problem, meter| Ok(ConstraintGraph::of(problem).estimate(meter)?.cost),
-        budget,
-    )
 }
