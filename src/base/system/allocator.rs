@@ -4,7 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::OnceLock;
 
-use super::headroom;
+use super::{headroom, prefer_huge_pages};
 
 static ON_REFUSAL: OnceLock<fn() -> !> = OnceLock::new();
 
@@ -16,14 +16,19 @@ pub(crate) fn end_on_refusal(end: fn() -> !) {
 /// The system's allocator, with a way out where that fails.
 pub struct Allocator;
 
-/// Calls `allocate` until it gives `bytes` that the process can afford, and `undo` on those that it cannot.
+/// Calls `allocate` until it gives a block of this `size` whose new `bytes` the process can afford, and `undo` on those that it cannot.
 #[inline]
-fn obtain(bytes: usize, allocate: impl Fn() -> *mut u8, undo: impl Fn(*mut u8)) -> *mut u8 {
+fn obtain(
+    [size, bytes]: [usize; 2],
+    allocate: impl Fn() -> *mut u8,
+    undo: impl Fn(*mut u8),
+) -> *mut u8 {
     let mut refusals = 0;
     loop {
         let memory = allocate();
         if !memory.is_null() {
             if headroom::can_afford(bytes, refusals) {
+                prefer_huge_pages(memory, size);
                 return memory;
             }
             undo(memory);
@@ -41,14 +46,20 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that `System` needs.
-        unsafe { obtain(layout.size(), || System.alloc(layout), |new| System.dealloc(new, layout)) }
+        unsafe {
+            obtain([layout.size(); 2], || System.alloc(layout), |new| System.dealloc(new, layout))
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
         unsafe {
-            obtain(layout.size(), || System.alloc_zeroed(layout), |new| System.dealloc(new, layout))
+            obtain(
+                [layout.size(); 2],
+                || System.alloc_zeroed(layout),
+                |new| System.dealloc(new, layout),
+            )
         }
     }
 
@@ -65,7 +76,11 @@ unsafe impl GlobalAlloc for Allocator {
             }
             new
         };
-        obtain(size.saturating_sub(layout.size()), || resize(size), |_| _ = resize(layout.size()))
+        obtain(
+            [size, size.saturating_sub(layout.size())],
+            || resize(size),
+            |_| _ = resize(layout.size()),
+        )
     }
 
     #[inline]

@@ -13,15 +13,22 @@ pub(crate) fn lower_thread_priority() {
     }
 }
 
-/// Advises the kernel to back a large slice with huge pages, so that its first writes fault far less often.
-pub(crate) fn prefer_huge_pages<T>(items: &[T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let (start, bytes) = (items.as_ptr() as usize, size_of_val(items));
-    let _whole_pages = start.next_multiple_of(HUGE_PAGE)..(start + bytes) / HUGE_PAGE * HUGE_PAGE;
-    #[cfg(target_os = "linux")]
-    if !_whole_pages.is_empty() {
-        // SAFETY: the range lies within the slice, and this advice changes no content.
-        unsafe { libc::madvise(_whole_pages.start as _, _whole_pages.len(), libc::MADV_HUGEPAGE) };
+/// Advises the kernel to back a large allocation with huge pages, so that its first writes fault far less often.
+#[inline]
+pub(crate) fn prefer_huge_pages<T>(_start: *const T, items: usize) {
+    const LEAST_BYTES: usize = 4 << 20;
+    if cfg!(target_os = "linux") && items * size_of::<T>() >= LEAST_BYTES {
+        // All its pages get the advice. Otherwise its mapping would be split, and could no longer grow in place.
+        let _offset = _start as usize % page_bytes();
+        // SAFETY: this advice changes no content, whatever the range holds.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            libc::madvise(
+                (_start as usize - _offset) as _,
+                _offset + items * size_of::<T>(),
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 }
 

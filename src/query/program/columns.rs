@@ -102,7 +102,7 @@ impl<'d> Columns<'d> {
     ) -> Result<Gradients<W>> {
         let zeros = |length| {
             let zeros = vec![W::from(0.0); length];
-            system::prefer_huge_pages(&zeros);
+            system::prefer_huge_pages(zeros.as_ptr(), zeros.len());
             zeros
         };
         let derivatives = if is_wanted { batch.when_true.len() } else { 0 };
