@@ -3,15 +3,14 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-use super::arithmetic::{Arithmetic, Baseline, Pass, Scratch};
+use super::arithmetic::{Arithmetic, Baseline, Scratch, direct};
 use super::fingerprints::always_decided;
-use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
 use crate::base::threads::lock;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
 
-/// The first query takes a plain forward pass. The second makes a [`Baseline`], from which it and all later
+/// The first query takes a [`direct`] pass over the graph. The second makes a [`Baseline`], from which it and all later
 /// ones recompute only what they change. Every call must pass the same diagram.
 pub(super) struct Evaluator<A: Arithmetic> {
     pub arithmetic: A,
@@ -32,14 +31,14 @@ impl<A: Arithmetic> Evaluator<A> {
 
     /// The mass of the models in which the assumptions hold.
     pub fn mass(&self, diagram: &Diagram, assumptions: &[Lit]) -> Limited<A::Value> {
-        let (circuit, arithmetic) = (diagram.circuit(), &self.arithmetic);
-        let Some(root) = circuit.root else { return Ok(A::Value::default()) };
+        let arithmetic = &self.arithmetic;
         if !self.was_asked.swap(true, Relaxed) {
-            // The root has just one arm.
-            let mass = Pass::new(circuit, arithmetic, &diagram.assignment(assumptions))
-                .arms_of(root, &mut Watch::new())?
-                .swap_remove(0);
+            let mass = direct::mass(diagram, arithmetic, assumptions)?;
             return Ok(arithmetic.weigh(mass, assumptions.iter().copied()));
+        }
+        let circuit = diagram.circuit();
+        if circuit.root.is_none() {
+            return Ok(A::Value::default());
         }
         let mut scratches = lock(&self.scratches);
         // Under that lock, so that only one thread makes it.

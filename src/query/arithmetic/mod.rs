@@ -16,6 +16,7 @@
 //! variable's two weights. A variable's masses add up to 1, so a variable that an arm does not mention
 //! needs no factor, and the circuit need not be smooth. Fingerprints are masses too. The other two read the smooth circuit.
 
+pub(super) mod direct;
 mod dyadic;
 mod exact;
 mod floating;
