@@ -146,17 +146,23 @@ impl Worker<'_> {
             (Edge::TRUE, _) | (_, Edge::FALSE) => return Ok(lower),
             _ => {}
         }
-        let (target, word) = (self.target(upper), upper.word());
-        let (prefix, last) = upper.forced_prefix(target.place());
-        // A cube's last literal is spelled `x`, in front of a link to the terminal.
-        let slots = prefix | 1 << last;
-        if target == Node::link(target.place().block(), Edge::FALSE)
-            && (word.occupied(), word.canalizing()) == (slots, prefix)
-        {
-            let negative = word.branches() & prefix | Slots::from(upper.is_negated()) << last;
-            return self.forced(target.place().block(), ForcedLiterals { slots, negative }, lower);
+        match self.as_short_cube(upper) {
+            Some((block, literals)) => self.forced(block, literals, lower),
+            None => self.intern(Node::product(self.top(upper), upper, lower)),
         }
-        self.intern(Node::product(upper.top(target.place()), upper, lower))
+    }
+
+    /// Its block and its literals, if `edge` is a cube within one block. The last literal is then spelled `x`, in front of a
+    /// link to the terminal.
+    #[inline(always)]
+    pub(super) fn as_short_cube(&self, edge: Edge) -> Option<(Block, ForcedLiterals)> {
+        let (target, word) = (self.target(edge), edge.word());
+        let ((prefix, last), block) = (edge.forced_prefix(target.place()), target.place().block());
+        let (slots, negative) =
+            (prefix | 1 << last, word.branches() & prefix | Slots::from(edge.is_negated()) << last);
+        let is_cube = target == Node::link(block, Edge::FALSE)
+            && (word.occupied(), word.canalizing()) == (slots, prefix);
+        is_cube.then_some((block, ForcedLiterals { slots, negative }))
     }
 
     /// The conjunction of literals and of factors that are not constant, all on disjoint variables

@@ -317,18 +317,30 @@ impl<'s> Worker<'s> {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_target(&self, edge: Edge) {
+    pub fn prefetch_target(&self, edge: Edge) {
         self.tables().table.prefetch(edge.target().0);
     }
 
     /// Starts fetching what [`decision`](Self::decision) will most likely read.
     #[inline(always)]
-    pub(super) fn prefetch_decision(&self, at: Place, low: Edge, high: Edge) {
+    pub fn prefetch_decision(&self, at: Place, low: Edge, high: Edge) {
         if low.as_constant().or(high.as_constant()).is_some() {
             self.prefetch_target(low.max(high));
         } else {
             let diamond = Node::diamond(at, low.unsigned(), high.negated_if(low.is_negated()));
             self.tables().table.prefetch_slots(diamond.to_record());
+        }
+    }
+
+    /// Starts fetching what [`stack`](Self::stack) will most likely read.
+    #[inline(always)]
+    pub fn prefetch_stack(&self, [upper, lower]: [Edge; 2]) {
+        if upper.as_constant().or(lower.as_constant()).is_none() {
+            let node = match self.as_short_cube(upper) {
+                Some((block, _)) => Node::link(block, lower.unsigned()),
+                None => Node::product(self.top(upper), upper, lower),
+            };
+            self.tables().table.prefetch_slots(node.to_record());
         }
     }
 

@@ -24,10 +24,12 @@ use crate::word::{Edge, Level, Place};
 /// The work of setting a step up, of finding a cell's operands, and of making its nodes if neither is false.
 const WORK_PER_STEP: Work = 4000;
 const WORK_PER_CELL: Work = 4;
-const WORK_PER_LIVE_CELL: Work = 40;
+const WORK_PER_LIVE_CELL: Work = 60;
 /// The blocks that a thread takes at a time, and how many such pieces are done between two reports of the work.
 const BLOCKS_PER_PIECE: usize = 16;
 const PIECES_PER_ROUND: usize = 64;
+/// How many cells ahead the unique table is fetched.
+const AHEAD: usize = 12;
 /// A node takes about this much in the store and in its copy together.
 const BYTES_PER_NODE: usize = 52;
 
@@ -221,16 +223,29 @@ impl Compilation<'_> {
         for (entries, number) in blocks {
             sides[0].cells(number, &mut cells);
             sides[1].cells(number, &mut lower);
-            for (cell, &lower) in cells.iter_mut().zip(&lower) {
-                *cell = worker.stack(Edge::from_bits(*cell), Edge::from_bits(lower))?.bits();
-                live += Work::from(*cell != Edge::FALSE.bits());
+            lower.iter().for_each(|&lower| worker.prefetch_target(Edge::from_bits(lower)));
+            for at in 0..cells.len() {
+                let operands = |at: usize| [cells[at], lower[at]].map(Edge::from_bits);
+                if at + AHEAD < cells.len() {
+                    worker.prefetch_stack(operands(at + AHEAD));
+                }
+                let [upper, lower] = operands(at);
+                cells[at] = worker.stack(upper, lower)?.bits();
+                live += Work::from(cells[at] != Edge::FALSE.bits());
             }
             if step.action == Action::Join {
                 entries.copy_from_slice(&cells);
                 continue;
             }
-            for (entry, cells) in entries.iter_mut().zip(cells.chunks(dimension.literals.len())) {
-                *entry = self.decide(worker, dimension, cells)?.bits();
+            let binary = (dimension.is_shown && !dimension.is_group())
+                .then(|| self.places[dimension.literals[0].var().index()]);
+            for (at, own) in cells.chunks(dimension.literals.len()).enumerate() {
+                if let (Some(place), Some(&[low, high, ..])) =
+                    (binary, cells.get(2 * (at + AHEAD)..))
+                {
+                    worker.prefetch_decision(place, Edge::from_bits(low), Edge::from_bits(high));
+                }
+                entries[at] = self.decide(worker, dimension, own)?.bits();
             }
         }
         Ok(live)
