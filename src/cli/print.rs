@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use super::session;
 use crate::base::error::{Error, Result};
 use crate::cnf::{Formula, Lit, Names};
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Kind};
 use crate::frontend::description::factor;
 
 pub(super) type Out = BufWriter<StdoutLock<'static>>;
@@ -54,10 +54,11 @@ pub(super) fn kind_of_constraints(formula: &Formula) -> &'static str {
 
 /// `12 diamonds, flat` or `12 diamonds, 3 products`.
 pub(super) fn shape(diagram: &Diagram) -> String {
-    let size = diagram.size();
-    let products = if diagram.is_flat() { "flat".into() } else { plural(size.products, "product") };
+    let [diamonds, products] = [Kind::Diamond, Kind::Product]
+        .map(|kind| diagram.graph.inner().filter(|(_, node)| node.kind() == kind).count());
+    let products = if diagram.is_flat() { "flat".into() } else { plural(products, "product") };
     let free = if diagram.is_free() { ", free" } else { "" };
-    format!("{}, {products}{free}", plural(size.diamonds, "diamond"))
+    format!("{}, {products}{free}", plural(diamonds, "diamond"))
 }
 
 pub(super) fn plural(count: usize, noun: &str) -> String {
