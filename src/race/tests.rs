@@ -21,6 +21,7 @@ fn competitor<'a>(
         trend: Trend::Quickening,
         may_withdraw: false,
         is_optional: false,
+        is_repeatable: false,
         leads_from: None,
         job: Box::new(job),
     }
@@ -68,6 +69,7 @@ fn telling<'a>(trend: Trend, stride: Work, steps: u64, told: u64) -> Competitor<
         trend,
         may_withdraw: false,
         is_optional: false,
+        is_repeatable: false,
         leads_from: None,
         job: Box::new(job),
     }
@@ -139,6 +141,7 @@ fn a_demoted_competitor_loses_and_a_promoted_one_wins() {
                 trend: Trend::Quickening,
                 may_withdraw: false,
                 is_optional: false,
+                is_repeatable: false,
                 leads_from: None,
                 job: Box::new(job),
             },
