@@ -14,10 +14,9 @@ use crate::number::Tally;
 use crate::order::{Estimate, Heuristic};
 use crate::race::{Competitor, LONGEST_PROMISE};
 
-/// An order whose estimate is this many times below the favourite's is promoted, and twice if it is as far
-/// below again. One as far above is demoted.
+/// An order whose estimate is this many times below the favourite's is promoted. One as far above is demoted.
 const CLEAR_LEAD: f64 = 4.0;
-/// In the race for a count, a conjunction whose width is from [`WIDEST_FOR_TREE`] up to this keeps its share, whatever
+/// A conjunction whose width is from [`WIDEST_FOR_TREE`] up to this keeps its share, whatever
 /// the favourite's is.
 const WIDEST_FOR_CONJUNCTION: usize = 72;
 
@@ -138,7 +137,6 @@ impl Entry {
                 let is_flat = settings.is_flat || settings.strategy == Strategy::Conjoin;
                 match is_flat {
                     _ if settings.question == Question::Verdict => row.strides.verdict,
-                    _ if settings.question != Question::Diagram => row.strides.count,
                     true => row.strides.flat,
                     false => row.strides.products,
                 }
@@ -306,8 +304,7 @@ impl Entry {
             Role::Rival | Role::Independent => return Ok(()),
         }
         // A conjunction merges equal functions, so on a reduced circuit it often beats an order of half its width.
-        if settings.question != Question::Diagram
-            && self.row.builder.strategy == Strategy::Conjoin
+        if self.row.builder.strategy == Strategy::Conjoin
             && (WIDEST_FOR_TREE..=WIDEST_FOR_CONJUNCTION).contains(&own.width)
         {
             return Ok(());
@@ -320,15 +317,8 @@ impl Entry {
         };
         let share = budget.share();
         if ratio * CLEAR_LEAD <= 1.0 {
-            let is_far_ahead = ratio * CLEAR_LEAD * CLEAR_LEAD <= 1.0;
-            // In the race for a count it gets just the favourite's share. More kinds of builder win there, and none of
-            // them may be crowded out.
-            let steps = if settings.question != Question::Diagram {
-                0
-            } else {
-                1 + u32::from(is_far_ahead)
-            };
-            share.adjust(0, Adjustment::Promote(PROMOTION.pow(steps)));
+            // It gets just the favourite's share. Many kinds of builder win, and none of them may be crowded out.
+            share.adjust(0, Adjustment::Promote(1));
         } else if ratio > CLEAR_LEAD
             && let Some(probation) = self.row.builder.contender.probation(island, tuning)
         {

@@ -20,51 +20,50 @@ use crate::order::Recipe;
 /// The competitors, in the sequence in which those that start `InTurn` do so.
 ///
 /// The numbers are *strides*: a competitor with stride 4 gets a quarter of the work that stride 1 gets, and
-/// 0 keeps it out. The six columns apply if
+/// 0 keeps it out. The five columns apply if
 ///
-/// 1. the order is free, and products are allowed;
+/// 1. the order is free, and products are allowed or only a count or probabilities are wanted;
 /// 2. the order is free, and the result must be flat;
 /// 3. the user has named this row's heuristic;
 /// 4. the order is fixed, by the user or for a part. Each builder then needs only one row;
-/// 5. only a count or probabilities are wanted;
-/// 6. only a verdict is wanted.
+/// 5. only a verdict is wanted.
 #[rustfmt::skip]
 pub(super) const COMPETITORS: &[Row] = &[
     // Search along a tree decomposition wins most often, and gets over half of the work.
-    row(SEARCH,                plain(MinFill),             Favourite,   InTurn,         [ 1,  2, 1,  0,  1,  0]),
+    row(SEARCH,                plain(MinFill),             Favourite,   InTurn,         [ 1,  2, 1,  0,  0]),
     // Conjunction mostly wins at once or never, so a small share serves it.
-    row(CONJUNCTION,           narrowed(Force),            Rival,       InTurn,         [10,  3, 2,  0,  4, 10]),
-    row(CONJUNCTION,           plain(Mince),               Rival,       InTurn,         [10,  3, 2,  0,  4, 10]),
-    // An encoder's own numbering often follows the circuit or the time steps.
-    row(SEARCH,                plain(Natural),             Rival,       InTurn,         [ 4,  8, 0,  1,  0,  0]),
+    row(CONJUNCTION,           narrowed(Force),            Rival,       InTurn,         [ 4,  3, 2,  0, 10]),
+    row(CONJUNCTION,           plain(Mince),               Rival,       InTurn,         [ 4,  3, 2,  0, 10]),
+    // This is for a fixed order, or a flat result. An encoder's own numbering often follows the circuit or the time steps.
+    row(SEARCH,                plain(Natural),             Rival,       InTurn,         [ 0,  8, 0,  1,  0]),
     // Unless the user names it, dissection is only one of the orders that the favourite's sequels try.
-    row(SEARCH,                plain(Dissection),          Rival,       InTurn,         [ 0,  0, 1,  0,  0,  0]),
+    row(SEARCH,                plain(Dissection),          Rival,       InTurn,         [ 0,  0, 1,  0,  0]),
     // These two are for flat results. With products, each order does better with the other builder.
-    row(CONJUNCTION,           plain(MinFill),             Rival,       InTurn,         [ 0,  4, 2,  0,  0,  0]),
-    row(SEARCH,                narrowed(Force),            Rival,       InTurn,         [ 0,  4, 1,  0,  0,  0]),
+    row(CONJUNCTION,           plain(MinFill),             Rival,       InTurn,         [ 0,  4, 2,  0,  0]),
+    row(SEARCH,                narrowed(Force),            Rival,       InTurn,         [ 0,  4, 1,  0,  0]),
     // This order is slow to make, and rarely better than plain MINCE.
-    row(CONJUNCTION,           narrowed(Mince),            Rival,       InTurn,         [20,  8, 2,  0, 20,  0]),
+    row(CONJUNCTION,           narrowed(Mince),            Rival,       InTurn,         [20,  8, 2,  0,  0]),
     PLAIN_CONJUNCTION,
-    row(TREE_CONJUNCTION,      plain(AnnealedMinFill),     Independent, Annealing,      [ 2,  0, 0,  2,  2,  0]),
-    row(PRUNED_CONJUNCTION,    narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2,  0,  0]),
-    row(BUCKET_REFUTATION,     narrowed(Force),            Independent, InTurn,         [10,  6, 0, 10, 30, 32]),
-    row(BUCKET_REFUTATION,     plain(Mince),               Independent, InTurn,         [10,  6, 0, 10, 30, 32]),
-    row(SAT_SOLVER,            plain(Natural),             Independent, AtOnce,         [ 1,  1, 0,  1,  1,  1]),
+    row(TREE_CONJUNCTION,      plain(AnnealedMinFill),     Independent, Annealing,      [ 2,  0, 0,  2,  0]),
+    row(PRUNED_CONJUNCTION,    narrowed(Force),            Independent, Annealing,      [ 0,  2, 0,  2,  0]),
+    row(BUCKET_REFUTATION,     narrowed(Force),            Independent, InTurn,         [30,  6, 0, 10, 32]),
+    row(BUCKET_REFUTATION,     plain(Mince),               Independent, InTurn,         [30,  6, 0, 10, 32]),
+    row(SAT_SOLVER,            plain(Natural),             Independent, AtOnce,         [ 1,  1, 0,  1,  1]),
     // A listing soon shows whether it can finish, and its share then follows from that.
-    row(LISTING_BY_LOOKAHEAD,  plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3,  3,  8]),
-    row(LISTING_BY_LEARNING,   plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  4,  0]),
-    row(LISTING_BY_CHECKING,   plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  2,  8]),
-    row(ORDERED_ELIMINATION,   plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  2,  0]),
-    row(TABLES,                plain(Natural),             Independent, Early,          [ 1,  0, 0,  0,  1,  0]),
-    row(DENSE_SEARCH,          plain(Natural),             Independent, Reduced,        [ 3,  0, 0,  0,  3,  0]),
+    row(LISTING_BY_LOOKAHEAD,  plain(Natural),             Independent, Listings,       [ 3,  4, 0,  3,  8]),
+    row(LISTING_BY_LEARNING,   plain(Natural),             Independent, Listings,       [ 4,  5, 0,  4,  0]),
+    row(LISTING_BY_CHECKING,   plain(Natural),             Independent, Listings,       [ 2,  3, 0,  2,  8]),
+    row(ORDERED_ELIMINATION,   plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  0]),
+    row(TABLES,                plain(Natural),             Independent, Early,          [ 1,  0, 0,  0,  0]),
+    row(DENSE_SEARCH,          plain(Natural),             Independent, Reduced,        [ 3,  0, 0,  0,  0]),
     // This one only counts.
-    row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Listings,       [ 0,  0, 0,  0,  4,  0]),
-    #[cfg(test)] row(super::tests::TRUTH_TABLE, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1,  1]),
+    row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Listings,       [ 4,  0, 0,  0,  0]),
+    #[cfg(test)] row(super::tests::TRUTH_TABLE, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1]),
 ];
 
 /// Conjunction in the input's own order. It also takes any island that is narrow in that order.
 pub(super) const PLAIN_CONJUNCTION: Row =
-    row(CONJUNCTION, plain(Natural), Independent, InTurn, [0, 10, 0, 2, 0, 0]);
+    row(CONJUNCTION, plain(Natural), Independent, InTurn, [0, 10, 0, 2, 0]);
 
 /// It takes a long island that is narrow only in another order than its own.
 pub(super) const CHAIN_CONJUNCTION: Row =
@@ -85,7 +84,6 @@ pub(super) struct Strides {
     pub flat: Work,
     pub named: Work,
     pub fixed: Work,
-    pub count: Work,
     pub verdict: Work,
 }
 
@@ -161,15 +159,9 @@ const fn row(
     recipe: Recipe,
     role: Role,
     start: Start,
-    [products, flat, named, fixed, count, verdict]: [Work; 6],
+    [products, flat, named, fixed, verdict]: [Work; 5],
 ) -> Row {
-    Row {
-        builder,
-        recipe,
-        role,
-        start,
-        strides: Strides { products, flat, named, fixed, count, verdict },
-    }
+    Row { builder, recipe, role, start, strides: Strides { products, flat, named, fixed, verdict } }
 }
 
 const fn plain(heuristic: Heuristic) -> Recipe {

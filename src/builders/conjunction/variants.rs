@@ -24,9 +24,6 @@ const LARGEST_FOR_PRUNING: usize = 1000;
 const BOOST_AGAINST_RESOLUTION: u64 = 10;
 /// How many times their share conjunctions get on a hard formula with no sign of counting or parity.
 const BOOST_WHEN_HARD: u64 = 3;
-/// How many times their share conjunctions get under a projection. Only they can quantify a variable that
-/// stands above shown ones.
-const BOOST_UNDER_PROJECTION: u64 = 4;
 
 /// Conjoins the constraints into a flat diagram, by the user's schedule.
 pub(in crate::builders) const CONJUNCTION: Builder = Builder {
@@ -37,16 +34,12 @@ pub(in crate::builders) const CONJUNCTION: Builder = Builder {
 struct Conjunction;
 
 impl Contender for Conjunction {
-    /// For a count it has a large share anyway, and bucket elimination sees to refuting.
+    /// On a hard formula it needs no more, since bucket elimination sees to refuting.
     fn boost(&self, island: &Island<'_>, tuning: &Tuning) -> Work {
         if island.settings.question == Question::Verdict && island.problem.thresholds.is_empty() {
             return 0;
         }
-        boost(
-            island,
-            island.problem.resists_resolution && island.settings.question == Question::Diagram,
-            tuning,
-        )
+        boost(island, false, tuning)
     }
 
     fn estimate(&self, island: &Island<'_>, sequence: &[Var], _: &Tuning) -> Option<Estimate> {
@@ -61,11 +54,10 @@ impl Contender for Conjunction {
             .filter(|_| recipe.local_search)
     }
 
-    /// For a count, resisting resolution gives it no hope of a late win.
+    /// Resisting resolution gives it no hope of a late win.
     fn probation(&self, island: &Island<'_>, tuning: &Tuning) -> Option<Work> {
-        (island.settings.question != Question::Diagram && island.problem.resists_resolution
-            || !may_win_late(island.problem))
-        .then_some(tuning.conjunction_trial)
+        (island.problem.resists_resolution || !may_win_late(island.problem))
+            .then_some(tuning.conjunction_trial)
     }
 }
 
@@ -90,8 +82,6 @@ fn boost(island: &Island<'_>, is_hard: bool, tuning: &Tuning) -> Work {
         && (is_hard || has_xors() || !problem.thresholds.is_empty())
     {
         if may_win_late(problem) { BOOST_AGAINST_RESOLUTION } else { BOOST_WHEN_HARD }
-    } else if problem.has_hidden() && island.settings.question == Question::Diagram {
-        BOOST_UNDER_PROJECTION
     } else {
         1
     }
