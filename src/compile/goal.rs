@@ -17,7 +17,7 @@ use crate::engine::Factored;
 use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
 use crate::race::Policy;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
-use crate::task::{self, Contest, Dropping, Goal, Keeps, VARISAT, islands};
+use crate::task::{self, Contest, Dropping, Goal, Keeps, Twin, VARISAT, islands};
 use crate::word::Model;
 
 pub(super) struct Plan<'a> {
@@ -291,6 +291,13 @@ impl Goal for &Plan<'_> {
         let compiled = self.build(reduction, contest, budget)?;
         let claim = Claim::of(&compiled.diagram);
         Ok((compiled, claim))
+    }
+
+    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    where
+        Self: 'a,
+    {
+        task::twin_of(*self)
     }
 
     fn refuted(&self, _: &Formula, method: &'static str, budget: &Budget) -> Result<Compiled> {

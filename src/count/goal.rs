@@ -10,9 +10,10 @@ use crate::builders::{self, Biases, Entry, Island, Question, Settings};
 use crate::check::Claim;
 use crate::cnf::Formula;
 use crate::race::Policy;
-use crate::task::{Contest, Dropping, Goal};
+use crate::task::{self, Contest, Dropping, Goal, Twin};
 
 /// The count of a formula that has no negative weight.
+#[derive(Clone, Copy)]
 pub(super) struct CountGoal {
     pub is_exact: bool,
 }
@@ -52,6 +53,13 @@ impl Goal for CountGoal {
         let counts =
             contest.race_all(&reduced.islands, &attempt, |one| one.tally.is_zero(), budget);
         reduced.finish(formula, counts.inspect_err(|_| bounds.publish())?, budget)
+    }
+
+    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    where
+        Self: 'a,
+    {
+        task::twin_of(*self)
     }
 
     fn refuted(&self, formula: &Formula, method: &'static str, _: &Budget) -> Result<Counted> {

@@ -23,7 +23,8 @@ pub(crate) struct Contest<'a> {
     policy: Policy,
     /// Variables have been dropped, so the formula is taken to be hard.
     is_reduced: bool,
-    passes: &'a Passes<'a>,
+    /// Without them, the favourite has no rival either.
+    passes: Option<&'a Passes<'a>>,
     placement: Placement,
 }
 
@@ -32,7 +33,7 @@ impl<'a> Contest<'a> {
         settings: Settings,
         policy: Policy,
         is_reduced: bool,
-        passes: &'a Passes<'a>,
+        passes: Option<&'a Passes<'a>>,
     ) -> Self {
         Contest { settings, policy, is_reduced, passes, placement: Placement::Free }
     }
@@ -73,6 +74,7 @@ impl<'a> Contest<'a> {
         if !rivals.is_empty() && tuning.estimator.is_some() {
             entries.clear();
         }
+        entries.truncate(self.passes.map_or(1, |_| usize::MAX));
         let competitor = |(entry, place): (Entry, Work)| {
             let name = format!(
                 "{}, {}{}",
@@ -88,25 +90,32 @@ impl<'a> Contest<'a> {
         let mut competitors = Vec::from_iter(entries.iter().copied().zip(0..).map(competitor));
         competitors.extend(rivals.into_iter().map(|rival| rival.map(Won::Builder)));
         // A long island that has one competitor is narrow, and takes linear time. Reducing it would take longer.
-        if competitors.len() > 1 || problem.len() <= DEEP_VARIABLES {
-            let dropping = self.passes.dropping(&competitors, tuning);
+        if let Some(passes) =
+            self.passes.filter(|_| competitors.len() > 1 || problem.len() <= DEEP_VARIABLES)
+        {
+            let dropping = passes.dropping(&competitors, tuning);
             // What the estimators have found would be lost in a fresh start.
-            let resuming = self.passes.resuming(dropping.as_ref(), tuning).filter(|_| {
+            let resuming = passes.resuming(dropping.as_ref(), tuning).filter(|_| {
                 self.policy != Policy::EnoughIsKnown
                     && (competitors.len() > 1 || dropping.is_some())
             });
-            for (competitor, pass) in [(dropping, Pass::Dropping), (resuming, Pass::Resuming)] {
+            for (competitor, pass) in [
+                (dropping, Pass::Dropping),
+                (resuming, Pass::Resuming),
+                (passes.keeping(tuning), Pass::Keeping),
+            ] {
                 competitors.extend(competitor.map(|one| one.map(move |()| Won::Pass(pass))));
             }
         }
         let sequels = entries.iter().flat_map(|entry| entry.sequels(island, tuning));
-        competitors.extend(sequels.map(|entry| competitor((entry, 0))));
+        competitors
+            .extend(sequels.filter(|_| self.passes.is_some()).map(|entry| competitor((entry, 0))));
         loop {
             // Variable addition can at most double the variables that a search goes through.
             match race::run(competitors, self.policy, 2 * problem.len(), budget)? {
                 Outcome::Finished(Won::Builder(result)) => return Ok(result),
                 Outcome::Finished(Won::Pass(pass)) => {
-                    self.passes.note_win(pass);
+                    self.passes.inspect(|passes| passes.note_win(pass));
                     return Err(Limit::Cancelled);
                 }
                 Outcome::Withdrew => {

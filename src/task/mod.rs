@@ -2,6 +2,7 @@
 //!
 //! What differs between a verdict, a count, probabilities, an estimate, samples and a diagram is in a [`Goal`].
 //! Simplifying goes on as a competitor in the race. If it wins, the outline starts again on the easier formula that it has made.
+//! That formula only looks easier, so the favourite on the whole one stays in the race.
 
 mod contest;
 pub(crate) mod islands;
@@ -56,7 +57,7 @@ pub(crate) trait Keeps: Sync {
 /// What is wanted of a formula.
 pub(crate) trait Goal {
     type Keeps: Keeps;
-    type Answer;
+    type Answer: Send;
 
     /// How much of a core the cross-check gets.
     const PRIORITY: Priority = Priority::Lowest;
@@ -73,10 +74,18 @@ pub(crate) trait Goal {
     fn answer(
         &mut self,
         formula: &Formula,
-        simplified: &<Self::Keeps as Keeps>::Simplified,
+        simplified: &Simplified<Self>,
         contest: &Contest<'_>,
         budget: &Budget,
     ) -> Result<(Self::Answer, Claim)>;
+
+    /// A [`Twin`] of this goal, if variables may be dropped after its race has begun.
+    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    where
+        Self: 'a,
+    {
+        None
+    }
 
     /// The answer for a formula that `method` has shown to have no model.
     fn refuted(
@@ -85,6 +94,21 @@ pub(crate) trait Goal {
         method: &'static str,
         budget: &Budget,
     ) -> Result<Self::Answer>;
+}
+
+/// Does what a goal's [`answer`](Goal::answer) does, on another thread and at the same time.
+pub(crate) type Twin<'a, G> = Box<
+    dyn Fn(&Formula, &Simplified<G>, &Contest<'_>, &Budget) -> Result<(<G as Goal>::Answer, Claim)>
+        + Sync
+        + 'a,
+>;
+
+type Simplified<G> = <<G as Goal>::Keeps as Keeps>::Simplified;
+
+pub(crate) fn twin_of<'a, G: Goal + Copy + Sync + 'a>(goal: G) -> Option<Twin<'a, G>> {
+    Some(Box::new(move |formula, simplified, contest, budget| {
+        { goal }.answer(formula, simplified, contest, budget)
+    }))
 }
 
 /// Reaches the `goal` on a formula that has any assumptions among its clauses.
@@ -124,6 +148,9 @@ fn reach<G: Goal>(
         Dropping::AtOnce => None,
     };
     let (mut is_reduced, mut has_argued) = (next.is_none(), false);
+    let (twin, settings, policy) = (goal.twin(), goal.settings(), goal.policy());
+    // What the builders worked on before variables were dropped.
+    let mut whole = None::<Simplified<G>>;
     loop {
         let simplified = next.take().map_or_else(|| thorough(budget), Ok)?;
         let problem = simplified.as_ref();
@@ -155,13 +182,30 @@ fn reach<G: Goal>(
             lock(&made).push((pass, next));
             Ok(Outcome::Finished(()))
         };
+        let kept = Mutex::new(None);
+        let keep_all = |budget: &Budget| {
+            let Some((twin, whole)) = twin.as_ref().zip(whole.as_ref()) else {
+                return Ok(Outcome::Withdrew);
+            };
+            match twin(formula, whole, &Contest::new(settings, policy, false, None), budget) {
+                Err(Error::Limit(limit)) => return Err(limit),
+                outcome => *lock(&kept) = Some(outcome),
+            }
+            Ok(Outcome::Finished(()))
+        };
         let passes =
-            Passes::new(if is_reduced { Dropping::Never } else { dropping }, problem, &go_on);
-        let contest = Contest::new(goal.settings(), goal.policy(), is_reduced, &passes);
+            Passes::new(if is_reduced { Dropping::Never } else { dropping }, problem, &go_on)
+                .beside(whole.as_ref().map(AsRef::as_ref), &keep_all);
+        let contest = Contest::new(settings, policy, is_reduced, Some(&passes));
         match (goal.answer(formula, &simplified, &contest, budget), passes.winner()) {
+            (Err(Error::Limit(Limit::Cancelled)), Some(Pass::Keeping)) => {
+                return lock(&kept).take().expect("it has finished");
+            }
             (Err(Error::Limit(Limit::Cancelled)), Some(winner)) => {
                 next = lock(&made).drain(..).find(|one| one.0 == winner).map(|one| one.1);
-                is_reduced |= dropping != Dropping::Never;
+                if dropping != Dropping::Never && !std::mem::replace(&mut is_reduced, true) {
+                    whole = Some(simplified);
+                }
             }
             (outcome, _) => return outcome,
         }

@@ -5,10 +5,15 @@
 //!
 //! *Resuming* goes on wherever simplification was cut short, with more work in each round. It gets a larger share while it
 //! gains, and stays until every technique has run to its end, or the race keeps only a survivor.
+//!
+//! Now and then dropping makes a formula far harder, since it weakens propagation. So a third competitor, *keeping*, then has the
+//! favourite answer the whole formula, with a small share.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+
+use rustc_hash::FxHashSet;
 
 use super::islands;
 use crate::base::budget::{Adjustment, Budget, Outcome, Trend, Work};
@@ -37,6 +42,8 @@ const LONGEST_STRIDE: Work = 16;
 /// Either is also easier if its width has fallen by one in this many. A fresh start on much the same
 /// formula only wastes work.
 const LEAST_NARROWING: usize = 10;
+/// Keeping gets this many times less work than the favourite, unless its forecast earns it more.
+const KEEPING_STRIDE: Work = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dropping {
@@ -55,6 +62,8 @@ pub(super) enum Pass {
     Dropping,
     /// It starts from what the builders are working on.
     Resuming,
+    /// Its result is the answer itself.
+    Keeping,
 }
 
 /// Tells from a round's problem how the pass ends, or `None` for another round.
@@ -63,11 +72,15 @@ pub(super) type Judge<'a> = dyn FnMut(&Problem) -> Limited<Option<Outcome<()>>> 
 /// Simplifies round after round, and keeps the last result.
 type Rounds<'a> = &'a (dyn Fn(Pass, &mut Judge<'_>, &Budget) -> Limited<Outcome<()>> + Sync);
 
+/// Answers the formula as it was before variables were dropped, and keeps that answer.
+type KeepAll<'a> = &'a (dyn Fn(&Budget) -> Limited<Outcome<()>> + Sync);
+
 /// They work on the whole formula, so they enter the race of every island.
 pub(super) struct Passes<'a> {
     dropping: Dropping,
     whole: &'a Problem,
     rounds: Rounds<'a>,
+    keep_all: Option<KeepAll<'a>>,
     /// Dropping has run to its end, and gained too little.
     is_futile: AtomicBool,
     winner: Mutex<Option<Pass>>,
@@ -75,7 +88,37 @@ pub(super) struct Passes<'a> {
 
 impl<'a> Passes<'a> {
     pub fn new(dropping: Dropping, whole: &'a Problem, rounds: Rounds<'a>) -> Self {
-        Passes { dropping, whole, rounds, is_futile: false.into(), winner: Mutex::default() }
+        Passes {
+            dropping,
+            whole,
+            rounds,
+            keep_all: None,
+            is_futile: false.into(),
+            winner: Mutex::default(),
+        }
+    }
+
+    /// With a competitor for the `unreduced` problem, unless that is much the same.
+    pub fn beside(self, unreduced: Option<&Problem>, keep_all: KeepAll<'a>) -> Self {
+        let variables = |problem: &Problem| {
+            FxHashSet::from_iter(
+                problem.rows().filter(|row| row.len() > 1).flatten().map(|lit| lit.var()),
+            )
+            .len()
+        };
+        let differs = |unreduced| {
+            has_fallen(variables(unreduced), variables(self.whole), LEAST_FURTHER_REDUCTION)
+        };
+        Passes { keep_all: unreduced.is_some_and(differs).then_some(keep_all), ..self }
+    }
+
+    pub fn keeping(&self, tuning: &Tuning) -> Option<Competitor<'_, ()>> {
+        self.keep_all.map(|job| Competitor {
+            stride: KEEPING_STRIDE,
+            trend: Trend::Quickening,
+            is_optional: true,
+            ..Competitor::new("keeping all variables".into(), tuning.listing_start, job)
+        })
     }
 
     pub fn note_win(&self, pass: Pass) {
