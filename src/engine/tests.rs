@@ -180,3 +180,19 @@ fn running_out_of_memory_leaves_the_engine_usable() {
         assert_eq!(engine.node_count(), 0);
     }
 }
+
+#[test]
+fn a_limit_on_work_binds_a_manager_that_was_made_outside_it() {
+    let manager =
+        crate::Manager::with_order(crate::Var::first(40), &crate::Limits::default().threads(1))
+            .unwrap();
+    let variables = Vec::from_iter(crate::Var::first(40).map(|var| manager.var(var).unwrap()));
+    // With each pair twenty levels apart, this takes a million nodes.
+    let any_pair = || {
+        (0..20).try_fold(manager.constant(false), |any, at| {
+            any | (&variables[at] & &variables[at + 20])?
+        })
+    };
+    let (outcome, work) = crate::base::cutoff::try_for(1_000_000, any_pair).unwrap();
+    assert!(outcome.is_none() && work < 3_000_000, "{work}");
+}

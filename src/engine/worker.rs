@@ -185,7 +185,7 @@ impl<'s> Worker<'s> {
         }
         let (budget, work) = (&self.store.budget, std::mem::take(&mut self.other_work));
         self.has_paused = true;
-        self.check_cutoffs()?;
+        self.check_cutoffs(work)?;
         self.released(|| budget.spend(work))
     }
 
@@ -235,8 +235,8 @@ impl<'s> Worker<'s> {
         if self.gave_up() {
             return Err(Limit::Cancelled);
         }
-        self.check_cutoffs()?;
         let (budget, work) = (&self.store.budget, self.unreported_work());
+        self.check_cutoffs(work)?;
         budget.statistics.record_cache_use(std::mem::take(&mut self.cache_use));
         self.steps_granted = self.step_limit.min(STEPS_PER_PAUSE.into()) as u32;
         (self.steps_left, self.other_work) = (self.steps_granted, 0);
@@ -254,15 +254,18 @@ impl<'s> Worker<'s> {
         self.has_paused
     }
 
-    fn check_cutoffs(&mut self) -> Limited {
+    /// An engine that outlives its caller has no cutoffs in its budget, so they are told of the `work` here.
+    fn check_cutoffs(&mut self, work: Work) -> Limited {
+        self.scope.spend(work)?;
         self.scope.check(std::mem::take(&mut self.new_nodes))
     }
 
     /// Lets go of the tables, and accounts for what is left and for `more` work.
     pub(super) fn finish(mut self, more: Work) -> Limited {
-        let (store, work, verdict) = (self.store, self.unreported_work(), self.check_cutoffs());
+        let (store, work) = (self.store, self.unreported_work() + more);
+        let verdict = self.check_cutoffs(work);
         drop(self);
-        verdict.and_then(|()| store.budget.spend(work + more))
+        verdict.and_then(|()| store.budget.spend(work))
     }
 
     fn unreported_work(&self) -> Work {
@@ -413,7 +416,7 @@ impl<'s> Worker<'s> {
 
     pub(super) fn run_task<T>(mut self, task: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
         let result = task(&mut self)?;
-        self.check_cutoffs().map(|()| result)
+        self.check_cutoffs(self.unreported_work()).map(|()| result)
     }
 
     fn return_spare(&mut self) {

@@ -186,7 +186,7 @@ tunables! {
     /// The work that may go into failed moves from one model to the next, in a search for constant or equal variables.
     failed_repair_work: Allowance = work(M, 500), small work(2 * K, 0), in 0 to 1e12;
     /// Marginals of dropped variables come from their functions while each takes about this work. Any more, and batches win.
-    work_per_replayed_count: u64 = M, small 0, in 0 to 1e12;
+    work_per_replayed_count: u64 = 3 * M, small 0, in 0 to 1e12;
     /// The work for bringing all variables back, if only the first few cubes are wanted.
     first_cubes_work: u64 = 300 * M, small 0, in 0 to 1e12;
     /// The work that the solver alone gets for the backbone of a diagram with dropped variables, before the graph
