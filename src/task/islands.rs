@@ -7,11 +7,13 @@ use crate::base::error::{Error, Limit, Result};
 use crate::base::sets::DisjointSets;
 use crate::base::sorting::Arrange;
 use crate::base::tuning::Tuning;
+use crate::builders::MOST_DENSE_VARIABLES;
 use crate::cnf::{Lit, Var};
 use crate::simplify::Problem;
 
 /// The islands, smallest first, without the variables that occur nowhere. The small components all
-/// join the first island, so that mostly there is just one, and nothing to assemble.
+/// join the first island, so that mostly there is just one, and nothing to assemble. But if they have more variables
+/// than it has, as fixed variables often do, they come before it as an island of their own.
 pub(crate) fn split(problem: &Problem, is_wanted: bool, tuning: &Tuning) -> Vec<Problem> {
     let mut components = DisjointSets::new(problem.len());
     let mut occurs = vec![false; problem.len()];
@@ -26,15 +28,19 @@ pub(crate) fn split(problem: &Problem, is_wanted: bool, tuning: &Tuning) -> Vec<
         .filter(|&var| is_wanted && components.find(var) == var && components.size(var) >= least)
         .collect();
     large.arrange_by_key(|&component| components.size(component));
+    let sizes = Vec::from_iter(large.iter().map(|&component| components.size(component)));
+    let small = occurs.iter().filter(|&&occurs| occurs).count() - sizes.iter().sum::<usize>();
+    let first =
+        usize::from(sizes.first().is_some_and(|&size| small > size.max(MOST_DENSE_VARIABLES)));
     let mut island_of = vec![0; problem.len()];
-    large.iter().enumerate().for_each(|(island, &component)| island_of[component] = island);
+    large.iter().zip(first..).for_each(|(&component, island)| island_of[component] = island);
 
     let empty = Problem {
         resists_resolution: problem.resists_resolution,
         unused: problem.unused,
         ..Problem::default()
     };
-    let mut islands = vec![empty; large.len().max(1)];
+    let mut islands = vec![empty; (first + large.len()).max(1)];
     // By variable: its island, and what it is called there.
     let mut homes = vec![(0, Var::from_index(0)); problem.len()];
     for var in (0..problem.len()).filter(|&var| occurs[var]) {
