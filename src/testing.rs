@@ -144,6 +144,44 @@ pub(crate) fn random_circuit(random: &mut Random, variables: usize) -> Formula {
     formula
 }
 
+/// Forbidden combinations of a few choices, which are each encoded in binary or one-hot.
+pub(crate) fn choices(random: &mut Random, variables: usize) -> Formula {
+    let (mut formula, is_binary) = (Formula::new(variables), random.random::<bool>());
+    let pool = shuffled(random, variables);
+    let groups: Vec<&[Var]> = pool.chunks(random.random_range(2..=4)).collect();
+    for group in groups.iter().filter(|_| !is_binary) {
+        formula.add_clause(group.iter().map(|var| var.lit(true)));
+        for (at, a) in group.iter().enumerate() {
+            group[..at].iter().for_each(|b| formula.add_clause([a.lit(false), b.lit(false)]));
+        }
+    }
+    for _ in 0..random.random_range(0..30) {
+        let pair: Vec<_> = groups.choose_multiple(random, 2).collect();
+        let literals = pair.into_iter().flat_map(|group| match is_binary {
+            true => group.iter().map(|var| var.lit(random.random())).collect(),
+            false => vec![group.choose(random).unwrap().lit(random.random_bool(0.1))],
+        });
+        formula.add_clause(literals.collect::<Vec<_>>());
+    }
+    for length in (0..random.random_range(0..4)).map(|at| 3 - at) {
+        formula.add_clause(random_literals(random, &pool, length));
+    }
+    formula
+}
+
+/// Products of clauses, for variable addition to find.
+pub(crate) fn products(random: &mut Random, variables: usize) -> Formula {
+    let (mut formula, pool) = (Formula::new(variables), shuffled(random, variables));
+    for _ in 0..3 {
+        let literals = random_literals(random, &pool, 3);
+        for length in [1, 1, 2, 2, 2] {
+            let rest = random_literals(random, &pool, length + 1);
+            literals.iter().for_each(|&lit| formula.add_clause(rest.iter().copied().chain([lit])));
+        }
+    }
+    formula
+}
+
 /// Gates, XORs and random clauses, about as many as leave a model half of the time. It is too large for brute force.
 pub(crate) fn near_threshold(random: &mut Random) -> Formula {
     let variables = random.random_range(25..50);
@@ -249,6 +287,12 @@ pub(crate) fn assignments(variables: &[Var]) -> Vec<Vec<Lit>> {
     models_over(&Formula::new(0), &rising)
 }
 
+/// The limits under which only this builder competes.
+pub(crate) fn forcing(builder: &str, mut limits: Limits) -> Limits {
+    std::sync::Arc::make_mut(&mut limits.tuning).only = Some(builder.into());
+    limits
+}
+
 /// A diagram of any kind, and its models as brute force finds them.
 pub(crate) struct Case {
     pub diagram: Diagram,
@@ -256,12 +300,15 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    /// Flat, in another model, with products, free or with dropped variables; perhaps projected, and
+    /// Flat, in another model, with products, free, or with dropped or added variables; perhaps projected, and
     /// perhaps negated.
     pub fn random(random: &mut Random, most_variables: usize) -> Case {
         let (variables, drops) = (random.random_range(1..=most_variables), random.random_bool(0.4));
         let used = random.random_range(variables.div_ceil(2)..=variables);
-        let mut formula = if drops {
+        let adds = variables > 4 && random.random_bool(0.3);
+        let mut formula = if adds {
+            [choices, products].choose(random).unwrap()(random, variables)
+        } else if drops {
             random_circuit(random, variables)
         } else {
             random_formula(random, used, variables)
@@ -274,12 +321,10 @@ impl Case {
             .check(false)
             .limits(limits.clone())
             .order(VariableOrder::Given(shuffled(random, variables)));
+        let only = |builder| Compiler::new().check(false).limits(forcing(builder, limits.clone()));
         let compiler = match random.random_range(0..5) {
-            4 => {
-                let mut tracing = limits.clone();
-                std::sync::Arc::make_mut(&mut tracing.tuning).only = Some("dense-search".into());
-                compiler.order(VariableOrder::Auto).keep(Keep::Auto).limits(tracing)
-            }
+            4 => only("dense-search"),
+            _ if adds => only("search-after-addition").keep(Keep::Needed),
             _ if drops => compiler.order(VariableOrder::Auto).keep(Keep::Needed),
             0 => compiler.model(Model::named().nth(random.random_range(0..11)).unwrap()),
             1 => compiler.strategy(Strategy::Conjoin),

@@ -8,7 +8,7 @@ use super::{Biases, Inferred, sequel};
 use crate::base::budget::{Budget, Outcome, Trend, Work};
 use crate::base::error::Limited;
 use crate::base::tuning::Tuning;
-use crate::cnf::{Lit, Var};
+use crate::cnf::{Definition, Lit, Var};
 use crate::diagram::{Diagram, Graph};
 use crate::number::Tally;
 use crate::order::{Estimate, Recipe};
@@ -126,6 +126,8 @@ pub(super) trait Build: Sync {
 pub(crate) struct Placed {
     pub graph: Graph,
     pub variables: Vec<Var>,
+    /// The variables that the builder has added, numbered on from the problem's [`unused`](Problem::unused).
+    pub added: Vec<Definition>,
 }
 
 impl Placed {
@@ -195,7 +197,8 @@ impl<'a, 'p> Job<'a, 'p> {
     /// A `graph` that has the shown variables of this job's sequence on its levels.
     pub(super) fn place(&self, graph: Graph) -> Placed {
         let shown = self.sequence.iter().filter(|var| self.problem.is_shown[var.index()]);
-        Placed { graph, variables: shown.map(|var| self.problem.original[var.index()]).collect() }
+        let variables = shown.map(|var| self.problem.original[var.index()]).collect();
+        Placed { graph, variables, added: Vec::new() }
     }
 
     pub(super) fn finished(&self, graph: Graph) -> Outcome<Placed> {

@@ -44,8 +44,8 @@ pub(crate) struct Settings {
     pub is_exact: bool,
     /// The result may have no product nodes.
     pub is_flat: bool,
-    /// Its paths need not share one order.
-    pub may_be_free: bool,
+    /// It may be free, or have variables that the formula lacks.
+    pub may_be_incomplete: bool,
     pub may_simplify: bool,
     pub question: Question,
 }
@@ -59,7 +59,7 @@ impl Settings {
             heuristics: None,
             is_exact: false,
             is_flat: false,
-            may_be_free: true,
+            may_be_incomplete: true,
             may_simplify: true,
             question,
         }

@@ -56,8 +56,7 @@ pub(super) const COMPETITORS: &[Row] = &[
     row(ORDERED_ELIMINATION,   plain(Natural),             Independent, InTurn,         [ 2,  2, 0,  0,  0]),
     row(TABLES,                plain(Natural),             Independent, Early,          [ 1,  0, 0,  0,  0]),
     row(DENSE_SEARCH,          plain(Natural),             Independent, Reduced,        [ 3,  0, 0,  0,  0]),
-    // This one only counts.
-    row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Listings,       [ 4,  0, 0,  0,  0]),
+    row(SEARCH_AFTER_ADDITION, plain(MinFill),             Independent, Reduced,        [ 4,  0, 0,  0,  0]),
     #[cfg(test)] row(super::tests::TRUTH_TABLE, plain(Natural), Independent, InTurn,  [ 1,  1, 0,  1,  1]),
 ];
 

@@ -48,9 +48,7 @@ impl Build for TruthTable {
 }
 
 fn forcing(builder: &str) -> Limits {
-    let mut limits = Limits::default().threads(1).squeezed(true);
-    std::sync::Arc::make_mut(&mut limits.tuning).set(&format!("only={builder}")).unwrap();
-    limits
+    testing::forcing(builder, Limits::default().threads(1).squeezed(true))
 }
 
 #[test]

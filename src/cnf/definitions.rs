@@ -23,11 +23,12 @@ pub(crate) enum Rule {
 impl Definition {
     /// `var` equals `other`.
     pub fn equality(var: Var, other: Lit) -> Definition {
-        Definition {
-            lit: var.lit(true),
-            rule: Rule::Clauses,
-            rows: [[!other]].into_iter().collect(),
-        }
+        Definition::conjunction(var, [other])
+    }
+
+    pub fn conjunction(var: Var, literals: impl IntoIterator<Item = Lit>) -> Definition {
+        let rows = [literals.into_iter().map(|lit| !lit)].into_iter().collect();
+        Definition { lit: var.lit(true), rule: Rule::Clauses, rows }
     }
 
     pub fn var(&self) -> Var {

@@ -9,7 +9,7 @@ use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::sorting::Arrange;
-use crate::builders::{self, Built, Entry, Island, Placement, Settings};
+use crate::builders::{self, Built, Entry, Island, Placed, Placement, Settings};
 use crate::check::{Claim, Priority};
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, PartSet, Signature};
@@ -51,16 +51,21 @@ impl<'a> Plan<'a> {
         may_drop: bool,
         budget: &Budget,
     ) -> Limited<Reduction> {
-        let problem =
-            earlier.map_or_else(|| Problem::of(&self.formula), |earlier| earlier.problem.clone());
+        let Reduction { problem, reconstruction } = match earlier {
+            Some(earlier) => earlier.clone(),
+            None if may_drop && budget.tuning().recoding => simplify::recoded(
+                Problem::of(&self.formula),
+                &|var| self.may_drop(var),
+                budget.tuning(),
+            ),
+            None => Problem::of(&self.formula).into(),
+        };
         let mut next = match (may_drop, self.settings.simplify) {
             (true, _) => task::reduce(problem, |var| self.may_drop(var), budget)?,
             (_, true) => simplify::simplify(problem, budget)?.into(),
             _ => problem.into(),
         };
-        if let Some(earlier) = earlier {
-            next.reconstruction = earlier.reconstruction.then(next.reconstruction);
-        }
+        next.reconstruction = reconstruction.then(next.reconstruction);
         Ok(next)
     }
 
@@ -73,8 +78,10 @@ impl<'a> Plan<'a> {
 
     /// The plan for one part, with the order and the definitions that all parts share.
     pub fn narrowed_to(self, part: Part, budget: &Budget) -> Result<Self> {
+        // Starting from the problem rules recoding out, so that a cube has only the user's variables.
+        let whole = Reduction::from(Problem::of(&self.formula));
         let Reduction { mut problem, reconstruction } =
-            self.reduction(None, self.settings.keep_in_force() == Keep::Needed, budget)?;
+            self.reduction(Some(&whole), self.settings.keep_in_force() == Keep::Needed, budget)?;
         // All parts must use one order, so no race can choose it. They split on the variables that cost most in it.
         let island =
             Island::new(&problem, self.settings.builder_settings(), self.placement(&problem)?);
@@ -142,18 +149,25 @@ impl<'a> Plan<'a> {
         if won.iter().any(is_false) {
             return Ok(Compiled { report, ..self.unsatisfiable(budget)? });
         }
-        let (mut graphs, mut placed) = (Vec::new(), Vec::new());
-        for (built, _) in won {
-            graphs.push((built.placed.graph, placed.len()));
-            placed.extend(built.placed.variables);
+        let (mut graphs, mut placed, mut reconstruction) =
+            (Vec::new(), Vec::new(), reconstruction.clone());
+        for (Built { placed: Placed { graph, variables, added }, .. }, _) in won {
+            // Each island's builder has numbered its added variables as if it were the only one.
+            let shift = self.formula.variables + reconstruction.added.len() - problem.unused;
+            let is_added = |var: &Var| var.index() >= problem.unused;
+            let rename =
+                |var: Var| if is_added(&var) { Var::from_index(var.index() + shift) } else { var };
+            reconstruction
+                .newly_shown
+                .extend(variables.iter().copied().filter(is_added).map(rename));
+            reconstruction.added.extend(added.iter().map(|one| one.renamed(rename)));
+            graphs.push((graph, placed.len()));
+            placed.extend(variables.into_iter().map(rename));
         }
-        let order = self.order(&placed, reconstruction)?;
+        let order = self.order(&placed, &reconstruction)?;
         let graph =
             budget.statistics.stage("assembly", || assemble(graphs, order.len(), budget))?;
-        Ok(Compiled {
-            diagram: self.finish(graph, order, reconstruction.definitions.clone(), budget)?,
-            report,
-        })
+        Ok(Compiled { diagram: self.finish(graph, order, reconstruction, budget)?, report })
     }
 
     /// The diagram of an unsatisfiable formula. It is the same whoever finds that out first.
@@ -161,9 +175,9 @@ impl<'a> Plan<'a> {
         let report =
             Report { strategy: "refutation".into(), order: "none".into(), ..Report::default() };
         let reconstruction = self.shared_reconstruction();
-        let (order, definitions) = (self.order(&[], &reconstruction)?, reconstruction.definitions);
+        let order = self.order(&[], &reconstruction)?;
         Ok(Compiled {
-            diagram: self.finish(Graph::constant(false), order, definitions, budget)?,
+            diagram: self.finish(Graph::constant(false), order, reconstruction, budget)?,
             report,
         })
     }
@@ -189,7 +203,7 @@ impl<'a> Plan<'a> {
     /// The fixed order if there is one; else `placed`, and then the other variables that count.
     fn order(&self, placed: &[Var], reconstruction: &Reconstruction) -> Result<Order> {
         let counted = || self.formula.counted().chain(reconstruction.newly_shown.iter().copied());
-        let mut needs_level = vec![false; self.formula.variables];
+        let mut needs_level = vec![false; self.formula.variables + reconstruction.added.len()];
         counted().for_each(|var| needs_level[var.index()] = true);
         reconstruction
             .definitions
@@ -203,7 +217,7 @@ impl<'a> Plan<'a> {
         &self,
         graph: Graph,
         order: Order,
-        mut definitions: Vec<Definition>,
+        Reconstruction { mut definitions, mut added, .. }: Reconstruction,
         budget: &Budget,
     ) -> Result<Diagram> {
         let (formula, model) = (&*self.formula, self.settings.model.unwrap_or_default());
@@ -212,19 +226,22 @@ impl<'a> Plan<'a> {
         } else {
             budget.statistics.stage("conversion", || graph.in_model(model, order.len(), budget))?
         };
+        let is_shown = |var: Var| var.index() < formula.variables && formula.is_shown(var);
         // A hidden variable needs its definition only if a shown one's reads it.
         let mut is_read = FxHashSet::default();
         definitions.reverse();
         definitions.retain(|definition| {
-            let is_needed =
-                formula.is_shown(definition.var()) || is_read.contains(&definition.var());
-            is_read.extend(definition.inputs().filter(|&var| is_needed && !formula.is_shown(var)));
+            let is_needed = is_shown(definition.var()) || is_read.contains(&definition.var());
+            is_read.extend(definition.inputs().filter(|&var| is_needed && !is_shown(var)));
             is_needed
         });
         definitions.reverse();
         let held = order.top_down().iter().copied().chain(definitions.iter().map(Definition::var));
-        let mut auxiliary: Vec<Var> = held.filter(|&var| !formula.is_shown(var)).collect();
+        let mut auxiliary: Vec<Var> = held.filter(|&var| !is_shown(var)).collect();
         auxiliary.sort_unstable();
+        added.truncate(
+            auxiliary.last().map_or(0, |last| (last.index() + 1).saturating_sub(formula.variables)),
+        );
 
         let mut diagram = Diagram::new(
             graph,
@@ -232,7 +249,8 @@ impl<'a> Plan<'a> {
             Signature { parts: self.parts.clone(), ..Signature::of(formula, order) },
         );
         if !definitions.is_empty() || !auxiliary.is_empty() || diagram.is_free() {
-            let dropped = Dropped::new(&diagram.signature.order, auxiliary, definitions, formula);
+            let dropped =
+                Dropped::new(&diagram.signature.order, auxiliary, definitions, formula, added);
             diagram.dropped =
                 Some(dropped.expect("simplification defines variables in sequence").into());
         }

@@ -1,10 +1,13 @@
 //! The compiler against brute force.
 
+use std::sync::Arc;
+
 use num_bigint::BigUint;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::*;
+use crate::base::journal::Journal;
 use crate::testing::{self, Random, for_seeds};
 use crate::{Limits, Lit, Schedule, Var};
 
@@ -220,7 +223,6 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         "conjoin",
         "tree conjunction",
         "tables",
-        "dense search",
         "pruned conjunction",
         "ordered elimination",
         "bucket elimination",
@@ -236,7 +238,7 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
                 .then(|| "p cnf 4 3\nc p show 2 3 4 0\n4 1 0 4 3 0 3 2 0".parse().unwrap());
             let (formula, mut limits) =
                 (fan.unwrap_or_else(|| random_formula(random)), random_limits(random));
-            std::sync::Arc::make_mut(&mut limits.tuning).only = Some(builder.replace(' ', "-"));
+            Arc::make_mut(&mut limits.tuning).only = Some(builder.replace(' ', "-"));
             let compiler = Compiler::keeping_all()
                 .limits(limits)
                 .keep(*[Keep::All, Keep::Needed].choose(random).unwrap())
@@ -257,8 +259,8 @@ fn each_builder_alone_gives_the_models_that_brute_force_finds() {
         let least = match builder {
             // These withdraw from most formulas.
             "pruned conjunction" | "bucket elimination" => 3,
-            // These choose their own order.
-            "tables" | "dense search" => 15,
+            // This one chooses its own order.
+            "tables" => 30,
             _ => 200,
         };
         assert!(wins >= least, "{builder}: {wins}");
@@ -275,7 +277,7 @@ fn each_tunable_works_at_both_ends_of_its_range_and_is_refused_beyond() {
         for end in [*range.start(), *range.end()] {
             for_seeds(6, |random| {
                 let mut limits = Limits::default().threads(2).squeezed(true);
-                let tuning = std::sync::Arc::make_mut(&mut limits.tuning);
+                let tuning = Arc::make_mut(&mut limits.tuning);
                 assert!(tuning.set(&setting(range.start() - 1.0)).is_err());
                 assert!(tuning.set(&setting(2.0 * range.end())).is_err());
                 tuning.set(&setting(end)).unwrap();
@@ -285,4 +287,44 @@ fn each_tunable_works_at_both_ends_of_its_range_and_is_refused_beyond() {
             });
         }
     }
+}
+
+#[test]
+fn the_tables_and_the_dense_search_give_one_file_on_any_number_of_threads() {
+    let mut large = 0;
+    for_seeds(120, |random| {
+        let (mut formula, pool) = (Formula::new(26), testing::shuffled(random, 26));
+        (0..30).for_each(|_| formula.add_clause(testing::random_literals(random, &pool, 3)));
+        let builder = *["tables", "dense-search"].choose(random).unwrap();
+        let [one, several] = [1, random.random_range(2..5)].map(|threads| {
+            let limits = Limits::default().threads(threads).squeezed(true);
+            let compiler = Compiler::new().limits(testing::forcing(builder, limits));
+            compiler.compile(&formula).unwrap().diagram
+        });
+        let conjoined = Compiler::keeping_all().strategy(Strategy::Conjoin).compile(&formula);
+        assert_eq!(one.model_count(), conjoined.unwrap().diagram.model_count());
+        assert_eq!(one.to_bytes(), several.to_bytes());
+        large += usize::from(one.size().diamonds > 200);
+    });
+    assert!(large > 30, "{large}");
+}
+
+#[test]
+fn the_whole_formula_can_still_win_once_variables_were_dropped() {
+    let mut wins = 0;
+    for_seeds(200, |random| {
+        let (formula, journal) =
+            (testing::random_circuit(random, 16), Arc::new(Journal::new(|_| {})));
+        let mut limits = testing::forcing("tables", Limits::default().threads(1).squeezed(true));
+        let tuning = Arc::make_mut(&mut limits.tuning);
+        // The tables start late in any race, but at once if they have no rival.
+        (tuning.horizon, tuning.stagger) = (1 << 50, 1 << 40);
+        limits.journal = Some(journal.clone());
+        let diagram =
+            Compiler::new().check(false).limits(limits).compile(&formula).unwrap().diagram;
+        assert_is_function_of(&diagram, &formula);
+        let has_kept = journal.competitors().iter().any(|one| one.name == "keeping all variables");
+        wins += usize::from(has_kept && diagram.is_complete() && diagram.is_satisfiable());
+    });
+    assert!(wins > 5, "{wins}");
 }

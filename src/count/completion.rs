@@ -3,9 +3,8 @@
 use num_rational::BigRational;
 use rand::Rng;
 
-use crate::cnf::{Definition, Lit, Rule, Var};
+use crate::cnf::{Definition, Lit, Var};
 use crate::number::Float;
-use crate::simplify::{Choice, Problem};
 
 /// What has become of the shown variables that are in no island. All are by the user's numbers, which those of added
 /// variables continue. One that is not listed here is free, and weighs the same either way.
@@ -19,20 +18,6 @@ pub(crate) struct Completion {
 }
 
 impl Completion {
-    /// Defines each bit of a recoded choice by the values that have it set, if those values are shown.
-    pub(super) fn define_bits(&mut self, choice: &Choice, problem: &Problem) {
-        let original = |var: Var| problem.original[var.index()];
-        let first = choice.values.first().filter(|(value, _)| problem.is_shown[value.index()]);
-        for bit in first.into_iter().flat_map(|(_, bits)| bits).map(|lit| lit.var()) {
-            let setting = choice.values.iter().filter(|(_, bits)| bits.contains(&bit.lit(true)));
-            self.definitions.push(Definition {
-                lit: original(bit).lit(true),
-                rule: Rule::Clauses,
-                rows: setting.map(|(value, _)| [original(*value).lit(false)]).collect(),
-            });
-        }
-    }
-
     /// Fills `values`, which is by variable, with a random model that has the literals of the `islands`. Each free
     /// variable is drawn by its weights.
     pub fn complete(&self, islands: &[Lit], values: &mut [bool], random: &mut impl Rng) {

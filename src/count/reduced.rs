@@ -231,8 +231,10 @@ impl Weighed {
 
     /// Recodes the choices that are encoded in binary. A shown value takes over the weights of its bits.
     fn recode(&mut self, budget: &Budget) {
-        let choices = simplify::recode_choices(&mut self.problem, budget.tuning());
-        choices.iter().for_each(|choice| self.completion.define_bits(choice, &self.problem));
+        let choices = simplify::recode_choices(&mut self.problem, &|_| true, budget.tuning());
+        self.completion
+            .definitions
+            .extend(choices.iter().flat_map(|choice| choice.bits_defined(&self.problem)));
         for (value, bits) in choices.iter().flat_map(|choice| &choice.values) {
             let weight = |lit: &Lit| {
                 Some(&self.biased.get(&self.original(lit.var()))?[usize::from(lit.is_positive())])

@@ -56,50 +56,12 @@ fn weigh(random: &mut Random, formula: &mut Formula, is_signed: bool) {
     formula.set_weights(Some(weights));
 }
 
-/// Forbidden combinations of a few choices, which are each encoded in binary or one-hot.
-pub(crate) fn choices(random: &mut Random) -> Formula {
-    let (mut formula, is_binary) = (Formula::new(12), random.random::<bool>());
-    let pool = testing::shuffled(random, 12);
-    let groups: Vec<&[Var]> = pool.chunks(random.random_range(2..=4)).collect();
-    for group in groups.iter().filter(|_| !is_binary) {
-        formula.add_clause(group.iter().map(|var| var.lit(true)));
-        for (at, a) in group.iter().enumerate() {
-            group[..at].iter().for_each(|b| formula.add_clause([a.lit(false), b.lit(false)]));
-        }
-    }
-    for _ in 0..random.random_range(0..30) {
-        let pair: Vec<_> = groups.choose_multiple(random, 2).collect();
-        let literals = pair.into_iter().flat_map(|group| match is_binary {
-            true => group.iter().map(|var| var.lit(random.random())).collect(),
-            false => vec![group.choose(random).unwrap().lit(random.random_bool(0.1))],
-        });
-        formula.add_clause(literals.collect::<Vec<_>>());
-    }
-    for length in (0..random.random_range(0..4)).map(|at| 3 - at) {
-        formula.add_clause(testing::random_literals(random, &pool, length));
-    }
-    formula
-}
-
-/// Products of clauses, for variable addition to find.
-fn products(random: &mut Random) -> Formula {
-    let (mut formula, pool) = (Formula::new(12), testing::shuffled(random, 12));
-    for _ in 0..3 {
-        let literals = testing::random_literals(random, &pool, 3);
-        for length in [1, 1, 2, 2, 2] {
-            let rest = testing::random_literals(random, &pool, length + 1);
-            literals.iter().for_each(|&lit| formula.add_clause(rest.iter().copied().chain([lit])));
-        }
-    }
-    formula
-}
-
 fn random_task(random: &mut Random) -> Formula {
     let used = random.random_range(1..=12);
     let mut formula = match random.random_range(0..5) {
         0 => testing::random_circuit(random, used),
-        1 => choices(random),
-        2 => products(random),
+        1 => testing::choices(random, 12),
+        2 => testing::products(random, 12),
         _ => testing::random_formula(random, used, 12),
     };
     if random.random_bool(0.3) {
@@ -367,7 +329,7 @@ fn the_parts_add_up() {
 #[test]
 fn extreme_weights_neither_underflow_nor_overflow() {
     for_seeds(40, |random| {
-        let (mut formula, mut weights) = (products(random), Weights::default());
+        let (mut formula, mut weights) = (testing::products(random, 12), Weights::default());
         for var in Var::first(12) {
             let size = BigRational::from_integer(
                 (BigUint::one() << *[0u32, 100, 400, 3000].choose(random).unwrap()).into(),

@@ -2,7 +2,8 @@
 //!
 //! The graph of such a diagram ranges over the *kept* variables. Replaying the definitions extends
 //! each of its models to exactly one model of the whole function. Under a projection, some kept and
-//! defined variables may be *auxiliary*: hidden ones whose values the shown ones fix.
+//! defined variables may be *auxiliary*: hidden ones whose values the shown ones fix. So are the variables that
+//! the compiler has *added*, which are numbered on from the user's.
 //!
 //! A free graph has this too, even with no definition, since an ordered one is best compiled from the constraints.
 
@@ -24,7 +25,9 @@ pub(crate) struct Dropped {
     /// The constraints of the whole function, from which variables are brought back by
     /// compiling again. It has no names, weights or projection.
     pub constraints: Formula,
-    /// The same definitions, with their variables renumbered as *slots*: first the kept variables
+    /// What each added variable stands for, in the formula's variables and earlier added ones. Only a proof needs these.
+    pub added: Vec<Definition>,
+    /// The `definitions`, with their variables renumbered as *slots*: first the kept variables
     /// by rank, then one for each definition.
     pub steps: Vec<Definition>,
     /// The slot of each variable, by its rank in `order`.
@@ -43,6 +46,7 @@ impl Dropped {
         auxiliary: Vec<Var>,
         definitions: Vec<Definition>,
         formula: &Formula,
+        added: Vec<Definition>,
     ) -> Result<Dropped, &'static str> {
         let mut slot_of: FxHashMap<Var, Var> =
             kept.rising().map(|(var, _)| var).zip(Var::first(kept.len())).collect();
@@ -66,6 +70,14 @@ impl Dropped {
         let all = kept.top_down().iter().copied().chain(definitions.iter().map(Definition::var));
         let order = Order::new(all.filter(|var| auxiliary.binary_search(var).is_err()).collect())
             .expect("each has one slot");
+        let is_next = |(one, at): (&Definition, usize)| {
+            one.var().index() == at && one.inputs().all(|var| var.index() < at)
+        };
+        if !added.iter().zip(formula.variables..).all(is_next)
+            || order.top_down().iter().any(|var| var.index() >= formula.variables)
+        {
+            return Err("an added variable is out of turn, reads a later one, or is not auxiliary");
+        }
         let slots = order.rising().map(|(var, _)| slot_of[&var]).collect();
         let constraints = formula.constraints();
         Ok(Dropped {
@@ -73,6 +85,7 @@ impl Dropped {
             auxiliary,
             definitions,
             constraints,
+            added,
             steps,
             slots,
             complete: OnceLock::new(),
@@ -99,8 +112,15 @@ impl Dropped {
 impl PartialEq for Dropped {
     fn eq(&self, other: &Dropped) -> bool {
         let [ours, theirs] = [self, other].map(|dropped| {
-            let Dropped { auxiliary, definitions, constraints, .. } = dropped;
-            (auxiliary, definitions, &constraints.clauses, &constraints.xors, &constraints.linears)
+            let Dropped { auxiliary, definitions, constraints, added, .. } = dropped;
+            (
+                auxiliary,
+                definitions,
+                added,
+                &constraints.clauses,
+                &constraints.xors,
+                &constraints.linears,
+            )
         });
         ours == theirs
     }

@@ -169,6 +169,11 @@ impl Diagram {
         self.dropped.is_none()
     }
 
+    /// Whether the engine can operate on the graph as it is: it has one order, and only the user's variables.
+    pub(crate) fn is_operable(&self) -> bool {
+        !self.is_free() && self.dropped.as_ref().is_none_or(|dropped| dropped.added.is_empty())
+    }
+
     /// With the threads and the memory of the call that makes it.
     pub(crate) fn made_under(self, limits: &Limits) -> Diagram {
         Diagram { limits: limits.resources(), ..self }

@@ -47,28 +47,34 @@ impl Diagram {
             Var::first(if self.is_complete() { 0 } else { self.variable_count() }),
             reserved,
         )?;
-        let rename = |var: Var| numbers.var(var).expect("it has a number");
+        let variables = numbers.variables();
+        let rename = |var: Var| match var.index().checked_sub(self.variable_count()) {
+            Some(added) => Var::from_index(variables + added),
+            None => numbers.var(var).expect("it has a number"),
+        };
         let order =
             Order::new(self.signature.order.top_down().iter().copied().map(rename).collect())?;
         let dropped = self.dropped.as_ref().map(|dropped| {
             let mut auxiliary = Vec::from_iter(dropped.auxiliary.iter().copied().map(rename));
             auxiliary.sort_unstable();
-            let definitions = dropped.definitions.iter().map(|one| one.renamed(rename)).collect();
+            let [definitions, added] = [&dropped.definitions, &dropped.added]
+                .map(|all| all.iter().map(|one| one.renamed(rename)).collect());
             let renamed = Dropped::new(
                 &order,
                 auxiliary,
                 definitions,
                 &numbers.formula(&dropped.constraints),
+                added,
             );
             renamed.expect("they were in sequence before").into()
         });
-        let is_projected = self.is_projected() || self.order().len() < numbers.variables();
+        let is_projected = self.is_projected() || self.order().len() < variables;
         let hidden = Var::first(self.variable_count()).filter(|&var| self.has_projected_away(var));
         let hidden = BTreeSet::from_iter(hidden.filter_map(|var| numbers.var(var)));
         let signature = Signature {
             is_projected,
             hidden: is_projected.then(|| hidden.into_iter().collect()),
-            variables: numbers.variables(),
+            variables,
             order,
             names: numbers.names(self.names()),
             weights: self.weights().map(|weights| numbers.weights(weights)),

@@ -30,12 +30,13 @@ pub(super) enum Section {
     Maximised,
     PrimaryNames,
     FreeBody,
+    Added,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 17] = [
+const TAGS: [&[u8; 4]; 18] = [
     b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task",
-    b"IMAG", b"LINR", b"cost", b"hide", b"maxi", b"prim", b"FREE",
+    b"IMAG", b"LINR", b"cost", b"hide", b"maxi", b"prim", b"FREE", b"ADDS",
 ];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.

@@ -3,7 +3,7 @@
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use crate::base::error::FileProblem::Malformed;
 use crate::base::rows::Rows;
-use crate::cnf::{Definition, Formula, Linear, Lit, Rule};
+use crate::cnf::{Definition, Formula, Linear, Lit, Rule, Var};
 use crate::diagram::{Dropped, Signature};
 
 const RULES: [Rule; 2] = [Rule::Clauses, Rule::Parity];
@@ -19,6 +19,28 @@ pub(super) fn write(out: &mut Vec<u8>, dropped: &Dropped) {
     }
     writer.rows(&dropped.constraints.clauses);
     writer.rows(&dropped.constraints.xors);
+}
+
+/// Each is a conjunction.
+pub(super) fn write_added(out: &mut Vec<u8>, added: &[Definition]) {
+    let rows = added.iter().map(|one| one.rows.items().iter().map(|&lit| !lit)).collect();
+    Writer { out, previous: 0 }.rows(&rows);
+}
+
+/// Those after the first `variables`.
+pub(super) fn read_added(section: &[u8], variables: usize) -> Decoded<Vec<Definition>> {
+    let mut reader =
+        Reader { bytes: Bytes(section), previous: 0, variables: Var::MAX_NUMBER as usize };
+    let rows = reader.rows()?;
+    reader.bytes.end()?;
+    ensure(
+        variables + rows.len() <= Var::MAX_NUMBER as usize,
+        "the number of variables is past the limit",
+    )?;
+    let define = |(row, at): (&[Lit], usize)| {
+        Definition::conjunction(Var::from_index(at), row.iter().copied())
+    };
+    Ok(rows.iter().zip(variables..).map(define).collect())
 }
 
 /// Each literal is written as its distance from the one before, which is mostly near.
@@ -47,18 +69,22 @@ impl Writer<'_> {
 pub(super) fn read(
     section: &[u8],
     linears: Vec<Linear>,
+    added: Vec<Definition>,
     signature: &Signature,
 ) -> Decoded<Dropped> {
-    let mut reader = Reader { bytes: Bytes(section), previous: 0, variables: signature.variables };
+    let mut reader =
+        Reader { bytes: Bytes(section), previous: 0, variables: signature.variables + added.len() };
     let auxiliary =
         (0..reader.bytes.length(1)?).map(|_| reader.literal()).collect::<Decoded<Vec<Lit>>>()?;
     ensure(auxiliary.iter().all(|lit| lit.is_positive()), "an auxiliary variable has a sign")?;
     ensure(
-        signature.is_projected || auxiliary.is_empty(),
+        signature.is_projected
+            || auxiliary.iter().all(|lit| lit.var().index() >= signature.variables),
         "there are auxiliary variables, but no projection",
     )?;
     let definitions =
         (0..reader.bytes.length(3)?).map(|_| reader.definition()).collect::<Decoded<_>>()?;
+    reader.variables = signature.variables;
     let formula = Formula {
         clauses: reader.rows()?,
         xors: reader.rows()?,
@@ -71,6 +97,7 @@ pub(super) fn read(
         auxiliary.into_iter().map(Lit::var).collect(),
         definitions,
         &formula,
+        added,
     )
     .map_err(Malformed)
 }

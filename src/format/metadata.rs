@@ -10,8 +10,9 @@ use num_traits::One;
 
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use super::container::{Section, Sections, Writer};
+use super::definitions::read_added;
 use crate::base::error::FileProblem::Malformed;
-use crate::cnf::{Costs, Linear, Names, Relation, Var, Weights, total_factor};
+use crate::cnf::{Costs, Definition, Linear, Names, Relation, Var, Weights, total_factor};
 use crate::diagram::{Order, PartSet, Signature};
 use crate::word::Model;
 
@@ -116,19 +117,29 @@ fn fraction_bytes(fraction: &BigRational) -> (Vec<u8>, Vec<u8>) {
     (fraction.numer().to_signed_bytes_le(), fraction.denom().to_signed_bytes_le())
 }
 
-pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
+/// With the added variables, which the order may have too.
+pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature, Vec<Definition>)> {
     let mut bytes = sections.required(Section::Meta)?;
     let Meta { variables, model, is_projected } = take(&mut bytes)?;
     Bytes(bytes).end()?;
     ensure(variables <= Var::MAX_NUMBER, "the number of variables is past the limit")?;
     let model = Model::from_byte(model).ok_or(Malformed("the alphabet is no model"))?;
-    let variable = |number| {
-        Var::try_new(number)
-            .filter(|_| number <= variables)
-            .ok_or(Malformed("a variable is out of range"))
+    let added = sections
+        .optional(Section::Added)
+        .map_or(Ok(Vec::new()), |bytes| read_added(bytes, variables as usize))?;
+    let up_to = |highest: u32| {
+        move |number| {
+            Var::try_new(number)
+                .filter(|_| number <= highest)
+                .ok_or(Malformed("a variable is out of range"))
+        }
     };
+    let variable = up_to(variables);
 
-    let order = read_order(Bytes(sections.required(Section::Order)?), variable)?;
+    let order = read_order(
+        Bytes(sections.required(Section::Order)?),
+        up_to(variables + added.len() as u32),
+    )?;
 
     let mut names = Names::default();
     names.are_primary = sections.optional(Section::PrimaryNames).is_some();
@@ -214,6 +225,7 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature)> {
             unknown_task,
             parts: sections.optional(Section::Parts).map(read_parts).transpose()?,
         },
+        added,
     ))
 }
 

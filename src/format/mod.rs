@@ -47,6 +47,9 @@ impl Diagram {
         });
         if let Some(dropped) = &self.dropped {
             file.section(Section::Definitions, |out| definitions::write(out, dropped));
+            if !dropped.added.is_empty() {
+                file.section(Section::Added, |out| definitions::write_added(out, &dropped.added));
+            }
             if !dropped.constraints.linears.is_empty() {
                 file.section(Section::Linears, |out| {
                     metadata::write_linears(out, &dropped.constraints.linears)
@@ -68,7 +71,7 @@ impl Diagram {
 
 fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
     let sections = container::open(bytes)?;
-    let (model, signature) = metadata::read(&sections)?;
+    let (model, signature, added) = metadata::read(&sections)?;
     let free = sections.optional(Section::FreeBody);
     let fits = sections.optional(Section::Body).is_none()
         && sections.optional(Section::Definitions).is_some()
@@ -83,11 +86,15 @@ fn decode(bytes: &[u8]) -> Result<Diagram, FileProblem> {
         sections.optional(Section::Linears).unwrap_or_default(),
         signature.variables,
     )?;
-    let has_place = linears.is_empty() || sections.optional(Section::Definitions).is_some();
-    bytes::ensure(has_place, "there are linear constraints, but no definitions")?;
+    let has_place =
+        linears.is_empty() && added.is_empty() || sections.optional(Section::Definitions).is_some();
+    bytes::ensure(
+        has_place,
+        "there are linear constraints or added variables, but no definitions",
+    )?;
     let dropped = sections
         .optional(Section::Definitions)
-        .map(|section| definitions::read(section, linears, &signature))
+        .map(|section| definitions::read(section, linears, added, &signature))
         .transpose()?;
     let mut diagram = Diagram::new(graph, model, signature);
     diagram.dropped = dropped.map(Into::into);

@@ -61,7 +61,12 @@ fn replaying_the_definitions_counts_the_models_with_each_dropped_variable() {
         let compiler = dropping(random).limits(Limits::default().threads(1).replaying());
         let diagram = compiler.compile(&formula).unwrap().diagram;
         let Some(dropped) = &diagram.dropped else { return };
-        let kept = diagram.signature.order.top_down().iter().filter(|&&var| !diagram.hides(var));
+        let kept = diagram
+            .signature
+            .order
+            .top_down()
+            .iter()
+            .filter(|&&var| diagram.shown().rank(var).is_some());
         let assumptions = Vec::from_iter(kept.take(1).map(|var| var.lit(random.random())));
         let open = Vec::from_iter(dropped.defined().filter(|_| random.random_bool(0.7)));
         let (counter, models) = (diagram.counter(Weighting::Unweighted), testing::models(&formula));
@@ -120,7 +125,9 @@ fn verification_catches_each_change_to_a_definition_or_a_constraint_that_matters
         let formula = testing::random_circuit(random, 9);
         let mut diagram = dropping(random).compile(&formula).unwrap().diagram;
         assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
-        let Some(dropped) = diagram.dropped.take() else { return };
+        let Some(dropped) = diagram.dropped.take().filter(|one| one.added.is_empty()) else {
+            return;
+        };
         let (mut definitions, mut constraints) =
             (dropped.definitions.clone(), dropped.constraints.clone());
         let at = random.random_range(0..definitions.len());
@@ -141,9 +148,15 @@ fn verification_catches_each_change_to_a_definition_or_a_constraint_that_matters
             )),
         }
         diagram.dropped = Some(
-            Dropped::new(&diagram.signature.order, Vec::new(), definitions, &constraints)
-                .unwrap()
-                .into(),
+            Dropped::new(
+                &diagram.signature.order,
+                Vec::new(),
+                definitions,
+                &constraints,
+                Vec::new(),
+            )
+            .unwrap()
+            .into(),
         );
         let models = testing::models(&formula);
         let is_same = sorted_models(&diagram) == models && testing::models(&constraints) == models;
@@ -190,8 +203,11 @@ fn verification_believes_no_witness_and_no_auxiliary_variable() {
 
     let mut twice = crate::compile(&Formula::new(2)).unwrap();
     twice.signature.is_projected = true;
-    twice.dropped =
-        Some(Dropped::new(&twice.signature.order, vec![second], Vec::new(), &free).unwrap().into());
+    twice.dropped = Some(
+        Dropped::new(&twice.signature.order, vec![second], Vec::new(), &free, Vec::new())
+            .unwrap()
+            .into(),
+    );
     let error = twice.verify(&free, &Limits::default()).unwrap_err();
     assert!(error.to_string().contains("do not fix"), "{error}");
 }
@@ -252,4 +268,39 @@ fn a_diagram_keeps_the_threads_and_memory_of_the_call_that_made_it() {
     });
     let manager = crate::Manager::with_order([Var::new(1)], &under(2)).unwrap();
     holds(&manager.constant(true).freeze(), 2);
+}
+
+/// Free, or with added variables, or both.
+fn inoperable(random: &mut Random) -> (Formula, Diagram) {
+    let mut formula = [testing::choices, testing::products][random.random_range(0..2)](random, 12);
+    if random.random_bool(0.3) {
+        testing::project(random, &mut formula);
+    }
+    let builder = ["dense-search", "search-after-addition"][random.random_range(0..2)];
+    let limits = testing::forcing(builder, Limits::default().threads(2).squeezed(true));
+    let pinned = testing::shuffled(random, 12).into_iter().take(random.random_range(0..3));
+    let compiler = Compiler::new().keep(Keep::Needed).pin(pinned).limits(limits);
+    let diagram = compiler.compile(&formula).unwrap().diagram;
+    (formula, diagram)
+}
+
+#[test]
+fn free_diagrams_and_added_variables_keep_the_models_and_are_proved_or_refuted() {
+    let (limits, mut free, mut added) = (Limits::default().threads(1), 0, 0);
+    for_seeds(600, |random| {
+        let (formula, diagram) = inoperable(random);
+        let models = testing::models(&formula);
+        assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap(), diagram);
+        assert_eq!((diagram.variable_count(), sorted_models(&diagram)), (12, models.clone()));
+        assert_eq!(diagram.renumbered().unwrap().model_count(), models.len().into());
+        assert!(diagram.verify(&formula, &limits).unwrap().is_proved());
+        let (mut other, pool) = (formula.clone(), testing::shuffled(random, 12));
+        other.add_clause(testing::random_literals(random, &pool, 6));
+        assert_eq!(diagram.verify(&other, &limits).is_ok(), testing::models(&other) == models);
+        let complete = diagram.complete(&limits).unwrap();
+        assert!(complete.is_operable() && sorted_models(&complete) == models);
+        free += usize::from(diagram.is_free());
+        added += usize::from(diagram.dropped.is_some_and(|dropped| !dropped.added.is_empty()));
+    });
+    assert!(free > 100 && added > 100, "{free} {added}");
 }

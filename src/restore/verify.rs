@@ -4,8 +4,8 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::check::{self, Verification};
-use crate::cnf::{Formula, Var};
-use crate::diagram::Diagram;
+use crate::cnf::{Definition, Formula, Var};
+use crate::diagram::{Diagram, Dropped};
 use crate::simplify;
 
 impl Diagram {
@@ -74,7 +74,31 @@ impl Diagram {
     }
 
     fn prove_with_hints(&self, formula: &Formula, budget: &Budget) -> Result<Verification> {
+        if let Some(dropped) = self.dropped.as_ref().filter(|dropped| !dropped.added.is_empty()) {
+            self.compare_signature(formula)?;
+            let (formula, mut projection) = (with_hidden(formula, &dropped.added), self.clone());
+            (projection.signature.variables, projection.signature.is_projected) =
+                (formula.variables, true);
+            let (auxiliary, definitions) = (dropped.auxiliary.clone(), dropped.definitions.clone());
+            let declared =
+                Dropped::new(&self.signature.order, auxiliary, definitions, &formula, Vec::new());
+            projection.dropped = Some(declared.expect("they were in sequence before").into());
+            return projection.prove_with_hints(&formula, budget);
+        }
         let is_kept = |var| self.signature.order.rank(var).is_some();
         self.prove(formula, |formula| simplify::witness(formula, is_kept, budget), budget)
     }
+}
+
+/// The formula with the `added` variables as hidden ones. Each has a value whatever the others are, so its projection is the
+/// same function.
+fn with_hidden(formula: &Formula, added: &[Definition]) -> Formula {
+    let mut larger = Formula { variables: formula.variables + added.len(), ..formula.clone() };
+    larger.show(formula.counted());
+    for Definition { lit, rows, .. } in added {
+        let row = rows.items();
+        larger.add_clause(row.iter().chain([lit]).copied());
+        row.iter().for_each(|&other| larger.add_clause([!other, !*lit]));
+    }
+    larger
 }

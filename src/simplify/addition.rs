@@ -18,7 +18,7 @@ use crate::base::budget::Work;
 use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::tuning::Allowance;
-use crate::cnf::Lit;
+use crate::cnf::{Definition, Lit};
 
 /// The work for variable addition. It grows with the literals.
 const ADDITION_WORK: Allowance = Allowance::new(20_000_000, 500);
@@ -49,12 +49,16 @@ struct Products {
     work: usize,
 }
 
-/// The problem with variables added wherever that saves clauses, and with the same count; `None` if none was.
-/// It has at most twice the variables.
-pub(crate) fn add_variables(problem: &Problem, meter: &mut Meter<'_>) -> Limited<Option<Problem>> {
+/// The problem with variables added wherever that saves clauses, and their definitions in the user's numbers. It has the same
+/// count, and at most twice the variables.
+pub(crate) fn add_variables(
+    problem: &Problem,
+    meter: &mut Meter<'_>,
+) -> Limited<(Problem, Vec<Definition>)> {
     let until = meter.after(ADDITION_WORK, problem.clauses.items().len());
     let (mut products, mut added) =
         (Products::default(), Problem { clauses: Default::default(), ..problem.clone() });
+    let mut definitions = Vec::new();
     let mut memory = meter.budget().reservation();
     memory.resize(BYTES_PER_LITERAL * problem.clauses.items().len())?;
     products.by_literal.resize(2 * problem.len(), Vec::new());
@@ -72,13 +76,15 @@ pub(crate) fn add_variables(problem: &Problem, meter: &mut Meter<'_>) -> Limited
         if let Some((literals, rests)) = products.best_product(lit) {
             let is_shown = literals.iter().all(|lit| added.is_shown[lit.var().index()]);
             let new = added.add_variable(is_shown).lit(true);
+            let definition = Definition::conjunction(new.var(), literals.iter().copied());
+            definitions.push(definition.renamed(|var| added.original[var.index()]));
             products.replace(&literals, &rests, new);
             queue.extend([lit, new].map(|lit| entry(&products, lit)));
         }
         meter.spend(100 + std::mem::take(&mut products.work) as Work)?;
     }
     products.clauses.into_iter().flatten().for_each(|mut clause| added.add_clause(&mut clause));
-    Ok((added.len() > problem.len()).then_some(added))
+    Ok((added, definitions))
 }
 
 impl Products {

@@ -34,7 +34,7 @@ pub(crate) use addition::add_variables;
 pub(crate) use counting::Exclusions;
 use eliminate::EliminationLimits;
 pub(crate) use implied::with_implied_pairs;
-pub(crate) use one_hot::{Choice, recode_choices};
+pub(crate) use one_hot::{Choice, recode_choices, recoded};
 pub(crate) use problem::Problem;
 use rustc_hash::FxHashSet;
 pub(crate) use xors::System;

@@ -11,11 +11,11 @@
 //! The bits of a choice are recognised by being in the same long clauses. Each assignment to them has just one
 //! value, so the count is kept.
 
-use super::Problem;
+use super::{Problem, Reconstruction, Reduction};
 use crate::base::rows::Rows;
 use crate::base::sorting::Arrange;
 use crate::base::tuning::Tuning;
-use crate::cnf::{Lit, Var};
+use crate::cnf::{Definition, Lit, Rule, Var};
 
 /// A shorter clause may have only some bits of a choice. It mostly rules out the codes that stand for no value.
 const LONG: usize = 4;
@@ -30,9 +30,35 @@ pub(crate) struct Choice {
     pub values: Vec<(Var, Vec<Lit>)>,
 }
 
+impl Choice {
+    /// Each value by its bits. Here and below, the definitions are in the user's numbers.
+    pub fn values_defined(&self, problem: &Problem) -> impl Iterator<Item = Definition> {
+        let define =
+            |(value, bits): &(Var, Vec<Lit>)| Definition::conjunction(*value, bits.iter().copied());
+        self.values.iter().map(define).map(|one| one.renamed(|var| problem.original[var.index()]))
+    }
+
+    /// Each bit by the values that have it set, if the values are shown and the bit has left the problem.
+    pub fn bits_defined(&self, problem: &Problem) -> impl Iterator<Item = Definition> {
+        let first = self.values.first().filter(|(value, _)| problem.is_shown[value.index()]);
+        let bits = first.into_iter().flat_map(|(_, bits)| bits).map(|lit| lit.var());
+        bits.filter(|bit| !problem.is_shown[bit.index()]).map(|bit| {
+            let setting = self.values.iter().filter(|(_, bits)| bits.contains(&bit.lit(true)));
+            let rows = setting.map(|(value, _)| [value.lit(false)]).collect();
+            Definition { lit: bit.lit(true), rule: Rule::Clauses, rows }
+                .renamed(|var| problem.original[var.index()])
+        })
+    }
+}
+
 /// Recodes the choices of `problem`, if that shortens its long clauses by a third. The bits of a choice leave the
-/// problem, and are marked hidden. But if only some are shown, those stay, and the values are hidden and imply them.
-pub(crate) fn recode_choices(problem: &mut Problem, tuning: &Tuning) -> Vec<Choice> {
+/// problem and are marked hidden, if they are all shown and pass `may_drop`. Any other shown bit stays, and the values imply it.
+/// The values are shown if all the bits were.
+pub(crate) fn recode_choices(
+    problem: &mut Problem,
+    may_drop: &dyn Fn(Var) -> bool,
+    tuning: &Tuning,
+) -> Vec<Choice> {
     let groups = groups(problem, tuning);
     let mut homes: Vec<Option<(usize, usize)>> = vec![None; problem.len()];
     for (group, bits) in groups.iter().enumerate() {
@@ -74,7 +100,7 @@ pub(crate) fn recode_choices(problem: &mut Problem, tuning: &Tuning) -> Vec<Choi
     let choices: Vec<Choice> = groups
         .iter()
         .zip(&allowed)
-        .map(|(bits, &codes)| add_values(problem, bits, codes))
+        .map(|(bits, &codes)| add_values(problem, bits, codes, may_drop))
         .collect();
     for (others, parts) in others.iter().zip(parts.iter()) {
         if parts.iter().any(|&(group, codes)| codes & allowed[group] == 0) {
@@ -90,6 +116,25 @@ pub(crate) fn recode_choices(problem: &mut Problem, tuning: &Tuning) -> Vec<Choi
         problem.add_clause(&mut clause);
     }
     choices
+}
+
+/// The same, with the way back to the formula's models.
+pub(crate) fn recoded(
+    mut problem: Problem,
+    may_drop: &dyn Fn(Var) -> bool,
+    tuning: &Tuning,
+) -> Reduction {
+    let choices = recode_choices(&mut problem, may_drop, tuning);
+    let values = choices.iter().flat_map(|choice| &choice.values).map(|(value, _)| value.index());
+    let reconstruction = Reconstruction {
+        definitions: choices.iter().flat_map(|choice| choice.bits_defined(&problem)).collect(),
+        newly_shown: values
+            .filter(|&at| problem.is_shown[at])
+            .map(|at| problem.original[at])
+            .collect(),
+        added: choices.iter().flat_map(|choice| choice.values_defined(&problem)).collect(),
+    };
+    Reduction { problem, reconstruction }
 }
 
 /// The sets of variables that are in just the same long clauses, and share those with several other variables.
@@ -115,9 +160,16 @@ fn groups(problem: &Problem, tuning: &Tuning) -> Vec<Vec<Var>> {
 }
 
 /// Adds a variable for each of the `allowed` codes of `bits`, and the clauses that make exactly one of them true.
-fn add_values(problem: &mut Problem, bits: &[Var], allowed: Codes) -> Choice {
+fn add_values(
+    problem: &mut Problem,
+    bits: &[Var],
+    allowed: Codes,
+    may_drop: &dyn Fn(Var) -> bool,
+) -> Choice {
     let is_shown = bits.iter().all(|var| problem.is_shown[var.index()]);
-    bits.iter().for_each(|var| problem.is_shown[var.index()] &= !is_shown);
+    bits.iter().for_each(|var| {
+        problem.is_shown[var.index()] &= !(is_shown && may_drop(problem.original[var.index()]))
+    });
     let mut values: Vec<(Var, Vec<Lit>)> = Vec::new();
     for code in crate::base::ones(allowed.into()) {
         let value = problem.add_variable(is_shown);

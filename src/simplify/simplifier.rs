@@ -52,6 +52,8 @@ pub(crate) struct Reconstruction {
     /// The hidden variables that became shown, because the shown ones define them. A dropped
     /// variable's definition may read one, so it is counted even if no constraint has it any more.
     pub newly_shown: Vec<Var>,
+    /// The variables that were added to the user's, in turn. They count as hidden ones of the original.
+    pub added: Vec<Definition>,
 }
 
 impl Reconstruction {
@@ -64,6 +66,7 @@ impl Reconstruction {
         Reconstruction {
             definitions: [&later.definitions[..], &self.definitions].concat(),
             newly_shown,
+            added: [&self.added[..], &later.added].concat(),
         }
     }
 }
@@ -370,7 +373,10 @@ impl<'a> Simplifier<'a> {
         let newly_shown =
             (0..problem.len()).filter(|&at| problem.is_shown[at] && !self.problem.is_shown[at]);
         let newly_shown = newly_shown.map(|at| problem.original[at]).collect();
-        Reduction { problem, reconstruction: Reconstruction { definitions, newly_shown } }
+        Reduction {
+            problem,
+            reconstruction: Reconstruction { definitions, newly_shown, added: Vec::new() },
+        }
     }
 }
 

@@ -171,12 +171,16 @@ impl<'a> Passes<'a> {
             return Ok(Outcome::Finished(()));
         }
         let (before, after) = (Size::of(self.whole, budget)?, Size::of(reduced, budget)?);
-        if !after.has_shrunk(&before, LEAST_REDUCTION) && !after.is_narrower(&before) {
+        // Recoding gains by propagation, though it adds variables and width.
+        let is_recoded = reduced.unused > self.whole.unused;
+        if !is_recoded && !after.has_shrunk(&before, LEAST_REDUCTION) && !after.is_narrower(&before)
+        {
             self.is_futile.store(true, Relaxed);
             return Ok(Outcome::Withdrew);
         }
         if after.estimate.cost >= budget.tuning().trivial_cost {
-            let patience = if before.is_narrower(&after) { PATIENCE_IF_WIDER } else { 1 };
+            let patience =
+                if before.is_narrower(&after) && !is_recoded { PATIENCE_IF_WIDER } else { 1 };
             budget.share().adjust(0, Adjustment::DeferUntil(patience * leads_from));
         }
         budget.spend(0).map(Outcome::Finished)

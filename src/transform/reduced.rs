@@ -82,7 +82,7 @@ impl Diagram {
             clauses.iter().any(|clause| matches!(clause[..], [unit] if unit.var() == var))
         };
         let stays_defined = |&var: &Var| signature.order.rank(var).is_some() || is_fixed(var);
-        if !self.is_free()
+        if self.is_operable()
             && self.holds_all(&clauses.concat())?
             && self.order().iter().all(stays_defined)
         {
@@ -128,15 +128,21 @@ impl Diagram {
             .chain(definitions.iter().map(|definition| definition.var()));
         let auxiliary: BTreeSet<Var> =
             held.filter(|&var| signature.order.rank(var).is_none()).collect();
-        let dropped = Dropped::new(kept, auxiliary.into_iter().collect(), definitions, constraints)
-            .expect("they were in sequence before");
+        let dropped = Dropped::new(
+            kept,
+            auxiliary.into_iter().collect(),
+            definitions,
+            constraints,
+            Vec::new(),
+        )
+        .expect("they were in sequence before");
         let mut result =
             self.derive(operation, Signature { order: kept.clone(), ..signature }, limits)?;
         result.dropped = Some(dropped.into());
         Ok(result)
     }
 
-    /// If the two are ordered, and keep and define the same variables alike, as the parts of one formula do: the
+    /// If the two are operable, and keep and define the same variables alike, as the parts of one formula do: the
     /// clauses that they share, and those of each alone, which are all on kept and shown variables.
     pub(super) fn compared_with(&self, other: &Diagram) -> Option<[Vec<Clause>; 3]> {
         let (ours, theirs) = (self.dropped.as_ref()?, other.dropped.as_ref()?);
@@ -146,8 +152,8 @@ impl Diagram {
                 diagram.signature.order.rising().map(|(var, _)| var).collect::<Vec<_>>(),
             )
         };
-        let are_alike = !self.is_free()
-            && !other.is_free()
+        let are_alike = self.is_operable()
+            && other.is_operable()
             && ours.definitions == theirs.definitions
             && ours.auxiliary == theirs.auxiliary
             && ours.constraints.agrees_beyond_clauses(&theirs.constraints)

@@ -9,6 +9,7 @@
 //!
 //! Decisions follow the diagram's variable order. Only a count, in `counting`, and the search in `dense` are free of it.
 
+mod addition;
 mod blocking;
 mod cache;
 mod counting;
@@ -24,9 +25,9 @@ mod workspace;
 
 use std::sync::Mutex;
 
+pub(super) use addition::SEARCH_AFTER_ADDITION;
 use blocking::Blocking;
 use cache::Cache;
-pub(super) use counting::SEARCH_AFTER_ADDITION;
 pub(super) use dense::DENSE_SEARCH;
 use searcher::{Parallelism, Searcher};
 use solvers::Solvers;

@@ -105,7 +105,9 @@ impl Build for Tables {
         let order = steps.order(&network, &plan);
         let variables = order.iter().map(|var| problem.original[var.index()]).collect();
         let graph = nodes::compile(&network, &plan, &steps, &order, budget)?;
-        Ok(graph.map_or(Outcome::Withdrew, |graph| Outcome::Finished(Placed { graph, variables })))
+        Ok(graph.map_or(Outcome::Withdrew, |graph| {
+            Outcome::Finished(Placed { graph, variables, added: Vec::new() })
+        }))
     }
 }
 

@@ -112,7 +112,7 @@ fn guaranteed<'t>(
     Ok(Outcome::Finished((prepared, sampler.name())))
 }
 
-/// Samples of a diagram, which has the island's shown variables.
+/// Samples of a diagram, which has the island's shown variables, and after them any that its builder has added.
 struct Compiled {
     samples: Samples<'static>,
     shown: Vec<Var>,

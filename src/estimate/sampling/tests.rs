@@ -74,7 +74,7 @@ fn samples_are_models_and_pass_a_chi_squared_test_where_that_is_claimed() {
 #[test]
 fn choices_that_were_recoded_come_back_with_their_weights() {
     for_seeds(60, |random| {
-        let mut formula = crate::count::tests::choices(random);
+        let mut formula = crate::testing::choices(random, 12);
         crate::estimate::tests::skew(random, &mut formula);
         let estimator = tuned(Limits::default().squeezed(true), &["estimator_start=1000000000"]);
         let sampled = estimator.seed(random.random()).sample(&formula, SAMPLES).unwrap();

@@ -8,11 +8,9 @@
 //! | `sparse` | any formula | the compiling search's components and oracle, which learns clauses |
 //! | [`dense`](super::dense) | up to 256 variables | every set is a few machine words, and narrow components are counted by tables |
 
-mod addition;
 mod sparse;
 pub(super) mod walker;
 
-pub(in crate::builders) use addition::SEARCH_AFTER_ADDITION;
 use sparse::Sparse;
 
 use super::blocking::Blocking;

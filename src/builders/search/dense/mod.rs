@@ -40,7 +40,7 @@ struct DenseSearch;
 impl Contender for DenseSearch {
     fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
         let problem = island.problem;
-        island.settings.may_be_free
+        island.settings.may_be_incomplete
             && problem.thresholds.is_empty()
             && problem.len() + problem.xors.items().len() <= MOST_DENSE_VARIABLES
     }
