@@ -21,10 +21,17 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn spend(&mut self, work: Work) -> Limited {
         self.total += work;
-        if self.total - self.reported < Self::BATCH {
-            return Ok(());
+        if self.total - self.reported < Self::BATCH { Ok(()) } else { self.report() }
+    }
+
+    /// All batches are equal, so it does not matter to a race in which sequence several threads report theirs.
+    #[cold]
+    fn report(&mut self) -> Limited {
+        while self.total - self.reported >= Self::BATCH {
+            self.reported += Self::BATCH;
+            self.budget.spend(Self::BATCH)?;
         }
-        self.budget.spend(self.total - std::mem::replace(&mut self.reported, self.total))
+        Ok(())
     }
 
     pub fn budget(&self) -> &'a Budget {

@@ -26,8 +26,6 @@ pub(crate) struct Builder {
     pub trend: Trend,
     /// It withdraws so often that it should not be the last one left.
     pub may_withdraw: bool,
-    /// Its diagram takes the same work on any number of threads, so it may use them all while it has rivals.
-    pub(super) is_repeatable: bool,
     /// It works along the order that it is given. One that needs none, or makes its own, is spared the work.
     pub(super) takes_order: bool,
     /// Its weighted counts have only the bits that a [`Double`](crate::number::Double) can be trusted for.
@@ -219,7 +217,6 @@ impl Builder {
             strategy,
             trend,
             may_withdraw: false,
-            is_repeatable: false,
             takes_order: true,
             uses_doubles: false,
             contender,

@@ -174,14 +174,13 @@ impl Entry {
         start: Work,
         job: impl Fn(&Budget) -> Limited<Outcome<T>> + Send + Sync + 'a,
     ) -> Competitor<'a, T> {
-        let Builder { trend, may_withdraw, is_repeatable, .. } = self.row.builder;
+        let Builder { trend, may_withdraw, .. } = self.row.builder;
         let is_optional = self.generation > 0;
         Competitor {
             stride: self.stride * if is_optional { sequel::SLOWNESS } else { 1 },
             trend,
             may_withdraw,
             is_optional,
-            is_repeatable,
             ..Competitor::new(name, start, job)
         }
     }

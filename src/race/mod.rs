@@ -55,8 +55,6 @@ pub(crate) struct Competitor<'a, T> {
     pub may_withdraw: bool,
     /// It only tries to improve on what the others do, and leaves with the last of them unless it has made a promise.
     pub is_optional: bool,
-    /// It reports the same work on any number of threads.
-    pub is_repeatable: bool,
     /// From this time on it gets most of the work. Until then no other is promoted, since that would put the time off.
     pub leads_from: Option<Work>,
     pub job: Job<'a, T>,
@@ -76,7 +74,6 @@ impl<'a, T> Competitor<'a, T> {
             trend: Trend::Slowing,
             may_withdraw: false,
             is_optional: false,
-            is_repeatable: false,
             leads_from: None,
             job,
         }
@@ -87,28 +84,10 @@ impl<'a, T> Competitor<'a, T> {
     where
         T: 'a,
     {
-        let Competitor {
-            start,
-            stride,
-            trend,
-            may_withdraw,
-            is_optional,
-            is_repeatable,
-            leads_from,
-            job,
-        } = self;
+        let Competitor { start, stride, trend, may_withdraw, is_optional, leads_from, job } = self;
         let job =
             Box::new(move |budget: &Budget| job(budget)?.try_map(|result| Ok(change(result))));
-        Competitor {
-            start,
-            stride,
-            trend,
-            may_withdraw,
-            is_optional,
-            is_repeatable,
-            leads_from,
-            job,
-        }
+        Competitor { start, stride, trend, may_withdraw, is_optional, leads_from, job }
     }
 }
 
@@ -182,28 +161,15 @@ fn round(
 ) -> Limited<End> {
     let mut scheduler = Scheduler::new(policy, budget);
     let plain_until = competitors.iter().find_map(|competitor| competitor.leads_from).unwrap_or(0);
-    for &&Competitor {
-        start,
-        stride,
-        trend,
-        may_withdraw,
-        is_optional,
-        is_repeatable,
-        leads_from,
-        ..
-    } in competitors
+    for &&Competitor { start, stride, trend, may_withdraw, is_optional, leads_from, .. } in
+        competitors
     {
         let terms = Terms {
             greatest_lead: policy.greatest_lead(),
             plain_until,
             leads_later: leads_from.is_some(),
         };
-        scheduler.add(
-            Clock::new(start, stride, trend, terms),
-            may_withdraw,
-            is_optional,
-            is_repeatable,
-        );
+        scheduler.add(Clock::new(start, stride, trend, terms), may_withdraw, is_optional);
     }
     let shared = Arc::new(Shared::new(scheduler));
     std::thread::scope(|scope| {

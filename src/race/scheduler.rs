@@ -36,7 +36,6 @@ pub(super) struct Standing {
     pub status: Status,
     may_withdraw: bool,
     pub is_optional: bool,
-    is_repeatable: bool,
     /// As in [`Share::promise`](crate::base::budget::Share::promise); infinite without one.
     pub promised_work: f64,
     /// It takes every core while it runs.
@@ -78,19 +77,12 @@ impl Scheduler {
         }
     }
 
-    pub fn add(
-        &mut self,
-        clock: Clock,
-        may_withdraw: bool,
-        is_optional: bool,
-        is_repeatable: bool,
-    ) {
+    pub fn add(&mut self, clock: Clock, may_withdraw: bool, is_optional: bool) {
         self.entries.push(Standing {
             clock,
             status: Status::Unstarted,
             may_withdraw,
             is_optional,
-            is_repeatable,
             promised_work: f64::INFINITY,
             uses_all_threads: false,
             figures: None,
@@ -144,10 +136,10 @@ impl Scheduler {
 
     /// With rivals, that takes over half of the work. One with less is served by a single core, and would only hold
     /// up a rival that cannot use more. Most steps of a builder with a slowing trend are too small to split.
-    pub fn may_use_all_threads(&self, index: usize) -> bool {
-        let Standing { clock, uses_all_threads, is_repeatable, .. } = &self.entries[index];
+    pub fn may_use_all_threads(&self, index: usize, is_repeatable: bool) -> bool {
+        let Standing { clock, uses_all_threads, .. } = &self.entries[index];
         let all: f64 = self.having(&STARTED).map(|other| self.entries[other].clock.share).sum();
-        let is_suited = *is_repeatable
+        let is_suited = is_repeatable
             || self.policy == Policy::FirstAnswer
                 && clock.forecast.trend != Trend::Slowing
                 && clock.forecast.is_made();

@@ -70,8 +70,12 @@ impl Share for Slot {
         if scheduler.has_lost(self.index) { Err(Limit::Cancelled) } else { Ok(()) }
     }
 
-    fn may_use_all_threads(&self) -> bool {
-        self.shared.lock().may_use_all_threads(self.index)
+    fn may_use_all_threads(&self, is_repeatable: bool) -> bool {
+        self.shared.lock().may_use_all_threads(self.index, is_repeatable)
+    }
+
+    fn lead(&self) -> f64 {
+        self.shared.lock().entries[self.index].clock.share
     }
 
     fn use_all_threads(&self) {

@@ -21,7 +21,6 @@ fn competitor<'a>(
         trend: Trend::Quickening,
         may_withdraw: false,
         is_optional: false,
-        is_repeatable: false,
         leads_from: None,
         job: Box::new(job),
     }
@@ -69,7 +68,6 @@ fn telling<'a>(trend: Trend, stride: Work, steps: u64, told: u64) -> Competitor<
         trend,
         may_withdraw: false,
         is_optional: false,
-        is_repeatable: false,
         leads_from: None,
         job: Box::new(job),
     }
@@ -141,7 +139,6 @@ fn a_demoted_competitor_loses_and_a_promoted_one_wins() {
                 trend: Trend::Quickening,
                 may_withdraw: false,
                 is_optional: false,
-                is_repeatable: false,
                 leads_from: None,
                 job: Box::new(job),
             },

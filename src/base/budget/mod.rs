@@ -147,8 +147,18 @@ impl Budget {
 
     /// The threads to use now. A competitor with rivals gets one, since parallel work is not repeatable.
     pub fn threads(&self) -> usize {
+        self.threads_for(false)
+    }
+
+    /// The threads for work that is reported alike on any number of them. A competitor gets them all once it has most of the work.
+    pub fn threads_for_repeatable_work(&self) -> usize {
+        self.threads_for(true)
+    }
+
+    fn threads_for(&self, is_repeatable: bool) -> usize {
         let jobs = self.parallel_jobs.as_ref().map_or(1, |jobs| jobs.load(Relaxed).max(1));
-        let may_use_all = self.work_limit.is_none() && self.share().may_use_all_threads();
+        let may_use_all =
+            self.work_limit.is_none() && self.share().may_use_all_threads(is_repeatable);
         if may_use_all { (self.call.threads / jobs).max(1) } else { 1 }
     }
 

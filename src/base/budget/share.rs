@@ -11,8 +11,13 @@ use crate::base::threads::lock;
 pub(crate) trait Share: Send + Sync {
     /// Accounts for `work`. It may block while others catch up, and fails once the competitor has lost.
     fn spend(&self, work: Work) -> Limited;
-    /// Whether the competitor's work need not be repeatable, so that it may run in parallel.
-    fn may_use_all_threads(&self) -> bool;
+    /// Whether the competitor may run in parallel. Work that `is_repeatable` is reported alike on any number of threads, and so
+    /// cannot change who wins.
+    fn may_use_all_threads(&self, is_repeatable: bool) -> bool;
+    /// How many times the favourite's share it gets. That depends on its own work and progress alone.
+    fn lead(&self) -> f64 {
+        0.0
+    }
     /// Tells that the competitor now runs on every thread.
     fn use_all_threads(&self) {}
     /// Tells where the competitor's figures are, its memory among them.
@@ -78,7 +83,7 @@ impl Share for Unlimited {
         Ok(())
     }
 
-    fn may_use_all_threads(&self) -> bool {
+    fn may_use_all_threads(&self, _: bool) -> bool {
         true
     }
 }

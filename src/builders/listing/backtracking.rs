@@ -88,6 +88,8 @@ impl<S: StateStack> Backtracking<S> {
 }
 
 impl<S: StateStack> Brancher for Backtracking<S> {
+    const SUITS_ROUNDS: bool = true;
+
     fn descend(
         &mut self,
         path: &mut DecisionPath,

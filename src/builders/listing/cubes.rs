@@ -48,12 +48,20 @@ impl Cubes {
 
     /// Moves the cubes to `collector`.
     pub fn hand_to(&mut self, collector: &dyn Collector) -> Limited {
-        collector.absorb(self)?;
-        if collector.prefers_large_batches() {
+        if !self.signs.is_empty() {
+            collector.absorb(self)?;
+        }
+        if collector.is_a_diagram() {
             self.absorbed += self.bytes();
         }
         self.signs.clear();
         Ok(())
+    }
+
+    /// Moves the cubes of `other` here.
+    pub fn take_from(&mut self, other: &mut Cubes) -> Limited {
+        self.signs.append(&mut other.signs);
+        self.reservation.resize(self.signs.capacity() * size_of::<Signs>())
     }
 
     /// Adds the cube of the literals for which `value` is true.
@@ -211,8 +219,8 @@ pub(super) trait Collector: Sync {
         false
     }
 
-    /// Whether absorbing has a cost beside that of each cube, so that batches should be large.
-    fn prefers_large_batches(&self) -> bool;
+    /// Whether it builds a diagram of all cubes. Absorbing then has a cost beside that of each cube, so batches should be large.
+    fn is_a_diagram(&self) -> bool;
 }
 
 /// The diagram of all cubes so far.
@@ -259,7 +267,7 @@ impl Collector for Union<'_> {
         self.wants_one_cube && !batch.signs.is_empty()
     }
 
-    fn prefers_large_batches(&self) -> bool {
-        true
+    fn is_a_diagram(&self) -> bool {
+        !self.wants_one_cube
     }
 }

@@ -62,7 +62,7 @@ impl Collector for Sum<'_> {
         Ok(())
     }
 
-    fn prefers_large_batches(&self) -> bool {
+    fn is_a_diagram(&self) -> bool {
         false
     }
 }

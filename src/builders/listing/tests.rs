@@ -106,3 +106,56 @@ fn the_listings_agree_on_choices_of_values() {
     });
     assert!((20..90).contains(&satisfiable), "{satisfiable}");
 }
+
+/// The share of a competitor that leads, and that may use threads only for repeatable work. It adds up that work.
+#[derive(Default)]
+struct Leading(std::sync::Mutex<(Work, bool)>);
+
+impl crate::base::budget::Share for Leading {
+    fn spend(&self, work: Work) -> Limited {
+        self.0.lock().unwrap().0 += work;
+        Ok(())
+    }
+
+    fn may_use_all_threads(&self, is_repeatable: bool) -> bool {
+        is_repeatable
+    }
+
+    fn use_all_threads(&self) {
+        self.0.lock().unwrap().1 = true;
+    }
+
+    fn lead(&self) -> f64 {
+        50.0
+    }
+}
+
+#[test]
+fn rounds_give_the_same_diagram_with_the_same_work_on_any_number_of_threads() {
+    for_seeds(12, |random| {
+        let (mut formula, pool) = (Formula::new(40), testing::shuffled(random, 40));
+        formula.add_clause(pool.iter().map(|var| var.lit(true)));
+        (0..110).for_each(|_| {
+            formula.add_clause(
+                testing::shuffled(random, 40)[..3]
+                    .iter()
+                    .map(|var| var.lit(random.random()))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        let (problem, levels) = (Problem::of(&formula), Vec::from_iter((0..40).map(Level)));
+        let listing = *[Listing::Lookahead, Listing::Checking].choose(random).unwrap();
+        let expected =
+            list(&problem, &pool, &levels, listing, &Budget::start(&Limits::default().threads(1)))
+                .unwrap();
+        let [one, several] = [1, 3].map(|threads| {
+            let (mut limits, share) =
+                (Limits::default().threads(threads), std::sync::Arc::new(Leading::default()));
+            limits.tuning = Tuning { review_work: 20_000, ..Tuning::default() }.into();
+            let budget = Budget::start(&limits).with_share(share.clone());
+            assert!(list(&problem, &pool, &levels, listing, &budget).unwrap() == expected);
+            *share.0.lock().unwrap()
+        });
+        assert_eq!((one.1, several), (false, (one.0, true)));
+    });
+}

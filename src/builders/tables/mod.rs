@@ -68,7 +68,6 @@ pub(in crate::builders) const TABLES: Builder = Builder {
     may_withdraw: true,
     takes_order: false,
     uses_doubles: true,
-    is_repeatable: true,
     builds: Some(&Tables),
     counts: Some(&Tables),
     infers: Some(&Tables),

@@ -191,7 +191,11 @@ impl Compilation<'_> {
         let per_block = sides[0].entries_per_block() * values / cells_per_entry;
         let per_piece = BLOCKS_PER_PIECE * per_block;
         for (round, entries) in entries.chunks_mut(PIECES_PER_ROUND * per_piece).enumerate() {
-            let threads = if entries.len() > 4 * per_piece { self.budget.threads() } else { 1 };
+            let threads = if entries.len() > 4 * per_piece {
+                self.budget.threads_for_repeatable_work()
+            } else {
+                1
+            };
             if threads > 1 {
                 self.budget.share().use_all_threads();
             }
