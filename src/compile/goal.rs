@@ -1,11 +1,11 @@
-//! The goal of a diagram: where the variables go, which may be dropped, and how the islands' graphs become one.
+//! The goal of a diagram: where the variables go, which may be dropped, and what the file has to define.
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
 use super::options::Listed;
-use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder};
+use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, assembly};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::sorting::Arrange;
@@ -13,8 +13,6 @@ use crate::builders::{self, Built, Entry, Island, Placed, Placement, Settings};
 use crate::check::{Claim, Priority};
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, PartSet, Signature};
-use crate::engine::Factored;
-use crate::engine::thaw::{flatten, flatten_if_cheap, same_levels};
 use crate::race::Policy;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
 use crate::task::{self, Contest, Dropping, Goal, Keeps, Twin, VARISAT, islands};
@@ -138,7 +136,7 @@ impl<'a> Plan<'a> {
             entry.run(island, budget)?.try_map(|built| Ok((built, order)))
         };
         let is_false = |(built, _): &(Built, String)| built.placed.graph == Graph::constant(false);
-        let won = contest
+        let mut won = contest
             .placing(self.placement(&islands[0])?)
             .race_all(&islands, &attempt, is_false, budget)?;
         let report = Report {
@@ -149,6 +147,9 @@ impl<'a> Plan<'a> {
         if won.iter().any(is_false) {
             return Ok(Compiled { report, ..self.unsatisfiable(budget)? });
         }
+        let top =
+            assembly::top_island(won.iter().map(|(built, _)| &built.placed.graph), budget.tuning());
+        top.inspect(|&top| won[..=top].rotate_right(1));
         let (mut graphs, mut placed, mut reconstruction) =
             (Vec::new(), Vec::new(), reconstruction.clone());
         for (Built { placed: Placed { graph, variables, added }, .. }, _) in won {
@@ -165,8 +166,9 @@ impl<'a> Plan<'a> {
             placed.extend(variables.into_iter().map(rename));
         }
         let order = self.order(&placed, &reconstruction)?;
-        let graph =
-            budget.statistics.stage("assembly", || assemble(graphs, order.len(), budget))?;
+        let graph = budget
+            .statistics
+            .stage("assembly", || assembly::assemble(graphs, top.is_some(), order.len(), budget))?;
         Ok(Compiled { diagram: self.finish(graph, order, reconstruction, budget)?, report })
     }
 
@@ -326,25 +328,4 @@ impl Goal for &Plan<'_> {
         }
         Ok(compiled)
     }
-}
-
-/// Conjoins graphs, each moved down by some levels to lie wholly below the one before.
-/// The result is flat if they all are, or if
-/// flattening turns out to be cheap.
-fn assemble(mut graphs: Vec<(Graph, usize)>, levels: usize, budget: &Budget) -> Limited<Graph> {
-    let are_flat = graphs.iter().all(|(graph, _)| graph.is_flat());
-    let graph = if graphs.len() == 1 {
-        graphs.remove(0).0
-    } else {
-        let (same, has_free) = (same_levels(levels), graphs.iter().any(|(graph, _)| graph.is_free));
-        let graph = Factored::run(0, budget, |factored| {
-            let roots = graphs
-                .into_iter()
-                .map(|(graph, shift)| factored.copy(&graph, &same[shift..]))
-                .collect::<Result<_, _>>()?;
-            factored.conjunction(roots)
-        })?;
-        if has_free { graph.noting_order() } else { graph }
-    };
-    if are_flat { flatten(graph, levels, budget) } else { flatten_if_cheap(graph, levels, budget) }
 }

@@ -1,5 +1,6 @@
 //! From formula to diagram: the settings, the goal, and the parts of a formula.
 
+mod assembly;
 mod goal;
 mod options;
 pub(crate) mod order_file;

@@ -68,7 +68,10 @@ fn conjoin(
     // So that the result is the engine's last handle.
     drop(engine);
     let graph = result.into_graph();
-    if !has_hidden {
+    let is_in_place = |(var, level): (&Var, &Level)| {
+        problem.is_shown[var.index()] && places[var.index()] == level.place()
+    };
+    if sequence.iter().zip(levels).all(is_in_place) {
         return Ok(graph);
     }
     let mut shown = levels.iter();

@@ -174,11 +174,8 @@ impl Contender for TreeConjunction {
             TreeConjunction::judge_width(island, island.favourite_estimate(budget)?.width, budget);
         }
         let mut sequence = island.tree_order(recipe, budget)?;
-        // No shown variable may lie below a hidden one, and these orders know nothing of some constraints. Hidden
-        // variables have no levels, so they can move without changing the diagram's order.
-        if island.is_fixed() || island.has_global_threshold() {
-            sequence.arrange_by_key(|var| !island.problem.is_shown[var.index()]);
-        }
+        // No shown variable may lie below a hidden one. With all those last, the diagram also needs no copy to close their gaps.
+        sequence.arrange_by_key(|var| !island.problem.is_shown[var.index()]);
         Ok(sequence)
     }
 
