@@ -227,9 +227,14 @@ impl Worker<'_> {
         if target.block() != at.block() || edge.word().occupied() >> at.slot() & 1 == 0 {
             return (edge, edge);
         }
-        let rest = self.stripped(edge, target, 1 << at.slot());
-        edge.word()
-            .letter(at.slot())
-            .cofactors(rest, !rest, |constant| Edge::constant(constant != sign))
+        let (word, slot) = (edge.word(), 1 << at.slot());
+        let rest = self.stripped(edge, target, slot);
+        let constant = Edge::constant((word.constants() & slot != 0) != sign);
+        // This is `Letter::cofactors`, on the planes themselves.
+        match (word.canalizing() & slot != 0, word.branches() & slot != 0) {
+            (false, _) => (rest, !rest),
+            (true, false) => (constant, rest),
+            (true, true) => (rest, constant),
+        }
     }
 }

@@ -44,17 +44,12 @@ impl Worker<'_> {
     /// Gathers the literals that `f ∧ g` forces in the operands' top block, making no node, until it
     /// branches or leaves the block.
     ///
-    /// Take `f = a ∧ ¬c ∧ (d ? p : q)` and `g = b ∧ ¬c ∧ e ∧ r`, with `a` to `e` in slots 0 to 4:
-    ///
-    /// ```text
-    /// turn  forced by f  by g      stop  what happens
-    /// 1     a ¬c         b ¬c e    d     no slot has both signs; a b ¬c are above d, and are stripped
-    /// 2     none         e         d     neither is forced above d, so take the cofactors there:
-    ///                                    (q, e ∧ r) and (p, e ∧ r)
-    /// ```
+    /// Take `f = a ∧ ¬c ∧ (d ? p : q)` and `g = b ∧ ¬c ∧ e ∧ r`, with `a` to `e` in slots 0 to 4.
+    /// `f` forces `a ¬c` and stops at `d`, and `g` forces `b ¬c e`. No slot has both signs, so `a b ¬c`, which lie above `d`, are
+    /// stripped. The cofactors at `d` are then `(q, e ∧ r)` and `(p, e ∧ r)`.
     ///
     /// The result is a fork on `d` behind the literals `a b ¬c`. Had `q` been `¬(e ∧ r)`, that branch would be
-    /// false: `d` would join the literals, and a third turn would go on with `(p, e ∧ r)`.
+    /// false: `d` would join the literals, and a second turn would go on with `(p, e ∧ r)`.
     #[inline(always)]
     pub(super) fn descend(&self, mut f: Edge, mut g: Edge) -> (Block, ForcedLiterals, Remainder) {
         debug_assert!(f.as_constant().or(g.as_constant()).is_none(), "constants are trivial cases");
@@ -75,23 +70,27 @@ impl Worker<'_> {
                 literals.slots |= f_above | g_above;
                 literals.negative |= f.word().branches() & f_above | g.word().branches() & g_above;
                 (f, g) = (self.stripped(f, f_target, f_above), self.stripped(g, g_target, g_above));
-            } else if stop == BLOCK {
-                break Remainder::Below([f.min(g), f.max(g)]);
-            } else {
-                let at = block.at(stop);
-                let ((f0, f1), (g0, g1)) =
-                    (self.cofactors(f, f_target, at), self.cofactors(g, g_target, at));
-                if is_trivially_false(f0, g0) {
-                    (f, g) = (f1, g1);
-                } else if is_trivially_false(f1, g1) {
-                    literals.negative |= 1 << stop;
-                    (f, g) = (f0, g0);
-                } else {
-                    let pair = [f.min(g), f.max(g)];
-                    break Remainder::Fork { at, pair, branches: [[f0, g0], [f1, g1]] };
+                if let Some(rest) = trivial_and(f, g) {
+                    break Remainder::Known(rest);
                 }
-                literals.slots |= 1 << stop;
+                (f_target, g_target) = (self.place(f), self.place(g));
             }
+            if stop == BLOCK {
+                break Remainder::Below([f.min(g), f.max(g)]);
+            }
+            let at = block.at(stop);
+            let ((f0, f1), (g0, g1)) =
+                (self.cofactors(f, f_target, at), self.cofactors(g, g_target, at));
+            if is_trivially_false(f0, g0) {
+                (f, g) = (f1, g1);
+            } else if is_trivially_false(f1, g1) {
+                literals.negative |= 1 << stop;
+                (f, g) = (f0, g0);
+            } else {
+                let pair = [f.min(g), f.max(g)];
+                break Remainder::Fork { at, pair, branches: [[f0, g0], [f1, g1]] };
+            }
+            literals.slots |= 1 << stop;
             if let Some(rest) = trivial_and(f, g) {
                 break Remainder::Known(rest);
             }
