@@ -117,3 +117,17 @@ pub(crate) fn prefetch<T>(item: Option<&T>) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = item;
 }
+
+/// The same for a line that is about to be written. If another processor has it, that saves a second round trip.
+#[inline(always)]
+pub(crate) fn prefetch_to_write<T>(item: Option<&T>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(item) = item {
+        // SAFETY: it has no effect on the program's state. The few x86-64 that lack it take it for no operation.
+        unsafe {
+            std::arch::asm!("prefetchw [{}]", in(reg) item, options(nostack, readonly, preserves_flags))
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use super::{cache::Cache, repeats::Repeats, table::Table};
+use super::{cache::Cache, repeats::Repeats, sweep::Cells, table::Table};
 use crate::base::budget::{Budget, Reservation};
 use crate::base::error::{Limit, Limited};
 use crate::base::threads::{self, lock};
@@ -30,6 +30,8 @@ pub(crate) struct Store {
     /// How many calls since the last collection got an operation number of their own, to keep their
     /// results apart in the cache.
     pub(super) numbered_calls: AtomicU32,
+    /// The memory of the last sweep, for the next.
+    pub(super) spare_cells: Mutex<Option<Cells>>,
 }
 
 /// All that the store's lock guards.
@@ -65,6 +67,7 @@ impl Store {
             tables: RwLock::new(StoreTables { table, cache, free, repeats, reservation }),
             writers: AtomicU32::new(0),
             numbered_calls: AtomicU32::new(0),
+            spare_cells: Mutex::default(),
         })
     }
 

@@ -10,7 +10,7 @@ use std::io;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::memory::{AtomicU32, Zeroed, prefetch};
+use super::memory::{AtomicU32, Zeroed, prefetch, prefetch_to_write};
 
 /// A node as plain words. Words 2 and 4 are the indices of its children. All zeros marks an index
 /// that holds nothing.
@@ -117,7 +117,7 @@ impl Table {
     #[inline(always)]
     pub fn prefetch_slots(&self, record: Record) {
         let probe = Probe::new(record, self.slots.len());
-        prefetch(self.slots.get(probe.at));
+        prefetch_to_write(self.slots.get(probe.at));
         prefetch(self.slots.get(probe.far));
     }
 
@@ -142,7 +142,7 @@ impl Table {
 
     /// The index of `record`: `spare` (not 0) if it was new. `is_alone` promises that no other
     /// thread is inserting, which saves the compare-and-swap.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&self, record: Record, spare: u32, is_alone: bool) -> u32 {
         let mut probe = Probe::new(record, self.slots.len());
         if spare.abs_diff(youngest_child(record)) > RECENT {
@@ -205,7 +205,7 @@ impl Table {
                 let record = self.get(index);
                 let mut probe = Probe::new(record, self.slots.len());
                 if record != Record::default() && !enter(&mut probe, index, NEAR_SLOTS) {
-                    prefetch(self.slots.get(probe.far));
+                    prefetch_to_write(self.slots.get(probe.far));
                     batch.push((probe, index));
                 }
             }

@@ -194,30 +194,30 @@ impl<'s> Worker<'s> {
         if self.sharing == Sharing::InPool { rayon::current_num_threads() } else { 1 }
     }
 
-    /// Cuts `all` into pieces of this `size` and runs `job` on each, in parallel if the worker is
-    /// in a pool. A worker that could restart in one gives up rather than do several pieces. The
-    /// job's last argument tells whether it runs alone.
+    /// Runs `job` on `all`. In a pool it cuts that into a few pieces for each thread, of at least this `size`, and runs them in parallel.
+    /// A worker that could restart in one gives up rather than do more than that size. The job's last argument tells whether it runs alone.
     pub(super) fn for_each_piece(
         &mut self,
         all: Range<usize>,
         size: usize,
         job: impl Fn(&mut Worker<'s>, Range<usize>, bool) -> Limited + Sync,
     ) -> Limited {
-        let (store, scope, piece) =
-            (self.store, self.scope, |start: usize| start..all.end.min(start + size));
+        const PIECES_PER_THREAD: usize = 4;
+        let (store, scope, is_large) = (self.store, self.scope, all.len() > size);
+        let size = size.max(all.len().div_ceil(PIECES_PER_THREAD * self.threads()));
         match self.sharing {
-            Sharing::AfterRestart if all.len() > size => {
+            Sharing::AfterRestart if is_large => {
                 self.step_limit = 0;
                 Err(Limit::Cancelled)
             }
-            Sharing::InPool if all.len() > size => self.released(|| {
+            Sharing::InPool if is_large => self.released(|| {
                 all.clone().into_par_iter().step_by(size).try_for_each(|start| {
                     let mut helper = Worker::beside(store, scope);
-                    job(&mut helper, piece(start), false)?;
+                    job(&mut helper, start..all.end.min(start + size), false)?;
                     helper.finish(0)
                 })
             }),
-            _ => all.clone().step_by(size).try_for_each(|start| job(self, piece(start), true)),
+            _ => job(self, all, true),
         }
     }
 

@@ -7,13 +7,12 @@
 //! compare-and-swap. It is never cleared, since an entry below the level's first cell counts as
 //! empty. All other accesses are ordered by the threads' joining after each stage of a level.
 
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::base::error::{Limit, Limited};
 use crate::engine::cache::Key;
 use crate::engine::descent::ForcedLiterals;
-use crate::engine::memory::{AtomicU32, AtomicU64, Zeroed, prefetch};
+use crate::engine::memory::{AtomicU32, AtomicU64, Zeroed, prefetch, prefetch_to_write};
 use crate::word::{BLOCK, Block, Edge};
 
 /// Names the low or the high branch of a cell, by the index of the word that holds it.
@@ -63,14 +62,11 @@ pub(super) enum Branch {
 const WAITING: u64 = 1 << 63;
 const DISTANCE_BITS: u32 = 63 - 2 * BLOCK - 2 * (BLOCK - 1);
 const DISTANCES: u64 = (1 << DISTANCE_BITS) - 1;
-/// The cells that a thread takes at a time. Those that it leaves unused hold `false ∧ false`, which
-/// does no harm.
-const SPARE: usize = 32;
 /// How many requests ahead the table is fetched.
-const AHEAD: usize = 12;
+const AHEAD: usize = 24;
 
 /// All the cells of a sweep, level after level.
-pub(super) struct Cells {
+pub(in crate::engine) struct Cells {
     words: Zeroed<AtomicU64>,
     /// A hash table of this level's cells, by their operands.
     table: Zeroed<AtomicU32>,
@@ -78,32 +74,32 @@ pub(super) struct Cells {
     mask: usize,
     /// This level's first cell.
     first: usize,
-    len: PaddedCounter,
 }
-
-/// A counter on cache lines of its own, so that writing it does not slow the threads that read the
-/// other fields.
-#[repr(align(128))]
-struct PaddedCounter(AtomicUsize);
 
 impl Cells {
     pub fn new() -> Limited<Cells> {
         let words = Zeroed::new(1 << 14).map_err(|_| Limit::Memory)?;
         let table = Zeroed::new(1 << 12).map_err(|_| Limit::Memory)?;
-        Ok(Cells { words, table, mask: 0, first: 1, len: PaddedCounter(1.into()) })
+        Ok(Cells { words, table, mask: 0, first: 1 })
     }
 
-    pub fn len(&self) -> usize {
-        self.len.0.load(Relaxed)
+    /// The same memory, for another sweep, unless that is over the `most` bytes.
+    pub fn cleared(mut self, most: usize) -> Option<Cells> {
+        let bytes = size_of_val(&self.words[..]) + size_of_val(&self.table[..]);
+        (bytes <= most).then(|| {
+            self.table.clear(0..self.table.len());
+            self
+        })
     }
 
-    /// Makes room for a level with this many requests, if `reserve` grants the bytes. Returns its first cell.
+    /// Makes room for a level with this many requests, whose cells start at `first`, if `reserve` grants the bytes.
     pub fn open_level(
         &mut self,
+        first: usize,
         requests: usize,
         reserve: impl FnOnce(usize) -> Limited,
-    ) -> Limited<usize> {
-        self.first = self.len();
+    ) -> Limited {
+        self.first = first;
         let (words, slots) = (2 * (self.first + requests), (2 * requests).next_power_of_two());
         u32::try_from(words).map_err(|_| Limit::Memory)?;
         reserve(words * size_of::<u64>() + slots.max(self.table.len()) * size_of::<u32>())?;
@@ -114,29 +110,31 @@ impl Cells {
             self.table.resize(slots).map_err(|_| Limit::Memory)?;
         }
         self.mask = slots - 1;
-        Ok(self.first)
+        Ok(())
     }
 
     /// Finds or adds the cell of each request's pair, and writes the distance to it into the
-    /// waiting branch. `is_alone` promises that no other thread merges.
-    pub fn merge(&self, requests: &[Request], is_alone: bool) -> Limited {
+    /// waiting branch. New cells go from `spare` on, and it returns where they end. `is_alone` promises that no other thread merges.
+    pub(super) fn merge(
+        &self,
+        requests: &[Request],
+        mut spare: usize,
+        is_alone: bool,
+    ) -> Limited<usize> {
         let home = |request: &Request| {
             let key = Key { operation: 0, operands: { request.operands }.map(Edge::bits) };
             (key.hash() >> 32) as usize & self.mask
         };
-        let mut spare = 0..0;
+        let fetch = |request: &Request| {
+            prefetch_to_write(self.table.get(home(request)));
+            prefetch_to_write(self.words.get(request.branch_id.0 as usize));
+        };
+        requests.iter().take(AHEAD).for_each(fetch);
         for (index, request) in requests.iter().enumerate() {
-            if let Some(later) = requests.get(index + AHEAD) {
-                prefetch(self.table.get(home(later)));
-                prefetch(self.words.get(later.branch_id.0 as usize));
-            }
-            if spare.is_empty() {
-                let count = (requests.len() - index).min(if is_alone { usize::MAX } else { SPARE });
-                let start = self.len.0.fetch_add(count, Relaxed);
-                spare = start..start + count;
-            }
-            let cell = self.find_or_add(request.operands, home(request), spare.start, is_alone);
-            spare.start += usize::from(cell == spare.start);
+            requests.get(index + AHEAD).into_iter().for_each(fetch);
+            prefetch_to_write(self.words.get(2 * (spare + AHEAD)));
+            let cell = self.find_or_add(request.operands, home(request), spare, is_alone);
+            spare += usize::from(cell == spare);
             let distance = (cell - request.branch_id.cell()) as u64;
             if distance > DISTANCES {
                 return Err(Limit::Memory);
@@ -144,10 +142,7 @@ impl Cells {
             let branch_id = &self.words[request.branch_id.0 as usize];
             branch_id.store(branch_id.load(Relaxed) | distance, Relaxed);
         }
-        if is_alone {
-            self.len.0.fetch_sub(spare.len(), Relaxed);
-        }
-        Ok(())
+        Ok(spare)
     }
 
     #[inline(always)]
@@ -165,7 +160,6 @@ impl Cells {
                 else {
                     return spare;
                 };
-                self.set(spare, [0; 2]);
                 cell = winner;
             }
             if self.operands(cell as usize) == pair {
@@ -192,7 +186,7 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn branch(&self, branch_id: BranchId) -> Branch {
+    pub(super) fn branch(&self, branch_id: BranchId) -> Branch {
         let bits = self.words[branch_id.0 as usize].load(Relaxed);
         if bits & WAITING == 0 {
             return Branch::Known(Edge::from_bits(bits.rotate_right(32)));
@@ -209,7 +203,7 @@ impl Cells {
     }
 
     #[inline(always)]
-    pub fn set_branch(&self, branch_id: BranchId, branch: Branch) {
+    pub(super) fn set_branch(&self, branch_id: BranchId, branch: Branch) {
         let bits = match branch {
             Branch::Known(edge) => edge.bits().rotate_left(32),
             Branch::Waiting { outer, inner, distance } => {
@@ -224,7 +218,7 @@ impl Cells {
     /// Starts fetching the cell that a branch waits for. For a known branch it fetches the branch's
     /// own cell, which avoids a jump.
     #[inline(always)]
-    pub fn prefetch_source(&self, branch_id: BranchId) {
+    pub(super) fn prefetch_source(&self, branch_id: BranchId) {
         let bits = self.words[branch_id.0 as usize].load(Relaxed);
         prefetch(
             self.words.get(2 * (branch_id.cell() + ((bits & DISTANCES) * (bits >> 63)) as usize)),

@@ -15,12 +15,16 @@
 //! ```
 //!
 //! A cell thus holds in turn its operands, its branches, and its result: 16 bytes for each pair.
+//!
+//! Threads share a level as *runs* of consecutive cells. A run comes from the requests of one thread, and mostly that thread expands
+//! and reduces it too, since fetching a line from another processor's cache can take longer than fetching it from memory.
 
 mod cells;
 mod queue;
 
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::apply::AND;
 use super::descent::{ForcedLiterals, Remainder, trivial_and};
@@ -30,7 +34,8 @@ use crate::base::error::Limited;
 use crate::base::system::with_bit_instructions;
 use crate::base::threads::lock;
 use crate::word::{BLOCK, Block, Edge, Place};
-use cells::{Branch, BranchId, Cells, Request};
+pub(super) use cells::Cells;
+use cells::{Branch, BranchId, Request};
 use queue::{Chunk, RequestQueue};
 
 /// The cells that go through each stage together, so that their waits for memory overlap.
@@ -38,6 +43,8 @@ const BATCH: usize = 32;
 /// The results of this many cells from the top go into the operation cache. A later conjunction
 /// that differs only near the top then finds them, and needs no sweep.
 const REMEMBERED: usize = 512;
+/// Cells of up to this size are kept for the next sweep, since mapping memory is a large part of a small one.
+const MOST_SPARE_BYTES: usize = 32 << 20;
 const WORK_PER_REQUEST: Work = 25;
 const WORK_TO_EXPAND: Work = 110;
 const WORK_TO_REDUCE: Work = 70;
@@ -48,6 +55,8 @@ const ROOT_BLOCK: Block = Block(u32::MAX);
 /// What a sweep holds while it runs.
 struct Sweep {
     cells: Cells,
+    /// The cells in use, level after level. Where threads have merged side by side, there are gaps between them.
+    runs: Vec<Range<usize>>,
     /// One for each thread.
     queues: Vec<Mutex<RequestQueue>>,
     reservation: Reservation,
@@ -62,7 +71,8 @@ impl<'s> Worker<'s> {
         let thread = || rayon::current_thread_index().unwrap_or(0);
         let own_thread = thread();
         let mut sweep = Sweep {
-            cells: Cells::new()?,
+            cells: lock(&self.store.spare_cells).take().map_or_else(Cells::new, Ok)?,
+            runs: Vec::new(),
             queues: (0..threads).map(|_| Mutex::default()).collect(),
             reservation: self.store.budget.reservation(),
         };
@@ -76,35 +86,45 @@ impl<'s> Worker<'s> {
                 if sweep.queues().all(|queue| queue.len_at(at) == 0) {
                     continue;
                 }
-                let cells = sweep.merge(self, at, piece)?;
+                let runs = sweep.merge(self, at, piece)?;
+                let cells = sweep.runs[runs.clone()].iter().cloned().flatten();
                 first_pairs.extend(
-                    (cells.start..cells.end.min(REMEMBERED))
+                    cells
+                        .take_while(|&cell| cell < REMEMBERED)
                         .map(|cell| (cell, sweep.cells.operands(cell))),
                 );
-                self.for_each_piece(cells.clone(), piece, |worker, cells, _| {
-                    let queue =
-                        &sweep.queues[(thread() + threads - own_thread % threads) % threads];
-                    with_bit_instructions(
-                        #[inline(always)]
-                        || worker.expand(&sweep.cells, cells, at, &mut lock(queue)),
-                    )
+                self.for_each_piece(runs.clone(), 1, |worker, runs, _| {
+                    let mut queue =
+                        lock(&sweep.queues[(thread() + threads - own_thread % threads) % threads]);
+                    sweep.runs[runs].iter().try_for_each(|cells| {
+                        with_bit_instructions(
+                            #[inline(always)]
+                            || worker.expand(&sweep.cells, cells.clone(), at, &mut queue),
+                        )
+                    })
                 })?;
-                levels.push((at, cells));
+                levels.push((at, runs));
             }
         }
         sweep.queues.clear();
-        for (at, cells) in levels.into_iter().rev() {
-            self.for_each_piece(cells, piece, |worker, cells, _| {
-                with_bit_instructions(
-                    #[inline(always)]
-                    || worker.reduce(&sweep.cells, cells, at),
-                )
+        for (at, runs) in levels.into_iter().rev() {
+            self.for_each_piece(runs, 1, |worker, runs, _| {
+                sweep.runs[runs].iter().try_for_each(|cells| {
+                    with_bit_instructions(
+                        #[inline(always)]
+                        || worker.reduce(&sweep.cells, cells.clone(), at),
+                    )
+                })
             })?;
         }
         first_pairs
             .into_iter()
             .for_each(|(cell, pair)| self.remember(AND, pair, sweep.cells.result(cell).0));
-        self.resolve(&sweep.cells, BranchId::ROOT, ROOT_BLOCK)
+        let result = self.resolve(&sweep.cells, BranchId::ROOT, ROOT_BLOCK);
+        let spare =
+            sweep.cells.cleared(MOST_SPARE_BYTES.min(self.store.budget.memory().limit() / 64));
+        *lock(&self.store.spare_cells) = spare;
+        result
     }
 
     /// The branch for `f ∧ g`, which is known at once if only a trivial case is left behind the
@@ -225,30 +245,43 @@ impl Sweep {
         self.queues.iter_mut().flat_map(|queue| queue.get_mut())
     }
 
-    /// Gives each distinct pair that is requested at `at` a cell, and returns those cells.
+    /// Gives each distinct pair that is requested at `at` a cell, and returns the indices of their runs.
     fn merge(&mut self, worker: &mut Worker<'_>, at: Place, piece: usize) -> Limited<Range<usize>> {
         let count: usize = self.queues().map(|queue| queue.len_at(at)).sum();
         // Each new cell may make two requests. One of them reuses the room of the request that made
         // the cell, so only the other is reserved.
         let queued =
             self.queues().map(|queue| queue.bytes()).sum::<usize>() + count * size_of::<Request>();
-        let first =
-            self.cells.open_level(count, |bytes| self.reservation.resize(queued + bytes))?;
+        let first = self.runs.last().map_or(1, |run| run.end);
+        self.cells.open_level(first, count, |bytes| self.reservation.resize(queued + bytes))?;
 
         let queues = self.queues.iter_mut().flat_map(Mutex::get_mut);
         let all: Vec<&Chunk> = queues.flat_map(|queue| queue.chunks_at(at)).collect();
+        // Each piece has room for a cell for each of its requests, and tells where its cells end.
+        let start_of =
+            |chunk: usize| first + all[..chunk].iter().map(|chunk| chunk.len()).sum::<usize>();
+        let ends = Vec::from_iter(all.iter().map(|_| AtomicUsize::new(0)));
         worker.for_each_piece(
             0..all.len(),
             piece.div_ceil(RequestQueue::CHUNK),
             |worker, some, is_alone| {
-                all[some].iter().try_for_each(|chunk| {
-                    worker.spend(chunk.len() as Work * WORK_PER_REQUEST)?;
-                    self.cells.merge(chunk, is_alone)
-                })
+                let end =
+                    all[some.clone()].iter().try_fold(start_of(some.start), |spare, chunk| {
+                        worker.spend(chunk.len() as Work * WORK_PER_REQUEST)?;
+                        self.cells.merge(chunk, spare, is_alone)
+                    })?;
+                ends[some.start].store(end, Relaxed);
+                Ok(())
             },
         )?;
+        let (before, mut start) = (self.runs.len(), first);
+        for (chunk, end) in all.iter().zip(ends.into_iter().map(AtomicUsize::into_inner)) {
+            self.runs
+                .extend((start..end).step_by(piece).map(|start| start..end.min(start + piece)));
+            start += chunk.len();
+        }
         self.queues().for_each(|queue| queue.clear_at(at));
-        Ok(first..self.cells.len())
+        Ok(before..self.runs.len())
     }
 }
 
