@@ -107,7 +107,7 @@ impl Store {
         tables.repeats.clear();
         self.numbered_calls.store(0, Relaxed);
         // A table that stays this full would soon grow anyway, and be reindexed twice.
-        if kept < tables.table.capacity() / 2 || tables.double(&self.budget).is_err() {
+        if kept < tables.table.capacity() / 2 || tables.enlarge(&self.budget).is_err() {
             tables
                 .table
                 .reset_slots(tables.table.slots())

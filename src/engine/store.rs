@@ -18,6 +18,9 @@ use crate::word::{Edge, NodeId};
 /// The indices that a worker takes at a time, so that threads do not contend to allocate.
 const CHUNK: usize = 1024;
 
+/// The bytes up to which a unique table is small.
+const SMALL_TABLE: usize = 24 << 20;
+
 /// Repeated results grow the cache up to this many entries for each slot of the unique table.
 const MOST_ENTRIES_PER_SLOT: usize = 4;
 
@@ -99,11 +102,11 @@ impl Store {
         tables.used() as f64 / tables.table.capacity() as f64
     }
 
-    /// Doubles the tables, unless another worker already took them beyond `full_slots`.
+    /// Enlarges the tables, unless another worker already took them beyond `full_slots`.
     pub(super) fn grow(&self, full_slots: usize) -> Limited {
         let mut tables = self.write();
         if tables.table.slots() == full_slots {
-            tables.double(&self.budget)?;
+            tables.enlarge(&self.budget)?;
             tables.reindex(&self.budget);
         }
         let nodes = tables.used();
@@ -178,12 +181,15 @@ impl StoreTables {
             && self.cache.len() < MOST_ENTRIES_PER_SLOT * self.table.slots().max(1 << 18)
     }
 
-    /// Doubles the table, leaving it to be reindexed, and the cache too if that is due.
-    pub fn double(&mut self, budget: &Budget) -> Limited {
+    /// Enlarges the table, leaving it to be reindexed, and doubles the cache if that is due.
+    pub fn enlarge(&mut self, budget: &Budget) -> Limited {
+        // A small table grows twice at once, which saves a third of all reindexing.
+        let is_small = Table::bytes_for(4 * self.table.slots())
+            <= SMALL_TABLE.min(budget.memory().limit() / 64);
         let slots = self
             .table
             .slots()
-            .checked_mul(2)
+            .checked_mul(if is_small && self.table.slots() >= CHUNK { 4 } else { 2 })
             .filter(|&slots| slots as u64 <= 1 << 32)
             .ok_or(Limit::Nodes)?;
         self.resize_cache(
