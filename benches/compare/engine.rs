@@ -53,15 +53,8 @@ pub fn run(args: &Args) -> Result<()> {
         let two_cores = Bounds { cores: 2, timeout: 2.0 * args.bounds.timeout, ..args.bounds };
         let [one, two] = [1, 2].map(|threads| two_cores.best_of(args.repeat, || compile(threads)));
         let (one, two) = (one?, two?);
-        // What the machine gives two threads that share nothing.
-        let pair = || {
-            let run = || two_cores.run(compile(1)).map_or(f64::NAN, |run| run.seconds);
-            std::thread::scope(|scope| {
-                let other = scope.spawn(run);
-                (run() + other.join().unwrap_or(f64::NAN)) / 2.0
-            })
-        };
-        let apart = (0..args.repeat).map(|_| pair()).fold(f64::NAN, f64::min);
+        let apart =
+            (0..args.repeat).map(|_| two_cores.pair(|| compile(1))).fold(f64::NAN, f64::min);
 
         let Some(theirs) = Peer::measure(&scratch, args.bounds)? else { continue };
         if theirs.seconds >= LEAST_OXIDD_SECONDS {

@@ -12,6 +12,7 @@ mod instances;
 mod journal;
 mod limits;
 mod models;
+mod next;
 mod plot;
 #[allow(unsafe_code)]
 mod process;
@@ -41,8 +42,10 @@ enum Benchmark {
     Closing(estimates::PlotArgs),
     /// The apply engine and the file against OxiDD's, with one order and schedule
     Engine(engine::Args),
-    /// Two cores against one, and a simulation of more
+    /// Two cores against one and against the machine's ceiling, and a forecast for more
     Threads(threads::Args),
+    /// A count under assumptions and all marginals from each compiled file, against the compile
+    Next(next::Args),
     /// Marginals, enumeration, assumptions and sampling, against ddnnife
     Queries(queries::Args),
     /// Pairwise samples and atomic sets, against ddnnife
@@ -72,6 +75,7 @@ fn main() -> ExitCode {
         Benchmark::Closing(args) => estimates::plot(&args),
         Benchmark::Engine(args) => engine::run(&args),
         Benchmark::Threads(args) => threads::run(&args),
+        Benchmark::Next(args) => next::run(&args),
         Benchmark::Queries(args) => queries::run(&args),
         Benchmark::Reachability(args) => reachability::run(&args),
         Benchmark::Features(args) => features::run(&args),

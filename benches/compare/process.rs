@@ -87,6 +87,16 @@ impl Bounds {
         })
     }
 
+    /// The mean seconds of two copies side by side, which share nothing but the machine.
+    pub fn pair(&self, command: impl Fn() -> Command + Sync) -> f64 {
+        let run =
+            || Bounds { cores: 2, ..*self }.run(command()).map_or(f64::NAN, |run| run.seconds);
+        std::thread::scope(|scope| {
+            let other = scope.spawn(run);
+            (run() + other.join().unwrap_or(f64::NAN)) / 2.0
+        })
+    }
+
     /// The fastest of several runs, all of which must succeed.
     pub fn best_of(&self, runs: usize, command: impl Fn() -> Command) -> Result<Run> {
         let mut all = (0..runs).map(|_| self.run(command())).collect::<Result<Vec<Run>>>()?;

@@ -1,7 +1,8 @@
 //! What a second core gives, and what more would.
 //!
-//! With more threads than cores, a run still records the work of all its tasks, and the longest chain of
-//! them that wait for each other. A greedy schedule on p cores takes at most work / p + chain (Brent).
+//! The machine's *ceiling* is what two one-thread runs side by side get out of it. A compile records the work of all its
+//! competitors, and the longest chain of work in each. A greedy schedule on p cores takes at most that chain, and the rest divided
+//! by p (Brent).
 
 use serde_json::Value;
 
@@ -9,7 +10,7 @@ use crate::Result;
 use crate::instances::Selection;
 use crate::process::Bounds;
 use crate::table::Section;
-use crate::tools::ldd_compile;
+use crate::tools::{ldd, ldd_compile};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,14 +18,17 @@ pub struct Args {
     selection: Selection,
     #[command(flatten)]
     bounds: Bounds,
-    /// Flags for ldd-compile
+    /// Run ldd-count in place of ldd-compile
+    #[arg(long)]
+    count: bool,
+    /// Flags for the command
     #[arg(long, default_value = "", allow_hyphen_values = true)]
     flags: String,
     /// How often to repeat each timed run; the fastest counts
     #[arg(long, default_value_t = 1)]
     repeat: usize,
-    /// Also simulate the race on 16 and 64 cores. The flags must leave one competitor
-    #[arg(long)]
+    /// Take the chains from a further run with 64 threads, for flags under which threads steal work
+    #[arg(long, conflicts_with = "count")]
     simulate: bool,
 }
 
@@ -32,43 +36,51 @@ pub struct Args {
 const LEAST_SECONDS: f64 = 1.0;
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut measured = Section::new("instance|one thread (s)|two threads (s)|speed-up");
-    let mut simulated = Section::new("the race alone|16 cores|64 cores");
+    let mut measured =
+        Section::new("instance|one thread (s)|two threads (s)|speed-up|ceiling|share of it");
+    let mut foreseen = Section::new("instance|longest chain (s)|speed-up on 16 cores|on 64");
     for instance in args.selection.instances()? {
-        let compile = |threads: usize| {
-            ldd_compile(
-                &format!("{} --threads {threads}", args.flags),
-                &instance.path,
-                "/dev/null".as_ref(),
-            )
+        let command = |threads: usize| {
+            let flags = format!("{} --threads {threads}", args.flags);
+            match args.count {
+                true => ldd("count", &flags, &[&instance.path]),
+                false => ldd_compile(&flags, &instance.path, "/dev/null".as_ref()),
+            }
         };
         let on = |threads: usize| {
             Bounds { cores: threads.min(2), ..args.bounds }
-                .best_of(args.repeat, || compile(threads))
+                .best_of(args.repeat, || command(threads))
         };
         let Some(one) = on(1).ok().filter(|one| one.seconds >= LEAST_SECONDS) else { continue };
-        let two = on(2)?;
-        measured.add(&instance.name, [one.seconds, two.seconds, one.seconds / two.seconds]);
-        if args.simulate {
-            let alone = total(&one.out, "work")?;
-            let speed_up = |cores: usize| -> Result<f64> {
-                let run = on(cores)?;
-                Ok(alone
-                    / (total(&run.out, "work")? / cores as f64 + total(&run.out, "longest_chain")?))
-            };
-            simulated.add(&instance.name, [speed_up(16)?, speed_up(64)?]);
+        let two = on(2)?.seconds;
+        let apart =
+            (0..args.repeat).map(|_| args.bounds.pair(|| command(1))).fold(f64::NAN, f64::min);
+        let (gain, ceiling) = (one.seconds / two, 2.0 * one.seconds / apart);
+        measured.add(&instance.name, [one.seconds, two, gain, ceiling, gain / ceiling]);
+        if args.count {
+            continue;
         }
+        let alone: Value = serde_json::from_str(&one.out)?;
+        let chained =
+            if args.simulate { serde_json::from_str(&on(64)?.out)? } else { alone.clone() };
+        let race = total(&alone, "phases", "seconds", |phase| phase["name"] == "race");
+        let work = total(&alone, "competitors", "work", |_| true);
+        let winners =
+            total(&chained, "competitors", "longest_chain", |one| one["outcome"] == "finished");
+        let chain = one.seconds - race + race * (winners / work).min(1.0);
+        let [few, many] =
+            [16.0, 64.0].map(|cores| one.seconds / (chain + (one.seconds - chain) / cores));
+        foreseen.add(&instance.name, [chain, few, many]);
     }
     println!("{}", measured.finish());
-    if args.simulate {
-        println!("{}", simulated.finish());
+    if !args.count {
+        println!("{}", foreseen.finish());
     }
     Ok(())
 }
 
-/// One figure of all competitors in a run's record.
-fn total(record: &str, field: &str) -> Result<f64> {
-    let record: Value = serde_json::from_str(record)?;
-    let competitors = record["competitors"].as_array().ok_or("the record has no competitors")?;
-    Ok(competitors.iter().filter_map(|competitor| competitor[field].as_f64()).sum())
+/// The sum of one `field` over the `wanted` items of a `list` in a run's record.
+fn total(record: &Value, list: &str, field: &str, wanted: fn(&Value) -> bool) -> f64 {
+    let items = record[list].as_array().into_iter().flatten();
+    items.filter(|item| wanted(item)).filter_map(|item| item[field].as_f64()).sum()
 }

@@ -63,6 +63,8 @@ pub(crate) struct CompetitorFigures {
     /// The tasks that its threads shared, and the most work that had to be done in sequence.
     pub tasks: AtomicU64,
     pub longest_chain: AtomicU64,
+    /// The work that was done in rounds, other than the longest piece of each.
+    pub beside_chain: AtomicU64,
     /// The fraction of its job that is done, by its own estimate.
     pub done: Mutex<f64>,
     pub partial_count: Mutex<PartialCount>,

@@ -59,7 +59,7 @@ pub(super) fn competitors(journal: &Journal) -> Value {
             "width": competitor.width.get(),
             "work": competitor.work.load(Relaxed),
             "tasks": competitor.tasks.load(Relaxed),
-        "longest_chain": competitor.longest_chain.load(Relaxed),
+            "longest_chain": longest_chain(competitor),
             "nodes": lock(&competitor.progress).nodes,
             "cache_hits": competitor.cache_hits.load(Relaxed),
             "cache_lookups": competitor.cache_lookups.load(Relaxed),
@@ -67,4 +67,12 @@ pub(super) fn competitors(journal: &Journal) -> Value {
         })
     };
     journal.competitors().iter().map(|competitor| figures(competitor)).collect()
+}
+
+/// The work that has to be done in sequence, on any number of threads. One task alone says nothing of that.
+fn longest_chain(competitor: &CompetitorFigures) -> u64 {
+    match (competitor.beside_chain.load(Relaxed), competitor.tasks.load(Relaxed)) {
+        (0, 2..) => competitor.longest_chain.load(Relaxed),
+        (beside, _) => competitor.work.load(Relaxed).saturating_sub(beside),
+    }
 }

@@ -53,7 +53,9 @@ impl<'a> Contest<'a> {
     ) -> Result<Vec<T>> {
         let solve =
             |problem, budget: &Budget| Ok(self.race(problem, attempt, Vec::new(), budget)?);
-        budget.statistics.stage("race", || islands::solve_all(islands, solve, is_false, budget))
+        let all = || islands::solve_all(islands, solve, is_false, budget);
+        // The favourite alone is a competitor in another race.
+        if self.passes.is_some() { budget.statistics.stage("race", all) } else { all() }
     }
 
     /// Races the builders that suit one island against each other, and against the goal's own `rivals`. It is cancelled if

@@ -153,6 +153,14 @@ impl Statistics {
         }
     }
 
+    /// Records a round of `pieces` of work, which enough threads would do side by side.
+    pub fn record_round(&self, pieces: impl Iterator<Item = Work> + Clone) {
+        if let Some(competitor) = &self.competitor {
+            let longest = pieces.clone().max().unwrap_or(0);
+            competitor.beside_chain.fetch_add(pieces.sum::<Work>() - longest, Relaxed);
+        }
+    }
+
     /// Records that this competitor has met a model of its own problem.
     pub(super) fn record_model(&self) {
         self.competitor.iter().for_each(|one| lock(&one.partial_count).has_model = true);

@@ -227,6 +227,7 @@ impl<'a, B: Brancher> Workers<'a, B> {
             if threads > 1 {
                 budget.share().use_all_threads();
             }
+            let before = Vec::from_iter(walks.iter().map(|walk| walk.meter.total()));
             threads::for_each(threads, walks.iter_mut(), |walk| {
                 let until = walk.meter.total() + tuning.review_work;
                 while let Some(kept) = walk.kept.filter(|_| walk.meter.total() <= until) {
@@ -237,6 +238,9 @@ impl<'a, B: Brancher> Workers<'a, B> {
                 }
             });
             self.failure.get().map_or(Ok(()), |&limit| Err(limit))?;
+            budget.statistics.record_round(
+                walks.iter().zip(&before).map(|(walk, before)| walk.meter.total() - before),
+            );
             for walk in &mut walks {
                 self.report(walk);
                 batch.take_from(&mut walk.cubes)?;

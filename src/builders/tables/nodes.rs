@@ -199,15 +199,18 @@ impl Compilation<'_> {
             if threads > 1 {
                 self.budget.share().use_all_threads();
             }
-            let work = Mutex::new(Ok(WORK_PER_CELL * (entries.len() * cells_per_entry) as Work));
+            let works = Mutex::new(Vec::new());
             let pieces = entries.chunks_mut(per_piece).zip(round * PIECES_PER_ROUND..);
             threads::for_each(threads, pieces, |(entries, piece)| {
+                let cells = (entries.len() * cells_per_entry) as Work;
                 let blocks = entries.chunks_mut(per_block).zip(piece * BLOCKS_PER_PIECE..);
                 let live = self.fill_blocks(step, &sides, blocks);
-                let mut work = lock(&work);
-                *work = work.and_then(|work| Ok(work + WORK_PER_LIVE_CELL * live?));
+                lock(&works)
+                    .push(live.map(|live| WORK_PER_CELL * cells + WORK_PER_LIVE_CELL * live));
             });
-            self.budget.spend((*lock(&work))?)?;
+            let works = lock(&works).drain(..).collect::<Limited<Vec<Work>>>()?;
+            self.budget.statistics.record_round(works.iter().copied());
+            self.budget.spend(works.iter().sum())?;
             if self.store.nodes() * BYTES_PER_NODE > self.budget.memory().limit() {
                 return Ok(false);
             }
