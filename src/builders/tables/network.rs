@@ -170,7 +170,7 @@ impl Network {
     /// of the bits that it could have.
     pub fn relative_cost(&self) -> f64 {
         if self.question == Question::Diagram {
-            return 16.0;
+            return 32.0;
         }
         if self.question == Question::Probabilities || self.is_rounded() {
             return 2.0;
