@@ -27,7 +27,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if diagram.variable_count() > 100_000 && !is_complete {
         return;
     }
-    assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap().count(), count);
+    assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap().model_count(), count);
     assert_eq!(
         diagram.counter(Weighting::Exact(&Default::default())).count(&[]).unwrap().to_string(),
         count.to_string()
@@ -48,7 +48,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let best = diagram.best_model(&weights, &[]);
     assert!(!is_complete || marginals.is_ok() && best.unwrap().is_some() == has_models);
     if let Ok(converted) = diagram.to_model(Model::O_UC10, &limits) {
-        assert!(converted.count() == count || !is_complete);
+        assert!(converted.model_count() == count || !is_complete);
     }
     let _ = diagram.size();
     for format in [Export::Dot, Export::Nnf, Export::Dddmp] {

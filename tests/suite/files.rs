@@ -163,18 +163,16 @@ fn a_right_checksum_does_not_excuse_a_wrong_structure() {
         ),
         ([&b"META"[..], &[0xff; 8]].concat(), "longer than the file"),
     ] {
-        assert!(
-            matches!(problem(&seal(1, &content)), FileProblem::Malformed(broken) if broken.contains(rule)),
-            "{rule}: {:?}",
-            problem(&seal(1, &content))
-        );
+        assert_malformed(&content, rule);
     }
 }
 
 #[test]
 fn whatever_loads_after_a_mutation_answers_consistently() {
     let (mut random, mut loaded) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
-    for whole in ["product", "zdd", "weighted", "circuit", "auxiliary"].map(fixture) {
+    for whole in
+        ["product", "zdd", "weighted", "circuit", "auxiliary", "added", "free"].map(fixture)
+    {
         for _ in 0..10_000 {
             let mut content = whole[24..whole.len() - 4].to_vec();
             let at = random.random_range(0..content.len());
@@ -199,13 +197,12 @@ fn the_documented_definitions_load_and_each_of_their_rules_is_checked() {
         changes.iter().for_each(|&(at, byte)| definitions[at] = byte);
         let mut content = [content(&EXAMPLE), section(b"DEFS", &definitions)].concat();
         content[12] = variables;
-        seal(1, &content)
+        content
     };
-    let diagram = Diagram::from_bytes(&with(4, &[])).unwrap();
-    let mut models: Vec<Vec<i32>> =
-        diagram.models().map(|model| model.iter().map(|lit| lit.number()).collect()).collect();
-    models.sort();
-    assert_eq!(models, [[-1, 2, -3, -4], [-1, 2, 3, -4], [1, -2, 3, 4], [1, 2, 3, 4]]);
+    assert_eq!(
+        sorted_models(&with(4, &[])),
+        [[-1, 2, -3, -4], [-1, 2, 3, -4], [1, -2, 3, 4], [1, 2, 3, 4]]
+    );
     for (file, rule) in [
         (with(5, &[]), "lacks a variable"),
         (with(3, &[]), "out of range"),
@@ -214,10 +211,69 @@ fn the_documented_definitions_load_and_each_of_their_rules_is_checked() {
         (with(4, &[(3, 2)]), "rule is unknown"),
         (with(4, &[(1, 99)]), "longer than its section"),
     ] {
-        assert!(
-            matches!(problem(&file), FileProblem::Malformed(broken) if broken.contains(rule)),
-            "{rule}: {:?}",
-            problem(&file)
-        );
+        assert_malformed(&file, rule);
     }
+}
+
+/// Checks that `content` is refused for breaking `rule`.
+fn assert_malformed(content: &[u8], rule: &str) {
+    let problem = problem(&seal(1, content));
+    assert!(
+        matches!(&problem, FileProblem::Malformed(broken) if broken.contains(rule)),
+        "{rule}: {problem:?}"
+    );
+}
+
+fn sorted_models(content: &[u8]) -> Vec<Vec<i32>> {
+    let diagram = Diagram::from_bytes(&seal(1, content)).unwrap();
+    let mut models: Vec<Vec<i32>> =
+        diagram.models().map(|model| model.iter().map(|lit| lit.number()).collect()).collect();
+    models.sort();
+    models
+}
+
+/// The documented free body: a diamond on variable 2 above one on variable 1.
+#[test]
+fn the_documented_free_body_loads_and_each_of_its_rules_is_checked() {
+    const FREE: [u8; 15] = [1, 0, 0, 0, 0x40, 2, 0x60, 0, 4, 0x41, 3, 0, 0, 0, 0];
+    let body = |changes: &[(usize, u8)]| {
+        let mut body = FREE;
+        changes.iter().for_each(|&(at, byte)| body[at] = byte);
+        section(b"FREE", &body)
+    };
+    let head = |model: u8| [section(b"META", &[3, model, 0]), section(b"ORDR", &[3, 2, 2, 2])];
+    let (head, other_model) = (head(0x7f).concat(), head(0x41).concat());
+    let definitions = section(b"DEFS", &[0, 0, 2, 1, 2, 1, 2, 0]);
+    let with = |changes| [&head[..], &body(changes), &definitions].concat();
+
+    assert_eq!(sorted_models(&with(&[])), [[1, -2, -3], [1, -2, 3]]);
+    assert!(Diagram::from_bytes(&seal(1, &with(&[]))).unwrap().is_free());
+    assert_malformed(&with(&[(10, 1)]), "reads a variable twice");
+    assert_malformed(&with(&[(10, 7)]), "outside the levels");
+    assert_malformed(&with(&[(8, 6)]), "outside the levels");
+    assert_malformed(&[&head[..], &body(&[])].concat(), "needs definitions");
+    assert_malformed(&[&other_model[..], &body(&[]), &definitions].concat(), "O-NUCX");
+    assert_malformed(&[with(&[]), section(b"BODY", &EXAMPLE)].concat(), "stands alone");
+}
+
+/// The documented example on two variables, where variable 3 is added and stands for variable 1.
+#[test]
+fn an_added_variable_loads_unseen_and_each_of_its_rules_is_checked() {
+    let with = |definitions: &[u8], added: &[u8]| {
+        let mut content = [content(&EXAMPLE), section(b"ADDS", added)].concat();
+        content[12] = 2;
+        if !definitions.is_empty() {
+            content.extend(section(b"DEFS", definitions));
+        }
+        content
+    };
+    let (definitions, added) = ([1, 10, 0, 1, 2, 7, 4, 0], [1, 1, 2]);
+    let diagram = Diagram::from_bytes(&seal(1, &with(&definitions, &added))).unwrap();
+    assert_eq!(diagram.variable_count(), 2);
+    assert!(diagram.models().all(|model| model.len() == 2));
+    assert_malformed(&with(&[], &added), "but no definitions");
+    assert_malformed(&with(&definitions, &[1, 1, 10]), "reads a later one");
+    assert_malformed(&with(&[0, 0, 0, 0], &added), "is not auxiliary");
+    assert_malformed(&with(&[1, 10, 0, 1, 1, 0, 0], &added), "out of range");
+    assert_malformed(&with(&definitions, &[0]), "out of range");
 }
