@@ -42,7 +42,7 @@ def infer(
 ) -> Inference | None:
     """The count, every literal's probability and a best model; `None` if the count is zero.
 
-    It finishes on many Bayesian and Markov networks that do not compile. The arguments are as for
+    On Bayesian and Markov networks it is far quicker than compiling. The arguments are as for
     `count`, but no weight may be negative or complex.
     """
     terms = _native.Terms(timeout, threads, memory)
