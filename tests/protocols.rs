@@ -38,6 +38,7 @@ mod memory {
     }
 
     pub fn prefetch<T>(_: Option<&T>) {}
+    pub fn prefetch_to_write<T>(_: Option<&T>) {}
 }
 
 use cache::{Cache, Key};
