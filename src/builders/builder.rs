@@ -28,6 +28,8 @@ pub(crate) struct Builder {
     pub may_withdraw: bool,
     /// It works along the order that it is given. One that needs none, or makes its own, is spared the work.
     pub(super) takes_order: bool,
+    /// Its diagram is not in the order of its row.
+    pub makes_own_order: bool,
     /// Its weighted counts have only the bits that a [`Double`](crate::number::Double) can be trusted for.
     pub uses_doubles: bool,
     pub(super) contender: &'static dyn Contender,
@@ -218,6 +220,7 @@ impl Builder {
             trend,
             may_withdraw: false,
             takes_order: true,
+            makes_own_order: false,
             uses_doubles: false,
             contender,
             decides: None,

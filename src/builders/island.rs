@@ -44,8 +44,8 @@ pub(crate) struct Settings {
     pub is_exact: bool,
     /// The result may have no product nodes.
     pub is_flat: bool,
-    /// It may be free, or have variables that the formula lacks.
-    pub may_be_incomplete: bool,
+    /// A builder may make it free, or add variables of its own.
+    pub may_be_free_or_added: bool,
     pub may_simplify: bool,
     pub question: Question,
 }
@@ -59,7 +59,7 @@ impl Settings {
             heuristics: None,
             is_exact: false,
             is_flat: false,
-            may_be_incomplete: true,
+            may_be_free_or_added: true,
             may_simplify: true,
             question,
         }

@@ -171,7 +171,7 @@ fn warn_if_absent(a: &Diagram, b: &Diagram, path: &Path) {
     let mut absent = [(a, b), (b, a)].into_iter().flat_map(|(one, other)| {
         one.order()
             .iter()
-            .filter(|&&var| other.shown().rank(var).is_none())
+            .filter(|&&var| !other.ranges_over(var))
             .map(|&var| one.names().spell(var))
     });
     if let Some(name) = absent.next() {

@@ -124,6 +124,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     ];
     let dropped =
         (diagram.dropped() > 0).then(|| ("dropped", plural(diagram.dropped(), "variable")));
+    let added = (diagram.added() > 0).then(|| ("added", plural(diagram.added(), "variable")));
     let free = diagram.is_free().then(|| ("order", "free: each path has its own".to_owned()));
     let factor = description::factor(diagram).map(|factor| ("factor", factor));
     let objective = diagram.costs().map(|costs| {
@@ -135,6 +136,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
             .chain(&factor)
             .chain(&objective)
             .chain(&dropped)
+            .chain(&added)
             .chain(&free)
             .chain(&diagram.signature.parts.as_ref().map(|parts| ("holds", parts.to_string())))
             .try_for_each(|(label, value)| writeln!(out, "{label:<12} {value}"))

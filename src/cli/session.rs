@@ -272,7 +272,7 @@ impl State {
             self.clear_bar();
         }
         if progress.phase == Phase::Restore && !std::mem::replace(&mut self.has_restored, true) {
-            self.say("note: bringing dropped variables back, which compiles again; a file from --keep all or `ldd-apply complete` has them all");
+            self.say("note: compiling again, for dropped variables or for one order; a file from --keep all or `ldd-apply complete` needs no more");
         }
     }
 

@@ -15,7 +15,7 @@ use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, PartSet, Signature};
 use crate::race::Policy;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
-use crate::task::{self, Contest, Dropping, Goal, Keeps, Twin, VARISAT, islands};
+use crate::task::{self, Contest, Dropping, Goal, Keeps, Understudy, VARISAT, islands};
 use crate::word::Model;
 
 pub(super) struct Plan<'a> {
@@ -132,7 +132,11 @@ impl<'a> Plan<'a> {
         );
         let is_natural = self.settings.order == VariableOrder::Natural;
         let attempt = |entry: Entry, island: &Island<'_>, budget: &Budget| {
-            let order = if is_natural { "natural".into() } else { entry.order_name(island) };
+            let order = match entry.builder().makes_own_order {
+                _ if is_natural => "natural".into(),
+                true if !island.is_fixed() => "its own".into(),
+                _ => entry.order_name(island),
+            };
             entry.run(island, budget)?.try_map(|built| Ok((built, order)))
         };
         let is_false = |(built, _): &(Built, String)| built.placed.graph == Graph::constant(false);
@@ -149,7 +153,9 @@ impl<'a> Plan<'a> {
         }
         let top =
             assembly::top_island(won.iter().map(|(built, _)| &built.placed.graph), budget.tuning());
-        top.inspect(|&top| won[..=top].rotate_right(1));
+        if let Some(top) = top {
+            won[..=top].rotate_right(1);
+        }
         let (mut graphs, mut placed, mut reconstruction) =
             (Vec::new(), Vec::new(), reconstruction.clone());
         for (Built { placed: Placed { graph, variables, added }, .. }, _) in won {
@@ -313,11 +319,11 @@ impl Goal for &Plan<'_> {
         Ok((compiled, claim))
     }
 
-    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    fn understudy<'a>(&self) -> Option<Understudy<'a, Self>>
     where
         Self: 'a,
     {
-        task::twin_of(*self)
+        task::understudy_of(*self)
     }
 
     fn refuted(&self, _: &Formula, method: &'static str, budget: &Budget) -> Result<Compiled> {

@@ -110,7 +110,7 @@ impl Compiler {
             },
             is_exact: strategy != Strategy::Auto && self.has_exact_order(),
             is_flat: self.is_flat(),
-            may_be_incomplete: self.keep_in_force() != Keep::All
+            may_be_free_or_added: self.keep_in_force() != Keep::All
                 && self.part.is_none()
                 && strategy == Strategy::Auto,
             may_simplify: self.simplify,

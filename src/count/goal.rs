@@ -10,7 +10,7 @@ use crate::builders::{self, Biases, Entry, Island, Question, Settings};
 use crate::check::Claim;
 use crate::cnf::Formula;
 use crate::race::Policy;
-use crate::task::{self, Contest, Dropping, Goal, Twin};
+use crate::task::{self, Contest, Dropping, Goal, Understudy};
 
 /// The count of a formula that has no negative weight.
 #[derive(Clone, Copy)]
@@ -55,11 +55,11 @@ impl Goal for CountGoal {
         reduced.finish(formula, counts.inspect_err(|_| bounds.publish())?, budget)
     }
 
-    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    fn understudy<'a>(&self) -> Option<Understudy<'a, Self>>
     where
         Self: 'a,
     {
-        task::twin_of(*self)
+        task::understudy_of(*self)
     }
 
     fn refuted(&self, formula: &Formula, method: &'static str, _: &Budget) -> Result<Counted> {

@@ -157,6 +157,11 @@ impl Diagram {
         self.dropped.iter().flat_map(|dropped| dropped.defined())
     }
 
+    /// How many variables the compiler has added to make the formula easier. No answer shows them.
+    pub(crate) fn added(&self) -> usize {
+        self.dropped.as_ref().map_or(0, |dropped| dropped.added.len())
+    }
+
     /// Whether some paths read the variables in another order than others. Such a diagram comes from a search that decides
     /// whichever variable is busiest, and never from [`Keep::All`](crate::Keep). Every query works on it.
     pub fn is_free(&self) -> bool {
@@ -171,7 +176,7 @@ impl Diagram {
 
     /// Whether the engine can operate on the graph as it is: it has one order, and only the user's variables.
     pub(crate) fn is_operable(&self) -> bool {
-        !self.is_free() && self.dropped.as_ref().is_none_or(|dropped| dropped.added.is_empty())
+        !self.is_free() && self.added() == 0
     }
 
     /// With the threads and the memory of the call that makes it.
@@ -289,9 +294,14 @@ impl Diagram {
                 .is_none_or(|hidden| hidden.binary_search(&var).is_ok())
     }
 
-    /// Whether `var` is declared, but not ranged over.
+    /// Whether `var` is in the [`order`](Self::order).
+    pub(crate) fn ranges_over(&self, var: Var) -> bool {
+        self.shown().rank(var).is_some()
+    }
+
+    /// Whether `var` is declared, but not ranged over. An added variable is neither.
     pub(crate) fn hides(&self, var: Var) -> bool {
-        var.index() < self.variable_count() && self.shown().rank(var).is_none()
+        var.index() < self.variable_count() && !self.ranges_over(var)
     }
 
     /// Whether it is complete and has no product node. A flat diagram is canonical for its order and model.

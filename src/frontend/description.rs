@@ -23,6 +23,7 @@ pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "flat": diagram.is_flat(),
         "free": diagram.is_free(),
         "dropped": diagram.dropped(),
+        "added": diagram.added(),
         "diamonds": size.diamonds,
         "products": size.products,
         "links": size.links,

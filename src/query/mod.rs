@@ -59,7 +59,7 @@ impl Diagram {
 
     /// Fails on a variable that the function does not range over.
     pub(crate) fn check_shown(&self, variables: impl IntoIterator<Item = Var>) -> Result<()> {
-        let Some(var) = variables.into_iter().find(|&var| self.shown().rank(var).is_none()) else {
+        let Some(var) = variables.into_iter().find(|&var| !self.ranges_over(var)) else {
             return Ok(());
         };
         self.check_declared(var)?;

@@ -176,7 +176,7 @@ impl Prepared<'_> {
     pub(super) fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
         let mut marginals =
             self.counter.marginals(&self.diagram, self.diagram.ranked(assumptions)?.as_deref())?;
-        marginals.retain(|marginal| self.diagram.shown().rank(marginal.variable).is_some());
+        marginals.retain(|marginal| self.diagram.ranges_over(marginal.variable));
         Ok(marginals)
     }
 }

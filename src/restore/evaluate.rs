@@ -270,8 +270,7 @@ impl Diagram {
         let dropped = self.dropped.as_ref().expect("a complete diagram holds all");
         let earlier = lock(&dropped.widened).clone();
         let earlier = earlier.as_deref().unwrap_or(self).signature.order.top_down().iter().copied();
-        let pinned =
-            needed.iter().copied().chain(earlier.filter(|&var| self.shown().rank(var).is_some()));
+        let pinned = needed.iter().copied().chain(earlier.filter(|&var| self.ranges_over(var)));
         let formula = Formula { weights: None, ..self.formula(dropped) };
         let wider = Arc::new(recompile(
             &formula,

@@ -23,7 +23,7 @@ pub(crate) struct Contest<'a> {
     policy: Policy,
     /// Variables have been dropped, so the formula is taken to be hard.
     is_reduced: bool,
-    /// Without them, the favourite has no rival either.
+    /// `None` if the favourite runs alone.
     passes: Option<&'a Passes<'a>>,
     placement: Placement,
 }
@@ -54,8 +54,12 @@ impl<'a> Contest<'a> {
         let solve =
             |problem, budget: &Budget| Ok(self.race(problem, attempt, Vec::new(), budget)?);
         let all = || islands::solve_all(islands, solve, is_false, budget);
-        // The favourite alone is a competitor in another race.
-        if self.passes.is_some() { budget.statistics.stage("race", all) } else { all() }
+        if self.is_favourite_alone() { all() } else { budget.statistics.stage("race", all) }
+    }
+
+    /// Whether this is no real race, but one competitor in another.
+    fn is_favourite_alone(&self) -> bool {
+        self.passes.is_none()
     }
 
     /// Races the builders that suit one island against each other, and against the goal's own `rivals`. It is cancelled if
@@ -76,7 +80,9 @@ impl<'a> Contest<'a> {
         if !rivals.is_empty() && tuning.estimator.is_some() {
             entries.clear();
         }
-        entries.truncate(self.passes.map_or(1, |_| usize::MAX));
+        if self.is_favourite_alone() {
+            entries.truncate(1);
+        }
         let competitor = |(entry, place): (Entry, Work)| {
             let name = format!(
                 "{}, {}{}",
@@ -110,8 +116,9 @@ impl<'a> Contest<'a> {
             }
         }
         let sequels = entries.iter().flat_map(|entry| entry.sequels(island, tuning));
-        competitors
-            .extend(sequels.filter(|_| self.passes.is_some()).map(|entry| competitor((entry, 0))));
+        competitors.extend(
+            sequels.filter(|_| !self.is_favourite_alone()).map(|entry| competitor((entry, 0))),
+        );
         loop {
             // Variable addition can at most double the variables that a search goes through.
             match race::run(competitors, self.policy, 2 * problem.len(), budget)? {

@@ -79,8 +79,8 @@ pub(crate) trait Goal {
         budget: &Budget,
     ) -> Result<(Self::Answer, Claim)>;
 
-    /// A [`Twin`] of this goal, if variables may be dropped after its race has begun.
-    fn twin<'a>(&self) -> Option<Twin<'a, Self>>
+    /// An [`Understudy`] of this goal, if variables may be dropped after its race has begun.
+    fn understudy<'a>(&self) -> Option<Understudy<'a, Self>>
     where
         Self: 'a,
     {
@@ -97,7 +97,7 @@ pub(crate) trait Goal {
 }
 
 /// Does what a goal's [`answer`](Goal::answer) does, on another thread and at the same time.
-pub(crate) type Twin<'a, G> = Box<
+pub(crate) type Understudy<'a, G> = Box<
     dyn Fn(&Formula, &Simplified<G>, &Contest<'_>, &Budget) -> Result<(<G as Goal>::Answer, Claim)>
         + Sync
         + 'a,
@@ -105,7 +105,7 @@ pub(crate) type Twin<'a, G> = Box<
 
 type Simplified<G> = <<G as Goal>::Keeps as Keeps>::Simplified;
 
-pub(crate) fn twin_of<'a, G: Goal + Copy + Sync + 'a>(goal: G) -> Option<Twin<'a, G>> {
+pub(crate) fn understudy_of<'a, G: Goal + Copy + Sync + 'a>(goal: G) -> Option<Understudy<'a, G>> {
     Some(Box::new(move |formula, simplified, contest, budget| {
         { goal }.answer(formula, simplified, contest, budget)
     }))
@@ -148,7 +148,7 @@ fn reach<G: Goal>(
         Dropping::AtOnce => None,
     };
     let (mut is_reduced, mut has_argued) = (next.is_none(), false);
-    let (twin, settings, policy) = (goal.twin(), goal.settings(), goal.policy());
+    let (understudy, settings, policy) = (goal.understudy(), goal.settings(), goal.policy());
     // What the builders worked on before variables were dropped.
     let mut whole = None::<Simplified<G>>;
     loop {
@@ -184,10 +184,10 @@ fn reach<G: Goal>(
         };
         let kept = Mutex::new(None);
         let keep_all = |budget: &Budget| {
-            let Some((twin, whole)) = twin.as_ref().zip(whole.as_ref()) else {
+            let Some((understudy, whole)) = understudy.as_ref().zip(whole.as_ref()) else {
                 return Ok(Outcome::Withdrew);
             };
-            match twin(formula, whole, &Contest::new(settings, policy, false, None), budget) {
+            match understudy(formula, whole, &Contest::new(settings, policy, false, None), budget) {
                 Err(Error::Limit(limit)) => return Err(limit),
                 outcome => *lock(&kept) = Some(outcome),
             }

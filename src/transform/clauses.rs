@@ -51,7 +51,7 @@ impl Diagram {
         };
         let clauses = &dropped.constraints.clauses;
         let is_plain = dropped.constraints.has_only_clauses()
-            && clauses.items().iter().all(|lit| self.shown().rank(lit.var()).is_some());
+            && clauses.items().iter().all(|lit| self.ranges_over(lit.var()));
         Ok(is_plain.then(|| Formula { clauses: clauses.clone(), ..Formula::new(variables) }))
     }
 

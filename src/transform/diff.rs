@@ -59,11 +59,7 @@ impl Diagram {
         };
         let variables = |one: &Diagram| Vec::from_iter(one.shown().rising().map(|(var, _)| var));
         let only_in = |one, other: &Diagram| {
-            variables(one)
-                .into_iter()
-                .filter(|&var| other.shown().rank(var).is_none())
-                .map(name)
-                .collect()
+            variables(one).into_iter().filter(|&var| !other.ranges_over(var)).map(name).collect()
         };
         // Without a model, every variable is dead.
         let backbone = |one: &Diagram| -> Result<Vec<Lit>> {

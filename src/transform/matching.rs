@@ -143,7 +143,7 @@ impl Diagram {
     /// The same models, with the variables that only `other` ranges over added as false.
     fn with_absent_false(&self, other: &Diagram, limits: &Limits) -> Result<Diagram> {
         let absent: Vec<Var> =
-            other.order().iter().copied().filter(|&var| self.shown().rank(var).is_none()).collect();
+            other.order().iter().copied().filter(|&var| !self.ranges_over(var)).collect();
         if absent.is_empty() {
             return Ok(self.clone().made_under(limits));
         }

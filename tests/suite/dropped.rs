@@ -100,9 +100,7 @@ fn only_bringing_variables_back_says_so_and_it_obeys_the_limits() {
     }
     for args in [&["enum", "--cubes"][..], &["info", "--export", "dot"], &["apply", "not"]] {
         assert!(
-            desk.run(&[args, &["needed.ldd"]].concat())
-                .err
-                .contains("bringing dropped variables back"),
+            desk.run(&[args, &["needed.ldd"]].concat()).err.contains("compiling again"),
             "{args:?}"
         );
     }

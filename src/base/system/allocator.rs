@@ -19,7 +19,8 @@ pub struct Allocator;
 /// Calls `allocate` until it gives a block of this `size` whose new `bytes` the process can afford, and `undo` on those that it cannot.
 #[inline]
 fn obtain(
-    [size, bytes]: [usize; 2],
+    size: usize,
+    bytes: usize,
     allocate: impl Fn() -> *mut u8,
     undo: impl Fn(*mut u8),
 ) -> *mut u8 {
@@ -47,7 +48,12 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe {
-            obtain([layout.size(); 2], || System.alloc(layout), |new| System.dealloc(new, layout))
+            obtain(
+                layout.size(),
+                layout.size(),
+                || System.alloc(layout),
+                |new| System.dealloc(new, layout),
+            )
         }
     }
 
@@ -56,7 +62,8 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: as above.
         unsafe {
             obtain(
-                [layout.size(); 2],
+                layout.size(),
+                layout.size(),
                 || System.alloc_zeroed(layout),
                 |new| System.dealloc(new, layout),
             )
@@ -77,7 +84,8 @@ unsafe impl GlobalAlloc for Allocator {
             new
         };
         obtain(
-            [size, size.saturating_sub(layout.size())],
+            size,
+            size.saturating_sub(layout.size()),
             || resize(size),
             |_| _ = resize(layout.size()),
         )

@@ -51,7 +51,7 @@ impl Cubes {
         if !self.signs.is_empty() {
             collector.absorb(self)?;
         }
-        if collector.is_a_diagram() {
+        if collector.gathers_all() {
             self.absorbed += self.bytes();
         }
         self.signs.clear();
@@ -219,8 +219,8 @@ pub(super) trait Collector: Sync {
         false
     }
 
-    /// Whether it builds a diagram of all cubes. Absorbing then has a cost beside that of each cube, so batches should be large.
-    fn is_a_diagram(&self) -> bool;
+    /// Whether it gathers all cubes in a diagram. Absorbing then has a cost beside that of each cube, so batches should be large.
+    fn gathers_all(&self) -> bool;
 }
 
 /// The diagram of all cubes so far.
@@ -267,7 +267,7 @@ impl Collector for Union<'_> {
         self.wants_one_cube && !batch.signs.is_empty()
     }
 
-    fn is_a_diagram(&self) -> bool {
+    fn gathers_all(&self) -> bool {
         !self.wants_one_cube
     }
 }

@@ -62,7 +62,7 @@ impl Collector for Sum<'_> {
         Ok(())
     }
 
-    fn is_a_diagram(&self) -> bool {
+    fn gathers_all(&self) -> bool {
         false
     }
 }

@@ -163,7 +163,7 @@ pub(super) fn walk<B: Brancher>(
     let workers = Workers { new_brancher, collector, shown, budget, idle, done, failure };
     let whole = Subtree { path: DecisionPath::default(), others: Vec::new(), share: 1.0, span: 0 };
     let takes_rounds =
-        || B::SUITS_ROUNDS && collector.is_a_diagram() && budget.share().lead() >= LEAD_FOR_ROUNDS;
+        || B::SUITS_ROUNDS && collector.gathers_all() && budget.share().lead() >= LEAD_FOR_ROUNDS;
     let first =
         workers.advance(workers.start(whole), None, || budget.threads() > 1 || takes_rounds())?;
     let mut rest = Vec::from_iter(first);
@@ -292,7 +292,7 @@ impl<'a, B: Brancher> Workers<'a, B> {
             if walk.meter.total() >= next_review || walk.kept.is_none() {
                 next_review = walk.meter.total() + tuning.review_work;
                 // So a count that reaches a limit has nearly all cubes that its share of the tree holds.
-                if !self.collector.is_a_diagram() {
+                if !self.collector.gathers_all() {
                     walk.cubes.hand_to(self.collector)?;
                 }
                 self.report(&mut walk);

@@ -19,6 +19,7 @@ use crate::simplify;
 pub(in crate::builders) const SEARCH_AFTER_ADDITION: Builder = Builder {
     may_withdraw: true,
     takes_order: false,
+    makes_own_order: true,
     builds: Some(&SearchAfterAddition),
     counts: Some(&SearchAfterAddition),
     ..Builder::new(
@@ -34,7 +35,7 @@ struct SearchAfterAddition;
 impl Contender for SearchAfterAddition {
     /// Probabilities would have to tell the added variables from the others.
     fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
-        island.settings.may_be_incomplete && island.settings.question != Question::Probabilities
+        island.settings.may_be_free_or_added && island.settings.question != Question::Probabilities
     }
 }
 

@@ -67,6 +67,7 @@ pub(super) struct Tables;
 pub(in crate::builders) const TABLES: Builder = Builder {
     may_withdraw: true,
     takes_order: false,
+    makes_own_order: true,
     uses_doubles: true,
     builds: Some(&Tables),
     counts: Some(&Tables),

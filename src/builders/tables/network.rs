@@ -166,11 +166,13 @@ impl Network {
         weights.any(|weight| matches!(weight, Tally::Rounded(_)))
     }
 
-    /// A guess at the cost of counting, in passes with plain floating point. An exact count is taken to have half
+    /// A guess at the cost of an answer, in passes with plain floating point. An exact count is taken to have half
     /// of the bits that it could have.
     pub fn relative_cost(&self) -> f64 {
+        /// An entry is then a node, which waits for the unique table.
+        const COST_OF_A_DIAGRAM: f64 = 32.0;
         if self.question == Question::Diagram {
-            return 32.0;
+            return COST_OF_A_DIAGRAM;
         }
         if self.question == Question::Probabilities || self.is_rounded() {
             return 2.0;

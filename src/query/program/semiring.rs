@@ -184,7 +184,7 @@ impl<'d> Folding<'d> {
             values.extend([false, true].map(|value| {
                 match self.ruled_out.binary_search(&rank.lit(value)) {
                     Ok(_) => Element::Zero,
-                    Err(_) if self.diagram.shown().rank(var).is_none() => {
+                    Err(_) if !self.diagram.ranges_over(var) => {
                         auxiliary(var.lit(value)).map_or(Element::One, Element::Other)
                     }
                     Err(_) => Element::Other(semiring.literal(var.lit(value))),

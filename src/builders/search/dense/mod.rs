@@ -29,6 +29,7 @@ use crate::builders::{
 use crate::number::Tally;
 
 pub(in crate::builders) const DENSE_SEARCH: Builder = Builder {
+    makes_own_order: true,
     uses_doubles: true,
     builds: Some(&DenseSearch),
     counts: Some(&DenseSearch),
@@ -40,7 +41,7 @@ struct DenseSearch;
 impl Contender for DenseSearch {
     fn applies(&self, island: &Island<'_>, _: &Tuning) -> bool {
         let problem = island.problem;
-        island.settings.may_be_incomplete
+        island.settings.may_be_free_or_added
             && problem.thresholds.is_empty()
             && problem.len() + problem.xors.items().len() <= MOST_DENSE_VARIABLES
     }
