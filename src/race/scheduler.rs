@@ -247,7 +247,9 @@ impl Scheduler {
     /// share of the work; being ahead does not mean that it is winning.
     fn is_ahead(&self, index: usize) -> bool {
         let time = self.time(index);
-        let lead = LEAST_LEAD.max(time / 8);
+        // The clock of one with a large share is slow, so it would else do many times the work of all others in one turn.
+        let lead =
+            (LEAST_LEAD.max(time / 8) as f64 / self.entries[index].clock.share.max(1.0)) as Work;
         let parallel =
             self.having(&[Status::Running]).filter(|&other| self.entries[other].uses_all_threads);
         self.next_in_line().into_iter().chain(parallel).any(|other| self.time(other) + lead < time)
