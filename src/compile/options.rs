@@ -250,7 +250,7 @@ pub enum Keep {
     All,
     /// Drops defined variables wherever that helps.
     Needed,
-    /// All, if that takes about half a second's work; else whichever is done first. With a
+    /// All, if that takes about a second's work; else whichever is done first. With a
     /// [`part`](Compiler::part), always all.
     #[default]
     Auto,

@@ -29,7 +29,7 @@ pub(crate) const SCHEDULES: Choices<Schedule> = &[
 ];
 
 pub(crate) const KEEPS: Choices<Keep> = &[
-    ("auto", "all, if that takes about half a second; else whichever is done first", Keep::Auto),
+    ("auto", "all, if that takes about a second; else whichever is done first", Keep::Auto),
     ("all", "every variable; a flat diagram and an exact order imply it", Keep::All),
     ("needed", "drop defined variables wherever that helps", Keep::Needed),
 ];

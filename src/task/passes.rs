@@ -48,7 +48,7 @@ const KEEPING_STRIDE: Work = 4;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dropping {
     Never,
-    /// Only if no builder has finished after about half a second, or if next to nothing is then left of the formula.
+    /// Only if no builder has finished after about a second, or if next to nothing is then left of the formula.
     Late,
     /// Unless a builder is done first.
     Soon,

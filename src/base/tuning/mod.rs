@@ -383,8 +383,8 @@ tunables! {
     first_leaf_trial: u64 = 300 * M, small K, in 0 to 1e15;
     /// The time at which the likeliest competitor is first chosen: about half a minute at full speed.
     horizon: u64 = 30 * K * M, small 3 * K, in 1 to 1e15;
-    /// The work that a diagram with every variable gets before one without the defined ones may win: about half a second.
-    keep_all_work: u64 = 700 * M, small 2 * K, in 0 to 1e15;
+    /// The work that a diagram with every variable gets before one without the defined ones may win: about a second.
+    keep_all_work: u64 = 1600 * M, small 2 * K, in 0 to 1e15;
     /// The work that the builders get before dropping variables starts beside them.
     dropping_start: u64 = 30 * M, small K, in 0 to 1e15;
     /// Let simplification go on beside the builders wherever it was cut short.
