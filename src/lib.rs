@@ -58,7 +58,9 @@ pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
 pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
-pub use cnf::{Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var, Weights};
+pub use cnf::{
+    Circuit, Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var, Weights,
+};
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
 pub use count::{Counted, FormulaCounter, Inference, count};
 pub use diagram::{Diagram, Size};

@@ -8,6 +8,7 @@ use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::netlist::Gates;
 use super::{Costs, Linear, Lit, Names, Var, Weights, spell_complex};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::rows::Rows;
@@ -31,8 +32,10 @@ pub struct Formula {
     pub(crate) linears: Vec<Linear>,
     /// Sorted, without repeats.
     pub(crate) shown: Option<Vec<Var>>,
-    /// The hidden variables that stand for a product or a part of an expression, and are none of the user's. They rise.
+    /// The hidden variables that stand for a product or a gate, and are none of the user's. They rise.
     pub(crate) introduced: Vec<Var>,
+    /// The netlist that it was made from. See [`gates`](Self::gates).
+    pub(crate) gates: Option<Gates>,
     pub(crate) names: Names,
     pub(crate) weights: Option<Weights>,
     pub(crate) costs: Option<Costs>,
@@ -62,6 +65,7 @@ impl Formula {
             costs: None,
             shown: None,
             introduced: Vec::new(),
+            gates: None,
             names: Names::default(),
             weights: None,
             multiplier: BigUint::one(),

@@ -1,7 +1,8 @@
-//! Literals, formulas, and the readers of DIMACS and the other text files.
+//! Literals, formulas, circuits, and the readers of their files.
 
 mod archive;
 pub(crate) mod argument;
+mod circuit;
 mod costs;
 mod definitions;
 mod dimacs;
@@ -15,14 +16,17 @@ mod names;
 pub(crate) mod netlist;
 pub(crate) mod numbers;
 pub(crate) mod parity;
+mod reader;
 mod renumbering;
 pub(crate) mod source;
 pub(crate) mod text;
 mod weights;
+mod xml;
 
+pub use circuit::Circuit;
+pub(crate) use circuit::{listed, only_root, root_called};
 pub use costs::Costs;
 pub(crate) use definitions::{Definition, Rule};
-pub use dimacs::Reader;
 pub use expression::Expression;
 pub use formula::Formula;
 pub(crate) use formula::{
@@ -35,5 +39,7 @@ pub use literal::{Lit, Var};
 pub(crate) use matching::Named;
 pub use names::Names;
 pub(crate) use numbers::{spell_complex, spell_exactly};
+pub use reader::Reader;
+pub(crate) use reader::{Content, only_one_file};
 pub(crate) use renumbering::Renumbering;
 pub use weights::Weights;

@@ -2,17 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::archive::Format;
+use super::text;
 use crate::base::error::{Diagnostic, Error, Result};
 
 /// The most text that a stream may deliver: a guard against decompression bombs.
 const MAX_TEXT_BYTES: u64 = 64 << 30;
 const MAX_LINE_BYTES: usize = 1 << 30;
+/// The most text of a format that is read in one piece.
+const MAX_WHOLE_BYTES: u64 = u32::MAX as u64;
 const CHUNK_BYTES: usize = 1 << 18;
 
 type Stream<'a> = Box<dyn Read + 'a>;
@@ -23,6 +26,10 @@ pub(crate) struct Source<'a> {
     /// What was read ahead to recognise the content.
     head: Vec<u8>,
     rest: Stream<'a>,
+    /// Where it lies, if it is a file.
+    pub path: Option<PathBuf>,
+    /// The kind of archive that it has been taken out of.
+    archive: Option<&'static str>,
 }
 
 impl<'a> Source<'a> {
@@ -32,12 +39,19 @@ impl<'a> Source<'a> {
             return Source::stream("<stdin>", io::stdin());
         }
         let name = path.display().to_string();
-        Source::stream(&name, File::open(path).map_err(Error::io(&name))?)
+        let source = Source::stream(&name, File::open(path).map_err(Error::io(&name))?)?;
+        Ok(Source { path: Some(path.into()), ..source })
     }
 
     pub fn stream(name: &str, mut stream: impl Read + 'a) -> Result<Source<'a>> {
         let head = read_head(&mut stream).map_err(Error::io(name))?;
-        Ok(Source { name: name.to_owned(), head, rest: Box::new(stream) })
+        Ok(Source {
+            name: name.to_owned(),
+            head,
+            rest: Box::new(stream),
+            path: None,
+            archive: None,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -57,15 +71,51 @@ impl<'a> Source<'a> {
 
     /// Passes the text to `visit` in pieces that each end at a line's end.
     pub fn for_each_chunk(self, visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let Source { name, mut head, mut rest } = self;
+        let Source { name, head, rest, archive, .. } = self.unpacked()?;
+        read_chunks(Cursor::new(head).chain(rest), &name, archive, visit)
+    }
+
+    /// All the content, unpacked.
+    pub fn into_content(self) -> Result<Vec<u8>> {
+        let Source { name, mut head, rest, archive, .. } = self.unpacked()?;
+        let read = rest.take(MAX_WHOLE_BYTES).read_to_end(&mut head);
+        read.map_err(|error| read_error(&name, archive, error))?;
+        match head.len() as u64 {
+            ..MAX_WHOLE_BYTES => Ok(head),
+            _ => Err(Diagnostic::new(&name, 1, "the text is past the limit of 4 GiB").into()),
+        }
+    }
+
+    /// The start of the first line that is neither blank nor a `#` comment. It reads ahead, and the source is [unpacked](Self::unpacked).
+    pub fn first_statement(&mut self) -> Result<String> {
+        const ENOUGH: usize = 256;
+        const FARTHEST: usize = 1 << 20;
+        let (mut start, mut has_more) = (0, true);
+        loop {
+            let (line, rest) = text::split_line(&self.head[start..]);
+            let is_whole = start + line.len() < self.head.len();
+            let statement = text::decode(&line[..line.len().min(ENOUGH)]);
+            let is_telling = !statement.is_empty() && !statement.starts_with('#');
+            if is_telling && (is_whole || line.len() >= ENOUGH) || !is_whole && !has_more {
+                return Ok(statement.into_owned());
+            } else if is_whole {
+                start = self.head.len() - rest.len();
+            } else {
+                let read = append_some(&mut self.rest, &mut self.head, 1 << 12)
+                    .map_err(|error| read_error(&self.name, self.archive, error))?;
+                has_more = read > 0 && self.head.len() < FARTHEST;
+            }
+        }
+    }
+
+    /// The same content, decompressed and as UTF-8.
+    pub fn unpacked(self) -> Result<Source<'a>> {
+        let Source { name, mut head, mut rest, path, mut archive } = self;
         let fault = |message: &str| Error::from(Diagnostic::new(&name, 1, message));
-        let mut archive = None;
         // Twice compressed and then transcoded is the most that an honest file needs.
         for _ in 0..4 {
-            let packing = recognise(&head);
-            let packed = Cursor::new(head).chain(rest);
-            rest = match packing {
-                Packing::Plain => return read_chunks(packed, &name, archive, visit),
+            rest = match recognise(&head) {
+                Packing::Plain => return Ok(Source { name, head, rest, path, archive }),
                 Packing::Ldd if archive.is_some() => {
                     return Err(fault("this is a compressed .ldd file; decompress it first"));
                 }
@@ -75,9 +125,10 @@ impl<'a> Source<'a> {
                 Packing::Unsupported(advice) => return Err(fault(advice)),
                 Packing::Archive(format) => {
                     archive = Some(format.name());
-                    Box::new(format.unpack(packed))
+                    Box::new(format.unpack(Cursor::new(head).chain(rest)))
                 }
                 Packing::Utf16(encoding) => {
+                    let packed = Cursor::new(head).chain(rest);
                     Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(packed))
                 }
             };

@@ -28,6 +28,18 @@ pub(super) fn decode(line: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// A whole file as UTF-8, without a byte-order mark. Other bytes become U+FFFD.
+pub(super) fn decode_whole(content: &[u8]) -> Cow<'_, str> {
+    encoding_rs::UTF_8.decode_with_bom_removal(content).0
+}
+
+/// How many lines end in `text`.
+pub(super) fn line_ends(text: &[u8]) -> usize {
+    let ends_line =
+        |at: &usize| text[*at] == b'\n' || text[*at] == b'\r' && text.get(at + 1) != Some(&b'\n');
+    (0..text.len()).filter(ends_line).count()
+}
+
 /// Whether some bytes of `text` were lost in [decoding](decode).
 pub(super) fn is_garbled(text: &str) -> bool {
     text.contains(char::REPLACEMENT_CHARACTER)
@@ -46,7 +58,7 @@ pub(crate) fn excerpt(token: &str) -> String {
 #[derive(Clone)]
 pub(crate) struct Position {
     file: Arc<str>,
-    line: u64,
+    pub line: u64,
     /// Whether a further line can be had without waiting.
     pub has_more: bool,
 }
@@ -65,9 +77,16 @@ impl Position {
 /// the last line's position.
 pub(crate) fn for_each_line(
     path: &Path,
+    visit: impl FnMut(&str, &Position) -> Result<()>,
+) -> Result<Position> {
+    for_each_line_of(Source::open(path)?, visit)
+}
+
+/// The same for a file that is open.
+pub(super) fn for_each_line_of(
+    source: Source<'_>,
     mut visit: impl FnMut(&str, &Position) -> Result<()>,
 ) -> Result<Position> {
-    let source = Source::open(path)?;
     let mut position = Position { file: source.name().into(), line: 0, has_more: false };
     source.for_each_chunk(|mut chunk| {
         while !chunk.is_empty() {

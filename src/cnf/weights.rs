@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::{Lit, Var};
+use super::{Lit, Names, Var};
 use crate::base::error::Error;
 
 /// A weight for every literal: 1 unless set. A model weighs the product of its literals' weights
@@ -118,6 +118,29 @@ impl Weights {
             factor => factor.into_iter().for_each(|factor| self.set_factor(factor.re)),
         }
         self
+    }
+
+    /// For each of the `events`, its true literal's share of its two weights.
+    pub(crate) fn probabilities(
+        &self,
+        events: &[Var],
+        names: &Names,
+    ) -> Result<Vec<BigRational>, Error> {
+        let share = |&var: &Var| match [false, true].map(|value| self.get(var.lit(value))) {
+            [no, yes]
+                if !self.is_complex()
+                    && !no.is_negative()
+                    && !yes.is_negative()
+                    && !(no.is_zero() && yes.is_zero()) =>
+            {
+                Ok(&yes / (no + &yes))
+            }
+            _ => Err(Error::Request(format!(
+                "the weights of {} give no probability, since they are negative, complex or both zero",
+                names.spell(var)
+            ))),
+        };
+        events.iter().map(share).collect()
     }
 
     /// The same factor, and no variable's weights.

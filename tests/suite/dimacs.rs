@@ -91,15 +91,13 @@ fn doubtful_input_is_refused_with_its_line() {
 #[test]
 fn another_format_is_refused_by_its_name() {
     for (text, message) in [
-        (&b"aig 3 2 0 1 1\n6\n\x02\x02"[..], ":1: this is an AIGER circuit"),
-        (b"# c17\n# 5 inputs\n\nINPUT(1)\nOUTPUT(22)\n", ":4: this is a BENCH circuit"),
-        (b"; from z3\n(set-logic QF_BV)\n", ":2: this is SMT-LIB"),
+        (&b"; from z3\n(set-logic QF_BV)\n"[..], ":2: this is SMT-LIB"),
         (b"(declare-const a Bool)\n", ":1: this is SMT-LIB"),
         (b"MARKOV\n3\n2 2 2\n", ":1: this is a UAI model"),
         (b"BAYES\n1\n2\n", ":1: this is a UAI model"),
         (b"/* by hand\n in 1998 */\nnetwork unknown {\n}\n", ":3: this is a BIF network"),
         (b"// a bike\nfeatures\n\tBike\n", ":2: this is a UVL feature model"),
-        (b"<?xml version=\"1.0\"?>\n<featureModel/>\n", ":1: this is XML"),
+        (b"<?xml version=\"1.0\"?>\n<featureModel/>\n", ":2: this is XML"),
         (b"# a remark\np cnf 1 0\n", ":1: `#` is not a literal"),
         (b"# only a remark", ":1: `#` is not a literal"),
         (b"p cnf 1 0\nfeatures\n", ":2: `features` is not a literal"),

@@ -6,7 +6,7 @@ use super::tokens::split_word;
 /// How far into a file its format is looked for, past the comments at its top.
 pub(super) const MOST_LINES: u64 = 1000;
 
-/// Whether `line` starts a comment in another format: BENCH, SMT-LIB, BIF or UVL.
+/// Whether `line` starts a comment in another format: a script, SMT-LIB, BIF or UVL.
 pub(super) fn is_comment(line: &str) -> bool {
     ["#", ";", "//", "/*"].iter().any(|mark| line.starts_with(mark))
 }
@@ -19,21 +19,14 @@ pub(super) fn file_format(line: &str) -> Option<String> {
         prefixes.iter().any(|prefix| start(prefix).is_some_and(|s| s.eq_ignore_ascii_case(prefix)))
     };
     let (format, advice) = match word {
-        "aag" | "aig" => {
-            ("an AIGER circuit", "convert it to clauses, and list its inputs in a `c p show` line")
-        }
         "MARKOV" | "BAYES" => ("a UAI model", "encode it as weighted clauses"),
         "network" if !rest.is_empty() => ("a BIF network", "encode it as weighted clauses"),
         "namespace" | "features" | "imports" | "include" => {
             ("a UVL feature model", "export it as DIMACS, for example with flamapy or FeatureIDE")
         }
-        _ if starts(&["input(", "input (", "output(", "output ("]) => {
-            ("a BENCH circuit", "convert it to clauses, and list its inputs in a `c p show` line")
-        }
         _ if starts(&["(set-", "(declare-", "(define-", "(assert", "(benchmark"]) => {
             ("SMT-LIB", "have an SMT solver write it as DIMACS")
         }
-        _ if word.starts_with('<') => ("XML", "export the model as DIMACS"),
         _ => return None,
     };
     Some(format!("this is {format}, which is not read; {advice}"))

@@ -13,58 +13,17 @@ mod task;
 mod tokens;
 mod weight_lines;
 
-use std::io::Read;
 use std::path::Path;
-use std::str::FromStr;
 
 use super::source::Source;
-use super::{Formula, Linear, Lit, Named, Names, Var, Weights, text};
-use crate::base::error::{Diagnostic, Error, Result};
+use super::{Formula, Linear, Lit, Named, Names, Reader, Var, Weights, text};
+use crate::base::error::{Diagnostic, Result};
 use directives::Directives;
 use doubts::Doubt;
 use header::{Family, Header};
 use tokens::{Note, is_marked_list, parse_literal, split_word};
 
-/// Reads DIMACS CNF, `p cnf+`, KNF or OPB: plain or compressed with gzip, xz or bzip2, in UTF-8 or UTF-16.
-///
-/// [`Formula::read`] and [`str::parse`] use the default settings.
-#[derive(Clone, Debug, Default)]
-pub struct Reader {
-    lenient: bool,
-    unweighted: bool,
-    unprojected: bool,
-}
-
 impl Reader {
-    /// Whether to accept a file that seems cut short, and to take a line that seems to state the task, but is none that
-    /// is known, for a comment.
-    #[must_use]
-    pub fn lenient(self, lenient: bool) -> Self {
-        Reader { lenient, ..self }
-    }
-
-    /// Whether to leave out the weights, and the factor that belongs to them.
-    #[must_use]
-    pub fn unweighted(self, unweighted: bool) -> Self {
-        Reader { unweighted, ..self }
-    }
-
-    /// Whether the file's show lines apply. If not, every variable counts.
-    #[must_use]
-    pub fn project(self, project: bool) -> Self {
-        Reader { unprojected: !project, ..self }
-    }
-
-    /// Reads a file, or standard input if `path` is `-`.
-    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Formula> {
-        self.read_source(Source::open(path.as_ref())?)
-    }
-
-    /// Reads a stream, which messages call `name`.
-    pub fn read(&self, name: &str, stream: impl Read) -> Result<Formula> {
-        self.read_source(Source::stream(name, stream)?)
-    }
-
     /// The formula without clauses that has the names, show set and weights in these comment lines.
     /// They may speak of further variables, unless `variables` is `exact`.
     #[cfg(feature = "python")]
@@ -84,23 +43,8 @@ impl Reader {
         Ok(formula)
     }
 
-    pub(crate) fn read_source(&self, source: Source<'_>) -> Result<Formula> {
+    pub(super) fn read_clauses(&self, source: Source<'_>) -> Result<Formula> {
         Parser::run(source)?.finish(self)
-    }
-}
-
-impl Formula {
-    /// Reads a DIMACS file, or standard input if `path` is `-`. See [`Reader`].
-    pub fn read(path: impl AsRef<Path>) -> Result<Formula> {
-        Reader::default().read_path(path)
-    }
-}
-
-impl FromStr for Formula {
-    type Err = Error;
-
-    fn from_str(dimacs: &str) -> Result<Formula> {
-        Reader::default().read("<text>", dimacs.as_bytes())
     }
 }
 

@@ -6,9 +6,10 @@ mod tests;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::netlist::{Netlist, Signal};
-use super::{Formula, Lit, Var};
+use super::{Formula, Var};
 use crate::base::error::{Error, Result};
 
 /// A Boolean expression over names, such as `a & (b | !c) -> atmost(1, d, e, f)`.
@@ -28,7 +29,7 @@ pub struct Expression {
     text: String,
     names: Vec<String>,
     /// Its inputs are the names.
-    pub(crate) netlist: Netlist,
+    pub(crate) netlist: Arc<Netlist>,
     pub(crate) root: Signal,
 }
 
@@ -45,8 +46,7 @@ impl Expression {
         Var::first(self.names.len())
             .zip(&self.names)
             .for_each(|(var, name)| formula.set_name(var, name));
-        formula.add_numbered_expression(self);
-        formula
+        formula.with_gates(self.netlist.clone(), self.root)
     }
 }
 
@@ -90,8 +90,9 @@ impl Formula {
     }
 
     /// The same where the expression's names stand for the first variables.
+    #[cfg(feature = "python")]
     pub(crate) fn add_numbered_expression(&mut self, expression: &Expression) {
-        let literals = Vec::from_iter(Var::first(expression.names.len()).map(Lit::from));
+        let literals = Vec::from_iter(Var::first(expression.names.len()).map(super::Lit::from));
         self.require_signal(&expression.netlist, expression.root, &literals);
     }
 }

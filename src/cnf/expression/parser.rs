@@ -42,7 +42,12 @@ pub(super) fn parse(text: &str) -> Result<Expression> {
         if !parser.after_operand()? {
             let Parser { names, netlist, operands, .. } = parser;
             let names = names.into_keys().collect();
-            return Ok(Expression { text: text.to_owned(), names, netlist, root: operands[0] });
+            return Ok(Expression {
+                text: text.to_owned(),
+                names,
+                netlist: netlist.into(),
+                root: operands[0],
+            });
         }
     }
 }

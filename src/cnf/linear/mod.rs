@@ -27,6 +27,16 @@ pub enum Relation {
     Exactly,
 }
 
+impl Relation {
+    pub(crate) fn holds<T: Ord>(self, sum: T, bound: T) -> bool {
+        match self {
+            Relation::AtMost => sum <= bound,
+            Relation::AtLeast => sum >= bound,
+            Relation::Exactly => sum == bound,
+        }
+    }
+}
+
 /// A bound on the sum of the coefficients of those literals that hold. The numbers may have any size and sign.
 ///
 /// ```

@@ -1,9 +1,50 @@
 //! A netlist as constraints. A gate that is no clause, XOR or cardinality constraint gets a hidden variable.
 
+use std::sync::Arc;
+
 use super::{Gate, Netlist, Signal};
-use crate::cnf::{Formula, Linear, Lit, Relation};
+use crate::cnf::{Formula, Linear, Lit, Relation, Var};
+
+/// The function that a formula's first constraints encode. The netlist's inputs are its first variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Gates {
+    pub netlist: Arc<Netlist>,
+    pub root: Signal,
+    pub inputs: usize,
+    /// How many clauses, XORs and linear constraints the encoding has.
+    encoding: [usize; 3],
+}
 
 impl Formula {
+    /// Requires `root` of a formula that has no constraint yet, and keeps the gates beside their clauses.
+    pub(crate) fn with_gates(mut self, netlist: Arc<Netlist>, root: Signal) -> Formula {
+        let inputs = self.variables;
+        self.require_signal(&netlist, root, &Vec::from_iter(Var::first(inputs).map(Lit::from)));
+        let encoding = [self.clauses.len(), self.xors.len(), self.linears.len()];
+        Formula { gates: Some(Gates { netlist, root, inputs, encoding }), ..self }
+    }
+
+    /// Its function as gates, if it came from some and still counts just their inputs. Clauses on those, such as assumptions, may have been added.
+    pub(crate) fn gates(&self) -> Option<Gates> {
+        let mut gates = self.gates.clone()?;
+        let added = Vec::from_iter(self.clauses.iter().skip(gates.encoding[0]));
+        let is_intact = gates.encoding[1..] == [self.xors.len(), self.linears.len()]
+            && self.counted().eq(Var::first(gates.inputs))
+            && added.iter().copied().flatten().all(|lit| lit.var().index() < gates.inputs);
+        if is_intact && !added.is_empty() {
+            let (netlist, mut all) = (Arc::make_mut(&mut gates.netlist), vec![gates.root]);
+            for clause in added {
+                let input = |lit: &Lit| {
+                    netlist.add(Gate::Input(lit.var().index()), []).negated_if(!lit.is_positive())
+                };
+                let operands = Vec::from_iter(clause.iter().map(input));
+                all.push(netlist.or(operands));
+            }
+            gates.root = netlist.add(Gate::And, all);
+        }
+        is_intact.then_some(gates)
+    }
+
     /// Requires `root` to hold, where these literals are the netlist's `inputs`.
     pub(crate) fn require_signal(&mut self, netlist: &Netlist, root: Signal, inputs: &[Lit]) {
         let (variables, readers) = (self.variables, netlist.readers(&[root]));

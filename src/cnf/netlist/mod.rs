@@ -1,15 +1,22 @@
 //! Gates and the wires between them. It is a flat list, so nothing that walks it needs recursion, however deep it is.
 
 mod encode;
+mod modules;
+mod simulate;
+mod tidy;
+
+pub(crate) use encode::Gates;
+pub(crate) use modules::Modular;
+pub(crate) use tidy::Tidy;
 
 use super::Relation;
 use crate::base::rows::Rows;
 
 /// The output of a gate, perhaps negated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Signal(u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {
     /// The input with this index.
     Input(usize),
@@ -32,6 +39,15 @@ pub(crate) struct Netlist {
 }
 
 impl Signal {
+    pub fn of_gate(index: usize) -> Signal {
+        Signal(2 * index as u32)
+    }
+
+    /// Its copy, given those of all gates.
+    pub fn among(self, copies: &[Signal]) -> Signal {
+        copies[self.gate()].negated_if(self.is_negated())
+    }
+
     /// The index of its gate.
     pub fn gate(self) -> usize {
         self.0 as usize >> 1
@@ -58,7 +74,7 @@ impl Netlist {
     pub fn add(&mut self, gate: Gate, operands: impl IntoIterator<Item = Signal>) -> Signal {
         self.gates.push(gate);
         self.operands.push(operands);
-        Signal(2 * (self.gates.len() as u32 - 1))
+        Signal::of_gate(self.gates.len() - 1)
     }
 
     pub fn or(&mut self, operands: impl IntoIterator<Item = Signal>) -> Signal {
@@ -71,6 +87,18 @@ impl Netlist {
 
     pub fn gate(&self, index: usize) -> (Gate, &[Signal]) {
         (self.gates[index], &self.operands[index])
+    }
+
+    /// Each with its operands, from the inputs up.
+    pub fn gates(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Gate, &[Signal])> + ExactSizeIterator + Clone {
+        self.gates.iter().copied().zip(self.operands.iter())
+    }
+
+    /// Its gates and their operands together.
+    pub fn size(&self) -> usize {
+        self.len() + self.operands.items().len()
     }
 
     /// By gate: how often the `roots` and the gates below them read it.
