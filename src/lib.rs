@@ -63,7 +63,7 @@ pub use cnf::{
 };
 pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
 pub use count::{Counted, FormulaCounter, Inference, count};
-pub use diagram::{Diagram, Size};
+pub use diagram::{Diagram, Roots, Size};
 pub use engine::{Connective, Function, Manager};
 pub use estimate::{
     Estimate, EstimatedMarginal, EstimatedMarginals, Estimator, Sampled, Uniformity, estimate,
@@ -73,9 +73,9 @@ pub use number::{Count, Decimal};
 pub use query::{
     Batch, BatchWeight, Derivatives, Enumeration, Gradients, Marginal, Samples, Semiring, Weighting,
 };
-pub use restore::Counter;
+pub use restore::{Counter, Importance};
 pub use solve::{Explanation, Solved, Solver, solve};
-pub use transform::{Difference, Matching, Primes};
+pub use transform::{CutSet, CutSets, Difference, Matching, Primes};
 pub use word::{Letter, Model};
 
 #[cfg(any(doc, doctest))]

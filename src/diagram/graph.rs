@@ -127,3 +127,58 @@ impl Graph {
         last
     }
 }
+
+/// An edge's function, one step down.
+#[derive(Clone, Copy)]
+pub(crate) enum Unfolded {
+    Constant,
+    Same(Edge),
+    Decision(Level, [Edge; 2]),
+    All([Edge; 2]),
+    Any([Edge; 2]),
+}
+
+impl Graph {
+    /// The levels that are true in one model of `edge`, which is not false. The graph is flat and in O-NUCX, so only the terminal is constant.
+    pub fn true_on_a_path(&self, mut edge: Edge) -> impl Iterator<Item = Level> {
+        std::iter::from_fn(move || {
+            loop {
+                edge = match self.unfold(edge) {
+                    Unfolded::Same(inner) => inner,
+                    Unfolded::Decision(level, [low, high]) if self.is_false(low) => {
+                        edge = high;
+                        return Some(level);
+                    }
+                    Unfolded::Decision(_, [low, _]) => low,
+                    _ => return None,
+                }
+            }
+        })
+    }
+
+    fn is_false(&self, edge: Edge) -> bool {
+        edge == Edge::FALSE || matches!(self.unfold(edge), Unfolded::Same(Edge::FALSE))
+    }
+
+    #[inline]
+    pub fn unfold(&self, edge: Edge) -> Unfolded {
+        let (node, sign) = (self.target(edge), edge.is_negated());
+        if !edge.word().is_empty() {
+            let slot = edge.word().occupied().trailing_zeros();
+            let rest = edge.without(1 << slot);
+            let (low, high) = edge
+                .word()
+                .letter(slot)
+                .cofactors(rest, !rest, |constant| Edge::constant(constant != sign));
+            return Unfolded::Decision(node.place().block().at(slot).level(), [low, high]);
+        }
+        let edges = node.edges().map(|edge| edge.negated_if(sign));
+        match node.kind() {
+            _ if edge.as_constant().is_some() => Unfolded::Constant,
+            Kind::Link => Unfolded::Same(edges[0]),
+            Kind::Diamond => Unfolded::Decision(node.place().level(), edges),
+            Kind::Product if sign => Unfolded::Any(edges),
+            Kind::Product => Unfolded::All(edges),
+        }
+    }
+}

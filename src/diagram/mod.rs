@@ -9,9 +9,11 @@ mod order;
 mod parts;
 pub(crate) mod program;
 pub(crate) mod read_once;
+mod roots;
 mod series;
 mod size;
 mod smooth;
+mod steps;
 mod tseitin;
 
 use std::fmt;
@@ -20,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 use circuit::Circuit;
 pub(crate) use dropped::Dropped;
-pub(crate) use graph::Graph;
+pub(crate) use graph::{Graph, Unfolded};
 pub(crate) use node::{Kind, Node};
 use num_bigint::BigUint;
 use num_complex::Complex;
@@ -29,7 +31,9 @@ use num_traits::One;
 pub(crate) use order::Order;
 pub(crate) use parts::PartSet;
 use program::Program;
+pub use roots::Roots;
 pub use size::Size;
+pub(crate) use steps::Step;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
@@ -311,7 +315,7 @@ impl Diagram {
 
     /// Counts the nodes and letters.
     pub fn size(&self) -> Size {
-        Size::of(&self.graph, self.signature.order.len())
+        Size::of(&self.graph, &[self.graph.root], self.signature.order.len())
     }
 
     pub(crate) fn program(&self) -> &Program {

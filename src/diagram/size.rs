@@ -23,7 +23,7 @@ impl Size {
         self.letters[letter as usize]
     }
 
-    pub(crate) fn of(graph: &Graph, levels: usize) -> Size {
+    pub(crate) fn of(graph: &Graph, roots: &[Edge], levels: usize) -> Size {
         let mut size = Size::default();
         // One of the paper's edges is a packed edge together with the chain of links under it, and
         // links are shared. So count, by link, the paper's edges that run through it: apart for an
@@ -47,7 +47,7 @@ impl Size {
             let counts = &mut through[edge.target().index()];
             *counts = [counts[0] + edges[0], counts[1] + edges[1]];
         };
-        add(&mut size, graph.root, Some(0), None);
+        roots.iter().for_each(|&root| add(&mut size, root, Some(0), None));
         for (index, node) in graph.inner().rev() {
             let level = node.place().level().index();
             match node.kind() {

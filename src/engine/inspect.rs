@@ -58,7 +58,8 @@ impl Function {
     /// Counts its nodes and letters.
     pub fn size(&self) -> Size {
         let order = self.inner.order();
-        Size::of(&self.root.freeze(), order.len())
+        let graph = self.root.freeze();
+        Size::of(&graph, &[graph.root], order.len())
     }
 
     /// The number of its models over all the manager's variables.

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::arithmetic::Density;
 use crate::base::cutoff::Watch;
 use crate::base::error::Limited;
-use crate::diagram::{Diagram, Graph, Kind};
+use crate::diagram::{Diagram, Graph, Kind, Roots};
 use crate::word::Edge;
 
 impl Diagram {
@@ -21,14 +21,35 @@ impl Diagram {
     }
 }
 
+impl Roots {
+    /// Each root's [`model_count`](Diagram::model_count), all in one pass.
+    pub fn model_counts(&self) -> Vec<BigUint> {
+        let Roots { shared, edges, .. } = self;
+        let counts = Watch::never(|watch| shared.graph.count_each(edges, shared.levels(), watch));
+        counts.into_iter().map(|count| count * shared.multiplier()).collect()
+    }
+}
+
 impl Graph {
     /// The models over `levels` variables, among which are all that the graph reads.
     pub(crate) fn count(&self, levels: usize, watch: &mut Watch) -> Limited<BigUint> {
+        Ok(self.count_each(&[self.root], levels, watch)?.remove(0))
+    }
+
+    fn count_each(
+        &self,
+        roots: &[Edge],
+        levels: usize,
+        watch: &mut Watch,
+    ) -> Limited<Vec<BigUint>> {
         let levels = levels as u32;
         if levels < u128::BITS - 1 && self.is_flat() {
-            count_in_registers(self, levels, watch).map(BigUint::from)
+            count_in_registers(self, roots, levels, watch)
         } else {
-            Ok(density(self, watch)?.mass().scaled(levels))
+            Ok(densities(self, roots, watch)?
+                .into_iter()
+                .map(|own| own.mass().scaled(levels))
+                .collect())
         }
     }
 }
@@ -58,7 +79,12 @@ fn effect(edge: Edge) -> Effect {
 }
 
 /// With few variables, a density is a fixed-point number in one `u128`.
-fn count_in_registers(graph: &Graph, levels: u32, watch: &mut Watch) -> Limited<u128> {
+fn count_in_registers(
+    graph: &Graph,
+    roots: &[Edge],
+    levels: u32,
+    watch: &mut Watch,
+) -> Limited<Vec<BigUint>> {
     let mut counts = Vec::with_capacity(graph.nodes.len());
     let of = |counts: &[u128], edge: Edge| {
         let count = match effect(edge) {
@@ -78,12 +104,13 @@ fn count_in_registers(graph: &Graph, levels: u32, watch: &mut Watch) -> Limited<
         let sum = of(&counts, node.low()) + of(&counts, node.high());
         counts.push(if node.kind() == Kind::Diamond { sum / 2 } else { sum });
     }
-    Ok(of(&counts, graph.root))
+    Ok(roots.iter().map(|&root| of(&counts, root).into()).collect())
 }
 
-fn density(graph: &Graph, watch: &mut Watch) -> Limited<Density> {
+fn densities(graph: &Graph, roots: &[Edge], watch: &mut Watch) -> Limited<Vec<Density>> {
     // Large numbers are dropped after their last use, or a long chain would hold them all.
-    let last_uses = graph.last_uses();
+    let mut last_uses = graph.last_uses();
+    roots.iter().for_each(|root| last_uses[root.target().index()] = u32::MAX);
     let mut densities = Vec::with_capacity(graph.nodes.len());
     let of = |densities: &mut [Density], edge: Edge, is_last_use: bool| {
         let target = &mut densities[edge.target().index()];
@@ -112,5 +139,5 @@ fn density(graph: &Graph, watch: &mut Watch) -> Limited<Density> {
             Kind::Product => low.times(high),
         });
     }
-    Ok(of(&mut densities, graph.root, true))
+    Ok(roots.iter().map(|&root| of(&mut densities, root, false)).collect())
 }

@@ -2,8 +2,15 @@
 
 use crate::base::cutoff::Watch;
 use crate::cnf::{Lit, Var};
-use crate::diagram::{Diagram, Graph, Kind};
-use crate::word::{Edge, Letter, Level};
+use crate::diagram::{Diagram, Graph, Kind, Roots, Unfolded};
+use crate::word::{Edge, Letter};
+
+impl Roots {
+    pub(crate) fn is_any_satisfiable(&self) -> bool {
+        let reach = Reach::of(&self.shared.graph);
+        self.edges.iter().any(|&edge| reach.can_be(edge, true))
+    }
+}
 
 impl Diagram {
     /// Whether there is a model.
@@ -69,39 +76,6 @@ impl Diagram {
                     Some((other, _)) => other,
                 },
             };
-        }
-    }
-}
-
-/// An edge's function, one step down.
-#[derive(Clone, Copy)]
-enum Unfolded {
-    Constant,
-    Same(Edge),
-    Decision(Level, [Edge; 2]),
-    All([Edge; 2]),
-    Any([Edge; 2]),
-}
-
-impl Graph {
-    fn unfold(&self, edge: Edge) -> Unfolded {
-        let (node, sign) = (self.target(edge), edge.is_negated());
-        if !edge.word().is_empty() {
-            let slot = edge.word().occupied().trailing_zeros();
-            let rest = edge.without(1 << slot);
-            let (low, high) = edge
-                .word()
-                .letter(slot)
-                .cofactors(rest, !rest, |constant| Edge::constant(constant != sign));
-            return Unfolded::Decision(node.place().block().at(slot).level(), [low, high]);
-        }
-        let edges = node.edges().map(|edge| edge.negated_if(sign));
-        match node.kind() {
-            _ if edge.as_constant().is_some() => Unfolded::Constant,
-            Kind::Link => Unfolded::Same(edges[0]),
-            Kind::Diamond => Unfolded::Decision(node.place().level(), edges),
-            Kind::Product if sign => Unfolded::Any(edges),
-            Kind::Product => Unfolded::All(edges),
         }
     }
 }

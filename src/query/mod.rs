@@ -21,6 +21,7 @@ mod masses;
 mod model_weights;
 mod program;
 mod sample;
+mod slopes;
 #[cfg(test)]
 mod tests;
 mod twins;
@@ -35,6 +36,7 @@ pub use program::{Batch, BatchWeight, Derivatives, Gradients, Semiring};
 pub(crate) use program::{Columns, Folding};
 pub(crate) use sample::ALL_WEIGHTLESS;
 pub use sample::Samples;
+pub(crate) use slopes::Slopes;
 
 use crate::base::error::Result;
 use crate::cnf::{Lit, Var};

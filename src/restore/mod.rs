@@ -13,6 +13,7 @@ mod cone;
 mod counter;
 mod decisions;
 mod evaluate;
+mod importance;
 mod marginals;
 mod models;
 mod product_line;
@@ -24,6 +25,7 @@ mod verify;
 use std::borrow::Cow;
 
 pub use counter::Counter;
+pub use importance::Importance;
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;

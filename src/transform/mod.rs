@@ -8,14 +8,14 @@ mod diff;
 mod joint;
 mod matching;
 mod operation;
-mod primes;
 mod reduced;
+mod sets;
 #[cfg(test)]
 mod tests;
 
 pub use diff::Difference;
 pub use matching::Matching;
-pub use primes::Primes;
+pub use sets::{CutSet, CutSets, Primes};
 
 /// The most work for finding the clauses of two diagrams whose orders disagree, and compiling those in a joint order.
 const JOINT_ORDER_WORK: Allowance = Allowance::new(2_000_000_000, 10_000);

@@ -1,16 +1,16 @@
-//! Prime implicants, by Coudert and Madre's recursion, as a zero-suppressed diagram of sets of literals.
+//! Prime implicants, by Coudert and Madre's recursion.
 //!
 //! A prime of `f` either lacks the top variable, and is a prime of `f₀ ∧ f₁`; or it is that variable's literal with a
-//! prime of its cofactor that is none of those. The diagram is often far smaller than their number.
+//! prime of its cofactor that is none of those.
 
 use std::fmt;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use crate::base::budget::{Budget, Reservation};
-use crate::base::error::{Limited, Result};
-use crate::base::meter::Meter;
+use super::families::{Families, Family, Node, Operation};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::threads;
 use crate::cnf::Lit;
@@ -18,18 +18,10 @@ use crate::diagram::{Diagram, Order};
 use crate::engine::{Function, Manager};
 use crate::word::Level;
 
-/// A set of sets of literals, as the index of its node.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Family(u32);
-
-const NO_SET: Family = Family(0);
-const EMPTY_SET: Family = Family(1);
-
-/// A literal as its variable's level and its value. They are in this order on every path.
-type Key = (Level, bool);
-
-/// The sets without its literal, and those with it.
-type Node = (Key, [Family; 2]);
+/// A literal's element in a set. Those of one variable are neighbours, in the sequence of the levels.
+fn element(level: Level, value: bool) -> u32 {
+    2 * level.0 + u32::from(value)
+}
 
 /// An iterator over a [`Diagram`]'s prime implicants, shortest first. Each is its literals by rising variable.
 #[derive(Clone)]
@@ -42,13 +34,13 @@ pub struct Primes {
     /// The least size that is not yet begun.
     next_size: u64,
     /// The literals on the current path, and the branches still to be tried, each with the length of its path.
-    path: Vec<Key>,
+    path: Vec<u32>,
     pending: Vec<(Family, usize)>,
 }
 
 impl Diagram {
     /// The *prime implicants*: the sets of literals that make the function true whatever the other variables are, and
-    /// of which none can be left out. Those of a monotone function, such as a fault tree, are its minimal cut sets.
+    /// of which none can be left out. Those of a monotone function, such as a fault tree, are its [minimal cut sets](Self::cut_sets).
     ///
     /// With `assumptions`, they are those of the function conjoined with these. It first builds a diagram of them
     /// all, under the diagram's [limits](Self::set_limits), and then lists them lazily.
@@ -64,8 +56,12 @@ impl Diagram {
             let manager = Manager::within(order.clone(), budget.on_one_thread())?;
             let function =
                 (manager.thaw_graph(whole)? & manager.cube(assumptions.iter().copied())?)?;
-            let mut builder = Builder::new(&order, &budget);
-            builder.primes(function).map(|root| (builder.nodes, root))
+            let mut builder = Builder {
+                order: &order,
+                families: Families::new(&budget),
+                primes: FxHashMap::default(),
+            };
+            builder.primes(function).map(|root| builder.families.into_nodes_of(root))
         })?;
         let (mut sizes, mut memory, mut bytes) =
             (vec![BigUint::ZERO, 1u8.into()], budget.reservation(), 0);
@@ -89,81 +85,29 @@ impl Diagram {
 
 struct Builder<'a> {
     order: &'a Order,
-    nodes: Vec<Node>,
-    unique: FxHashMap<Node, Family>,
+    families: Families<'a>,
     primes: FxHashMap<Function, Family>,
-    differences: FxHashMap<[Family; 2], Family>,
-    meter: Meter<'a>,
-    memory: Reservation,
 }
 
-impl<'a> Builder<'a> {
-    fn new(order: &'a Order, budget: &'a Budget) -> Builder<'a> {
-        let (unique, primes, differences) = Default::default();
-        let nodes = [NO_SET, EMPTY_SET].map(|leaf| ((Level(u32::MAX), true), [leaf; 2])).into();
-        Builder {
-            order,
-            nodes,
-            unique,
-            primes,
-            differences,
-            meter: Meter::new(budget),
-            memory: budget.reservation(),
-        }
-    }
-
+impl Builder<'_> {
     fn primes(&mut self, function: Function) -> Result<Family> {
         if let Some(&known) = self.primes.get(&function) {
             return Ok(known);
         }
         let Some((var, low, high)) = function.cofactors() else {
-            return Ok(if function.is_satisfiable() { EMPTY_SET } else { NO_SET });
+            return Ok(if function.is_satisfiable() { Family::EMPTY_SET } else { Family::NO_SET });
         };
         let (level, lacking) =
             (self.order.level(var).expect("it is the manager's"), self.primes((&low & &high)?)?);
         let mut all = lacking;
         for (value, cofactor) in [(true, high), (false, low)] {
             let own = self.primes(cofactor)?;
-            let needing = self.difference([own, lacking])?;
-            all = self.node((level, value), [all, needing])?;
+            let needing = self.families.apply(Operation::Difference, [own, lacking])?;
+            all = self.families.node(element(level, value), [all, needing])?;
         }
         self.primes.insert(function, all);
+        self.families.other_bytes = 200 * self.primes.len();
         Ok(all)
-    }
-
-    fn difference(&mut self, [a, b]: [Family; 2]) -> Limited<Family> {
-        if a == NO_SET || a == b {
-            return Ok(NO_SET);
-        } else if b == NO_SET {
-            return Ok(a);
-        } else if let Some(&known) = self.differences.get(&[a, b]) {
-            return Ok(known);
-        }
-        let top = self.nodes[a.0 as usize].0.min(self.nodes[b.0 as usize].0);
-        let [ours, theirs] = [a, b].map(|family| match self.nodes[family.0 as usize] {
-            (key, branches) if key == top => branches,
-            _ => [family, NO_SET],
-        });
-        let branches =
-            [self.difference([ours[0], theirs[0]])?, self.difference([ours[1], theirs[1]])?];
-        let result = self.node(top, branches)?;
-        self.differences.insert([a, b], result);
-        Ok(result)
-    }
-
-    fn node(&mut self, key: Key, branches: [Family; 2]) -> Limited<Family> {
-        self.meter.spend(150)?;
-        self.memory.resize(
-            70 * self.nodes.len() + 200 * self.primes.len() + 30 * self.differences.len(),
-        )?;
-        if branches[1] == NO_SET {
-            return Ok(branches[0]);
-        }
-        let next = u32::try_from(self.nodes.len()).map_err(|_| crate::base::error::Limit::Nodes)?;
-        Ok(*self.unique.entry((key, branches)).or_insert_with(|| {
-            self.nodes.push((key, branches));
-            Family(next)
-        }))
     }
 }
 
@@ -178,7 +122,7 @@ impl Iterator for Primes {
         }
         let (mut family, length) = self.pending.pop()?;
         self.path.truncate(length);
-        while family != EMPTY_SET {
+        while family != Family::EMPTY_SET {
             let ((key, [without, with]), left) =
                 (self.nodes[family.0 as usize], self.next_size - 1 - self.path.len() as u64);
             let has = |family: Family, size: u64| self.sizes[family.0 as usize].bit(size);
@@ -191,7 +135,9 @@ impl Iterator for Primes {
             family = with;
         }
         let mut literals = Vec::from_iter(
-            self.path.iter().map(|&(level, value)| self.order.var(level).lit(value)),
+            self.path
+                .iter()
+                .map(|&element| self.order.var(Level(element / 2)).lit(element % 2 == 1)),
         );
         literals.sort_unstable();
         Some(literals)
