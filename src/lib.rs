@@ -61,7 +61,9 @@ pub use check::{Check, Verification};
 pub use cnf::{
     Circuit, Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var, Weights,
 };
-pub use compile::{Compiled, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile};
+pub use compile::{
+    Compiled, CompiledCircuit, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile,
+};
 pub use count::{Counted, FormulaCounter, Inference, count};
 pub use diagram::{Diagram, Roots, Size};
 pub use engine::{Connective, Function, Manager};
@@ -75,7 +77,7 @@ pub use query::{
 };
 pub use restore::{Counter, Importance};
 pub use solve::{Explanation, Solved, Solver, solve};
-pub use transform::{CutSet, CutSets, Difference, Matching, Primes};
+pub use transform::{Counterexample, CutSet, CutSets, Difference, Matching, Primes};
 pub use word::{Letter, Model};
 
 #[cfg(any(doc, doctest))]

@@ -6,6 +6,7 @@
 mod builder;
 pub(crate) mod conjunction;
 mod entry;
+pub(crate) mod gates;
 mod inferred;
 mod island;
 mod listing;

@@ -7,6 +7,7 @@ use super::Builder;
 use super::conjunction::{
     BUCKET_REFUTATION, CONJUNCTION, ORDERED_ELIMINATION, PRUNED_CONJUNCTION, TREE_CONJUNCTION,
 };
+use super::gates::GATE_BY_GATE;
 use super::listing::{LISTING_BY_CHECKING, LISTING_BY_LEARNING, LISTING_BY_LOOKAHEAD};
 use super::search::{DENSE_SEARCH, SEARCH, SEARCH_AFTER_ADDITION};
 use super::solver::SAT_SOLVER;
@@ -146,6 +147,7 @@ impl Row {
 /// Refuses a value of the tunable `only` that names no competitor.
 pub(crate) fn check_forced(tuning: &Tuning) -> Result<()> {
     match &tuning.only {
+        Some(name) if *name == GATE_BY_GATE.replace(' ', "-") => Ok(()),
         Some(name) if !COMPETITORS.iter().any(|row| row.is_called(name)) => {
             Err(Error::Request(format!("no builder is called {name:?}")))
         }

@@ -195,7 +195,7 @@ fn satisfies(formula: &Formula, model: &[Lit]) -> bool {
     formula.holds(&values)
 }
 
-fn failed(reason: &str) -> Error {
+pub(super) fn failed(reason: &str) -> Error {
     Error::CheckFailed(format!(
         "{reason}; this is a fault in lambda-dd, so please report it with the input"
     ))

@@ -8,6 +8,7 @@ mod cross;
 mod definitions;
 mod exhaustion;
 mod extension;
+mod gates;
 mod linear;
 mod pieces;
 mod rebuild;
@@ -21,6 +22,7 @@ use std::fmt;
 #[cfg(test)]
 pub(crate) use argument::refutes;
 pub(crate) use cross::{Claim, Priority, check_model, cross_check};
+pub(crate) use gates::{cross_check_roots, first_unlike_its_gates};
 pub use verify::Verification;
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::exhaustion::{self, Exhaustion};
+use super::gates::first_unlike_its_gates;
 use super::solving::unimplied;
 use super::varisat::{Varisat, Verdict};
 use super::{constraints, definitions, extension, linear, pieces, rebuild};
@@ -18,6 +19,7 @@ use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::progress::Phase;
 use crate::base::sorting::Arrange;
 use crate::cnf::argument::Witness;
+use crate::cnf::netlist::Gates;
 use crate::cnf::text::excerpt;
 use crate::cnf::{Costs, Formula, Linear, Lit, Var};
 use crate::diagram::Diagram;
@@ -45,6 +47,16 @@ pub struct Verification {
 }
 
 impl Verification {
+    /// The diagram was shown to equal the `formula`, all at once.
+    pub(crate) fn of_all(formula: &Formula) -> Verification {
+        Verification {
+            implied_constraints: formula.constraint_count(),
+            diagram_implies_formula: true,
+            formula_implies_diagram: true,
+            stopped: None,
+        }
+    }
+
     /// Whether both implications were proved.
     pub fn is_proved(&self) -> bool {
         self.diagram_implies_formula && self.formula_implies_diagram
@@ -79,6 +91,22 @@ impl Diagram {
         proved: &mut Verification,
     ) -> Result<()> {
         budget.statistics.enter(Phase::Check);
+        if let Some(Gates { netlist, root, .. }) = whole.gates().filter(|_| self.is_complete()) {
+            let compare =
+                || first_unlike_its_gates(self, &[self.graph.root], &netlist, &[root], budget);
+            match budget.statistics.stage("gates", compare)? {
+                Some(Some(_)) => {
+                    return Err(Error::CheckFailed(
+                        "the diagram is not the function of the gates".into(),
+                    ));
+                }
+                Some(None) => {
+                    *proved = Verification::of_all(whole);
+                    return Ok(());
+                }
+                None => {}
+            }
+        }
         let kept = &self.signature.order;
         let is_shown = |row: &&[Lit]| row.iter().all(|lit| !self.hides(lit.var()));
         if self.is_complete()
@@ -89,8 +117,7 @@ impl Diagram {
                 .statistics
                 .stage("rebuilding", || rebuild::shows_equal(self, whole, budget))?
         {
-            (proved.diagram_implies_formula, proved.formula_implies_diagram) = (true, true);
-            proved.implied_constraints = whole.constraint_count();
+            *proved = Verification::of_all(whole);
             return Ok(());
         }
         let (formula, held) = &self.without_linears(whole, budget)?;

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::destination::Destination;
-use super::input::{self, DimacsArgs, Input};
+use super::input::{self, DimacsArgs, Input, Whole};
 use super::session::{self, LimitArgs, Session};
-use super::{diff, print};
+use super::{diff, print, roots};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
@@ -17,11 +17,12 @@ use crate::transform::Matching;
 /// Combine, negate, quantify, condition or compare compiled diagrams
 #[derive(clap::Parser)]
 #[command(name = "ldd-apply", version, after_help = EXAMPLES)]
+#[command(mut_arg("further", |further| further.long("with").num_args(1).help("A further file of each operand, if all are fault trees")))]
 pub(super) struct Args {
     /// What to do
     #[arg(value_name = "OP")]
     operation: Operation,
-    /// Diagrams or formulas; the result has the first one's order and model
+    /// Diagrams, formulas, circuits or fault trees; the result has the first one's order and model
     #[arg(value_name = "FILE", required = true)]
     operands: Vec<PathBuf>,
     /// Where to save the result; - for standard output [default: out.ldd]
@@ -95,6 +96,7 @@ Examples:
   ldd-apply or part-*.ldd -o whole.ldd
   ldd-apply exists model.ldd --vars \"1 2\" -o projected.ldd
   ldd-apply equiv old.ldd new.ldd --by-name
+  ldd-apply equiv golden.aig optimised.blif
   ldd-apply diff old.ldd new.ldd";
 
 impl Args {
@@ -121,10 +123,20 @@ impl Args {
         }
     }
 
-    /// The operand at this position, in an order of its own.
-    fn alone(&self, position: usize, session: &Session) -> Result<Diagram> {
+    /// An operand in an order of its own.
+    fn alone(&self, operand: Whole, session: &Session) -> Result<Diagram> {
         let keep = |compiler: Compiler, _: &_| Ok(compiler.keep(self.dimacs.keep_for_shape()));
-        Ok(self.forgetting(self.dimacs.diagram(&self.operands[position], session, keep)?))
+        Ok(self.forgetting(self.dimacs.compiled(operand.into_only()?, session, keep)?))
+    }
+
+    /// The operand at this position. By the last one, `--root` must have applied to some.
+    fn open(&self, position: usize, session: &Session) -> Result<Whole> {
+        let whole = session
+            .stage("reading", || self.dimacs.open_whole(&self.operands[position], session))?;
+        if position + 1 == self.operands.len() {
+            self.dimacs.check_root()?;
+        }
+        Ok(whole)
     }
 
     fn forgetting(&self, mut operand: Diagram) -> Diagram {
@@ -141,9 +153,15 @@ impl Args {
             .absent_false(self.absent_false)
     }
 
-    /// The result so far and the operand at `path`, ready to be combined.
-    fn pair(&self, first: &Diagram, path: &Path, session: &Session) -> Result<[Diagram; 2]> {
-        let second = match self.dimacs.open(path, session)? {
+    /// The result so far and the `next` operand, which is at `path`, ready to be combined.
+    fn pair(
+        &self,
+        first: &Diagram,
+        next: Whole,
+        path: &Path,
+        session: &Session,
+    ) -> Result<[Diagram; 2]> {
+        let second = match next.into_only().map_err(at(path))? {
             Input::Diagram(diagram) => diagram,
             Input::Formula(formula) => {
                 // Only `and` may do without the complete diagram, which has an order of its own.
@@ -193,7 +211,8 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         return compare(&args, &session);
     }
     if args.operation == Operation::Diff {
-        let (old, new) = (args.alone(0, &session)?, args.alone(1, &session)?);
+        let version = |position| args.alone(args.open(position, &session)?, &session);
+        let (old, new) = (version(0)?, version(1)?);
         let matching = Matching::new().by_number(args.dimacs.by_number).by_name(true);
         let [old, new] = matching.pair(&old, &new, &session.limits())?;
         let found = old.diff(&new, &session.limits())?;
@@ -202,20 +221,21 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     }
     let destination = Destination::check(
         args.output.clone().unwrap_or("out.ldd".into()),
-        args.operands.iter(),
+        args.operands.iter().chain(&args.dimacs.further),
         &session,
     )?;
     // The operands may contradict each other on a variable that is not shown.
     let shown =
         if args.operation == Operation::And { args.dimacs.defer_show() } else { Vec::new() };
-    let first = args.alone(0, &session)?;
+    let first = args.alone(args.open(0, &session)?, &session)?;
     let fold = |first: Diagram, connective| {
-        let step = |sofar, path: &PathBuf| {
-            let [sofar, next] = args.pair(&sofar, path, &session)?;
-
+        let step = |sofar, position: usize| {
+            let path = &args.operands[position];
+            let [sofar, next] =
+                args.pair(&sofar, args.open(position, &session)?, path, &session)?;
             sofar.combine_so_far(connective, &next, &session.limits()).map_err(at(path))
         };
-        args.operands[1..].iter().try_fold(first, step)?.with_all_parts(connective)
+        (1..args.operands.len()).try_fold(first, step)?.with_all_parts(connective)
     };
     let mut result = match args.operation {
         Operation::And => fold(first, Connective::And),
@@ -262,8 +282,12 @@ fn at(path: &Path) -> impl FnOnce(Error) -> Error {
 }
 
 fn compare(args: &Args, session: &Session) -> Result<()> {
-    let [first, second] = args.pair(&args.alone(0, session)?, &args.operands[1], session)?;
-
+    let (first, second) = (args.open(0, session)?, args.open(1, session)?);
+    if let Some([first, second]) = roots::as_circuits([&first, &second], session)? {
+        return roots::compare(&first, &second, args.matching(), !args.dimacs.by_number, session);
+    }
+    let [first, second] =
+        args.pair(&args.alone(first, session)?, second, &args.operands[1], session)?;
     let difference = first.counterexample(&second, &session.limits())?;
     session.enter_answering();
     let mut names = first.names().clone();

@@ -11,21 +11,21 @@ use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::builders::conjunction::Schedule;
 use crate::check::Check;
-use crate::cnf::Formula;
 use crate::cnf::source::Source;
+use crate::cnf::{Content, Formula};
 use crate::compile::order_file::{self, Borrowed};
-use crate::compile::{Compiled, Compiler, Keep, Part, Strategy, VariableOrder};
-use crate::diagram::Diagram;
+use crate::compile::{Compiled, CompiledCircuit, Compiler, Keep, Part, Strategy, VariableOrder};
+use crate::diagram::Roots;
 use crate::format::output::Output;
 use crate::frontend::choices::{ORDERS, SCHEDULES, STRATEGIES};
 use crate::frontend::description;
 use crate::word::Model;
 
-/// Compile a formula in DIMACS CNF or OPB into a λDD, and save it for counting, enumeration and sampling
+/// Compile a formula, a circuit or a fault tree into a λDD, and save it for counting, enumeration and sampling
 #[derive(clap::Parser)]
 #[command(name = "ldd-compile", version, after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// The formula: plain, gzip, xz or bzip2; - for standard input
+    /// DIMACS CNF, OPB, AIGER, BENCH, BLIF or Open-PSA: plain, gzip, xz or bzip2; - for standard input
     #[arg(value_name = "PROBLEM.CNF")]
     input: PathBuf,
     /// Where to save the diagram; - for standard output [default: the input's name with .ldd]
@@ -80,6 +80,7 @@ const EXAMPLES: &str = "\
 Examples:
   ldd-compile problem.cnf -o out.ldd && ldd-count out.ldd
   ldd-compile problem.cnf.xz --timeout 60 --memory 4096 --json
+  ldd-compile adder.bench && ldd-count adder.ldd --root carry
   ldd-compile problem.cnf --order natural --flat";
 
 impl Args {
@@ -126,11 +127,13 @@ impl Args {
 
 /// It may be that of another version, by name.
 fn read_order(path: &Path, formula: &Formula) -> Result<VariableOrder> {
-    let Borrowed { listed, unknown } =
-        match path.extension().is_some_and(|extension| extension == "ldd") {
-            true => Borrowed::from_diagram(&Diagram::load(path)?, formula),
-            false => order_file::read(path, formula, true),
-        }?;
+    let Borrowed { listed, unknown } = match path
+        .extension()
+        .is_some_and(|extension| extension == "ldd")
+    {
+        true => Borrowed::from_diagram(&Roots::from_source(Source::open(path)?)?.0.shared, formula),
+        false => order_file::read(path, formula, true),
+    }?;
     let (order, file) = (order_file::completed(&listed, formula), path.display());
     if let Some(name) = unknown.first() {
         session::say(format_args!(
@@ -168,12 +171,18 @@ pub(super) fn run(args: Args) -> Result<()> {
     let session = Session::start(&args.limits, args.quiet);
     let source = Source::open(&args.input)?;
     let output = args.output.clone().unwrap_or_else(|| default_output(&args.input, args.part));
-    let destination =
-        Destination::check(output, [&args.input].into_iter().chain(&args.order_file), &session)?;
+    let destination = Destination::check(
+        output,
+        [&args.input].into_iter().chain(&args.order_file).chain(&args.dimacs.further),
+        &session,
+    )?;
     args.advise(&session);
-    let formula = session.stage("reading", || args.dimacs.formula(source))?;
-    let order =
-        args.order_file.as_ref().map_or(Ok(args.order), |path| read_order(path, &formula))?;
+    let content = session.stage("reading", || args.dimacs.content(source))?;
+    args.dimacs.check_root()?;
+    let order = args
+        .order_file
+        .as_ref()
+        .map_or(Ok(args.order), |path| read_order(path, content.declared()))?;
     let mut compiler = Compiler::new()
         .order(order)
         .schedule(args.schedule)
@@ -187,18 +196,25 @@ pub(super) fn run(args: Args) -> Result<()> {
     compiler = args.model.into_iter().fold(compiler, Compiler::model);
     compiler = args.part.into_iter().fold(compiler, Compiler::part);
     session.work_on_formula();
-    let mut compiled = compiler.compile(&formula)?;
+    let mut compiled = match &content {
+        Content::Circuit(circuit) => compiler.compile_sifted(circuit, args.sift)?,
+        Content::Formula(formula) => {
+            let Compiled { mut diagram, report } = compiler.compile(formula)?;
+            if args.sift {
+                diagram = session.stage("sifting", || diagram.sifted(&session.limits()))?;
+            }
+            CompiledCircuit { roots: Roots::of_one(diagram, Vec::new()), report }
+        }
+    };
     if args.sift {
-        compiled.diagram =
-            session.stage("sifting", || compiled.diagram.sifted(&session.limits()))?;
         compiled.report.order += ", sifted";
     }
     let bytes = session.stage("writing", || {
-        let bytes = compiled.diagram.to_bytes();
+        let bytes = compiled.roots.to_bytes();
         destination.write(&bytes, &session).map(|()| bytes)
     })?;
     let run = Run {
-        formula: &formula,
+        content: &content,
         compiled: &compiled,
         bytes: bytes.len(),
         output: destination.name(),
@@ -216,7 +232,7 @@ fn default_output(input: &Path, part: Option<Part>) -> PathBuf {
     const PACKINGS: &[&str] = &["gz", "xz", "bz2"];
     const FORMATS: &[&str] = &[
         "cnf", "dimacs", "wcnf", "pcnf", "wpcnf", "pwcnf", "xcnf", "cnf+", "cnfp", "knf", "opb",
-        "txt", "ldd",
+        "txt", "ldd", "aag", "aig", "bench", "blif", "xml",
     ];
     let is_stream = input == Path::new("-") || Output::is_special(input);
     let mut stem = if is_stream { Path::new("out") } else { input }.to_owned();
@@ -238,21 +254,30 @@ fn default_output(input: &Path, part: Option<Part>) -> PathBuf {
 }
 
 struct Run<'a> {
-    formula: &'a Formula,
-    compiled: &'a Compiled,
+    content: &'a Content,
+    compiled: &'a CompiledCircuit,
     bytes: usize,
     output: String,
     seconds: f64,
 }
 
 impl Run<'_> {
-    fn clauses(&self) -> usize {
-        self.formula.constraint_count()
-    }
-
     fn summary(&self) -> String {
-        let Compiled { diagram, report } = self.compiled;
-        let verdict = if diagram.is_satisfiable() { "satisfiable" } else { "unsatisfiable" };
+        let CompiledCircuit { roots, report } = self.compiled;
+        let diagram = &roots.shared;
+        let verdict = match roots.names.len() {
+            ..=1 if diagram.is_satisfiable() => "satisfiable".into(),
+            ..=1 => "unsatisfiable".into(),
+            several => plural(several, "root"),
+        };
+        let size = match self.content {
+            Content::Formula(formula) => {
+                plural(formula.constraint_count(), print::kind_of_constraints(formula))
+            }
+            Content::Circuit(circuit) => {
+                plural(circuit.netlist.len() - circuit.variable_count(), "gate")
+            }
+        };
         let shown = if diagram.is_projected() {
             format!(" ({} shown)", diagram.order().len())
         } else {
@@ -279,9 +304,8 @@ impl Run<'_> {
             ),
         };
         format!(
-            "{verdict}: {}{shown}, {}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {}){dropped}",
+            "{verdict}: {}{shown}, {size}; {check}\n{}: {}, {} bytes, in {:.2} s (strategy {}, order {}){dropped}",
             plural(diagram.variable_count(), "variable"),
-            plural(self.clauses(), print::kind_of_constraints(self.formula)),
             self.output,
             print::shape(diagram),
             self.bytes,
@@ -292,11 +316,11 @@ impl Run<'_> {
     }
 
     fn record(&self, input: &Path, session: &Session) -> serde_json::Value {
-        let Compiled { diagram, report } = self.compiled;
-        let mut record = description::describe(diagram, self.bytes);
+        let CompiledCircuit { roots, report } = self.compiled;
+        let mut record = description::describe_roots(roots, self.bytes);
         record["input"] = input.display().to_string().into();
         record["output"] = self.output.as_str().into();
-        record["clauses"] = self.clauses().into();
+        record["clauses"] = self.content.declared().constraint_count().into();
         record["strategy"] = report.strategy.as_str().into();
         record["order"] = report.order.as_str().into();
         record["check"] = report.check.to_string().into();

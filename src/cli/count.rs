@@ -1,12 +1,12 @@
 //! `ldd-count`: how many models there are, or what they weigh.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use super::answer::{self, Answers, Format};
-use super::input::{self, DimacsArgs, Input, WeightArgs};
+use super::input::{self, DimacsArgs, Input, WeightArgs, Whole};
+use super::reliability::{self, CutSetArgs};
 use super::session::{self, LimitArgs, Session};
-use super::{approximate, distribution, print, queries, stop};
+use super::{approximate, distribution, print, queries, roots, stop};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::check::Check;
@@ -20,8 +20,9 @@ use crate::query::Weighting;
 /// Count the models of a formula or a diagram: plain, projected or weighted, as the formula asks
 #[derive(clap::Parser)]
 #[command(name = "ldd-count", version, after_help = EXAMPLES)]
+#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["importance", "costs"]).conflicts_with_all(OTHER_QUESTIONS)))]
 pub(super) struct Args {
-    /// A diagram or a formula; - for standard input
+    /// A diagram, a formula, a circuit or a fault tree; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
     /// Count only the models with these literals: numbers or names, - for "not"
@@ -49,6 +50,11 @@ pub(super) struct Args {
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
+    cut_sets: CutSetArgs,
+    /// Each event's Birnbaum, criticality and Fussell-Vesely importance, and its risk achievement and reduction worth
+    #[arg(long, help_heading = "Fault trees", conflicts_with = "histogram", conflicts_with_all = OTHER_QUESTIONS)]
+    importance: bool,
+    #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
     dimacs: DimacsArgs,
@@ -60,6 +66,18 @@ pub(super) struct Args {
     limits: LimitArgs,
 }
 
+/// What goes with neither the cut sets nor the importance.
+const OTHER_QUESTIONS: [&str; 8] = [
+    "queries",
+    "marginals",
+    "atomic_sets",
+    "exact",
+    "part",
+    "approximate",
+    "expected_cost",
+    "entropy",
+];
+
 const EXAMPLES: &str = "\
 Examples:
   ldd-count out.ldd
@@ -67,6 +85,7 @@ Examples:
   ldd-count out.ldd --marginals
   ldd-count out.ldd --atomic-sets --names
   ldd-count out.ldd --histogram --costs prices.txt
+  ldd-count tree.xml --cut-sets --histogram
   ldd-count problem.cnf --format competition
   ldd-count problem.cnf --approximate --timeout 60";
 
@@ -78,9 +97,53 @@ impl Args {
     fn needs_no_diagram(&self) -> bool {
         let has_more = self.marginals
             || self.atomic_sets
+            || self.is_on_reliability()
             || self.queries.is_some()
             || self.distribution.is_asked();
         self.part.is_some() || self.estimating.approximate || !has_more
+    }
+
+    fn is_on_reliability(&self) -> bool {
+        self.cut_sets.cut_sets || self.importance
+    }
+
+    fn counter(&self, assumptions: Vec<Lit>, session: &Session) -> FormulaCounter {
+        let counter = FormulaCounter::new()
+            .check(!self.dimacs.no_check)
+            .assume(assumptions)
+            .exact(self.exact)
+            .limits(session.limits());
+        self.part.into_iter().fold(counter, FormulaCounter::part)
+    }
+
+    /// Whether it asks what every root can answer in a line.
+    fn suits_several_roots(&self) -> bool {
+        self.needs_no_diagram()
+            && self.part.is_none()
+            && !self.estimating.approximate
+            && self.format != Format::Competition
+    }
+
+    fn count_roots(&self, whole: Whole, session: &Session) -> Result<()> {
+        match whole {
+            Whole::Compiled(mut roots) => {
+                self.weights.apply_to_diagram(&mut roots.shared, self.dimacs.by_number)?;
+                let assumptions = input::literals(roots.shared.names(), &self.assume)?;
+                session.enter_answering();
+                let counts = roots
+                    .counts(Weighting::of(roots.shared.weights(), self.exact), &assumptions)?;
+                roots::print_counts(&roots.names, counts.into_iter().map(Ok), self.format)
+            }
+            Whole::Source(content) => {
+                let mut circuit = content.into_circuit()?;
+                self.weights.apply_to_formula(&mut circuit.declared, self.dimacs.by_number)?;
+                let counter =
+                    self.counter(input::literals(circuit.names(), &self.assume)?, session);
+                let counts = counter.count_roots(&circuit)?;
+                session.stop_drawing();
+                roots::print_counts(&circuit.root_names, counts, self.format)
+            }
+        }
     }
 
     fn count_formula(&self, formula: Formula, session: &Session) -> Result<String> {
@@ -91,12 +154,7 @@ impl Args {
             self.estimating.count(estimator, &formula, self.format, self.limits.verbose, session)?
         } else {
             session.advise(COUNTING, "--approximate for an estimate with bounds");
-            let counter = FormulaCounter::new()
-                .check(!self.dimacs.no_check)
-                .assume(assumptions)
-                .exact(self.exact)
-                .limits(session.limits());
-            self.part.into_iter().fold(counter, FormulaCounter::part).count(&formula)?.into()
+            self.counter(assumptions, session).count(&formula)?.into()
         };
         session.enter_answering();
         if estimate.check == Check::Inconclusive {
@@ -166,10 +224,13 @@ impl Args {
 
 pub(super) fn run(args: Args) -> Result<()> {
     if args.format == Format::Competition
-        && (args.marginals || args.atomic_sets || args.queries.is_some())
+        && (args.marginals
+            || args.atomic_sets
+            || args.queries.is_some()
+            || args.is_on_reliability())
     {
         super::usage_error::<Args>(
-            "the competition's format holds one count; use plain or json with --marginals, --atomic-sets and --queries",
+            "the competition's format holds one count; use plain or json with --marginals, --atomic-sets, --queries, --cut-sets and --importance",
         );
     }
     input::at_most_one_stdin::<Args>(
@@ -182,7 +243,12 @@ pub(super) fn run(args: Args) -> Result<()> {
     let session = Session::start(&args.limits, false);
     let owe = |lines: String| stop::owe((args.format == Format::Competition).then_some(lines));
     owe("s UNKNOWN".into());
-    let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
+    let whole = session.stage("reading", || args.dimacs.open_whole(&args.input, &session))?;
+    args.dimacs.check_root()?;
+    if whole.root_names().len() > 1 && args.suits_several_roots() {
+        return args.count_roots(whole, &session);
+    }
+    let mut input = whole.into_only()?;
     args.weights.apply(&mut input, args.dimacs.by_number)?;
     owe(match &input {
         Input::Formula(formula) => answer::unknown(formula.is_projected(), formula.weights()),
@@ -206,7 +272,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         }
         input => args.dimacs.compiled(input, &session, |compiler, formula| {
             let assumed = input::literals(formula.names(), &args.assume)?;
-            let keep = if args.distribution.needs_all_variables() {
+            let keep = if args.distribution.needs_all_variables() || args.is_on_reliability() {
                 args.dimacs.keep_for_shape()
             } else {
                 args.dimacs.keep
@@ -216,9 +282,20 @@ pub(super) fn run(args: Args) -> Result<()> {
     };
     args.refuse_unknown_task(diagram.signature.unknown_task.as_deref())?;
     session.enter_answering();
+    let assumptions = input::literals(diagram.names(), &args.assume)?;
+    if args.is_on_reliability() {
+        return print::lines(match args.importance {
+            true => reliability::importance(&diagram, &assumptions, args.format)?,
+            false => args.cut_sets.counts(
+                &diagram,
+                &assumptions,
+                args.distribution.is_asked(),
+                args.format,
+            )?,
+        });
+    }
     let weights = diagram.weights();
     let counter = diagram.counter(Weighting::of(weights, args.exact));
-    let assumptions = input::literals(diagram.names(), &args.assume)?;
     let answers = Answers {
         diagram: &diagram,
         counter,
@@ -237,7 +314,7 @@ pub(super) fn run(args: Args) -> Result<()> {
         } else {
             answers.atomic_sets(&assumptions, args.names)?
         };
-        print::to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
+        print::lines(lines)
     } else {
         print_count(answers.count(&assumptions)?)
     }

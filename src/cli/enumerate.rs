@@ -8,6 +8,7 @@ use num_traits::One;
 use super::approximate::{self, seed_or_random};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
 use super::lines::{Extension, Lines, Remark};
+use super::reliability::CutSetArgs;
 use super::session::{self, LimitArgs, Session};
 use super::{cover, print};
 use crate::base::budget::Budget;
@@ -23,9 +24,10 @@ use crate::word::Model;
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
 #[command(name = "ldd-enum", version, after_help = EXAMPLES)]
+#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["cubes", "primes", "sample", "t_wise", "costs", "extend", "exact"])))]
 #[command(group = clap::ArgGroup::new("on_costs").args(["best", "top", "with_weights"]).multiple(true))]
 pub(super) struct Args {
-    /// A diagram, or a formula to compile in memory; - for standard input
+    /// A diagram, or a formula, circuit or fault tree to compile in memory; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
     /// Stop after N lines. A formula's models then come from the SAT solver, without a diagram
@@ -40,7 +42,7 @@ pub(super) struct Args {
     /// Print disjoint partial assignments that cover the models
     #[arg(long, group = "task")]
     cubes: bool,
-    /// Print the prime implicants, shortest first; for a fault tree, its minimal cut sets
+    /// Print the prime implicants, shortest first
     #[arg(long, group = "task", conflicts_with_all = ["costs", "extend"])]
     primes: bool,
     /// Print N independent random models: exactly uniform, or in proportion to their weights
@@ -83,6 +85,8 @@ pub(super) struct Args {
     #[arg(long, requires = "with_weights")]
     exact: bool,
     #[command(flatten)]
+    cut_sets: CutSetArgs,
+    #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
     dimacs: DimacsArgs,
@@ -101,6 +105,7 @@ Examples:
   ldd-enum out.ldd --top 5 --costs prices.txt --with-weights
   ldd-enum out.ldd --t-wise 2
   ldd-enum out.ldd --primes --limit 20 --names
+  ldd-enum tree.xml --cut-sets --top 10 --names --with-weights
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
 
 pub(super) fn run(mut args: Args) -> Result<()> {
@@ -139,6 +144,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     }
     let is_plain_list = !(args.cubes
         || args.primes
+        || args.cut_sets.cut_sets
         || args.best
         || args.top.is_some()
         || args.sample.is_some()
@@ -153,7 +159,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     }
     let diagram = args.dimacs.compiled(input, &session, |compiler, formula| {
         let assumed = input::literals(formula.names(), &args.assume)?;
-        let keep = if args.cubes || args.primes || args.t_wise.is_some() {
+        let keep = if args.cubes || args.primes || args.cut_sets.cut_sets || args.t_wise.is_some() {
             args.dimacs.keep_for_shape()
         } else {
             args.dimacs.keep
@@ -163,6 +169,16 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     session.enter_answering();
     let (assumptions, weights) =
         (input::literals(diagram.names(), &args.assume)?, diagram.weights());
+    if args.cut_sets.cut_sets {
+        let most = [args.limit, args.top, args.best.then_some(1)].into_iter().flatten().min();
+        return args.cut_sets.list(
+            &diagram,
+            &assumptions,
+            args.names,
+            args.with_weights,
+            most.unwrap_or(u64::MAX),
+        );
+    }
     let (mut lines, limit) =
         (args.lines(&diagram, weights, extension)?, args.limit.unwrap_or(u64::MAX));
     if let Some(count) = args.sample {

@@ -10,7 +10,8 @@ use super::print::{self, plural};
 use super::session::{LimitArgs, Session};
 use crate::base::error::{Error, Limit, Result};
 use crate::cnf::source::Source;
-use crate::diagram::{Diagram, Size};
+use crate::cnf::{Content, listed, only_one_file};
+use crate::diagram::{Diagram, Roots, Size};
 use crate::export::Export;
 use crate::frontend::choices::EXPORTS;
 use crate::frontend::description;
@@ -38,7 +39,7 @@ pub(super) struct Args {
     /// With --export: number a projection's variables from 1, in rising order
     #[arg(long, requires = "export")]
     renumber: bool,
-    /// Prove that the diagram equals this formula
+    /// Prove that the diagram equals this formula, or each root that of this circuit or fault tree
     #[arg(long, group = "task", value_name = "PROBLEM.CNF")]
     verify: Option<PathBuf>,
     #[command(flatten)]
@@ -56,11 +57,25 @@ Examples:
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
     let session = Session::start(&args.limits, false);
-    let (mut diagram, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
+    let (roots, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
     // With --verify, it is the formula that --show projects.
-    if args.verify.is_none() {
-        diagram = args.dimacs.projected(diagram, &session)?;
+    if let Some(path) = &args.verify {
+        return verify(roots, path, &args.dimacs, &session);
     }
+    if let Some(second) = args.dimacs.further.first() {
+        return Err(only_one_file(&args.input.display().to_string(), second));
+    }
+    args.dimacs.check_root()?;
+    let roots = args.dimacs.projected(roots, &session)?;
+    if args.export.is_none() && !args.models {
+        session.enter_answering();
+        return match (args.order, args.json) {
+            (true, _) => print::lines(roots.order().iter().map(ToString::to_string).collect()),
+            (_, true) => print::line(description::describe_roots(&roots, bytes)),
+            _ => summary(&roots, bytes),
+        };
+    }
+    let mut diagram = roots.into_only()?;
     if args.renumber {
         diagram = diagram.renumbered()?;
     }
@@ -71,26 +86,16 @@ pub(super) fn run(args: Args) -> Result<()> {
     {
         diagram = diagram.complete(&session.limits())?;
     }
-    if let Some(path) = &args.verify {
-        return verify(&diagram, path, &args.dimacs, &session);
-    }
     session.stop_drawing();
     session.enter_answering();
-    if let Some(format) = args.export {
-        diagram.export(format, print::stdout(), &session.limits())
-    } else if args.models {
-        models(&diagram, args.json, &session)
-    } else if args.order {
-        print::to_stdout(|out| diagram.order().iter().try_for_each(|var| writeln!(out, "{var}")))
-    } else if args.json {
-        print::line(description::describe(&diagram, bytes))
-    } else {
-        summary(&diagram, bytes)
+    match args.export {
+        Some(format) => diagram.export(format, print::stdout(), &session.limits()),
+        None => models(&diagram, args.json, &session),
     }
 }
 
-fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
-    let size = diagram.size();
+fn summary(roots: &Roots, bytes: usize) -> Result<()> {
+    let (diagram, size) = (&roots.shared, roots.size());
     let letters: Vec<String> = diagram
         .model()
         .letters()
@@ -108,7 +113,7 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
                 format!("on {}", plural(weights.iter().len(), "variable"))
             }),
         ),
-        ("satisfiable", if diagram.is_satisfiable() { "yes" } else { "no" }.into()),
+        ("satisfiable", if roots.is_any_satisfiable() { "yes" } else { "no" }.into()),
         ("model", format!("{}{}", diagram.model(), usual_name.unwrap_or_default())),
         ("diamonds", size.diamonds.to_string()),
         (
@@ -133,6 +138,10 @@ fn summary(diagram: &Diagram, bytes: usize) -> Result<()> {
     });
     print::to_stdout(|out| {
         rows.iter()
+            .chain(
+                &(!roots.names.is_empty())
+                    .then(|| ("roots", format!("{}: {}", roots.names.len(), listed(&roots.names)))),
+            )
             .chain(&factor)
             .chain(&objective)
             .chain(&dropped)
@@ -172,8 +181,38 @@ fn models(diagram: &Diagram, is_json: bool, session: &Session) -> Result<()> {
     })
 }
 
-fn verify(diagram: &Diagram, path: &Path, dimacs: &DimacsArgs, session: &Session) -> Result<()> {
-    let formula = dimacs.counterpart(path)?;
+fn verify(mut roots: Roots, path: &Path, dimacs: &DimacsArgs, session: &Session) -> Result<()> {
+    let content = dimacs.content(Source::open(path)?)?;
+    dimacs.check_root()?;
+    let mut formula = match content {
+        Content::Circuit(mut circuit) if !roots.names.is_empty() => {
+            // A file of one root may have been compiled from a circuit that has more.
+            if let ([only], 2..) = (&roots.names[..], circuit.roots.len()) {
+                circuit = circuit.only(only)?;
+            }
+            if dimacs.by_number || circuit.roots.len() == 1 && roots.names.len() == 1 {
+                roots
+                    .names
+                    .iter_mut()
+                    .zip(circuit.roots())
+                    .for_each(|(ours, theirs)| *ours = theirs.into());
+            }
+            if dimacs.by_number {
+                roots.shared.signature.names = circuit.names().clone();
+            }
+            roots.verify(&circuit, &session.limits())?;
+            session.stop_drawing();
+            return print::line(format_args!(
+                "verified: the diagram equals the gates, on {}",
+                plural(roots.names.len(), "root")
+            ));
+        }
+        content => content.into_formula()?,
+    };
+    if dimacs.by_number {
+        formula.clear_names();
+    }
+    let diagram = roots.into_only()?;
     let proved = diagram.verify(&formula, &session.limits())?;
     session.stop_drawing();
     let constraints = formula.constraint_count();

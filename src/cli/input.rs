@@ -1,9 +1,10 @@
 //! Inputs that may be either a compiled diagram or a formula.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
@@ -12,15 +13,24 @@ use super::choice;
 use super::session::{self, Session};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Costs, Formula, Lit, Names, Reader, Var, Weights};
+use crate::cnf::{Content, Costs, Formula, Lit, Names, Reader, Var, Weights, only_one_file};
 use crate::compile::{Compiler, Keep};
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Roots};
 use crate::format::looks_like_ldd;
 use crate::frontend::choices::KEEPS;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the input")]
 pub(super) struct DimacsArgs {
+    /// Further files of the same fault tree
+    #[arg(value_name = "MORE.XML", help_heading = None)]
+    pub further: Vec<PathBuf>,
+    /// Only this root of a circuit or a fault tree; in a source file it may be an inner gate
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub root: Option<String>,
+    /// A fault tree's system-mission-time [default: 8760]
+    #[arg(long, value_name = "HOURS")]
+    mission_time: Option<f64>,
     /// Ignore show lines: every variable counts
     #[arg(long)]
     no_project: bool,
@@ -55,11 +65,38 @@ pub(super) struct DimacsArgs {
     pub no_check: bool,
     #[arg(skip)]
     ignores_show_lines: bool,
+    #[arg(skip)]
+    has_met_root: Cell<bool>,
 }
 
 pub(super) enum Input {
     Diagram(Diagram),
     Formula(Formula),
+}
+
+/// All that a file holds, which may be several roots.
+pub(super) enum Whole {
+    Compiled(Roots),
+    Source(Content),
+}
+
+impl Whole {
+    /// Fails if there are several roots.
+    pub fn into_only(self) -> Result<Input> {
+        match self {
+            Whole::Compiled(roots) => roots.into_only().map(Input::Diagram),
+            Whole::Source(content) => content.into_formula().map(Input::Formula),
+        }
+    }
+
+    /// None for a plain formula or its diagram.
+    pub fn root_names(&self) -> &[String] {
+        match self {
+            Whole::Compiled(roots) => &roots.names,
+            Whole::Source(Content::Circuit(circuit)) => &circuit.root_names,
+            Whole::Source(Content::Formula(_)) => &[],
+        }
+    }
 }
 
 impl Input {
@@ -90,13 +127,34 @@ impl Input {
 }
 
 impl DimacsArgs {
-    pub fn formula(&self, source: Source<'_>) -> Result<Formula> {
-        let mut formula = Reader::default()
+    /// A circuit or a fault tree that is projected becomes its root's formula.
+    pub fn content(&self, source: Source<'_>) -> Result<Content> {
+        let reader = Reader::default()
             .lenient(self.lenient)
             .unweighted(self.unweighted)
-            .project(!self.no_project && !self.ignores_show_lines && self.show.is_empty())
-            .read_source(source)?;
-        warn(formula.warnings());
+            .project(!self.no_project && !self.ignores_show_lines && self.show.is_empty());
+        let further = Vec::from_iter(self.further.iter().map(PathBuf::as_path));
+        let mut formula = match self
+            .mission_time
+            .into_iter()
+            .fold(reader, Reader::mission_time)
+            .read_content(source, &further)?
+        {
+            Content::Circuit(circuit) => {
+                warn(circuit.warnings());
+                let circuit =
+                    self.root.iter().try_fold(circuit, |circuit, name| circuit.only(name))?;
+                self.has_met_root.set(true);
+                if self.show.is_empty() {
+                    return Ok(Content::Circuit(circuit));
+                }
+                circuit.to_formula()?
+            }
+            Content::Formula(formula) => {
+                warn(formula.warnings());
+                formula
+            }
+        };
         if self.no_factor {
             formula.clear_factor();
         }
@@ -113,7 +171,18 @@ impl DimacsArgs {
             }
             formula.project(shown)?;
         }
-        Ok(formula)
+        Ok(Content::Formula(formula))
+    }
+
+    /// Refuses a `--root` that no file so far had a use for.
+    pub fn check_root(&self) -> Result<()> {
+        match self.root.as_ref().filter(|_| !self.has_met_root.get()) {
+            Some(_) => Err(Error::Request(
+                "--root needs a circuit, a fault tree, or a diagram that was compiled from one"
+                    .into(),
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Takes the arguments of `--show`, for a caller that projects later. They still replace a formula's show lines.
@@ -124,42 +193,58 @@ impl DimacsArgs {
 
     /// A formula that is to meet a diagram.
     pub fn counterpart(&self, path: &Path) -> Result<Formula> {
-        let mut formula = self.formula(Source::open(path)?)?;
+        let mut formula = self.content(Source::open(path)?)?.into_formula()?;
         if self.by_number {
             formula.clear_names();
         }
         Ok(formula)
     }
 
-    /// What `--show` makes of a diagram that was loaded.
-    pub fn projected(&self, diagram: Diagram, session: &Session) -> Result<Diagram> {
+    /// What `--show` makes of a file that was loaded.
+    pub fn projected(&self, roots: Roots, session: &Session) -> Result<Roots> {
         if self.show.is_empty() {
-            return Ok(diagram);
+            return Ok(roots);
         }
+        let diagram = roots.into_only()?;
+        let projection = diagram
+            .project(&variables(diagram.names(), &self.show, "--show")?, &session.limits())?;
+        Ok(Roots::of_one(projection, Vec::new()))
+    }
 
-        diagram.project(&variables(diagram.names(), &self.show, "--show")?, &session.limits())
+    /// The one function that a command's only input is.
+    pub fn open(&self, path: &Path, session: &Session) -> Result<Input> {
+        let whole = self.open_whole(path, session)?;
+        self.check_root().and_then(|()| whole.into_only())
     }
 
     /// Tells the two kinds apart by content. A file named `.ldd` that is neither is reported as a
     /// bad `.ldd` file rather than as bad DIMACS.
-    pub fn open(&self, path: &Path, session: &Session) -> Result<Input> {
+    pub fn open_whole(&self, path: &Path, session: &Session) -> Result<Whole> {
         let source = Source::open(path)?;
         if !looks_like_ldd(source.head())
             && path.extension().is_none_or(|extension| extension != "ldd")
         {
-            return self.formula(source).map(Input::Formula);
+            return self.content(source).map(Whole::Source);
         }
-        let (diagram, _) = self.load(source)?;
-        if self.no_project && diagram.is_projected() {
+        if let Some(second) = self.further.first() {
+            return Err(only_one_file(source.name(), second));
+        }
+        let (roots, _) = self.load(source)?;
+        if self.no_project && roots.shared.is_projected() {
             let advice = "is already projected; give --no-project to ldd-compile instead";
             return Err(Error::Request(format!("{} {advice}", path.display())));
         }
-        self.projected(diagram, session).map(Input::Diagram)
+        self.projected(roots, session).map(Whole::Compiled)
     }
 
-    /// The diagram, and the length of its file.
-    pub fn load(&self, source: Source<'_>) -> Result<(Diagram, usize)> {
-        let (mut diagram, bytes) = Diagram::from_source(source)?;
+    /// What an `.ldd` file holds, and its length.
+    pub fn load(&self, source: Source<'_>) -> Result<(Roots, usize)> {
+        let (mut roots, bytes) = Roots::from_source(source)?;
+        if let Some(name) = self.root.as_ref().filter(|_| !roots.names.is_empty()) {
+            roots = Roots::of_one(roots.root(name)?, vec![name.clone()]);
+            self.has_met_root.set(true);
+        }
+        let diagram = &mut roots.shared;
         if self.no_factor {
             diagram.clear_factor();
         }
@@ -170,21 +255,10 @@ impl DimacsArgs {
             warn_if_factor_is_lost(diagram.weights());
             diagram.set_weights(None)?;
         }
-        Ok((diagram, bytes))
+        Ok((roots, bytes))
     }
 
-    /// Loads a diagram, or compiles a formula in memory.
-    /// A command that knows its question can have `adapt` suit the compiler to it.
-    pub fn diagram(
-        &self,
-        path: &Path,
-        session: &Session,
-        adapt: impl FnOnce(Compiler, &Formula) -> Result<Compiler>,
-    ) -> Result<Diagram> {
-        self.compiled(session.stage("reading", || self.open(path, session))?, session, adapt)
-    }
-
-    /// The same for an input that is open already.
+    /// The input's diagram. A formula is compiled in memory, and a command that knows its question can have `adapt` suit the compiler to it.
     pub fn compiled(
         &self,
         input: Input,
@@ -221,14 +295,36 @@ pub(super) struct WeightArgs {
 impl WeightArgs {
     /// Gives the input the file's weights, if one is given.
     pub fn apply(&self, input: &mut Input, by_number: bool) -> Result<()> {
-        let Some(path) = &self.weights else { return Ok(()) };
-        let (variables, multiplier) = match &*input {
-            Input::Formula(formula) => (formula.variable_count(), formula.multiplier()),
-            Input::Diagram(diagram) => (diagram.variable_count(), diagram.multiplier()),
-        };
+        match input {
+            Input::Formula(formula) => self.apply_to_formula(formula, by_number),
+            Input::Diagram(diagram) => self.apply_to_diagram(diagram, by_number),
+        }
+    }
+
+    pub fn apply_to_formula(&self, formula: &mut Formula, by_number: bool) -> Result<()> {
+        let weights =
+            self.read(formula.variable_count(), formula.names(), formula.multiplier(), by_number)?;
+        weights.into_iter().for_each(|weights| formula.set_weights(Some(weights)));
+        Ok(())
+    }
+
+    pub fn apply_to_diagram(&self, diagram: &mut Diagram, by_number: bool) -> Result<()> {
+        let weights =
+            self.read(diagram.variable_count(), diagram.names(), diagram.multiplier(), by_number)?;
+        weights.map_or(Ok(()), |weights| diagram.set_weights(Some(weights)))
+    }
+
+    fn read(
+        &self,
+        variables: usize,
+        names: &Names,
+        multiplier: &BigUint,
+        by_number: bool,
+    ) -> Result<Option<Weights>> {
+        let Some(path) = &self.weights else { return Ok(None) };
         let no_names = Names::default();
         let (mut weights, warnings) =
-            Weights::read(path, variables, if by_number { &no_names } else { input.names() })?;
+            Weights::read(path, variables, if by_number { &no_names } else { names })?;
         warn(&warnings);
 
         // Both factors stand for the same removed variables, so the file's takes the multiplier's place.
@@ -243,11 +339,7 @@ impl WeightArgs {
                 weights.set_factor(re)
             }
         }
-        match input {
-            Input::Formula(formula) => formula.set_weights(Some(weights)),
-            Input::Diagram(diagram) => diagram.set_weights(Some(weights))?,
-        }
-        Ok(())
+        Ok(Some(weights))
     }
 }
 

@@ -16,6 +16,8 @@ mod input;
 mod lines;
 mod print;
 mod queries;
+mod reliability;
+mod roots;
 mod session;
 mod solve;
 mod stop;

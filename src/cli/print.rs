@@ -24,6 +24,10 @@ pub(super) fn line(text: impl std::fmt::Display) -> Result<()> {
     to_stdout(|out| writeln!(out, "{text}"))
 }
 
+pub(super) fn lines(lines: Vec<String>) -> Result<()> {
+    to_stdout(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))
+}
+
 /// `1 -3 0`, or with `names` as `--assume` reads them.
 pub(super) fn literals(literals: impl IntoIterator<Item = Lit>, names: Option<&Names>) -> String {
     literals.into_iter().map(|lit| literal(lit, names) + " ").collect::<String>() + "0"
@@ -36,6 +40,11 @@ pub(super) fn literal(lit: Lit, names: Option<&Names>) -> String {
         }
         None => lit.to_string(),
     }
+}
+
+/// A name as one field of a line whose fields have tabs between them.
+pub(super) fn cell(name: &str) -> String {
+    name.replace(char::is_control, " ")
 }
 
 /// Warns that the diagram's factor, if it has one, is not in `what`.

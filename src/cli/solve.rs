@@ -17,7 +17,7 @@ use crate::solve::{Explanation, Solved, Solver};
 #[derive(clap::Parser)]
 #[command(name = "ldd-solve", version, after_help = EXAMPLES, mut_arg("keep", |keep| keep.hide(true)))]
 pub(super) struct Args {
-    /// A formula or a diagram; - for standard input
+    /// A formula, a circuit, a fault tree or a diagram; - for standard input
     #[arg(value_name = "FILE")]
     input: PathBuf,
     /// Only the models with these literals: numbers or names, - for "not"
@@ -100,7 +100,11 @@ impl Args {
                     "standard output has the answer, so a proof needs a file",
                 );
             }
-            if is_same_file(&self.input, path) {
+            if [&self.input]
+                .into_iter()
+                .chain(&self.dimacs.further)
+                .any(|input| is_same_file(input, path))
+            {
                 return Err(Error::Request(format!(
                     "the output {} would replace the input",
                     path.display()

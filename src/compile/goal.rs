@@ -9,13 +9,13 @@ use super::{Compiled, Compiler, Keep, Part, Report, VariableOrder, assembly};
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::sorting::Arrange;
-use crate::builders::{self, Built, Entry, Island, Placed, Placement, Settings};
+use crate::builders::{self, Built, Entry, Island, Placed, Placement, Settings, gates};
 use crate::check::{Claim, Priority};
 use crate::cnf::{Definition, Formula, Var};
 use crate::diagram::{Diagram, Dropped, Graph, Order, PartSet, Signature};
 use crate::race::Policy;
 use crate::simplify::{self, Problem, Reconstruction, Reduction};
-use crate::task::{self, Contest, Dropping, Goal, Keeps, Understudy, VARISAT, islands};
+use crate::task::{self, ByGates, Contest, Dropping, Goal, Keeps, Understudy, VARISAT, islands};
 use crate::word::Model;
 
 pub(super) struct Plan<'a> {
@@ -190,6 +190,14 @@ impl<'a> Plan<'a> {
         })
     }
 
+    pub fn gate_shape(&self) -> gates::Shape {
+        gates::Shape {
+            order: self.fixed.clone(),
+            is_flat: self.settings.is_flat(),
+            is_sifted: false,
+        }
+    }
+
     fn shared_reconstruction(&self) -> Reconstruction {
         self.shared.as_ref().map(|shared| shared.reconstruction.clone()).unwrap_or_default()
     }
@@ -261,6 +269,11 @@ impl<'a> Plan<'a> {
                 Dropped::new(&diagram.signature.order, auxiliary, definitions, formula, added);
             diagram.dropped =
                 Some(dropped.expect("simplification defines variables in sequence").into());
+        } else if let Some(gates) = formula.gates() {
+            // The variables of the gates' clauses are none of the user's, and nothing speaks of them any more.
+            let signature = &mut diagram.signature;
+            (signature.variables, signature.is_projected, signature.hidden) =
+                (gates.inputs, false, None);
         }
         Ok(diagram.made_under(&self.settings.limits))
     }
@@ -324,6 +337,22 @@ impl Goal for &Plan<'_> {
         Self: 'a,
     {
         task::understudy_of(*self)
+    }
+
+    fn by_gates<'a>(&self) -> Option<ByGates<'a, Compiled>>
+    where
+        Self: 'a,
+    {
+        let plan = *self;
+        let answer = move |_: &Formula, built: gates::Built, budget: &Budget| {
+            let report = plan.settings.report_on(&built);
+            let diagram =
+                plan.finish(built.graph, built.order, Reconstruction::default(), budget)?;
+            let claim = Claim::of(&diagram);
+            Ok((Compiled { diagram, report }, claim))
+        };
+        let shape = self.settings.may_build_gates().then(|| self.gate_shape())?;
+        Some(ByGates { shape, answer: Box::new(answer) })
     }
 
     fn refuted(&self, _: &Formula, method: &'static str, budget: &Budget) -> Result<Compiled> {

@@ -1,6 +1,7 @@
 //! From formula to diagram: the settings, the goal, and the parts of a formula.
 
 mod assembly;
+mod circuit;
 mod goal;
 mod options;
 pub(crate) mod order_file;
@@ -12,7 +13,7 @@ mod tests;
 use goal::Plan;
 pub use options::{Compiler, Keep, VariableOrder};
 pub use part::Part;
-pub use report::{Compiled, Report};
+pub use report::{Compiled, CompiledCircuit, Report};
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;

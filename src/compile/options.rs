@@ -118,6 +118,12 @@ impl Compiler {
         }
     }
 
+    /// Whether the settings leave room for building a netlist gate by gate.
+    pub(super) fn may_build_gates(&self) -> bool {
+        let settings = self.builder_settings();
+        settings.strategy == Strategy::Auto && settings.heuristics.is_none() && self.part.is_none()
+    }
+
     fn has_exact_order(&self) -> bool {
         matches!(self.order, VariableOrder::Natural | VariableOrder::Given(_))
     }

@@ -1,7 +1,7 @@
 //! What a compilation returns.
 
 use crate::check::Check;
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Roots};
 
 /// A diagram, and how it came about.
 #[derive(Clone, Debug)]
@@ -9,6 +9,16 @@ use crate::diagram::Diagram;
 pub struct Compiled {
     /// The formula's function.
     pub diagram: Diagram,
+    /// The record of the run.
+    pub report: Report,
+}
+
+/// The roots of a circuit or a fault tree, and how they came about.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompiledCircuit {
+    /// Their functions.
+    pub roots: Roots,
     /// The record of the run.
     pub report: Report,
 }

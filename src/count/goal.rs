@@ -6,11 +6,15 @@ use super::reduced::{KeepsCount, Reduced, refuted};
 use crate::base::budget::{Budget, Outcome, Trend};
 use crate::base::error::{Limited, Result};
 use crate::base::journal::PartialCount;
+use crate::builders::gates::{self, GATE_BY_GATE};
 use crate::builders::{self, Biases, Entry, Island, Question, Settings};
-use crate::check::Claim;
+use crate::check::{Check, Claim};
 use crate::cnf::Formula;
+use crate::diagram::{Diagram, Signature};
+use crate::query::Weighting;
 use crate::race::Policy;
-use crate::task::{self, Contest, Dropping, Goal, Understudy};
+use crate::task::{self, ByGates, Contest, Dropping, Goal, Understudy};
+use crate::word::Model;
 
 /// The count of a formula that has no negative weight.
 #[derive(Clone, Copy)]
@@ -62,6 +66,10 @@ impl Goal for CountGoal {
         task::understudy_of(*self)
     }
 
+    fn by_gates<'a>(&self) -> Option<ByGates<'a, Counted>> {
+        Some(by_gates(self.is_exact))
+    }
+
     fn refuted(&self, formula: &Formula, method: &'static str, _: &Budget) -> Result<Counted> {
         Ok(refuted(formula, self.is_exact, method))
     }
@@ -85,4 +93,20 @@ pub(crate) fn count_island(
         });
     }
     outcome
+}
+
+/// Weighs a diagram that was built from the formula's gates.
+pub(crate) fn by_gates<'a, T: From<Counted>>(is_exact: bool) -> ByGates<'a, T> {
+    let answer = move |formula: &Formula, built: gates::Built, _: &Budget| {
+        let diagram = Diagram::new(built.graph, Model::O_NUCX, Signature::of(formula, built.order));
+        let count = diagram.counter(Weighting::of(formula.weights(), is_exact)).count(&[])?;
+        let claim = Claim::of(&diagram);
+        let is_satisfiable = matches!(claim, Claim::Model(_));
+        Ok((
+            Counted { count, is_satisfiable, method: GATE_BY_GATE.into(), check: Check::Skipped }
+                .into(),
+            claim,
+        ))
+    };
+    ByGates { shape: gates::Shape::default(), answer: Box::new(answer) }
 }

@@ -15,14 +15,14 @@ use std::borrow::Cow;
 pub(crate) use bounds::FirstBounds;
 pub(crate) use completion::Completion;
 use goal::CountGoal;
-pub(crate) use goal::count_island;
+pub(crate) use goal::{by_gates, count_island};
 pub use infer::Inference;
 pub(crate) use reduced::{KeepsCount, Reduced, refuted};
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::check::Check;
-use crate::cnf::{Formula, Weights};
+use crate::cnf::{Circuit, Formula, Weights};
 use crate::compile::{Compiler, Keep, Part};
 use crate::number::Count;
 use crate::query::Weighting;
@@ -113,6 +113,36 @@ impl FormulaCounter {
             budget,
         )?;
         Ok(Counted { check, ..counted })
+    }
+
+    /// Counts each root of a circuit or a fault tree, in the sequence of its [`roots`](Circuit::roots).
+    ///
+    /// It builds them together. If that takes some seconds, it [counts](Self::count) each alone, when the iterator gets to it. The time limit is for each of those steps.
+    pub fn count_roots<'a>(
+        &'a self,
+        circuit: &'a Circuit,
+    ) -> Result<Box<dyn Iterator<Item = Result<Count>> + 'a>> {
+        let (Request { assumptions, is_checked, limits }, weights) =
+            (&self.request, circuit.weights());
+        circuit.declared.check_declared(assumptions)?;
+        let (budget, compiler) =
+            (Budget::start(limits), Compiler::new().check(*is_checked).limits(limits.clone()));
+        let together = match circuit.roots.len() > 1 && self.part.is_none() {
+            true => budget.try_within(budget.tuning().shared_roots_work, |budget| {
+                compiler.compile_circuit_within(circuit, false, budget)
+            })?,
+            false => None,
+        };
+        Ok(match together {
+            Some(compiled) => {
+                let counts =
+                    compiled.roots.counts(Weighting::of(weights, self.is_exact), assumptions)?;
+                Box::new(counts.into_iter().map(Ok))
+            }
+            None => Box::new(
+                circuit.roots.iter().map(|&root| Ok(self.count(&circuit.formula_of(root))?.count)),
+            ),
+        })
     }
 
     /// The formula with the assumptions, and the part's cube, as unit clauses.

@@ -40,6 +40,12 @@ impl Manager {
         self.inner.next_look.store(if is_on { 0 } else { NEVER }, Relaxed);
     }
 
+    /// Has it sift by itself, for the first time at so many live `nodes`.
+    pub(crate) fn sift_from(&self, nodes: usize) {
+        lock(&self.inner.history).due = nodes;
+        self.inner.next_look.store(nodes, Relaxed);
+    }
+
     /// See [`set_auto_reorder`](Self::set_auto_reorder).
     pub fn auto_reorder(&self) -> bool {
         self.inner.next_look.load(Relaxed) != NEVER

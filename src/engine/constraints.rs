@@ -5,9 +5,8 @@ use std::sync::Arc;
 use super::{Function, Manager};
 use crate::base::error::{Error, Result};
 use crate::base::threads::lock;
-use crate::cnf::netlist::{Gate, Netlist, Signal};
 use crate::cnf::text::excerpt;
-use crate::cnf::{Expression, Linear, Lit, Names, Relation, Var};
+use crate::cnf::{Expression, Linear, Lit, Names, Var};
 use crate::word::Edge;
 
 impl Manager {
@@ -69,76 +68,8 @@ impl Manager {
             .iter()
             .map(|name| names.find_literal(name))
             .collect::<Result<Vec<_>>>()?;
-        self.gate_by_gate(&expression.netlist, expression.root, &literals)
-    }
-
-    /// The function of `root`, where these literals are the netlist's `inputs`.
-    fn gate_by_gate(&self, netlist: &Netlist, root: Signal, inputs: &[Lit]) -> Result<Function> {
-        let (mut readers, mut built) = (netlist.readers(&[root]), vec![None; netlist.len()]);
-        // A function is let go once its last reader has it.
-        let mut read = |built: &mut [Option<Function>], signal: Signal| {
-            readers[signal.gate()] -= 1;
-            let place = &mut built[signal.gate()];
-            let function = if readers[signal.gate()] == 0 { place.take() } else { place.clone() };
-            function.map(|f| if signal.is_negated() { !f } else { f }).expect("it comes earlier")
-        };
-        let as_literal = |signal: &Signal| match netlist.gate(signal.gate()).0 {
-            Gate::Input(index) => Some(inputs[index].negated_if(signal.is_negated())),
-            _ => None,
-        };
-        for index in 0..netlist.len() {
-            let (gate, signals) = netlist.gate(index);
-            let operands = Vec::from_iter(signals.iter().map(|&signal| read(&mut built, signal)));
-            built[index] = Some(match gate {
-                Gate::Input(index) => self.cube([inputs[index]]),
-                Gate::And => self.balanced(&operands, true, |f, g| f & g),
-                Gate::Xor => self.balanced(&operands, false, |f, g| f ^ g),
-                Gate::Ite => operands[0].ite(&operands[1], &operands[2]),
-                Gate::Count(relation, bound) => {
-                    match signals.iter().map(as_literal).collect::<Option<Vec<_>>>() {
-                        Some(own) => self.linear(&Linear::cardinality(own, relation, bound)),
-                        None => self.counting(&operands, relation, bound),
-                    }
-                }
-            }?);
-        }
-        Ok(read(&mut built, root))
-    }
-
-    /// Joins by halves, since one by one would be quadratic on a long chain.
-    fn balanced(
-        &self,
-        operands: &[Function],
-        neutral: bool,
-        join: fn(&Function, &Function) -> Result<Function>,
-    ) -> Result<Function> {
-        match operands {
-            [] => Ok(self.constant(neutral)),
-            [only] => Ok(only.clone()),
-            _ => {
-                let (first, second) = operands.split_at(operands.len() / 2);
-                join(&self.balanced(first, neutral, join)?, &self.balanced(second, neutral, join)?)
-            }
-        }
-    }
-
-    fn counting(
-        &self,
-        operands: &[Function],
-        relation: Relation,
-        bound: usize,
-    ) -> Result<Function> {
-        // By number: at least so many of the operands so far hold.
-        let mut at_least = Vec::from_iter((0..bound + 2).map(|number| self.constant(number == 0)));
-        for operand in operands.iter().rev() {
-            for number in (1..at_least.len()).rev() {
-                at_least[number] = operand.ite(&at_least[number - 1], &at_least[number])?;
-            }
-        }
-        match relation {
-            Relation::AtMost => Ok(!&at_least[bound + 1]),
-            Relation::AtLeast => Ok(at_least.swap_remove(bound)),
-            Relation::Exactly => &at_least[bound] & !&at_least[bound + 1],
-        }
+        Ok(self
+            .gate_by_gate(&expression.netlist, &[expression.root], &literals, &|_| Ok(()))?
+            .remove(0))
     }
 }

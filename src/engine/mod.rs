@@ -7,9 +7,9 @@
 //! | `worker` | one thread's access to the store |
 //! | `build`, `descent`, `apply`, `sweep` | making nodes, and the operations on edges |
 //! | `runner`, `roots` | running whole operations, on handles that survive a collection |
-//! | `manager`, `function`, `inner`, `identity`, `inspect`, `constraints`, `reorder`, `automatic` | the public interface |
+//! | `manager`, `function`, `inner`, `identity`, `inspect`, `constraints`, `gates`, `reorder`, `automatic` | the public interface |
 //! | `rebuild`, `thaw`, `sift` | copying a compiled diagram into a store, and finding it a better order |
-//! | `factored`, `support` | operations that keep products |
+//! | `factored`, `support`, `graft` | operations that keep or make products |
 
 mod apply;
 mod automatic;
@@ -20,6 +20,8 @@ mod constraints;
 mod descent;
 mod factored;
 mod function;
+mod gates;
+pub(crate) mod graft;
 mod identity;
 mod inner;
 mod inspect;

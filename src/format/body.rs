@@ -5,7 +5,7 @@
 //! cannot even be written down; only in a free graph is a diamond's gap signed. Each node waits on a stack until a parent takes it, so the first
 //! reference to a node costs no byte.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use crate::base::error::FileProblem::Malformed;
@@ -24,7 +24,7 @@ const STACK: u8 = 1;
 const DISTANCE: u8 = 2;
 const LABELLED: u8 = 4;
 
-pub(super) fn write(out: &mut Vec<u8>, graph: &Graph, levels: usize) {
+pub(super) fn write(out: &mut Vec<u8>, graph: &Graph, roots: &[Edge], levels: usize) {
     let labels = labels_by_frequency(graph);
     put_number(out, labels.len() as u32);
     labels.iter().for_each(|label| out.extend(label.to_le_bytes()));
@@ -77,7 +77,12 @@ pub(super) fn write(out: &mut Vec<u8>, graph: &Graph, levels: usize) {
         out[head] = kind << 6 | high << 3 | low;
         stack.push(index as u32);
     }
-    out.extend(graph.root.label().to_le_bytes());
+    for root in roots {
+        if roots.len() > 1 {
+            put_number(out, root.target().0);
+        }
+        out.extend(root.label().to_le_bytes());
+    }
 }
 
 fn labels_by_frequency(graph: &Graph) -> Vec<u32> {
@@ -98,7 +103,14 @@ fn blocks_above(top: Place, levels: usize) -> u32 {
     top.block().0.min((levels as u32).div_ceil(BLOCK))
 }
 
-pub(super) fn read(section: &[u8], model: Model, levels: usize, is_free: bool) -> Decoded<Graph> {
+/// The graph, and its roots. Of several, none is the graph's own.
+pub(super) fn read(
+    section: &[u8],
+    model: Model,
+    levels: usize,
+    is_free: bool,
+    roots: usize,
+) -> Decoded<(Graph, Vec<Edge>)> {
     let mut bytes = Bytes(section);
     let labels = (0..bytes.length(4)?)
         .map(|_| read_label(&mut bytes, model))
@@ -120,11 +132,25 @@ pub(super) fn read(section: &[u8], model: Model, levels: usize, is_free: bool) -
         reader.stack.push(reader.nodes.len() as u32);
         reader.nodes.push(node);
     }
-    ensure(reader.stack.len() <= 1, "a node is not reachable from the root")?;
-    let root = Edge::new(read_label(&mut reader.bytes, model)?, NodeId(count as u32));
-    reader.top(root)?;
+    let mut edges = Vec::new();
+    for _ in 0..roots {
+        let target = if roots > 1 { reader.bytes.number()? } else { count as u32 };
+        ensure(target as usize <= count, "a reference is out of range")?;
+        edges.push(Edge::new(read_label(&mut reader.bytes, model)?, NodeId(target)));
+        reader.top(edges[edges.len() - 1])?;
+    }
+    let targets = FxHashSet::from_iter(edges.iter().map(|edge| edge.target().0));
+    ensure(
+        reader.stack.iter().all(|node| targets.contains(node)),
+        "a node is not reachable from the root",
+    )?;
+    ensure(roots == 1 || !has_products, "several roots share a product")?;
     reader.bytes.end()?;
-    let graph = Graph { nodes: reader.nodes, root, is_free };
+    let graph = Graph {
+        nodes: reader.nodes,
+        root: if roots > 1 { Edge::FALSE } else { edges[0] },
+        is_free,
+    };
     ensure(
         !has_products && !is_free || read_once::reads_each_variable_once(&graph),
         if is_free {
@@ -133,7 +159,7 @@ pub(super) fn read(section: &[u8], model: Model, levels: usize, is_free: bool) -
             "the parts of a product share a variable"
         },
     )?;
-    Ok(graph)
+    Ok((graph, edges))
 }
 
 fn read_label(bytes: &mut Bytes<'_>, model: Model) -> Decoded<u32> {

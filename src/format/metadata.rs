@@ -295,3 +295,12 @@ fn read_parts(mut bytes: &[u8]) -> Decoded<PartSet> {
     }
     Ok(parts)
 }
+
+pub(super) fn write_root_names(out: &mut Vec<u8>, names: &[String]) {
+    names.iter().for_each(|name| put(out, name));
+}
+
+pub(super) fn read_root_names(mut bytes: &[u8]) -> Decoded<Vec<String>> {
+    std::iter::from_fn(|| (!bytes.is_empty()).then(|| take::<&str>(&mut bytes).map(String::from)))
+        .collect()
+}

@@ -4,12 +4,23 @@ use num_traits::{One, Zero};
 use serde_json::{Value, json};
 
 use crate::cnf::{spell_complex, spell_factor, total_complex_factor};
-use crate::diagram::{Diagram, Size};
+use crate::diagram::{Diagram, Roots, Size};
 use crate::word::Letter;
 
 /// The fields that every JSON description of a diagram has.
+#[cfg(feature = "python")]
 pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
-    let size = diagram.size();
+    fields(diagram, diagram.size(), diagram.is_satisfiable(), bytes)
+}
+
+/// The same for a whole file, with the names of its roots. Several are `satisfiable` if any is.
+pub(crate) fn describe_roots(roots: &Roots, bytes: usize) -> Value {
+    let mut description = fields(&roots.shared, roots.size(), roots.is_any_satisfiable(), bytes);
+    description["roots"] = roots.names.clone().into();
+    description
+}
+
+fn fields(diagram: &Diagram, size: Size, is_satisfiable: bool, bytes: usize) -> Value {
     json!({
         "variables": diagram.variable_count(),
         "shown": diagram.order().len(),
@@ -18,7 +29,7 @@ pub(crate) fn describe(diagram: &Diagram, bytes: usize) -> Value {
         "objective": diagram.costs().is_some(),
         "factor": factor(diagram).unwrap_or_else(|| "1".into()),
         "names": diagram.names().iter().len(),
-        "satisfiable": diagram.is_satisfiable(),
+        "satisfiable": is_satisfiable,
         "model": diagram.model().to_string(),
         "flat": diagram.is_flat(),
         "free": diagram.is_free(),

@@ -7,6 +7,7 @@
 mod anneal;
 mod bisection;
 mod force;
+pub(crate) mod gates;
 mod hypergraph;
 mod min_fill;
 mod nest;

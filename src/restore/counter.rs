@@ -12,7 +12,7 @@ use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::base::threads::lock;
 use crate::cnf::{Lit, Weights};
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Roots};
 use crate::number::Count;
 use crate::query::{KeptCounter, Marginal, Weighting};
 
@@ -186,5 +186,20 @@ impl fmt::Debug for Counter<'_> {
         f.debug_struct("Counter")
             .field("is_weighted", &self.weights.is_some())
             .finish_non_exhaustive()
+    }
+}
+
+impl Roots {
+    /// Each root's [count](Counter::count) under these assumptions.
+    pub fn counts(&self, weighting: Weighting<'_>, assumptions: &[Lit]) -> Result<Vec<Count>> {
+        match (weighting, assumptions) {
+            (Weighting::Unweighted, []) => {
+                Ok(self.model_counts().into_iter().map(Count::Integer).collect())
+            }
+            _ => self
+                .iter()
+                .map(|(_, diagram)| diagram.counter(weighting).count(assumptions))
+                .collect(),
+        }
     }
 }

@@ -1,11 +1,15 @@
 //! Verifying all that a diagram answers from: its graph, its definitions and its constraints.
 
+use rustc_hash::FxHashSet;
+
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
+use crate::base::progress::Phase;
 use crate::check::{self, Verification};
-use crate::cnf::{Definition, Formula, Var};
-use crate::diagram::{Diagram, Dropped};
+use crate::cnf::text::excerpt;
+use crate::cnf::{Circuit, Definition, Formula, Var};
+use crate::diagram::{Diagram, Dropped, Roots};
 use crate::simplify;
 
 impl Diagram {
@@ -39,12 +43,7 @@ impl Diagram {
             && self.compare_signature(formula).is_ok()
             && matches!(check::checked_argument(formula, &budget), Ok(Some(_)))
         {
-            return Ok(Verification {
-                implied_constraints: formula.constraint_count(),
-                diagram_implies_formula: true,
-                formula_implies_diagram: true,
-                stopped: None,
-            });
+            return Ok(Verification::of_all(formula));
         }
         let is_same = |own: &Formula| {
             own.agrees_beyond_clauses(formula) && own.clause_set() == formula.clause_set()
@@ -87,6 +86,55 @@ impl Diagram {
         }
         let is_kept = |var| self.signature.order.rank(var).is_some();
         self.prove(formula, |formula| simplify::witness(formula, is_kept, budget), budget)
+    }
+}
+
+impl Roots {
+    /// Proves that each root is the function of the circuit's root with its name, as [`Diagram::verify`] does for one.
+    ///
+    /// # Errors
+    /// [`Error::CheckFailed`] if one differs, or is missing on either side; or at a limit.
+    pub fn verify(&self, circuit: &Circuit, limits: &Limits) -> Result<()> {
+        let (shared, budget) = (&self.shared, Budget::start(limits));
+        let at_root = |name: &str, fault: &str| {
+            Error::CheckFailed(format!("the root {}: {fault}", excerpt(name)))
+        };
+        let is_alike = self.names == circuit.root_names && shared.names() == circuit.names();
+        if is_alike && shared.is_complete() && shared.compare_signature(&circuit.declared).is_ok() {
+            budget.statistics.enter(Phase::Check);
+            match check::first_unlike_its_gates(
+                shared,
+                &self.edges,
+                &circuit.netlist,
+                &circuit.roots,
+                &budget,
+            )? {
+                Some(Some(index)) => {
+                    return Err(at_root(
+                        &self.names[index],
+                        "the diagram is not the function of the gates",
+                    ));
+                }
+                Some(None) => return Ok(()),
+                None => {}
+            }
+        }
+        let [ours, theirs] = [&self.names, &circuit.root_names].map(FxHashSet::from_iter);
+        if let Some(name) = self
+            .names
+            .iter()
+            .chain(&circuit.root_names)
+            .find(|name| ours.contains(name) != theirs.contains(name))
+        {
+            return Err(at_root(name, "only one side has it"));
+        }
+        self.iter().try_for_each(|(name, diagram)| {
+            match diagram.verify(&circuit.root(name)?, limits) {
+                Ok(proved) => proved.stopped.map_or(budget.spend(0), Err).map_err(Into::into),
+                Err(Error::CheckFailed(fault)) => Err(at_root(name, &fault)),
+                Err(other) => Err(other),
+            }
+        })
     }
 }
 

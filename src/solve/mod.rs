@@ -7,6 +7,7 @@ mod goal;
 mod incremental;
 mod lists;
 mod models;
+pub(crate) mod sweeping;
 #[cfg(test)]
 mod tests;
 

@@ -5,7 +5,7 @@ use super::passes::{Pass, Passes};
 use crate::base::budget::{Budget, Outcome, Work};
 use crate::base::error::{Limit, Limited, Result};
 use crate::base::progress::Phase;
-use crate::builders::{self, DEEP_VARIABLES, Entry, Island, Placement, Settings};
+use crate::builders::{self, DEEP_VARIABLES, Entry, Island, Placement, Settings, gates};
 use crate::race::{self, Competitor, Policy};
 use crate::simplify::Problem;
 
@@ -16,6 +16,7 @@ pub(crate) type Attempt<'a, T> =
 enum Won<T> {
     Builder(T),
     Pass(Pass),
+    Gates(Box<gates::Built>),
 }
 
 pub(crate) struct Contest<'a> {
@@ -115,6 +116,12 @@ impl<'a> Contest<'a> {
                 competitors.extend(competitor.map(|one| one.map(move |()| Won::Pass(pass))));
             }
         }
+        let gates = self.passes.map(Passes::gate_builders).unwrap_or_default();
+        if !gates.is_empty() && tuning.only.is_some() {
+            competitors.clear();
+            entries.clear();
+        }
+        competitors.extend(gates.into_iter().map(|one| one.map(|built| Won::Gates(built.into()))));
         let sequels = entries.iter().flat_map(|entry| entry.sequels(island, tuning));
         competitors.extend(
             sequels.filter(|_| !self.is_favourite_alone()).map(|entry| competitor((entry, 0))),
@@ -125,6 +132,10 @@ impl<'a> Contest<'a> {
                 Outcome::Finished(Won::Builder(result)) => return Ok(result),
                 Outcome::Finished(Won::Pass(pass)) => {
                     self.passes.inspect(|passes| passes.note_win(pass));
+                    return Err(Limit::Cancelled);
+                }
+                Outcome::Finished(Won::Gates(built)) => {
+                    self.passes.expect("they entered it").note_built(*built);
                     return Err(Limit::Cancelled);
                 }
                 Outcome::Withdrew => {

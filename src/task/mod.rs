@@ -2,7 +2,7 @@
 //!
 //! What differs between a verdict, a count, probabilities, an estimate, samples and a diagram is in a [`Goal`].
 //! Simplifying goes on as a competitor in the race. If it wins, the outline starts again on the easier formula that it has made.
-//! That formula only looks easier, so the favourite on the whole one stays in the race.
+//! That formula only looks easier, so the favourite on the whole one stays in the race. So do the builders on its gates, if it has any.
 
 mod contest;
 pub(crate) mod islands;
@@ -24,7 +24,7 @@ use crate::base::budget::{Budget, Outcome};
 use crate::base::error::{Error, Limit, Limited, Result};
 use crate::base::system::headroom;
 use crate::base::threads::lock;
-use crate::builders::{self, Settings};
+use crate::builders::{self, Settings, gates};
 use crate::check::{self, Check, Claim, Priority};
 use crate::cnf::Formula;
 use crate::race::Policy;
@@ -87,6 +87,14 @@ pub(crate) trait Goal {
         None
     }
 
+    /// How it uses a diagram that is built from the formula's gates, if it has a use for one.
+    fn by_gates<'a>(&self) -> Option<ByGates<'a, Self::Answer>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+
     /// The answer for a formula that `method` has shown to have no model.
     fn refuted(
         &self,
@@ -102,6 +110,14 @@ pub(crate) type Understudy<'a, G> = Box<
         + Sync
         + 'a,
 >;
+
+/// The diagram that a goal wants of a netlist, and its answer from that.
+pub(crate) struct ByGates<'a, T> {
+    pub shape: gates::Shape,
+    pub answer: Box<FromGates<'a, T>>,
+}
+
+type FromGates<'a, T> = dyn Fn(&Formula, gates::Built, &Budget) -> Result<(T, Claim)> + 'a;
 
 type Simplified<G> = <<G as Goal>::Keeps as Keeps>::Simplified;
 
@@ -138,6 +154,14 @@ fn reach<G: Goal>(
     is_checked: bool,
     budget: &Budget,
 ) -> Result<(G::Answer, Claim)> {
+    let by_gates = goal.by_gates().and_then(|by_gates| {
+        Some((gates::Job::of(formula, by_gates.shape, budget)?, by_gates.answer))
+    });
+    if let Some((job, answer)) = &by_gates
+        && let Some(built) = budget.statistics.stage("gates", || job.first_try(budget))?
+    {
+        return answer(formula, built, budget);
+    }
     let keeps = goal.keeps();
     let light = |budget: &Budget| keeps.simplify(formula, None, false, budget);
     let thorough = |budget: &Budget| keeps.simplify(formula, None, true, budget);
@@ -195,11 +219,17 @@ fn reach<G: Goal>(
         };
         let passes =
             Passes::new(if is_reduced { Dropping::Never } else { dropping }, problem, &go_on)
-                .beside(whole.as_ref().map(AsRef::as_ref), &keep_all);
+                .beside(whole.as_ref().map(AsRef::as_ref), &keep_all)
+                .with_gates(by_gates.as_ref().map(|(job, _)| job));
         let contest = Contest::new(settings, policy, is_reduced, Some(&passes));
         match (goal.answer(formula, &simplified, &contest, budget), passes.winner()) {
             (Err(Error::Limit(Limit::Cancelled)), Some(Pass::Keeping)) => {
                 return lock(&kept).take().expect("it has finished");
+            }
+            (Err(Error::Limit(Limit::Cancelled)), Some(Pass::Gates)) => {
+                let ((_, answer), built) =
+                    by_gates.as_ref().zip(passes.take_built()).expect("it has won");
+                return answer(formula, built, budget);
             }
             (Err(Error::Limit(Limit::Cancelled)), Some(winner)) => {
                 next = lock(&made).drain(..).find(|one| one.0 == winner).map(|one| one.1);

@@ -21,6 +21,7 @@ use crate::base::error::Limited;
 use crate::base::meter::Meter;
 use crate::base::threads::lock;
 use crate::base::tuning::Tuning;
+use crate::builders::gates;
 use crate::order::{ConstraintGraph, Estimate};
 use crate::race::Competitor;
 use crate::simplify::Problem;
@@ -64,6 +65,8 @@ pub(super) enum Pass {
     Resuming,
     /// Its result is the answer itself.
     Keeping,
+    /// Its result is the diagram of the whole formula, built from its gates.
+    Gates,
 }
 
 /// Tells from a round's problem how the pass ends, or `None` for another round.
@@ -81,6 +84,8 @@ pub(super) struct Passes<'a> {
     whole: &'a Problem,
     rounds: Rounds<'a>,
     keep_all: Option<KeepAll<'a>>,
+    gates: Option<&'a gates::Job>,
+    built: Mutex<Option<gates::Built>>,
     /// Dropping has run to its end, and gained too little.
     is_futile: AtomicBool,
     winner: Mutex<Option<Pass>>,
@@ -93,6 +98,8 @@ impl<'a> Passes<'a> {
             whole,
             rounds,
             keep_all: None,
+            gates: None,
+            built: Mutex::default(),
             is_futile: false.into(),
             winner: Mutex::default(),
         }
@@ -119,6 +126,23 @@ impl<'a> Passes<'a> {
             is_optional: true,
             ..Competitor::new("keeping all variables".into(), tuning.listing_start, job)
         })
+    }
+
+    pub fn with_gates(self, gates: Option<&'a gates::Job>) -> Self {
+        Passes { gates, ..self }
+    }
+
+    pub fn gate_builders(&self) -> Vec<Competitor<'_, gates::Built>> {
+        self.gates.map(gates::Job::competitors).unwrap_or_default()
+    }
+
+    pub fn note_built(&self, built: gates::Built) {
+        lock(&self.built).get_or_insert(built);
+        self.note_win(Pass::Gates);
+    }
+
+    pub fn take_built(&self) -> Option<gates::Built> {
+        lock(&self.built).take()
     }
 
     pub fn note_win(&self, pass: Pass) {

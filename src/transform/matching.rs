@@ -32,9 +32,9 @@ use crate::engine::Connective;
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Matching {
-    by_name: bool,
-    by_number: bool,
-    absent_false: bool,
+    pub(super) by_name: bool,
+    pub(super) by_number: bool,
+    pub(super) absent_false: bool,
 }
 
 impl Matching {

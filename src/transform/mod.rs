@@ -5,6 +5,7 @@ mod clauses;
 mod combine;
 mod convert;
 mod diff;
+mod equivalence;
 mod joint;
 mod matching;
 mod operation;
@@ -14,6 +15,7 @@ mod sets;
 mod tests;
 
 pub use diff::Difference;
+pub use equivalence::Counterexample;
 pub use matching::Matching;
 pub use sets::{CutSet, CutSets, Primes};
 

@@ -1,7 +1,7 @@
 //! `.ldd` files: those that must always load, and those that never may.
 
 use crate::common::{Desk, project, table};
-use lambda_dd::{Diagram, Error, FileProblem, Weighting};
+use lambda_dd::{Diagram, Error, FileProblem, Roots, Weighting};
 use rand::{Rng, SeedableRng};
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -276,4 +276,47 @@ fn an_added_variable_loads_unseen_and_each_of_its_rules_is_checked() {
     assert_malformed(&with(&[0, 0, 0, 0], &added), "is not auxiliary");
     assert_malformed(&with(&[1, 10, 0, 1, 1, 0, 0], &added), "out of range");
     assert_malformed(&with(&definitions, &[0]), "out of range");
+}
+
+/// The documented example and its negation, as the roots `f` and `g`.
+#[test]
+fn the_documented_roots_load_and_each_of_their_rules_is_checked() {
+    let with = |nodes: &[u8], targets: [u8; 2], names: &[u8]| {
+        let body = [nodes, &[targets[0], 0, 0, 0, 0, targets[1], 0, 0, 0, 0x40]].concat();
+        [
+            section(b"META", &[3, 0x7f, 0]),
+            section(b"ORDR", &[3, 2, 2, 2]),
+            section(b"MANY", &body),
+            section(b"root", names),
+        ]
+        .concat()
+    };
+    let (nodes, names) = (&EXAMPLE[..16], b"\x01f\x01g");
+    let roots = Roots::from_bytes(&seal(1, &with(nodes, [2, 2], names))).unwrap();
+    assert_eq!(roots.to_bytes(), seal(1, &with(nodes, [2, 2], names)));
+    assert!(
+        roots.root("f").unwrap().evaluate(|_| true) && !roots.root("g").unwrap().evaluate(|_| true)
+    );
+    assert_malformed(&with(nodes, [2, 3], names), "out of range");
+    assert_malformed(&with(nodes, [0, 0], names), "not reachable");
+    assert_malformed(&with(nodes, [2, 2], &names[..2]), "need their names");
+    assert_malformed(&with(nodes, [2, 2], b"\x01f\x01g\x01h"), "ends too early");
+    assert_malformed(
+        &with(&[&nodes[..12], &[0xee, 1, 0, 0]].concat(), [2, 2], names),
+        "share a product",
+    );
+    assert_malformed(&[content(&EXAMPLE), section(b"root", names)].concat(), "need their names");
+}
+
+#[test]
+fn the_fixtures_with_named_roots_always_load_whole() {
+    let desk = Desk::new();
+    for (name, source, counts) in [
+        ("adder", "adder.bench", "s0\t8\ns1\t8\ncarry\t6"),
+        ("cooling", "cooling.xml", "0.002472353780896"),
+    ] {
+        let file = project(&format!("tests/fixtures/{name}.ldd"));
+        assert_eq!(desk.ok(&["count", &file]), counts);
+        desk.ok(&["info", &file, "--verify", &project(&format!("instances/{source}"))]);
+    }
 }

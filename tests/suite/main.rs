@@ -1,5 +1,6 @@
 //! The commands and the public library, as a user meets them. One binary, since each costs a link.
 
+mod circuits;
 mod commands;
 mod common;
 mod counting;
@@ -10,6 +11,7 @@ mod dropped;
 mod estimating;
 mod evaluating;
 mod exports;
+mod fault_trees;
 mod files;
 mod functions;
 mod known_answers;
