@@ -2,7 +2,7 @@
 //! structure. Whatever loads must answer, and give the same answer by different routes.
 #![no_main]
 
-use lambda_dd::{Diagram, Export, Limits, Model, Weighting};
+use lambda_dd::{Diagram, Export, Limits, Model, Roots, Weighting};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(content) = bytes.len().checked_sub(4).and_then(|end| bytes.get(24..end)) else {
@@ -17,8 +17,19 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         &crc32fast::hash(content).to_le_bytes(),
     ]
     .concat();
-    let Ok(mut diagram) = Diagram::from_bytes(&file) else { return };
+    if let Ok(roots) = Roots::from_bytes(&file) {
+        assert!(Roots::from_bytes(&roots.to_bytes()).unwrap() == roots);
+        let _ = roots.size();
+        for ((_, diagram), count) in roots.iter().zip(roots.model_counts()).take(3) {
+            assert_eq!(diagram.model_count(), count);
+            ask(diagram);
+        }
+    } else if let Ok(diagram) = Diagram::from_bytes(&file) {
+        ask(diagram);
+    }
+});
 
+fn ask(mut diagram: Diagram) {
     let (count, limits) = (diagram.model_count(), Limits::default().threads(1).memory(1 << 26));
     diagram.set_limits(limits.clone());
     // Nothing checks on load that stored constraints have the graph's function; `verify` does. So
@@ -54,4 +65,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for format in [Export::Dot, Export::Nnf, Export::Dddmp] {
         let _ = diagram.export(format, std::io::sink(), &limits);
     }
-});
+    let _ = (diagram.cut_sets(&[]).map(|sets| sets.iter().next()), diagram.importance(&[]));
+}

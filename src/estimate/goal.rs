@@ -8,6 +8,7 @@ use std::sync::Mutex;
 use super::answer::{Estimate, Terms};
 use super::finding::Finding;
 use super::method::{End, Run};
+use super::narrow::Weighed;
 use super::table::{METHODS, is_allowed};
 use super::target::Target;
 use crate::base::budget::{Adjustment, Budget, Outcome, Work};
@@ -24,7 +25,7 @@ use crate::estimate::ESTIMATOR_LEAD;
 use crate::number::Tally;
 use crate::number::interval::Interval;
 use crate::race::{Competitor, Policy};
-use crate::task::{Contest, Dropping, Goal};
+use crate::task::{ByGates, Contest, Dropping, Goal};
 
 /// An estimator keeps its first share for this much of its work.
 const ESTIMATOR_TRIAL: u64 = 40_000_000;
@@ -84,7 +85,10 @@ impl Goal for EstimateGoal<'_> {
             hard.push(largest);
             let problem = reduced.joined(&hard, budget.tuning());
             let (target, terms) = (
-                Target::new(&problem, &reduced.biases, budget.tuning()),
+                Target {
+                    gates: Weighed::of(formula, factor),
+                    ..Target::new(&problem, &reduced.biases, budget.tuning())
+                },
                 Terms { factor, ..self.terms },
             );
             match Estimation::new(target, reduced.known(), terms, self.seed, self.listener)
@@ -96,6 +100,13 @@ impl Goal for EstimateGoal<'_> {
         }
         let (counted, claim) = reduced.finish(formula, counts, budget)?;
         Ok((counted.into(), claim))
+    }
+
+    fn by_gates<'a>(&self) -> Option<ByGates<'a, Estimate>>
+    where
+        Self: 'a,
+    {
+        Some(count::by_gates(self.wants_fraction))
     }
 
     fn refuted(&self, formula: &Formula, method: &'static str, _: &Budget) -> Result<Estimate> {

@@ -10,6 +10,7 @@ mod goal;
 mod hashing;
 mod marginals;
 mod method;
+mod narrow;
 mod particles;
 mod phases;
 mod relaxation;

@@ -2,6 +2,7 @@
 
 use super::hashing::Hashing;
 use super::method::Method;
+use super::narrow::NarrowDiagrams;
 use super::particles::Particles;
 use super::phases::RandomPhases;
 use super::relaxation::Relaxation;
@@ -10,11 +11,12 @@ use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
 
 /// Each estimator, with its part of the risk. The risk goes mostly to those that can give an upper bound.
-pub(super) const METHODS: [(&dyn Method, f64); 4] = [
+pub(super) const METHODS: [(&dyn Method, f64); 5] = [
     (&Hashing, 0.8),
     (&Relaxation, 0.14),
     (&Particles::Plain, 0.03),
     (&Particles::WithSolver, 0.03),
+    (&NarrowDiagrams, 0.0),
 ];
 
 /// These race against the compilers.

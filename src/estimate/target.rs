@@ -2,6 +2,7 @@
 
 use rand::Rng;
 
+use super::narrow::Weighed;
 use crate::base::rows::Rows;
 use crate::base::tuning::Tuning;
 use crate::builders::Biases;
@@ -21,6 +22,8 @@ pub(super) struct Target<'a> {
     /// By literal: the logarithm of its weight.
     pub weights: Vec<f64>,
     pub is_weighted: bool,
+    /// Those of the whole formula, if it has any and is to be counted.
+    pub gates: Option<Weighed>,
 }
 
 impl<'a> Target<'a> {
@@ -34,7 +37,7 @@ impl<'a> Target<'a> {
         weights.resize(2 * variables, 0.0);
         // The logarithm of a weight that is very close to 1 rounds to 0.
         let is_weighted = problem.variables().any(|var| biases.is_biased(problem, var));
-        Target { problem, biases, tuning, clauses, is_shown, weights, is_weighted }
+        Target { problem, biases, tuning, clauses, is_shown, weights, is_weighted, gates: None }
     }
 
     pub fn variables(&self) -> usize {

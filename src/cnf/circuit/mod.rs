@@ -5,6 +5,8 @@ pub(super) mod bench;
 pub(super) mod blif;
 mod draft;
 pub(super) mod open_psa;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;
