@@ -18,10 +18,13 @@ Types:
     Linear: A tuple of terms, a relation and a bound, such as `({1: 3, -2: 2}, "<=", 4)`. The terms
         are whole coefficients by literal, or a list of literals that each count 1.
     Exact: An `int` or a `Fraction`.
+    Counts: A `dict` from each root's name to its count.
+    Readable: A file object.
     Path: A `str` or an `os.PathLike`.
     Source: A formula in any form that `compile` takes.
 """
 
+from ._circuit import Circuit, Counterexample, Roots
 from ._compile import compile, load, loads
 from ._complex import Complex
 from ._constraints import Expression, parse
@@ -35,6 +38,7 @@ from ._function import Function, Manager
 from ._infer import Inference, infer
 from ._native import VERSION as __version__
 from ._reading import Formula
+from ._reliability import CutSet, CutSets, Importance
 from ._solve import Explanation, backbone, explain, extend, solve
 from .errors import (
     CheckError,
@@ -50,7 +54,11 @@ from .errors import (
 
 __all__ = [
     "CheckError",
+    "Circuit",
     "Complex",
+    "Counterexample",
+    "CutSet",
+    "CutSets",
     "Diagram",
     "Difference",
     "Error",
@@ -60,6 +68,7 @@ __all__ = [
     "FileError",
     "Formula",
     "Function",
+    "Importance",
     "Inference",
     "InputError",
     "InputWarning",
@@ -68,6 +77,7 @@ __all__ = [
     "MemoryLimitError",
     "Objective",
     "RequestError",
+    "Roots",
     "Sampled",
     "Semiring",
     "TimeLimitError",
@@ -102,5 +112,6 @@ _counting = (
     sample,
 )
 _classes = (Complex, Diagram, Difference, Expression, Formula, Function, Manager, Objective)
-for _public in (*_classes, compile, load, loads, parse, *_counting, *_solving):
+_gates = (Circuit, Counterexample, CutSet, CutSets, Importance, Roots, Roots.loads)
+for _public in (*_classes, *_gates, compile, load, loads, parse, *_counting, *_solving):
     _public.__module__ = __name__

@@ -42,7 +42,8 @@ def compile(
         formula: Lists of literals. Or DIMACS: a path, a string, bytes, a file object or a list of
             lines. Or an object with `.clauses`, such as PySAT's `CNF`, whose show, weight and name
             lines apply. Or PySAT's `CNFPlus`, or its `Formula`, which counts over its atoms. Or an
-            expression from `parse`. A file or text may also be `p cnf+`, KNF or OPB.
+            expression from `parse`. A file or text may also be `p cnf+`, KNF or OPB, or a
+            `Circuit` with one root.
         variables: The number of variables, for a formula given as clauses. By default it is the
             highest that is mentioned, or PySAT's `nv`.
         names: A name for each variable that should have one.

@@ -14,6 +14,7 @@ from ._complex import Complex
 from ._estimate import Estimate, by_variable
 from ._formula import Weights
 from ._native import Terms
+from ._reliability import CutSets, Importance
 from ._solve import Explanation, explanation
 from ._source import Literals
 from .errors import RequestError
@@ -203,12 +204,37 @@ class Queries:
         return self._each(_native.Stream(self._native, assume, "cubes", None, terms), terms)
 
     def primes(self, assume: Literals = (), *, timeout: float | None = None) -> Iterator[list[int]]:
-        """Yields the prime implicants, shortest first: for a fault tree, its minimal cut sets.
+        """Yields the prime implicants, shortest first.
 
         Each makes the function true whatever the other variables are, and needs all its literals.
         """
         terms = Terms(timeout)
         return self._each(_native.Stream(self._native, assume, "primes", None, terms), terms)
+
+    def cut_sets(
+        self,
+        assume: Literals = (),
+        *,
+        max_order: int | None = None,
+        cutoff: float | Fraction | Decimal | str | None = None,
+        timeout: float | None = None,
+    ) -> CutSets:
+        """The minimal cut sets: the true variables of each model that holds no other model's.
+
+        Args:
+            max_order: Only those of at most so many events.
+            cutoff: Only those with at least this probability. A float is taken as it prints.
+        """
+        most = None if max_order is None else whole(max_order, "max_order")
+        least = None if cutoff is None else str(cutoff)
+        return CutSets(_native.CutSets(self._native, assume, most, least, Terms(timeout)))
+
+    def importance(
+        self, assume: Literals = (), *, timeout: float | None = None
+    ) -> dict[int, Importance]:
+        """Each variable's importance measures. No digit is lost to cancellation."""
+        rows = _native.importance(self._native, assume, Terms(timeout))
+        return {variable: Importance(*measures) for variable, measures in rows}
 
     def sample(
         self,

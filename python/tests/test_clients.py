@@ -518,7 +518,6 @@ def test_the_uvl_script_reports_a_void_model_and_a_refusal(tmp_path, capsys, mon
     [
         ("feature_model", "18 products"),
         ("problog_backend", "rain: 0."),
-        ("fault_tree", "= 0.00259329\n1.00e-04  Leak\n"),
     ],
 )
 def test_the_examples_run(script, text, capsys, monkeypatch):

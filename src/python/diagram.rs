@@ -71,7 +71,7 @@ impl PyDiagram {
 }
 
 /// Writes a file whole or not at all, and not once the call has been stopped.
-fn write(path: PathBuf, kind: Kind, bytes: &[u8]) -> Result<()> {
+pub(super) fn write(path: PathBuf, kind: Kind, bytes: &[u8]) -> Result<()> {
     let output = Output::stage(&path, kind)?.write(bytes)?;
     Scope::current().check(0)?;
     output.commit()

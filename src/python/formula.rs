@@ -11,7 +11,7 @@ use super::call::Terms;
 use super::convert::{self, Explained, GivenLinear, GivenWeights, choice, numbers};
 use super::diagram::PyDiagram;
 use crate::base::error::{Error, Limit};
-use crate::cnf::{Expression, Formula, Lit, Reader, Var};
+use crate::cnf::{Expression, Formula, Lit, Names, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
 use crate::count::FormulaCounter;
 use crate::format::kind::Kind;
@@ -47,14 +47,14 @@ type Inferred = (f64, Vec<(i32, f64)>, Vec<i32>);
 /// The keyword arguments of `compile` that say how a file is read.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Reading {
+pub(super) struct Reading {
     lenient: bool,
     weighted: bool,
     project: bool,
 }
 
 impl Reading {
-    fn reader(&self) -> Reader {
+    pub fn reader(&self) -> Reader {
         Reader::default().lenient(self.lenient).unweighted(!self.weighted).project(self.project)
     }
 }
@@ -62,7 +62,7 @@ impl Reading {
 /// The keyword arguments of `compile` that choose a method.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Options<'py> {
+pub(super) struct Options<'py> {
     order: Bound<'py, PyAny>,
     strategy: String,
     schedule: String,
@@ -74,6 +74,33 @@ struct Options<'py> {
     fastest: bool,
     simplify: bool,
     check: bool,
+}
+
+impl Options<'_> {
+    pub fn compiler(self, names: &Names, terms: &Terms) -> PyResult<Compiler> {
+        let order = match self.order.extract::<String>() {
+            Ok(name) => choice(ORDERS, "order", &name)?,
+            Err(_) => VariableOrder::Given(convert::variables(&self.order, names)?),
+        };
+        let mut compiler = Compiler::new()
+            .order(order)
+            .strategy(choice(STRATEGIES, "strategy", &self.strategy)?)
+            .schedule(choice(SCHEDULES, "schedule", &self.schedule)?)
+            .keep(choice(KEEPS, "keep", &self.keep)?)
+            .pin(convert::literals(&self.pin, names)?.into_iter().map(Lit::var))
+            .flat(self.flat)
+            .fastest(self.fastest)
+            .simplify(self.simplify)
+            .check(self.check)
+            .limits(terms.limits.clone());
+        if let Some(model) = self.model {
+            compiler = compiler.model(model.parse()?);
+        }
+        if let Some((number, parts)) = self.part {
+            compiler = compiler.part(Part::new(number, parts)?);
+        }
+        Ok(compiler)
+    }
 }
 
 #[pymethods]
@@ -96,8 +123,7 @@ impl PyFormula {
 
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf, reading: Reading, terms: &Terms) -> PyResult<PyFormula> {
-        let formula = terms.run(py, move |_| reading.reader().read_path(path))?;
-        Ok(PyFormula { formula: formula.into(), is_closed: true })
+        terms.run(py, move |_| reading.reader().read_path(path)).map(PyFormula::closed)
     }
 
     #[staticmethod]
@@ -108,8 +134,7 @@ impl PyFormula {
         reading: Reading,
         terms: &Terms,
     ) -> PyResult<PyFormula> {
-        let formula = terms.run(py, move |_| reading.reader().read(&name, &text[..]))?;
-        Ok(PyFormula { formula: formula.into(), is_closed: true })
+        terms.run(py, move |_| reading.reader().read(&name, &text[..])).map(PyFormula::closed)
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -287,33 +312,17 @@ impl PyFormula {
     }
 
     fn compile(&self, py: Python<'_>, options: Options<'_>, terms: &Terms) -> PyResult<PyDiagram> {
-        let (formula, names) = (self.formula.clone(), self.formula.names());
-        let order = match options.order.extract::<String>() {
-            Ok(name) => choice(ORDERS, "order", &name)?,
-            Err(_) => VariableOrder::Given(convert::variables(&options.order, names)?),
-        };
-        let mut compiler = Compiler::new()
-            .order(order)
-            .strategy(choice(STRATEGIES, "strategy", &options.strategy)?)
-            .schedule(choice(SCHEDULES, "schedule", &options.schedule)?)
-            .keep(choice(KEEPS, "keep", &options.keep)?)
-            .pin(convert::literals(&options.pin, names)?.into_iter().map(Lit::var))
-            .flat(options.flat)
-            .fastest(options.fastest)
-            .simplify(options.simplify)
-            .check(options.check)
-            .limits(terms.limits.clone());
-        if let Some(model) = options.model {
-            compiler = compiler.model(model.parse()?);
-        }
-        if let Some((number, parts)) = options.part {
-            compiler = compiler.part(Part::new(number, parts)?);
-        }
+        let (formula, compiler) =
+            (self.formula.clone(), options.compiler(self.formula.names(), terms)?);
         PyDiagram::make(py, terms, move |_| Ok(compiler.compile(&formula)?.diagram))
     }
 }
 
 impl PyFormula {
+    pub fn closed(formula: Formula) -> PyFormula {
+        PyFormula { formula: formula.into(), is_closed: true }
+    }
+
     fn solver(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Solver> {
         Ok(Solver::new()
             .assume(convert::literals(assume, self.formula.names())?)

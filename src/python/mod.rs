@@ -1,6 +1,7 @@
 //! The classes of `lambda_dd._native`, which `python/lambda_dd` wraps. Defaults, docstrings and types live there.
 
 mod call;
+mod circuit;
 mod convert;
 mod diagram;
 mod estimate;
@@ -8,6 +9,7 @@ mod evaluate;
 mod formula;
 mod function;
 mod queries;
+mod reliability;
 
 use pyo3::prelude::*;
 
@@ -16,6 +18,11 @@ pub(crate) fn add_classes(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formula::PyExpression>()?;
     module.add_class::<formula::PyFormula>()?;
     module.add_class::<diagram::PyDiagram>()?;
+    module.add_class::<circuit::PyCircuit>()?;
+    module.add_class::<circuit::PyRoots>()?;
+    module.add_class::<reliability::PyCutSets>()?;
+    module.add_class::<reliability::CutSetStream>()?;
+    module.add_function(wrap_pyfunction!(reliability::importance, module)?)?;
     module.add_class::<estimate::PyEstimator>()?;
     module.add_class::<evaluate::PyEvaluator>()?;
     module.add_class::<queries::PyCounter>()?;
