@@ -64,6 +64,8 @@ pub(crate) struct Job {
     inputs: usize,
     /// If it is cut at its modules: as [`Modular::owners`] gives them.
     owners: Option<Vec<usize>>,
+    /// As in [`Modular`], for the inputs and the modules' variables.
+    depths: Vec<u32>,
     shape: Shape,
 }
 
@@ -86,19 +88,18 @@ impl Job {
         budget: &Budget,
     ) -> Job {
         let (mut netlist, mut roots) = netlist.tidied(roots);
-        let mut owners = None;
+        let (mut owners, mut depths) = (None, vec![0; inputs]);
         if roots.len() == 1 && shape.order.is_none() && budget.tuning().modules {
             let modular = Modular::of(netlist, roots[0], inputs);
-            owners =
-                (modular.roots.len() > 1).then(|| modular.owners(inputs + modular.roots.len() - 1));
-            Modular { netlist, roots } = modular;
+            owners = (modular.roots.len() > 1).then(|| modular.owners());
+            Modular { netlist, roots, depths } = modular;
         }
-        Job { netlist, roots, inputs, owners, shape }
+        Job { netlist, roots, inputs, owners, depths, shape }
     }
 
     /// The inputs, and the modules' variables.
     fn levels(&self) -> usize {
-        self.owners.as_ref().map_or(self.inputs, Vec::len)
+        self.depths.len()
     }
 
     /// Most netlists are done before a race could have started.
@@ -166,7 +167,7 @@ impl Job {
     }
 
     fn functions(&self, row: Row, budget: &Budget) -> Result<(Graph, Vec<Edge>, Order), Error> {
-        let by_walk = || walk(&self.netlist, &self.roots, self.levels(), row.walk);
+        let by_walk = || walk(&self.netlist, &self.roots, &self.depths, row.walk);
         let order = Order::new(self.shape.order.clone().unwrap_or_else(by_walk))?;
         // When it sifts depends on the garbage, which is repeatable only on one thread.
         let manager = Manager::within(

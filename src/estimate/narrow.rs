@@ -81,7 +81,7 @@ impl Method for NarrowDiagrams {
             let order = walk(
                 &tidied,
                 &roots,
-                gates.inputs,
+                &vec![0; gates.inputs],
                 [Walk::ShallowFirst, Walk::DeepFirst][round % 2],
             );
             let mut levels = vec![0; order.len()];

@@ -18,16 +18,18 @@ pub(crate) enum Walk {
     DeepFirst,
 }
 
-/// All the `inputs`, from the top. The netlist has one gate at most for each.
-pub(crate) fn walk(netlist: &Netlist, roots: &[Signal], inputs: usize, walk: Walk) -> Vec<Var> {
-    let (readers, mut depths) = (netlist.readers(roots), Vec::<i64>::new());
-    for (_, operands) in netlist.gates() {
-        depths.push(operands.iter().map(|own| depths[own.gate()] + 1).max().unwrap_or(0));
-    }
+/// All the inputs, from the top. The netlist has one gate at most for each. `behind` has for each the depth of the module that it stands for, or 0.
+/// Of equal operands the deepest module goes last, since a module is copied for each pair of functions below it.
+pub(crate) fn walk(netlist: &Netlist, roots: &[Signal], behind: &[u32], walk: Walk) -> Vec<Var> {
+    let (inputs, readers, depths) = (behind.len(), netlist.readers(roots), netlist.depths());
+    let behind =
+        |gate: usize| if let Gate::Input(input) = netlist.gate(gate).0 { behind[input] } else { 0 };
     let sorted = |signals: &[Signal], walk: Walk| {
         let mut gates = Vec::from_iter(signals.iter().map(|own| own.gate()));
         let sign = if walk == Walk::DeepFirst { -1 } else { 1 };
-        gates.arrange_by_key(|&gate| (sign * depths[gate], Reverse(readers[gate])));
+        gates.arrange_by_key(|&gate| {
+            (sign * i64::from(depths[gate]), Reverse(readers[gate]), behind(gate))
+        });
         gates.into_iter()
     };
     // The order is a linked list, which starts and ends at the index `inputs`.

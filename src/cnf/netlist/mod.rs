@@ -101,6 +101,15 @@ impl Netlist {
         self.len() + self.operands.items().len()
     }
 
+    /// By gate: the most gates on a path from it to an input.
+    pub fn depths(&self) -> Vec<u32> {
+        let mut depths = Vec::<u32>::with_capacity(self.len());
+        for operands in self.operands.iter() {
+            depths.push(operands.iter().map(|own| depths[own.gate()] + 1).max().unwrap_or(0));
+        }
+        depths
+    }
+
     /// By gate: how often the `roots` and the gates below them read it.
     pub fn readers(&self, roots: &[Signal]) -> Vec<u32> {
         let mut readers = vec![0; self.len()];

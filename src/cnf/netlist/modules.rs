@@ -15,6 +15,8 @@ pub(crate) struct Modular {
     pub netlist: Netlist,
     /// Each module's function, the inner ones first, and then the whole one.
     pub roots: Vec<Signal>,
+    /// By input: the depth of the module that it stands for, or 0.
+    pub depths: Vec<u32>,
 }
 
 impl Modular {
@@ -27,6 +29,7 @@ impl Modular {
             is_module = modules(&netlist, root);
         }
         let (mut cut, mut roots) = (Netlist::default(), Vec::new());
+        let (of_gates, mut depths) = (netlist.depths(), vec![0; inputs]);
         let mut copies = vec![Tidy::TRUE; netlist.len()];
         for (index, readers) in netlist.readers(&[root]).into_iter().enumerate() {
             let (gate, operands) = netlist.gate(index);
@@ -36,17 +39,19 @@ impl Modular {
             }
             if is_module[index] && !operands.is_empty() && index != root.gate() {
                 roots.push(copies[index]);
+                depths.push(of_gates[index]);
                 copies[index] = cut.add(Gate::Input(inputs + roots.len() - 1), []);
             }
         }
         roots.push(root.among(&copies));
-        Modular { netlist: cut, roots }
+        Modular { netlist: cut, roots, depths }
     }
 
-    /// By input, of which there are so many with the modules: the index of the root that reads it. The last one has the unused ones too.
-    pub fn owners(&self, inputs: usize) -> Vec<usize> {
+    /// By input: the index of the root that reads it. The last one has the unused ones too.
+    pub fn owners(&self) -> Vec<usize> {
         let whole = self.roots.len() - 1;
-        let (mut of_gates, mut of_inputs) = (vec![whole; self.netlist.len()], vec![whole; inputs]);
+        let (mut of_gates, mut of_inputs) =
+            (vec![whole; self.netlist.len()], vec![whole; self.depths.len()]);
         self.roots.iter().enumerate().for_each(|(index, root)| of_gates[root.gate()] = index);
         for (index, (gate, operands)) in self.netlist.gates().enumerate().rev() {
             let owner = of_gates[index];
