@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def ours(command: str, *arguments: str | Path) -> tuple[float, str]:
     return timed(f"ldd-{command}", *arguments, "--threads", "1")
 
 
-def build_in_cudd(bench: Path) -> float:
+def build_in_cudd(bench: Path, is_reversed: bool) -> float:
     """The seconds for all outputs of ABC's ANDs and inverters, depth-first and with sifting."""
     from dd import cudd
 
@@ -52,29 +53,40 @@ def build_in_cudd(bench: Path) -> float:
         if name == "OUTPUT":
             outputs.append(operands)
         elif kind:
-            gates[name] = kind, operands.split(",")
-    started = time.process_time()
-    manager = cudd.BDD()
-    manager.configure(reordering=True)
-    built: dict[str, cudd.Function] = {}
+            gates[name] = kind, operands.split(",") if operands else []
+    readers = Counter([*outputs, *(name for _, names in gates.values() for name in names)])
+    # Each signal comes after its operands, and the inputs give the first order.
+    sequence: dict[str, None] = {}
 
-    def build(name: str) -> cudd.Function:
-        if name not in built:
-            kind, operands = gates.get(name, ("", []))
-            if kind == "AND":
-                built[name] = build(operands[0]) & build(operands[1])
-            elif kind in ("NOT", "BUFF"):
-                built[name] = ~build(operands[0]) if kind == "NOT" else build(operands[0])
-            elif kind:
-                built[name] = manager.true if kind == "vdd" else manager.false
-            else:
-                manager.declare(name)
-                built[name] = manager.var(name)
-        return built[name]
+    def walk(name: str) -> None:
+        if name not in sequence:
+            for operand in gates.get(name, ("", []))[1]:
+                walk(operand)
+            sequence[name] = None
 
     sys.setrecursionlimit(10**6)
-    for output in outputs:
-        build(output)
+    for output in reversed(outputs) if is_reversed else outputs:
+        walk(output)
+    started = time.process_time()
+    manager = cudd.BDD()
+    manager.declare(*(name for name in sequence if name not in gates))
+    manager.configure(reordering=True)
+    built: dict[str, cudd.Function] = {}
+    for name in sequence:
+        kind, operands = gates.get(name, ("", []))
+        if kind == "AND":
+            built[name] = built[operands[0]] & built[operands[1]]
+        elif kind in ("NOT", "BUFF"):
+            built[name] = ~built[operands[0]] if kind == "NOT" else built[operands[0]]
+        elif kind:
+            built[name] = manager.true if kind == "vdd" else manager.false
+        else:
+            built[name] = manager.var(name)
+        # CUDD would otherwise sift functions that nothing needs any more.
+        for operand in operands:
+            readers[operand] -= 1
+            if not readers[operand]:
+                del built[operand]
     return time.process_time() - started
 
 
@@ -88,8 +100,9 @@ def circuit(folder: Path, row: Row, desk: Path) -> tuple[float, float]:
             share = sum(counts) / 2 ** int(row["variables"])
             assert math.isclose(share, float(row["probability_sum"]), rel_tol=1e-12), row
     timed(ABC, "-c", f"read {source}; strash; comb; short_names; write_bench -l {flat}")
-    whole, printed = timed(sys.executable, __file__, "cudd", flat)
-    return seconds, float(printed) if whole < math.inf else math.inf
+    # CUDD gets the better of two orders: from the first output on, and from the last.
+    runs = (timed(sys.executable, __file__, way, flat) for way in ("forwards", "backwards"))
+    return seconds, min(float(printed) if whole < math.inf else whole for whole, printed in runs)
 
 
 def tree(folder: Path, row: Row, desk: Path) -> tuple[float, float]:
@@ -139,7 +152,7 @@ def main(kind: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "cudd":
-        print(build_in_cudd(Path(sys.argv[2])))
+    if sys.argv[1] in ("forwards", "backwards"):
+        print(build_in_cudd(Path(sys.argv[2]), sys.argv[1] == "backwards"))
     else:
         main(sys.argv[1], Path(sys.argv[2]))
