@@ -79,23 +79,34 @@ fn negated_if([function, negation]: Pair, is_negated: bool) -> Pair {
     if is_negated { [negation, function] } else { [function, negation] }
 }
 
-/// Builds the `edges` of a complete diagram and the `roots` of a netlist in the checker's own BDD, in the diagram's order. The result is the
-/// position of the first pair that differs, if any does; and `None` if that took too much.
-pub(crate) fn first_unlike_its_gates(
+pub(crate) enum Likeness {
+    Same,
+    /// The position of the first root that differs.
+    Differs(usize),
+    /// The checker's BDD outgrew the memory.
+    Unknown,
+}
+
+/// Builds the `edges` of a complete diagram and the `roots` of a netlist in the checker's own BDD, in the diagram's order.
+pub(crate) fn compare_with_gates(
     diagram: &Diagram,
     edges: &[Edge],
     netlist: &Netlist,
     roots: &[Signal],
     budget: &Budget,
-) -> Limited<Option<Option<usize>>> {
+) -> Limited<Likeness> {
     threads::with_stack(2 * diagram.levels(), || {
         let mut builder = Builder(Bdd::new(budget, Work::MAX));
         let both = builder
             .of_graph(diagram, edges)
             .and_then(|ours| Ok((ours, builder.of_gates(diagram, netlist, roots)?)));
         match both {
-            Ok((ours, theirs)) => Ok(Some(ours.iter().zip(&theirs).position(|(a, b)| a != b))),
-            Err(Halt::OutOfWork | Halt::Limit(Limit::Memory)) => Ok(None),
+            Ok((ours, theirs)) => Ok(ours
+                .iter()
+                .zip(&theirs)
+                .position(|(a, b)| a != b)
+                .map_or(Likeness::Same, Likeness::Differs)),
+            Err(Halt::OutOfWork | Halt::Limit(Limit::Memory)) => Ok(Likeness::Unknown),
             Err(Halt::Limit(limit)) => Err(limit),
         }
     })

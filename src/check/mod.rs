@@ -22,7 +22,7 @@ use std::fmt;
 #[cfg(test)]
 pub(crate) use argument::refutes;
 pub(crate) use cross::{Claim, Priority, check_model, cross_check};
-pub(crate) use gates::{cross_check_roots, first_unlike_its_gates};
+pub(crate) use gates::{Likeness, compare_with_gates, cross_check_roots};
 pub use verify::Verification;
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::exhaustion::{self, Exhaustion};
-use super::gates::first_unlike_its_gates;
+use super::gates::{Likeness, compare_with_gates};
 use super::solving::unimplied;
 use super::varisat::{Varisat, Verdict};
 use super::{constraints, definitions, extension, linear, pieces, rebuild};
@@ -93,18 +93,18 @@ impl Diagram {
         budget.statistics.enter(Phase::Check);
         if let Some(Gates { netlist, root, .. }) = whole.gates().filter(|_| self.is_complete()) {
             let compare =
-                || first_unlike_its_gates(self, &[self.graph.root], &netlist, &[root], budget);
+                || compare_with_gates(self, &[self.graph.root], &netlist, &[root], budget);
             match budget.statistics.stage("gates", compare)? {
-                Some(Some(_)) => {
+                Likeness::Differs(_) => {
                     return Err(Error::CheckFailed(
                         "the diagram is not the function of the gates".into(),
                     ));
                 }
-                Some(None) => {
+                Likeness::Same => {
                     *proved = Verification::of_all(whole);
                     return Ok(());
                 }
-                None => {}
+                Likeness::Unknown => {}
             }
         }
         let kept = &self.signature.order;

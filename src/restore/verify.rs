@@ -102,21 +102,21 @@ impl Roots {
         let is_alike = self.names == circuit.root_names && shared.names() == circuit.names();
         if is_alike && shared.is_complete() && shared.compare_signature(&circuit.declared).is_ok() {
             budget.statistics.enter(Phase::Check);
-            match check::first_unlike_its_gates(
+            match check::compare_with_gates(
                 shared,
                 &self.edges,
                 &circuit.netlist,
                 &circuit.roots,
                 &budget,
             )? {
-                Some(Some(index)) => {
+                check::Likeness::Differs(index) => {
                     return Err(at_root(
                         &self.names[index],
                         "the diagram is not the function of the gates",
                     ));
                 }
-                Some(None) => return Ok(()),
-                None => {}
+                check::Likeness::Same => return Ok(()),
+                check::Likeness::Unknown => {}
             }
         }
         let [ours, theirs] = [&self.names, &circuit.root_names].map(FxHashSet::from_iter);

@@ -184,13 +184,13 @@ fn matched_variables(
             excerpt(name)
         )));
     }
-    let mut next = ours..;
+    let mut count = ours;
     let index = |(_, name): (Var, &str)| {
-        known
-            .get(name)
-            .copied()
-            .or_else(|| next.next().inspect(|&new| names.set(Var::from_index(new), name)))
-            .unwrap_or(ours)
+        known.get(name).copied().unwrap_or_else(|| {
+            names.set(Var::from_index(count), name);
+            count += 1;
+            count - 1
+        })
     };
     Ok(second.names().iter().map(index).collect())
 }
