@@ -21,7 +21,6 @@ use crate::builders::{Counted, Entry, Island, Question, Settings};
 use crate::check::Claim;
 use crate::cnf::Formula;
 use crate::count::{self, FirstBounds, KeepsCount, Reduced};
-use crate::estimate::ESTIMATOR_LEAD;
 use crate::number::Tally;
 use crate::number::interval::Interval;
 use crate::race::{Competitor, Policy};
@@ -193,7 +192,7 @@ impl<'a> Estimation<'a> {
     fn estimate(&self, row: usize, risk: f64, budget: &Budget) -> Limited<Won> {
         let method = METHODS[row].0;
         budget.statistics.enter(Phase::Estimate);
-        budget.share().adjust(ESTIMATOR_TRIAL, Adjustment::Lead(ESTIMATOR_LEAD));
+        budget.share().adjust(ESTIMATOR_TRIAL, Adjustment::Lead(method.lead()));
         // A competitor that is started again, after memory ran short, repeats the same draws. So it takes no new risk.
         let run = &mut Run::new(self.terms.epsilon, risk, self.seed, row as u64, budget);
         let latest = std::cell::Cell::new(Finding::NONE);

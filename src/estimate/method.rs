@@ -17,6 +17,11 @@ pub(super) trait Method: Sync {
         true
     }
 
+    /// After its trial, it gets this many times the favourite's share.
+    fn lead(&self) -> u64 {
+        super::ESTIMATOR_LEAD
+    }
+
     /// Reports ever better findings, until one is good enough or it has the count.
     fn run(&self, target: &Target<'_>, report: Report<'_>, run: &mut Run<'_>) -> Limited<End>;
 }

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::ESTIMATOR_LEAD;
 use super::finding::Finding;
 use super::method::{End, Method, Report, Run};
 use super::target::Target;
@@ -61,6 +62,11 @@ impl Method for NarrowDiagrams {
         "narrow diagrams"
     }
 
+    /// Where it applies, the other estimators see only the gates' clauses, and rarely get anywhere.
+    fn lead(&self) -> u64 {
+        12 * ESTIMATOR_LEAD
+    }
+
     fn applies(&self, target: &Target<'_>) -> bool {
         target.gates.is_some()
     }
@@ -94,8 +100,10 @@ impl Method for NarrowDiagrams {
             }
             let [holds, unknown] = builder.chances_of(&top);
             let lower = if holds < LEAST_TRUSTED { 0.0 } else { holds };
-            let bounds =
-                Interval { lower: lower.log2(), upper: (holds + unknown + LEAST_TRUSTED).log2() };
+            let bounds = Interval {
+                lower: lower.log2(),
+                upper: (holds + unknown + LEAST_TRUSTED).min(1.0).log2(),
+            };
             finding.certain = finding.certain.meet(bounds.times(*scale));
             let Interval { lower, upper } = finding.certain;
             // What is unknown mostly turns out false, as most assignments are for a fault tree.
