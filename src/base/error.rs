@@ -86,7 +86,7 @@ impl From<Diagnostic> for Error {
 #[non_exhaustive]
 pub enum FileProblem {
     /// It does not start as an `.ldd` file does.
-    #[error("not an .ldd file; ldd-compile makes one from a DIMACS file")]
+    #[error("not an .ldd file; ldd-compile makes one from a formula, a circuit or a model")]
     Foreign,
     /// It ends before its stated length.
     #[error("the .ldd file is cut short; copy or compile it again")]

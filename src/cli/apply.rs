@@ -134,7 +134,7 @@ impl Args {
         let whole = session
             .stage("reading", || self.dimacs.open_whole(&self.operands[position], session))?;
         if position + 1 == self.operands.len() {
-            self.dimacs.check_root()?;
+            self.dimacs.check_used(&self.operands[position])?;
         }
         Ok(whole)
     }

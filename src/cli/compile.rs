@@ -178,7 +178,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     )?;
     args.advise(&session);
     let content = session.stage("reading", || args.dimacs.content(source))?;
-    args.dimacs.check_root()?;
+    args.dimacs.check_used(&args.input)?;
     let order = args
         .order_file
         .as_ref()
@@ -274,9 +274,10 @@ impl Run<'_> {
             Content::Formula(formula) => {
                 plural(formula.constraint_count(), print::kind_of_constraints(formula))
             }
-            Content::Circuit(circuit) => {
-                plural(circuit.netlist.len() - circuit.variable_count(), "gate")
-            }
+            Content::Circuit(circuit) => plural(
+                circuit.netlist.gates().filter(|(_, operands)| !operands.is_empty()).count(),
+                "gate",
+            ),
         };
         let shown = if diagram.is_projected() {
             format!(" ({} shown)", diagram.order().len())

@@ -244,7 +244,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     let owe = |lines: String| stop::owe((args.format == Format::Competition).then_some(lines));
     owe("s UNKNOWN".into());
     let whole = session.stage("reading", || args.dimacs.open_whole(&args.input, &session))?;
-    args.dimacs.check_root()?;
+    args.dimacs.check_used(&args.input)?;
     if whole.root_names().len() > 1 && args.suits_several_roots() {
         return args.count_roots(whole, &session);
     }

@@ -10,7 +10,7 @@ use super::print::{self, plural};
 use super::session::{LimitArgs, Session};
 use crate::base::error::{Error, Limit, Result};
 use crate::cnf::source::Source;
-use crate::cnf::{Content, listed, only_one_file};
+use crate::cnf::{Content, listed};
 use crate::diagram::{Diagram, Roots, Size};
 use crate::export::Export;
 use crate::frontend::choices::EXPORTS;
@@ -62,10 +62,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(path) = &args.verify {
         return verify(roots, path, &args.dimacs, &session);
     }
-    if let Some(second) = args.dimacs.further.first() {
-        return Err(only_one_file(&args.input.display().to_string(), second));
-    }
-    args.dimacs.check_root()?;
+    args.dimacs.check_used(&args.input)?;
     let roots = args.dimacs.projected(roots, &session)?;
     if args.export.is_none() && !args.models {
         session.enter_answering();
@@ -183,12 +180,16 @@ fn models(diagram: &Diagram, is_json: bool, session: &Session) -> Result<()> {
 
 fn verify(mut roots: Roots, path: &Path, dimacs: &DimacsArgs, session: &Session) -> Result<()> {
     let content = dimacs.content(Source::open(path)?)?;
-    dimacs.check_root()?;
+    dimacs.check_used(path)?;
     let mut formula = match content {
         Content::Circuit(mut circuit) if !roots.names.is_empty() => {
-            // A file of one root may have been compiled from a circuit that has more.
-            if let ([only], 2..) = (&roots.names[..], circuit.roots.len()) {
-                circuit = circuit.only(only)?;
+            // A file of one root may have been compiled from one of several, or from an inner gate.
+            if let [only] = &roots.names[..] {
+                match circuit.only(only) {
+                    Ok(one) if !dimacs.by_number || circuit.roots.len() > 1 => circuit = one,
+                    Err(error) if circuit.roots.len() > 1 => return Err(error),
+                    _ => {}
+                }
             }
             if dimacs.by_number || circuit.roots.len() == 1 && roots.names.len() == 1 {
                 roots

@@ -18,6 +18,7 @@ use crate::compile::{Compiler, Keep};
 use crate::diagram::{Diagram, Roots};
 use crate::format::looks_like_ldd;
 use crate::frontend::choices::KEEPS;
+use crate::frontend::settings::Frontend;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the input")]
@@ -67,6 +68,8 @@ pub(super) struct DimacsArgs {
     ignores_show_lines: bool,
     #[arg(skip)]
     has_met_root: Cell<bool>,
+    #[arg(skip)]
+    has_met_tree: Cell<bool>,
 }
 
 pub(super) enum Input {
@@ -129,11 +132,15 @@ impl Input {
 impl DimacsArgs {
     /// A circuit or a fault tree that is projected becomes its root's formula.
     pub fn content(&self, source: Source<'_>) -> Result<Content> {
+        let mut source = source.unpacked()?;
+        let file = source.name().to_owned();
+        let is_tree = source.first_statement()?.starts_with('<');
+        self.has_met_tree.set(self.has_met_tree.get() || is_tree);
         let reader = Reader::default()
             .lenient(self.lenient)
             .unweighted(self.unweighted)
             .project(!self.no_project && !self.ignores_show_lines && self.show.is_empty());
-        let further = Vec::from_iter(self.further.iter().map(PathBuf::as_path));
+        let further = Vec::from_iter(self.further.iter().filter(|_| is_tree).map(PathBuf::as_path));
         let mut formula = match self
             .mission_time
             .into_iter()
@@ -142,8 +149,11 @@ impl DimacsArgs {
         {
             Content::Circuit(circuit) => {
                 warn(circuit.warnings());
-                let circuit =
-                    self.root.iter().try_fold(circuit, |circuit, name| circuit.only(name))?;
+                let circuit = self
+                    .root
+                    .iter()
+                    .try_fold(circuit, |circuit, name| circuit.only(name))
+                    .map_err(|error| Error::Request(format!("{file}: {error}")))?;
                 self.has_met_root.set(true);
                 if self.show.is_empty() {
                     return Ok(Content::Circuit(circuit));
@@ -163,7 +173,7 @@ impl DimacsArgs {
         }
         if !self.show.is_empty() {
             let (shown, count) =
-                (variables(formula.names(), &self.show, "--show")?, formula.variable_count());
+                (variables(formula.names(), &self.show, "--show")?, formula.nameable_count());
             if let Some(var) = shown.iter().find(|var| var.index() >= count) {
                 return Err(Error::Request(format!(
                     "there is no variable {var} to show: the formula has {count}"
@@ -174,15 +184,21 @@ impl DimacsArgs {
         Ok(Content::Formula(formula))
     }
 
-    /// Refuses a `--root` that no file so far had a use for.
-    pub fn check_root(&self) -> Result<()> {
-        match self.root.as_ref().filter(|_| !self.has_met_root.get()) {
-            Some(_) => Err(Error::Request(
+    /// Refuses the options that no file so far had a use for. `path` is the last file.
+    pub fn check_used(&self, path: &Path) -> Result<()> {
+        let fault = match (self.further.first(), self.has_met_tree.get()) {
+            (Some(second), false) => {
+                return Err(only_one_file(&path.display().to_string(), second));
+            }
+            (_, false) if self.mission_time.is_some() => {
+                "--mission-time needs a fault tree's XML; a compiled file has its probabilities already"
+            }
+            _ if self.root.is_some() && !self.has_met_root.get() => {
                 "--root needs a circuit, a fault tree, or a diagram that was compiled from one"
-                    .into(),
-            )),
-            None => Ok(()),
-        }
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Request(fault.into()))
     }
 
     /// Takes the arguments of `--show`, for a caller that projects later. They still replace a formula's show lines.
@@ -214,7 +230,7 @@ impl DimacsArgs {
     /// The one function that a command's only input is.
     pub fn open(&self, path: &Path, session: &Session) -> Result<Input> {
         let whole = self.open_whole(path, session)?;
-        self.check_root().and_then(|()| whole.into_only())
+        self.check_used(path).and_then(|()| whole.into_only())
     }
 
     /// Tells the two kinds apart by content. A file named `.ldd` that is neither is reported as a
@@ -225,9 +241,6 @@ impl DimacsArgs {
             && path.extension().is_none_or(|extension| extension != "ldd")
         {
             return self.content(source).map(Whole::Source);
-        }
-        if let Some(second) = self.further.first() {
-            return Err(only_one_file(source.name(), second));
         }
         let (roots, _) = self.load(source)?;
         if self.no_project && roots.shared.is_projected() {
@@ -360,12 +373,17 @@ pub(super) fn at_most_one_stdin<'a, Args: clap::Parser>(paths: impl Iterator<Ite
 
 fn warn(warnings: &[Diagnostic]) {
     for Diagnostic { file, line, message, .. } in warnings {
-        session::say(format_args!("{file}:{line}: warning: {message}"));
+        session::say(format_args!("{file}:{line}: warning: {}", Frontend::Commands.spell(message)));
     }
 }
 
 /// The literals of an option that may be given several times.
 pub(super) fn literals(names: &Names, lists: &[String]) -> Result<Vec<Lit>> {
+    if let Some(number) = lists.iter().find_map(|list| names.number_that_names_another(list)) {
+        session::say(format_args!(
+            "warning: {number} is taken as a variable's number; the variable of that name is '\"{number}\"'"
+        ));
+    }
     Ok(lists.iter().map(|list| names.parse_literals(list)).collect::<Result<Vec<_>>>()?.concat())
 }
 

@@ -55,9 +55,7 @@ impl CutSetArgs {
             }]);
         }
         let line = |(order, count): (usize, num_bigint::BigUint)| match format {
-            Format::Json => {
-                json!({ "total": order.to_string(), "count": count.to_string() }).to_string()
-            }
+            Format::Json => json!({ "order": order, "count": count.to_string() }).to_string(),
             _ => format!("{order}\t{count}"),
         };
         Ok(cut_sets.count_by_order()?.into_iter().map(line).collect())

@@ -276,7 +276,17 @@ impl Formula {
 
     /// Refuses a literal of a variable that it does not have.
     pub(crate) fn check_declared(&self, literals: &[Lit]) -> Result<()> {
-        check_declared(literals, self.variables)
+        check_declared(literals, self.nameable_count())
+    }
+
+    /// The number of variables that a question may mention. Those of a circuit's gates are not among them.
+    pub(crate) fn nameable_count(&self) -> usize {
+        let own = self.variables - self.introduced.len();
+        if self.gates.as_ref().is_some_and(|gates| gates.inputs == own) {
+            own
+        } else {
+            self.variables
+        }
     }
 
     pub(crate) fn is_own(&self, var: Var) -> bool {

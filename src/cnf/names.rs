@@ -212,6 +212,15 @@ impl Names {
         Ok(literals)
     }
 
+    /// The first bare number in a list that is also the name of another variable, as is common in circuits.
+    pub(crate) fn number_that_names_another<'a>(&self, list: &'a str) -> Option<&'a str> {
+        list.split(is_separator).map(|token| strip_sign(token).1).find(|token| {
+            let is_other =
+                |named: &Vec<Lit>| named.iter().all(|lit| lit.var().to_string() != *token);
+            *token != "0" && is_numbers(token) && self.spellings().get(*token).is_some_and(is_other)
+        })
+    }
+
     /// How to write `var` so that [`parse_literals`](Self::parse_literals) reads it back: its
     /// name, quoted if need be, or its number where it has no name of its own.
     pub(crate) fn spell(&self, var: Var) -> Cow<'_, str> {

@@ -7,6 +7,7 @@ use std::ops::Range;
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
+use rustc_hash::FxHashMap;
 
 use super::source::Source;
 use super::text::{self, excerpt};
@@ -19,6 +20,8 @@ pub(super) struct Document {
     /// The names and values, end to end, and where each of them ends.
     text: String,
     ends: Vec<u32>,
+    /// By entry, for the few that have any: the text between their own tags.
+    contents: FxHashMap<usize, String>,
 }
 
 struct Entry {
@@ -39,8 +42,13 @@ impl Document {
     pub fn read(source: Source<'_>) -> Result<Document> {
         let file = source.name().to_owned();
         let content = source.into_content()?;
-        let mut document =
-            Document { file, entries: Vec::new(), text: String::new(), ends: vec![0] };
+        let mut document = Document {
+            file,
+            entries: Vec::new(),
+            text: String::new(),
+            ends: vec![0],
+            contents: FxHashMap::default(),
+        };
         document
             .parse(&text::decode_whole(&content))
             .map_err(|(line, message)| Diagnostic::new(&document.file, line.into(), message))?;
@@ -67,11 +75,16 @@ impl Document {
                     let closed = open.pop().expect("the parser matches the tags");
                     self.entries[closed].end = self.entries.len() as u32;
                 }
-                Event::GeneralRef(entity)
-                    if !entity.is_char_ref() && resolve_predefined_entity(entity).is_none() =>
-                {
-                    return Err((line, unexpanded(entity)));
+                Event::GeneralRef(entity) => {
+                    let character =
+                        entity.resolve_char_ref().map_err(|error| (line, malformed(error)))?;
+                    let text = character
+                        .map(String::from)
+                        .or_else(|| resolve_predefined_entity(entity).map(String::from));
+                    self.push_text(&open, &text.ok_or_else(|| (line, unexpanded(entity)))?);
                 }
+                Event::Text(text) => self.push_text(&open, text),
+                Event::CData(text) => self.push_text(&open, text),
                 Event::Eof => break,
                 _ => {}
             }
@@ -100,6 +113,13 @@ impl Document {
         let (words, end) = (first..self.ends.len() as u32 - 1, self.entries.len() as u32 + 1);
         self.entries.push(Entry { words, end, line });
         Ok(())
+    }
+
+    fn push_text(&mut self, open: &[usize], text: &str) {
+        let matters = |index: &&usize| !text.trim().is_empty() || self.contents.contains_key(index);
+        if let Some(&index) = open.last().filter(matters) {
+            self.contents.entry(index).or_default().push_str(text);
+        }
     }
 
     fn push_word(&mut self, word: &str) {
@@ -146,6 +166,16 @@ impl<'a> Element<'a> {
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         let mut keys = self.entry().words.clone().skip(1).step_by(2);
         keys.find(|&key| self.document.word(key) == name).map(|key| self.document.word(key + 1))
+    }
+
+    /// The names of its attributes.
+    pub fn keys(self) -> impl Iterator<Item = &'a str> {
+        self.entry().words.clone().skip(1).step_by(2).map(|key| self.document.word(key))
+    }
+
+    /// What stands between its tags and in none of its children, without blanks around it.
+    pub fn text(self) -> &'a str {
+        self.document.contents.get(&self.index).map_or("", |text| text.trim())
     }
 
     /// Without blanks around it.

@@ -18,6 +18,7 @@ use crate::count::FormulaCounter;
 use crate::diagram::Roots;
 use crate::format::kind::Kind;
 use crate::frontend::description::describe_roots;
+use crate::frontend::settings::Frontend;
 use crate::number::Count;
 use crate::query::Weighting;
 use crate::transform::Matching;
@@ -62,7 +63,7 @@ impl PyCircuit {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.0.warnings().iter().map(ToString::to_string).collect()
+        self.0.warnings().iter().map(|warning| Frontend::Python.spell(warning)).collect()
     }
 
     fn roots(&self) -> Vec<&str> {

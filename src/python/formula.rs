@@ -17,6 +17,7 @@ use crate::count::FormulaCounter;
 use crate::format::kind::Kind;
 use crate::format::output::Output;
 use crate::frontend::choices::{KEEPS, ORDERS, SCHEDULES, STRATEGIES};
+use crate::frontend::settings::Frontend;
 use crate::solve::Solver;
 
 #[pyclass(frozen, name = "Expression", module = "lambda_dd._native")]
@@ -138,7 +139,7 @@ impl PyFormula {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.formula.warnings().iter().map(ToString::to_string).collect()
+        self.formula.warnings().iter().map(|warning| Frontend::Python.spell(warning)).collect()
     }
 
     fn add_rows(&mut self, rows: &Bound<'_, PyAny>, are_xors: bool, terms: &Terms) -> PyResult<()> {

@@ -112,7 +112,16 @@ fn what_is_wrong_or_unsupported_is_named_with_its_line() {
             model("<gate name='a'/>", ""),
             ":2: `a` is used as a `gate`, but defined as a basic-event",
         ),
-        (model("<basic-event name='d'/>", ""), ":2: the basic event `d` has no probability"),
+        (model("<basic-event name='d'/>", ""), ":2: the basic event `d` is never defined"),
+        (model("<or>a<event name='b'/></or>", ""), ":2: `<or>` holds the text `a`"),
+        (
+            model("<atleast min='1' max='1'><event name='b'/></atleast>", ""),
+            "has no attribute `max`",
+        ),
+        (
+            model("<event name='a'/>", "<define-house-event name='h' role='Private'/>"),
+            "`public` or `private`",
+        ),
         (model(D, &event("top", "")), ":3: `top` is defined twice"),
         (
             model(&format!("<atleast min='4'>{ABC}</atleast>"), ""),

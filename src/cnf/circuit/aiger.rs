@@ -183,6 +183,7 @@ impl Parser<'_> {
 
     /// Lines such as `i0 enable`, up to the comments.
     fn symbols(&mut self, inputs: usize, latches: usize, roots: [usize; 3]) -> Result<()> {
+        let is_ended = self.is_lenient || matches!(self.rest.last(), Some(b'\n' | b'\r'));
         while let Some(line) = self.line() {
             let Some(kind) = line.chars().next() else { continue };
             let entry =
@@ -190,6 +191,11 @@ impl Parser<'_> {
             let entry = entry.and_then(|(index, name)| {
                 Some((index.parse::<usize>().ok()?, name.trim().to_owned()))
             });
+            if entry.is_some() && self.rest.is_empty() && !is_ended {
+                return fault(
+                    "the last name has no line end, so it may be cut short (Reader::lenient reads it)",
+                );
+            }
             match (kind, entry, ROOT_KINDS.iter().position(|&own| own == kind)) {
                 ('i', Some((index, name)), _) if index < inputs => self.draft.inputs[index] = name,
                 ('l', Some((index, name)), _) if index < latches => {

@@ -10,11 +10,19 @@ use crate::cnf::text::{self, excerpt};
 /// A table has a bit for each assignment, and takes about as many gates.
 const MOST_TABLE_INPUTS: usize = 16;
 
+const GATES: [&str; 10] = ["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF", "BUFF", "DFF"];
+
 pub(in crate::cnf) fn starts_file(line: &str) -> bool {
     let Some((head, _)) = line.split_once('(') else { return false };
     let is_word = |text: &str| text.split_whitespace().count() == 1;
     match head.split_once('=') {
-        Some((name, kind)) => is_word(name) && is_word(kind) && !line.starts_with(['c', 'C', '*']),
+        // A comment of DIMACS or OPB may look like a gate, as `cost=max(a, b)` does.
+        Some((name, kind)) if line.starts_with(['c', 'C', '*']) => {
+            is_word(name)
+                && name.trim().len() > 1
+                && GATES.contains(&&*kind.trim().to_ascii_uppercase())
+        }
+        Some((name, kind)) => is_word(name) && is_word(kind),
         None => ["input", "output"].iter().any(|word| head.trim().eq_ignore_ascii_case(word)),
     }
 }
@@ -43,7 +51,11 @@ fn statement(line: &str, draft: &mut Draft) -> Result<()> {
             ))),
         };
     };
-    let (name, (kind, names)) = (checked(name)?, call(gate)?);
+    let (name, (mut kind, mut names)) = (checked(name)?, call(gate)?);
+    // ABC writes a latch as one whose reset, set, clock and enable are all grounded.
+    if kind == "DFFRSE" && names.get(1..) == Some(&["gnd"; 4]) {
+        (kind, names) = ("DFF".into(), vec![names[0]]);
+    }
     let operands = names.iter().map(|name| draft.wire(name)).collect::<Result<Vec<_>>>()?;
     let driver = match (kind.as_str(), &operands[..]) {
         ("DFF", &[next]) => return draft.latch(name, next),

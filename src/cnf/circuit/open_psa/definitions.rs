@@ -48,7 +48,7 @@ pub(super) struct Definitions<'a> {
 }
 
 /// The children that are not mere documentation.
-fn content(element: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+pub(super) fn content(element: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     element.children().filter(|child| !["label", "attributes"].contains(&child.name()))
 }
 

@@ -50,16 +50,23 @@ pub(in crate::cnf) fn read(
     }
     let mut circuit = draft.finish()?;
     let events = || definitions.of_kind(Kind::Basic);
-    if reader.unweighted || events().all(|event| event.content().next().is_none()) {
+    if reader.unweighted {
         return Ok(circuit);
     }
     if let Some(&(name, element)) = undeclared.first() {
-        return Err(without_probability(name, element));
+        return Err(element.fault(format!(
+            "the basic event {} is never defined; give all of the model's files together (Reader::unweighted needs no definitions)",
+            excerpt(name)
+        )));
+    }
+    if events().all(|event| event.content().next().is_none()) {
+        let note = "no basic event has a probability, so a count is a number of combinations";
+        circuit.declared.warnings.extend(events().next().map(|event| event.element.note(note)));
+        return Ok(circuit);
     }
     let (mut evaluator, mut weights) = (Evaluator::new(&definitions, reader)?, Weights::default());
     for (event, var) in events().zip(Var::first(circuit.variable_count())) {
-        let expression =
-            event.only_content()?.ok_or_else(|| without_probability(&event.id, event.element))?;
+        let expression = event.only_content()?.ok_or_else(|| without_probability(event))?;
         let probability = evaluator.probability(expression, event)?;
         weights.set(var.lit(false), BigRational::one() - &probability);
         weights.set(var.lit(true), probability);
@@ -69,10 +76,10 @@ pub(in crate::cnf) fn read(
     Ok(circuit)
 }
 
-fn without_probability(event: &str, element: Element<'_>) -> Error {
-    element.fault(format!(
+fn without_probability(event: &Definition<'_>) -> Error {
+    event.element.fault(format!(
         "the basic event {} has no probability, though others do (Reader::unweighted leaves them all out)",
-        excerpt(event)
+        excerpt(&event.id)
     ))
 }
 
@@ -90,6 +97,7 @@ fn documents(first: Source<'_>, further: &[&Path]) -> Result<Vec<Document>> {
         if !["opsa-mef", "open-psa"].contains(&root.name()) {
             return Err(root.fault(format!("this is XML with the root {root}, which is not read; a fault tree's is `<opsa-mef>`")));
         }
+        check_markup(root)?;
         for include in root.children().filter(|child| child.name() == "include") {
             let name = include.required(if include.attribute("href").is_some() {
                 "href"
@@ -112,6 +120,40 @@ fn documents(first: Source<'_>, further: &[&Path]) -> Result<Vec<Document>> {
         next = unseen.next().map(|path| Source::open(&path)).transpose()?;
     }
     Ok(documents)
+}
+
+/// Refuses text and attributes that have no meaning, since to skip a misspelt `role` or a bare number would change the answer.
+fn check_markup(root: Element<'_>) -> Result<()> {
+    let mut waiting = Vec::from_iter(definitions::content(root));
+    while let Some(element) = waiting.pop() {
+        let known: &[&str] = match element.name() {
+            "define-gate" | "define-basic-event" | "define-house-event" | "define-parameter"
+            | "define-component" | "define-fault-tree" => &["name", "role", "unit"],
+            "event" | "gate" | "basic-event" | "house-event" => &["name", "type"],
+            "parameter" | "system-mission-time" | "mission-time" => &["name", "unit"],
+            "float" | "int" | "bool" | "constant" => &["value"],
+            "atleast" => &["min"],
+            "cardinality" => &["min", "max"],
+            "model-data" | "and" | "or" | "not" | "nand" | "nor" | "xor" | "iff" | "imply"
+            | "neg" | "add" | "sub" | "mul" | "div" | "exponential" => &[],
+            // It is refused where it is used.
+            _ => continue,
+        };
+        let is_foreign = |key: &str| key.contains(':') || key == "xmlns";
+        if let Some(key) = element.keys().find(|key| !known.contains(key) && !is_foreign(key)) {
+            return Err(element.fault(format!("{element} has no attribute {}", excerpt(key))));
+        }
+        if element.attribute("role").is_some_and(|role| !["public", "private"].contains(&role)) {
+            return Err(element.fault("a `role` is `public` or `private`"));
+        }
+        if !element.text().is_empty() {
+            let text = excerpt(element.text());
+            return Err(element
+                .fault(format!("{element} holds the text {text}, where only elements may stand")));
+        }
+        waiting.extend(definitions::content(element));
+    }
+    Ok(())
 }
 
 struct Tree<'a> {

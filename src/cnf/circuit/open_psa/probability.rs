@@ -25,6 +25,27 @@ struct Value<'a> {
     unit: Option<&'a str>,
 }
 
+impl<'a> Value<'a> {
+    /// A reference may state the unit too, and must then agree.
+    fn used_at(self, reference: Element<'_>) -> Result<Value<'a>> {
+        match (self.unit, unit_of(reference)) {
+            (Some(own), Some(stated)) if own != stated => Err(reference.fault(format!(
+                "{reference} is used in {stated}, but given in {own}; units are not converted"
+            ))),
+            (own, stated) => Ok(Value { unit: own.or(stated), ..self }),
+        }
+    }
+}
+
+fn unit_of(element: Element<'_>) -> Option<&'static str> {
+    match element.attribute("unit")? {
+        "hours" | "hours-1" => Some("hours"),
+        "years" | "years-1" => Some("years"),
+        "fit" => Some("a billion hours"),
+        _ => None,
+    }
+}
+
 pub(super) struct Evaluator<'a> {
     definitions: &'a Definitions<'a>,
     /// By id. One that is being evaluated has no value yet.
@@ -110,8 +131,10 @@ impl<'a> Evaluator<'a> {
                     .map_err(|fault| element.fault(format!("{} {fault}", excerpt(text))))?
             }
             ("bool", []) => BigRational::from_integer(u8::from(truth(element)?).into()),
-            ("parameter", []) => return self.parameter(element, user, depth),
-            ("system-mission-time" | "mission-time", []) => return Ok(self.mission_time(element)),
+            ("parameter", []) => return self.parameter(element, user, depth)?.used_at(element),
+            ("system-mission-time" | "mission-time", []) => {
+                return self.mission_time(element).used_at(element);
+            }
             ("neg", [only]) => -only,
             ("div", [_, rest @ ..]) if rest.iter().any(Zero::is_zero) => {
                 return Err(element.fault("this divides by zero"));
@@ -163,12 +186,7 @@ impl<'a> Evaluator<'a> {
         self.parameters.insert(&parameter.id, None);
         let expression = parameter.only_content()?.ok_or_else(|| fault("has no value"))?;
         let mut value = self.value(expression, parameter, depth + 1)?;
-        value.unit = match parameter.element.attribute("unit") {
-            Some("hours" | "hours-1") => Some("hours"),
-            Some("years" | "years-1") => Some("years"),
-            Some("fit") => Some("a billion hours"),
-            _ => value.unit,
-        };
+        value.unit = unit_of(parameter.element).or(value.unit);
         self.parameters.insert(&parameter.id, Some(value.clone()));
         Ok(value)
     }
