@@ -39,8 +39,11 @@ fn ask(mut diagram: Diagram) {
         return;
     }
     assert_eq!(Diagram::from_bytes(&diagram.to_bytes()).unwrap().model_count(), count);
+    // Weights without a factor would keep that of the file's.
+    let mut unweighted = diagram.clone();
+    unweighted.set_weights(None).unwrap();
     assert_eq!(
-        diagram.counter(Weighting::Exact(&Default::default())).count(&[]).unwrap().to_string(),
+        unweighted.counter(Weighting::Exact(&Default::default())).count(&[]).unwrap().to_string(),
         count.to_string()
     );
     assert_eq!(diagram.is_satisfiable(), has_models);
