@@ -26,7 +26,10 @@ struct Row {
     sifts: bool,
 }
 
-/// The first one has the first try, and serves a fixed order.
+/// It has the first try on a single root.
+const FOR_TREES: Row = Row { name: "inputs last", walk: Walk::InputsLast, sifts: false };
+
+/// The first one has the first try on several roots, and serves a fixed order.
 const ROWS: [Row; 3] = [
     Row { name: "shallow first", walk: Walk::ShallowFirst, sifts: false },
     Row { name: "deep first", walk: Walk::DeepFirst, sifts: false },
@@ -105,7 +108,8 @@ impl Job {
     /// Most netlists are done before a race could have started.
     pub fn first_try(&self, budget: &Budget) -> Limited<Option<Built>> {
         let work = budget.tuning().first_gates_work.for_size(self.netlist.size());
-        budget.with_work_limit(work, |budget| self.build(ROWS[0], budget))
+        let row = if self.roots.len() == 1 || self.owners.is_some() { FOR_TREES } else { ROWS[0] };
+        budget.with_work_limit(work, |budget| self.build(row, budget))
     }
 
     pub fn competitors(&self) -> Vec<Competitor<'_, Built>> {

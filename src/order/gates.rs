@@ -16,7 +16,12 @@ pub(crate) enum Walk {
     ShallowFirst,
     /// The one farthest from them, whose inputs reach the most gates.
     DeepFirst,
+    /// The gates, shallow first, and then the inputs. That suits the wide gates of a fault tree. High in a chain the inputs come first again.
+    InputsLast,
 }
+
+/// Each input that goes last lengthens all that is above it, so a longer chain would take quadratic time.
+const DEEPEST_WITH_INPUTS_LAST: u32 = 32;
 
 /// All the inputs, from the top. The netlist has one gate at most for each. `behind` has for each the depth of the module that it stands for, or 0.
 /// Of equal operands the deepest module goes last, since a module is copied for each pair of functions below it.
@@ -27,8 +32,15 @@ pub(crate) fn walk(netlist: &Netlist, roots: &[Signal], behind: &[u32], walk: Wa
     let sorted = |signals: &[Signal], walk: Walk| {
         let mut gates = Vec::from_iter(signals.iter().map(|own| own.gate()));
         let sign = if walk == Walk::DeepFirst { -1 } else { 1 };
+        let has_inputs_last = walk == Walk::InputsLast
+            && gates.iter().all(|&gate| depths[gate] < DEEPEST_WITH_INPUTS_LAST);
         gates.arrange_by_key(|&gate| {
-            (sign * i64::from(depths[gate]), Reverse(readers[gate]), behind(gate))
+            (
+                has_inputs_last && depths[gate] == 0,
+                sign * i64::from(depths[gate]),
+                Reverse(readers[gate]),
+                behind(gate),
+            )
         });
         gates.into_iter()
     };
