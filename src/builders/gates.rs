@@ -107,8 +107,14 @@ impl Job {
 
     /// Most netlists are done before a race could have started.
     pub fn first_try(&self, budget: &Budget) -> Limited<Option<Built>> {
-        let work = budget.tuning().first_gates_work.for_size(self.netlist.size());
-        let row = if self.roots.len() == 1 || self.owners.is_some() { FOR_TREES } else { ROWS[0] };
+        let (is_tree, tuning) = (self.roots.len() == 1 || self.owners.is_some(), budget.tuning());
+        // With a single root the race has the builders on clauses too, and costs far more to start.
+        let (row, allowance) = if is_tree {
+            (FOR_TREES, tuning.first_tree_work)
+        } else {
+            (ROWS[0], tuning.first_gates_work)
+        };
+        let work = allowance.for_size(self.netlist.size());
         budget.with_work_limit(work, |budget| self.build(row, budget))
     }
 

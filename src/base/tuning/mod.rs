@@ -366,7 +366,9 @@ tunables! {
     /// Build each module of a netlist apart, and let one variable stand for it.
     modules: bool = true;
     /// The work for building a netlist gate by gate before any race. It grows with the gates and their operands.
-    first_gates_work: Allowance = work(200 * M, 5 * K), small work(5 * K, 0), in 0 to 1e12;
+    first_gates_work: Allowance = work(15 * M, 5 * K), small work(5 * K, 0), in 0 to 1e12;
+    /// The same for a netlist with a single root.
+    first_tree_work: Allowance = work(200 * M, 5 * K), small work(5 * K, 0), in 0 to 1e12;
     /// The builder on gates that reorders first does so at this many live nodes.
     first_gate_sifting: usize = 1000, small 4, in 1 to 1e9;
     /// The work for counting all roots of a circuit on shared nodes, before each gets a race of its own.
