@@ -232,7 +232,7 @@ fn default_output(input: &Path, part: Option<Part>) -> PathBuf {
     const PACKINGS: &[&str] = &["gz", "xz", "bz2"];
     const FORMATS: &[&str] = &[
         "cnf", "dimacs", "wcnf", "pcnf", "wpcnf", "pwcnf", "xcnf", "cnf+", "cnfp", "knf", "opb",
-        "txt", "ldd", "aag", "aig", "bench", "blif", "xml",
+        "txt", "ldd", "aag", "aig", "bench", "blif", "uvl", "xml",
     ];
     let is_stream = input == Path::new("-") || Output::is_special(input);
     let mut stem = if is_stream { Path::new("out") } else { input }.to_owned();

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::features::FeatureModel;
 use super::netlist::Gates;
 use super::{Costs, Linear, Lit, Names, Var, Weights, spell_complex};
 use crate::base::error::{Diagnostic, Error, Result};
@@ -36,6 +38,8 @@ pub struct Formula {
     pub(crate) introduced: Vec<Var>,
     /// The netlist that it was made from. See [`gates`](Self::gates).
     pub(crate) gates: Option<Gates>,
+    /// The feature model that it was read from, and how many constraints that gave. See [`feature_model`](Self::feature_model).
+    pub(crate) feature_model: Option<(Arc<FeatureModel>, usize)>,
     pub(crate) names: Names,
     pub(crate) weights: Option<Weights>,
     pub(crate) costs: Option<Costs>,
@@ -66,6 +70,7 @@ impl Formula {
             shown: None,
             introduced: Vec::new(),
             gates: None,
+            feature_model: None,
             names: Names::default(),
             weights: None,
             multiplier: BigUint::one(),
@@ -279,10 +284,12 @@ impl Formula {
         check_declared(literals, self.nameable_count())
     }
 
-    /// The number of variables that a question may mention. Those of a circuit's gates are not among them.
+    /// The number of variables that a question may mention. Those of a circuit's or a feature model's gates are not among them.
     pub(crate) fn nameable_count(&self) -> usize {
         let own = self.variables - self.introduced.len();
-        if self.gates.as_ref().is_some_and(|gates| gates.inputs == own) {
+        if self.feature_model().is_some()
+            || self.gates.as_ref().is_some_and(|gates| gates.inputs == own)
+        {
             own
         } else {
             self.variables
@@ -323,6 +330,14 @@ impl Formula {
         let (clauses, xors, linears) =
             (self.clauses.clone(), self.xors.clone(), self.linears.clone());
         Formula { clauses, xors, linears, ..Formula::new(self.variables) }
+    }
+
+    /// Requires the constraints of `other` too.
+    pub(crate) fn add_constraints(&mut self, other: &Formula) {
+        self.variables = self.variables.max(other.variables);
+        other.clauses().for_each(|clause| self.clauses.push(clause.iter().copied()));
+        other.xors().for_each(|xor| self.xors.push(xor.iter().copied()));
+        self.linears.extend_from_slice(&other.linears);
     }
 
     /// Whether the two have the same XORs and linear constraints.

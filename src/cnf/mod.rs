@@ -2,12 +2,14 @@
 
 mod archive;
 pub(crate) mod argument;
+mod attributes;
 mod circuit;
 mod costs;
 mod definitions;
 mod dimacs;
 mod encode;
 mod expression;
+pub(crate) mod features;
 mod formula;
 mod linear;
 mod literal;
@@ -23,6 +25,7 @@ pub(crate) mod text;
 mod weights;
 mod xml;
 
+pub use attributes::Attribute;
 pub use circuit::Circuit;
 pub(crate) use circuit::{listed, only_root, root_called};
 pub use costs::Costs;

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::attributes::Attributes;
 use super::{Lit, Var, text};
 use crate::base::error::{Error, Result};
 use crate::base::sorting::Arrange;
@@ -18,6 +19,7 @@ pub struct Names {
     aliases: BTreeSet<(Lit, String)>,
     /// The file had only these names, and the reader chose the numbers.
     pub(crate) are_primary: bool,
+    pub(crate) attributes: Attributes,
     /// Main names, else aliases, else first words of main names. Built on the first look-up.
     by_spelling: OnceLock<Spellings>,
 }
@@ -78,9 +80,14 @@ impl Names {
         self.iter().map(|(var, name)| (var.lit(true), name)).chain(self.aliases())
     }
 
-    /// Adds the names of `other`, whose main names become aliases where there is one already.
+    /// Adds the names of `other`, whose main names become aliases where there is one already. Its attributes yield to these.
     pub(crate) fn merge(&mut self, other: &Names) {
         self.are_primary |= other.are_primary;
+        for (name, var, value) in other.attributes() {
+            if self.attributes.get(name).is_none_or(|ours| !ours.contains_key(&var)) {
+                self.set_attribute(var, name, value.clone());
+            }
+        }
         for (lit, name) in other.all() {
             if lit.is_positive() && self.get(lit.var()).is_none() {
                 self.set(lit.var(), name);
@@ -261,6 +268,9 @@ impl Names {
         self.by_spelling.take();
         self.by_variable.split_off(&Var::from_index(variables));
         self.aliases.retain(|(lit, _)| lit.var().index() < variables);
+        std::sync::Arc::make_mut(&mut self.attributes)
+            .values_mut()
+            .for_each(|values| _ = values.split_off(&Var::from_index(variables)));
     }
 
     /// A token ends at a blank or a comma, unless the comma is inside a name such as `edge(1,2)`.
@@ -307,7 +317,7 @@ impl Names {
         })
     }
 
-    fn suggest(&self, unknown: &str) -> String {
+    pub(super) fn suggest(&self, unknown: &str) -> String {
         if self.all().next().is_none() {
             return "; there are no names here (`c NUMBER NAME` lines give them), so use numbers"
                 .into();

@@ -44,6 +44,12 @@ pub(crate) fn parse_weight(token: &str) -> Result<BigRational, String> {
         .map_err(|problem| format!("the weight {} {problem}", text::excerpt(token)))
 }
 
+/// As [`parse_weight`], for a total of costs.
+#[cfg(feature = "cli")]
+pub(crate) fn parse_total(token: &str) -> Result<BigRational, String> {
+    parse_number(token, MAX_WEIGHT_DIGITS).map_err(|problem| format!("it {problem}"))
+}
+
 /// The error is what is wrong with the number, as a predicate.
 pub(super) fn parse_number(token: &str, most_digits: usize) -> Result<BigRational, String> {
     let parse_decimal = |token| parse_decimal(token, most_digits);

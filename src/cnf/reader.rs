@@ -5,11 +5,13 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::circuit::{aiger, bench, blif, open_psa};
+use super::features::{featureide, uvl};
 use super::source::Source;
+use super::xml::Document;
 use super::{Circuit, Formula};
 use crate::base::error::{Error, Result};
 
-/// Reads a formula in DIMACS CNF, `p cnf+`, KNF or OPB, a circuit in AIGER, BENCH or BLIF, or a fault tree in Open-PSA's XML. A file may
+/// Reads a formula in DIMACS CNF, `p cnf+`, KNF or OPB, a feature model in UVL or FeatureIDE's XML, a circuit in AIGER, BENCH or BLIF, or a fault tree in Open-PSA's XML. A file may
 /// be compressed with gzip, xz or bzip2, and is in UTF-8 or UTF-16.
 ///
 /// [`Formula::read`], [`Circuit::read`] and [`str::parse`] use the default settings.
@@ -85,8 +87,17 @@ impl Reader {
     pub(crate) fn read_content(&self, source: Source<'_>, further: &[&Path]) -> Result<Content> {
         let mut source = source.unpacked()?;
         let circuit = match (source.first_statement()?.as_str(), further.first()) {
-            (start, _) if start.starts_with('<') => open_psa::read(source, further, self),
+            (start, second) if start.starts_with('<') => match (Document::read(source)?, second) {
+                (tree, _) if !featureide::ROOTS.contains(&tree.root().name()) => {
+                    open_psa::read(tree, further, self)
+                }
+                (model, Some(second)) => Err(only_one_file(&model.file, second)),
+                (model, None) => return featureide::read(&model).map(Content::Formula),
+            },
             (_, Some(second)) => Err(only_one_file(source.name(), second)),
+            (start, _) if uvl::starts_file(start) => {
+                return uvl::read(source).map(Content::Formula);
+            }
             (start, _) if aiger::starts_file(start) => aiger::read(source, self),
             (start, _) if blif::starts_file(start) => blif::read(source, self),
             (start, _) if bench::starts_file(start) => bench::read(source),

@@ -43,6 +43,9 @@ impl Renumbering {
     pub fn names(&self, old: &Names) -> Names {
         let mut new = Names::default();
         new.are_primary = old.are_primary;
+        old.attributes()
+            .filter_map(|(name, var, value)| Some((name, self.var(var)?, value)))
+            .for_each(|(name, var, value)| _ = new.set_attribute(var, name, value.clone()));
         old.iter()
             .filter_map(|(var, name)| Some((self.var(var)?, name)))
             .for_each(|(var, name)| new.set(var, name));

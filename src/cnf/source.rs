@@ -86,20 +86,22 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// The start of the first line that is neither blank nor a `#` comment. It reads ahead, and the source is [unpacked](Self::unpacked).
+    /// The start of the first line that is neither blank nor a comment. It reads ahead, and the source is [unpacked](Self::unpacked).
     pub fn first_statement(&mut self) -> Result<String> {
         const ENOUGH: usize = 256;
         const FARTHEST: usize = 1 << 20;
-        let (mut start, mut has_more) = (0, true);
+        let (mut start, mut has_more, mut is_in_comment) = (0, true, false);
         loop {
             let (line, rest) = text::split_line(&self.head[start..]);
             let is_whole = start + line.len() < self.head.len();
-            let statement = text::decode(&line[..line.len().min(ENOUGH)]);
-            let is_telling = !statement.is_empty() && !statement.starts_with('#');
-            if is_telling && (is_whole || line.len() >= ENOUGH) || !is_whole && !has_more {
-                return Ok(statement.into_owned());
+            let whole = text::decode(line);
+            let (statement, ends_in_comment) = after_comments(&whole, is_in_comment);
+            if !statement.is_empty() && (is_whole || statement.len() >= ENOUGH)
+                || !is_whole && !has_more
+            {
+                return Ok(statement.chars().take(ENOUGH).collect());
             } else if is_whole {
-                start = self.head.len() - rest.len();
+                (start, is_in_comment) = (self.head.len() - rest.len(), ends_in_comment);
             } else {
                 let read = append_some(&mut self.rest, &mut self.head, 1 << 12)
                     .map_err(|error| read_error(&self.name, self.archive, error))?;
@@ -242,4 +244,13 @@ fn read_chunks(
             buffer.drain(..end);
         }
     }
+}
+
+/// What follows the comments at the start of a `line`, as BENCH, BLIF and UVL write them, and whether a block comment is still open.
+fn after_comments(mut line: &str, mut is_open: bool) -> (&str, bool) {
+    while let Some(comment) = if is_open { Some(line) } else { line.strip_prefix("/*") } {
+        let Some((_, rest)) = comment.split_once("*/") else { return ("", true) };
+        (line, is_open) = (rest.trim_start(), false);
+    }
+    (if line.starts_with('#') || line.starts_with("//") { "" } else { line }, false)
 }

@@ -3,6 +3,7 @@
 //! Only XML's five own entities and character references are read. So no document expands, or reaches another file.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
@@ -15,6 +16,8 @@ use crate::base::error::{Diagnostic, Error, Result};
 
 pub(super) struct Document {
     pub file: String,
+    /// Its real path, unless it is a stream.
+    pub path: Option<PathBuf>,
     /// Each element comes before its children. The first is the root.
     entries: Vec<Entry>,
     /// The names and values, end to end, and where each of them ends.
@@ -41,9 +44,11 @@ pub(super) struct Element<'a> {
 impl Document {
     pub fn read(source: Source<'_>) -> Result<Document> {
         let file = source.name().to_owned();
+        let path = source.path.as_deref().and_then(|path| path.canonicalize().ok());
         let content = source.into_content()?;
         let mut document = Document {
             file,
+            path,
             entries: Vec::new(),
             text: String::new(),
             ends: vec![0],

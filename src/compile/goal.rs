@@ -70,7 +70,8 @@ impl<'a> Plan<'a> {
     /// If its literals weigh differently, a variable's value matters to the count; and likewise for costs.
     fn may_drop(&self, var: Var) -> bool {
         let is_biased = self.formula.weights().is_some_and(|weights| weights.is_biased(var));
-        let is_costly = self.formula.costs().is_some_and(|costs| costs.is_biased(var));
+        let is_costly = self.formula.costs().is_some_and(|costs| costs.is_biased(var))
+            || self.formula.names().is_priced(var);
         !is_biased && !is_costly && self.settings.pinned.binary_search(&var).is_err()
     }
 

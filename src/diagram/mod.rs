@@ -37,6 +37,7 @@ pub(crate) use steps::Step;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
+use crate::cnf::features::FeatureModel;
 use crate::cnf::{Costs, Formula, Names, Var, Weights, require_no_factor, total_complex_factor};
 use crate::word::Model;
 
@@ -71,6 +72,8 @@ pub(crate) struct Signature {
     /// are gaps, which an operand may fill.
     pub hidden: Option<Vec<Var>>,
     pub names: Names,
+    /// The feature model that has exactly this function.
+    pub feature_model: Option<Arc<FeatureModel>>,
     pub weights: Option<Weights>,
     pub costs: Option<Costs>,
     pub multiplier: BigUint,
@@ -92,6 +95,7 @@ impl Signature {
                     .collect()
             }),
             names: formula.names.clone(),
+            feature_model: formula.feature_model().cloned(),
             weights: formula.weights.clone(),
             costs: formula.costs.clone(),
             multiplier: formula.multiplier.clone(),
@@ -109,6 +113,7 @@ impl Signature {
             hidden: (order.len() < variables).then(Vec::new),
             order,
             names: Names::default(),
+            feature_model: None,
             weights: None,
             costs: None,
             multiplier: 1u32.into(),

@@ -77,6 +77,7 @@ impl Diagram {
             variables,
             order,
             names: numbers.names(self.names()),
+            feature_model: None,
             weights: self.weights().map(|weights| numbers.weights(weights)),
             costs: self.costs().map(|costs| numbers.costs(costs)),
             ..self.signature.clone()

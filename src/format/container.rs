@@ -33,12 +33,15 @@ pub(super) enum Section {
     Added,
     SharedBody,
     RootNames,
+    Attributes,
+    Features,
 }
 
 /// By [`Section`]. A reader skips a section that it does not know if its tag starts in lower case.
-const TAGS: [&[u8; 4]; 20] = [
+const TAGS: [&[u8; 4]; 22] = [
     b"META", b"ORDR", b"NAME", b"WGHT", b"BODY", b"alia", b"FACT", b"DEFS", b"part", b"task",
     b"IMAG", b"LINR", b"cost", b"hide", b"maxi", b"prim", b"FREE", b"ADDS", b"MANY", b"root",
+    b"attr", b"feat",
 ];
 
 /// Whether `head` starts an `.ldd` file, whole or not, rather than text.

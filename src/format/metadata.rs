@@ -11,6 +11,7 @@ use num_traits::One;
 use super::bytes::{Bytes, Decoded, ensure, put_difference, put_number};
 use super::container::{Section, Sections, Writer};
 use super::definitions::read_added;
+use super::features;
 use crate::base::error::FileProblem::Malformed;
 use crate::cnf::{Costs, Definition, Linear, Names, Relation, Var, Weights, total_factor};
 use crate::diagram::{Order, PartSet, Signature};
@@ -24,18 +25,18 @@ struct Meta {
 }
 
 /// Numerator and denominator, each in little-endian two's complement.
-type Fraction<'a> = (&'a [u8], &'a [u8]);
+pub(super) type Fraction<'a> = (&'a [u8], &'a [u8]);
 
 /// Records borrow from the file, so no length in them is ever allocated; the limit is a backstop.
 fn config() -> impl Config {
     standard().with_little_endian().with_variable_int_encoding().with_limit::<{ 1 << 30 }>()
 }
 
-fn put(out: &mut Vec<u8>, record: impl Encode) {
+pub(super) fn put(out: &mut Vec<u8>, record: impl Encode) {
     bincode::encode_into_std_write(record, out, config()).expect("a vector accepts every write");
 }
 
-fn take<'a, T: BorrowDecode<'a, ()>>(bytes: &mut &'a [u8]) -> Decoded<T> {
+pub(super) fn take<'a, T: BorrowDecode<'a, ()>>(bytes: &mut &'a [u8]) -> Decoded<T> {
     let (record, length) = bincode::borrow_decode_from_slice(bytes, config())
         .map_err(|_| Malformed("a metadata record is unreadable"))?;
     *bytes = &bytes[length..];
@@ -71,6 +72,12 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
                 put(out, (lit.var().number(), lit.is_positive(), name));
             }
         });
+    }
+    if signature.names.attributes().next().is_some() {
+        file.section(Section::Attributes, |out| features::write_attributes(out, &signature.names));
+    }
+    if let Some(model) = &signature.feature_model {
+        file.section(Section::Features, |out| features::write_model(out, model));
     }
     if let Some(weights) = &signature.weights {
         file.section(Section::Weights, |out| {
@@ -113,7 +120,7 @@ pub(super) fn write(file: &mut Writer, model: Model, signature: &Signature) {
     }
 }
 
-fn fraction_bytes(fraction: &BigRational) -> (Vec<u8>, Vec<u8>) {
+pub(super) fn fraction_bytes(fraction: &BigRational) -> (Vec<u8>, Vec<u8>) {
     (fraction.numer().to_signed_bytes_le(), fraction.denom().to_signed_bytes_le())
 }
 
@@ -154,6 +161,15 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature, Vec<De
         let (number, value, name): (u32, bool, &str) = take(&mut bytes)?;
         names.add_alias(variable(number)?.lit(value), name);
     }
+    features::read_attributes(
+        sections.optional(Section::Attributes).unwrap_or_default(),
+        variable,
+        &mut names,
+    )?;
+    let feature_model = sections
+        .optional(Section::Features)
+        .map(|bytes| features::read_model(bytes, variables))
+        .transpose()?;
     let weights = sections.optional(Section::Weights).map(|mut bytes| {
         let mut weights = Weights::default();
         while !bytes.is_empty() {
@@ -219,6 +235,7 @@ pub(super) fn read(sections: &Sections<'_>) -> Decoded<(Model, Signature, Vec<De
             is_projected,
             hidden: hidden.transpose()?,
             names,
+            feature_model: feature_model.map(Into::into),
             weights,
             costs,
             multiplier,
@@ -240,7 +257,7 @@ fn read_order(mut bytes: Bytes<'_>, variable: impl Fn(u32) -> Decoded<Var>) -> D
     Order::new(top_down).map_err(|_| Malformed("the order repeats a variable"))
 }
 
-fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
+pub(super) fn fraction((numerator, denominator): Fraction<'_>) -> Decoded<BigRational> {
     let denominator = BigInt::from_signed_bytes_le(denominator);
     ensure(denominator.sign() == Sign::Plus, "a weight's denominator is not positive")?;
     Ok(BigRational::new_raw(BigInt::from_signed_bytes_le(numerator), denominator))

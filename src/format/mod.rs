@@ -4,6 +4,7 @@ mod body;
 mod bytes;
 mod container;
 mod definitions;
+mod features;
 pub(crate) mod kind;
 mod metadata;
 pub(crate) mod output;
@@ -11,6 +12,8 @@ pub(crate) mod output;
 use std::path::Path;
 
 use crate::base::error::{Error, FileProblem, Result};
+use crate::cnf::Var;
+use crate::cnf::features::FeatureModel;
 use crate::cnf::source::Source;
 use crate::diagram::{Diagram, Roots};
 use crate::word::{Edge, Model};
@@ -160,6 +163,13 @@ fn decode(bytes: &[u8]) -> Result<Roots, FileProblem> {
     let mut diagram = Diagram::new(graph, model, signature);
     diagram.dropped = dropped.map(Into::into);
 
+    let has_the_features = |model: &std::sync::Arc<FeatureModel>| {
+        diagram.shown().rising().map(|(var, _)| var).eq(Var::first(model.features.len()))
+    };
+    bytes::ensure(
+        diagram.signature.feature_model.as_ref().is_none_or(has_the_features),
+        "the features are not the variables that count",
+    )?;
     let is_whole = diagram.is_projected() || diagram.order().len() == diagram.variable_count();
     bytes::ensure(is_whole, "the order lacks a variable").map(|()| Roots {
         shared: diagram,

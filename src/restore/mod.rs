@@ -71,6 +71,7 @@ impl Diagram {
 
     fn with_task_of(mut self, other: &Diagram) -> Diagram {
         self.signature.names = other.signature.names.clone();
+        self.signature.feature_model = other.signature.feature_model.clone();
         self.signature.weights = other.signature.weights.clone();
         self.signature.costs = other.signature.costs.clone();
         self.signature.multiplier = other.signature.multiplier.clone();

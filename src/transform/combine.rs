@@ -180,7 +180,12 @@ impl Diagram {
         Ok(Diagram::new(
             graph,
             self.model,
-            Signature { parts: None, hidden: self.hidden_after(&[]), ..self.signature.clone() },
+            Signature {
+                parts: None,
+                feature_model: None,
+                hidden: self.hidden_after(&[]),
+                ..self.signature.clone()
+            },
         )
         .made_under(limits))
     }
@@ -272,6 +277,7 @@ impl Diagram {
             order,
             is_projected: self.is_projected() || !gone.is_empty(),
             hidden: self.hidden_after(variables),
+            feature_model: None,
             ..self.signature.clone()
         })
     }
@@ -334,7 +340,14 @@ impl Signature {
         let hidden = hidden.map(|(ours, theirs)| {
             BTreeSet::from_iter([ours, theirs].concat()).into_iter().collect()
         });
-        let mut merged = Signature { order, variables, is_projected, hidden, ..self.clone() };
+        let mut merged = Signature {
+            order,
+            variables,
+            is_projected,
+            hidden,
+            feature_model: None,
+            ..self.clone()
+        };
         merged.names.merge(&other.names);
         merged.costs = merged.costs.or_else(|| other.costs.clone());
         merged.unknown_task = merged.unknown_task.or_else(|| other.unknown_task.clone());

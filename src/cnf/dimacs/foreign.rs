@@ -6,7 +6,7 @@ use super::tokens::split_word;
 /// How far into a file its format is looked for, past the comments at its top.
 pub(super) const MOST_LINES: u64 = 1000;
 
-/// Whether `line` starts a comment in another format: a script, SMT-LIB, BIF or UVL.
+/// Whether `line` starts a comment in another format: a script, SMT-LIB or BIF.
 pub(super) fn is_comment(line: &str) -> bool {
     ["#", ";", "//", "/*"].iter().any(|mark| line.starts_with(mark))
 }
@@ -21,9 +21,6 @@ pub(super) fn file_format(line: &str) -> Option<String> {
     let (format, advice) = match word {
         "MARKOV" | "BAYES" => ("a UAI model", "encode it as weighted clauses"),
         "network" if !rest.is_empty() => ("a BIF network", "encode it as weighted clauses"),
-        "namespace" | "features" | "imports" | "include" => {
-            ("a UVL feature model", "export it as DIMACS, for example with flamapy or FeatureIDE")
-        }
         _ if starts(&["(set-", "(declare-", "(define-", "(assert", "(benchmark"]) => {
             ("SMT-LIB", "have an SMT solver write it as DIMACS")
         }

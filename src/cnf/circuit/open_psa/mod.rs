@@ -20,12 +20,8 @@ use crate::cnf::{Reader, Relation, Var, Weights};
 use definitions::{Definition, Definitions, Kind};
 use probability::Evaluator;
 
-pub(in crate::cnf) fn read(
-    source: Source<'_>,
-    further: &[&Path],
-    reader: &Reader,
-) -> Result<Circuit> {
-    let documents = documents(source, further)?;
+pub(in crate::cnf) fn read(first: Document, further: &[&Path], reader: &Reader) -> Result<Circuit> {
+    let documents = documents(first, further)?;
     let definitions = Definitions::of(&documents)?;
     let draft = Draft::new(documents.iter().map(|document| document.file.clone()).collect());
     let mut tree = Tree {
@@ -84,18 +80,16 @@ fn without_probability(event: &Definition<'_>) -> Error {
 }
 
 /// The given files and those that they include, each once.
-fn documents(first: Source<'_>, further: &[&Path]) -> Result<Vec<Document>> {
+fn documents(first: Document, further: &[&Path]) -> Result<Vec<Document>> {
     let real = |path: &Path| path.canonicalize().ok();
-    let mut seen = FxHashSet::from_iter(first.path.as_deref().and_then(real));
+    let mut seen = FxHashSet::from_iter(first.path.clone());
     let mut waiting = Vec::from_iter(further.iter().rev().map(PathBuf::from));
     let (mut documents, mut next) = (Vec::new(), Some(first));
-    while let Some(source) = next {
-        let folder =
-            source.path.as_deref().and_then(real).and_then(|path| Some(path.parent()?.to_owned()));
-        let document = Document::read(source)?;
+    while let Some(document) = next {
+        let folder = document.path.as_deref().and_then(Path::parent);
         let root = document.root();
         if !["opsa-mef", "open-psa"].contains(&root.name()) {
-            return Err(root.fault(format!("this is XML with the root {root}, which is not read; a fault tree's is `<opsa-mef>`")));
+            return Err(root.fault(format!("this is XML with the root {root}, which is not read; a fault tree's is `<opsa-mef>`, and a feature model's `<featureModel>`")));
         }
         check_markup(root)?;
         for include in root.children().filter(|child| child.name() == "include") {
@@ -104,7 +98,7 @@ fn documents(first: Source<'_>, further: &[&Path]) -> Result<Vec<Document>> {
             } else {
                 "file"
             })?;
-            let path = folder.as_ref().and_then(|folder| {
+            let path = folder.and_then(|folder| {
                 real(&folder.join(name)).filter(|path| path.starts_with(folder) && path.is_file())
             });
             waiting.push(path.ok_or_else(|| {
@@ -117,7 +111,7 @@ fn documents(first: Source<'_>, further: &[&Path]) -> Result<Vec<Document>> {
         documents.push(document);
         let mut unseen = std::iter::from_fn(|| waiting.pop())
             .filter(|path| real(path).is_none_or(|path| seen.insert(path)));
-        next = unseen.next().map(|path| Source::open(&path)).transpose()?;
+        next = unseen.next().map(|path| Document::read(Source::open(&path)?)).transpose()?;
     }
     Ok(documents)
 }
