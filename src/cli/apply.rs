@@ -9,7 +9,7 @@ use super::{diff, print, roots};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Keep};
 use crate::diagram::Diagram;
 use crate::engine::Connective;
 use crate::transform::Matching;
@@ -211,10 +211,18 @@ pub(super) fn run(mut args: Args) -> Result<()> {
         return compare(&args, &session);
     }
     if args.operation == Operation::Diff {
-        let version = |position| args.alone(args.open(position, &session)?, &session);
-        let (old, new) = (version(0)?, version(1)?);
-        let matching = Matching::new().by_number(args.dimacs.by_number).by_name(true);
-        let [old, new] = matching.pair(&old, &new, &session.limits())?;
+        // A diff reads the constraints, which a diagram keeps if it drops variables.
+        let keep = if args.dimacs.keep == Keep::Auto { Keep::Needed } else { args.dimacs.keep };
+        let version = |position| {
+            let input = args.open(position, &session)?.into_only()?;
+            args.dimacs
+                .compiled(input, &session, |compiler, _| Ok(compiler.keep(keep)))
+                .map(|one| args.forgetting(one))
+        };
+        let (mut old, mut new) = (version(0)?, version(1)?);
+        if args.dimacs.by_number {
+            diff::name_alike([&mut old, &mut new])?;
+        }
         let found = old.diff(&new, &session.limits())?;
         session.enter_answering();
         return print::line(if args.json { diff::as_json(&found) } else { diff::as_text(&found) });

@@ -2,7 +2,32 @@
 
 use serde_json::json;
 
+use crate::base::error::Result;
+use crate::cnf::{Names, Var};
+use crate::diagram::Diagram;
 use crate::transform::Difference;
+
+/// For `--by-number`: gives each number one name in both versions. That is the old name, else the new one, else the number.
+pub(super) fn name_alike(versions: [&mut Diagram; 2]) -> Result<()> {
+    let (mut taken, count) = (
+        std::collections::HashSet::new(),
+        versions[0].variable_count().max(versions[1].variable_count()),
+    );
+    let all = Vec::from_iter(Var::first(count).map(|var| {
+        let own = versions
+            .iter()
+            .filter_map(|version| version.names().get(var))
+            .find(|&name| !name.starts_with('#') && taken.insert(name));
+        own.map_or_else(|| format!("#{var}"), String::from)
+    }));
+    for version in versions {
+        version.signature.names = Names::default();
+        Var::first(version.variable_count())
+            .zip(&all)
+            .try_for_each(|(var, name)| version.set_name(var, name))?;
+    }
+    Ok(())
+}
 
 pub(super) fn as_json(found: &Difference) -> String {
     json!({

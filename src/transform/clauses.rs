@@ -1,8 +1,11 @@
 //! Going back from a diagram to clauses on its own variables, and comparing two diagrams by theirs.
 
+use rustc_hash::FxHashSet;
+
 use crate::base::budget::Budget;
 use crate::base::error::{Limited, Result};
 use crate::base::meter::Meter;
+use crate::cnf::features::Encoding;
 use crate::cnf::{Formula, Lit, Var};
 use crate::diagram::Diagram;
 use crate::solve::{FormulaSolver, minimal_subset};
@@ -43,48 +46,70 @@ impl Diagram {
         Ok(clauses)
     }
 
-    /// Clauses on the shown variables with this function, if it stores such or they are soon found.
-    fn plain_clauses(&self, variables: usize, budget: &Budget) -> Result<Option<Formula>> {
-        let Some(dropped) = &self.dropped else {
-            let work = JOINT_ORDER_WORK.for_size(self.graph.nodes.len());
-            return budget.try_within(work, |budget| self.implicates(variables, budget));
+    /// Constraints on the shown variables with this function, if it stores such or they are soon found.
+    pub(super) fn encoding(&self, budget: &Budget) -> Result<Option<Encoding>> {
+        let variables = self.variable_count();
+        let required = match (&self.signature.feature_model, &self.dropped) {
+            (Some(model), _) => return Ok(Some(model.encoding())),
+            (_, Some(dropped)) => Some(&dropped.constraints)
+                .filter(|all| all.literals().all(|lit| self.ranges_over(lit.var())))
+                .cloned(),
+            _ => budget
+                .try_within(JOINT_ORDER_WORK.for_size(self.graph.nodes.len()), |budget| {
+                    self.implicates(variables, budget)
+                })?,
         };
-        let clauses = &dropped.constraints.clauses;
-        let is_plain = dropped.constraints.has_only_clauses()
-            && clauses.items().iter().all(|lit| self.ranges_over(lit.var()));
-        Ok(is_plain.then(|| Formula { clauses: clauses.clone(), ..Formula::new(variables) }))
+        Ok(required.map(|required| Encoding { gates: Formula::new(variables), required }))
     }
 
-    /// The answer of [`counterexample`](Self::counterexample), unless one of the two has no plain clauses.
+    /// The answer of [`counterexample`](Self::counterexample), unless one of the two has no plain constraints.
     pub(super) fn counterexample_by_solver(
         &self,
         other: &Diagram,
         budget: &Budget,
     ) -> Result<Option<Option<Vec<Lit>>>> {
-        let variables = self.variable_count().max(other.variable_count());
-        let Some(ours) = self.plain_clauses(variables, budget)? else { return Ok(None) };
-        let Some(theirs) = other.plain_clauses(variables, budget)? else { return Ok(None) };
+        // Each numbers the variables of its gates in its own way.
+        let plain = |one: &Diagram| {
+            one.encoding(budget).map(|own| own.filter(|own| own.gates.constraint_count() == 0))
+        };
+        let Some(ours) = plain(self)? else { return Ok(None) };
+        let Some(theirs) = plain(other)? else { return Ok(None) };
         let shown =
             Vec::from_iter(self.shown().followed_by(other.shown()).rising().map(|(var, _)| var));
-        Ok(Some(match model_outside(&ours, &theirs, &shown, budget)? {
-            None => model_outside(&theirs, &ours, &shown, budget)?,
+        Ok(Some(match ours.model_outside(&theirs, &shown, budget)? {
+            None => theirs.model_outside(&ours, &shown, budget)?,
             found => found,
         }))
     }
 }
 
-/// A model of `ours` that fails a clause of `theirs`, on the `shown` variables.
-fn model_outside(
-    ours: &Formula,
-    theirs: &Formula,
-    shown: &[Var],
-    budget: &Budget,
-) -> Limited<Option<Vec<Lit>>> {
-    let mut solver = FormulaSolver::new(ours, budget);
-    for clause in theirs.clause_set().difference(&ours.clause_set()) {
-        if solver.can_hold(&Vec::from_iter(clause.iter().map(|&lit| !lit)))? {
-            return Ok(Some(shown.iter().map(|&var| var.lit(solver.value(var))).collect()));
+impl Encoding {
+    /// A model of this that fails a constraint of the `other`, on the `shown` variables. Their gates have different variables.
+    pub(super) fn model_outside(
+        &self,
+        other: &Encoding,
+        shown: &[Var],
+        budget: &Budget,
+    ) -> Limited<Option<Vec<Lit>>> {
+        let (mut formula, theirs) = (self.whole(), &other.required);
+        formula.add_constraints(&other.gates);
+        formula.variables = formula.variables.max(other.variables());
+        let mut clauses = &theirs.clause_set() - &self.required.clause_set();
+        let shared = FxHashSet::from_iter(self.required.linear());
+        clauses.extend(
+            theirs
+                .linear()
+                .iter()
+                .filter(|linear| !shared.contains(linear))
+                .map(|linear| vec![formula.linear_gate(linear)]),
+        );
+        clauses.extend(theirs.xors().map(|xor| vec![formula.parity(xor)]));
+        let mut solver = FormulaSolver::new(&formula, budget);
+        for clause in clauses {
+            if solver.can_hold(&Vec::from_iter(clause.iter().map(|&lit| !lit)))? {
+                return Ok(Some(shown.iter().map(|&var| var.lit(solver.value(var))).collect()));
+            }
         }
+        Ok(None)
     }
-    Ok(None)
 }

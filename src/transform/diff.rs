@@ -3,15 +3,12 @@
 use num_bigint::BigUint;
 
 use super::Matching;
-use super::joint::in_a_suitable_order;
-use super::operation::Operation;
+use super::changes::{Change, by_counts, by_joint_diagram};
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::cnf::{Lit, Var};
-use crate::diagram::{Diagram, Signature};
-use crate::engine::Connective;
-use crate::word::Model;
+use crate::diagram::Diagram;
 
 /// What [`Diagram::diff`] finds. Variables are given by name, in the sequence of their numbers.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,17 +38,19 @@ pub struct Difference {
 
 impl Diagram {
     /// What has changed from this version to a `newer` one. Variables are matched by name, and one that a version lacks is
-    /// false there. Weights play no part. Any dropped variables are brought back first.
+    /// false there. Weights play no part.
     ///
     /// # Errors
     /// At a limit, if either has a multiplier or a factor, or unless each variable that either ranges over has a name of its own.
     pub fn diff(&self, newer: &Diagram, limits: &Limits) -> Result<Difference> {
         self.require_no_factor("a diff").and(newer.require_no_factor("a diff"))?;
         let by_name = Matching::new().by_name(true);
-        let (old, newer) = (self.whole(limits)?, newer.whole(limits)?);
-        let new = by_name.numbered_like(&newer, self)?.into_owned();
+        let (old, new) = (
+            &self.clone().made_under(limits),
+            &by_name.numbered_like(newer, self)?.into_owned().made_under(limits),
+        );
         let name = |var: Var| {
-            [&new, &*old]
+            [new, old]
                 .into_iter()
                 .find_map(|one| one.names().get(var))
                 .expect("they are matched by name")
@@ -67,7 +66,7 @@ impl Diagram {
                 .backbone(&[])?
                 .unwrap_or_else(|| variables(one).iter().map(|var| var.lit(false)).collect()))
         };
-        let (before, after) = (backbone(&old)?, backbone(&new)?);
+        let (before, after) = (backbone(old)?, backbone(new)?);
         let fixed_only_in = |one: &[Lit], other: &[Lit], value: bool| {
             let is_in_both = |var| old.shown().rank(var).and(new.shown().rank(var)).is_some();
             let own = one
@@ -75,40 +74,40 @@ impl Diagram {
                 .filter(|lit| lit.is_positive() == value && other.binary_search(lit).is_err());
             own.map(|lit| lit.var()).filter(|&var| is_in_both(var)).map(name).collect()
         };
-        let operands = by_name.absent_false(true).pair(&old, &newer, limits)?;
-        let [added, removed] = in_a_suitable_order(
-            operands.each_ref(),
-            &Budget::start(limits),
-            |[old, new], order, budget| {
-                let connect = |first: &Diagram, connective, second: &Diagram| -> Result<Diagram> {
-                    let graph = Operation::Connect(connective, second).on(first, &order, budget)?;
-                    Ok(Diagram::new(graph, Model::O_NUCX, Signature::bare(order.clone())))
-                };
-                let both = connect(old, Connective::And, new)?;
-                Ok([connect(&both, Connective::Xor, new)?, connect(&both, Connective::Xor, old)?])
-            },
-        )?;
-        let example = |models: &Diagram| {
-            Some(
-                models
-                    .any_model()?
-                    .into_iter()
-                    .filter(|lit| lit.is_positive())
-                    .map(|lit| name(lit.var()))
-                    .collect(),
-            )
+        let budget = &Budget::start(limits);
+        for (one, other) in [(old, new), (new, old)] {
+            if let Some(&var) = other.order().iter().find(|&&var| one.has_projected_away(var)) {
+                return Err(Error::Request(format!(
+                    "one version has projected away variable {}, which the other has; compare them before projecting (Diagram::forget_hidden takes it to be absent)",
+                    other.names().spell(var)
+                )));
+            }
+        }
+        let [added, removed] = if new.needs_more_than(old)? || old.needs_more_than(new)? {
+            [new, old].map(Change::all_of)
+        } else if let Some(changes) = by_counts([self, newer], budget)? {
+            changes
+        } else {
+            by_joint_diagram([&*self.whole(limits)?, &*newer.whole(limits)?], budget)?
         };
         Ok(Difference {
-            added: only_in(&new, &old),
-            removed: only_in(&old, &new),
+            added: only_in(new, old),
+            removed: only_in(old, new),
             newly_core: fixed_only_in(&after, &before, true),
             no_longer_core: fixed_only_in(&before, &after, true),
             newly_dead: fixed_only_in(&after, &before, false),
             no_longer_dead: fixed_only_in(&before, &after, false),
-            models_added: added.model_count(),
-            models_removed: removed.model_count(),
-            added_example: example(&added),
-            removed_example: example(&removed),
+            models_added: added.count,
+            models_removed: removed.count,
+            added_example: added.example,
+            removed_example: removed.example,
         })
+    }
+
+    /// Whether each of its models has a true variable that the `other` lacks, so that the two share none. They are numbered alike.
+    fn needs_more_than(&self, other: &Diagram) -> Result<bool> {
+        let lacking =
+            self.order().iter().filter(|&&var| !other.ranges_over(var)).map(|var| var.lit(false));
+        Ok(self.solve(&Vec::from_iter(lacking))?.is_none())
     }
 }

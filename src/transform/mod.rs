@@ -1,6 +1,8 @@
 //! New diagrams from compiled ones.
 
 use crate::base::tuning::Allowance;
+mod budget;
+mod changes;
 mod clauses;
 mod combine;
 mod convert;
