@@ -58,8 +58,10 @@ pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
 pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
+pub use cnf::features::Rule;
 pub use cnf::{
-    Circuit, Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var, Weights,
+    Attribute, Circuit, Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var,
+    Weights,
 };
 pub use compile::{
     Compiled, CompiledCircuit, Compiler, Keep, Part, Report, Strategy, VariableOrder, compile,
@@ -76,7 +78,7 @@ pub use query::{
     Batch, BatchWeight, Derivatives, Enumeration, Gradients, Marginal, Samples, Semiring, Weighting,
 };
 pub use restore::{Counter, Importance};
-pub use solve::{Explanation, Solved, Solver, solve};
+pub use solve::{Anomalies, Anomaly, Explanation, Solved, Solver, solve};
 pub use transform::{Counterexample, CutSet, CutSets, Difference, Matching, Primes};
 pub use word::{Letter, Model};
 

@@ -33,6 +33,7 @@ from ._diagram import Diagram
 from ._difference import Difference
 from ._estimate import Estimate, Sampled, estimate, estimate_marginals, sample
 from ._evaluate import Objective, Semiring
+from ._features import Anomalies, Rule
 from ._format import format_count
 from ._function import Function, Manager
 from ._infer import Inference, infer
@@ -53,6 +54,7 @@ from .errors import (
 )
 
 __all__ = [
+    "Anomalies",
     "CheckError",
     "Circuit",
     "Complex",
@@ -78,6 +80,7 @@ __all__ = [
     "Objective",
     "RequestError",
     "Roots",
+    "Rule",
     "Sampled",
     "Semiring",
     "TimeLimitError",
@@ -99,7 +102,7 @@ __all__ = [
 ]
 
 # Pickles name these, so they must not depend on the private modules.
-_solving = (Explanation, backbone, explain, extend, solve)
+_solving = (Anomalies, Explanation, Rule, backbone, explain, extend, solve)
 _counting = (
     Estimate,
     Inference,

@@ -10,6 +10,7 @@ from typing import Any, NoReturn, overload
 from . import _formula, _native
 from ._difference import Difference
 from ._evaluate import Evaluation
+from ._features import Anomalies, anomalies
 from ._formula import Weights
 from ._native import Terms
 from ._source import Literal, Literals, Path, Source
@@ -66,6 +67,26 @@ class Diagram(Evaluation):
         removes it. An operation that would need the variables behind it is refused.
         """
         return self._native.factor()
+
+    @property
+    def attributes(self) -> dict[str, dict[int, Fraction | str]]:
+        """A feature model's attributes: by name, the value of each variable that has one."""
+        return self._native.attributes()
+
+    def anomalies(self, *, timeout: float | None = None) -> Anomalies:
+        """The anomalies of the feature model that it was compiled from."""
+        return anomalies(self._native.anomalies(Terms(timeout)))
+
+    def within_budget(
+        self, costs: Weights | str, budget: float | Fraction | str, *, timeout: float | None = None
+    ) -> Diagram:
+        """The models whose `costs`, as `top` takes them, add up to at most the `budget`."""
+        given = _formula.exact(self._costs_or_own(costs) or {}, "cost")
+        try:
+            total = Fraction(str(budget))
+        except (ValueError, ZeroDivisionError):
+            raise RequestError(f"the budget {budget!r} is no finite number") from None
+        return Diagram(self._native.within_budget(given, total, Terms(timeout)))
 
     def info(self, *, timeout: float | None = None) -> dict[str, Any]:
         """The diagram's sizes and properties, with the fields of `ldd-info --json`."""

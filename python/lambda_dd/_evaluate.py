@@ -130,7 +130,7 @@ class Evaluation(Queries):
         assume: Literals = (),
         *,
         weights: Weights | None = None,
-        costs: Weights | None = None,
+        costs: Weights | str | None = None,
         timeout: float | None = None,
     ) -> list[int] | None:
         """A model of the greatest weight, or with `costs` a cheapest one; `None` if there is none."""
@@ -148,12 +148,13 @@ class Evaluation(Queries):
         assume: Literals = (),
         *,
         weights: Weights | None = None,
-        costs: Weights | None = None,
+        costs: Weights | str | None = None,
         timeout: float | None = None,
     ) -> list[list[int]]:
         """The `k` models of the greatest weight, or with `costs` the cheapest, best first.
 
         `costs` are by literal, like weights, and 0 if absent. They are exact, and may be negative.
+        A string names an attribute of a feature model.
         """
         if weights is not None and costs is not None:
             raise RequestError("models are ranked by weights or by costs, not by both")
@@ -167,7 +168,7 @@ class Evaluation(Queries):
         assume: Literals = (),
         *,
         weights: Weights | None = None,
-        costs: Weights | None = None,
+        costs: Weights | str | None = None,
         exact: bool = True,
         timeout: float | None = None,
     ) -> dict[Exact, Exact | Decimal]:
@@ -188,7 +189,7 @@ class Evaluation(Queries):
 
     def expected_cost(
         self,
-        costs: Weights | None = None,
+        costs: Weights | str | None = None,
         assume: Literals = (),
         *,
         weights: Weights | None = None,
@@ -208,7 +209,9 @@ class Evaluation(Queries):
         objective.maximised = own[1]
         return objective
 
-    def _costs_or_own(self, costs: Weights | None) -> Weights | None:
+    def _costs_or_own(self, costs: Weights | str | None) -> Weights | None:
+        if isinstance(costs, str):
+            return self._native.costs_of(costs)
         return self.costs if costs is None else costs
 
     @cached_property

@@ -160,8 +160,8 @@ class Queries:
     def explain(self, assume: Literals = (), *, timeout: float | None = None) -> Explanation | None:
         """Why no model has all these literals, or `None` if one does.
 
-        Only a diagram with dropped variables stores clauses. For any other, this gives the
-        assumptions alone; `lambda_dd.explain` on the formula always gives both.
+        A feature model's diagram stores its rules, and one with dropped variables its clauses. For
+        any other, this gives the assumptions alone; `lambda_dd.explain` on the formula gives both.
         """
         return explanation(self._native.explain(assume, Terms(timeout)))
 

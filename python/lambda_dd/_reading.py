@@ -8,6 +8,7 @@ from typing import Any
 from . import _compile, _count, _estimate, _formula, _infer, _native, _solve
 from ._constraints import Linear
 from ._diagram import Diagram
+from ._features import Anomalies, anomalies
 from ._formula import Weights
 from ._source import Literals, Read, Source
 
@@ -76,6 +77,10 @@ class Formula(Read):
     def explain(self, assume: Literals = (), **options: Any) -> _solve.Explanation | None:
         """Why there is no model."""
         return _solve.explain(self, assume, **options)
+
+    def anomalies(self, *, timeout: float | None = None) -> Anomalies:
+        """The anomalies of the feature model that it was read from."""
+        return anomalies(self.native.anomalies(_native.Terms(timeout)))
 
     def extend(self, assignments: Iterable[Literals], **options: Any) -> list[list[int]]:
         """A whole model for each partial assignment."""

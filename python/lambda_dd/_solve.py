@@ -6,6 +6,7 @@ from typing import Any
 
 from . import _formula, _native
 from ._constraints import Linear, as_given
+from ._features import Rule, rules
 from ._source import DimacsFile, Literals, Path, Source, classify
 from .errors import RequestError
 
@@ -14,13 +15,15 @@ class Explanation(tuple[Any, ...]):
     """Why there is no model: a tuple of `assumptions`, `clauses`, `xors`, and `linear` if it has any.
 
     `assumptions` is a minimal set of those given that leaves no model. The others together are a
-    minimal set of the formula's constraints that contradicts them.
+    minimal set of the formula's constraints that contradicts them. For a feature model that set is in
+    `rules`, which is no part of the tuple.
     """
 
     assumptions: list[int]
     clauses: list[list[int]]
     xors: list[list[int]]
     linear: Sequence[Linear]
+    rules: Sequence[Rule] = ()
 
     def __new__(  # noqa: PYI034 (`Self` needs Python 3.11)
         cls,
@@ -39,14 +42,17 @@ class Explanation(tuple[Any, ...]):
         return tuple(self)
 
     def __repr__(self) -> str:
-        named = zip(("assumptions", "clauses", "xors", "linear"), self, strict=False)
+        named = [*zip(("assumptions", "clauses", "xors", "linear"), self, strict=False)]
+        named += [("rules", self.rules)] if self.rules else []
         return f"Explanation({', '.join(f'{name}={part!r}' for name, part in named)})"
 
 
 def explanation(explained: "_native._Explained | None") -> Explanation | None:
     if explained is None:
         return None
-    return Explanation(*explained[:3], [as_given(*constraint) for constraint in explained[3]])
+    found = Explanation(*explained[:3], [as_given(*constraint) for constraint in explained[3]])
+    found.rules = rules(explained[4])
+    return found
 
 
 def solve(

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::input::DimacsArgs;
+use super::anomalies;
+use super::input::{DimacsArgs, Input};
 use super::print::{self, plural};
 use super::session::{LimitArgs, Session};
 use crate::base::error::{Error, Limit, Result};
@@ -21,10 +22,10 @@ use crate::word::{Letter, Model};
 #[derive(clap::Parser)]
 #[command(name = "ldd-info", version, after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// The diagram; - for standard input
+    /// The diagram, or with --anomalies also a feature model; - for standard input
     #[arg(value_name = "FILE.LDD")]
     input: PathBuf,
-    /// Print the summary, or --models, as JSON
+    /// Print the summary, --models or --anomalies as JSON
     #[arg(long, conflicts_with_all = ["order", "export", "verify"])]
     json: bool,
     /// Print the variable order, as ldd-compile --order-file reads it
@@ -33,6 +34,9 @@ pub(super) struct Args {
     /// Compare the function's size in all the paper's models
     #[arg(long, group = "task")]
     models: bool,
+    /// Whether a feature model is void; its dead, false-optional and core features and redundant constraints; and why
+    #[arg(long, group = "task")]
+    anomalies: bool,
     /// Write the diagram in another format
     #[arg(long, group = "task", value_name = "FORMAT", value_parser = super::choice(EXPORTS))]
     export: Option<Export>,
@@ -51,12 +55,25 @@ pub(super) struct Args {
 const EXAMPLES: &str = "\
 Examples:
   ldd-info out.ldd
+  ldd-info shop.uvl --anomalies
   ldd-info out.ldd --export dot | dot -Tsvg > out.svg
   ldd-info out.ldd --verify problem.cnf --timeout 60";
 
 pub(super) fn run(args: Args) -> Result<()> {
     super::input::at_most_one_stdin::<Args>([&args.input].into_iter().chain(&args.verify));
     let session = Session::start(&args.limits, false);
+    if args.anomalies {
+        let input = args.dimacs.open(&args.input, &session)?;
+        let found = match &input {
+            Input::Formula(formula) => formula.anomalies(&session.limits()),
+            Input::Diagram(diagram) => diagram.anomalies(&session.limits()),
+        }?;
+        session.enter_answering();
+        return match args.json {
+            true => print::line(anomalies::as_json(&found, input.names())),
+            false => print::lines(anomalies::as_text(&found, input.names())),
+        };
+    }
     let (roots, bytes) = args.dimacs.load(Source::open(&args.input)?)?;
     // With --verify, it is the formula that --show projects.
     if let Some(path) = &args.verify {

@@ -1,5 +1,6 @@
 //! The commands. This module is public only so that the binaries can call it; it is no library API.
 
+mod anomalies;
 mod answer;
 mod apply;
 mod approximate;

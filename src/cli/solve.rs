@@ -29,7 +29,7 @@ pub(super) struct Args {
     /// In place of a model, print the literals that hold in every model
     #[arg(long, conflicts_with = "proof")]
     backbone: bool,
-    /// If there is no model, print a minimal set of assumptions and clauses that contradict each other
+    /// If there is no model, print a minimal set of assumptions and clauses, or rules of a feature model, that contradict each other
     #[arg(long)]
     explain: bool,
     /// Write a DRAT proof, which ends in the empty clause if there is no model
@@ -205,11 +205,15 @@ impl Answer {
             Answer::Backbone(backbone) => writeln!(out, "s SATISFIABLE\nb {}", line(backbone)),
             Answer::Unsatisfiable(explanation) => {
                 writeln!(out, "s UNSATISFIABLE")?;
-                let Some(Explanation { assumptions, clauses, xors, linear: linears }) = explanation
+                let Some(Explanation { assumptions, clauses, xors, linear: linears, rules }) =
+                    explanation
                 else {
                     return Ok(());
                 };
                 writeln!(out, "a {}", line(assumptions))?;
+                rules
+                    .iter()
+                    .try_for_each(|rule| writeln!(out, "r {}", print::cell(&rule.to_string())))?;
                 clauses.iter().try_for_each(|clause| writeln!(out, "{}", line(clause)))?;
                 xors.iter().try_for_each(|xor| writeln!(out, "x {}", line(xor)))?;
                 linears.iter().try_for_each(|linear| {

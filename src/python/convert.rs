@@ -14,6 +14,7 @@ use pyo3::types::{
 use pyo3::{IntoPyObjectExt, import_exception};
 
 use crate::base::error::{Error, Limit, Result};
+use crate::cnf::features::Rule;
 use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_complex, parse_weight};
 use crate::cnf::{Costs, Linear, Lit, Names, Var, Weights};
 use crate::frontend::choices::Choices;
@@ -281,11 +282,19 @@ pub(super) fn weight(
 /// A linear constraint as `linear=` takes it, with its terms as pairs of a literal and its coefficient.
 type LinearParts = (Vec<(i32, BigInt)>, String, BigInt);
 
-/// An explanation's assumptions, clauses, XORs and linear constraints.
-pub(super) type Explained = (Vec<i32>, Vec<Vec<i32>>, Vec<Vec<i32>>, Vec<LinearParts>);
+/// An explanation's assumptions, clauses, XORs, linear constraints and rules.
+pub(super) type Explained =
+    (Vec<i32>, Vec<Vec<i32>>, Vec<Vec<i32>>, Vec<LinearParts>, Vec<RuleParts>);
+
+/// A rule's file, line and text.
+pub(super) type RuleParts = (Option<String>, u32, String);
+
+pub(super) fn rule(Rule { file, line, text }: Rule) -> RuleParts {
+    (file, line, text)
+}
 
 pub(super) fn explanation(
-    Explanation { assumptions, clauses, xors, linear: linears }: Explanation,
+    Explanation { assumptions, clauses, xors, linear: linears, rules }: Explanation,
 ) -> Explained {
     let rows = |rows: Vec<Vec<Lit>>| rows.into_iter().map(numbers).collect();
     let parts = |linear: &Linear| {
@@ -293,7 +302,13 @@ pub(super) fn explanation(
             linear.terms().iter().map(|(coefficient, lit)| (lit.number(), coefficient.clone()));
         (terms.collect(), linear.relation().to_string(), linear.bound().clone())
     };
-    (numbers(assumptions), rows(clauses), rows(xors), linears.iter().map(parts).collect())
+    (
+        numbers(assumptions),
+        rows(clauses),
+        rows(xors),
+        linears.iter().map(parts).collect(),
+        rules.into_iter().map(rule).collect(),
+    )
 }
 
 /// Pairs of a literal and its coefficient, a relation, and a bound.

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use num_rational::BigRational;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use super::call::Terms;
 use super::convert::{self, BYTES_PER_NUMBER, Explained, GivenWeights, choice, numbers};
+use super::features;
 use crate::base::cutoff::Scope;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
@@ -159,12 +161,39 @@ impl PyDiagram {
     }
 
     /// The costs, and whether they are maximised.
-    fn costs(&self) -> Option<(BTreeMap<i32, num_rational::BigRational>, bool)> {
+    fn costs(&self) -> Option<(BTreeMap<i32, BigRational>, bool)> {
         let costs = self.0.costs()?;
         Some((
             costs.iter().map(|(lit, cost)| (lit.number(), cost.clone())).collect(),
             costs.is_maximised(),
         ))
+    }
+
+    fn attributes(&self) -> features::Attributes {
+        features::attributes(self.0.names())
+    }
+
+    fn costs_of(&self, attribute: &str) -> PyResult<BTreeMap<i32, BigRational>> {
+        Ok(features::costs(attribute, self.0.names())?)
+    }
+
+    fn anomalies(&self, py: Python<'_>, terms: &Terms) -> PyResult<features::Found> {
+        self.ask(py, terms, |diagram, limits| {
+            Ok(features::anomalies(diagram.anomalies(limits)?, diagram.names()))
+        })
+    }
+
+    fn within_budget(
+        &self,
+        py: Python<'_>,
+        costs: GivenWeights<'_>,
+        budget: BigRational,
+        terms: &Terms,
+    ) -> PyResult<PyDiagram> {
+        let costs = convert::costs(costs, self.0.names())?;
+        self.derive(py, terms, move |diagram, limits| {
+            diagram.within_budget(&costs, &budget, limits)
+        })
     }
 
     fn factor(&self, py: Python<'_>) -> PyResult<Py<PyAny>> {

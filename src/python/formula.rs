@@ -10,6 +10,7 @@ use pyo3::pybacked::PyBackedBytes;
 use super::call::Terms;
 use super::convert::{self, Explained, GivenLinear, GivenWeights, choice, numbers};
 use super::diagram::PyDiagram;
+use super::features;
 use crate::base::error::{Error, Limit};
 use crate::cnf::{Expression, Formula, Lit, Names, Reader, Var};
 use crate::compile::{Compiler, Part, VariableOrder};
@@ -294,6 +295,13 @@ impl PyFormula {
     fn explain(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Option<Explained>> {
         let (solver, formula) = (self.solver(assume, terms)?, self.formula.clone());
         terms.run(assume.py(), move |_| Ok(solver.explain(&formula)?.map(convert::explanation)))
+    }
+
+    fn anomalies(&self, py: Python<'_>, terms: &Terms) -> PyResult<features::Found> {
+        let formula = self.formula.clone();
+        terms.run(py, move |limits| {
+            Ok(features::anomalies(formula.anomalies(limits)?, formula.names()))
+        })
     }
 
     fn extend(&self, assignments: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Vec<Vec<i32>>> {

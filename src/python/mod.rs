@@ -6,6 +6,7 @@ mod convert;
 mod diagram;
 mod estimate;
 mod evaluate;
+mod features;
 mod formula;
 mod function;
 mod queries;

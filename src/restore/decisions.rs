@@ -68,13 +68,21 @@ impl Diagram {
         Ok(Some(backbone))
     }
 
-    /// Why no model has all the `assumptions`; `None` if one does. Only a diagram with dropped variables stores
+    /// Why no model has all the `assumptions`; `None` if one does. A feature model's diagram stores its rules, and one with dropped variables its
     /// clauses; for any other, the explanation has the assumptions alone.
     ///
     /// # Errors
     /// As for [`solve`](Self::solve).
     pub fn explain(&self, assumptions: &[Lit]) -> Result<Option<Explanation>> {
         self.holds_all(assumptions)?;
+        if let Some(model) = &self.signature.feature_model {
+            return crate::solve::explain_in_rules(
+                model,
+                self.names(),
+                assumptions,
+                &Budget::start(&self.limits),
+            );
+        }
         if let Some(dropped) = &self.dropped {
             return Solver::new()
                 .assume(assumptions.iter().copied())

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::FormulaSolver;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::cnf::features::Rule;
 use crate::cnf::{Formula, Linear, Lit, Var};
 
 /// Assumptions and constraints that contradict each other, and no longer do if any one is left out.
@@ -19,6 +20,8 @@ pub struct Explanation {
     pub xors: Vec<Vec<Lit>>,
     /// The linear constraints in that set.
     pub linear: Vec<Linear>,
+    /// For a feature model, that set is of its own rules, and the three lists above are empty.
+    pub rules: Vec<Rule>,
 }
 
 pub(super) fn explain(
@@ -26,6 +29,9 @@ pub(super) fn explain(
     assumptions: &[Lit],
     budget: &Budget,
 ) -> Result<Option<Explanation>> {
+    if let Some(model) = formula.feature_model() {
+        return super::explain_in_rules(model, formula.names(), assumptions, budget);
+    }
     let mut solver = FormulaSolver::new(formula, budget);
     let Some(assumptions) = minimal_subset(assumptions, |some| Ok(solver.contradictory(some)?))?
     else {

@@ -1,5 +1,6 @@
 //! Questions that need a SAT solver and no diagram: a model, a proof, the backbone, an explanation, a pairwise sample.
 
+mod anomalies;
 mod cover;
 mod equal;
 mod explain;
@@ -7,18 +8,21 @@ mod goal;
 mod incremental;
 mod lists;
 mod models;
+mod rules;
 pub(crate) mod sweeping;
 #[cfg(test)]
 mod tests;
 
 use std::io::Write;
 
+pub use anomalies::{Anomalies, Anomaly};
 pub(crate) use cover::stream_cover;
 pub use explain::Explanation;
 pub(crate) use explain::minimal_subset;
 use goal::VerdictGoal;
 pub(crate) use incremental::FormulaSolver;
 pub(crate) use models::SolverModels;
+pub(crate) use rules::explain_in_rules;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};

@@ -108,7 +108,8 @@ fn explanations_are_minimal() {
             explanation.is_some(),
             fitting(models.clone(), &solver.request.assumptions).is_empty()
         );
-        let Some(Explanation { assumptions, clauses, xors, linear: linears }) = explanation else {
+        let Some(Explanation { assumptions, clauses, xors, linear: linears, .. }) = explanation
+        else {
             return;
         };
         assert!(assumptions.iter().all(|lit| solver.request.assumptions.contains(lit)));
