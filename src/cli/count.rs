@@ -20,7 +20,7 @@ use crate::query::Weighting;
 /// Count the models of a formula or a diagram: plain, projected or weighted, as the formula asks
 #[derive(clap::Parser)]
 #[command(name = "ldd-count", version, after_help = EXAMPLES)]
-#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["importance", "costs"]).conflicts_with_all(OTHER_QUESTIONS)))]
+#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["importance", "costs", "budget"]).conflicts_with_all(OTHER_QUESTIONS)))]
 pub(super) struct Args {
     /// A diagram, a formula, a circuit or a fault tree; - for standard input
     #[arg(value_name = "FILE")]
@@ -85,6 +85,7 @@ Examples:
   ldd-count out.ldd --marginals
   ldd-count out.ldd --atomic-sets --names
   ldd-count out.ldd --histogram --costs prices.txt
+  ldd-count shop.uvl --costs Price --budget 1000
   ldd-count tree.xml --cut-sets --histogram
   ldd-count problem.cnf --format competition
   ldd-count problem.cnf --approximate --timeout 60";
@@ -120,6 +121,7 @@ impl Args {
     fn suits_several_roots(&self) -> bool {
         self.needs_no_diagram()
             && self.part.is_none()
+            && self.distribution.budget.is_none()
             && !self.estimating.approximate
             && self.format != Format::Competition
     }
@@ -250,6 +252,8 @@ pub(super) fn run(args: Args) -> Result<()> {
     }
     let mut input = whole.into_only()?;
     args.weights.apply(&mut input, args.dimacs.by_number)?;
+    let costs = args.distribution.costs_for(&input)?;
+    input = input.within_budget(costs.as_ref(), args.distribution.budget.as_ref(), &session)?;
     owe(match &input {
         Input::Formula(formula) => answer::unknown(formula.is_projected(), formula.weights()),
         Input::Diagram(diagram) => answer::unknown(diagram.is_projected(), diagram.weights()),
@@ -262,7 +266,6 @@ pub(super) fn run(args: Args) -> Result<()> {
         }
         input = approximate::without_compiling(input, &assumptions)?;
     }
-    let costs = args.distribution.costs_for(&input)?;
     let diagram = match input {
         Input::Formula(formula) if args.needs_no_diagram() => {
             return print_count(args.count_formula(formula, &session)?);

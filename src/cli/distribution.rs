@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use num_rational::BigRational;
 use serde_json::json;
 
 use super::answer::Format;
 use super::input::Input;
 use crate::base::error::{Error, Result};
+use crate::cnf::numbers::parse_total;
 use crate::cnf::{Costs, Lit, spell_exactly};
 use crate::diagram::Diagram;
 use crate::number::{Count, Decimal};
@@ -16,7 +18,7 @@ use crate::query::Weighting;
 #[group(skip)]
 #[command(next_help_heading = "Distributions")]
 #[command(group = clap::ArgGroup::new("distribution").conflicts_with_all(["queries", "marginals", "atomic_sets", "part", "approximate"]))]
-#[command(group = clap::ArgGroup::new("on_costs").args(["histogram", "expected_cost"]))]
+#[command(group = clap::ArgGroup::new("on_costs").args(["histogram", "expected_cost", "budget"]).multiple(true))]
 pub(super) struct Args {
     /// For each number of true variables, or with --costs for each total, the count of the models with it
     #[arg(long, group = "distribution")]
@@ -27,9 +29,12 @@ pub(super) struct Args {
     /// The entropy of a random model, in bits
     #[arg(long, group = "distribution")]
     entropy: bool,
-    /// A file with lines of a literal and its cost
+    /// A file with lines of a literal and its cost, or an attribute of a feature model
     #[arg(long, value_name = "FILE", requires = "on_costs")]
     pub costs: Option<PathBuf>,
+    /// Only the models whose costs add up to at most this
+    #[arg(long, value_name = "TOTAL", allow_negative_numbers = true, value_parser = parse_total)]
+    pub budget: Option<BigRational>,
 }
 
 impl Args {
@@ -45,7 +50,7 @@ impl Args {
     /// Those of `--costs`, or else the input's own if the question reads any.
     pub fn costs_for(&self, input: &Input) -> Result<Option<Costs>> {
         match &self.costs {
-            Some(path) => Costs::read(path, input.names()).map(Some),
+            Some(path) => input.costs(path).map(Some),
             None if self.histogram || self.expected_cost => input.objective(),
             None => Ok(None),
         }

@@ -7,13 +7,14 @@ use num_traits::One;
 
 use super::approximate::{self, seed_or_random};
 use super::input::{self, DimacsArgs, Input, WeightArgs};
-use super::lines::{Extension, Lines, Remark};
+use super::lines::{Extension, Format, Lines, Remark};
 use super::reliability::CutSetArgs;
 use super::session::{self, LimitArgs, Session};
 use super::{cover, print};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
+use crate::cnf::numbers::parse_total;
 use crate::cnf::{Costs, Formula, Lit, Weights, spell_exactly};
 use crate::diagram::{Diagram, Graph, Order, Signature};
 use crate::estimate::{Estimator, Stream, Uniformity};
@@ -24,8 +25,8 @@ use crate::word::Model;
 /// List or sample the models of a compiled diagram, one a line
 #[derive(clap::Parser)]
 #[command(name = "ldd-enum", version, after_help = EXAMPLES)]
-#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["cubes", "primes", "sample", "t_wise", "costs", "extend", "exact"])))]
-#[command(group = clap::ArgGroup::new("on_costs").args(["best", "top", "with_weights"]).multiple(true))]
+#[command(mut_arg("cut_sets", |arg| arg.conflicts_with_all(["cubes", "primes", "sample", "t_wise", "costs", "budget", "format", "extend", "exact"])))]
+#[command(group = clap::ArgGroup::new("on_costs").args(["best", "top", "with_weights", "budget"]).multiple(true))]
 pub(super) struct Args {
     /// A diagram, or a formula, circuit or fault tree to compile in memory; - for standard input
     #[arg(value_name = "FILE")]
@@ -43,7 +44,7 @@ pub(super) struct Args {
     #[arg(long, group = "task")]
     cubes: bool,
     /// Print the prime implicants, shortest first
-    #[arg(long, group = "task", conflicts_with_all = ["costs", "extend"])]
+    #[arg(long, group = "task", conflicts_with = "extend")]
     primes: bool,
     /// Print N independent random models: exactly uniform, or in proportion to their weights
     #[arg(long, value_name = "N", group = "task")]
@@ -69,9 +70,15 @@ pub(super) struct Args {
     /// Print the K best models, best first
     #[arg(long, value_name = "K", group = "task")]
     top: Option<u64>,
-    /// A file with lines of a literal and its cost, for --best, --top and --with-weights
-    #[arg(long, value_name = "FILE", requires = "on_costs", conflicts_with = "cubes")]
+    /// A file with lines of a literal and its cost, or an attribute of a feature model; for --best, --top, --budget and --with-weights
+    #[arg(long, value_name = "FILE", requires = "on_costs")]
     costs: Option<PathBuf>,
+    /// Only the models whose costs add up to at most this
+    #[arg(long, value_name = "TOTAL", allow_negative_numbers = true, value_parser = parse_total)]
+    budget: Option<BigRational>,
+    /// How to print the models
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
     /// Print few models that together show every possible combination of T literals; 2 for pairwise
     #[arg(long, value_name = "T", group = "task", value_parser = clap::value_parser!(u32).range(1..))]
     t_wise: Option<u32>,
@@ -103,7 +110,7 @@ Examples:
   ldd-enum out.ldd --sample 100 --seed 1
   ldd-enum hard.cnf --sample 100 --approximate
   ldd-enum out.ldd --top 5 --costs prices.txt --with-weights
-  ldd-enum out.ldd --t-wise 2
+  ldd-enum out.ldd --t-wise 2 --format csv
   ldd-enum out.ldd --primes --limit 20 --names
   ldd-enum tree.xml --cut-sets --top 10 --names --with-weights
   ldd-enum out.ldd --assume \"Electric -Towbar\" --names";
@@ -111,13 +118,18 @@ Examples:
 pub(super) fn run(mut args: Args) -> Result<()> {
     let paths = [&args.input].into_iter().chain(&args.weights.weights).chain(&args.costs);
     input::at_most_one_stdin::<Args>(paths.chain(args.extend.iter().flatten()));
+    if (args.cubes || args.primes) && args.costs.is_some() && args.with_weights {
+        super::usage_error::<Args>(
+            "--cubes and --primes have no single cost; drop --costs or --with-weights",
+        );
+    }
     let session = Session::start(&args.limits, false);
     let mut input = session.stage("reading", || args.dimacs.open(&args.input, &session))?;
     args.weights.apply(&mut input, args.dimacs.by_number)?;
     let budget = Budget::start(&session.limits());
     let extension = args.extension(&input, &budget)?;
-    args.read_costs =
-        args.costs.as_ref().map(|path| Costs::read(path, input.names())).transpose()?;
+    args.read_costs = args.costs.as_ref().map(|path| input.costs(path)).transpose()?;
+    input = input.within_budget(args.read_costs.as_ref(), args.budget.as_ref(), &session)?;
     if (args.best || args.top.is_some()) && args.costs.is_none() && args.weights.weights.is_none() {
         args.read_costs = input.objective()?;
     }
@@ -152,7 +164,7 @@ pub(super) fn run(mut args: Args) -> Result<()> {
     if let (Input::Formula(formula), Some(limit), true) = (&input, args.limit, is_plain_list) {
         let mut lines = args.for_formula(formula, extension)?.1;
         let Some(models) = args.solver(formula, &session)?.stream_models(formula, &budget)? else {
-            return Ok(());
+            return lines.list(None, 0);
         };
         session.enter_answering();
         return lines.stream(models, |models| Ok(models.advance()?), limit);
@@ -317,7 +329,14 @@ impl Args {
             print::warn_of_factor(diagram, "the variables behind that factor are in no model");
         }
         let remark = self.with_weights.then(|| self.remark(diagram, weights)).transpose()?;
-        Ok(Lines::new(diagram, self.names, remark, extension))
+        let mut lines = Lines::new(diagram, self.names, remark, extension);
+        if self.format == Format::Csv {
+            lines.start_csv(
+                diagram.names(),
+                if self.read_costs.is_some() { "cost" } else { "weight" },
+            )?;
+        }
+        Ok(lines)
     }
 
     /// An assignment's cost if there are costs, and else its weight.

@@ -121,6 +121,45 @@ impl Input {
         Ok(costs.cloned())
     }
 
+    /// What `--costs` names: a file, or else an attribute.
+    pub fn costs(&self, given: &Path) -> Result<Costs> {
+        let (names, name) = (self.names(), given.to_string_lossy());
+        let is_file = name == "-" || given.exists() && !given.is_dir();
+        if is_file || names.attributes().next().is_none() {
+            Costs::read(given, names)
+        } else {
+            Costs::of_attribute(&name, names)
+        }
+    }
+
+    /// What `--budget` leaves of it. Without `costs`, those are its objective.
+    pub fn within_budget(
+        self,
+        costs: Option<&Costs>,
+        budget: Option<&BigRational>,
+        session: &Session,
+    ) -> Result<Input> {
+        let Some(budget) = budget else { return Ok(self) };
+        let costs = costs.cloned().map_or_else(|| self.objective(), |costs| Ok(Some(costs)))?;
+        let costs = costs.ok_or_else(|| {
+            Error::Request("--budget needs --costs, with a file or an attribute".into())
+        })?;
+        match self {
+            Input::Diagram(diagram) => {
+                diagram.within_budget(&costs, budget, &session.limits()).map(Input::Diagram)
+            }
+            Input::Formula(mut formula) => {
+                let costly = Vec::from_iter(costs.iter().map(|(lit, _)| lit));
+                formula.check_declared(&costly)?;
+                if let Some(lit) = costly.iter().find(|lit| !formula.is_shown(lit.var())) {
+                    return Err(formula.names().projected_away(lit.var()));
+                }
+                formula.add_budget(&costs, budget);
+                Ok(Input::Formula(formula))
+            }
+        }
+    }
+
     pub fn names(&self) -> &Names {
         match self {
             Input::Diagram(diagram) => diagram.names(),
@@ -134,13 +173,12 @@ impl DimacsArgs {
     pub fn content(&self, source: Source<'_>) -> Result<Content> {
         let mut source = source.unpacked()?;
         let file = source.name().to_owned();
-        let is_tree = source.first_statement()?.starts_with('<');
-        self.has_met_tree.set(self.has_met_tree.get() || is_tree);
+        let is_xml = source.first_statement()?.starts_with('<');
         let reader = Reader::default()
             .lenient(self.lenient)
             .unweighted(self.unweighted)
             .project(!self.no_project && !self.ignores_show_lines && self.show.is_empty());
-        let further = Vec::from_iter(self.further.iter().filter(|_| is_tree).map(PathBuf::as_path));
+        let further = Vec::from_iter(self.further.iter().filter(|_| is_xml).map(PathBuf::as_path));
         let mut formula = match self
             .mission_time
             .into_iter()
@@ -155,6 +193,7 @@ impl DimacsArgs {
                     .try_fold(circuit, |circuit, name| circuit.only(name))
                     .map_err(|error| Error::Request(format!("{file}: {error}")))?;
                 self.has_met_root.set(true);
+                self.has_met_tree.set(self.has_met_tree.get() || is_xml);
                 if self.show.is_empty() {
                     return Ok(Content::Circuit(circuit));
                 }

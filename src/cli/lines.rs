@@ -10,6 +10,15 @@ use crate::diagram::Diagram;
 use crate::query::Assignment;
 use crate::solve::FormulaSolver;
 
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    /// The literals of each, and then 0
+    #[default]
+    Plain,
+    /// A header of names, then a row of 0 and 1 for each
+    Csv,
+}
+
 /// What follows an assignment's final 0.
 pub(super) type Remark = Box<dyn Fn(&Assignment) -> String>;
 
@@ -24,6 +33,9 @@ pub(super) struct Lines<'b> {
     extension: Option<Extension<'b>>,
     /// The next line may be long in coming, so each is flushed.
     pub is_slow: bool,
+    format: Format,
+    /// What is still to be printed before the first line.
+    header: Vec<u8>,
 }
 
 /// What it takes to give the hidden variables values too.
@@ -53,6 +65,25 @@ fn values(model: Vec<Lit>) -> Vec<Option<bool>> {
     model.iter().map(|lit| Some(lit.is_positive())).collect()
 }
 
+/// The variables that are printed, and their names.
+fn columns<'a>(
+    shown: &[Var],
+    names: &'a Names,
+    extension: Option<&'a Extension<'_>>,
+) -> (Vec<Var>, &'a Names) {
+    match extension {
+        Some(extension) => (Var::first(extension.variables).collect(), &extension.names),
+        None => (shown.to_vec(), names),
+    }
+}
+
+/// A spreadsheet would run a name such as `=1+1`. An apostrophe before it keeps it text.
+fn as_text(name: &str) -> String {
+    let is_formula =
+        name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']);
+    [if is_formula { "'" } else { "" }, name].concat()
+}
+
 /// A literal up to this long is copied with one fixed-size move, which may overshoot.
 const STRIDE: usize = 16;
 
@@ -64,10 +95,7 @@ impl<'b> Lines<'b> {
         extension: Option<Extension<'b>>,
     ) -> Self {
         let shown = Vec::from_iter(diagram.shown().rising().map(|(var, _)| var));
-        let (printed, names) = match &extension {
-            Some(extension) => (Var::first(extension.variables).collect(), &extension.names),
-            None => (shown.clone(), diagram.names()),
-        };
+        let (printed, names) = columns(&shown, diagram.names(), extension.as_ref());
         let (mut text, mut starts) = (Vec::new(), vec![0]);
         for var in printed {
             let spelling = if use_names { names.spell(var) } else { var.to_string().into() };
@@ -77,6 +105,8 @@ impl<'b> Lines<'b> {
         text.extend([0; STRIDE]);
         Lines {
             is_slow: extension.is_some(),
+            format: Format::Plain,
+            header: Vec::new(),
             line: text.clone(),
             text,
             starts,
@@ -84,6 +114,21 @@ impl<'b> Lines<'b> {
             shown,
             extension,
         }
+    }
+
+    /// Switches to CSV. Any remark has a last column, with this `heading`.
+    pub fn start_csv(&mut self, names: &Names, heading: &str) -> Result<()> {
+        let (printed, names) = columns(&self.shown, names, self.extension.as_ref());
+        let cells =
+            printed.iter().map(|&var| names.get(var).map_or_else(|| var.to_string(), as_text));
+        self.format = Format::Csv;
+        // Some spreadsheets split at a semicolon, which only quotes prevent.
+        let mut writer = csv::WriterBuilder::new()
+            .quote_style(csv::QuoteStyle::Always)
+            .from_writer(&mut self.header);
+        writer
+            .write_record(cells.chain(self.remark.as_ref().map(|_| heading.into())))
+            .map_err(|error| Error::io("standard output")(error.into()))
     }
 
     /// Prints up to `limit` of the assignments that `next` takes from `source`.
@@ -94,6 +139,7 @@ impl<'b> Lines<'b> {
         limit: u64,
     ) -> Result<()> {
         let mut out = print::stdout();
+        out.write_all(&std::mem::take(&mut self.header)).map_err(Error::io("standard output"))?;
         for _ in 0..limit {
             let Some(assignment) = next(&mut source)? else { break };
             let extended = self
@@ -141,7 +187,18 @@ impl<'b> Lines<'b> {
         )
     }
 
+    /// A variable that a cube leaves open has an empty cell.
+    fn write_row(&self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {
+        let remark = self.remark.as_ref().map(|remark| remark(assignment));
+        let cells =
+            assignment.iter().map(|value| value.map_or("", |value| if value { "1" } else { "0" }));
+        writeln!(out, "{}", Vec::from_iter(cells.chain(remark.as_deref())).join(","))
+    }
+
     fn write(&mut self, out: &mut Out, assignment: &Assignment) -> io::Result<()> {
+        if self.format == Format::Csv {
+            return self.write_row(out, assignment);
+        }
         let mut end = 0;
         for (bounds, value) in self.starts.windows(2).zip(assignment) {
             let Some(value) = *value else { continue };
