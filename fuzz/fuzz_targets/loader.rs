@@ -64,7 +64,7 @@ fn ask(mut diagram: Diagram) {
     if let Ok(converted) = diagram.to_model(Model::O_UC10, &limits) {
         assert!(converted.model_count() == count || !is_complete);
     }
-    let _ = diagram.size();
+    let _ = (diagram.size(), diagram.anomalies(&limits), diagram.explain(&[]));
     for format in [Export::Dot, Export::Nnf, Export::Dddmp] {
         let _ = diagram.export(format, std::io::sink(), &limits);
     }

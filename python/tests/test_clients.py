@@ -1,17 +1,13 @@
-"""ProbLog and flamapy, held against their own answers."""
+"""ProbLog, held against its own answers."""
 
 import itertools
 import math
 import random
 import runpy
-import sys
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from flamapy.metamodels.fm_metamodel.transformations import UVLReader
-from flamapy.metamodels.pysat_metamodel.operations import PySATConfigurations
-from flamapy.metamodels.pysat_metamodel.transformations import FmToPysat
 from problog import get_evaluatable
 from problog.constraint import TrueConstraint
 from problog.errors import InconsistentEvidenceError
@@ -26,11 +22,10 @@ from problog.learning.lfi import run_lfi
 from problog.logic import Term
 from problog.program import PrologString
 
-import feature_model
 import lambda_dd
 import problog_backend
 
-EXAMPLES = Path(feature_model.__file__).parent
+EXAMPLES = Path(problog_backend.__file__).parent
 GARDEN = (EXAMPLES / "garden.pl").read_text()
 SMOKERS = """
 person(1). person(2). person(3). knows(1, 2). knows(2, 3). knows(3, 1). knows(2, 1).
@@ -90,18 +85,6 @@ def test_problog_hears_of_impossible_evidence():
     program = PrologString(GARDEN + "evidence(rain). evidence(sunny).")
     with pytest.raises(InconsistentEvidenceError):
         problog_backend.LambdaDD.create_from(program).evaluate()
-
-
-def test_a_uvl_model_is_counted_and_sampled_by_name():
-    model = FmToPysat(UVLReader(str(EXAMPLES / "bike.uvl")).transform()).transform()
-    listed = PySATConfigurations().execute(model).get_result()
-    theirs = {frozenset(product.get_selected_elements()) for product in listed}
-    line = feature_model.compile_uvl(EXAMPLES / "bike.uvl")
-    assert line.count() == len(theirs) == 18
-    motorised = {product for product in theirs if "Motor" in product}
-    assert line.count(["Motor"]) == len(motorised)
-    samples = map(line.named, line.sample(200, seed=1, assume=["Motor"]))
-    assert {frozenset(name for name in one if name[0] != "-") for one in samples} == motorised
 
 
 def both(program):
@@ -354,122 +337,6 @@ def test_random_programs_have_the_probabilities_of_brute_force(seed):
                 compiled.evaluate(semiring=ring)
 
 
-UVL = "features\n\tR\n\t\toptional\n\t\t\tA {Price 4}\n\t\t\tB {Price 7}\n"
-RULES = UVL + "constraints\n"
-
-
-def compiled_uvl(text, folder):
-    (folder / "model.uvl").write_bytes(text.encode())
-    return feature_model.compile_uvl(folder / "model.uvl")
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        (RULES + "\tsum(Price) <= 10\n", "line 7: a constraint on attributes"),
-        (RULES + "\tA.Price + B.Price < 5\n", "line 7: a constraint on attributes"),
-        *(
-            (RULES + f"\tA => B.Price {is_} 5\n", "on attributes")
-            for is_ in (">", ">=", "==", "!=")
-        ),
-        (UVL + "\t\t\tC {constraint avg(Price) < 5}\n", "line 6: a constraint on attributes"),
-        (UVL + "\t\t\tC {Fast true}\nconstraints\n\tC.Fast\n", "C.Fast is not in the model"),
-        *((UVL + f"\t\t\t{kind} C\n", "a typed feature") for kind in ("Integer", "Real", "String")),
-        (UVL + "\t\t\tC cardinality [0..3]\n", "line 6: a feature cardinality"),
-        (UVL + "\t\t[1..-1]\n\t\t\tC\n", "line 6: a negative group cardinality"),
-        ("imports\n\tparts as p\n" + UVL + "\t\t\tp.Root\n", "line 1: an import"),
-        (RULES + "\tA & ~B\n", "line 7: syntax error.*~"),
-        (UVL + "\t\t\tCafé\n", "line 6: syntax error.*é"),
-        (RULES + "\tA B\n", "line 7: syntax error"),
-        (RULES + "\tA /* one */\n\tB /* two */\n", "two block comments"),
-        (UVL + "\t\t\tA\n", "2 features have the name A"),
-        (UVL + '\t\t\t"-A"\nconstraints\n\t"-A"\n', "starts with a minus sign"),
-        (UVL + "\t\t\t\tor\n\t\t\t\t\tC\n\t\t\t D\n", "line 8: the indentation"),
-        (RULES + "\tMissing\n", "Missing is not in the model"),
-        ("", "no features"),
-    ],
-)
-def test_uvl_that_flamapy_would_misread_is_refused(text, cause, tmp_path):
-    with pytest.raises(ValueError, match=cause):
-        compiled_uvl(text, tmp_path)
-
-
-def test_a_uvl_constraint_beyond_the_recursion_limit_is_refused(tmp_path):
-    # Importing ProbLog raises the limit, and a constraint that long takes many seconds to parse.
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(300)
-    try:
-        with pytest.raises(ValueError, match="too long"):
-            compiled_uvl(RULES + "\tA" + " | A" * 300, tmp_path)
-    finally:
-        sys.setrecursionlimit(limit)
-
-
-@pytest.mark.parametrize(
-    ("text", "count"),
-    [
-        ("\ufeff" + UVL.replace("\n", "\r\n"), 4),
-        ("namespace N\ninclude\n\tBoolean.group-cardinality\n" + UVL, 4),
-        (UVL + "\t\t\tBoolean C {abstract}\n\t\t\t\"Integer\" {Note 'a < b'}\n", 16),
-        (UVL + "\t\t\tC {constraint C => A}\n", 6),
-        (UVL + "\t\t\tC {constraints [A, !B]}\n", 2),
-        (RULES + "\t/* A < B\n\t*/\n\tA | B // imports\n\t!A", 1),
-        (RULES + "\t!A | B & A => B <=> A\n", 3),
-        (RULES + "\t!R\n", 0),
-    ],
-)
-def test_uvl_is_counted_as_by_hand(text, count, tmp_path):
-    assert compiled_uvl(text, tmp_path).count() == count
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_uvl_groups_and_constraints_have_the_products_of_brute_force(seed, tmp_path):
-    rng, names, groups = random.Random(seed), ["F0"], []
-
-    def subtree(parent, indent):
-        yield indent + parent
-        while len(names) < 8 and (parent == "F0" or rng.random() < 0.4):
-            size, low, high = rng.randint(1, 3), rng.randint(0, 2), rng.randint(2, 4)
-            bounds = {
-                "optional": (0, size),
-                "mandatory": (size, size),
-                "or": (1, size),
-                "alternative": (1, 1),
-                "[0..1]": (0, 1),
-                f"[{low}]": (low, low),
-                f"[{low}..*]": (low, size),
-                f"[{low}..{high}]": (low, high),
-            }
-            kind, members = rng.choice(list(bounds)), [f"F{len(names) + at}" for at in range(size)]
-            names.extend(members)
-            groups.append((parent, members, *bounds[kind]))
-            yield f"{indent}\t{kind}"
-            for member in members:
-                yield from subtree(member, indent + "\t\t")
-
-    def rule(depth):
-        """In UVL, and in Python."""
-        if not depth:
-            name = rng.choice(names)
-            return rng.choice([(name, name), (f"!{name}", f"(not {name})")])
-        (a, own_a), (b, own_b) = rule(depth - 1), rule(depth - 1)
-        sign, own = rng.choice([("&", "&"), ("|", "|"), ("=>", "<="), ("<=>", "==")])
-        return f"({a} {sign} {b})", f"({own_a} {own} {own_b})"
-
-    lines = ["features", *subtree("F0", "\t"), "constraints"]
-    text, code = rule(2)
-    expected = set()
-    for values in itertools.product([False, True], repeat=len(names)):
-        has = dict(zip(names, values, strict=True))
-        sums = [(has[top], sum(map(has.get, members)), *rest) for top, members, *rest in groups]
-        fits = all(low <= some <= high if is_on else not some for is_on, some, low, high in sums)
-        if has["F0"] and fits and eval(code, {}, has):
-            expected.add(frozenset(filter(has.get, names)))
-    line = compiled_uvl("\n".join([*lines, "\t" + text]), tmp_path)
-    products = {frozenset(line.named([one for one in row if one > 0])) for row in line.models()}
-    assert products == expected and line.count() == len(expected)
-
-
 def output(script, arguments, capsys, monkeypatch):
     monkeypatch.setattr("sys.argv", [script, *map(str, arguments)])
     runpy.run_path(str(EXAMPLES / f"{script}.py"), run_name="__main__")
@@ -504,21 +371,5 @@ def test_the_problog_script_reads_a_program_as_written(
     )
 
 
-def test_the_uvl_script_reports_a_void_model_and_a_refusal(tmp_path, capsys, monkeypatch):
-    path = tmp_path / "model.uvl"
-    path.write_text(RULES + "\t!R\n")
-    assert output("feature_model", [path], capsys, monkeypatch).startswith("0 products")
-    path.write_text(RULES + "\tsum(Price) <= 10\n")
-    with pytest.raises(SystemExit, match="error: line 7"):
-        output("feature_model", [path], capsys, monkeypatch)
-
-
-@pytest.mark.parametrize(
-    ("script", "text"),
-    [
-        ("feature_model", "18 products"),
-        ("problog_backend", "rain: 0."),
-    ],
-)
-def test_the_examples_run(script, text, capsys, monkeypatch):
-    assert text in output(script, [], capsys, monkeypatch)
+def test_the_example_runs(capsys, monkeypatch):
+    assert "rain: 0." in output("problog_backend", [], capsys, monkeypatch)

@@ -12,6 +12,7 @@ mod estimating;
 mod evaluating;
 mod exports;
 mod fault_trees;
+mod feature_models;
 mod files;
 mod functions;
 mod known_answers;
