@@ -128,10 +128,10 @@ impl Weights {
     ) -> Result<Vec<BigRational>, Error> {
         let share = |&var: &Var| match [false, true].map(|value| self.get(var.lit(value))) {
             [no, yes]
-                if !self.is_complex()
-                    && !no.is_negative()
-                    && !yes.is_negative()
-                    && !(no.is_zero() && yes.is_zero()) =>
+                if !(self.is_complex()
+                    || no.is_negative()
+                    || yes.is_negative()
+                    || no.is_zero() && yes.is_zero()) =>
             {
                 Ok(&yes / (no + &yes))
             }

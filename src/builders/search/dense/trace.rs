@@ -231,7 +231,7 @@ impl<'s, const WORDS: usize> Tracer<'s, WORDS> {
             return Ok(Edge::FALSE);
         };
         self.literals.clear();
-        ((negative | positive) & self.shared.masks.shown - decided).for_each(|var| {
+        ((negative | positive) & (self.shared.masks.shown - decided)).for_each(|var| {
             self.literals.push((self.shared.places[var.index()], positive.contains(var)))
         });
         self.meter.spend(30 * self.literals.len() as Work)?;
