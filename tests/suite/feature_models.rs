@@ -42,7 +42,7 @@ fn each_construct_is_counted_as_by_hand() {
         (under("!A | B & A => B <=> A"), 3),
         (under("A => B => A"), 2),
         (under("sum(Price) <= 10"), 3),
-        (under("sum(A, Price) + 1 > -B.Price * -0.5"), 3),
+        (under("sum(Price, A) + 1 > -B.Price * -0.5"), 3),
         (under("A.Price - B.Price != 0 & !B.Price == 7"), 1),
         (under(&format!("A{}", " | B".repeat(100_000))), 3),
         (

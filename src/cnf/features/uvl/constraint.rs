@@ -138,7 +138,7 @@ impl Scope<'_> {
         }
     }
 
-    /// `sum(Price)` ranges over the file's features, and `sum(Engine, Price)` over one and those below it.
+    /// `sum(Price)` ranges over the file's features, and `sum(Price, Engine)` over one and those below it.
     fn function(&self, name: &str, cursor: &mut Cursor<'_, '_>) -> Result<Sum> {
         if name != "sum" {
             return fault(format!(
@@ -146,10 +146,9 @@ impl Scope<'_> {
                 excerpt(name)
             ));
         }
-        let (mut top, mut attribute) = (self.root, cursor.reference()?.join("."));
+        let (mut top, attribute) = (self.root, cursor.reference()?.join("."));
         if cursor.accept(",") {
-            top = self.draft.find(&[self.prefix, &attribute].concat())?;
-            attribute = cursor.reference()?.join(".");
+            top = self.draft.find(&[self.prefix, &cursor.reference()?.join(".")].concat())?;
         }
         cursor.expect(")")?;
         // The features below one follow it.
