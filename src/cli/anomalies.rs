@@ -51,9 +51,10 @@ pub(super) fn as_text(found: &Anomalies, names: &Names) -> Vec<String> {
     }
     let [core, dead, optional] = of_features(found).map(|(_, list)| list.len());
     let redundant = print::plural(found.redundant.len(), "redundant constraint");
+    let core = print::plural(core, "core feature");
     tell(
         format!(
-            "the model is not void; it has {dead} dead, {optional} false-optional and {core} core features, and {redundant}"
+            "the model is not void; it has {dead} dead, {optional} false-optional and {core}, and {redundant}"
         ),
         &[],
     );

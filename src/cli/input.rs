@@ -125,10 +125,15 @@ impl Input {
     pub fn costs(&self, given: &Path) -> Result<Costs> {
         let (names, name) = (self.names(), given.to_string_lossy());
         let is_file = name == "-" || given.exists() && !given.is_dir();
-        if is_file || names.attributes().next().is_none() {
+        if is_file {
             Costs::read(given, names)
-        } else {
+        } else if names.attributes.contains_key(&*name) {
             Costs::of_attribute(&name, names)
+        } else {
+            Err(Error::Request(format!(
+                "there is no file or attribute `{name}`; {}",
+                names.on_offer()
+            )))
         }
     }
 

@@ -41,6 +41,7 @@ pub(super) struct Lines<'b> {
 /// What it takes to give the hidden variables values too.
 pub(super) struct Extension<'b> {
     solver: FormulaSolver<'b>,
+    /// Those that are printed, from the first.
     variables: usize,
     names: Names,
 }
@@ -49,7 +50,7 @@ impl<'b> Extension<'b> {
     pub fn new(formula: &Formula, budget: &'b Budget) -> Self {
         Extension {
             solver: FormulaSolver::new(formula, budget),
-            variables: formula.variables,
+            variables: formula.nameable_count(),
             names: formula.names.clone(),
         }
     }
@@ -57,7 +58,9 @@ impl<'b> Extension<'b> {
     fn extend(&mut self, shown: &[Var], assignment: &Assignment) -> Result<Vec<Option<bool>>> {
         let literals =
             shown.iter().zip(assignment).filter_map(|(var, value)| Some(var.lit((*value)?)));
-        Ok(values(self.solver.extend(&Vec::from_iter(literals))?))
+        let mut model = self.solver.extend(&Vec::from_iter(literals))?;
+        model.truncate(self.variables);
+        Ok(values(model))
     }
 }
 

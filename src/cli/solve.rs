@@ -181,7 +181,15 @@ impl Args {
         };
         Ok(match answer {
             Some(answer) => answer,
-            None if self.explain => Answer::Unsatisfiable(diagram.explain(&assumptions)?),
+            None if self.explain => {
+                let has_rules = diagram.signature.feature_model.is_some() || !diagram.is_complete();
+                if !has_rules && diagram.names().attributes().next().is_some() {
+                    session::say(format_args!(
+                        "note: the result of an operation has no rules to name; add the constraint to the feature model"
+                    ));
+                }
+                Answer::Unsatisfiable(diagram.explain(&assumptions)?)
+            }
             None => Answer::Unsatisfiable(None),
         })
     }

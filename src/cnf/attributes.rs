@@ -39,6 +39,16 @@ impl Names {
         Arc::make_mut(&mut self.attributes).entry(name.into()).or_default().insert(var, value)
     }
 
+    /// Says which attributes could be costs.
+    pub(crate) fn on_offer(&self) -> String {
+        let is_number = |value: &Attribute| matches!(value, Attribute::Number(_));
+        let numeric = self.attributes.iter().filter(|(_, values)| values.values().any(is_number));
+        match Vec::from_iter(numeric.map(|(name, _)| name.clone())) {
+            known if known.is_empty() => "the input has no attribute with numbers".into(),
+            known => format!("the model has {}", listed(&known)),
+        }
+    }
+
     /// Whether some attribute gives it a cost.
     pub(crate) fn is_priced(&self, var: Var) -> bool {
         self.attributes
@@ -54,11 +64,10 @@ impl Costs {
     /// If no feature has it, or one has it with a value that is no number.
     pub fn of_attribute(attribute: &str, names: &Names) -> Result<Costs> {
         let values = names.attributes.get(attribute).ok_or_else(|| {
-            let known = Vec::from_iter(names.attributes.keys().cloned());
-            let others = if known.is_empty() { "none".into() } else { listed(&known) };
             Error::Request(format!(
-                "there is no attribute {}; the model has {others}",
-                excerpt(attribute)
+                "there is no attribute {}; {}",
+                excerpt(attribute),
+                names.on_offer()
             ))
         })?;
         let mut costs = Costs::default();

@@ -31,7 +31,7 @@ impl Names {
     pub(crate) fn projected_away(&self, var: Var) -> Error {
         let name = self.get(var).map(|name| format!(" ({name:?})")).unwrap_or_default();
         Error::Request(format!(
-            "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it"
+            "variable {var}{name} was projected away, by a show set, exists or condition; use a diagram that still has it, and assume values in place of conditioning"
         ))
     }
 

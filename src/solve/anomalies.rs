@@ -32,7 +32,8 @@ pub struct Anomalies {
 pub struct Anomaly<T> {
     /// The feature or the constraint.
     pub subject: T,
-    /// The rules that together cause it. None of them can be left out.
+    /// The rules that together cause it, none of which can be left out. If it only follows from its parent's being
+    /// dead or core, this is just the rule that ties it to the parent.
     pub because: Vec<Rule>,
 }
 
@@ -66,7 +67,7 @@ impl Diagram {
 }
 
 fn no_model() -> Error {
-    Error::Request("anomalies need a model in UVL or FeatureIDE's XML, or its diagram, with nothing added or projected away; a backbone has the core and dead variables of any other".into())
+    Error::Request("anomalies need a model in UVL or FeatureIDE's XML, or its diagram, with nothing added or projected away; for other input, the backbone tells the core and dead variables".into())
 }
 
 fn find(model: &FeatureModel, names: &Names, budget: &Budget) -> Result<Anomalies> {

@@ -12,20 +12,16 @@ use crate::diagram::{Diagram, Signature};
 use crate::engine::{Connective, Manager};
 
 impl Formula {
-    /// Requires the `costs` of a model's literals to add up to at most the `budget`.
-    pub fn add_budget(&mut self, costs: &Costs, budget: &BigRational) {
+    /// Requires the `costs` of a model's literals to add up to at most the `total`. A hidden variable may take whichever value makes a model affordable.
+    pub fn add_budget(&mut self, costs: &Costs, total: &BigRational) {
         let (whole, scale) = costs.whole();
         let terms = costs.iter().map(|(lit, _)| (whole(lit), lit));
-        self.add_linear(Linear::new(
-            terms,
-            Relation::AtMost,
-            (budget * scale).floor().to_integer(),
-        ));
+        self.add_linear(Linear::new(terms, Relation::AtMost, (total * scale).floor().to_integer()));
     }
 }
 
 impl Diagram {
-    /// The models whose `costs` add up to at most the `budget`. Its size grows with the number of totals below that.
+    /// The models whose `costs` add up to at most the `total`. Its size grows with the number of totals below that.
     ///
     /// ```
     /// let car = lambda_dd::compile(&lambda_dd::Formula::read("instances/car.uvl")?)?;
@@ -40,12 +36,12 @@ impl Diagram {
     pub fn within_budget(
         &self,
         costs: &Costs,
-        budget: &BigRational,
+        total: &BigRational,
         limits: &Limits,
     ) -> Result<Diagram> {
         self.check_shown(costs.iter().map(|(lit, _)| lit.var()))?;
         let mut limit = Formula::new(self.variable_count());
-        limit.add_budget(costs, budget);
+        limit.add_budget(costs, total);
         if let Some(dropped) = &self.dropped {
             let mut formula = self.formula(dropped);
             formula.add_constraints(&limit);

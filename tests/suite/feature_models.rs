@@ -99,13 +99,41 @@ fn what_cannot_be_read_or_counted_is_named_with_its_line() {
             xml("<feature name='G' Mandatory='true'/>", "<var>A</var>"),
             ":2: `<feature>` has no attribute `Mandatory`",
         ),
-        (xml("", "<imp><var>A</var></imp>"), ":3: `=>` cannot have 1 operands"),
+        (xml("", "<imp><var>A</var></imp>"), ":3: the operator `=>` has the wrong number"),
+        (xml("", "!<var>A</var>"), ":3: `<rule>` holds the text `!`"),
+        (xml("B", "<var>A</var>"), "`<and>` holds the text `B`"),
+        (
+            xml("<attribute name='P' type='Double' value='1'/>", "<var>A</var>"),
+            ":2: the type `Double` is not",
+        ),
+        (
+            with("\t\t\tHeated seats\n"),
+            ":6: expected the end of the line, but found `seats`; a name with",
+        ),
+        (with("\t\t\t4WD\n"), "goes in double quotes"),
+        (with("\t\t\tC [1..3]\n"), ":6: `C` has a feature cardinality"),
+        (
+            under("sum(price) < 5"),
+            ":7: neither `R` nor a feature below it has the attribute `price`",
+        ),
+        ("constraints\n\tA\n".into(), "the model has no feature"),
         (xml("", "<var>Z</var>"), ":3: no feature is named `Z`"),
         (xml("", "<var>A</var><var>R</var>"), ":3: `<rule>` is no `<rule>` with one formula"),
     ] {
         let error = text.parse::<Formula>().unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
+}
+
+#[test]
+fn a_rule_is_told_at_the_line_that_states_it() {
+    let desk = Desk::new();
+    desk.write("part.uvl", UVL);
+    let tree = "features\n\tT {\nconstraint !p.A}\n\t\tmandatory\n\t\t\tp.R\n";
+    desk.write("main.uvl", format!("imports\n\tpart as p\n{tree}"));
+    let told = desk.ok(&["info", "main.uvl", "--anomalies"]);
+    assert!(told.contains("dead: p.A\n  line 5: !p.A"), "{told}");
+    assert!(told.contains("core: p.R\n  line 7: p.R is a mandatory part of T"), "{told}");
 }
 
 #[test]
@@ -124,6 +152,13 @@ fn an_import_takes_its_place_in_the_tree() {
     assert!(
         desk.ok(&["info", "model/main.ldd", "--anomalies"])
             .contains("dead: q.B\n  parts/pair.uvl, line 7: sum(Price) < 7")
+    );
+    let twice = main("parts.pair").replace("q.R", "p.R");
+    desk.write("model/twice.uvl", twice);
+    desk.fails(
+        &["count", "model/twice.uvl"],
+        1,
+        ":10: the import `parts/pair.uvl` is in the tree twice",
     );
     desk.write("model/main.uvl", main("main"));
     desk.fails(&["count", "model/main.uvl"], 1, ":9: the import `main.uvl` is in a cycle");

@@ -1,9 +1,11 @@
 //! A feature model while a reader is still adding to it.
 
+use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::{Feature, FeatureModel, Group, Kind, Spot};
 use crate::base::error::{Diagnostic, Error, Result};
+use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_number};
 use crate::cnf::text::{excerpt, is_garbled};
 use crate::cnf::{Attribute, Formula, Names, Var};
 
@@ -77,4 +79,9 @@ impl Draft {
         formula.feature_model = Some((self.model.into(), formula.constraint_count()));
         formula
     }
+}
+
+pub(super) fn number(text: &str) -> Result<BigRational> {
+    parse_number(text, MAX_WEIGHT_DIGITS)
+        .map_err(|fault| Error::Request(format!("{} {fault}", excerpt(text))))
 }

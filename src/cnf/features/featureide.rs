@@ -1,9 +1,8 @@
 //! Feature models in FeatureIDE's XML, with the attributes of its extended form.
 
-use super::draft::Draft;
+use super::draft::{Draft, number};
 use super::{Kind, Logic, Operator, Spot};
 use crate::base::error::{Error, Result};
-use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_number};
 use crate::cnf::text::excerpt;
 use crate::cnf::xml::{Document, Element};
 use crate::cnf::{Attribute, Formula, Linear, Relation, Var};
@@ -29,6 +28,7 @@ pub(in crate::cnf) fn read(document: &Document) -> Result<Formula> {
     {
         return Err(other.fault(format!("{other} is no part of a feature model")));
     }
+    refuse_stray_text(root)?;
     let within = |name| content(root).filter(move |part| part.name() == name).flat_map(content);
     match Vec::from_iter(within("struct"))[..] {
         [top] => tree(top, &mut draft)?,
@@ -48,6 +48,21 @@ pub(in crate::cnf) fn read(document: &Document) -> Result<Formula> {
 
 fn content(element: Element<'_>) -> impl Iterator<Item = Element<'_>> {
     element.children().filter(|child| !REMARKS.contains(&child.name()))
+}
+
+/// Only a `<var>` and a remark hold text. Any other may be meant as a rule, so it is not skipped.
+fn refuse_stray_text(root: Element<'_>) -> Result<()> {
+    let mut waiting = vec![root];
+    while let Some(element) = waiting.pop() {
+        if element.name() != "var" && !element.text().is_empty() {
+            return Err(element.fault(format!(
+                "{element} holds the text {}; a feature's name stands alone in a `<var>`",
+                excerpt(element.text())
+            )));
+        }
+        waiting.extend(content(element));
+    }
+    Ok(())
 }
 
 fn spot(element: Element<'_>) -> Spot {
@@ -119,11 +134,12 @@ fn attribute(element: Element<'_>, feature: Var, draft: &mut Draft) -> Result<()
         return Ok(());
     };
     let value = match element.required("type")? {
-        "double" | "long" => Attribute::Number(
-            parse_number(text.trim(), MAX_WEIGHT_DIGITS)
-                .map_err(|fault| element.fault(format!("{} {fault}", excerpt(text))))?,
-        ),
-        _ => Attribute::Text(text.into()),
+        "double" | "long" => Attribute::Number(number(text.trim()).map_err(at(element))?),
+        "string" | "boolean" => Attribute::Text(text.into()),
+        other => {
+            let known = "`double`, `long`, `string` or `boolean`";
+            return Err(element.fault(format!("the type {} is not {known}", excerpt(other))));
+        }
     };
     draft.attribute(feature, element.required("name")?, value).map_err(at(element))
 }
@@ -136,9 +152,6 @@ fn logic(formula: Element<'_>, draft: &Draft) -> Result<Logic> {
             Vec::from_iter(stack.drain(stack.len() - element.children().count()..).rev());
         let joined = match element.name() {
             "var" if operands.is_empty() => draft.find(element.text()).map(Logic::Feature),
-            _ if !element.text().is_empty() => Err(Error::Request(format!(
-                "{element} holds text; a feature's name stands alone in a `<var>`"
-            ))),
             "not" => Logic::join(Operator::Not, operands),
             "conj" => Logic::join(Operator::And, operands),
             "disj" => Logic::join(Operator::Or, operands),

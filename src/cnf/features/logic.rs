@@ -54,7 +54,7 @@ impl Logic {
             (Operator::Not, 1) | (Operator::Iff | Operator::Implies, 2) => {}
             (_, count) => {
                 return Err(Error::Request(format!(
-                    "`{}` cannot have {count} operands",
+                    "the operator `{}` has the wrong number of operands: {count}",
                     operator.symbol()
                 )));
             }

@@ -5,10 +5,10 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
+use super::fault;
 use super::lexer::{Class, Cursor};
-use super::number;
-use crate::base::error::{Error, Result};
-use crate::cnf::features::draft::Draft;
+use crate::base::error::Result;
+use crate::cnf::features::draft::{Draft, number};
 use crate::cnf::features::logic::too_deep;
 use crate::cnf::features::{DEEPEST, Logic, Operator};
 use crate::cnf::text::excerpt;
@@ -45,10 +45,6 @@ pub(super) struct Scope<'d> {
     /// What the names of its features start with.
     pub prefix: &'d str,
     pub root: Var,
-}
-
-fn fault<T>(message: impl Into<String>) -> Result<T> {
-    Err(Error::Request(message.into()))
 }
 
 impl Scope<'_> {
@@ -178,6 +174,11 @@ impl Scope<'_> {
             )),
         };
         match values.map(term).collect::<Result<Vec<_>>>()? {
+            terms if terms.is_empty() && features.start() != features.end() => fault(format!(
+                "neither {} nor a feature below it has the attribute {}",
+                called(*features.start()),
+                excerpt(attribute)
+            )),
             terms if terms.is_empty() => fault(format!(
                 "{} has no attribute {}",
                 called(*features.start()),

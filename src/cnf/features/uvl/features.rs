@@ -1,8 +1,9 @@
 //! The section `features`: features and groups in turn, each indented below its parent, and their attributes.
 
 use super::lexer::{Class, Cursor, Line};
-use super::{File, number};
+use super::{File, fault};
 use crate::base::error::{Error, Result};
+use crate::cnf::features::draft::number;
 use crate::cnf::features::logic::too_deep;
 use crate::cnf::features::{DEEPEST, Kind};
 use crate::cnf::text::excerpt;
@@ -19,10 +20,6 @@ const GROUPS: [(&str, Kind); 4] = [
 enum Node {
     Feature(Var),
     Group(u32),
-}
-
-fn fault<T>(message: impl Into<String>) -> Result<T> {
-    Err(Error::Request(message.into()))
 }
 
 impl<'l, 't> File<'_, 'l, 't> {
@@ -58,7 +55,7 @@ impl<'l, 't> File<'_, 'l, 't> {
                 Some(sibling) => path.truncate(sibling),
                 None => {
                     return fault(
-                        "the indentation fits no line above; tabs and blanks may be mixed",
+                        "the indentation fits no line above; perhaps tabs and blanks are mixed",
                     );
                 }
             }
@@ -95,7 +92,7 @@ impl<'l, 't> File<'_, 'l, 't> {
         let kind = ["Boolean", "Integer", "Real", "String"]
             .into_iter()
             .find(|kind| has_type && cursor.accept(kind));
-        let own = cursor.reference()?;
+        let own = cursor.reference().map_err(with_advice_to_quote)?;
         let name = own.join(".");
         if let Some(kind) = kind.filter(|&kind| kind != "Boolean") {
             return fault(format!(
@@ -103,7 +100,7 @@ impl<'l, 't> File<'_, 'l, 't> {
                 excerpt(&name)
             ));
         }
-        if cursor.accept("cardinality") {
+        if cursor.accept("cardinality") || cursor.accept("[") {
             return fault(format!(
                 "{} has a feature cardinality, which cannot be counted; write its copies out",
                 excerpt(&name)
@@ -113,7 +110,11 @@ impl<'l, 't> File<'_, 'l, 't> {
             ([&*self.place.prefix, &name].concat(), own[..own.len() - 1].join("."));
         let feature = match self.imports.iter().position(|import| import.alias == alias) {
             Some(import) => match self.mount(import, group)? {
-                root if self.draft.get(&whole) == Some(root) => root,
+                root if self.draft.get(&whole) == Some(root) => {
+                    // It is this line that puts the root in its group.
+                    self.draft.model.features[root.index()].spot = self.spot(line);
+                    root
+                }
                 _ => return fault(format!("{} is not the root of its import", excerpt(&name))),
             },
             None if own.len() > 1 => {
@@ -125,35 +126,34 @@ impl<'l, 't> File<'_, 'l, 't> {
             None => self.draft.feature(&whole, group, self.spot(line))?,
         };
         if cursor.accept("{") {
-            self.attributes(&mut cursor, feature, "", line)?;
+            self.attributes(&mut cursor, feature, "")?;
+            cursor.end()?;
         }
-        cursor.end().map(|()| feature)
+        cursor.end().map(|()| feature).map_err(with_advice_to_quote)
     }
 
     /// Reads up to and with the closing brace. Nested ones get names such as `size.width`, of which `outer` is the start.
-    fn attributes(
-        &mut self,
-        cursor: &mut Cursor<'l, 't>,
-        feature: Var,
-        outer: &str,
-        line: u32,
-    ) -> Result<()> {
+    fn attributes(&mut self, cursor: &mut Cursor<'l, 't>, feature: Var, outer: &str) -> Result<()> {
         if outer.len() > DEEPEST {
             return Err(too_deep());
         }
+        let with_line = |cursor: &mut Cursor<'l, 't>| {
+            let line = cursor.0.first().map_or(0, |token| token.line);
+            (item(cursor), line)
+        };
         while !cursor.accept("}") {
             if cursor.accept("constraint") {
-                self.constraints.push((item(cursor), line));
+                self.constraints.push(with_line(cursor));
             } else if cursor.accept("constraints") {
                 cursor.expect("[")?;
                 while !cursor.accept("]") {
-                    self.constraints.push((item(cursor), line));
+                    self.constraints.push(with_line(cursor));
                     separator(cursor, "]")?;
                 }
             } else {
                 let name = [outer, &cursor.reference()?.join(".")].concat();
                 match cursor.accept("{") {
-                    true => self.attributes(cursor, feature, &(name + "."), line)?,
+                    true => self.attributes(cursor, feature, &(name + "."))?,
                     false => self.draft.attribute(feature, &name, value(item(cursor))?)?,
                 }
             }
@@ -161,6 +161,12 @@ impl<'l, 't> File<'_, 'l, 't> {
         }
         Ok(())
     }
+}
+
+fn with_advice_to_quote(error: Error) -> Error {
+    Error::Request(format!(
+        "{error}; a name with blanks, signs or a leading digit goes in double quotes"
+    ))
 }
 
 fn group(mut cursor: Cursor<'_, '_>) -> Result<Kind> {

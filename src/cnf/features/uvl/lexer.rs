@@ -25,6 +25,7 @@ pub(super) struct Token<'t> {
     pub class: Class,
     /// With any quotes.
     pub text: &'t str,
+    pub line: u32,
 }
 
 impl<'t> Token<'t> {
@@ -104,7 +105,11 @@ pub(super) fn lines<'t>(file: &str, text: &'t str) -> Result<Vec<Line<'t>>> {
             indentation,
             tokens: Vec::new(),
         }));
-        lines.last_mut().expect("the first token starts one").tokens.push(Token { class, text });
+        lines.last_mut().expect("the first token starts one").tokens.push(Token {
+            class,
+            text,
+            line: number,
+        });
     }
     match lines.last().filter(|_| open_brackets > 0) {
         Some(line) => Err(Diagnostic::new(
@@ -191,13 +196,16 @@ impl<'t> Cursor<'_, 't> {
 
     /// The tokens from here up to `later`, evenly spaced.
     pub fn text_up_to(&self, later: &Self) -> String {
-        let mut text = String::new();
+        let (mut text, mut is_after_sign) = (String::new(), false);
         for token in &self.0[..self.0.len() - later.0.len()] {
             let is_call = token.text == "(" && text.ends_with(char::is_alphabetic);
             let is_tight = text.is_empty()
                 || text.ends_with(['(', '[', '.'])
                 || [")", "]", ",", "."].contains(&token.text)
-                || is_call;
+                || is_call
+                || is_after_sign;
+            is_after_sign = token.text == "-"
+                && (text.is_empty() || text.ends_with(['(', '[', ',', '+', '-', '*', '/']));
             text.extend([if is_tight { "" } else { " " }, token.text]);
         }
         text

@@ -6,12 +6,9 @@ mod lexer;
 
 use std::path::{Path, PathBuf};
 
-use num_rational::BigRational;
-
 use super::Spot;
 use super::draft::Draft;
 use crate::base::error::{Diagnostic, Error, Result};
-use crate::cnf::numbers::{MAX_WEIGHT_DIGITS, parse_number};
 use crate::cnf::source::Source;
 use crate::cnf::text::{self, excerpt};
 use crate::cnf::{Formula, Var};
@@ -26,7 +23,7 @@ const DEEPEST_IMPORT: usize = 32;
 
 pub(in crate::cnf) fn starts_file(line: &str) -> bool {
     let word = line.split(|c: char| c.is_whitespace() || c == '/').next().unwrap_or_default();
-    SECTIONS[..4].contains(&word)
+    SECTIONS.contains(&word)
 }
 
 pub(in crate::cnf) fn read(source: Source<'_>) -> Result<Formula> {
@@ -95,9 +92,9 @@ fn read_into(draft: &mut Draft, source: Source<'_>, place: Place) -> Result<Var>
     file.finish(root).map(|()| root)
 }
 
-fn number(text: &str) -> Result<BigRational> {
-    parse_number(text, MAX_WEIGHT_DIGITS)
-        .map_err(|fault| Error::Request(format!("{} {fault}", excerpt(text))))
+/// An error that [`File::at`] has yet to give its line.
+fn fault<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::Request(message.into()))
 }
 
 impl<'l, 't> File<'_, 'l, 't> {
@@ -148,11 +145,16 @@ impl<'l, 't> File<'_, 'l, 't> {
 
     /// Reads the import with this index into a `group`, and returns its root.
     fn mount(&mut self, index: usize, group: Option<u32>) -> Result<Var> {
-        self.imports[index].is_used = true;
+        let was_used = std::mem::replace(&mut self.imports[index].is_used, true);
         let (Import { alias, path: relative, .. }, paths) =
             (&self.imports[index], &self.place.paths);
         let fault =
             |fault: &str| Error::Request(format!("the import {} {fault}", excerpt(relative)));
+        if was_used {
+            return Err(fault("is in the tree twice under one name; import it again with `as`"));
+        } else if paths.is_empty() {
+            return Err(fault("cannot be found from a stream; give the model's path"));
+        }
         let [top, folder] =
             [paths.first(), paths.last()].map(|path| path.and_then(|path| path.parent()));
         let path = folder
