@@ -51,7 +51,7 @@ def compare(folder: Path, name: str, desk: Path) -> tuple[float, float]:
     # Each click has up to five choices from a product, so that none is a contradiction.
     choices = [rng.sample(one, rng.randint(1, 5)) for one in diagram.sample(CLICKS, seed=0)]
     ours, answers = timed(
-        lambda chosen: (diagram.count(chosen), set(diagram.backbone(chosen) or ())), choices
+        lambda chosen: (int(diagram.count(chosen)), set(diagram.backbone(chosen) or ())), choices
     )
     diagram.export("nnf", desk / "ours.nnf")
     peer, theirs = by_ddnnife(desk / "ours.nnf", diagram.variable_count, choices)
@@ -60,7 +60,13 @@ def compare(folder: Path, name: str, desk: Path) -> tuple[float, float]:
     with suppress(FileNotFoundError, subprocess.SubprocessError):
         cnf, nnf = desk / "model.cnf", desk / "d4.nnf"
         cnf.write_bytes(gzip.decompress((folder / f"{name}.cnf.gz").read_bytes()))
-        d4 = [sys.executable, Path(__file__).parent / "compare/peers.py", "d4-nnf", cnf, nnf]
+        d4 = [
+            sys.executable,
+            f"{Path(__file__).parent}/compare/peers.py",
+            "d4-nnf",
+            str(cnf),
+            str(nnf),
+        ]
         subprocess.run(d4, check=True, capture_output=True, timeout=D4_SECONDS)
         numbered = lambda_dd.compile(cnf)
         renamed = [numbered.numbers(diagram.named(chosen)) for chosen in choices]

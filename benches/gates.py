@@ -73,17 +73,17 @@ def build_in_cudd(bench: Path, is_reversed: bool) -> float:
     manager.configure(reordering=True)
     built: dict[str, cudd.Function] = {}
     for name in sequence:
-        kind, operands = gates.get(name, ("", []))
+        kind, inputs = gates.get(name, ("", []))
         if kind == "AND":
-            built[name] = built[operands[0]] & built[operands[1]]
+            built[name] = built[inputs[0]] & built[inputs[1]]
         elif kind in ("NOT", "BUFF"):
-            built[name] = ~built[operands[0]] if kind == "NOT" else built[operands[0]]
+            built[name] = ~built[inputs[0]] if kind == "NOT" else built[inputs[0]]
         elif kind:
             built[name] = manager.true if kind == "vdd" else manager.false
         else:
             built[name] = manager.var(name)
         # CUDD would otherwise sift functions that nothing needs any more.
-        for operand in operands:
+        for operand in inputs:
             readers[operand] -= 1
             if not readers[operand]:
                 del built[operand]
