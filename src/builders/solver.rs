@@ -11,7 +11,7 @@ use crate::base::threads::{self, lock};
 use crate::base::tuning::Tuning;
 use crate::builders::DEMOTION;
 use crate::race::LONGEST_PROMISE;
-use crate::sat::{Answer, Exchange, OneShot};
+use crate::sat::{Answer, Exchange, Inprocessor, Stop};
 use crate::simplify::Problem;
 
 pub(crate) const SOLVER: &str = "the SAT solver";
@@ -47,19 +47,19 @@ impl Decide for SatSolver {
         } else if problem.resists_resolution {
             budget.share().adjust(0, Adjustment::Lead(tuning.solver_lead));
         }
-        solve(OneShot::new(problem.propagator(), 0, tuning), problem, None, budget)
+        solve(Inprocessor::new(problem.propagator(), 0, tuning), problem, None, budget)
     }
 }
 
 /// One solver runs on the race's clock. The others are outside the race, so that they stay when it keeps only one competitor.
 fn solve_on_all_threads(problem: &Problem, budget: &Budget) -> Limited<Verdict> {
-    let new = |variant| OneShot::new(problem.propagator(), variant, budget.tuning());
+    let new = |variant| Inprocessor::new(problem.propagator(), variant, budget.tuning());
     let (first, team, found, exchange) =
         (new(0), budget.cancellable(), Mutex::new(None), Exchange::default());
     // Each solver's learnt clauses and simplification may well double it, and the others need room too.
     let solvers = budget.all_threads().min(budget.memory().limit() / (4 * first.bytes()).max(1));
     let beside = team.outside_race();
-    let run = |solver: OneShot, is_first: bool, budget: &Budget| {
+    let run = |solver: Inprocessor, is_first: bool, budget: &Budget| {
         let _guard = team.cancel_on_panic();
         let outcome = solve(solver, problem, Some(&exchange), budget);
         // A further solver that runs out of memory leaves it to the others.
@@ -80,7 +80,7 @@ fn solve_on_all_threads(problem: &Problem, budget: &Budget) -> Limited<Verdict> 
 }
 
 fn solve(
-    mut solver: OneShot,
+    mut solver: Inprocessor,
     problem: &Problem,
     exchange: Option<&Exchange>,
     budget: &Budget,
@@ -88,9 +88,11 @@ fn solve(
     let (meter, mut memory, mut member) =
         (&mut Meter::new(budget), budget.reservation(), exchange.map(Exchange::join));
     loop {
-        if let Some(verdict) =
-            Verdict::of_solver(solver.solve_a_while(meter, &mut memory)?, &solver, problem)
-        {
+        if let Some(verdict) = Verdict::of_solver(
+            solver.solve_a_while(&[], Stop::NEVER, meter, &mut memory)?,
+            &solver,
+            problem,
+        ) {
             return Ok(verdict);
         }
         if let Some((exchange, member)) = exchange.zip(member.as_mut()) {
@@ -101,7 +103,7 @@ fn solve(
 
 impl Verdict {
     /// `None` if the solver's `answer` is unknown.
-    pub fn of_solver(answer: Answer, solver: &OneShot, problem: &Problem) -> Option<Verdict> {
+    pub fn of_solver(answer: Answer, solver: &Inprocessor, problem: &Problem) -> Option<Verdict> {
         let model = || {
             problem.original.iter().zip(solver.model()).map(|(var, value)| var.lit(value)).collect()
         };

@@ -10,7 +10,7 @@
 //! | `analyse`, `decide`, `schedule`, `reduce` | learning, decisions, restarts and modes, and forgetting |
 //! | `targets`, `phases`, `walk`, `repair` | target phases, rephasing, local search, and moves from model to model |
 //! | `vivify`, `probe`, `gauss` | reasoning that keeps every model |
-//! | `simplify` | reasoning that removes variables, for a caller that assumes nothing |
+//! | `simplify` | reasoning that removes variables, which come back when a later clause or assumption has them |
 //! | `implications` | the strongly connected components of the binary clauses |
 //! | `backbone`, `exchange`, `proof` | implied literals, sharing clauses between threads, and DRAT |
 
@@ -42,8 +42,8 @@ pub(crate) use implications::{implications, strong_components};
 pub(crate) use proof::Proof;
 pub(crate) use propagator::Propagator;
 pub(crate) use repair::Repair;
-pub(crate) use simplify::OneShot;
-pub(crate) use solver::{Answer, Solver};
+pub(crate) use simplify::Inprocessor;
+pub(crate) use solver::{Answer, Solver, Stop};
 
 /// Learnt clauses up to this glue are never deleted.
 const TIER1_GLUE: u32 = 2;

@@ -27,21 +27,42 @@ pub(crate) enum Answer {
     Unknown,
 }
 
+/// A call ends at the first conflict after either of the solver's totals has reached its value here.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    pub conflicts: u64,
+    pub propagations: u64,
+}
+
+impl Stop {
+    pub const NEVER: Stop = Stop { conflicts: u64::MAX, propagations: u64::MAX };
+
+    #[inline]
+    pub fn is_reached(self, solver: &Solver) -> bool {
+        solver.conflicts >= self.conflicts || solver.propagations >= self.propagations
+    }
+}
+
 pub(crate) struct Solver {
     pub propagator: Propagator,
     /// The value that each variable is tried with first. The solver saves its last value there.
     pub phases: Vec<bool>,
     pub conflicts: u64,
+    pub decisions: u64,
+    /// The literals that the search has propagated.
+    pub propagations: u64,
+    pub restarts: u64,
     /// If another solver wants them: the good clauses learnt since it last took them, each with its glue.
-    pub(super) exports: Option<Vec<(Box<[Lit]>, u32)>>,
+    pub exports: Option<Vec<(Box<[Lit]>, u32)>>,
     /// The assumptions that the first decisions on the trail stand for.
     pub(super) assumed: Vec<Lit>,
     /// The assumption that the last call found false.
     failed: Option<Lit>,
     /// The last call met no conflict.
     has_swept: bool,
-    /// A call ends at this many conflicts.
-    pub(super) conflict_limit: u64,
+    pub(super) stop: Stop,
+    /// Every call has the same scope, so the heap stays filled after a brief one. That saves a pass over the variables in each.
+    pub has_standing_scope: bool,
     pub(super) analyser: Analyser,
     pub(super) decider: Decider,
     pub(super) schedule: Schedule,
@@ -62,11 +83,15 @@ impl Solver {
             propagator,
             phases: vec![false; variables],
             conflicts: 0,
+            decisions: 0,
+            propagations: 0,
+            restarts: 0,
             exports: None,
             assumed: Vec::new(),
             failed: None,
             has_swept: false,
-            conflict_limit: u64::MAX,
+            stop: Stop::NEVER,
+            has_standing_scope: false,
             analyser: Analyser::default(),
             decider: Decider::new(variables),
             schedule: Schedule::new(),
@@ -93,7 +118,7 @@ impl Solver {
     ) -> Limited<Answer> {
         let shared =
             self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
-        self.propagator.backtrack(shared);
+        self.undo(shared);
         self.assumed.splice(shared.., assumptions[shared..].iter().copied());
         let before = self.conflicts;
         self.failed = None;
@@ -102,11 +127,14 @@ impl Solver {
         }
         let answer = self.search(scope, meter, until);
         self.has_swept = self.conflicts == before;
+        let keeps_heap = self.has_standing_scope && self.schedule.mode == Mode::Brief;
         match answer {
             Ok(Answer::Unknown) => self.backtrack(self.assumed.len()),
             _ => self.schedule.end_streak(),
         }
-        self.decider.switch(None, scope, 0);
+        if !keeps_heap {
+            self.leave_scope(scope);
+        }
         self.assumed.truncate(self.propagator.decision_level());
         meter.spend(self.propagator.take_work() + 3 * scope.len() as Work)?;
         answer
@@ -115,13 +143,16 @@ impl Solver {
     fn search(&mut self, scope: &[Var], meter: &mut Meter<'_>, until: Work) -> Limited<Answer> {
         let (before, mut sweep, tuning) = (self.conflicts, scope.iter().copied(), meter.tuning());
         while !self.propagator.is_refuted {
-            if let Some(conflict) = self.propagate() {
+            let assigned = self.propagator.trail().len();
+            let conflict = self.propagate();
+            self.propagations += (1 + self.propagator.trail().len() - assigned) as u64;
+            if let Some(conflict) = conflict {
                 let work = self.learn(conflict, tuning);
                 meter.spend(work)?;
                 continue;
             }
             if self.conflicts > before {
-                if meter.total() > until || self.conflicts >= self.conflict_limit {
+                if meter.total() > until || self.stop.is_reached(self) {
                     return Ok(Answer::Unknown);
                 }
                 if self.do_what_is_due(scope, meter)? {
@@ -138,7 +169,7 @@ impl Solver {
                     if self.conflicts > before && !self.decider.is_active() {
                         self.switch_decider(Some(self.schedule.mode), scope);
                     }
-                    let var = match self.decider.is_active() {
+                    let var = match self.conflicts > before || self.schedule.mode != Mode::Brief {
                         true => self.decider.best(&self.propagator),
                         false => sweep.find(|&var| self.propagator.is_open(var)),
                     };
@@ -146,6 +177,7 @@ impl Solver {
                     var.lit(self.phase(var))
                 }
             };
+            self.decisions += 1;
             self.propagator.decide(decision);
         }
         Ok(Answer::Unsatisfiable)
@@ -237,8 +269,27 @@ impl Solver {
         self.propagator.backtrack(level);
     }
 
+    /// The same between calls, when the trail's values are not worth saving.
+    fn undo(&mut self, level: usize) {
+        self.decider.put_back(self.propagator.trail_from(level + 1));
+        self.propagator.backtrack(level);
+    }
+
+    /// A standing scope may lose variables only after this.
+    pub(super) fn leave_scope(&mut self, scope: &[Var]) {
+        self.decider.switch(None, scope, 0);
+    }
+
+    /// Tells it that a standing scope has gained these variables.
+    pub(super) fn widen_scope(&mut self, variables: &[Var]) {
+        if self.decider.is_active() {
+            self.decider.heap.enter(variables);
+        }
+    }
+
     /// Takes back the decisions, but for the first few that would only be made again.
     fn restart(&mut self) {
+        self.restarts += 1;
         self.schedule.note_restart();
         let (mut kept, next) = (self.assumed.len(), self.decider.best(&self.propagator));
         while kept < self.propagator.decision_level()
@@ -291,8 +342,14 @@ impl Solver {
 
     /// Takes back all decisions.
     pub fn reset(&mut self) {
-        self.propagator.backtrack(0);
+        self.undo(0);
         self.assumed.clear();
+    }
+
+    /// After a call has failed at a limit, perhaps amid a side activity or with a unit still to propagate.
+    pub fn recover(&mut self) {
+        self.reset();
+        self.propagator.is_refuted |= self.propagator.propagate().is_some();
     }
 
     /// After a model was found: has later calls start from its values.

@@ -108,7 +108,7 @@ fn congruence_closure_refutes_a_miter_with_a_proof() {
     for_seeds(20, |random| {
         let (formula, budget) =
             (miter(random, 12, 150), Budget::start(&Limits::default().squeezed(true)));
-        let mut solver = OneShot::new(propagator(&formula), 0, budget.tuning());
+        let mut solver = Inprocessor::new(propagator(&formula), 0, budget.tuning());
         solver.solver.propagator.proof = Proof::on(Var::first(formula.variables).collect());
         assert_eq!(solver.solve(&mut Meter::new(&budget), Work::MAX), Ok(Answer::Unsatisfiable));
         assert!(solver.solver.conflicts < 40, "{}", solver.solver.conflicts);
@@ -127,7 +127,7 @@ fn gauss_jordan_solves_a_dense_system_in_few_conflicts() {
                 .add_xor(testing::shuffled(random, 80)[..11].iter().map(|var| hidden[var.index()]));
         }
         let (formula, budget) = (formula.bare_clauses(), Budget::start(&Limits::default()));
-        let mut solver = OneShot::new(propagator(&formula), 0, budget.tuning());
+        let mut solver = Inprocessor::new(propagator(&formula), 0, budget.tuning());
         assert_eq!(solver.solve(&mut Meter::new(&budget), 1 << 28), Ok(Answer::Satisfiable));
         assert!(formula.holds(&solver.model()));
     });

@@ -8,7 +8,7 @@ use crate::builders::{Entry, Island, Question, SOLVER, Settings, Verdict};
 use crate::check::{self, Check, Claim};
 use crate::cnf::{Formula, Var};
 use crate::race::Policy;
-use crate::sat::{OneShot, Proof};
+use crate::sat::{Inprocessor, Proof, Stop};
 use crate::simplify::Problem;
 use crate::task::{Contest, Dropping, Goal, Keeps};
 
@@ -48,7 +48,7 @@ impl Keeps for KeepsModels {
         }
         let (mut problem, meter) = (Problem::of(formula), &mut Meter::new(budget));
         problem.is_shown.fill(true);
-        let mut solver = OneShot::new(problem.propagator(), 0, budget.tuning());
+        let mut solver = Inprocessor::new(problem.propagator(), 0, budget.tuning());
         let until = meter.after(budget.tuning().first_try_work, problem.clauses.items().len());
         let verdict = Verdict::of_solver(solver.solve(meter, until)?, &solver, &problem);
         // varisat cannot confirm what sums of XORs have refuted, but the argument by parity can be checked.
@@ -120,10 +120,10 @@ impl Goal for VerdictGoal<'_> {
 /// Runs one solver on a problem that has only clauses.
 fn prove(problem: &Problem, write: ProofSink<'_>, budget: &Budget) -> Result<Verdict> {
     let (meter, mut memory) = (&mut Meter::new(budget), budget.reservation());
-    let mut solver = OneShot::new(problem.propagator(), 0, budget.tuning());
+    let mut solver = Inprocessor::new(problem.propagator(), 0, budget.tuning());
     solver.solver.propagator.proof = Proof::on(problem.original.clone());
     loop {
-        let answer = solver.solve_a_while(meter, &mut memory)?;
+        let answer = solver.solve_a_while(&[], Stop::NEVER, meter, &mut memory)?;
         write(&std::mem::take(&mut solver.solver.propagator.proof.text))?;
         if let Some(verdict) = Verdict::of_solver(answer, &solver, problem) {
             return Ok(verdict);

@@ -16,7 +16,7 @@ const ACTIVITY_DECAY: f64 = 0.95;
 pub(super) struct Decider {
     pub heap: Heap,
     queue: Queue,
-    /// The mode whose structure holds the scope; `None` between calls, and in a call until it is needed.
+    /// The mode whose structure holds the scope; `None` between calls, unless the scope stands, and in a call until it is needed.
     mode: Option<Mode>,
 }
 

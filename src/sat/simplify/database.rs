@@ -47,8 +47,7 @@ impl<'s> Database<'s> {
         propagator: &'s mut Propagator,
         removed: &'s mut Removed,
         is_frozen: Vec<bool>,
-        meter: &mut Meter<'_>,
-    ) -> Limited<Self> {
+    ) -> Self {
         propagator.compact();
         let mut source = std::mem::take(&mut propagator.clauses);
         let mut database = Database {
@@ -72,23 +71,22 @@ impl<'s> Database<'s> {
         source.long().for_each(|(id, status)| database.push(source.literals(id), status));
         source.clear();
         database.propagator.clauses = source;
-        database.report(meter).map(|()| database)
+        database
     }
 
     /// Returns the clauses to the propagator, but for the learnt ones on removed variables.
-    pub fn put_back(self, meter: &mut Meter<'_>) -> Limited {
+    pub fn put_back(self) {
         let Database { propagator, removed, literals, clauses, .. } = self;
         for Clause { start, length, status, .. } in
             clauses.into_iter().filter(|clause| !clause.status.is_garbage)
         {
             let clause = &literals[start as usize..][..length as usize];
-            if clause.iter().any(|lit| removed.is_removed[lit.var().index()]) {
+            if removed.has_any_of(clause) {
                 propagator.proof.delete(clause);
             } else if !propagator.is_refuted {
                 propagator.add_clause(clause, status);
             }
         }
-        meter.spend(propagator.take_work())
     }
 
     pub fn report(&mut self, meter: &mut Meter<'_>) -> Limited {

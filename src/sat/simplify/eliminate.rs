@@ -83,18 +83,13 @@ impl Database<'_> {
             return Vec::new();
         };
         resolvents.iter().for_each(|resolvent| self.derive(resolvent, Status::IRREDUNDANT));
-        // Reconstruction starts from one value, and flips it if a clause of the other side needs that.
-        let (witness, side) =
-            if counts[0] <= counts[1] { (lit, &sides[0]) } else { (!lit, &sides[1]) };
-        for &id in side {
-            let clause = Vec::from_iter(
-                [witness]
-                    .into_iter()
-                    .chain(self.get(id).iter().copied().filter(|&other| other != witness)),
-            );
-            self.removed.stack.push(clause);
+        for (witness, side) in [lit, !lit].into_iter().zip(&sides) {
+            for &id in side {
+                let others = self.get(id).iter().copied().filter(|&other| other != witness);
+                let clause = Vec::from_iter([witness].into_iter().chain(others));
+                self.removed.stack.push(clause);
+            }
         }
-        self.removed.stack.push([!witness]);
         self.removed.is_removed[var.index()] = true;
         let removed = sides.concat();
         removed.iter().for_each(|&id| self.delete(id));
