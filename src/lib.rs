@@ -58,7 +58,7 @@ pub use base::limits::Limits;
 pub use base::progress::{Phase, Progress};
 pub use builders::conjunction::Schedule;
 pub use check::{Check, Verification};
-pub use cnf::features::Rule;
+pub use cnf::features::{FeatureGroup, Rule};
 pub use cnf::{
     Attribute, Circuit, Costs, Expression, Formula, Linear, Lit, Names, Reader, Relation, Var,
     Weights,
@@ -77,7 +77,7 @@ pub use number::{Count, Decimal};
 pub use query::{
     Batch, BatchWeight, Derivatives, Enumeration, Gradients, Marginal, Samples, Semiring, Weighting,
 };
-pub use restore::{Counter, Importance};
+pub use restore::{Counter, Importance, OwnedCounter};
 pub use solve::{Anomalies, Anomaly, Explanation, Solved, Solver, solve};
 pub use transform::{Counterexample, CutSet, CutSets, Difference, Matching, Primes};
 pub use word::{Letter, Model};

@@ -37,7 +37,7 @@ pub(crate) use steps::Step;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
-use crate::cnf::features::FeatureModel;
+use crate::cnf::features::{FeatureGroup, FeatureModel};
 use crate::cnf::{Costs, Formula, Names, Var, Weights, require_no_factor, total_complex_factor};
 use crate::word::Model;
 
@@ -213,6 +213,11 @@ impl Diagram {
     /// The variables' names.
     pub fn names(&self) -> &Names {
         &self.signature.names
+    }
+
+    /// The groups of its feature model's tree, whose root is variable 1. There are none if it was compiled from other input, or is the result of an operation.
+    pub fn feature_groups(&self) -> Vec<FeatureGroup> {
+        self.signature.feature_model.as_ref().map_or(Vec::new(), |model| model.tree())
     }
 
     /// The weights, if the formula had any.

@@ -29,6 +29,21 @@ impl Count {
         if let Count::Integer(integer) = self { Some(integer) } else { None }
     }
 
+    /// Its share of the `total`, however large the two are. That is no finite number if the total is zero or complex.
+    ///
+    /// ```
+    /// use lambda_dd::{BigUint, Count};
+    /// let huge = |factor: u8| Count::from(BigUint::from(10u8).pow(500) * factor);
+    /// assert_eq!(huge(24).share_of(&huge(60)), 0.4);
+    /// assert!(huge(0).share_of(&huge(0)).is_nan());
+    /// ```
+    pub fn share_of(&self, total: &Count) -> f64 {
+        match total {
+            Count::Complex(_) => f64::NAN,
+            _ => self.to_decimal().ratio_to(&total.to_decimal()),
+        }
+    }
+
     /// The count, rounded. Of a complex one, that is its real part.
     pub fn to_decimal(&self) -> Decimal {
         match self {

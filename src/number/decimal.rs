@@ -127,6 +127,14 @@ impl Decimal {
         format!("{self:e}").parse().expect("this is a number")
     }
 
+    pub(super) fn ratio_to(&self, other: &Decimal) -> f64 {
+        let sign = if self.is_negative == other.is_negative { 1.0 } else { -1.0 };
+        let (ratio, shift) =
+            (self.digits as f64 / other.digits as f64, self.exponent - other.exponent);
+        let power = 10f64.powf(shift.abs() as f64);
+        sign * if shift < 0 || self.digits == 0 { ratio / power } else { ratio * power }
+    }
+
     /// The digits, and the power of ten of the first.
     fn scientific(&self) -> (String, i64) {
         let digits = self.digits.to_string();

@@ -12,20 +12,12 @@ use super::diagram::PyDiagram;
 use crate::base::threads::lock;
 use crate::cnf::Lit;
 use crate::diagram::Diagram;
-use crate::query::{Marginal, Weighting};
-use crate::restore::Counter;
+use crate::query::Marginal;
+use crate::restore::OwnedCounter;
 
 /// A variable and its count.
 type Row = (u32, Py<PyAny>);
 type Items<'d> = Box<dyn Iterator<Item = Vec<Lit>> + Send + 'd>;
-
-self_cell!(
-    struct OwnCounter {
-        owner: Arc<Diagram>,
-        #[not_covariant]
-        dependent: Counter,
-    }
-);
 
 self_cell!(
     struct OwnItems {
@@ -37,7 +29,7 @@ self_cell!(
 
 #[pyclass(frozen, name = "Counter", module = "lambda_dd._native")]
 pub(super) struct PyCounter {
-    counter: Arc<OwnCounter>,
+    counter: Arc<OwnedCounter>,
     /// The diagram's circuit is built, which no cutoff would stop.
     is_warm: AtomicBool,
 }
@@ -46,25 +38,19 @@ pub(super) struct PyCounter {
 impl PyCounter {
     #[new]
     fn new(diagram: &PyDiagram, is_exact: bool) -> PyCounter {
-        let counter = OwnCounter::new(diagram.0.clone(), |diagram| {
-            diagram.counter(diagram.weights().map_or(
-                Weighting::Unweighted,
-                if is_exact { Weighting::Exact } else { Weighting::Decimal },
-            ))
-        });
+        let counter = OwnedCounter::new(diagram.0.clone(), is_exact);
         PyCounter { counter: counter.into(), is_warm: false.into() }
     }
 
     fn count(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Py<PyAny>> {
         /// With more variables, a single operation on numbers may take long.
         const MOST_FOR_BRIEF: usize = 50_000;
-        let (py, counter, diagram) =
-            (assume.py(), self.counter.clone(), self.counter.borrow_owner());
+        let (py, counter, diagram) = (assume.py(), self.counter.clone(), self.counter.diagram());
         let assumed = convert::literals(assume, diagram.names())?;
         let is_simple = !assumed.is_empty()
             && diagram.holds_all(&assumed)?
             && diagram.levels() <= MOST_FOR_BRIEF;
-        let job = move |_: &_| counter.with_dependent(|_, counter| counter.count(&assumed));
+        let job = move |_: &_| counter.count(&assumed);
         let count = if is_simple && self.is_warm.load(Relaxed) {
             terms.run_briefly(py, job)
         } else {
@@ -76,9 +62,8 @@ impl PyCounter {
 
     fn marginals(&self, assume: &Bound<'_, PyAny>, terms: &Terms) -> PyResult<Vec<Row>> {
         let (py, counter) = (assume.py(), self.counter.clone());
-        let assumed = convert::literals(assume, counter.borrow_owner().names())?;
-        let marginals = terms
-            .run(py, move |_| counter.with_dependent(|_, counter| counter.marginals(&assumed)))?;
+        let assumed = convert::literals(assume, counter.diagram().names())?;
+        let marginals = terms.run(py, move |_| counter.marginals(&assumed))?;
         // Each count is freed as it is converted, but the rows come on top.
         Terms::make_room(4 * BYTES_PER_NUMBER * marginals.len())?;
         let row = |marginal: Marginal| {

@@ -16,6 +16,7 @@ mod evaluate;
 mod importance;
 mod marginals;
 mod models;
+mod owned;
 mod product_line;
 mod replay;
 #[cfg(test)]
@@ -26,9 +27,10 @@ use std::borrow::Cow;
 
 pub use counter::Counter;
 pub use importance::Importance;
+pub use owned::OwnedCounter;
 
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::progress::Phase;
 use crate::cnf::numbers::Unreduced;
@@ -155,6 +157,11 @@ impl Diagram {
 
 /// The cross-check is left out: the constraints passed it when they were first compiled.
 pub(crate) fn recompile(formula: &Formula, compiler: Compiler, budget: &Budget) -> Result<Diagram> {
+    // The compiler needs threads, and would be most of the module's size.
+    if cfg!(target_arch = "wasm32") {
+        let advice = "this question needs dropped variables, which WebAssembly cannot bring back; run `ldd-apply complete` on the file first";
+        return Err(Error::Request(advice.into()));
+    }
     budget.statistics.enter(Phase::Restore);
     let diagram = compiler.check(false).compile_within(formula, budget)?.diagram;
     budget.statistics.enter(Phase::Answer);

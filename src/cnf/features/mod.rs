@@ -54,6 +54,20 @@ impl Kind {
     pub const ALTERNATIVE: Kind = Kind::Range(1, 1);
 }
 
+/// Features below one parent, and how many of them a model has if it has the parent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FeatureGroup {
+    /// The feature above them.
+    pub parent: Var,
+    /// The features, rising.
+    pub members: Vec<Var>,
+    /// The fewest: all in a mandatory group, and none in an optional one.
+    pub least: usize,
+    /// The most.
+    pub most: usize,
+}
+
 /// Where something was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Spot {
@@ -85,6 +99,18 @@ impl Encoding {
 impl FeatureModel {
     pub fn group_of(&self, feature: Var) -> Option<&Group> {
         self.features[feature.index()].group.map(|group| &self.groups[group as usize])
+    }
+
+    pub fn tree(&self) -> Vec<FeatureGroup> {
+        let spell_out = |(group, members): (&Group, &[Var])| {
+            let (least, most) = match group.kind {
+                Kind::Mandatory => (members.len(), members.len()),
+                Kind::Optional => (0, members.len()),
+                Kind::Range(least, most) => (least as usize, members.len().min(most as usize)),
+            };
+            FeatureGroup { parent: group.parent, members: members.to_vec(), least, most }
+        };
+        self.groups.iter().zip(self.members().iter()).map(spell_out).collect()
     }
 
     pub fn encoding(&self) -> Encoding {

@@ -40,7 +40,7 @@ pub(crate) enum Source {
 
 impl FeatureModel {
     /// By group.
-    fn members(&self) -> Rows<Var> {
+    pub(super) fn members(&self) -> Rows<Var> {
         let features = self.features.iter().zip(Var::first(self.features.len()));
         Rows::grouped(
             self.groups.len(),
