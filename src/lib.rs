@@ -30,6 +30,7 @@ mod extension;
 mod format;
 #[cfg(feature = "cli")]
 mod frontend;
+mod incremental;
 pub mod models;
 mod number;
 mod order;
@@ -73,6 +74,7 @@ pub use estimate::{
     Estimate, EstimatedMarginal, EstimatedMarginals, Estimator, Sampled, Uniformity, estimate,
 };
 pub use export::Export;
+pub use incremental::{Effort, IncrementalSolver, SearchStatistics};
 pub use number::{Count, Decimal};
 pub use query::{
     Batch, BatchWeight, Derivatives, Enumeration, Gradients, Marginal, Samples, Semiring, Weighting,

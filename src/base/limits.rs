@@ -2,6 +2,7 @@
 
 use std::{fmt, sync::Arc, time::Duration};
 
+use super::cutoff::Cutoff;
 use super::gauge::Gauge;
 use super::journal::Journal;
 use super::progress::Progress;
@@ -66,6 +67,15 @@ impl Limits {
     #[must_use]
     pub fn on_progress(self, report: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Limits { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// The time and the cancellation, for a call that passes through work with other limits.
+    pub(crate) fn as_cutoff(&self) -> Cutoff {
+        let timed = self.timeout.into_iter().fold(Cutoff::default(), Cutoff::timeout);
+        self.cancel
+            .clone()
+            .into_iter()
+            .fold(timed, |cutoff, cancel| cutoff.cancel_when(move || cancel()))
     }
 
     /// The threads and the memory, which a result keeps for later work. The time and the callbacks

@@ -406,6 +406,8 @@ tunables! {
     resuming_start: u64 = 400 * M, small 10, in 0 to 1e15;
     /// In a count, the work after which dropping takes the lead.
     count_patience: u64 = 150 * M, small K, in 0 to 1e15;
+    /// The work for an incremental solver's first try at compiling, before it counts under the assumptions alone.
+    first_incremental_compile_work: u64 = 1000 * M, small 100 * K, in 1 to 1e15;
     /// In a count, the most work for simplifying without dropping. A formula that needs more is reduced at once.
     light_work: u64 = 60 * M, small 20 * K, in 0 to 1e15;
     /// The work that a search does before a demotion applies.
