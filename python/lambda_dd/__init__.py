@@ -41,6 +41,7 @@ from ._native import VERSION as __version__
 from ._reading import Formula
 from ._reliability import CutSet, CutSets, Importance
 from ._solve import Explanation, backbone, explain, extend, solve
+from ._solver import Solver
 from .errors import (
     CheckError,
     Error,
@@ -83,6 +84,7 @@ __all__ = [
     "Rule",
     "Sampled",
     "Semiring",
+    "Solver",
     "TimeLimitError",
     "__version__",
     "backbone",
@@ -102,7 +104,7 @@ __all__ = [
 ]
 
 # Pickles name these, so they must not depend on the private modules.
-_solving = (Anomalies, Explanation, Rule, backbone, explain, extend, solve)
+_solving = (Anomalies, Explanation, Rule, Solver, backbone, explain, extend, solve)
 _counting = (
     Estimate,
     Inference,

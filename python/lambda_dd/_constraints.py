@@ -1,6 +1,6 @@
 """Constraints as people write them: linear ones, and expressions over names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from . import _native
@@ -67,17 +67,18 @@ def checked(linear: Any) -> "_native._Linear":
     return pairs, relation, whole(bound, "a bound")
 
 
+def at_most(literals: Sequence[int], bound: int, weights: Any = None) -> "_native._Linear":
+    """A constraint as PySAT writes it."""
+    if weights is not None and len(weights) != len(literals):
+        raise TypeError("a CNFPlus constraint needs one weight for each literal")
+    values = [1] * len(literals) if weights is None else weights
+    pairs = zip(literals, (whole(value, "a coefficient") for value in values), strict=True)
+    return list(pairs), "<=", whole(bound, "a bound")
+
+
 def of_pysat(cnf: object) -> list["_native._Linear"]:
-    """The constraints of a `CNFPlus`. Each has literals, a bound, and perhaps their weights."""
-
-    def one(literals: list[int], bound: int, weights: Any = None) -> "_native._Linear":
-        if weights is not None and len(weights) != len(literals):
-            raise TypeError("a CNFPlus constraint needs one weight for each literal")
-        values = [1] * len(literals) if weights is None else weights
-        pairs = zip(literals, (whole(value, "a coefficient") for value in values), strict=True)
-        return list(pairs), "<=", whole(bound, "a bound")
-
-    return [one(*constraint) for constraint in getattr(cnf, "atmosts", None) or ()]
+    """The constraints of a `CNFPlus`."""
+    return [at_most(*constraint) for constraint in getattr(cnf, "atmosts", None) or ()]
 
 
 def as_given(pairs: list[tuple[int, int]], relation: str, bound: int) -> Linear:

@@ -11,6 +11,7 @@ mod formula;
 mod function;
 mod queries;
 mod reliability;
+mod solver;
 
 use pyo3::prelude::*;
 
@@ -28,6 +29,7 @@ pub(crate) fn add_classes(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<evaluate::PyEvaluator>()?;
     module.add_class::<queries::PyCounter>()?;
     module.add_class::<queries::Stream>()?;
+    module.add_class::<solver::PySolver>()?;
     module.add_class::<function::PyManager>()?;
     module.add_class::<function::PyFunction>()
 }
