@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator, Mapping
+import os
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NoReturn, TypeVar
 
 from . import _constraints, _native
@@ -18,6 +20,8 @@ Key = TypeVar("Key", bound=Literal)
 
 _UNBOUNDED = Terms()
 _MOST_VARIABLES = 1 << 26
+# By identity: the managers that have been pickled or unpickled in this process.
+_TRAVELLERS: weakref.WeakValueDictionary[bytes, Manager] = weakref.WeakValueDictionary()
 
 
 class Manager:
@@ -62,6 +66,39 @@ class Manager:
         for name in names:
             self.add_var(name)
         self.auto_reorder = auto_reorder
+        self._identity, self._resources = os.urandom(16), (threads, memory)
+
+    def __reduce__(self) -> tuple[Callable[..., Manager], tuple[Any, ...]]:
+        _TRAVELLERS[self._identity] = self
+        state = (self._identity, self.order, self.names, self.auto_reorder, *self._resources)
+        return Manager._unpickle, state
+
+    @classmethod
+    def _unpickle(
+        cls,
+        identity: bytes,
+        order: list[int],
+        names: dict[int, str],
+        auto_reorder: bool,
+        threads: int | None,
+        memory: int | None,
+    ) -> Manager:
+        """A process has one copy of a manager, so that all its functions can be combined."""
+        manager = known = _TRAVELLERS.get(identity)
+        if manager is None:
+            # Only `add_var` gives a name, so all variables from the first named one came that way.
+            first_named = min(names, default=_MOST_VARIABLES + 1)
+            unnamed = [var for var in order if var < first_named]
+            manager = cls(unnamed, auto_reorder=auto_reorder, threads=threads, memory=memory)
+            manager._identity = identity
+        own, own_names = set(manager.order), manager.names
+        if any(own_names.get(var) != names.get(var) for var in own.intersection(order)):
+            raise RequestError("two copies of a manager have added different variables")
+        for var in sorted(set(order) - own):
+            manager.add_var(names.get(var))
+        if known is None:
+            manager.reorder(order)
+        return _TRAVELLERS.setdefault(identity, manager)
 
     @property
     def auto_reorder(self) -> bool:
@@ -155,6 +192,9 @@ class Function:
 
     `&`, `|`, `^` and `~` make new ones. `==` asks for equivalence, in constant time, and `<=` for
     implication. Functions can be keys of sets and dictionaries. `timeout` is in seconds.
+
+    A function pickles. It comes back in its own manager, or in a process that lacks that, in the
+    process's one copy of it.
     """
 
     __slots__ = ("_native", "manager")
@@ -300,6 +340,9 @@ class Function:
 
     def __eq__(self, other: object) -> bool:
         return self._native == other._native if isinstance(other, Function) else NotImplemented
+
+    def __reduce__(self) -> tuple[Callable[[Diagram], Function], tuple[Diagram]]:
+        return self.manager.thaw, (self.freeze(),)
 
     def __hash__(self) -> int:
         return hash(self._native)
