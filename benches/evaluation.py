@@ -228,7 +228,7 @@ def network_row(path: Path) -> dict[str, float]:
 
 def problog_row(path: Path) -> dict[str, float]:
     program = importlib.import_module("problog.program").PrologString(path.read_text())
-    ours = importlib.import_module("problog_backend").LambdaDD
+    ours = importlib.import_module("lambda_dd.problog").LambdaDD
     theirs = importlib.import_module("problog.sdd_formula").SDD
     own, expected = (one.create_from(program).evaluate() for one in (ours, theirs))
     assert all(math.isclose(own[query], value) for query, value in expected.items())
@@ -264,7 +264,6 @@ def print_table(paths: Iterable[Path], row_of: Callable[[Path], dict[str, float]
 
 
 if __name__ == "__main__":
-    sys.path.insert(0, str(EXAMPLES))
     match sys.argv[1:]:
         case ["batches", folder]:
             print_table(Path(folder).glob("*.bif.gz"), batch_row)

@@ -3,7 +3,9 @@
 import itertools
 import math
 import random
-import runpy
+import subprocess
+import sys
+import sysconfig
 from fractions import Fraction
 from pathlib import Path
 
@@ -23,9 +25,9 @@ from problog.logic import Term
 from problog.program import PrologString
 
 import lambda_dd
-import problog_backend
+from lambda_dd.problog import LambdaDD, answers
 
-EXAMPLES = Path(problog_backend.__file__).parent
+EXAMPLES = Path(__file__).parents[1] / "examples"
 GARDEN = (EXAMPLES / "garden.pl").read_text()
 SMOKERS = """
 person(1). person(2). person(3). knows(1, 2). knows(2, 3). knows(3, 1). knows(2, 1).
@@ -51,14 +53,14 @@ evidence(smokes(2)). query(smokes(_)).
 )
 def test_problog_gets_its_own_probabilities(program):
     theirs = get_evaluatable("ddnnf").create_from(PrologString(program)).evaluate()
-    ours = problog_backend.LambdaDD.create_from(PrologString(program)).evaluate()
+    ours = LambdaDD.create_from(PrologString(program)).evaluate()
     assert theirs and ours == pytest.approx(theirs)
 
 
 @pytest.mark.parametrize("program", [GARDEN, SMOKERS])
 def test_problog_gets_formulas_from_a_symbolic_semiring(program):
     theirs = get_evaluatable("ddnnf").create_from(PrologString(program)).evaluate()
-    compiled = problog_backend.LambdaDD.create_from(PrologString(program))
+    compiled = LambdaDD.create_from(PrologString(program))
     ours = compiled.evaluate(semiring=SemiringSymbolic())
     assert any("*" in text for text in ours.values())
     # ProbLog writes a quotient without brackets.
@@ -76,7 +78,7 @@ def test_problog_learns_its_own_parameters(logspace, cycle):
     examples = [[(c, True), (a, False)], [(c, False)], [(b, True), (c, True)], [(a, True)]]
     (score, weights, *_), (own_score, own_weights, *_) = (
         run_lfi(PrologString(program), examples, knowledge=kind, max_iter=8, logspace=logspace)
-        for kind in (get_evaluatable("ddnnf"), problog_backend.LambdaDD)
+        for kind in (get_evaluatable("ddnnf"), LambdaDD)
     )
     assert own_score == pytest.approx(score) and own_weights == pytest.approx(weights)
 
@@ -84,11 +86,11 @@ def test_problog_learns_its_own_parameters(logspace, cycle):
 def test_problog_hears_of_impossible_evidence():
     program = PrologString(GARDEN + "evidence(rain). evidence(sunny).")
     with pytest.raises(InconsistentEvidenceError):
-        problog_backend.LambdaDD.create_from(program).evaluate()
+        LambdaDD.create_from(program).evaluate()
 
 
 def both(program):
-    kinds = (problog_backend.LambdaDD, get_evaluatable("ddnnf"))
+    kinds = (LambdaDD, get_evaluatable("ddnnf"))
     return [kind.create_from(PrologString(program)) for kind in kinds]
 
 
@@ -199,7 +201,7 @@ class Worlds(Semiring):
 @pytest.mark.parametrize("cycle", ["", "p :- q. q :- p, b."])
 def test_a_neutral_sum_has_every_fact_in_every_world(cycle):
     program = f"0.5::a. 0.5::b. 0.5::c. p :- a, b. p :- a, c. {cycle} query(a). query(p)."
-    found = problog_backend.LambdaDD.create_from(PrologString(program)).evaluate(semiring=Worlds())
+    found = LambdaDD.create_from(PrologString(program)).evaluate(semiring=Worlds())
     assert found[Term("a")] == (["-b -c a", "-b a c", "-c a b", "a b c"], 8)
     assert found[Term("p")] == (["-b a c", "-c a b", "a b c"], 8)
 
@@ -219,7 +221,7 @@ def test_a_constraint_on_the_ground_program_holds(kind, cycle):
     program = f"0.3::a. 0.6::b. p :- a. p :- b. {cycle} query(a). query(p)."
     ground = kind.create_from(PrologString(program))
     ground.add_constraint(TrueConstraint(ground.get_node_by_name(Term("p"))))
-    found = problog_backend.LambdaDD.create_from(ground).evaluate()
+    found = LambdaDD.create_from(ground).evaluate()
     assert found[Term("a")] == pytest.approx(0.3 / (1 - 0.7 * 0.4))
 
 
@@ -227,7 +229,7 @@ PROBABILITIES = [None, SemiringProbability(), SemiringLogProbability()]
 
 
 def compiled_program(text):
-    return problog_backend.LambdaDD.create_from(PrologString(text))
+    return LambdaDD.create_from(PrologString(text))
 
 
 def sensors(count, cycle):
@@ -337,12 +339,6 @@ def test_random_programs_have_the_probabilities_of_brute_force(seed):
                 compiled.evaluate(semiring=ring)
 
 
-def output(script, arguments, capsys, monkeypatch):
-    monkeypatch.setattr("sys.argv", [script, *map(str, arguments)])
-    runpy.run_path(str(EXAMPLES / f"{script}.py"), run_name="__main__")
-    return capsys.readouterr().out
-
-
 @pytest.mark.parametrize(
     ("program", "printed"),
     [
@@ -361,15 +357,24 @@ def output(script, arguments, capsys, monkeypatch):
         ),
     ],
 )
-def test_the_problog_script_reads_a_program_as_written(
-    program, printed, tmp_path, capsys, monkeypatch
-):
+def test_answers_reads_a_program_as_written(program, printed, tmp_path):
     (tmp_path / "beside.pl").write_text("0.125::b.")
     (tmp_path / "main.pl").write_text(program + " query(a).")
-    assert (
-        output("problog_backend", [tmp_path / "main.pl"], capsys, monkeypatch) == f"a: {printed}\n"
+    assert f"{float(answers(tmp_path / 'main.pl')[Term('a')]):.6g}" == printed
+
+
+@pytest.mark.parametrize(
+    "command",
+    [[Path(sysconfig.get_path("scripts")) / "problog"], [sys.executable, "-m", "problog"]],
+)
+def test_problogs_own_command_can_choose_it(command):
+    ours, theirs = (
+        subprocess.check_output([*command, EXAMPLES / "garden.pl", "-k", name], text=True)
+        for name in ("ldd", "ddnnf")
     )
+    assert "rain" in ours and ours == theirs
 
 
-def test_the_example_runs(capsys, monkeypatch):
-    assert "rain: 0." in output("problog_backend", [], capsys, monkeypatch)
+def test_no_other_program_imports_it():
+    script = "import sys; print('lambda_dd' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script, "ldd"], text=True) == "False\n"

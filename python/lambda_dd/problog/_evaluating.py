@@ -1,47 +1,18 @@
-"""ProbLog with lambda-dd as its knowledge compiler: problog_backend.py [PROGRAM.pl]
+"""The sums of a ProbLog semiring over a compiled program. It follows ProbLog's d-DNNF back end."""
 
-Needs the PyPI packages problog and numpy. After `import`, `LambdaDD` serves wherever one of
-ProbLog's own back ends does: `LambdaDD.create_from(program).evaluate(semiring=...)`, or as the
-`knowledge` of parameter learning. Where those back ends differ, it follows the one for d-DNNF.
-
-A ground program without cycles is compiled once, from its CNF. Breaking cycles for a CNF can make
-it exponentially larger, so one with cycles is built in a `Manager`, as a least fixed point.
-
-Evidence may have any probability above 0. But ProbLog rounds the numbers that it parses or computes
-to 15 decimal places, so that 1e-20 is 0. `answers` shows how to parse without that.
-"""
-
-import argparse
 import math
-import operator
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, reduce
-from pathlib import Path
 from typing import Any
 
 import numpy
-from problog.cnf_formula import CNF
 from problog.constraint import ConstraintAD
-from problog.core import transform
-from problog.engine import DefaultEngine
-from problog.errors import InconsistentEvidenceError, ProbLogError
-from problog.evaluator import (
-    Evaluatable,
-    Evaluator,
-    SemiringLogProbability,
-    SemiringProbability,
-)
-from problog.formula import BaseFormula, LogicDAG, LogicFormula
-from problog.logic import Constant
-from problog.program import PrologString
+from problog.errors import InconsistentEvidenceError
+from problog.evaluator import Evaluator, SemiringLogProbability, SemiringProbability
 
-import lambda_dd
-from lambda_dd import Diagram, Function
+from ..errors import RequestError
 
-# From some literals of the ground program to a diagram and the assumptions that stand for them.
-Restriction = Callable[[tuple[int, ...]], tuple[Diagram, tuple[int, ...]]]
 # By node, the weights when it is true and when it is false. Node 0 is always true.
 Pairs = dict[int, tuple[Any, Any]]
 
@@ -57,23 +28,6 @@ class Logarithms(SemiringLogProbability):  # type: ignore[misc]
 
     def negate(self, a: float) -> Any:
         return math.log(-math.expm1(a)) if -1 < a < 0 else super().negate(a)
-
-
-class LambdaDD(BaseFormula, Evaluatable):  # type: ignore[misc]
-    """A compiled ground program. The weights are given when it is evaluated."""
-
-    restricted: Restriction
-    # The nodes that are variables of the diagrams, and so can have weights.
-    variables: set[int]
-    # ProbLog passes a node's name to the semiring along with its weight.
-    get_name: Callable[[int], Any]
-
-    def __init__(self, **_: Any) -> None:
-        BaseFormula.__init__(self)
-
-    def _create_evaluator(self, semiring: Any, weights: Any, **_: Any) -> Evaluator:
-        is_default = type(semiring) is SemiringLogProbability
-        return Sums(self, Logarithms() if is_default else semiring, weights)
 
 
 @dataclass
@@ -101,7 +55,7 @@ class Sum:
     def require_double(self) -> None:
         """Zero would say that the evidence is impossible, and learning would leave it out."""
         if self.log is not None and -math.inf < self.log < LEAST_LOG:
-            raise lambda_dd.RequestError(
+            raise RequestError(
                 f"the evidence has the probability exp({self.log}), too small for a double"
             )
 
@@ -154,7 +108,7 @@ class Sums(Evaluator):  # type: ignore[misc]
 
     def set_weight(self, index: int, pos: Any, neg: Any) -> None:
         if index and index not in self.formula.variables:
-            raise lambda_dd.RequestError(f"node {index} is no fact, and so cannot have a weight")
+            raise RequestError(f"node {index} is no fact, and so cannot have a weight")
         self.weights[index], self.total = (pos, neg), None
 
     def is_number(self, weight: Any) -> bool:
@@ -222,117 +176,3 @@ class Sums(Evaluator):  # type: ignore[misc]
         if self.is_linear or self.inherits(SemiringLogProbability, "result"):
             total.require_double()
         return self.semiring.result(total.value(), self.formula)
-
-
-def children(ground: LogicFormula, key: int) -> tuple[int | None, ...]:
-    return tuple(getattr(ground.get_node(key), "children", ()))
-
-
-def children_first(ground: LogicFormula) -> tuple[list[int], bool]:
-    """Every node, after its children but for cycles; and whether there is a cycle."""
-    done: dict[int, None] = {}
-    path: set[int] = set()
-    has_cycle, pending = False, [(key, False) for key in range(len(ground), 0, -1)]
-    while pending:
-        key, is_ready = pending.pop()
-        if is_ready:
-            done[key] = None
-            path.remove(key)
-        elif key in path:
-            has_cycle = True
-        elif key not in done:
-            path.add(key)
-            pending += [(key, True), *((abs(c), False) for c in children(ground, key) if c)]
-    return list(done), has_cycle
-
-
-def by_fixed_point(ground: LogicFormula, sequence: list[int]) -> Restriction:
-    atoms = [key for key in sequence if type(ground.get_node(key)).__name__ == "atom"]
-    manager = lambda_dd.Manager(atoms[::-1])
-    facts = {key: manager.var(key) for key in atoms}
-    nothing = dict.fromkeys(sequence, manager.false) | facts
-
-    def value(key: int | None, now: dict[int, Function], before: dict[int, Function]) -> Function:
-        if not key:
-            return manager.false if key is None else manager.true
-        return now[key] if key > 0 else ~before[-key]
-
-    def least(before: dict[int, Function]) -> dict[int, Function]:
-        """The least fixed point, with every negation read from `before`."""
-        now, last = dict(nothing), None
-        while now != last:
-            last = dict(now)
-            for key in (key for key in sequence if key not in facts):
-                parts = [value(child, now, before) for child in children(ground, key)]
-                if type(ground.get_node(key)).__name__ == "conj":
-                    now[key] = reduce(operator.and_, parts, manager.true)
-                else:
-                    now[key] = reduce(operator.or_, parts, manager.false)
-        return now
-
-    # No cycle has a negation, so each round settles one more level of them.
-    negated = {-child for key in sequence for child in children(ground, key) if child and child < 0}
-    before, nodes = nothing, least(nothing)
-    for _ in range(len(negated) + 1):
-        if all(before[key] == nodes[key] for key in negated):
-            break
-        before, nodes = nodes, least(nodes)
-    else:
-        raise lambda_dd.RequestError("the program has a cycle through a negation")
-    allowed = manager.true
-    for clause in (row for constraint in ground.constraints() for row in constraint.as_clauses()):
-        allowed &= reduce(operator.or_, (value(key, nodes, nodes) for key in clause), manager.false)
-
-    @cache
-    def restricted(literals: tuple[int, ...]) -> tuple[Diagram, tuple[int, ...]]:
-        parts = (value(key, nodes, nodes) for key in literals)
-        return reduce(operator.and_, parts, allowed).freeze(), ()
-
-    return restricted
-
-
-@transform(LogicFormula, LambdaDD)  # type: ignore[untyped-decorator]
-def compile_ground(ground: LogicFormula, target: LambdaDD, **_: Any) -> LambdaDD:
-    sequence, has_cycle = children_first(ground)
-    # ProbLog's conversion to a `LogicDAG` keeps only the constraints of annotated disjunctions.
-    is_constrained = any(not isinstance(c, ConstraintAD) for c in ground.constraints())
-    if has_cycle or (is_constrained and not isinstance(ground, LogicDAG)):
-        source = ground
-        target.restricted = by_fixed_point(source, sequence)
-        target.variables = {key for key, _, kind in source if kind == "atom"}
-    else:
-        source = LogicDAG.create_from(ground)
-        diagram = lambda_dd.compile(CNF.create_from(source).to_dimacs().encode(), keep="all")
-        target.restricted = lambda literals: (diagram, literals)
-        target.variables = set(diagram.variables)
-    target.get_name = source.get_name
-    target.set_weights(source.get_weights())
-    for constraint in source.constraints():
-        target.add_constraint(constraint)
-    for name, node, label in source.get_names_with_label():
-        target.add_name(name, node, label)
-    return target
-
-
-def answers(path: Path) -> Any:
-    """The value of each query, in the semiring that the program chooses, if it does."""
-    program = PrologString(
-        path.read_text("utf-8-sig"), source_root=str(path.parent), source_files=[str(path)]
-    )
-    # Only parsing goes without rounding, since a program's arithmetic may rely on it.
-    places, Constant.FLOAT_PRECISION = Constant.FLOAT_PRECISION, None
-    try:
-        database = DefaultEngine().prepare(program)
-    finally:
-        Constant.FLOAT_PRECISION = places
-    return LambdaDD.create_from(database).evaluate(semiring=database.get_data("semiring"))
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", nargs="?", default=Path(__file__).with_name("garden.pl"))
-    try:
-        for query, value in answers(Path(parser.parse_args().program)).items():
-            print(f"{query}: {value:.6g}" if isinstance(value, float) else f"{query}: {value}")
-    except (OSError, ValueError, ProbLogError, lambda_dd.Error) as error:
-        sys.exit(f"error: {error}")
