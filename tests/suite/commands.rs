@@ -47,7 +47,7 @@ fn compile_names_its_output_and_keeps_its_summary_off_standard_output() {
     let piped = desk.command(&["compile", "a.b.cnf.xz", "-o", "-"]).output().unwrap().stdout;
     assert_eq!(piped, desk.read("a.b.ldd"));
     assert_eq!(desk.pipe(&piped, &["count", "-"]).out, "6\n");
-    desk.fails(&["compile", "missing.cnf"], 1, "missing.cnf: No such file");
+    desk.fails(&["compile", "missing.cnf"], 1, "missing.cnf: ");
     desk.fails(&["compile", "a.b.ldd", "-o", "again.ldd"], 1, "this is a compiled .ldd file");
 }
 

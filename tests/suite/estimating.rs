@@ -1,8 +1,5 @@
 //! `ldd-count --approximate`.
 
-use std::io::{BufRead, BufReader, Read};
-use std::process::Stdio;
-
 use rand::{Rng, SeedableRng};
 
 use crate::common::{Desk, project};
@@ -56,6 +53,9 @@ fn no_format_shows_an_estimate_as_exact() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_prints_its_best_estimate() {
+    use std::io::{BufRead, BufReader, Read};
+    use std::process::Stdio;
+
     let desk = Desk::new();
     desk.write("f.cnf", too_wide());
     let mut command =

@@ -175,7 +175,8 @@ impl<'l, 't> File<'_, 'l, 't> {
                 "is past the limit of {MOST_IMPORTS} imports, {DEEPEST_IMPORT} deep"
             )));
         }
-        imports.push(shown.display().to_string());
+        // It goes into the compiled file, which is the same on every system.
+        imports.push(Vec::from_iter(shown.iter().map(|part| part.to_string_lossy())).join("/"));
         let (prefix, file) = (format!("{}{alias}.", self.place.prefix), imports.len() as u32);
         let place = Place { prefix, group, file, paths: [paths, &[path.to_owned()][..]].concat() };
         read_into(self.draft, Source::open(path)?.unpacked()?, place)
