@@ -5,7 +5,7 @@ use std::path::Path;
 use cbindgen::{Builder, Config, DocumentationStyle, Language, Style};
 
 const LAMBDA_DD: &str = "\
-/* The C library of lambda-dd. This file is generated from capi/src; docs/c.md is the introduction.
+/* The C library of lambda-dd. This file is generated from capi/src; docs/embedding.md is the introduction.
  *
  * A literal is a number as in DIMACS, and all text is UTF-8. A row has an entry for each variable
  * that counts. `capacity` is the number of entries that `out` has room for.

@@ -25,11 +25,13 @@ EXCUSED_COMMANDS = {
     r"cargo ": "builds, installs, tests, benchmarks or fuzzes the crate, which takes minutes",
     r"(proofs/check|\.ci/run)\b": "is CI itself, or one of its steps",
     r"(\w+=\$\()?sbatch ": "needs Slurm",
+    r"(cc|java) ": "needs the C library; capi/check runs the same examples",
+    r"cd web && npm ": "is a step of CI",
 }
 SLURM_SCRIPT = "#SBATCH"
 NOT_CODE = {"text", "mermaid"}
-# src/lib.rs includes it, so `cargo test` runs its Rust.
-RUST_PAGE = "tutorial.md"
+# `cargo test` runs the Rust of the first, and `npm test` the JavaScript of the second.
+RUN_ELSEWHERE = {("rust", "tutorial.md"), ("js", "embedding.md")}
 
 
 def is_excused(command):
@@ -96,8 +98,8 @@ def run_page(name, text):
         elif language == "python":
             exec(block, scope)  # noqa: S102
         else:
-            is_doctest = language == "rust" and name == RUST_PAGE
-            assert is_doctest or language in NOT_CODE, f"nothing runs ```{language}\n{block}"
+            is_run = (language, name) in RUN_ELSEWHERE
+            assert is_run or language in NOT_CODE, f"nothing runs ```{language}\n{block}"
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
@@ -57,6 +58,16 @@ test("what does not fit is an error that names the cause", async () => {
   }
   assert.throws(() => car.cheapest([], "Mass"), /no attribute/);
   assert.equal(car.count(), "60");
+});
+
+test("the manual's example prints what its comments say", () => {
+  const [, code] = readFileSync(project("docs/embedding.md"), "utf8").match(/```js\n(.*?)```/s);
+  const input = code.replace('"tests/', '"../tests/');
+  const printed = execFileSync(process.execPath, ["--input-type=module"], {
+    input,
+    encoding: "utf8",
+  });
+  assert.deepEqual(printed.trim().split("\n"), code.match(/(?<=\/\/ ).*/g));
 });
 
 test("the whole page is under 1 MB compressed", () => {
