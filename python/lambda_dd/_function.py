@@ -194,7 +194,8 @@ class Function:
     implication. Functions can be keys of sets and dictionaries. `timeout` is in seconds.
 
     A function pickles. It comes back in its own manager, or in a process that lacks that, in the
-    process's one copy of it.
+    process's one copy of it; `copy.deepcopy` makes no second manager either. Variables that another
+    copy has added are added here too, and matched by number.
     """
 
     __slots__ = ("_native", "manager")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from time import thread_time
 from typing import Any, cast
 
-from . import _constraints, _formula, _native
+from . import _constraints, _formula, _native, _pysat
 from ._arguments import whole
 from ._formula import Weights
 from ._source import Literals, Source
@@ -25,14 +25,16 @@ class Solver:
     ...     solver.solve(assumptions=[2, -1]), solver.get_core(), solver.count(assume=[2])
     (False, [2, -1], 2)
 
-    Its variables run from 1 to the highest that a constraint or a search has mentioned. A search uses
-    one thread. While a call runs, other threads may only `interrupt` it.
+    Its variables run from 1 to the highest that a constraint, a search or `propagate` has mentioned, or
+    that `variables`, a header or a `CNF`'s `nv` declares. A search uses one thread. While a call runs,
+    other threads may only `interrupt` it.
 
     Args:
         bootstrap_with: The formula to start from, in any form that `compile` takes.
         variables, names, show, weights, threads, memory: As for `compile`. Later constraints may
             have further variables, which are hidden if there is a `show`.
         name, use_timer, incr, warm_start: PySAT's arguments, which change nothing here.
+        with_proof: It must be `False`. `lambda_dd.solve` writes proofs.
     """
 
     def __init__(
@@ -49,9 +51,15 @@ class Solver:
         use_timer: bool = False,
         incr: bool = False,
         warm_start: bool = False,
+        with_proof: bool = False,
     ) -> None:
+        if with_proof:
+            raise NotImplementedError("a Solver writes no proof; lambda_dd.solve does")
         terms = _native.Terms(None, threads, memory)
         source = () if bootstrap_with is None else bootstrap_with
+        if _pysat.is_circuit(source):
+            # Later clauses will have PySAT's numbers for the connectives, so its own encoding serves.
+            source = list(cast(Iterable[Literals], source))
         formula = _formula.build(source, terms, variables, names, show=show, weights=weights)
         self._held: _native.Solver | None = _native.Solver(formula, terms)
         self._status: bool | None = None
@@ -149,11 +157,13 @@ class Solver:
     ) -> bool | None:
         terms = _UNBOUNDED if timeout is None else _native.Terms(timeout)
         self._status, started = None, thread_time()
-        self._status = self._solver.solve(
-            assumptions, conflicts, propagations, is_interruptible, terms
-        )
-        self._last_seconds = thread_time() - started
-        self._seconds += self._last_seconds
+        try:
+            self._status = self._solver.solve(
+                assumptions, conflicts, propagations, is_interruptible, terms
+            )
+        finally:
+            self._last_seconds = thread_time() - started
+            self._seconds += self._last_seconds
         return self._status
 
     def conf_budget(self, budget: int = -1) -> None:
@@ -172,7 +182,8 @@ class Solver:
 
     def interrupt(self) -> None:
         """Stops `solve_limited` and `count`, now and until `clear_interrupt`. Any thread may call it."""
-        self._solver.set_interrupted(True)
+        if held := self._held:
+            held.set_interrupted(True)
 
     def clear_interrupt(self) -> None:
         """Lets calls run again after an `interrupt`."""
@@ -191,20 +202,21 @@ class Solver:
 
         As in PySAT, it is `None` if there was a model, or if no assumption is to blame.
         """
-        return self._solver.failed_assumptions() or None
+        return self._status is False and self._solver.failed_assumptions() or None
 
     def enum_models(
-        self, assumptions: Literals = (), projection: Iterable[int] = ()
+        self, assumptions: Literals = (), projection: Literals = ()
     ) -> Iterator[list[int]]:
-        """Yields models that differ on the `projection`, or on any variable.
+        """Yields models that differ on the `projection`, or else on the shown variables.
 
         As in PySAT, it adds a clause against each, so they are gone afterwards.
         """
-        assumed = assumptions if isinstance(assumptions, str) else list(assumptions)
-        shown = set(map(abs, projection))
+        assumed, shown = (
+            some if isinstance(some, str) else list(some) for some in (assumptions, projection)
+        )
         while self.solve(assumed):
             model = self.get_model() or []
-            self._solver.exclude([lit for lit in model if not shown or abs(lit) in shown])
+            self._solver.exclude_model(shown)
             yield model
 
     def propagate(
@@ -224,8 +236,8 @@ class Solver:
     def count(self, assume: Literals = (), *, timeout: float | None = None) -> int | Fraction:
         """The number of models with these literals, or if weighted their total weight.
 
-        Where it can, it compiles the formula and keeps the diagram, so that further counts take about
-        a millisecond. An `interrupt` raises `LimitError`.
+        Where it can, it compiles the formula and keeps the diagram, so that a further count is at
+        most one pass over that. An `interrupt` raises `LimitError`.
         """
         return self._solver.count(assume, _native.Terms(timeout))
 

@@ -2,13 +2,14 @@
 
 import itertools
 import random
+import signal
 import threading
 from fractions import Fraction
 
 import pytest
 from pysat.examples import lbx, musx, rc2
 from pysat.examples.genhard import PHP
-from pysat.formula import WCNF, CNFPlus
+from pysat.formula import WCNF, Atom, CNFPlus, Formula, Neg
 
 import lambda_dd
 from lambda_dd import Solver
@@ -108,3 +109,25 @@ def test_it_takes_names_weights_phases_and_bounds(car):
     assert solver.solve() and solver.get_model() == [-1, 2, -3]
     assert len(list(solver.enum_models(projection=[1]))) == 2
     assert solver.add_clause([], no_return=False) is False and solver.nof_vars() == 3
+
+
+def test_it_takes_what_pysats_programs_give():
+    solver = Solver([[1, 2]], show=[1], with_proof=False)
+    assert solver.solve([1, 2])
+    solver.add_clause(-solver.get_model()[at] for at in range(2))
+    assert sorted(solver.enum_models()) == [[-1, 2], [1, -2]]
+    solver.delete()
+    solver.interrupt()
+    Formula.cleanup()
+    a, b, c, d = map(Atom, "abcd")
+    solver = Solver(a & (b | c))
+    solver.append_formula(Neg(b) & Neg(d))
+    assert solver.solve() and c.name in solver.get_model()
+    Formula.cleanup()
+
+
+def test_ctrl_c_stops_a_count(endless):
+    solver = Solver(endless)
+    threading.Timer(3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        solver.count()

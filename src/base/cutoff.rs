@@ -84,6 +84,24 @@ pub(crate) fn try_for<T>(most: u64, job: impl FnOnce() -> Result<T>) -> Result<(
     }
 }
 
+/// As [`try_for`], and also gives up once half of the time that the cutoffs in force leave is gone.
+pub(crate) fn try_for_part_of_time<T>(
+    most: u64,
+    job: impl FnOnce() -> Result<T>,
+) -> Result<(Option<T>, u64)> {
+    let outer = Scope::current();
+    let running = std::iter::successors(outer.0.as_ref(), |running| running.outer.0.as_ref());
+    let left = running
+        .filter_map(|running| running.deadline)
+        .min()
+        .map(|end| end.saturating_duration_since(Instant::now()));
+    let half = Cutoff { timeout: left.map(|left| left / 2), ..Cutoff::default() };
+    match half.run(|| try_for(most, job)) {
+        Err(Error::Limit(Limit::Time)) => Ok(outer.check(0).map(|()| (None, most))?),
+        outcome => outcome,
+    }
+}
+
 /// The result of `job`, and the work that it took.
 pub(crate) fn measured<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, u64)> {
     let (result, spent) = try_for(u64::MAX, job)?;

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::budget::Work;
-use crate::base::cutoff::{measured, try_for};
+use crate::base::cutoff::{measured, try_for_part_of_time};
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::cnf::{Formula, Lit};
@@ -108,7 +108,9 @@ impl Counts {
         }
         let earned = self.spent_on_singles.max(self.compiling_work).saturating_mul(2);
         let allowance = earned.max(limits.tuning.first_incremental_compile_work);
-        match try_for(allowance, || Compiler::new().limits(limits.clone()).compile(formula))? {
+        match try_for_part_of_time(allowance, || {
+            Compiler::new().limits(limits.clone()).compile(formula)
+        })? {
             (Some(compiled), work) => {
                 self.counter = Some(OwnedCounter::new(compiled.diagram, true));
                 (self.compiling_work, self.failed_work) = (work, 0);
@@ -128,6 +130,6 @@ impl Counts {
             let gained = compiler.compile(&self.extent.gained_by(formula))?.diagram;
             counter.diagram().combine(Connective::And, &gained, limits)
         };
-        Ok(try_for(self.compiling_work.max(LEAST_CONJOINING_WORK), conjoin)?.0)
+        Ok(try_for_part_of_time(self.compiling_work.max(LEAST_CONJOINING_WORK), conjoin)?.0)
     }
 }

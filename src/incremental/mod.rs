@@ -31,9 +31,9 @@ use crate::number::Count;
 /// # Ok::<(), lambda_dd::Error>(())
 /// ```
 ///
-/// Its variables run from 1 to the highest that a constraint or an assumption of a search has had. A search runs on the
+/// Its variables run from 1 to the highest that a constraint, a search or a propagation has had. A search runs on the
 /// caller's thread, with no cross-check. After a [limit](Self::set_limits) or a [`Cutoff`](crate::Cutoff) has stopped a call,
-/// the solver stays usable and has lost nothing.
+/// the solver stays usable and keeps its learnt clauses.
 ///
 /// A method that takes literals fails if one is on a variable that a reader has made for a gate.
 pub struct IncrementalSolver {
@@ -193,7 +193,7 @@ impl IncrementalSolver {
 
     /// Counts the models with the `assumptions`, exactly, over the shown variables and under the weights.
     ///
-    /// Where it can, it compiles the formula and keeps the diagram, so that further counts take about a millisecond. It conjoins later constraints with that.
+    /// Where it can, it compiles the formula and keeps the diagram, so that a further count is at most one pass over that. It conjoins later constraints with that.
     ///
     /// # Errors
     /// At a limit, or if an assumption is on a variable that the formula does not have or show.

@@ -87,6 +87,10 @@ impl Search {
 
     pub fn add_clause(&mut self, mut clause: Vec<Lit>) {
         clause.iter_mut().for_each(|lit| *lit = self.inward(*lit));
+        self.add_inner(clause);
+    }
+
+    fn add_inner(&mut self, mut clause: Vec<Lit>) {
         if normalize_clause(&mut clause) {
             self.core.add_clause(clause);
         }
@@ -103,10 +107,8 @@ impl Search {
                     .or_insert_with(|| self.new_variable(None))
                     .lit(lit.is_positive()),
             };
-            let mut clause = Vec::from_iter(clause.iter().map(translate));
-            if normalize_clause(&mut clause) {
-                self.core.add_clause(clause);
-            }
+            let clause = clause.iter().map(translate).collect();
+            self.add_inner(clause);
         }
         if formula.xors().len() > 0 {
             self.core.forget_xors();

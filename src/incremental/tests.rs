@@ -160,3 +160,22 @@ fn a_readers_gates_are_neither_counted_nor_mistaken_for_new_variables() {
     assert_eq!(solver.count(&[]).unwrap().to_string(), "4");
     assert_eq!(solver.count(&[new]).unwrap().to_string(), "3");
 }
+
+#[test]
+fn trying_to_compile_leaves_time_for_an_easy_count() {
+    for_seeds(1, |random| {
+        let (mut formula, all) = (Formula::new(400), Vec::from_iter(Var::first(400)));
+        for _ in 0..700 {
+            let others = testing::random_literals(random, &all, 2);
+            formula
+                .add_clause(others.into_iter().chain([all[random.random_range(0..399)].lit(true)]));
+        }
+        let mut limits = Limits::default().timeout(std::time::Duration::from_secs(4));
+        Arc::make_mut(&mut limits.tuning).first_incremental_compile_work = u64::MAX / 2;
+        let assumed = Vec::from_iter(all[..399].iter().map(|var| var.lit(true)));
+        assert_eq!(
+            IncrementalSolver::of(formula, limits).count(&assumed).unwrap().to_string(),
+            "2"
+        );
+    });
+}

@@ -1,5 +1,6 @@
-//! The incremental solver. Programs call it millions of times, so it runs on the caller's thread.
+//! The incremental solver.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
@@ -10,14 +11,16 @@ use super::convert::{self, GivenLinear, numbers};
 use super::formula::PyFormula;
 use crate::base::cutoff::Cutoff;
 use crate::base::error::{Error, Limit, Result};
-use crate::cnf::{Formula, Lit};
+use crate::cnf::{Formula, Lit, Names};
 use crate::incremental::{Effort, IncrementalSolver};
 
 type Any<'a, 'py> = &'a Bound<'py, PyAny>;
 
+/// Each method reads its arguments before it takes the solver, since a generator among them may call the solver too.
 #[pyclass(frozen, name = "Solver", module = "lambda_dd._native")]
 pub(super) struct PySolver {
-    solver: Mutex<IncrementalSolver>,
+    solver: Arc<Mutex<IncrementalSolver>>,
+    names: Names,
     is_interrupted: Arc<AtomicBool>,
 }
 
@@ -27,42 +30,54 @@ impl PySolver {
     fn new(py: Python<'_>, formula: &PyFormula, terms: &Terms) -> PySolver {
         let (formula, limits) = (&formula.formula, terms.limits.clone());
         let solver = py.detach(|| IncrementalSolver::of(Formula::clone(formula), limits));
-        PySolver { solver: solver.into(), is_interrupted: Arc::default() }
+        PySolver {
+            solver: Arc::new(solver.into()),
+            names: formula.names().clone(),
+            is_interrupted: Arc::default(),
+        }
     }
 
     /// Returns whether there may still be a model, as do the other additions.
     fn add_clause(&self, clause: Any<'_, '_>) -> PyResult<bool> {
-        self.add(
-            |solver| Ok(solver.add_clause(convert::clause(clause, solver.formula().names())?)?),
-        )
+        let clause = convert::clause(clause, &self.names)?;
+        self.add(|solver| solver.add_clause(clause))
     }
 
-    /// Adds the clause against a model's `literals`. Those of a reader's gates follow from the others.
-    fn exclude(&self, literals: Any<'_, '_>) -> PyResult<bool> {
+    /// Adds the clause against the last model's values of these variables, or with none of the shown ones.
+    fn exclude_model(&self, projection: Any<'_, '_>) -> PyResult<bool> {
+        let projection = BTreeSet::from_iter(
+            convert::literals(projection, &self.names)?.into_iter().map(Lit::var),
+        );
         self.add(|solver| {
-            let mut literals = convert::literals(literals, solver.formula().names())?;
-            literals.retain(|lit| solver.formula().is_own(lit.var()));
-            Ok(solver.add_clause(literals.into_iter().map(|lit| !lit))?)
+            let counts = |lit: &&Lit| match projection.is_empty() {
+                true => solver.formula().is_shown(lit.var()),
+                false => projection.contains(&lit.var()),
+            };
+            let clause = Vec::from_iter(
+                solver.model().unwrap_or_default().iter().filter(counts).map(|&lit| !lit),
+            );
+            solver.add_clause(clause)
         })
     }
 
     fn add_xor(&self, literals: Any<'_, '_>, is_odd: bool) -> PyResult<bool> {
+        let mut literals = convert::literals(literals, &self.names)?;
         self.add(|solver| {
-            let mut literals = convert::literals(literals, solver.formula().names())?;
             match literals.first_mut() {
                 Some(first) => *first = first.negated_if(!is_odd),
                 None if !is_odd => return Ok(()),
                 None => {}
             }
-            Ok(solver.add_xor(literals)?)
+            solver.add_xor(literals)
         })
     }
 
     fn add_linear(&self, given: GivenLinear<'_>) -> PyResult<bool> {
-        self.add(|solver| Ok(solver.add_linear(convert::linear(given, solver.formula().names())?)?))
+        let linear = convert::linear(given, &self.names)?;
+        self.add(|solver| solver.add_linear(linear))
     }
 
-    /// `None` if it is interrupted, or has used up its effort.
+    /// `None` if it is interrupted, or has used up its effort. Programs call it millions of times, so it runs on the caller's thread.
     fn solve(
         &self,
         assumptions: Any<'_, '_>,
@@ -73,27 +88,27 @@ impl PySolver {
     ) -> PyResult<Option<bool>> {
         let effort = conflicts.into_iter().fold(Effort::default(), Effort::conflicts);
         let effort = propagations.into_iter().fold(effort, Effort::propagations);
-        let solve =
-            |solver: &mut IncrementalSolver, assumed: &[Lit]| solver.solve_within(assumed, effort);
-        Ok(self.ask(assumptions, is_interruptible, terms, solve)?.flatten())
+        let assumed = convert::literals(assumptions, &self.names)?;
+        let job = self.job(is_interruptible, move |solver| solver.solve_within(&assumed, effort));
+        Ok(terms.run_borrowing(assumptions.py(), job)?.flatten())
     }
 
     fn count(&self, assumptions: Any<'_, '_>, terms: &Terms) -> PyResult<Py<PyAny>> {
-        let count = self.ask(assumptions, true, terms, IncrementalSolver::count)?;
-        convert::count(assumptions.py(), count.ok_or(Error::from(Limit::Cancelled))?)
+        let (py, assumed) = (assumptions.py(), convert::literals(assumptions, &self.names)?);
+        let job = self.job(true, move |solver| solver.count(&assumed));
+        convert::count(py, terms.run(py, |_| job())?.ok_or(Error::from(Limit::Cancelled))?)
     }
 
     fn propagate(&self, assumptions: Any<'_, '_>) -> PyResult<(bool, Vec<i32>)> {
-        let mut solver = self.lock()?;
-        let assumed = convert::literals(assumptions, solver.formula().names())?;
-        let (is_consistent, implied) = solver.propagate(&assumed)?;
+        let assumed = convert::literals(assumptions, &self.names)?;
+        let (is_consistent, implied) = self.lock()?.propagate(&assumed)?;
         Ok((is_consistent, numbers(implied)))
     }
 
     fn prefer(&self, literals: Any<'_, '_>) -> PyResult<()> {
-        let mut solver = self.lock()?;
-        convert::literals(literals, solver.formula().names())
-            .map(|literals| solver.prefer(&literals))
+        let literals = convert::literals(literals, &self.names)?;
+        self.lock()?.prefer(&literals);
+        Ok(())
     }
 
     fn set_interrupted(&self, is_interrupted: bool) {
@@ -121,41 +136,42 @@ impl PySolver {
     }
 }
 
-impl PySolver {
-    /// Waiting here could deadlock, since the holder needs the interpreter lock to look for signals.
-    fn lock(&self) -> Result<MutexGuard<'_, IncrementalSolver>> {
-        self.solver.try_lock().map_err(|error| {
-            Error::Request(match error {
-                TryLockError::WouldBlock => {
-                    "the solver is in another call; only `interrupt` may be called meanwhile".into()
-                }
-                TryLockError::Poisoned(_) => {
-                    "the solver is unusable after an internal error".into()
-                }
-            })
+/// Waiting here could deadlock, since the holder needs the interpreter lock to look for signals.
+fn take(solver: &Mutex<IncrementalSolver>) -> Result<MutexGuard<'_, IncrementalSolver>> {
+    solver.try_lock().map_err(|error| {
+        Error::Request(match error {
+            TryLockError::WouldBlock => {
+                "the solver is in another call; only `interrupt` may be called meanwhile".into()
+            }
+            TryLockError::Poisoned(_) => "the solver is unusable after an internal error".into(),
         })
+    })
+}
+
+impl PySolver {
+    fn lock(&self) -> Result<MutexGuard<'_, IncrementalSolver>> {
+        take(&self.solver)
     }
 
-    fn add(&self, add: impl FnOnce(&mut IncrementalSolver) -> PyResult<()>) -> PyResult<bool> {
+    fn add(&self, add: impl FnOnce(&mut IncrementalSolver) -> Result<()>) -> PyResult<bool> {
         let mut solver = self.lock()?;
-        add(&mut solver).map(|()| !solver.is_refuted())
+        Ok(add(&mut solver).map(|()| !solver.is_refuted())?)
     }
 
-    /// `None` if it is interrupted.
-    fn ask<T: Send>(
+    /// A `question` for any thread to ask. Its answer is `None` if it is interrupted.
+    fn job<T, Q>(
         &self,
-        assumptions: Any<'_, '_>,
         is_interruptible: bool,
-        terms: &Terms,
-        question: impl FnOnce(&mut IncrementalSolver, &[Lit]) -> Result<T> + Send,
-    ) -> PyResult<Option<T>> {
-        let solver = &mut *self.lock()?;
-        let assumed = convert::literals(assumptions, solver.formula().names())?;
-        let flag = self.is_interrupted.clone();
+        question: Q,
+    ) -> impl FnOnce() -> Result<Option<T>> + use<T, Q>
+    where
+        Q: FnOnce(&mut IncrementalSolver) -> Result<T>,
+    {
+        let (solver, flag) = (self.solver.clone(), self.is_interrupted.clone());
         let cutoff = Cutoff::default().cancel_when(move || is_interruptible && flag.load(Relaxed));
-        terms.run_borrowing(assumptions.py(), || match cutoff.run(|| question(solver, &assumed)) {
+        move || match cutoff.run(|| question(&mut *take(&solver)?)) {
             Err(Error::Limit(Limit::Cancelled)) => Ok(None),
             outcome => outcome.map(Some),
-        })
+        }
     }
 }
