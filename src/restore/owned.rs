@@ -7,16 +7,19 @@ use self_cell::self_cell;
 
 use super::Counter;
 use crate::base::error::Result;
-use crate::cnf::Lit;
+use crate::cnf::{Lit, Weights};
 use crate::diagram::Diagram;
 use crate::number::Count;
 use crate::query::{Marginal, Weighting};
+
+/// The second serves the shares. It rounds, since exact marginals grow with the square of the variables.
+type Counters<'d> = [Counter<'d>; 2];
 
 self_cell!(
     struct Cell {
         owner: Arc<Diagram>,
         #[not_covariant]
-        dependent: Counter,
+        dependent: Counters,
     }
 );
 
@@ -27,7 +30,9 @@ impl OwnedCounter {
     /// A weighted count is a [`Count::Fraction`] if `is_exact`, and else a [`Count::Decimal`].
     pub fn new(diagram: impl Into<Arc<Diagram>>, is_exact: bool) -> OwnedCounter {
         OwnedCounter(Cell::new(diagram.into(), |diagram| {
-            diagram.counter(Weighting::of(diagram.weights(), is_exact))
+            let (own, ones) = (diagram.weights(), Weights::default());
+            [Weighting::of(own, is_exact), Weighting::Decimal(own.unwrap_or(&ones))]
+                .map(|weighting| diagram.counter(weighting))
         }))
     }
 
@@ -38,21 +43,24 @@ impl OwnedCounter {
 
     /// As [`Counter::count`].
     pub fn count(&self, assumptions: &[Lit]) -> Result<Count> {
-        self.0.with_dependent(|_, counter| counter.count(assumptions))
+        self.0.with_dependent(|_, [counter, _]| counter.count(assumptions))
     }
 
     /// As [`Counter::marginals`].
     pub fn marginals(&self, assumptions: &[Lit]) -> Result<Vec<Marginal>> {
-        self.0.with_dependent(|_, counter| counter.marginals(assumptions))
+        self.0.with_dependent(|_, [counter, _]| counter.marginals(assumptions))
     }
 
     /// For every variable, rising: the [share](Count::share_of) of the count in which it is true.
     pub fn shares(&self, assumptions: &[Lit]) -> Result<Vec<f64>> {
-        let total = match self.count(assumptions)? {
-            complex @ Count::Complex(_) => complex,
-            real => Count::Decimal(real.to_decimal()),
-        };
-        Ok(self.marginals(assumptions)?.iter().map(|one| one.count.share_of(&total)).collect())
+        self.0.with_dependent(|_, [_, rounding]| {
+            let total = rounding.count(assumptions)?;
+            Ok(rounding
+                .marginals(assumptions)?
+                .iter()
+                .map(|one| one.count.share_of(&total))
+                .collect())
+        })
     }
 }
 
