@@ -62,8 +62,9 @@ export function readLink(fragment: string): Link | undefined {
   );
   if (!name) return undefined;
   try {
-    if (mark && typeof choices === "string") {
-      return { name, mark, choices: decode(choices), bytes: file ? decode(file) : undefined };
+    const bytes = file ? decode(file) : undefined;
+    if (mark?.match(/^\d+\.[\w-]{6}$/) && typeof choices === "string") {
+      return { name, mark, choices: decode(choices), bytes };
     }
   } catch {
     // That is text which is no Base64.

@@ -13,25 +13,39 @@ const search = find(HTMLInputElement, "#search");
 const found = find(HTMLElement, "#found");
 const template = find(HTMLTemplateElement, "#row");
 
-/** A share that only rounds to none or all must not read as if it were forced. */
-function percent(share: number, isForced: boolean): string {
+export interface State {
+  /** The literals that the user has clicked. */
+  choices: number[];
+  /** A whole product with those, until the next click. */
+  completion?: number[];
+}
+
+/** A share that only rounds to none or all must not read as if it were that. */
+function percent(share: number, isExact: boolean): string {
   if (!Number.isFinite(share)) return "";
   const text = `${Number((100 * share).toFixed(1))}%`;
-  return isForced ? text : text === "0%" ? "<0.1%" : text === "100%" ? ">99.9%" : text;
+  return isExact ? text : text === "0%" ? "<0.1%" : text === "100%" ? ">99.9%" : text;
 }
 
 export class FeatureList {
   readonly #tree: Tree;
+  readonly #isWeighted: boolean;
   /** Takes a literal that was clicked, with its feature's name. */
   readonly #toggle: (literal: number, name: string) => void;
   #rows = new Map<Feature, HTMLElement>();
   #limit = BATCH;
   #chosen = new Set<number>();
   #forced = new Set<number>();
+  #isCompleted = false;
   #shares: number[] = [];
 
-  constructor(tree: Tree, toggle: (literal: number, name: string) => void) {
-    [this.#tree, this.#toggle, search.value] = [tree, toggle, ""];
+  constructor(tree: Tree, isWeighted: boolean, toggle: (literal: number, name: string) => void) {
+    [this.#tree, this.#isWeighted, this.#toggle, search.value] = [tree, isWeighted, toggle, ""];
+    search.onkeydown = (event) => {
+      if (event.key !== "ArrowDown") return;
+      list.querySelector<HTMLElement>(".yes")?.focus();
+      event.preventDefault();
+    };
     search.oninput = () => {
       this.#limit = BATCH;
       this.#layOut();
@@ -45,7 +59,8 @@ export class FeatureList {
     this.#layOut();
   }
 
-  show(choices: number[], { forced, shares }: Answer): void {
+  show({ choices, completion }: State, { forced, shares }: Answer): void {
+    this.#isCompleted = completion !== undefined;
     [this.#chosen, this.#forced] = [new Set(choices), new Set(forced)];
     this.#shares = typeof shares === "string" ? [] : shares;
     this.#rows.forEach((row, feature) => this.#paint(row, feature));
@@ -114,21 +129,24 @@ export class FeatureList {
     const states = [
       ["chosen", this.#chosen.has(number)],
       ["refused", this.#chosen.has(-number)],
-      ["required", this.#forced.has(number)],
-      ["ruled out", this.#forced.has(-number)],
+      [this.#isCompleted ? "filled in" : "forced", this.#forced.has(number)],
+      [this.#isCompleted ? "left out" : "ruled out", this.#forced.has(-number)],
     ] as const;
     const [state, share] = [
       states.find(([, holds]) => holds)?.[0] ?? "",
       this.#shares[index] ?? NaN,
     ];
     row.dataset.state = find(HTMLElement, ".state", row).textContent = state;
-    find(HTMLElement, ".share", row).textContent = percent(share, state !== "");
+    find(HTMLElement, ".share", row).textContent = percent(
+      share,
+      state !== "" || (this.#isWeighted && Number.isInteger(share)),
+    );
     find(HTMLMeterElement, "meter", row).value = Number.isFinite(share) ? share : 0;
     const [yes, no] = [find(HTMLElement, ".yes", row), find(HTMLElement, ".no", row)];
     [yes.ariaPressed, no.ariaPressed] = [String(state === "chosen"), String(state === "refused")];
     [yes.ariaDisabled, no.ariaDisabled] = [
       String(state === "ruled out"),
-      String(state === "required"),
+      String(state === "forced"),
     ];
   }
 }

@@ -5,7 +5,7 @@ import { Background } from "./background.ts";
 import { find } from "./elements.ts";
 import { choicesOf, type Link, markOf, MOST_LINKED_BYTES, readLink } from "./link.ts";
 import { Session } from "./session.ts";
-import { complain, say, setBusy } from "./status.ts";
+import { complain, say, whileBusy } from "./status.ts";
 
 const MOST_MEBIBYTES = 64;
 
@@ -19,29 +19,28 @@ let opening: Background | undefined;
 /** A link that waits for its file. */
 let link: Link | undefined;
 
-async function open(file: File): Promise<void> {
-  let background: Background | undefined;
-  try {
-    if (file.size > MOST_MEBIBYTES << 20)
-      throw new Error(`this page takes at most ${MOST_MEBIBYTES} MiB`);
-    setBusy(true);
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    opening?.stop("another file was opened");
-    opening = background = new Background(bytes);
-    const outline = await background.ask("outline");
-    const first = await background.ask("answer", []);
-    session?.close();
-    session = new Session({ name: file.name, bytes }, outline, background, first);
-    opening = undefined;
-    setBusy(false);
-    introduce(session);
-    applyLink();
-  } catch (error) {
-    if (background && background !== opening) return;
-    background?.stop("it failed");
-    setBusy(false);
-    complain(`${file.name} cannot be opened`, error);
-  }
+async function read(file: File): Promise<void> {
+  if (file.size > MOST_MEBIBYTES << 20)
+    throw new Error(`this page takes at most ${MOST_MEBIBYTES} MiB`);
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  opening?.stop();
+  const background = (opening = new Background(bytes));
+  const outline = await background.ask("outline");
+  const first = await background.ask("answer", []);
+  session?.stop();
+  [session, opening] = [
+    new Session({ name: file.name, bytes }, outline, background, first),
+    undefined,
+  ];
+  introduce(session);
+  applyLink();
+}
+
+function open(file: File): Promise<void> {
+  say("");
+  return whileBusy(() =>
+    read(file).catch((error) => complain(`${file.name} cannot be opened`, error)),
+  );
 }
 
 function introduce({ file, outline }: Session): void {
@@ -57,6 +56,8 @@ function applyLink(): void {
   if (session && markOf(session.file.bytes) === link.mark) {
     session.choose(choicesOf(link, session.outline.variables));
     link = undefined;
+    // The address would not follow the next clicks.
+    history.replaceState(null, "", location.href.split("#")[0]);
   } else if (session) {
     say(`The link's choices are for ${link.name}, and this is another file or version.`, true);
   } else {
@@ -74,19 +75,21 @@ function followAddress(): void {
   else applyLink();
 }
 
-async function share(hasFile: boolean): Promise<void> {
+function share(hasFile: boolean): void {
   const field = find(HTMLInputElement, "#link");
-  [field.value, field.hidden] = [session?.link(hasFile) ?? "", false];
-  field.select();
   const content = hasFile
     ? "Whoever has it can read the whole file."
     : "Whoever opens it needs the same file.";
-  try {
-    await navigator.clipboard.writeText(field.value);
-    say(`The link is copied. ${content}`);
-  } catch {
-    say(`Copy the link above. ${content}`);
-  }
+  session?.share(hasFile, async (address) => {
+    [field.value, field.hidden] = [address, false];
+    field.select();
+    try {
+      await navigator.clipboard.writeText(address);
+      say(`The link is copied. ${content}`);
+    } catch {
+      say(`Copy the link above. ${content}`);
+    }
+  });
 }
 
 button("#open").onclick = () => picker.click();
@@ -103,8 +106,9 @@ button("#cheapest").onclick = () =>
 button("#share").onclick = () => share(false);
 button("#share-file").onclick = () => share(true);
 button("#stop").onclick = () => {
-  opening?.stop("you stopped it");
+  opening?.stop();
   session?.stop();
+  say("Stopped.");
 };
 
 addEventListener("dragover", (event) => event.preventDefault());
@@ -115,7 +119,7 @@ addEventListener("drop", (event) => {
   void open(file);
 });
 addEventListener("keydown", (event) => {
-  if (event.target instanceof HTMLInputElement) return;
+  if (event.target instanceof HTMLInputElement && !event.target.readOnly) return;
   if (event.key === "z" && (event.ctrlKey || event.metaKey)) session?.undo();
   else if (event.key === "/") find(HTMLElement, "#search").focus();
   else return;

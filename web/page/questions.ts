@@ -29,8 +29,13 @@ export const questions = {
 
   answer(diagram: Diagram, choices: number[]): Answer {
     const [count, forced] = [diagram.count(choices), diagram.forced(choices)];
+    if (forced?.length === diagram.variables.length) {
+      return { count, forced, shares: forced.map((literal) => Number(literal > 0)) };
+    }
     try {
-      return { count, forced, shares: diagram.shares(choices) };
+      const shares = diagram.shares(choices);
+      const isDefined = !forced || shares.every(Number.isFinite);
+      return { count, forced, shares: isDefined ? shares : "the total weight is zero or complex" };
     } catch (error) {
       if (!(error instanceof Error) || error instanceof WebAssembly.RuntimeError) throw error;
       return { count, forced, shares: error.message };

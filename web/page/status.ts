@@ -12,13 +12,21 @@ export function say(text: string, isError = false): void {
   message.classList.toggle("error", isError);
 }
 
+/** Work that is no longer wanted ends with this, which is no fault to report. */
+export class Abandoned extends Error {}
+
 /** Says that `what` failed, and why. */
 export function complain(what: string, error: unknown): void {
+  if (error instanceof Abandoned) return;
   say(`${what}: ${error instanceof Error ? error.message : String(error)}.`, true);
 }
 
-export function setBusy(isBusy: boolean): void {
-  document.body.ariaBusy = String(isBusy);
+let running = 0;
+
+/** The page is busy while any such `work` runs. */
+export async function whileBusy(work: () => Promise<void>): Promise<void> {
+  document.body.ariaBusy = String(++running > 0);
+  await work().finally(() => (document.body.ariaBusy = String(--running > 0)));
 }
 
 export function showCount(count: string, isWeighted: boolean): void {

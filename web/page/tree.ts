@@ -21,8 +21,9 @@ export interface Feature {
 
 function roleIn({ members, least, most }: Group): string {
   if (least === members.length && most === least) return "mandatory";
-  if (most === members.length) return least === 0 ? "optional" : `at least ${least} of ${most}`;
-  return `${least === most ? least : `${least} to ${most}`} of ${members.length}`;
+  if (most === members.length)
+    return least === 0 ? "optional" : `choose at least ${least} of ${most}`;
+  return `choose ${least === most ? least : `${least} to ${most}`} of ${members.length}`;
 }
 
 export class Tree {

@@ -3,7 +3,7 @@
 import start, { Compiled } from "../build/module.js";
 import code from "../build/module_bg.wasm";
 
-/** A number as in DIMACS, or the name of a variable that is true. `Diagram.find` gives a name's number. */
+/** A number as in DIMACS, or a name. To negate a name, write `-diagram.find(name)`. */
 export type Literal = number | string;
 
 export interface Variable {
@@ -68,48 +68,67 @@ function whole(value: number, least: number, what: string): number {
   throw new RangeError(`${String(value)} is no ${what}`);
 }
 
-function wrap(compiled: Compiled): Diagram {
+/** The module would take any other value for an address. */
+function text(name: string): string {
+  if (typeof name === "string") return name;
+  throw new TypeError(`a name is a string, not ${String(name)}`);
+}
+
+function wrap(loaded: Compiled): Diagram {
+  let isFreed = false;
+  const live = (): Compiled => {
+    if (isFreed) throw new Error("the diagram has been freed");
+    return loaded;
+  };
   const literals = (assume: readonly Literal[]): Int32Array => {
-    if (typeof assume === "string") throw new TypeError("literals come as an array");
-    return Int32Array.from(assume, (one) =>
-      typeof one === "string" ? compiled.find(one) : whole(one, -(2 ** 31), "literal"),
+    if (!Array.isArray(assume)) throw new TypeError("literals come as an array");
+    return Int32Array.from(assume, (one: Literal) =>
+      typeof one === "string" ? live().find(one) : whole(one, -(2 ** 31), "literal"),
     );
   };
-  const variables = Array.from(compiled.variables(), (number) => ({
+  const variables = Array.from(live().variables(), (number) => ({
     number,
-    name: compiled.name(number),
+    name: live().name(number),
   }));
   return {
     variables,
-    groups: compiled.groups().map(({ parent, members, least, most }) => ({
-      parent,
-      members: Array.from(members),
-      least,
-      most,
-    })),
-    attributes: compiled.attributes(),
-    hasObjective: compiled.has_objective(),
-    isWeighted: compiled.is_weighted(),
-    find: (name) => compiled.find(name),
-    count: (assume = []) => compiled.count(literals(assume)),
+    groups: live()
+      .groups()
+      .map(({ parent, members, least, most }) => ({
+        parent,
+        members: Array.from(members),
+        least,
+        most,
+      })),
+    attributes: live().attributes(),
+    hasObjective: live().has_objective(),
+    isWeighted: live().is_weighted(),
+    find: (name) => live().find(text(name)),
+    count: (assume = []) => live().count(literals(assume)),
     forced(assume = []) {
-      const forced = compiled.forced(literals(assume));
+      const forced = live().forced(literals(assume));
       return forced ? Array.from(forced) : null;
     },
-    shares: (assume = []) => Array.from(compiled.shares(literals(assume))),
+    shares: (assume = []) => Array.from(live().shares(literals(assume))),
     samples(count, assume = [], seed = Math.floor(Math.random() * 2 ** 53)) {
-      const all = compiled.samples(literals(assume), whole(count, 0, "count"), BigInt(seed));
+      const all = live().samples(literals(assume), whole(count, 0, "count"), BigInt(seed));
       const width = variables.length;
       // Rows of no variables do not show whether there is a model.
-      const length = width ? all.length / width : count * Number(!!compiled.forced(literals([])));
+      const length = width ? all.length / width : count * Number(!!live().forced(literals([])));
       return Array.from({ length }, (_, at) =>
         Array.from(all.subarray(at * width, (at + 1) * width)),
       );
     },
     cheapest(assume = [], attribute) {
-      const best = compiled.cheapest(literals(assume), attribute);
+      const best = live().cheapest(
+        literals(assume),
+        attribute === undefined ? null : text(attribute),
+      );
       return best ? { model: Array.from(best.model), cost: best.cost } : null;
     },
-    free: () => compiled.free(),
+    free() {
+      if (!isFreed) loaded.free();
+      isFreed = true;
+    },
   };
 }

@@ -57,7 +57,11 @@ test("what does not fit is an error that names the cause", async () => {
     assert.throws(() => car.count([literal]), cause);
   }
   assert.throws(() => car.cheapest([], "Mass"), /no attribute/);
+  assert.throws(() => car.count(5), /array/);
+  assert.throws(() => car.find(5), /string/);
   assert.equal(car.count(), "60");
+  car.free();
+  assert.throws(() => car.count(), /freed/);
 });
 
 test("the manual's example prints what its comments say", () => {

@@ -46,7 +46,7 @@ for (const model of featureModels()) {
     for (const { number, state, share } of ours.rows) {
       const marginal = theirs.marginals.get(number);
       assert.ok(Math.abs(share - marginal.share) < 1e-12, `the share of ${number}`);
-      assert.equal(["chosen", "required"].includes(state), marginal.kind === "core");
+      assert.equal(["chosen", "forced"].includes(state), marginal.kind === "core");
       assert.equal(["refused", "ruled out"].includes(state), marginal.kind === "dead");
     }
   });
@@ -57,8 +57,10 @@ inTab("a choice is refused, completed, undone and cleared", async (page) => {
   await choose(page, "Electric");
   await choose(page, "Towbar");
   assert.match(await message(page), /no product has Towbar/);
+  await click(page, "#random");
   await click(page, "#cheapest");
-  assert.match(await message(page), /Price, with 7800/);
+  assert.match(await message(page), /Price is 7800/);
+  await click(page, "#undo");
   await click(page, "#undo");
   assert.equal(await count(page), "12");
   await click(page, "#random");
@@ -88,6 +90,18 @@ inTab("a link brings the choice back, and fits no other file", async (page) => {
   assert.deepEqual(await shown(page), before);
   await follow(links[1].slice(0, -99));
   assert.match(await message(page), /cut short/);
+});
+
+inTab("a link has the clicks that still wait for their answers", async (page) => {
+  await open(page, CAR);
+  await page.$$eval('[aria-label="Choose Electric"], #share-file', (both) =>
+    both.reverse().forEach((one) => one.click()),
+  );
+  await settled(page);
+  const link = await page.inputValue("#link");
+  await page.goto("about:blank").then(() => page.goto(link));
+  await settled(page);
+  assert.equal(await count(page), "12");
 });
 
 inTab("it works by keyboard", async (page) => {
