@@ -24,7 +24,8 @@ from ddnnife import ddnnife
 import lambda_dd
 
 CLICKS = 20
-D4_SECONDS = 30
+# d4 is stopped after this long, and a tool gets no further clicks.
+SECONDS = 30
 Answer = tuple[int, set[int]]
 
 
@@ -37,6 +38,8 @@ def timed(
         started = time.process_time()
         answers.append(click(chosen))
         times.append(1000 * (time.process_time() - started))
+        if sum(times) > 1000 * SECONDS:
+            break
     return statistics.median(times), answers
 
 
@@ -55,8 +58,8 @@ def compare(folder: Path, name: str, desk: Path) -> tuple[float, float]:
     )
     diagram.export("nnf", desk / "ours.nnf")
     peer, theirs = by_ddnnife(desk / "ours.nnf", diagram.variable_count, choices)
-    assert [one[0] for one in theirs] == [one[0] for one in answers], name
-    assert all(other[1] <= own[1] for own, other in zip(answers, theirs, strict=True)), name
+    for (count, forced), (their_count, their_forced) in zip(answers, theirs, strict=False):
+        assert count == their_count and their_forced <= forced, name
     with suppress(FileNotFoundError, subprocess.SubprocessError):
         cnf, nnf = desk / "model.cnf", desk / "d4.nnf"
         cnf.write_bytes(gzip.decompress((folder / f"{name}.cnf.gz").read_bytes()))
@@ -67,7 +70,7 @@ def compare(folder: Path, name: str, desk: Path) -> tuple[float, float]:
             str(cnf),
             str(nnf),
         ]
-        subprocess.run(d4, check=True, capture_output=True, timeout=D4_SECONDS)
+        subprocess.run(d4, check=True, capture_output=True, timeout=SECONDS)
         numbered = lambda_dd.compile(cnf)
         renamed = [numbered.numbers(diagram.named(chosen)) for chosen in choices]
         peer = min(peer, by_ddnnife(nnf, numbered.variable_count, renamed)[0])

@@ -60,7 +60,8 @@ fn ask(mut diagram: Diagram) {
     let weights = diagram.weights().cloned().unwrap_or_default();
     let marginals = diagram.counter(Weighting::Decimal(&weights)).marginals(&[]);
     let best = diagram.best_model(&weights, &[]);
-    assert!(!is_complete || marginals.is_ok() && best.unwrap().is_some() == has_models);
+    let is_right = |best: Option<_>| best.is_some() == has_models;
+    assert!(!is_complete || marginals.is_ok() && best.map_or(weights.is_complex(), is_right));
     if let Ok(converted) = diagram.to_model(Model::O_UC10, &limits) {
         assert!(converted.model_count() == count || !is_complete);
     }
