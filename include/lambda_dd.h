@@ -112,11 +112,11 @@ ldd_status ldd_marginals(const ldd_diagram *diagram, const int32_t *assumptions,
 // It is an `LDD_ERROR_REQUEST` if there is no such model.
 ldd_status ldd_forced(const ldd_diagram *diagram, const int32_t *assumptions, size_t length, int32_t *out, size_t capacity, size_t *found);
 
-// So many rows of literals, end to end, each a random model with the assumptions: uniform, or in proportion to its weight.
+// `rows` random models with the assumptions, as rows of literals end to end: uniform, or in proportion to its weight.
 // One diagram and `seed` give one sequence. It is an `LDD_ERROR_REQUEST` if there is no such model.
 ldd_status ldd_samples(const ldd_diagram *diagram, const int32_t *assumptions, size_t length, uint64_t seed, size_t rows, int32_t *out, size_t capacity);
 
-// At most so many rows of literals, end to end, and how many were `found`: the best models with the assumptions, best first.
+// The `rows` best models with the assumptions, best first, as rows of literals end to end. Fewer are `found` if there are no more.
 // `costs` is a row of what each variable costs if it is true. If that is null, the diagram's objective decides, or else its weights.
 ldd_status ldd_best_models(const ldd_diagram *diagram, const int32_t *assumptions, size_t length, const double *costs, size_t rows, int32_t *out, size_t capacity, size_t *found);
 

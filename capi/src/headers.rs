@@ -27,7 +27,8 @@ const IPASIR: &str = "\
  * One thread at a time may use a solver, and a callback may not call it. Solvers share nothing.
  * A callback and its data must last until it is replaced. You release each solver once.
  *
- * Variables run from 1 to 67108864. After any other literal, ipasir_solve always returns 0. */";
+ * Variables run from 1 to 67108864. Once a literal outside that range is added or assumed,
+ * ipasir_solve always returns 0. */";
 
 fn header(preamble: &str, guard: &str, excluded: impl Fn(&str) -> bool) -> String {
     let mut config = Config {

@@ -91,6 +91,7 @@ pub unsafe extern "C" fn ipasir_assume(solver: *mut c_void, lit: i32) {
 pub unsafe extern "C" fn ipasir_solve(solver: *mut c_void) -> c_int {
     let mut answer = 0;
     let solve = |state: &mut State| {
+        state.failed.clear();
         let assumptions = state.start_question()?;
         answer = if state.solver.solve(&assumptions)? { 10 } else { 20 };
         state.failed = state

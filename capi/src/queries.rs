@@ -88,7 +88,7 @@ pub unsafe extern "C" fn ldd_forced(
     }
 }
 
-/// So many rows of literals, end to end, each a random model with the assumptions: uniform, or in proportion to its weight.
+/// `rows` random models with the assumptions, as rows of literals end to end: uniform, or in proportion to its weight.
 /// One diagram and `seed` give one sequence. It is an `LDD_ERROR_REQUEST` if there is no such model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ldd_samples(
@@ -115,7 +115,7 @@ pub unsafe extern "C" fn ldd_samples(
     }
 }
 
-/// At most so many rows of literals, end to end, and how many were `found`: the best models with the assumptions, best first.
+/// The `rows` best models with the assumptions, best first, as rows of literals end to end. Fewer are `found` if there are no more.
 /// `costs` is a row of what each variable costs if it is true. If that is null, the diagram's objective decides, or else its weights.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ldd_best_models(
