@@ -48,13 +48,15 @@ fn ask(mut diagram: Diagram) {
     );
     assert_eq!(diagram.is_satisfiable(), has_models);
     assert_eq!(has_models && diagram.factor().re != Default::default(), count.bits() > 0);
+    let has_added = diagram.to_bytes().windows(4).any(|tag| tag == b"ADDS");
     for model in diagram
         .models()
         .take(2)
         .chain(diagram.any_model())
         .chain(diagram.samples(None, &[], 0).into_iter().flatten().take(1))
     {
-        let reads_constraints = !is_complete && diagram.is_projected();
+        // Only the constraints tell the values of hidden and of added variables.
+        let reads_constraints = !is_complete && (diagram.is_projected() || has_added);
         assert!(diagram.evaluate(|var| model.contains(&var.lit(true))) || reads_constraints);
     }
     let weights = diagram.weights().cloned().unwrap_or_default();
