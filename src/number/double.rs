@@ -50,9 +50,18 @@ impl Double {
     #[inline(always)]
     pub fn times(self, other: Double) -> Double {
         let high = self.high * other.high;
-        let lost = self.high.mul_add(other.high, -high);
-        Double { high, low: self.high.mul_add(other.low, self.low.mul_add(other.high, lost)) }
+        let lost = fused(self.high, other.high, -high);
+        Double { high, low: fused(self.high, other.low, fused(self.low, other.high, lost)) }
     }
+}
+
+/// `a · b + c`, rounded once. Exact counts depend on that, and MinGW's library does not keep to it.
+#[inline(always)]
+pub(crate) fn fused(a: f64, b: f64, c: f64) -> f64 {
+    #[cfg(all(windows, target_env = "gnu"))]
+    return libm::fma(a, b, c);
+    #[cfg(not(all(windows, target_env = "gnu")))]
+    a.mul_add(b, c)
 }
 
 /// `exponent` must be that of a normal `f64`.

@@ -17,6 +17,6 @@ mod tally;
 
 pub use count::Count;
 pub use decimal::Decimal;
-pub(crate) use double::Double;
+pub(crate) use double::{Double, fused};
 pub(crate) use float::{Float, SignedFloat};
 pub(crate) use tally::Tally;

@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use crate::engine::Zeroable;
-use crate::number::{Double, Float, Tally};
+use crate::number::{Double, Float, Tally, fused};
 
 pub(super) trait Numbers: Sync {
     /// Its default is zero.
@@ -168,8 +168,8 @@ impl Residues {
     fn reduce(&self, value: f64, at: usize) -> f64 {
         // Adding this leaves no bits below the point.
         const ROUNDER: f64 = (3u64 << 51) as f64;
-        let quotient = value.mul_add(self.inverses[at], ROUNDER) - ROUNDER;
-        quotient.mul_add(-self.moduli[at], value)
+        let quotient = fused(value, self.inverses[at], ROUNDER) - ROUNDER;
+        fused(quotient, -self.moduli[at], value)
     }
 }
 
@@ -198,7 +198,7 @@ impl Numbers for Residues {
             #[inline(always)]
             |at| {
                 let rounded = a[at] * b[at];
-                self.reduce(rounded, at) + a[at].mul_add(b[at], -rounded)
+                self.reduce(rounded, at) + fused(a[at], b[at], -rounded)
             },
         )
     }
