@@ -232,7 +232,9 @@ fn a_limit_tells_of_the_leader_and_advises_only_what_can_help() {
     let desk = busy_desk();
     let message = |args: &[&str]| desk.run(&[args, &["in.cnf", "--timeout", "1"]].concat()).err;
     let default = message(&["compile", "--threads", "1"]);
-    assert!(default.contains("while searching") && default.contains("--part"), "{default}");
+    // Which of the two leads after a second depends on the machine's speed.
+    let names_leader = default.contains("while searching") || default.contains("while conjoining");
+    assert!(names_leader && default.contains("--part"), "{default}");
     assert!(!default.contains("--flat") && !default.contains("--strategy"), "{default}");
     let restricted = message(&["compile", "--flat", "--strategy", "conjoin", "--order", "natural"]);
     assert!(
