@@ -54,7 +54,7 @@ def test_an_attribute_serves_as_costs():
         within = car.within_budget("Price", budget)
         assert within.count() == sum(total <= Fraction(budget) for total in totals)
     assert car.expected_cost(costs="Price") == Fraction(sum(totals), len(totals))
-    with pytest.raises(lambda_dd.RequestError, match="the model has `Price`, `abstract`"):
+    with pytest.raises(lambda_dd.RequestError, match="the model has `Price`$"):
         car.best(costs="price")
 
 

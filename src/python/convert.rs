@@ -332,6 +332,11 @@ pub(super) fn description(py: Python<'_>, value: &serde_json::Value) -> PyResult
                 .try_for_each(|(name, field)| dict.set_item(name, description(py, field)?))?;
             dict.into_py_any(py)
         }
+        Value::Array(items) => items
+            .iter()
+            .map(|item| description(py, item))
+            .collect::<PyResult<Vec<_>>>()?
+            .into_py_any(py),
         Value::Bool(flag) => flag.into_py_any(py),
         Value::String(text) => text.into_py_any(py),
         number => number.as_u64().into_py_any(py),
