@@ -107,9 +107,9 @@ impl Args {
             (self.no_simplify, "--no-simplify"),
         ];
         drop(&[Order, Conjoin, Search], &choices, " to let every method compete");
-        drop(&[Conjoin, Search], &[(self.dimacs.keep == Keep::All, "--keep all")], "");
+        drop(&[Order, Conjoin, Search], &[(self.dimacs.keep == Keep::All, "--keep all")], "");
         if self.part.is_some() && self.dimacs.keep == Keep::Auto {
-            session.advise(&[Conjoin, Search], "--keep needed for all parts");
+            session.advise(&[Order, Conjoin, Search], "--keep needed for all parts");
         }
         if !self.sift {
             let advice = if self.part.is_some() {
@@ -117,9 +117,12 @@ impl Args {
             } else {
                 "--part to split the job"
             };
-            session.advise(&[Conjoin, Search], advice);
+            session.advise(&[Order, Conjoin, Search], advice);
         }
-        session.advise(&[Conjoin, Search], "`ldd-count --approximate` for an estimate with bounds");
+        session.advise(
+            &[Order, Conjoin, Search],
+            "`ldd-count --approximate` for an estimate with bounds",
+        );
         session.advise(&[Simplify], "--no-simplify");
         session.advise(&[Check], "--no-check");
     }

@@ -232,13 +232,13 @@ fn a_limit_tells_of_the_leader_and_advises_only_what_can_help() {
     let desk = busy_desk();
     let message = |args: &[&str]| desk.run(&[args, &["in.cnf", "--timeout", "1"]].concat()).err;
     let default = message(&["compile", "--threads", "1"]);
-    // Which of the two leads after a second depends on the machine's speed.
-    let names_leader = default.contains("while searching") || default.contains("while conjoining");
-    assert!(names_leader && default.contains("--part"), "{default}");
+    // Who leads the race after a second depends on the machine's speed, but the advice does not.
+    assert!(default.contains(" s while ") && default.contains("--part"), "{default}");
     assert!(!default.contains("--flat") && !default.contains("--strategy"), "{default}");
     let restricted = message(&["compile", "--flat", "--strategy", "conjoin", "--order", "natural"]);
     assert!(
-        restricted.contains("dropping --flat")
+        restricted.contains("while conjoining")
+            && restricted.contains("dropping --flat")
             && restricted.contains("dropping --order and --strategy"),
         "{restricted}"
     );
