@@ -46,14 +46,20 @@ def pure_python_count(path):
 
 
 def check(binaries, source, folder):
-    ldd, nnf, dddmp = (os.path.join(folder, "out." + kind) for kind in ("ldd", "nnf", "dddmp"))
+    ldd = os.path.join(folder, "out.ldd")
     if source.endswith(".ldd"):
         shutil.copy(source, ldd)
     else:
         run(f"{binaries}/ldd-compile", source, "-o", ldd)
     info = json.loads(run(f"{binaries}/ldd-info", ldd, "--unweighted", "--json"))
-    ours = int(run(f"{binaries}/ldd-count", ldd, "--unweighted")) / Fraction(info["factor"])
-    bare = ("--unweighted", "--no-factor", "--renumber")
+    choices = [("--root", name) for name in info.get("roots") or ()] or [()]
+    return all(check_root(binaries, source, folder, info, root) for root in choices)
+
+
+def check_root(binaries, source, folder, info, root):
+    ldd, nnf, dddmp = (os.path.join(folder, "out." + kind) for kind in ("ldd", "nnf", "dddmp"))
+    ours = int(run(f"{binaries}/ldd-count", ldd, "--unweighted", *root)) / Fraction(info["factor"])
+    bare = ("--unweighted", "--no-factor", "--renumber", *root)
     for kind, path in (("nnf", nnf), ("dddmp", dddmp)):
         with open(path, "w", encoding="utf-8") as file:
             file.write(run(f"{binaries}/ldd-info", ldd, "--export", kind, *bare))
@@ -68,7 +74,7 @@ def check(binaries, source, folder):
         capacities = ["--inner-node-capacity", "4000000", "--apply-cache-capacity", "1024"]
         report = run("oxidd-cli", *capacities, "--count-models", "-i", dddmp)
         agree["oxidd"] = int(re.search(r"model count: (\d+)", report)[1]) == ours
-    print(source, agree)
+    print(source, *root, agree)
     return all(agree.values())
 
 
